@@ -1,0 +1,78 @@
+/**
+ * Dense kernels that work in place on one heap. A result depends on the values and shapes alone, never on addresses,
+ * strides or the calling thread: that is what lets any layout of a job give the same bits.
+ * Pivot lists are words of the heap too, counted from 0.
+ */
+import type { Block } from "./block.js";
+
+export type KernelSet = "avx512" | "avx2" | "neon" | "generic" | "typescript";
+
+type Transposition = "N" | "T";
+export type ProductForm = `${Transposition}${Transposition}`;
+/** As in BLAS: side (Left, Right), triangle (Lower, Upper), transposition, diagonal (Non-unit, Unit). */
+export type SolveForm = `${"L" | "R"}${"L" | "U"}${Transposition}${"N" | "U"}`;
+
+/** Source entry (i, j) goes to target entry (map[firstRow + i] - rowShift, map[firstColumn + j] - columnShift). */
+export interface Placement {
+  /** Strictly increasing over the rows, and over the columns, that are used. */
+  map: Int32Array;
+  firstRow: number;
+  firstColumn: number;
+  rowShift: number;
+  columnShift: number;
+  /** Leaves out the entries with firstRow + i < firstColumn + j. */
+  lowerOnly: boolean;
+}
+
+export interface Kernels {
+  readonly name: KernelSet;
+
+  /** c = alpha op(a) op(b) + beta c. With beta = 0, c is not read. */
+  gemm(form: ProductForm, alpha: number, a: Block, b: Block, beta: number, c: Block): void;
+  /** The lower triangle of c = alpha op(a) op(a)' + beta c. The rest of c is untouched. */
+  syrk(form: Transposition, alpha: number, a: Block, beta: number, c: Block): void;
+  /** b = op(t)^-1 b, or b op(t)^-1. */
+  trsm(form: SolveForm, t: Block, b: Block): void;
+
+  /**
+   * Cholesky of the first `count` columns of a square block's lower triangle, leaving the Schur complement in the
+   * rest of that triangle. False where a pivot, before its root is taken, is not above `tiny`.
+   */
+  potrf(a: Block, count: number, tiny: number): boolean;
+  /**
+   * LU of the first `count` columns, leaving U beside and the Schur complement behind them. Pivots are sought in the
+   * first `candidates` rows, and whole rows are swapped: row i with row `pivots[i]`. A pivot smaller than `tiny` is
+   * replaced by ±`tiny`. Returns how many were.
+   */
+  getrf(a: Block, count: number, candidates: number, pivotsAt: number, tiny: number): number;
+  /** Makes the first `count` row swaps of a `getrf`, in order. */
+  laswp(a: Block, pivotsAt: number, count: number): void;
+
+  /** Householder QR in LAPACK's storage, with min(rows, columns) words at `tauAt`. */
+  geqrf(a: Block, tauAt: number): void;
+  /**
+   * QR with column pivoting, which stops once no remaining column's norm is above `threshold`. Returns the number of
+   * reflectors. Column j of the result was column `order[j]`, with a word at `orderAt` for every column.
+   */
+  geqp3(a: Block, tauAt: number, orderAt: number, threshold: number): number;
+  /** c = op(Q) c, or c op(Q), where Q is the product of the reflectors in the columns of `reflectors`. */
+  ormqr(form: `${"L" | "R"}${Transposition}`, reflectors: Block, tauAt: number, c: Block): void;
+
+  fill(a: Block, value: number): void;
+  /** to = op(from). They must not overlap. */
+  copy(form: Transposition, from: Block, to: Block): void;
+  /** Adds `source` into scattered rows and columns of `target`. */
+  extendAdd(source: Block, target: Block, placement: Placement): void;
+
+  /**
+   * Stores a k x k triangle and its border for `sweep`, in `packedLength(k, m)` words whose layout is the kernels'
+   * own and the same in every set. The border is m x k below a lower triangle, and k x m beside an upper one.
+   */
+  pack(form: "lower" | "unitLower" | "upper", triangle: Block, border: Block, to: number): void;
+  /** Applies `count` steps (see steps.ts) to the columns of x: in order when forward, else in reverse. */
+  sweep(direction: "forward" | "backward", stepsAt: number, count: number, x: Block): void;
+}
+
+export function packedLength(pivots: number, border: number): number {
+  return (pivots * (pivots + 1)) / 2 + pivots * border;
+}

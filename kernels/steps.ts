@@ -1,0 +1,15 @@
+/**
+ * The table that `sweep` follows: STEP_FIELDS unsigned 32-bit integers a step, in the heap.
+ *
+ * A step acts on the segment s = x[start, start + size).
+ * - An elimination, forward: swap the rows of s by `pivots` (unless 0), s = L^-1 s, x[border rows] -= B s, where L and
+ *   B are packed at `lower`. Backward: s = U^-1 (s - C x[border rows]), where U and C are packed at `upper`; a packed
+ *   lower triangle serves there as its own transpose. The `border` rows are listed, in increasing order, from integer
+ *   `rows` of the table on; where `rows` is 0 they follow the segment.
+ * - A change of basis, forward: s = V' s. Backward: s = W s. V at `lower` and W at `upper` are dense and square.
+ */
+export const STEP_FIELDS = 8;
+
+export const StepField = { kind: 0, start: 1, size: 2, border: 3, rows: 4, lower: 5, upper: 6, pivots: 7 } as const;
+
+export const StepKind = { elimination: 0, changeOfBasis: 1 } as const;

@@ -1,0 +1,4 @@
+/** A file, matrix or option that cannot be used. The message names the cause and the place. */
+export class InputError extends Error {
+  override readonly name: string = "InputError";
+}

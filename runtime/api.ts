@@ -1,0 +1,94 @@
+/** What a task program sees. Every compute thread of every rank runs the program, and gets its own `Job`. */
+import type { Logger } from "pino";
+
+export type Key = number | readonly number[];
+
+export interface FlowDefinition<K extends Key> {
+  /** The dense range of keys: a count, or a count for each place of a tuple. It buys a flat counter array. */
+  keys?: K;
+  /** How often the task must be fulfilled before it runs. A task with none is started by `seed`. */
+  indegree: (key: K) => number;
+  /** The thread of this rank whose queue the task joins. By default, the thread that made it ready. */
+  mapping?: (key: K) => number;
+  task: (key: K) => void;
+  /** Runs after `task`, to fulfill its successors and send their inputs. */
+  fulfill?: (key: K) => void;
+  /** Among the ready tasks of a thread, the highest runs first. Default 0. */
+  priority?: (key: K) => number;
+  /** A bound task is never stolen from its mapped thread. */
+  binding?: (key: K) => boolean;
+  /** The task's name in errors and logs. */
+  name?: (key: K) => string;
+}
+
+export interface Flow<K extends Key> {
+  /** Satisfies one dependency of a task on this rank. */
+  fulfill(key: K): void;
+  /** Makes a task of indegree 0 ready on this rank. */
+  seed(key: K): void;
+  /** Releases the flow's memory before the program ends. Every thread calls it, after a join. */
+  close(): void;
+}
+
+export interface Message<Arguments extends unknown[]> {
+  /** Has the handler run on `rank`, during its next or current join. The arguments are copied before it returns. */
+  send(rank: number, ...values: Arguments): void;
+}
+
+/** Memory shared by the threads of a rank, addressed in 8-byte words. Any thread may free what another allocated. */
+export interface Heap {
+  /** The whole heap. The view stays valid as the heap grows. */
+  readonly words: Float64Array;
+  /** The position of `length` fresh words, which is never 0 and is aligned to 64 bytes. They are not zeroed. */
+  allocate(length: number): number;
+  free(at: number): void;
+}
+
+/** For each rank, which entries of a local array go to it and which come from it, in matching order. */
+export interface HaloPlan {
+  send: readonly (Int32Array | undefined)[];
+  receive: readonly (Int32Array | undefined)[];
+}
+
+export type Reduction = "sum" | "min" | "max";
+
+/**
+ * Every thread of a rank makes the same calls in the same order; for `flow`, `message`, `join` and the collectives,
+ * every rank does too. A collective takes a rank's value from its thread 0, and returns the result on all threads.
+ */
+export interface Job {
+  readonly rank: number;
+  readonly ranks: number;
+  readonly thread: number;
+  readonly threads: number;
+  readonly heap: Heap;
+  readonly log: Logger;
+
+  flow<K extends Key = number>(name: string, definition: FlowDefinition<K>): Flow<K>;
+  /** Typed arrays among the handler's arguments are valid only until it returns. */
+  message<Arguments extends unknown[]>(name: string, handler: (...values: Arguments) => void): Message<Arguments>;
+  /** Runs tasks and handlers until none is left on any rank. Afterwards, every key may be used again. */
+  join(): void;
+
+  /** Runs `make` on thread 0 and returns its result on all threads: shared memory is shared, the rest is cloned. */
+  once<T>(make: () => T): T;
+  /** Runs `task(0)` to `task(count - 1)` on the threads of this rank, and returns when all are done. */
+  forEach(name: string, count: number, task: (index: number) => void): void;
+
+  barrier(): void;
+  broadcast<T>(value: T | undefined, root?: number): T;
+  /** Every rank's value, on `root`; undefined elsewhere. */
+  gather<T>(value: T, root?: number): T[] | undefined;
+  /** Combines the ranks' arrays entry by entry, in rank order. */
+  allReduce(values: Float64Array, reduction: Reduction): Float64Array;
+  /** Sends `values[r]` to rank r, and returns what each rank sent here. */
+  allToAll<T>(values: readonly T[] | undefined): T[];
+  /** Updates entries of `values`, which the rank's threads share, from its neighbours. It waits for them alone. */
+  exchangeHalo(values: Float64Array, plan: HaloPlan): void;
+
+  /** Hands a value to whoever launched the job, without waiting: progress, mostly. */
+  notify(event: unknown): void;
+}
+
+/** The default export of a program's module. */
+export type Program = (job: Job, args: readonly string[]) => unknown;
