@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+/** The `spandrel` command. Each command registers itself here, and imports its heavy parts only when it runs. */
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { InputError } from "../matrix/errors.js";
+import { JobError } from "./job-error.js";
+
+const JOB_FAILED = 1;
+const BAD_INPUT = 2;
+
+function version(): string {
+  const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
+  return (JSON.parse(manifest) as { version: string }).version;
+}
+
+/** Says what went wrong, and returns the exit code. */
+function explain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT; // It has spoken already.
+  if (error instanceof InputError) {
+    console.error(`error: ${error.message}`);
+    return BAD_INPUT;
+  }
+  if (error instanceof JobError) {
+    console.error(`error: ${error.message}`);
+    if (error.programStack !== undefined) console.error(error.programStack);
+  } else {
+    console.error("error: a fault in spandrel itself:", error);
+  }
+  return JOB_FAILED;
+}
+
+// A reader that has seen enough, such as `head`, is no failure.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+}
+
+const program = new Command("spandrel")
+  .description("Hierarchical sparse solvers on a distributed task-graph runtime")
+  .version(version())
+  .exitOverride();
+
+// The process ends by itself, not by process.exit, so that its output is flushed whole.
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = explain(error);
+}
