@@ -1,0 +1,13 @@
+/** The forms that each kernel takes. A form reaches the C as its position here, whose bits spell its letters. */
+import type { ProductForm, SolveForm } from "./api.js";
+
+export const TRANSPOSITIONS = ["N", "T"] as const;
+export const PRODUCT_FORMS: readonly ProductForm[] = ["NN", "NT", "TN", "TT"];
+// prettier-ignore
+export const SOLVE_FORMS: readonly SolveForm[] = [
+  "LLNN", "LLNU", "LLTN", "LLTU", "LUNN", "LUNU", "LUTN", "LUTU",
+  "RLNN", "RLNU", "RLTN", "RLTU", "RUNN", "RUNU", "RUTN", "RUTU",
+];
+export const REFLECTION_FORMS = ["LN", "LT", "RN", "RT"] as const;
+export const PACK_FORMS = ["lower", "unitLower", "upper"] as const;
+export const DIRECTIONS = ["forward", "backward"] as const;

@@ -1,0 +1,58 @@
+/** The checks on one kernel's arguments. kernels/c/boundary.c makes the same, in the same words. */
+import type { Block } from "../block.js";
+
+const LARGEST_SIDE = 2 ** 31 - 1;
+
+function isCount(value: number, limit: number): boolean {
+  return Number.isInteger(value) && value >= 0 && value <= limit;
+}
+
+export class Boundary {
+  constructor(
+    private readonly kernel: string,
+    private readonly heapLength: number,
+  ) {}
+
+  require(holds: boolean, argument: string, fault: string): void {
+    if (!holds) throw new RangeError(`${this.kernel}: ${argument} ${fault}`);
+  }
+
+  form(argument: string, value: string, known: readonly string[]): void {
+    this.require(known.includes(value), argument, "is not one that this kernel knows");
+  }
+
+  count(argument: string, value: number, limit: number = LARGEST_SIDE): void {
+    this.require(isCount(value, limit), argument, "is not a whole number in its range");
+  }
+
+  shift(argument: string, value: number): void {
+    this.count(argument, Math.abs(value));
+  }
+
+  span(argument: string, at: number, length: number): void {
+    this.count(argument, at, Number.MAX_SAFE_INTEGER);
+    this.require(length === 0 || at + length <= this.heapLength, argument, "reaches outside the heap");
+  }
+
+  block(argument: string, { at, rows, columns, stride }: Block): void {
+    this.require(
+      isCount(at, Number.MAX_SAFE_INTEGER) &&
+        isCount(rows, LARGEST_SIDE) &&
+        isCount(columns, LARGEST_SIDE) &&
+        isCount(stride, LARGEST_SIDE),
+      argument,
+      "has a field that is not a whole number in its range",
+    );
+    if (rows === 0 || columns === 0) return;
+    this.require(columns === 1 || stride >= rows, argument, "has a stride below its rows");
+    this.span(argument, at, (columns - 1) * stride + rows);
+  }
+
+  shape(argument: string, fits: boolean): void {
+    this.require(fits, argument, "has the wrong shape");
+  }
+
+  pivots(argument: string, list: Float64Array, rows: number): void {
+    for (const row of list) this.require(isCount(row, rows - 1), argument, "holds a pivot that is not a row");
+  }
+}

@@ -1,0 +1,33 @@
+import type { Placement } from "../api.js";
+import type { Block } from "../block.js";
+import type { Boundary } from "./boundary.js";
+
+function checkMap(check: Boundary, used: Int32Array, shift: number, limit: number): void {
+  const fits = used.every((index, i) => index >= shift && index - shift < limit && (i === 0 || index > used[i - 1]));
+  check.require(fits, "map", "does not increase within the target");
+}
+
+export function extendAdd(words: Float64Array, check: Boundary, source: Block, target: Block, place: Placement): void {
+  const { map, firstRow, firstColumn, rowShift, columnShift, lowerOnly } = place;
+  check.block("source", source);
+  check.block("target", target);
+  check.count("firstRow", firstRow);
+  check.count("firstColumn", firstColumn);
+  check.shift("rowShift", rowShift);
+  check.shift("columnShift", columnShift);
+  check.require(map instanceof Int32Array, "map", "is not an Int32Array");
+
+  const topOf = (j: number): number => (lowerOnly ? Math.max(0, firstColumn + j - firstRow) : 0);
+  const { rows } = source;
+  const columns = lowerOnly ? Math.min(source.columns, firstRow + rows - firstColumn) : source.columns;
+  if (rows === 0 || columns <= 0) return;
+  check.require(firstRow + rows <= map.length && firstColumn + columns <= map.length, "map", "is too short");
+  checkMap(check, map.subarray(firstRow + topOf(0), firstRow + rows), rowShift, target.rows);
+  checkMap(check, map.subarray(firstColumn, firstColumn + columns), columnShift, target.columns);
+
+  for (let j = 0; j < columns; j++) {
+    const from = source.at + j * source.stride;
+    const to = target.at + (map[firstColumn + j] - columnShift) * target.stride - rowShift;
+    for (let i = topOf(j); i < rows; i++) words[to + map[firstRow + i]] += words[from + i];
+  }
+}
