@@ -1,0 +1,92 @@
+/** Nested dissection (George, 1973) by recursive bisection. O(edges log vertices). */
+import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
+import type { DenseMatrix } from "../matrix/types.js";
+import type { Job } from "../runtime/index.js";
+import { denseDegree } from "./dense.js";
+import { Dissector, USE_COORDINATES } from "./dissector.js";
+import { measureSpans } from "./geometric.js";
+import type { Ordering, Region } from "./ordering.js";
+import { closeGaps } from "./parts.js";
+import type { Dissection, Graph } from "./types.js";
+
+export type Loop = Pick<Job, "once" | "forEach">;
+
+export interface DissectOptions {
+  /** The number of levels of separators above the cells. */
+  readonly depth: number;
+  /** A row per vertex. */
+  readonly coordinates?: DenseMatrix;
+  /** A non-negative part number per vertex, which the levels above the cells follow. */
+  readonly parts?: Int32Array;
+}
+
+/** All threads of `loop` call this together, with the same arguments. The result does not depend on their number. */
+export function dissect(loop: Loop, graph: Graph, options: DissectOptions): Dissection {
+  return dissectWeighted(loop, graph, undefined, options);
+}
+
+function dissectWeighted(
+  loop: Loop,
+  graph: Graph,
+  weights: Int32Array | undefined,
+  options: DissectOptions,
+): Dissection {
+  const { depth, coordinates, parts } = options;
+  const cells = 2 ** depth;
+  const { order, slot, begin, end, startsFront, advice, guides, sparseVertices } = loop.once(() => {
+    const order = sharedInt32(graph.vertices);
+    const slot = sharedInt32(graph.vertices);
+    const ordering = { graph, weights, order, slot };
+    const sparseVertices = setDenseAside(ordering);
+    const end = sharedInt32(2 * cells);
+    end[1] = sparseVertices;
+    return {
+      order,
+      slot,
+      sparseVertices,
+      begin: sharedInt32(2 * cells),
+      end,
+      startsFront: sharedUint8(graph.vertices),
+      advice: sharedInt32(2 * cells).fill(USE_COORDINATES),
+      guides: { spans: coordinates && measureSpans(ordering, coordinates), parts: parts && closeGaps(parts) },
+    };
+  });
+  const dissector = new Dissector({ graph, weights, order, slot }, guides, startsFront);
+  // Until a node is split, its range is that of its whole subtree. Level 0 is that of the dense vertices.
+  const regionOf = (node: number): Region => ({ begin: begin[node], end: end[node], level: 32 - Math.clz32(node) });
+
+  for (let width = 1; width < cells; width *= 2) {
+    loop.forEach("bisect", width, (index) => {
+      const node = width + index;
+      const [left, right] = [2 * node, 2 * node + 1];
+      begin[left] = end[left] = begin[right] = end[right] = begin[node];
+      if (begin[node] === end[node]) return;
+      advice[left] = advice[right] = dissector.splitNode(regionOf(node), advice[node]);
+      end[left] = begin[right] = begin[left] + dissector.splitter.left;
+      end[right] = begin[node] = begin[right] + dissector.splitter.right;
+    });
+  }
+  loop.forEach("order cell", cells, (index) => dissector.orderCell(regionOf(cells + index), advice[cells + index]));
+  loop.once(() => {
+    end[1] = graph.vertices;
+    if (depth === 0 && sparseVertices < graph.vertices) startsFront[sparseVertices] = 1;
+  });
+  return { depth, order, begin, end, startsFront };
+}
+
+/** Starts the order, with the dense vertices last, where they join the root. Returns the number of the others. */
+function setDenseAside({ graph, order, slot }: Ordering): number {
+  const { vertices, start } = graph;
+  const limit = denseDegree(graph);
+  let sparse = 0;
+  let dense = vertices;
+  for (let v = 0; v < vertices; v++) {
+    if (start[v + 1] - start[v] <= limit) {
+      order[sparse++] = v;
+    } else {
+      order[--dense] = v;
+      slot[v] = ~0;
+    }
+  }
+  return sparse;
+}
