@@ -16,3 +16,27 @@ export interface DenseMatrix {
   readonly values: Float64Array;
   readonly imaginary?: Float64Array;
 }
+
+export type Matrix = SparseMatrix | DenseMatrix;
+
+/** A matrix with whatever came with it. */
+export interface LinearSystem {
+  readonly matrix: SparseMatrix;
+  readonly rhs?: DenseMatrix;
+  /** One row per unknown. */
+  readonly coordinates?: DenseMatrix;
+  /** Where it came from, in words, such as "Matrix Market coordinate real symmetric, gzip". */
+  readonly format: string;
+}
+
+/** What a file holds, sparse or dense as the file has it. */
+export interface Contents extends Omit<LinearSystem, "matrix"> {
+  readonly matrix: Matrix;
+  /** The parts of the file that are in none of the other fields, in words. */
+  readonly skipped?: readonly string[];
+  /** Why the file may mean another matrix than the one that was read. */
+  readonly doubt?: string;
+}
+
+/** How the entries that are stored stand for their mirror images. */
+export type Symmetry = "general" | "symmetric" | "skew-symmetric" | "hermitian";

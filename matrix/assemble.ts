@@ -1,0 +1,154 @@
+/** Turns entries in any order into canonical compressed rows, in time linear in their number if rows are short. */
+import { sharedFloat64, sharedInt32 } from "./shared.js";
+import type { SparseMatrix, Symmetry } from "./types.js";
+
+export interface Triplets {
+  readonly rows: number;
+  readonly columns: number;
+  readonly rowIndex: ArrayLike<number>;
+  readonly columnIndex: ArrayLike<number>;
+  readonly values: ArrayLike<number>;
+  readonly imaginary?: ArrayLike<number>;
+}
+
+/** The factors that take the real and the imaginary part of an entry to those of its mirror image. */
+export const MIRROR_SIGNS = {
+  symmetric: [1, 1],
+  "skew-symmetric": [-1, -1],
+  hermitian: [1, -1],
+} as const;
+
+const LONGEST_INSERTION_SORT = 48;
+
+/** Sums duplicates in the order given, and keeps zeros. The indices must be in range. */
+export function assemble(triplets: Triplets, symmetry: Symmetry = "general"): SparseMatrix {
+  const scattered = allocateRows(triplets, symmetry !== "general");
+  scatter(triplets, symmetry, scattered);
+  return sortRows(scattered) ? sumDuplicates(scattered) : scattered;
+}
+
+/** Leaves the start of row i in `rowStart[i + 1]`, which `scatter` then advances to the row's end. */
+function allocateRows(triplets: Triplets, mirrored: boolean): SparseMatrix {
+  const { rows, columns, rowIndex, columnIndex } = triplets;
+  const rowStart = sharedInt32(rows + 1);
+  for (let k = 0, count = rowIndex.length; k < count; k++) {
+    const row = rowIndex[k];
+    rowStart[row + 1]++;
+    if (mirrored && row !== columnIndex[k]) rowStart[columnIndex[k] + 1]++;
+  }
+  let entries = 0;
+  for (let row = 1; row <= rows; row++) {
+    const length = rowStart[row];
+    rowStart[row] = entries;
+    entries += length;
+  }
+  const real = { rows, columns, rowStart, columnIndex: sharedInt32(entries), values: sharedFloat64(entries) };
+  return triplets.imaginary ? { ...real, imaginary: sharedFloat64(entries) } : real;
+}
+
+function scatter(from: Triplets, symmetry: Symmetry, to: SparseMatrix): void {
+  const { rowStart, columnIndex, values, imaginary } = to;
+  const mirrored = symmetry !== "general";
+  const [realSign, imaginarySign] = MIRROR_SIGNS[mirrored ? symmetry : "symmetric"];
+  for (let k = 0, count = from.rowIndex.length; k < count; k++) {
+    const row = from.rowIndex[k];
+    const column = from.columnIndex[k];
+    const value = from.values[k];
+    const slot = rowStart[row + 1]++;
+    columnIndex[slot] = column;
+    values[slot] = value;
+    if (imaginary) imaginary[slot] = from.imaginary![k];
+    if (!mirrored || row === column) continue;
+    const mirror = rowStart[column + 1]++;
+    columnIndex[mirror] = row;
+    values[mirror] = realSign * value;
+    if (imaginary) imaginary[mirror] = imaginarySign * from.imaginary![k];
+  }
+}
+
+/** Sorts stably and in place. Returns false if every row was strictly increasing already. */
+function sortRows(a: SparseMatrix): boolean {
+  const { rows, rowStart, columnIndex } = a;
+  let changed = false;
+  for (let row = 0; row < rows; row++) {
+    const start = rowStart[row];
+    const end = rowStart[row + 1];
+    let k = start + 1;
+    while (k < end && columnIndex[k - 1] < columnIndex[k]) k++;
+    if (k >= end) continue;
+    changed = true;
+    if (end - start <= LONGEST_INSERTION_SORT && !a.imaginary) insertionSort(a, start, end);
+    else permutationSort(a, start, end);
+  }
+  return changed;
+}
+
+function insertionSort({ columnIndex, values }: SparseMatrix, start: number, end: number): void {
+  for (let k = start + 1; k < end; k++) {
+    const column = columnIndex[k];
+    const value = values[k];
+    let slot = k;
+    for (; slot > start && columnIndex[slot - 1] > column; slot--) {
+      columnIndex[slot] = columnIndex[slot - 1];
+      values[slot] = values[slot - 1];
+    }
+    columnIndex[slot] = column;
+    values[slot] = value;
+  }
+}
+
+function permutationSort({ columnIndex, values, imaginary }: SparseMatrix, start: number, end: number): void {
+  const order: number[] = [];
+  for (let k = start; k < end; k++) order.push(k);
+  order.sort((p, q) => columnIndex[p] - columnIndex[q]);
+  for (const array of imaginary ? [columnIndex, values, imaginary] : [columnIndex, values]) {
+    const sorted = order.map((k) => array[k]);
+    array.set(sorted, start);
+  }
+}
+
+function sumDuplicates(a: SparseMatrix): SparseMatrix {
+  const { rows, rowStart, columnIndex, values, imaginary } = a;
+  let kept = 0;
+  for (let row = 0, k = 0; row < rows; row++) {
+    const first = kept;
+    for (const end = rowStart[row + 1]; k < end; k++) {
+      if (kept > first && columnIndex[kept - 1] === columnIndex[k]) {
+        values[kept - 1] += values[k];
+        if (imaginary) imaginary[kept - 1] += imaginary[k];
+      } else {
+        columnIndex[kept] = columnIndex[k];
+        values[kept] = values[k];
+        if (imaginary) imaginary[kept] = imaginary[k];
+        kept++;
+      }
+    }
+    rowStart[row + 1] = kept;
+  }
+  return trimmed(a);
+}
+
+/** Works in place: `a` is not valid afterwards. */
+export function dropZeros(a: SparseMatrix): SparseMatrix {
+  const { rows, rowStart, columnIndex, values, imaginary } = a;
+  if (!values.includes(0)) return a;
+  let kept = 0;
+  for (let row = 0, k = 0; row < rows; row++) {
+    for (const end = rowStart[row + 1]; k < end; k++) {
+      if (values[k] === 0 && !imaginary?.[k]) continue;
+      columnIndex[kept] = columnIndex[k];
+      values[kept] = values[k];
+      if (imaginary) imaginary[kept] = imaginary[k];
+      kept++;
+    }
+    rowStart[row + 1] = kept;
+  }
+  return trimmed(a);
+}
+
+/** Cuts the arrays to the entries in use, without a copy. */
+export function trimmed(a: SparseMatrix): SparseMatrix {
+  const entries = a.rowStart[a.rows];
+  const real = { ...a, columnIndex: a.columnIndex.subarray(0, entries), values: a.values.subarray(0, entries) };
+  return a.imaginary ? { ...real, imaginary: a.imaginary.subarray(0, entries) } : real;
+}

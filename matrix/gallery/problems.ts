@@ -1,0 +1,82 @@
+import type { SparseMatrix } from "../types.js";
+import { beam, beamShape } from "./beam.js";
+import { diffusion, twoPhaseMedium, uniformMedium } from "./diffusion.js";
+import type { Shape } from "./grid.js";
+import { advection, biharmonic, helmholtz } from "./stencils.js";
+
+export interface Parameter {
+  /** None for a parameter that must be given. */
+  readonly fallback?: number;
+  readonly accepts: (value: number) => boolean;
+  readonly expected: string;
+}
+
+export type Settings = Readonly<Record<string, number>>;
+
+export interface Problem {
+  readonly parameters: Readonly<Record<string, Parameter>>;
+  readonly shape: (settings: Settings) => Shape;
+  readonly unknownsPerPoint: number;
+  readonly longestRow: number;
+  readonly build: (settings: Settings, shape: Shape) => SparseMatrix;
+}
+
+const LOW_COEFFICIENT = 0.1;
+
+function whole(least: number, fallback?: number): Parameter {
+  const accepts = (value: number): boolean => Number.isInteger(value) && value >= least;
+  return { fallback, accepts, expected: `a whole number, at least ${least}` };
+}
+
+function between(low: number, high: number, fallback: number): Parameter {
+  const accepts = (value: number): boolean => low < value && value < high;
+  return { fallback, accepts, expected: `a number above ${low} and below ${high}` };
+}
+
+function positive(fallback: number): Parameter {
+  return between(1e-100, 1e100, fallback);
+}
+
+function highContrast({ contrast, seed, anisotropy }: Settings, shape: Shape): SparseMatrix {
+  return diffusion(shape, twoPhaseMedium(shape, LOW_COEFFICIENT, LOW_COEFFICIENT * contrast, seed), anisotropy);
+}
+
+function poisson(_: Settings, shape: Shape): SparseMatrix {
+  return diffusion(shape, uniformMedium(shape));
+}
+
+const SIZE = { n: whole(1) };
+const MEDIUM = { ...SIZE, contrast: positive(1e4), seed: whole(0, 1) };
+const SQUARE = { shape: ({ n }: Settings) => [n, n], unknownsPerPoint: 1, longestRow: 5 };
+const CUBE = { shape: ({ n }: Settings) => [n, n, n], unknownsPerPoint: 1, longestRow: 7 };
+
+export const PROBLEMS: Readonly<Record<string, Problem>> = {
+  poisson2d: { ...SQUARE, parameters: SIZE, build: poisson },
+  poisson3d: { ...CUBE, parameters: SIZE, build: poisson },
+  contrast2d: { ...SQUARE, parameters: MEDIUM, build: highContrast },
+  contrast3d: { ...CUBE, parameters: MEDIUM, build: highContrast },
+  slab: {
+    ...CUBE,
+    parameters: { ...MEDIUM, layers: whole(1, 10), anisotropy: positive(1e-3) },
+    shape: ({ n, layers }) => [n, n, layers],
+    build: highContrast,
+  },
+  advection2d: {
+    ...SQUARE,
+    parameters: { ...SIZE, velocity: between(-1e100, 1e100, 200) },
+    build: ({ n, velocity }) => advection(n, velocity),
+  },
+  helmholtz2d: {
+    ...SQUARE,
+    parameters: { ...SIZE, ppw: positive(32) },
+    build: ({ n, ppw }) => helmholtz(n, ppw),
+  },
+  biharmonic2d: { ...SQUARE, longestRow: 13, parameters: SIZE, build: ({ n }) => biharmonic(n) },
+  beam: {
+    parameters: { ...SIZE, nu: between(-1, 0.5, 0.45), contrast: positive(50) },
+    shape: ({ n }) => beamShape(n),
+    unknownsPerPoint: 3,
+    longestRow: 81,
+    build: ({ n, nu, contrast }) => beam(n, nu, contrast),
+  },
+};

@@ -1,0 +1,36 @@
+import { pipeline, Readable } from "node:stream";
+import { createGunzip, createGzip } from "node:zlib";
+import { InputError } from "../errors.js";
+import type { Chunks } from "./output-file.js";
+import { ByteSource } from "./source.js";
+import { errorCode } from "./system.js";
+
+const CHUNK_BYTES = 1 << 19;
+
+/** zlib works on another thread, so it keeps a chunk for longer than a source lends it. */
+async function* copies(chunks: Chunks): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) yield Buffer.from(chunk);
+}
+
+async function* through(chunks: Chunks, transform: NodeJS.ReadWriteStream): AsyncGenerator<Buffer> {
+  // A failure at any stage destroys `transform`, and so surfaces in the iteration.
+  pipeline(Readable.from(copies(chunks), { objectMode: false }), transform, () => undefined);
+  yield* transform as AsyncIterable<Buffer>;
+}
+
+async function* inflated(source: ByteSource): AsyncGenerator<Buffer> {
+  try {
+    yield* through(source.read(), createGunzip({ chunkSize: CHUNK_BYTES }));
+  } catch (error) {
+    if (!errorCode(error)?.startsWith("Z_")) throw error;
+    throw new InputError(`${source.name}: the gzip data is damaged or cut short (${(error as Error).message})`);
+  }
+}
+
+export function gunzip(source: ByteSource): ByteSource {
+  return new ByteSource(source.name, inflated(source));
+}
+
+export function gzip(chunks: Chunks): Chunks {
+  return through(chunks, createGzip({ chunkSize: CHUNK_BYTES }));
+}

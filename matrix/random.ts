@@ -1,0 +1,32 @@
+import { sharedFloat64 } from "./shared.js";
+
+/** Uniform in [0, 1), with 53 random bits. The generator is Doty-Humphrey's small fast chaotic one, sfc32. */
+export function seededRandom(seed: number): () => number {
+  const state = Int32Array.of(0x9e3779b9, seed, Math.floor(seed / 2 ** 32), 1);
+  const nextWord = (): number => {
+    const word = (state[0] + state[1] + state[3]++) | 0;
+    state[0] = state[1] ^ (state[1] >>> 9);
+    state[1] = state[2] + (state[2] << 3);
+    state[2] = ((state[2] << 21) | (state[2] >>> 11)) + word;
+    return word;
+  };
+  // Neighbouring seeds start alike, and take some rounds to part.
+  for (let round = 0; round < 16; round++) nextWord();
+  return () => ((nextWord() >>> 5) * 2 ** 26 + (nextWord() >>> 6)) * 2 ** -53;
+}
+
+/** Standard normal numbers, by Marsaglia's polar method. */
+export function randomNormal(length: number, seed: number): Float64Array {
+  const uniform = seededRandom(seed);
+  const numbers = sharedFloat64(length);
+  for (let k = 0; k < length;) {
+    const x = 2 * uniform() - 1;
+    const y = 2 * uniform() - 1;
+    const square = x * x + y * y;
+    if (square >= 1 || square === 0) continue;
+    const stretch = Math.sqrt((-2 * Math.log(square)) / square);
+    numbers[k++] = x * stretch;
+    if (k < length) numbers[k++] = y * stretch;
+  }
+  return numbers;
+}
