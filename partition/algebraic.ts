@@ -46,4 +46,13 @@ export class AlgebraicBisector {
     best.swap(trial);
     return 0;
   }
+
+  /** Fills `side` with a refinement of a bisection that was found by other means. */
+  improve(region: Region, side: Uint8Array): void {
+    const { graph, best } = this;
+    graph.extract(this.ordering, region);
+    best.reset(graph);
+    for (let v = 0; v < graph.vertices; v++) best.take(v, graph.weights[v], side[v]);
+    this.refiner.refine(graph, best);
+  }
 }

@@ -2,6 +2,7 @@
 import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import { compress, expand } from "./compress.js";
 import { denseDegree } from "./dense.js";
 import { Dissector, USE_COORDINATES } from "./dissector.js";
 import { measureSpans } from "./geometric.js";
@@ -22,7 +23,11 @@ export interface DissectOptions {
 
 /** All threads of `loop` call this together, with the same arguments. The result does not depend on their number. */
 export function dissect(loop: Loop, graph: Graph, options: DissectOptions): Dissection {
-  return dissectWeighted(loop, graph, undefined, options);
+  const guided = options.coordinates !== undefined || options.parts !== undefined;
+  const compressed = guided ? undefined : loop.once(() => compress(graph));
+  if (compressed === undefined) return dissectWeighted(loop, graph, undefined, options);
+  const dissection = dissectWeighted(loop, compressed.graph, compressed.weights, options);
+  return loop.once(() => expand(dissection, compressed));
 }
 
 function dissectWeighted(

@@ -8,6 +8,8 @@ const LEAF_SIZE = 16;
 /** A separator below this size joins the front before it, unless that grows past LARGEST_JOINED_FRONT. */
 const SMALL_FRONT = 6;
 const LARGEST_JOINED_FRONT = 20;
+/** In a smaller region, a ragged geometric separator is not worth refining. */
+const SMALLEST_REFINED = 64;
 
 /** What a region has learnt from those above it: that the coordinates serve, or else how far to trust sweeps. */
 export type Advice = number;
@@ -68,7 +70,10 @@ export class Dissector {
 
   private split(region: Region, advice: Advice): Advice {
     if (advice === USE_COORDINATES && this.geometric?.bisect(region)) {
-      this.splitter.split(region, this.geometric.side);
+      const { side, isFlat } = this.geometric;
+      const keep = isFlat || region.end - region.begin < SMALLEST_REFINED;
+      if (!keep) this.algebraic.improve(region, side);
+      this.splitter.split(region, keep ? side : this.algebraic.side);
       return advice;
     }
     const trust = this.algebraic.bisect(region, Math.max(advice, 0));

@@ -7,6 +7,8 @@ import { isBalanced, LEFT, RIGHT, SEPARATOR, splitCost } from "./sides.js";
 /** A later axis must be this much better, so that boxes of nearly one shape are cut alike and their cuts line up. */
 const AXIS_PREFERENCE = 0.92;
 const TOLERATED_IMBALANCE = 0.02;
+/** A separator is flat if this share of it has one coordinate. A wide stencil takes several such layers. */
+const FLAT_SHARE = 0.2;
 
 /**
  * For each vertex and axis, its coordinate and then the largest among it and its neighbours. A plane can put a vertex
@@ -48,8 +50,9 @@ function normalization(x: Float64Array): [origin: number, scale: number] {
 
 export class GeometricBisector {
   side = new Uint8Array(0);
+  /** Whether the last separator follows a plane of mesh points. If not it is ragged, and refinement can thin it. */
+  isFlat = true;
   private keys = new Float32Array(0);
-  private crossing = new Int32Array(0);
   private readonly stride: number;
   private readonly meanDegree: number;
   /** The plane last tried, and how many vertices lie wholly below it, and across it. */
@@ -72,7 +75,6 @@ export class GeometricBisector {
     if (this.side.length < size) {
       this.side = new Uint8Array(size);
       this.keys = new Float32Array(size);
-      this.crossing = new Int32Array(size);
     }
     let dimensions = 0;
     let bestCost = Infinity;
@@ -146,13 +148,15 @@ export class GeometricBisector {
     this.across = starting - below;
   }
 
-  /** Separates by the vertices below the plane that have a neighbour above it. Sets `below`; returns their number. */
+  /** Separates by the vertices below the plane that have a neighbour above it. Returns their number. */
   private cut({ begin, end }: Region, offset: number, plane: number): number {
-    const { spans, stride, side, crossing } = this;
+    const { spans, stride, side } = this;
     const { order, slot, graph } = this.ordering;
     const { start, neighbours } = graph;
     let above = 0;
     let separator = 0;
+    let edge = -Infinity;
+    let outermost = 0;
     for (let k = 0; k < end - begin; k++) {
       const v = order[begin + k];
       const at = v * stride + offset;
@@ -167,12 +171,18 @@ export class GeometricBisector {
         const u = neighbours[e];
         if (spans[u * stride + offset] > plane && slot[u] >= 0) {
           side[k] = SEPARATOR;
-          crossing[separator++] = k;
+          separator++;
+          if (spans[at] === edge) outermost++;
+          else if (spans[at] > edge) {
+            edge = spans[at];
+            outermost = 1;
+          }
           break;
         }
       }
     }
     this.below = end - begin - above - separator;
+    this.isFlat = FLAT_SHARE * separator <= outermost;
     return separator;
   }
 }

@@ -2,6 +2,7 @@
  * A matrix as an assignment problem: an entry is an edge of cost -log |a_ij|. Duals are the logarithms of scales. They
  * are feasible if no edge has a negative slack, cost - rowDual - columnDual, and prove a matching best if its edges have none.
  */
+import { transpose } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import type { Scaling } from "./equilibrate.js";
 
@@ -25,32 +26,14 @@ export interface Assignment {
 
 /** The problem with nothing matched, and the duals of `scaling`. */
 export function assignmentOf(a: SparseMatrix, scaling: Scaling): Assignment {
-  const { rows: n, rowStart, columnIndex, values } = a;
-  const entries = rowStart[n];
-  const cost = new Float64Array(entries);
-  const columnStart = new Int32Array(n + 1);
-  for (let e = 0; e < entries; e++) {
-    cost[e] = Number.isFinite(values[e]) ? -Math.log(Math.abs(values[e])) : Infinity;
-    columnStart[columnIndex[e] + 1]++;
+  const costs = { ...a, values: new Float64Array(a.rowStart[a.rows]) };
+  for (let e = 0; e < costs.values.length; e++) {
+    costs.values[e] = Number.isFinite(a.values[e]) ? -Math.log(Math.abs(a.values[e])) : Infinity;
   }
-  for (let j = 0; j < n; j++) columnStart[j + 1] += columnStart[j];
-  const next = columnStart.slice();
-  const rowIndex = new Int32Array(entries);
-  const columnCost = new Float64Array(entries);
-  for (let i = 0; i < n; i++) {
-    for (let e = rowStart[i]; e < rowStart[i + 1]; e++) {
-      const at = next[columnIndex[e]]++;
-      rowIndex[at] = i;
-      columnCost[at] = cost[e];
-    }
-  }
-  return {
-    rows: shoreOf(rowStart, columnIndex, cost, scaling.rowScale),
-    columns: shoreOf(columnStart, rowIndex, columnCost, scaling.columnScale),
-  };
+  return { rows: shoreOf(costs, scaling.rowScale), columns: shoreOf(transpose(costs), scaling.columnScale) };
 }
 
-function shoreOf(start: Int32Array, other: Int32Array, cost: Float64Array, scale: Float64Array): Shore {
+function shoreOf({ rowStart: start, columnIndex: other, values: cost }: SparseMatrix, scale: Float64Array): Shore {
   const dual = new Float64Array(scale.length);
   for (let i = 0; i < scale.length; i++) dual[i] = Math.log(scale[i]);
   return { start, other, cost, dual, mate: new Int32Array(scale.length).fill(FREE) };

@@ -8,10 +8,12 @@ import { costOf, FREE, TIE, tightenFree, type Assignment, type Shore } from "./a
 import { LARGEST_SCALE, type Scaling } from "./equilibrate.js";
 
 const LARGEST_DUAL = Math.log(LARGEST_SCALE);
+/** A dual this close to the wish is left where it is, which spares most of the search. */
+const LEEWAY = 0.1;
 
 /** Moves the duals near those of `wish`, or else into the range of doubles. False if the matching allows neither. */
 export function balanceDuals(assignment: Assignment, wish: Scaling): boolean {
-  const { rows, columns } = assignment;
+  const { rows } = assignment;
   const n = rows.mate.length;
   const matchedCost = new Float64Array(n);
   const rowBound = new Float64Array(n);
@@ -20,7 +22,8 @@ export function balanceDuals(assignment: Assignment, wish: Scaling): boolean {
     const j = rows.mate[i];
     if (j === FREE) continue;
     matchedCost[i] = costOf(rows, i, j);
-    rowBound[i] = (matchedCost[i] + Math.log(wish.rowScale[i]) - Math.log(wish.columnScale[j])) / 2;
+    const wished = (matchedCost[i] + Math.log(wish.rowScale[i]) - Math.log(wish.columnScale[j])) / 2;
+    rowBound[i] = Math.min(Math.max(rows.dual[i], wished - LEEWAY), wished + LEEWAY);
     columnBound[j] = matchedCost[i] - rowBound[i];
   }
   if (settleBetween(assignment, matchedCost, rowBound, columnBound)) return true;
