@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../matrix/errors.js";
+import { register as registerRun } from "./commands/run.js";
 import { JobError } from "./job-error.js";
 
 const JOB_FAILED = 1;
@@ -40,6 +41,8 @@ const program = new Command("spandrel")
   .description("Hierarchical sparse solvers on a distributed task-graph runtime")
   .version(version())
   .exitOverride();
+
+registerRun(program);
 
 // The process ends by itself, not by process.exit, so that its output is flushed whole.
 try {

@@ -1,0 +1,180 @@
+/** The ranks of a job on this host: starts them, runs programs on them one after another, watches and stops them. */
+import type { RankStatistics, Report } from "../runtime/host/protocol.js";
+import { JobError } from "./job-error.js";
+import { checkCount, defaultThreads, type LayoutOptions, MAX_RANKS, MAX_THREADS } from "./layout.js";
+import { Output } from "./output.js";
+import { ChildRank, HEARTBEAT_MILLISECONDS, HostedRank, type RankHandle } from "./rank-handles.js";
+import { createSocketFolder, removeSocketFolder } from "./socket-folder.js";
+
+export { JobError, type RankStatistics };
+
+export interface ClusterOptions extends LayoutOptions {
+  /** Whether rank 0 lives in this process, and so shares memory with the caller. The others are child processes. */
+  hostFirstRank: boolean;
+}
+
+export interface RunOptions {
+  /** The file URL of the program's module. */
+  module: string;
+  /** The export to call. */
+  name?: string;
+  /** The program's second argument, on every rank. */
+  input?: unknown;
+  /** Its third argument, on rank 0 alone. With `hostFirstRank`, arrays in shared memory are not copied. */
+  rootInput?: unknown;
+  /** Gets what the program passes to `job.notify`. */
+  onEvent?: (event: unknown) => void;
+  /** Aborting ends the cluster. */
+  signal?: AbortSignal;
+}
+
+export interface RunResult<T> {
+  /** What thread 0 of rank 0 returned. */
+  value: T;
+  ranks: RankStatistics[];
+}
+
+/** The start or a run: something that every rank must answer. */
+interface Round {
+  answers: Map<number, Report>;
+  onEvent?: (event: unknown) => void;
+  resolve: () => void;
+  reject: (reason: unknown) => void;
+}
+
+const living = new Set<Cluster>();
+
+function closeAll(): void {
+  for (const cluster of living) void cluster.close();
+}
+
+export class Cluster {
+  readonly ranks: number;
+  readonly threads: number;
+  private readonly handles: RankHandle[] = [];
+  private readonly output: Output;
+  private socketFolder?: string;
+  private round?: Round;
+  private queue: Promise<unknown> = Promise.resolve();
+  private ending?: { reason: unknown; done: Promise<unknown> };
+
+  static async start(options: ClusterOptions): Promise<Cluster> {
+    const cluster = new Cluster(options);
+    await cluster.hearFromAll(() => cluster.launch(options));
+    return cluster;
+  }
+
+  private constructor({ ranks, threads, logFile }: ClusterOptions) {
+    this.ranks = checkCount("ranks", ranks, MAX_RANKS);
+    this.threads = checkCount("threads", threads ?? defaultThreads(ranks), MAX_THREADS);
+    this.output = new Output(logFile);
+    if (living.size === 0) process.on("exit", closeAll);
+    living.add(this);
+  }
+
+  /** False once it is closed, or a run has failed or been aborted, or a rank has been lost. */
+  get alive(): boolean {
+    return this.ending === undefined;
+  }
+
+  /** Rejects with a `JobError`, or with the reason of the signal. */
+  async run<T>(options: RunOptions): Promise<RunResult<T>> {
+    const { signal } = options;
+    const abort = (): void => this.end(signal!.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener("abort", abort);
+    const result = this.queue.then(() => this.runNow<T>(options));
+    this.queue = result.then(
+      () => {},
+      () => {},
+    );
+    try {
+      return await result;
+    } finally {
+      signal?.removeEventListener("abort", abort);
+    }
+  }
+
+  /** Ends all ranks. Runs that have not finished are rejected. */
+  async close(): Promise<void> {
+    this.end(new JobError("the job's ranks have been closed", 0));
+    await this.ending!.done;
+  }
+
+  private launch({ hostFirstRank, logLevel, logFile }: ClusterOptions): void {
+    const { ranks, threads } = this;
+    const socketFolder = (this.socketFolder = ranks > 1 ? createSocketFolder() : undefined);
+    logLevel ??= logFile === undefined ? "silent" : "info";
+    for (let rank = 0; rank < ranks; rank++) {
+      const Handle = hostFirstRank && rank === 0 ? HostedRank : ChildRank;
+      this.handles.push(
+        new Handle({ rank, ranks, threads, logLevel, socketFolder }, (report) => this.hear(rank, report)),
+      );
+    }
+  }
+
+  private async runNow<T>({ module, name = "default", input, rootInput, onEvent }: RunOptions): Promise<RunResult<T>> {
+    const ask = (): void =>
+      this.handles.forEach((handle, rank) =>
+        handle.send({ type: "run", request: { module, name, input, rootInput: rank === 0 ? rootInput : undefined } }),
+      );
+    const answers = (await this.hearFromAll(ask, onEvent)) as Extract<Report, { type: "done" }>[];
+    return { value: answers[0].value as T, ranks: answers.map((answer) => answer.statistics) };
+  }
+
+  /** Meanwhile, the heartbeat's timer keeps this process alive. Nothing does while the cluster is idle. */
+  private async hearFromAll(ask: () => void, onEvent?: Round["onEvent"]): Promise<Report[]> {
+    if (this.ending !== undefined) throw this.ending.reason;
+    const answers = new Map<number, Report>();
+    const heartbeat = setInterval(() => this.handles.forEach((handle) => handle.checkPulse()), HEARTBEAT_MILLISECONDS);
+    try {
+      await new Promise<void>((resolve, reject) => {
+        this.round = { answers, onEvent, resolve, reject };
+        this.endIfThrows(ask);
+      });
+    } finally {
+      clearInterval(heartbeat);
+      this.round = undefined;
+    }
+    return this.handles.map((_, rank) => answers.get(rank)!);
+  }
+
+  private hear(rank: number, report: Report): void {
+    if (!this.alive) return;
+    this.endIfThrows(() => {
+      switch (report.type) {
+        case "failed":
+          throw new JobError(`rank ${rank}: ${report.message}`, rank, report.stack);
+        case "event":
+          return this.round?.onEvent?.(report.event);
+        case "output":
+          return this.output.write(report.stream, report.data, () =>
+            this.handles[rank].send({ type: "written", thread: report.thread }),
+          );
+        case "ready":
+        case "done":
+          if (this.round?.answers.set(rank, report).size === this.ranks) this.round.resolve();
+      }
+    });
+  }
+
+  private endIfThrows(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.end(error);
+    }
+  }
+
+  /** All that must happen before this process exits happens at once. */
+  private end(reason: unknown): void {
+    if (this.ending !== undefined) return;
+    const stopped = Promise.allSettled(this.handles.map((handle) => handle.stop()));
+    this.ending = { reason, done: stopped };
+    removeSocketFolder(this.socketFolder);
+    this.output.close();
+    living.delete(this);
+    if (living.size === 0) process.off("exit", closeAll);
+    this.round?.reject(reason);
+  }
+}

@@ -1,0 +1,51 @@
+/** `spandrel run PROGRAM [args...]` runs a user's own task program. */
+import { statSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import type { Command } from "commander";
+import { InputError } from "../../matrix/errors.js";
+import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
+
+interface Options extends LayoutOptions {
+  json?: boolean;
+}
+
+function moduleUrl(path: string): string {
+  let isFile: boolean;
+  try {
+    isFile = statSync(path).isFile();
+  } catch (error) {
+    throw new InputError(`cannot read the program: ${(error as Error).message}`);
+  }
+  if (!isFile) throw new InputError(`the program ${path} is not a file`);
+  return pathToFileURL(path).href;
+}
+
+function asJson(_key: string, value: unknown): unknown {
+  if (typeof value === "bigint") return String(value);
+  return ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
+}
+
+async function run(path: string, args: string[], options: Options): Promise<void> {
+  const module = moduleUrl(path);
+  const { Cluster } = await import("../cluster.js");
+  const cluster = await Cluster.start({ ...options, hostFirstRank: false });
+  try {
+    const started = performance.now();
+    const { value, ranks } = await cluster.run({ module, input: args });
+    const seconds = (performance.now() - started) / 1000;
+    if (options.json) console.log(JSON.stringify({ value, seconds, threads: cluster.threads, ranks }, asJson));
+  } finally {
+    await cluster.close();
+  }
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("run")
+    .description("run your own task program")
+    .argument("<program>", "a JavaScript module whose default export is the program")
+    .argument("[args...]", "the program's arguments; put -- before any that start with a dash");
+  addLayoutOptions(command)
+    .option("--json", "print the program's result and each rank's statistics, as the last line")
+    .action(run);
+}

@@ -1,0 +1,38 @@
+/** What a rank and whoever launched it say to each other. All of it survives a structured clone. */
+
+export interface RankSettings {
+  rank: number;
+  ranks: number;
+  threads: number;
+  logLevel: string;
+  /** The private folder of the job's sockets. A single rank needs none. */
+  socketFolder?: string;
+}
+
+export interface RunRequest {
+  /** The file URL of the program's module. */
+  module: string;
+  /** The export to call. */
+  name: string;
+  input: unknown;
+  rootInput: unknown;
+}
+
+export interface RankStatistics {
+  pid: number;
+  tasks: number;
+  peakBytes: number;
+  bytesSent: number;
+}
+
+export type Stream = "stdout" | "stderr" | "log";
+
+/** `written` answers an `output` report, and lets its thread go on. */
+export type Command = { type: "run"; request: RunRequest } | { type: "written"; thread: number };
+
+export type Report =
+  | { type: "ready" }
+  | { type: "done"; value: unknown; statistics: RankStatistics }
+  | { type: "failed"; message: string; stack?: string }
+  | { type: "event"; event: unknown }
+  | { type: "output"; thread: number; stream: Stream; data: string | Uint8Array };

@@ -1,0 +1,125 @@
+/** The main thread of a rank. It starts the compute threads, owns the sockets, and relays reports to the launcher. */
+import { readFileSync } from "node:fs";
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
+import { Piscina } from "piscina";
+import { allocateRankMemory, type RankMemory, type ThreadSetup } from "../context.js";
+import { Arena } from "../memory/arena.js";
+import { withSharedArrays } from "../memory/arrays.js";
+import { Mail } from "../network/mail.js";
+import type { Transport } from "../network/transport.js";
+import { Idlers } from "../threads/idlers.js";
+import type { Command, RankSettings, Report, RunRequest } from "./protocol.js";
+import type { ThreadResult } from "./thread.js";
+import { writtenSignal } from "./uplink.js";
+
+/** On Linux, maxRSS starts from the parent's at the fork; the status file counts this program alone. */
+function peakBytes(): number {
+  try {
+    return 1024 * Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync("/proc/self/status", "latin1"))![1]);
+  } catch {
+    return 1024 * process.resourceUsage().maxRSS;
+  }
+}
+
+export class Rank {
+  private readonly pool: Piscina;
+  private readonly memory: RankMemory;
+  private readonly uplinks: MessagePort[] = [];
+  private transport?: Transport;
+  private isSending = false;
+  private isStopped = false;
+
+  /** Reports `ready` when it can take a `run`. */
+  constructor(
+    private readonly settings: RankSettings,
+    private readonly listener: (report: Report) => void,
+  ) {
+    this.memory = allocateRankMemory(settings);
+    this.pool = new Piscina({
+      filename: new URL("./thread.js", import.meta.url).href,
+      name: "start",
+      minThreads: settings.threads,
+      maxThreads: settings.threads,
+      idleTimeout: Infinity,
+      atomics: "disabled",
+      recordTiming: false,
+      execArgv: [], // The caller's flags, such as --input-type, may not suit a thread.
+    });
+    this.pool.on("error", (error) => this.fail(error));
+    this.watch(Promise.all([this.startThreads(), this.listen()]).then(() => this.report({ type: "ready" })));
+  }
+
+  obey(command: Command): void {
+    if (command.type === "run") this.watch(this.run(command.request));
+    else writtenSignal(this.memory.uplink, command.thread).raise();
+  }
+
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    this.transport?.close();
+    for (const port of this.uplinks) port.close();
+    await this.pool.destroy();
+  }
+
+  /** Each of these pool tasks waits for all the others, so every thread of the pool gets exactly one. */
+  private startThreads(): Promise<unknown> {
+    const { settings, memory } = this;
+    const couriers = Array.from({ length: settings.threads - 1 }, () => new MessageChannel());
+    const started = Array.from({ length: settings.threads }, (_, thread) => {
+      const { port1, port2: uplinkPort } = new MessageChannel();
+      port1.on("message", (report: Report) => this.report(report)).unref();
+      this.uplinks.push(port1);
+      const courierPorts = thread === 0 ? couriers.map((channel) => channel.port1) : [couriers[thread - 1].port2];
+      const setup: ThreadSetup = { settings, memory, thread, uplinkPort, courierPorts };
+      return this.pool.run(setup, { transferList: [uplinkPort, ...courierPorts] as never });
+    });
+    return Promise.all(started);
+  }
+
+  private async listen(): Promise<void> {
+    const { settings, memory } = this;
+    if (settings.ranks === 1) return;
+    const { Transport } = await import("../network/transport.js");
+    if (this.isStopped) return;
+    const arena = new Arena(memory.arena);
+    const mail = new Mail(memory.mail, arena, settings.ranks);
+    this.transport = new Transport(settings, arena, mail, new Idlers(memory.idlers, settings.threads));
+    await this.transport.listen();
+  }
+
+  private async run(request: RunRequest): Promise<void> {
+    if (this.transport !== undefined && !this.isSending) this.watch(this.transport.sendForever());
+    this.isSending = true;
+    const shared = withSharedArrays(request);
+    const running = this.uplinks.map(() => this.pool.run(shared, { name: "run" }) as Promise<ThreadResult>);
+    const [results] = await Promise.all([Promise.all(running), this.transport?.receiveRun()]);
+
+    // Results come by piscina's ports, and may have overtaken the threads' last events.
+    for (const port of this.uplinks) {
+      for (let late; (late = receiveMessageOnPort(port));) this.report(late.message as Report);
+    }
+    const sum = (count: "tasks" | "bytesSent"): number => results.reduce((total, result) => total + result[count], 0);
+    this.report({
+      type: "done",
+      value: results.find((result) => result.thread === 0)!.value,
+      statistics: { pid: process.pid, tasks: sum("tasks"), peakBytes: peakBytes(), bytesSent: sum("bytesSent") },
+    });
+  }
+
+  private watch(activity: Promise<void>): void {
+    activity.catch((error: unknown) => this.fail(error));
+  }
+
+  /** A thread or a socket was lost, or a value could not be cloned. A program's exceptions come by the uplinks. */
+  private fail(error: unknown): void {
+    const { code, message = "the program's result cannot be cloned" } = error as Partial<NodeJS.ErrnoException>;
+    this.report({
+      type: "failed",
+      message: code === "ERR_WORKER_OUT_OF_MEMORY" ? `out of memory: ${message}` : message,
+    });
+  }
+
+  private report(report: Report): void {
+    if (!this.isStopped) this.listener(report);
+  }
+}

@@ -1,0 +1,43 @@
+/** What piscina runs on each compute thread: `start` once, and then `run` for each program. */
+import type { Job } from "../api.js";
+import { Context, type ThreadSetup } from "../context.js";
+import { Fault } from "../fault.js";
+import { runProgram } from "../job.js";
+import { withoutViewsOf } from "../memory/arrays.js";
+import type { RunRequest } from "./protocol.js";
+
+export interface ThreadResult {
+  thread: number;
+  tasks: number;
+  bytesSent: number;
+  value: unknown;
+}
+
+type Entry = (job: Job, input: unknown, rootInput: unknown) => unknown;
+
+let context: Context;
+
+export function start(setup: ThreadSetup): void {
+  context = new Context(setup);
+  context.uplink.captureOutput();
+  process.on("uncaughtException", (error) => context.uplink.abort(error));
+}
+
+async function load({ module, name }: RunRequest): Promise<Entry> {
+  const entry = ((await import(module)) as Record<string, unknown>)[name];
+  if (typeof entry !== "function") throw new Fault(`${module} has no function as its ${name} export`);
+  return entry as Entry;
+}
+
+export async function run(request: RunRequest): Promise<ThreadResult> {
+  const { settings, seat, executor, mail, heap } = context;
+  executor.tasksRun = mail.bytesSent = 0;
+  try {
+    const entry = await load(request);
+    const returned = await runProgram(context, (job) => entry(job, request.input, request.rootInput));
+    const value = settings.rank === 0 && seat.thread === 0 ? withoutViewsOf(heap.words.buffer, returned) : undefined;
+    return { thread: seat.thread, tasks: executor.tasksRun, bytesSent: mail.bytesSent, value };
+  } catch (error) {
+    context.uplink.abort(error);
+  }
+}

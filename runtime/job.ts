@@ -1,0 +1,55 @@
+/** One run of a program on one thread: the `Job` that the program gets, put together from the runtime's parts. */
+import type { Job } from "./api.js";
+import { Call } from "./calls.js";
+import type { Context } from "./context.js";
+import { Fault } from "./fault.js";
+import { withoutViewsOf } from "./memory/arrays.js";
+import { Collectives } from "./network/collectives.js";
+import { Messages } from "./network/messages.js";
+import { Flows } from "./tasks/flows.js";
+import { Scheduler } from "./tasks/scheduler.js";
+import { Count } from "./threads/tally.js";
+
+export async function runProgram(context: Context, program: (job: Job) => unknown): Promise<unknown> {
+  const { settings, seat, team, heap, uplink, loop, tally } = context;
+  const flows = new Flows(context);
+  const messages = new Messages(context);
+  const scheduler = new Scheduler(context, flows, messages);
+  const collectives = new Collectives(context);
+
+  const value = await program({
+    rank: settings.rank,
+    ranks: settings.ranks,
+    thread: seat.thread,
+    threads: seat.threads,
+    heap,
+    get log() {
+      return uplink.log;
+    },
+    flow: (name, definition) => flows.declare(name, definition),
+    message: (name, handler) => messages.declare(name, handler),
+    join: () => scheduler.join(),
+    once: (make) => team.share(Call.once, make),
+    forEach: (name, count, task) => loop.forEach(name, count, task),
+    barrier: () => collectives.barrier(),
+    broadcast: (value, root = 0) => collectives.broadcast(value, root),
+    gather: (value, root = 0) => collectives.gather(value, root),
+    allReduce: (values, reduction) => collectives.allReduce(values, reduction),
+    allToAll: (values) => collectives.allToAll(values),
+    exchangeHalo: (values, plan) => collectives.exchangeHalo(values, plan),
+    notify: (event) => uplink.report({ type: "event", event: withoutViewsOf(heap.words.buffer, event) }),
+  });
+
+  team.meet(Call.return, () => {
+    flows.checkNoneReady();
+    flows.checkNoneWaiting("at the end of the program");
+    const unhandled = tally.total(Count.sent);
+    if (unhandled > 0)
+      throw new Fault(`the program returned without a join, so ${unhandled} of its messages were lost`);
+    collectives.meetRanks(Call.return);
+    flows.release();
+  });
+  flows.closeHandles();
+  messages.closeHandles();
+  return value;
+}

@@ -1,0 +1,38 @@
+/// <reference lib="es2024.sharedmemory" />
+/** Reserves address space. The system commits a page when it is first touched. */
+import { Fault } from "../fault.js";
+
+const MEBIBYTE = 2 ** 20;
+const LEAST_BYTES = 16 * MEBIBYTE;
+const FENCE_BYTES = 2 ** 30;
+
+const fences = new WeakMap<SharedArrayBuffer, unknown>();
+
+function attempt(bytes: number, options?: { maxByteLength: number }): SharedArrayBuffer | undefined {
+  try {
+    return new SharedArrayBuffer(bytes, options);
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Linux merges neighbouring mappings, and refuses to fork a process that has one larger than the host's memory: two
+ * reservations side by side would break `child_process`. A growable buffer is mapped inaccessible, so it parts them.
+ */
+function fence(): SharedArrayBuffer | undefined {
+  return attempt(0, { maxByteLength: FENCE_BYTES });
+}
+
+/** A buffer of about `bytes`, or of less if the system refuses that much. */
+export function reserve(bytes: number): SharedArrayBuffer {
+  const before = fence();
+  for (let size = bytes; size >= LEAST_BYTES; size /= 2) {
+    const buffer = attempt(Math.floor(size / MEBIBYTE) * MEBIBYTE);
+    if (buffer === undefined) continue;
+    fences.set(buffer, [before, fence()]);
+    return buffer;
+  }
+  throw new Fault("out of memory: the system refuses to reserve a heap");
+}

@@ -1,0 +1,158 @@
+/**
+ * The main thread's sockets. The envelopes for one peer form a stream, which is cut into frames: many small
+ * envelopes share a frame, and a large one spans many. A frame starts with a word that names its sender.
+ */
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Pull, Push } from "zeromq";
+import { Call } from "../calls.js";
+import type { RankSettings } from "../host/protocol.js";
+import type { Arena } from "../memory/arena.js";
+import type { Idlers } from "../threads/idlers.js";
+import { KIND, Kind, SEQUENCE, SIZE, SUBJECT } from "./envelope.js";
+import type { Mail } from "./mail.js";
+
+const FRAME_HEADER_BYTES = 8;
+const FRAME_BYTES = 2 ** 18;
+const FRAMES_QUEUED = 16;
+
+/** An envelope that is partly sent, or partly received. */
+interface Progress {
+  envelope: number;
+  at: number;
+  bytesLeft: number;
+}
+
+function noProgress(): Progress {
+  return { envelope: 0, at: 0, bytesLeft: 0 };
+}
+
+export class Transport {
+  private readonly incoming = new Pull({ linger: 0, receiveHighWaterMark: FRAMES_QUEUED });
+  private readonly outgoing: Push[] = [];
+  private readonly arriving: Progress[];
+  private peersRunning = 0;
+  private isClosed = false;
+
+  constructor(
+    private readonly settings: RankSettings,
+    private readonly arena: Arena,
+    private readonly mail: Mail,
+    private readonly idlers: Idlers,
+  ) {
+    this.arriving = Array.from({ length: settings.ranks }, noProgress);
+  }
+
+  listen(): Promise<void> {
+    return this.incoming.bind(this.addressOf(this.settings.rank));
+  }
+
+  /** Sends whatever is posted, until `close`. Every peer must be listening by now. */
+  async sendForever(): Promise<void> {
+    const peers = [...this.mail.outboxes.keys()].filter((rank) => rank !== this.settings.rank);
+    await Promise.all(peers.map((peer) => this.sendTo(peer)));
+  }
+
+  /** Receives until every peer's program has returned. A pending receive would keep an idle process alive. */
+  async receiveRun(): Promise<void> {
+    this.peersRunning = this.settings.ranks - 1;
+    while (this.peersRunning > 0 && !this.isClosed) {
+      if (this.mail.isBackedUp) {
+        await sleep(1);
+        continue;
+      }
+      const [frame] = await this.incoming.receive();
+      if (!this.isClosed) this.unpack(frame);
+    }
+  }
+
+  /** From here on it takes no lock, so the compute threads may be ended while they hold one. */
+  close(): void {
+    this.isClosed = true;
+    for (const socket of [this.incoming, ...this.outgoing]) socket.close();
+    for (const outbox of this.mail.outboxes) outbox.filled.raise();
+  }
+
+  private addressOf(rank: number): string {
+    return `ipc://${join(this.settings.socketFolder!, String(rank))}`;
+  }
+
+  private async sendTo(peer: number): Promise<void> {
+    const socket = new Push({ linger: 0, sendHighWaterMark: FRAMES_QUEUED });
+    this.outgoing.push(socket);
+    socket.connect(this.addressOf(peer));
+    const outbox = this.mail.outboxes[peer];
+    const progress = noProgress();
+    while (!this.isClosed) {
+      const seen = outbox.filled.count;
+      const bytes = Math.min(FRAME_BYTES, progress.bytesLeft + 4 * outbox.size);
+      if (bytes === 0) await outbox.filled.waitAsync(seen);
+      else await socket.send(this.pack(peer, progress, bytes));
+    }
+  }
+
+  /** The next `bytes` of the stream. Each frame is new, because ZeroMQ reads it later and does not say when. */
+  private pack(peer: number, progress: Progress, bytes: number): Buffer {
+    const { arena } = this;
+    const outbox = this.mail.outboxes[peer];
+    const frame = Buffer.allocUnsafe(FRAME_HEADER_BYTES + bytes);
+    frame.writeDoubleLE(this.settings.rank);
+    for (let filled = FRAME_HEADER_BYTES; filled < frame.length;) {
+      if (progress.bytesLeft === 0) {
+        const envelope = outbox.take();
+        this.begin(progress, envelope, arena.cells[envelope + SIZE]);
+      }
+      const count = Math.min(progress.bytesLeft, frame.length - filled);
+      frame.set(arena.bytes.subarray(progress.at, progress.at + count), filled);
+      filled += count;
+      if (this.advance(progress, count)) arena.free(progress.envelope);
+    }
+    outbox.drained.raise();
+    return frame;
+  }
+
+  private unpack(frame: Buffer): void {
+    const { arena } = this;
+    const sender = frame.readDoubleLE(0);
+    const progress = this.arriving[sender];
+    for (let read = FRAME_HEADER_BYTES; read < frame.length;) {
+      if (progress.bytesLeft === 0) {
+        const cells = frame.readInt32LE(read + 4 * SIZE);
+        this.begin(progress, arena.allocate(cells), cells);
+      }
+      const count = Math.min(progress.bytesLeft, frame.length - read);
+      arena.bytes.set(new Uint8Array(frame.buffer, frame.byteOffset + read, count), progress.at);
+      read += count;
+      if (this.advance(progress, count)) this.deliver(sender, progress.envelope);
+    }
+  }
+
+  private begin(progress: Progress, envelope: number, cells: number): void {
+    progress.envelope = envelope;
+    progress.at = 4 * envelope;
+    progress.bytesLeft = 4 * cells;
+  }
+
+  /** Returns whether the envelope is complete. */
+  private advance(progress: Progress, bytes: number): boolean {
+    progress.at += bytes;
+    progress.bytesLeft -= bytes;
+    return progress.bytesLeft === 0;
+  }
+
+  private deliver(sender: number, envelope: number): void {
+    const { cells } = this.arena;
+    const kind: Kind = cells[envelope + KIND];
+    if (kind === Kind.message) {
+      this.mail.inbox(cells[envelope + SEQUENCE]).put(envelope);
+      this.idlers.wakeAny(0);
+      return;
+    }
+    const call: Call = cells[envelope + SUBJECT];
+    if (kind === Kind.part && call === Call.return) this.peersRunning--;
+    const parts = this.mail.parts[sender];
+    parts.put(envelope);
+    parts.filled.raise();
+    this.idlers.wake(0); // In a join, thread 0 sleeps among the idlers.
+  }
+}

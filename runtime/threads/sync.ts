@@ -1,0 +1,71 @@
+/// <reference lib="es2024.sharedmemory" />
+/** Locks and signals in shared memory. A cell is an entry of a shared Int32Array. */
+
+/** Cells that different threads write lie this far apart: two cache lines, as some CPUs fetch them in pairs. */
+export const LINE = 32;
+
+export function sharedCells(lines: number): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(4 * LINE * lines));
+}
+
+const FREE = 0;
+const HELD = 1;
+const AWAITED = 2;
+const LOCK_SPINS = 200;
+
+/** Invariant: while a thread sleeps on the lock, the cell is AWAITED, or a woken thread is about to make it so. */
+export function lock(cells: Int32Array, at: number): void {
+  if (Atomics.compareExchange(cells, at, FREE, HELD) === FREE) return;
+  for (let spin = 0; spin < LOCK_SPINS; spin++) {
+    if (Atomics.load(cells, at) === FREE && Atomics.compareExchange(cells, at, FREE, HELD) === FREE) return;
+  }
+  while (Atomics.exchange(cells, at, AWAITED) !== FREE) Atomics.wait(cells, at, AWAITED);
+}
+
+export function unlock(cells: Int32Array, at: number): void {
+  if (Atomics.exchange(cells, at, FREE) === AWAITED) Atomics.notify(cells, at, 1);
+}
+
+/**
+ * A count of events that can be waited on; it takes two cells. Read `count`, test your condition, and then wait for
+ * the count to move. No wake-up is lost: a waiter registers before the wait compares the count, and `raise` moves the
+ * count before it looks for waiters, so one of the two sees the other.
+ */
+export class Signal {
+  private readonly waiters: number;
+
+  constructor(
+    private readonly cells: Int32Array,
+    private readonly at: number,
+  ) {
+    this.waiters = at + 1;
+  }
+
+  get count(): number {
+    return Atomics.load(this.cells, this.at);
+  }
+
+  raise(): void {
+    Atomics.add(this.cells, this.at, 1);
+    if (Atomics.load(this.cells, this.waiters) > 0) Atomics.notify(this.cells, this.at);
+  }
+
+  /** Returns once the count is not `seen`; or false, when the time is up. */
+  wait(seen: number, spins = 0, milliseconds = Infinity): boolean {
+    for (let spin = 0; spin < spins; spin++) if (this.count !== seen) return true;
+    Atomics.add(this.cells, this.waiters, 1);
+    let inTime = true;
+    // A late notify for an earlier event can wake us with the count unchanged.
+    while (inTime && this.count === seen)
+      inTime = Atomics.wait(this.cells, this.at, seen, milliseconds) !== "timed-out";
+    Atomics.sub(this.cells, this.waiters, 1);
+    return inTime;
+  }
+
+  /** For the main thread, which must not block. It may return early, and it does not keep the process alive. */
+  async waitAsync(seen: number): Promise<void> {
+    Atomics.add(this.cells, this.waiters, 1);
+    await Atomics.waitAsync(this.cells, this.at, seen).value;
+    Atomics.sub(this.cells, this.waiters, 1);
+  }
+}
