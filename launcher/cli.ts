@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../matrix/errors.js";
 import { register as registerRun } from "./commands/run.js";
+import { register as registerSolve } from "./commands/solve.js";
 import { JobError } from "./job-error.js";
 
 const JOB_FAILED = 1;
@@ -42,6 +43,7 @@ const program = new Command("spandrel")
   .version(version())
   .exitOverride();
 
+registerSolve(program);
 registerRun(program);
 
 // The process ends by itself, not by process.exit, so that its output is flushed whole.

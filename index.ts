@@ -1,0 +1,21 @@
+import { readSystem } from "./matrix/read.js";
+import type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
+
+export { JobError } from "./launcher/job-error.js";
+export { ConvergenceError } from "./library/convergence-error.js";
+export { factorize, type Factor } from "./library/factor.js";
+export type { FactorizeOptions, SolveOptions } from "./library/options.js";
+export type { Solution } from "./library/problem.js";
+export { solve } from "./library/solve.js";
+export { InputError } from "./matrix/errors.js";
+export type { MatrixInput } from "./matrix/input.js";
+export type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
+export type { FactorReport, Progress, Report } from "./solvers/report.js";
+
+/** Reads a file of any known format, or builds `gallery:NAME,n=...`, with what else the source has. */
+export async function readMatrix(
+  path: string,
+): Promise<SparseMatrix & { readonly rhs?: DenseMatrix; readonly coordinates?: DenseMatrix }> {
+  const { matrix, rhs, coordinates } = await readSystem(path);
+  return { ...matrix, ...(rhs && { rhs }), ...(coordinates && { coordinates }) };
+}

@@ -1,0 +1,83 @@
+/** A solve's report, for people. */
+import type { LevelReport, Report, StepOutcome, StepReport } from "../solvers/report.js";
+import type { InputFacts, SolveRequest } from "./solve-program.js";
+
+const OUTCOMES: Record<StepOutcome, string> = {
+  factored: "factored",
+  solved: "solved",
+  "not-definite": "the matrix is not definite",
+  slow: "too slow",
+  stagnated: "stagnated",
+  "iteration-limit": "reached the iteration limit",
+};
+
+const LEVEL_COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string][] = [
+  ["level", (_, index) => String(index)],
+  ["domains", (level) => count(level.domains)],
+  ["interfaces", (level) => count(level.interfaces)],
+  ["eliminated", (level) => count(level.eliminated)],
+  ["sparsified", (level) => count(level.sparsified)],
+  ["remaining", (level) => count(level.remaining)],
+  ["largest", (level) => count(level.largestInterface)],
+  ["entries", (level) => count(level.factorEntries)],
+  ["seconds", (level) => level.seconds.toFixed(3)],
+];
+
+function count(value: number): string {
+  return value.toLocaleString("en-US");
+}
+
+function plural(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+}
+
+function levelTable(levels: readonly LevelReport[]): string[] {
+  const columns = LEVEL_COLUMNS.map(([heading, cell]) => {
+    const cells = [heading, ...levels.map(cell)];
+    const width = Math.max(...cells.map((text) => text.length));
+    return cells.map((text) => text.padStart(width));
+  });
+  return columns[0].map((_, row) => columns.map((column) => column[row]).join("  "));
+}
+
+function describeStep({ factorization, krylov, tol, outcome, iterations, perturbedPivots }: StepReport): string {
+  const method = `spaND ${factorization === "lu" ? "LU" : "Cholesky"}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
+  if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
+  const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";
+  return `${method}${pivots}: ${OUTCOMES[outcome]} after ${plural(iterations, `${krylov.toUpperCase()} iteration`)}`;
+}
+
+export function summarize(request: SolveRequest, report: Report & InputFacts): string {
+  const source = {
+    given: `from ${request.rhs}`,
+    file: "from the matrix file",
+    random: "seeded random, as none was given",
+  };
+  const times = Object.entries(report.seconds) as [string, number][];
+  const megabytes = Math.round(Math.max(...report.ranks.map((rank) => rank.peakBytes)) / 2 ** 20);
+  const line = (label: string, text: string): string => `${label.padEnd(8)}${text}`;
+  return [
+    line(
+      "matrix",
+      `${request.matrix}: ${count(report.rows)} x ${count(report.columns)}, ${plural(report.nonzeros, "nonzero")}`,
+    ),
+    line("rhs", `${plural(report.rightHandSides, "column")}, ${source[report.rhs]}`),
+    line(
+      "job",
+      `${plural(report.ranks.length, "rank")} x ${plural(report.threads, "thread")}, ${report.kernels} kernels`,
+    ),
+    "",
+    ...levelTable(report.levels),
+    "",
+    ...report.steps.map((step) => line("step", describeStep(step))),
+    line(
+      "memory",
+      `${count(report.factorEntries)} entries in the factor; ${count(megabytes)} MiB at the peak of the largest rank`,
+    ),
+    line("seconds", times.map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`).join(", ")),
+    line(
+      "result",
+      `${report.status}: residual ${report.residual.toExponential(1)}, ${plural(report.iterations, "iteration")}`,
+    ),
+  ].join("\n");
+}

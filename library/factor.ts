@@ -1,0 +1,89 @@
+import { InputError } from "../matrix/errors.js";
+import type { ImportedMatrix, MatrixInput } from "../matrix/input.js";
+import type { Shape } from "../solvers/inputs.js";
+import type { FactorReport } from "../solvers/report.js";
+import { checkOptions, type CallOptions, type FactorizeOptions, type SolveOptions } from "./options.js";
+import { Lease } from "./pool.js";
+import { completeReport, importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
+import { exportSolution, type SolutionOf, type Vectors } from "./vectors.js";
+
+/** A matrix's new values, in the order in which it first listed them. */
+export type Values = ArrayLike<number> | { readonly values: ArrayLike<number>; readonly imaginary?: ArrayLike<number> };
+
+/** A factored matrix, held by the ranks until it is closed. Calls take their turns. */
+export interface Factor {
+  /** Of the latest `factorize` or `refactor`. */
+  readonly report: FactorReport;
+  /** Iterates to `rtol`, or throws a `ConvergenceError`. */
+  solve<B extends Vectors>(b: B, options?: SolveOptions): Promise<Solution<SolutionOf<B>>>;
+  /** Applies the factor once, as a preconditioner. */
+  applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>>;
+  /** Factors new values on the same pattern, with the same partition. */
+  refactor(values: Values, options?: CallOptions): Promise<void>;
+  /** log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. */
+  logDeterminant(): Promise<{ log: number; sign?: number }>;
+  close(): Promise<void>;
+}
+
+const forgotten = new FinalizationRegistry((lease: Lease) => void lease.release());
+
+class PooledFactor implements Factor {
+  constructor(
+    private readonly held: Lease,
+    private readonly shape: Shape,
+    private readonly withValues: ImportedMatrix["withValues"],
+    public report: FactorReport,
+  ) {
+    forgotten.register(this, held);
+  }
+
+  private get lease(): Lease {
+    if (this.held.isReleased) throw new InputError("the factor is closed");
+    return this.held;
+  }
+
+  async solve<B extends Vectors>(b: B, options: SolveOptions = {}): Promise<Solution<SolutionOf<B>>> {
+    checkOptions("solve", options);
+    const { guess, ...rest } = options;
+    return toSolution(await this.lease.call("solve", importRightHandSide(this.shape, b, guess), rest), b);
+  }
+
+  async applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>> {
+    const { value } = await this.lease.call("applyInverse", importRightHandSide(this.shape, r).b, {});
+    return exportSolution(value, r);
+  }
+
+  async refactor(values: Values, options: CallOptions = {}): Promise<void> {
+    checkOptions("call", options);
+    const parts = typeof values === "object" && values !== null && !("length" in values) ? values : { values };
+    if ((parts.imaginary !== undefined) !== this.shape.complex) {
+      const form = this.shape.complex ? "complex, so give { values, imaginary }" : "real, so its values must be too";
+      throw new InputError(`the factored matrix is ${form}`);
+    }
+    const reply = await this.lease.call("refactor", this.withValues(parts.values, parts.imaginary), options);
+    this.report = completeReport(reply.value, reply);
+  }
+
+  async logDeterminant(): Promise<{ log: number; sign?: number }> {
+    return (await this.lease.call("logDeterminant", undefined, {})).value;
+  }
+
+  close(): Promise<void> {
+    return this.held.release();
+  }
+}
+
+export async function factorize(a: MatrixInput, options: FactorizeOptions = {}): Promise<Factor> {
+  checkOptions("factorize", options);
+  const { method, tol, skip, signal, onProgress } = options;
+  signal?.throwIfAborted();
+  const { given, shape, withValues } = importSystem(a, options);
+  const lease = new Lease(options);
+  try {
+    const reply = await lease.call("factorize", given, { method, tol, skip, signal, onProgress, disposable: true });
+    return new PooledFactor(lease, shape, withValues, completeReport(reply.value, reply));
+  } catch (error) {
+    void lease.release();
+    throw error;
+  }
+}

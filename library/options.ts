@@ -1,0 +1,74 @@
+import { z } from "zod";
+import { MAX_RANKS, MAX_THREADS } from "../launcher/layout.js";
+import { InputError } from "../matrix/errors.js";
+import { METHODS, NUMERIC_OPTIONS, type IterationOptions, type MethodOptions } from "../solvers/options.js";
+import type { Progress } from "../solvers/report.js";
+import type { Vectors } from "./vectors.js";
+
+export interface LayoutOptions {
+  /** Processes, the caller's among them. Default 1. */
+  readonly ranks?: number;
+  /** For each rank. By default, the cores are shared among the ranks. */
+  readonly threads?: number;
+}
+
+export interface CallOptions {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export interface FactorizeOptions extends MethodOptions, LayoutOptions, CallOptions {
+  /** A row per unknown, for a faster and better partition. */
+  readonly coordinates?: Vectors;
+  /** A part number for each unknown. The top separators then run between the parts. */
+  readonly partition?: ArrayLike<number>;
+}
+
+export interface SolveOptions extends IterationOptions, CallOptions {
+  /** Shaped like the right-hand side. */
+  readonly guess?: Vectors;
+}
+
+function numeric(name: keyof typeof NUMERIC_OPTIONS): z.ZodType<number> {
+  const { holds, expected } = NUMERIC_OPTIONS[name];
+  return z.number(expected).refine(holds, expected);
+}
+
+function countUpTo(limit: number): z.ZodType<number> {
+  const expected = `a whole number from 1 to the limit of ${limit}`;
+  return z.int(expected).min(1, expected).max(limit, expected);
+}
+
+const CALL = {
+  signal: z.custom((value) => typeof (value as AbortSignal)?.throwIfAborted === "function", "an AbortSignal"),
+  onProgress: z.custom((value) => typeof value === "function", "a function"),
+};
+const FACTORIZE = {
+  ...CALL,
+  method: z.enum(METHODS, `one of ${METHODS.join(", ")}`),
+  tol: numeric("tol"),
+  skip: numeric("skip"),
+  ranks: countUpTo(MAX_RANKS),
+  threads: countUpTo(MAX_THREADS),
+  coordinates: z.unknown(),
+  partition: z.unknown(),
+};
+const SOLVE = { ...CALL, rtol: numeric("rtol"), maxIterations: numeric("maxIterations"), guess: z.unknown() };
+
+const SCHEMAS = {
+  call: z.strictObject(CALL).partial(),
+  factorize: z.strictObject(FACTORIZE).partial(),
+  solve: z.strictObject(SOLVE).partial(),
+  both: z.strictObject({ ...FACTORIZE, ...SOLVE }).partial(),
+};
+
+export function checkOptions(kind: keyof typeof SCHEMAS, options: unknown): void {
+  const issue = SCHEMAS[kind].safeParse(options).error?.issues[0];
+  if (!issue) return;
+  if (issue.code === "unrecognized_keys") {
+    const known = Object.keys(SCHEMAS[kind].shape).join(", ");
+    throw new InputError(`there is no option ${issue.keys[0]} here; the options are ${known}`);
+  }
+  if (issue.path.length === 0) throw new InputError("the options must be an object");
+  throw new InputError(`option ${String(issue.path[0])} must be ${issue.message}`);
+}

@@ -1,0 +1,90 @@
+/** What the threads run for the library: a function for each verb. Factors stay here between calls. */
+import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import type { Job } from "../runtime/index.js";
+import { Cancelled, Monitor } from "../solvers/monitor.js";
+import type { IterationOptions, MethodOptions } from "../solvers/options.js";
+import type { Accuracy } from "../solvers/report.js";
+import { Session, type JobReport } from "../solvers/session.js";
+import type { Given } from "../solvers/square/system.js";
+
+/** Known on every rank. */
+export interface Call {
+  readonly factor: number;
+  readonly options: MethodOptions & IterationOptions;
+  readonly cancellable: boolean;
+}
+
+/** Known on rank 0. The caller cancels by setting the flag. */
+export interface Payload<T> {
+  readonly data: T;
+  readonly cancel?: Int32Array;
+}
+
+export interface Vectors {
+  readonly b: DenseMatrix;
+  readonly guess?: DenseMatrix;
+}
+
+export interface Solved {
+  readonly x?: DenseMatrix;
+  readonly report: JobReport & Accuracy;
+}
+
+/** It returns undefined where it was cancelled. */
+export type Verb<T, R> = (job: Job, call: Call, payload?: Payload<T>) => R | undefined;
+
+const sessions = new Map<number, Session>();
+
+function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) => R): Verb<T, R> {
+  return (job, call, payload) => {
+    const isCancelled = call.cancellable ? (): boolean => Atomics.load(payload!.cancel!, 0) !== 0 : undefined;
+    try {
+      return work(new Monitor(job, isCancelled), call, payload?.data);
+    } catch (error) {
+      if (error instanceof Cancelled) return undefined;
+      throw error;
+    }
+  };
+}
+
+function open(monitor: Monitor, call: Call, given: Given | undefined): Session {
+  const session = monitor.time("partition", () => new Session(monitor.job, given, call.options));
+  sessions.set(call.factor, session);
+  return session;
+}
+
+function solveWith(session: Session, monitor: Monitor, call: Call, vectors: Vectors | undefined): Solved {
+  const { x, accuracy } = session.solve(monitor, vectors, call.options);
+  return { x, report: { ...accuracy, ...session.report(monitor, accuracy) } };
+}
+
+export const factorize = verb((monitor, call, given?: Given): JobReport => {
+  const session = open(monitor, call, given);
+  session.factorize(monitor);
+  return session.report(monitor);
+});
+
+export const factorizeAndSolve = verb((monitor, call, problem?: Given & Vectors): Solved =>
+  solveWith(open(monitor, call, problem), monitor, call, problem),
+);
+
+export const solve = verb((monitor, call, vectors?: Vectors): Solved =>
+  solveWith(sessions.get(call.factor)!, monitor, call, vectors),
+);
+
+export const applyInverse = verb((monitor, call, b?: DenseMatrix) =>
+  sessions.get(call.factor)!.applyInverse(monitor, b),
+);
+
+export const refactor = verb((monitor, call, matrix?: SparseMatrix): JobReport => {
+  const session = sessions.get(call.factor)!;
+  session.refactor(monitor, matrix);
+  return session.report(monitor);
+});
+
+export const logDeterminant = verb((monitor, call) => sessions.get(call.factor)!.logDeterminant(monitor));
+
+export const close = verb(({ job }, call): void => {
+  sessions.get(call.factor)?.release(job);
+  sessions.delete(call.factor);
+});

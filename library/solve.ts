@@ -1,0 +1,24 @@
+import type { MatrixInput } from "../matrix/input.js";
+import { checkOptions, type FactorizeOptions, type SolveOptions } from "./options.js";
+import { Lease } from "./pool.js";
+import { importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
+import type { SolutionOf, Vectors } from "./vectors.js";
+
+/** Solves A x = b, or throws a `ConvergenceError`. x has the form of b. */
+export async function solve<B extends Vectors>(
+  a: MatrixInput,
+  b: B,
+  options: FactorizeOptions & SolveOptions = {},
+): Promise<Solution<SolutionOf<B>>> {
+  checkOptions("both", options);
+  const { method, tol, skip, rtol, maxIterations, signal, onProgress } = options;
+  signal?.throwIfAborted();
+  const { given, shape } = importSystem(a, options);
+  const problem = { ...given, ...importRightHandSide(shape, b, options.guess) };
+  const lease = new Lease(options);
+  const call = { method, tol, skip, rtol, maxIterations, signal, onProgress, disposable: true };
+  const reply = lease.call("factorizeAndSolve", problem, call);
+  // Queued right behind it, so that many solves at once hold only one factor at a time.
+  void lease.release();
+  return toSolution(await reply, b);
+}

@@ -1,0 +1,91 @@
+/** Copies a caller's vectors into shared memory, and solutions back into the form that the caller used. */
+import type { Matrix } from "ml-matrix";
+import { InputError } from "../matrix/errors.js";
+import type { DenseAccessor } from "../matrix/input.js";
+import { requireDenseSize } from "../matrix/limits.js";
+import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
+import type { DenseMatrix } from "../matrix/types.js";
+import type { Shape } from "../solvers/inputs.js";
+
+/** Column by column: entry (i, j) is `values[i + j * rows]`. */
+export interface Columns {
+  readonly rows: number;
+  readonly columns: number;
+  readonly values: ArrayLike<number>;
+  readonly imaginary?: ArrayLike<number>;
+}
+
+/** One real vector, several real or complex ones, or an ml-matrix object. */
+export type Vectors = ArrayLike<number> | Columns | DenseAccessor;
+
+/** The form of the solution for right-hand sides of the form B. */
+export type SolutionOf<B> = B extends DenseAccessor ? Matrix : B extends Columns ? DenseMatrix : Float64Array;
+
+function isList(value: unknown): value is ArrayLike<number> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+}
+
+function isAccessor(value: Vectors): value is DenseAccessor {
+  return typeof (value as DenseAccessor).get === "function";
+}
+
+function copyFinite(name: string, length: number, entry: (index: number) => number): Float64Array {
+  const copy = sharedFloat64(length);
+  for (let i = 0; i < length; i++) {
+    const value = entry(i);
+    if (!Number.isFinite(value)) throw new InputError(`${name}[${i}] is ${String(value)}, not a finite number`);
+    copy[i] = value;
+  }
+  return copy;
+}
+
+function copyList(name: string, list: unknown, length: number): Float64Array {
+  if (!isList(list) || list.length !== length) throw new InputError(`${name} must be an array of ${length} numbers`);
+  return copyFinite(name, length, (i) => list[i]);
+}
+
+export function importVectors(name: string, input: Vectors): DenseMatrix {
+  if (isList(input)) return { rows: input.length, columns: 1, values: copyList(name, input, input.length) };
+  const { rows, columns } = input ?? {};
+  if (![rows, columns].every((count) => Number.isInteger(count) && count >= 1)) {
+    throw new InputError(`${name} must be an array of numbers, { rows, columns, values }, or an ml-matrix object`);
+  }
+  requireDenseSize(name, rows, columns, false);
+  if (isAccessor(input)) {
+    return {
+      rows,
+      columns,
+      values: copyFinite(name, rows * columns, (i) => input.get(i % rows, Math.floor(i / rows))),
+    };
+  }
+  const values = copyList(`${name}.values`, input.values, rows * columns);
+  const imaginary = input.imaginary && copyList(`${name}.imaginary`, input.imaginary, rows * columns);
+  return { rows, columns, values, imaginary };
+}
+
+/** A solution has the form of its right-hand side, and only one form can be complex. */
+export function checkSolutionFits(b: Vectors, { complex }: Shape): void {
+  if (complex && (isList(b) || isAccessor(b))) {
+    throw new InputError("the matrix is complex, so give b as { rows, columns, values, imaginary }");
+  }
+}
+
+export async function exportSolution<B extends Vectors>(x: DenseMatrix, b: B): Promise<SolutionOf<B>> {
+  const { rows, columns } = x;
+  const values = new Float64Array(x.values);
+  if (isList(b)) return values as SolutionOf<B>;
+  if (isAccessor(b)) {
+    const { Matrix } = await import("ml-matrix");
+    return Matrix.from1DArray(columns, rows, values).transpose() as SolutionOf<B>;
+  }
+  return { rows, columns, values, ...(x.imaginary && { imaginary: new Float64Array(x.imaginary) }) } as SolutionOf<B>;
+}
+
+export function importPartition(partition: unknown, { rows }: Shape): Int32Array {
+  const numbers = copyList("partition", partition, rows);
+  const parts = sharedInt32(rows);
+  parts.set(numbers);
+  const bad = parts.findIndex((part, i) => part < 0 || part !== numbers[i]);
+  if (bad >= 0) throw new InputError(`partition[${bad}] is ${numbers[bad]}, not a whole number from 0 to 2^31 - 1`);
+  return parts;
+}

@@ -1,0 +1,119 @@
+/** Cuts a dissected graph into cells that overlap in their boundaries, and gives every edge to exactly one cell. */
+import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
+import { buildInterfaces, INTERIOR, type InterfaceLevel } from "./interfaces.js";
+import { firstCommon, positionsByKey, sizeOf, type Sets } from "./sets.js";
+import { shareSeparators, type Sharing } from "./sharing.js";
+import type { Dissection, Graph } from "./types.js";
+
+/** What every rank knows of the partition. Its size goes with the number of cells, not of unknowns. */
+export interface Hierarchy {
+  readonly levels: readonly InterfaceLevel[];
+  /** The number of unknowns in each interface of level 0. */
+  readonly interfaceSize: Int32Array;
+  /** Cell c takes the places from cellStart[c] up to cellStart[c + 1]: its interior, then its interfaces. */
+  readonly cellStart: Int32Array;
+  readonly interiorSize: Int32Array;
+}
+
+export interface Cells {
+  readonly hierarchy: Hierarchy;
+  /** The vertex at each place. A boundary vertex has a place in each of its cells. */
+  readonly vertexAt: Int32Array;
+  /** 1 at each interior place where a group of pivots begins. */
+  readonly startsFront: Uint8Array;
+  /** The edges within each cell's boundary that it was given, ordered by the place of their earlier end. */
+  readonly boundaryEdges: BoundaryEdges;
+}
+
+export interface BoundaryEdges {
+  readonly start: Int32Array;
+  /** The earlier end, and the position in the graph's `neighbours` where it lists the later one. */
+  readonly vertex: Int32Array;
+  readonly position: Int32Array;
+}
+
+const LARGEST_STRAY_GROUP = 16;
+
+/** `shared` lists the boundary vertices, as indices into `sharing`, in the order that they have in every cell. */
+function assignBoundaryEdges(graph: Graph, sharing: Sharing, shared: Int32Array, cellCount: number): BoundaryEdges {
+  const { start, neighbours } = graph;
+  const turn = new Int32Array(graph.vertices).fill(-1);
+  let most = 0;
+  shared.forEach((s, i) => {
+    const v = sharing.vertices[s];
+    turn[v] = i;
+    most += start[v + 1] - start[v];
+  });
+
+  const [cellOf, vertexOf, positionOf] = [0, 1, 2].map(() => new Int32Array(most >>> 1));
+  let count = 0;
+  for (let i = 0; i < shared.length; i++) {
+    const v = sharing.vertices[shared[i]];
+    for (let e = start[v]; e < start[v + 1]; e++) {
+      const later = turn[neighbours[e]];
+      if (later <= i) continue;
+      cellOf[count] = firstCommon(sharing.cells, shared[i], shared[later]);
+      vertexOf[count] = v;
+      positionOf[count++] = e;
+    }
+  }
+
+  const byCell = positionsByKey(cellOf.subarray(0, count), cellCount);
+  const edges = { start: sharedInt32(cellCount + 1), vertex: sharedInt32(count), position: sharedInt32(count) };
+  edges.start.set(byCell.start);
+  for (let i = 0; i < count; i++) {
+    edges.vertex[i] = vertexOf[byCell.items[i]];
+    edges.position[i] = positionOf[byCell.items[i]];
+  }
+  return edges;
+}
+
+function measure(dissection: Dissection, levels: InterfaceLevel[], members: Sets, strays: Sets): Hierarchy {
+  const { domains, interfaces, firstSide, sideInterface } = levels[0];
+  const interfaceSize = sharedInt32(interfaces);
+  for (let p = 0; p < interfaces; p++) interfaceSize[p] = sizeOf(members, p);
+  const cellStart = sharedInt32(domains + 1);
+  const interiorSize = sharedInt32(domains);
+  for (let cell = 0; cell < domains; cell++) {
+    interiorSize[cell] = dissection.end[domains + cell] - dissection.begin[domains + cell] + sizeOf(strays, cell);
+    let end = cellStart[cell] + interiorSize[cell];
+    for (let side = firstSide[cell]; side < firstSide[cell + 1]; side++) end += interfaceSize[sideInterface[side]];
+    cellStart[cell + 1] = end;
+  }
+  return { levels, interfaceSize, cellStart, interiorSize };
+}
+
+export function buildCells(graph: Graph, dissection: Dissection): Cells {
+  const cellCount = 2 ** dissection.depth;
+  const sharing = shareSeparators(graph, dissection);
+  const { levels, interfaceOf } = buildInterfaces(cellCount, sharing.cells);
+  const members = positionsByKey(interfaceOf, levels[0].interfaces);
+  // A separator vertex that only one cell needs is eliminated with that cell.
+  const strays = positionsByKey(
+    interfaceOf.map((p, s) => (p === INTERIOR ? sharing.cells.items[sharing.cells.start[s]] : -1)),
+    cellCount,
+  );
+  const hierarchy = measure(dissection, levels, members, strays);
+
+  const { firstSide, sideInterface } = levels[0];
+  const vertexAt = sharedInt32(hierarchy.cellStart[cellCount]);
+  const startsFront = sharedUint8(vertexAt.length);
+  for (let cell = 0, place = 0; cell < cellCount; cell++) {
+    const [begin, end] = [dissection.begin[cellCount + cell], dissection.end[cellCount + cell]];
+    vertexAt.set(dissection.order.subarray(begin, end), place);
+    startsFront.set(dissection.startsFront.subarray(begin, end), place);
+    place += end - begin;
+    for (let i = 0; i < sizeOf(strays, cell); i++) {
+      startsFront[place] = i % LARGEST_STRAY_GROUP === 0 ? 1 : 0;
+      vertexAt[place++] = sharing.vertices[strays.items[strays.start[cell] + i]];
+    }
+    for (let side = firstSide[cell]; side < firstSide[cell + 1]; side++) {
+      const p = sideInterface[side];
+      for (let i = members.start[p]; i < members.start[p + 1]; i++) {
+        vertexAt[place++] = sharing.vertices[members.items[i]];
+      }
+    }
+  }
+  const boundaryEdges = assignBoundaryEdges(graph, sharing, members.items, cellCount);
+  return { hierarchy, vertexAt, startsFront, boundaryEdges };
+}

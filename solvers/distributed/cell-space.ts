@@ -1,0 +1,138 @@
+import { sharedFloat64 } from "../../matrix/shared.js";
+import type { Job } from "../../runtime/index.js";
+import type { Scalars, Space } from "../krylov/space.js";
+import { multiplyCell, type CellMatrices } from "./cell-matrices.js";
+import type { Layout } from "./layout.js";
+import { sumOverlap } from "./overlap.js";
+import { TreeSum } from "./tree-sum.js";
+import { allocateVector, columnOf, freeVectors, type Vector } from "./vector.js";
+
+function dot(x: Float64Array, y: Float64Array, first: number, end: number): number {
+  // Four sums, since one would wait on each addition in turn.
+  let [a, b, c, d] = [0, 0, 0, 0];
+  let i = first;
+  for (; i + 3 < end; i += 4) {
+    a += x[i] * y[i];
+    b += x[i + 1] * y[i + 1];
+    c += x[i + 2] * y[i + 2];
+    d += x[i + 3] * y[i + 3];
+  }
+  for (; i < end; i++) a += x[i] * y[i];
+  return a + b + (c + d);
+}
+
+function ownedDot(x: Float64Array, y: Float64Array, owned: Uint8Array, first: number, end: number): number {
+  let sum = 0;
+  for (let i = first; i < end; i++) if (owned[i] !== 0) sum += x[i] * y[i];
+  return sum;
+}
+
+/** y = beta y + alpha x. A zero factor hides what it multiplies, which may be anything. */
+function update(y: Float64Array, beta: number, alpha: number, x: Float64Array, first: number, end: number): void {
+  if (alpha === 0 && beta === 0) y.fill(0, first, end);
+  else if (beta === 0) for (let i = first; i < end; i++) y[i] = alpha * x[i];
+  else if (alpha !== 0) for (let i = first; i < end; i++) y[i] = beta * y[i] + alpha * x[i];
+  else if (beta !== 1) for (let i = first; i < end; i++) y[i] *= beta;
+}
+
+function scalarAt(scalars: Scalars | number, column: number): number {
+  return typeof scalars === "number" ? scalars : scalars[column];
+}
+
+/** Distributed vectors and the sparse product, with a task per cell. */
+export class CellSpace implements Space<Vector> {
+  private readonly treeSum: TreeSum;
+  private readonly live: Set<Vector> = new Set();
+  private terms: Float64Array = new Float64Array(0);
+
+  constructor(
+    private readonly job: Job,
+    private readonly layout: Layout,
+    private readonly matrices: CellMatrices,
+    readonly columns: number,
+  ) {
+    this.treeSum = new TreeSum(job, layout.mapping);
+  }
+
+  create(): Vector {
+    const vector = allocateVector(this.job, this.layout.overlap.rows, this.columns);
+    this.live.add(vector);
+    return vector;
+  }
+
+  release(vectors: readonly Vector[]): void {
+    freeVectors(this.job, vectors);
+    for (const vector of vectors) this.live.delete(vector);
+  }
+
+  releaseAll(): void {
+    this.release([...this.live]);
+  }
+
+  dots(xs: readonly Vector[], y: Vector): Scalars[] {
+    const { job, layout, columns } = this;
+    const count = xs.length * columns;
+    if (this.terms.length < count * layout.cellCount) {
+      this.terms = job.once(() => sharedFloat64(2 * count * layout.cellCount));
+    }
+    const { terms } = this;
+    const left = xs.flatMap((x) => this.columnsOf(x));
+    const right = this.columnsOf(y);
+    this.eachCell("dot", (first, end, cell) => {
+      const boundary = first + layout.hierarchy.interiorSize[cell];
+      for (let k = 0; k < count; k++) {
+        const [u, v] = [left[k], right[k % columns]];
+        terms[k * layout.cellCount + cell - layout.firstCell] =
+          dot(u, v, first, boundary) + ownedDot(u, v, this.matrices.owned, boundary, end);
+      }
+    });
+    const sums = this.treeSum.total(terms, count);
+    return xs.map((_, k) => sums.subarray(k * columns, (k + 1) * columns));
+  }
+
+  combine(y: Vector, beta: Scalars | number, alphas: readonly (Scalars | number)[], xs: readonly Vector[]): void {
+    const targets = this.columnsOf(y);
+    const sources = xs.map((x) => this.columnsOf(x));
+    this.eachCell("axpy", (first, end) => {
+      for (let c = 0; c < targets.length; c++) {
+        if (sources.length === 0) update(targets[c], scalarAt(beta, c), 0, targets[c], first, end);
+        for (let k = 0; k < sources.length; k++) {
+          update(targets[c], k === 0 ? scalarAt(beta, c) : 1, scalarAt(alphas[k], c), sources[k][c], first, end);
+        }
+      }
+    });
+  }
+
+  /** y = A x */
+  multiply(x: Vector, y: Vector): void {
+    const [sources, targets] = [this.columnsOf(x), this.columnsOf(y)];
+    this.eachCell("sparse product", (first, end) => {
+      for (let c = 0; c < sources.length; c++) multiplyCell(this.matrices, first, end, sources[c], targets[c]);
+    });
+    sumOverlap(this.job, this.layout.overlap, y);
+  }
+
+  /** Spreads the columns that rank 0 has, times their scales, over the ranks. */
+  scatter(whole: readonly Float64Array[] | undefined, scales: readonly number[] | undefined): Vector {
+    const vector = this.create();
+    this.columnsOf(vector).forEach((column, c) => this.layout.scatterInto(this.job, column, whole?.[c], scales?.[c]));
+    return vector;
+  }
+
+  /** The reverse of `scatter`. */
+  gather(vector: Vector, whole: readonly Float64Array[] | undefined, scales: readonly number[] | undefined): void {
+    this.columnsOf(vector).forEach((column, c) => this.layout.gatherFrom(this.job, column, whole?.[c], scales?.[c]));
+  }
+
+  private columnsOf(vector: Vector): Float64Array[] {
+    return Array.from({ length: vector.columns }, (_, column) => columnOf(this.job, vector, column));
+  }
+
+  private eachCell(name: string, task: (first: number, end: number, cell: number) => void): void {
+    const { layout } = this;
+    this.job.forEach(name, layout.cellCount, (index) => {
+      const cell = layout.firstCell + index;
+      task(layout.firstPlace(cell), layout.firstPlace(cell + 1), cell);
+    });
+  }
+}

@@ -1,0 +1,36 @@
+import { sharedInt32 } from "../../matrix/shared.js";
+import type { HaloPlan } from "../../runtime/index.js";
+
+export function sharedList(values: readonly number[]): Int32Array {
+  const list = sharedInt32(values.length);
+  list.set(values);
+  return list;
+}
+
+export function reversed(plan: HaloPlan): HaloPlan {
+  return { send: plan.receive, receive: plan.send };
+}
+
+/** Collects runs of entries into a halo plan. Both ends must name their runs in the same order. */
+export class HaloBuilder {
+  private readonly sent: number[][];
+  private readonly received: number[][];
+
+  constructor(ranks: number) {
+    this.sent = Array.from({ length: ranks }, () => []);
+    this.received = Array.from({ length: ranks }, () => []);
+  }
+
+  send(rank: number, first: number, length: number): void {
+    for (let i = 0; i < length; i++) this.sent[rank].push(first + i);
+  }
+
+  receive(rank: number, first: number, length: number): void {
+    for (let i = 0; i < length; i++) this.received[rank].push(first + i);
+  }
+
+  build(): HaloPlan {
+    const finish = (list: number[]): Int32Array | undefined => (list.length > 0 ? sharedList(list) : undefined);
+    return { send: this.sent.map(finish), receive: this.received.map(finish) };
+  }
+}

@@ -1,0 +1,68 @@
+import { sharedFloat64 } from "../../matrix/shared.js";
+import type { Job, Message } from "../../runtime/index.js";
+
+/** A run of heap words on its way to a slot, with one number that travels along. */
+export interface Parcel {
+  readonly slot: number;
+  readonly at: number;
+  readonly length: number;
+  readonly tag?: number;
+}
+
+/** A table of heap positions that the threads of a rank share; 0 marks an empty slot. */
+export function slotTable(job: Job, slots: number): Float64Array {
+  return job.once(() => sharedFloat64(slots));
+}
+
+/** Frees every block of a table. One thread calls it. */
+export function freeSlots(job: Job, table: Float64Array): void {
+  for (const at of table) if (at !== 0) job.heap.free(at);
+  table.fill(0);
+}
+
+/** Brings blocks to the ranks that need them, and calls `arrived` there, so that it can fulfill their tasks. */
+export class Mailbox {
+  private readonly message: Message<[number, number, Float64Array]>;
+
+  constructor(
+    private readonly job: Job,
+    name: string,
+    readonly at: Float64Array,
+    private readonly arrived?: (slot: number, tag: number) => void,
+  ) {
+    this.message = job.message(name, (slot: number, tag: number, words: Float64Array) => {
+      const copy = job.heap.allocate(words.length);
+      job.heap.words.set(words, copy);
+      this.deliver(slot, copy, tag);
+    });
+  }
+
+  /** Hands a block over to one rank. */
+  move(rank: number, parcel: Parcel): void {
+    if (rank === this.job.rank) return this.deliver(parcel.slot, parcel.at, parcel.tag ?? 0);
+    this.send(rank, parcel);
+    this.at[parcel.slot] = 0;
+    this.job.heap.free(parcel.at);
+  }
+
+  /** Keeps a block here, and gives a copy to each of the other `ranks`. */
+  publish(ranks: readonly number[], parcel: Parcel): void {
+    for (const rank of ranks) if (rank !== this.job.rank) this.send(rank, parcel);
+    this.deliver(parcel.slot, parcel.at, parcel.tag ?? 0);
+  }
+
+  /** Frees a block that has served. */
+  discard(slot: number): void {
+    this.job.heap.free(this.at[slot]);
+    this.at[slot] = 0;
+  }
+
+  private send(rank: number, { slot, at, length, tag = 0 }: Parcel): void {
+    this.message.send(rank, slot, tag, this.job.heap.words.subarray(at, at + length));
+  }
+
+  private deliver(slot: number, at: number, tag: number): void {
+    this.at[slot] = at;
+    this.arrived?.(slot, tag);
+  }
+}

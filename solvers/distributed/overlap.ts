@@ -1,0 +1,91 @@
+/** Sums the pieces that several domains hold of the same unknowns, and leaves the total in each piece. */
+import type { HaloPlan, Job } from "../../runtime/index.js";
+import { HaloBuilder, sharedList } from "./halo.js";
+import { columnOf, exchangeColumns, type Vector } from "./vector.js";
+
+export interface Overlap {
+  /** Group g has the pieces from firstPiece[g] up to firstPiece[g + 1], each of length[g] entries. */
+  readonly firstPiece: Int32Array;
+  readonly length: Int32Array;
+  readonly pieceStart: Int32Array;
+  readonly halo: HaloPlan;
+  /** The length of a vector with room for the pieces of other ranks. */
+  readonly rows: number;
+}
+
+/** `start` matters only on the piece's own rank. */
+export interface Piece {
+  readonly rank: number;
+  readonly start: number;
+}
+
+const GROUPS_PER_TASK = 128;
+
+export class OverlapBuilder {
+  private readonly firstPiece: number[] = [0];
+  private readonly length: number[] = [];
+  private readonly pieceStart: number[] = [];
+  private readonly halo: HaloBuilder;
+
+  constructor(
+    private readonly job: Job,
+    private rows: number,
+  ) {
+    this.halo = new HaloBuilder(job.ranks);
+  }
+
+  /** Every rank adds the groups in the same order, and their pieces in the order of their ranks. */
+  add(pieces: readonly Piece[], length: number): void {
+    const here = this.job.rank;
+    if (length === 0 || !pieces.some((piece) => piece.rank === here)) return;
+    for (const { rank, start } of pieces) {
+      if (rank === here) {
+        this.pieceStart.push(start);
+        pieces.forEach((other, i) => {
+          if (other.rank !== here && other.rank !== pieces[i - 1]?.rank) this.halo.send(other.rank, start, length);
+        });
+      } else {
+        this.pieceStart.push(this.rows);
+        this.halo.receive(rank, this.rows, length);
+        this.rows += length;
+      }
+    }
+    this.length.push(length);
+    this.firstPiece.push(this.pieceStart.length);
+  }
+
+  build(): Overlap {
+    return {
+      firstPiece: sharedList(this.firstPiece),
+      length: sharedList(this.length),
+      pieceStart: sharedList(this.pieceStart),
+      halo: this.halo.build(),
+      rows: this.rows,
+    };
+  }
+}
+
+function sumGroups({ firstPiece, length, pieceStart }: Overlap, x: Float64Array, first: number, end: number): void {
+  for (let group = first; group < end; group++) {
+    const total = pieceStart[firstPiece[group]];
+    const count = length[group];
+    // Summed in the order of the domains, wherever they live, so that the result is the same on any layout.
+    for (let piece = firstPiece[group] + 1; piece < firstPiece[group + 1]; piece++) {
+      for (let i = 0, start = pieceStart[piece]; i < count; i++) x[total + i] += x[start + i];
+    }
+    for (let piece = firstPiece[group] + 1; piece < firstPiece[group + 1]; piece++) {
+      for (let i = 0, start = pieceStart[piece]; i < count; i++) x[start + i] = x[total + i];
+    }
+  }
+}
+
+export function sumOverlap(job: Job, overlap: Overlap, vector: Vector): void {
+  exchangeColumns(job, vector, overlap.halo);
+  const groups = overlap.length.length;
+  job.forEach("sum overlap", Math.ceil(groups / GROUPS_PER_TASK), (task) => {
+    const first = task * GROUPS_PER_TASK;
+    for (let column = 0; column < vector.columns; column++) {
+      sumGroups(overlap, columnOf(job, vector, column), first, Math.min(groups, first + GROUPS_PER_TASK));
+    }
+  });
+}

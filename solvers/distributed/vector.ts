@@ -1,0 +1,24 @@
+import { block, type Block } from "../../kernels/index.js";
+import type { HaloPlan, Job } from "../../runtime/index.js";
+
+/** This rank's part of some column vectors, in the heap. Each column ends with room for its halo. */
+export type Vector = Block;
+
+export function allocateVector(job: Job, rows: number, columns: number): Vector {
+  const at = job.once(() => job.heap.allocate(rows * columns));
+  return block(at, rows, columns);
+}
+
+export function freeVectors(job: Job, vectors: readonly Vector[]): void {
+  job.once(() => vectors.forEach((vector) => job.heap.free(vector.at)));
+}
+
+export function columnOf(job: Job, vector: Vector, column: number): Float64Array {
+  const at = vector.at + column * vector.stride;
+  return job.heap.words.subarray(at, at + vector.rows);
+}
+
+export function exchangeColumns(job: Job, vector: Vector, plan: HaloPlan): void {
+  if (job.ranks === 1) return;
+  for (let column = 0; column < vector.columns; column++) job.exchangeHalo(columnOf(job, vector, column), plan);
+}

@@ -1,0 +1,39 @@
+/** All that a Krylov method knows of its vectors. A vector has several columns, and a scalar is a number for each. */
+export type Scalars = Float64Array;
+
+export interface Space<V> {
+  readonly columns: number;
+  /** Its entries are not yet set. */
+  create(): V;
+  release(vectors: readonly V[]): void;
+  /** The inner product of y with each of xs. */
+  dots(xs: readonly V[], y: V): Scalars[];
+  /** y = beta y + the sum of alphas[k] xs[k]. Where beta is 0, y is not read. */
+  combine(y: V, beta: Scalars | number, alphas: readonly (Scalars | number)[], xs: readonly V[]): void;
+}
+
+/** A x = b, with a preconditioner M. */
+export interface Problem<V> {
+  readonly space: Space<V>;
+  /** y = A x */
+  multiply(x: V, y: V): void;
+  /** y = M^-1 x */
+  precondition(x: V, y: V): void;
+}
+
+/** A run of a method that improves x, whose residual r it may overwrite. */
+export interface Cycle<V> {
+  readonly x: V;
+  readonly r: V;
+  readonly residualNorms: Scalars;
+  /** A column is left alone once its residual norm is at or below its target. */
+  readonly targets: Scalars;
+  /** Hears the estimated residual norms after each iteration, and says whether to go on. */
+  readonly proceed: (residualNorms: Scalars) => boolean;
+}
+
+export type Method = <V>(problem: Problem<V>, cycle: Cycle<V>) => void;
+
+export function norms<V>(space: Space<V>, x: V): Scalars {
+  return space.dots([x], x)[0].map(Math.sqrt);
+}

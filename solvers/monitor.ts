@@ -1,0 +1,40 @@
+import type { Job } from "../runtime/index.js";
+import type { Progress, Seconds } from "./report.js";
+
+/** Thrown on every thread of every rank at the same point, once the caller has lost interest. */
+export class Cancelled extends Error {}
+
+/** A job, with the clock of its phases and its line to the caller. */
+export class Monitor {
+  readonly seconds: Seconds = { read: 0, partition: 0, factor: 0, solve: 0, write: 0 };
+
+  /** `isCancelled` is given on all ranks or none, and asked on rank 0. */
+  constructor(
+    readonly job: Job,
+    private readonly isCancelled?: () => boolean,
+  ) {}
+
+  /** Every rank calls it at the same points. */
+  checkpoint(progress: Progress): void {
+    const { job, isCancelled } = this;
+    if (job.rank === 0 && job.thread === 0) job.notify(progress);
+    if (isCancelled && job.broadcast(job.rank === 0 && isCancelled())) throw new Cancelled();
+  }
+
+  time<T>(phase: keyof Seconds, work: () => T): T {
+    const started = performance.now();
+    const result = work();
+    this.seconds[phase] += (performance.now() - started) / 1000;
+    return result;
+  }
+}
+
+/** What thread 0 of rank 0 makes, on all threads of all ranks. */
+export function fromRoot<T>(job: Job, make: () => T): T {
+  return job.broadcast(job.rank === 0 && job.thread === 0 ? make() : undefined);
+}
+
+/** What thread 0 of rank 0 makes, on all threads of that rank; undefined on the others. */
+export function onRoot<T>(job: Job, make: () => T): T | undefined {
+  return job.rank === 0 ? job.once(make) : undefined;
+}

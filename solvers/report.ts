@@ -1,0 +1,101 @@
+/** What a solve tells of itself. These fields are public: add to them, but never change one. */
+import type { KernelSet } from "../kernels/index.js";
+
+/**
+ * "rounding-limited": above `rtol`, but at most 1e-6, and as low as rounding allows.
+ * "singular": the matrix is singular to working precision, and the right-hand side is not in its range.
+ */
+export type Status = "converged" | "rounding-limited" | "not-converged" | "singular";
+
+export interface LevelReport {
+  readonly domains: number;
+  readonly interfaces: number;
+  /** The unknowns that left the system by elimination, those that left by sparsification, and the rest. */
+  readonly eliminated: number;
+  readonly sparsified: number;
+  readonly remaining: number;
+  /** After sparsification. */
+  readonly largestInterface: number;
+  readonly factorEntries: number;
+  readonly seconds: number;
+}
+
+export type StepOutcome = "factored" | "solved" | "not-definite" | "slow" | "stagnated" | "iteration-limit";
+
+/** A factorization that was tried, and what came of it. */
+export interface StepReport {
+  readonly method: string;
+  readonly factorization: string;
+  readonly krylov: string;
+  readonly tol: number;
+  outcome: StepOutcome;
+  iterations: number;
+  factorEntries: number;
+  perturbedPivots: number;
+}
+
+export interface Seconds {
+  read: number;
+  partition: number;
+  factor: number;
+  solve: number;
+  write: number;
+}
+
+export interface RankReport {
+  readonly pid: number;
+  readonly tasks: number;
+  readonly peakBytes: number;
+  readonly bytesSent: number;
+}
+
+export interface FactorReport {
+  readonly method: string;
+  readonly rows: number;
+  readonly columns: number;
+  readonly factorEntries: number;
+  readonly kernels: KernelSet;
+  /** The last step is the factor in use. */
+  readonly steps: readonly StepReport[];
+  readonly levels: readonly LevelReport[];
+  readonly seconds: Seconds;
+  readonly warnings: readonly string[];
+  readonly threads: number;
+  readonly ranks: readonly RankReport[];
+}
+
+export interface Accuracy {
+  readonly status: Status;
+  /** Over all steps; the most that any right-hand side took. */
+  readonly iterations: number;
+  /** |b - Ax| / |b|, recomputed from the given matrix; the worst of the right-hand sides. */
+  readonly residual: number;
+  /** |b - Ax| / ||A| |x| + |b||, likewise. */
+  readonly backwardError: number;
+}
+
+export interface Report extends FactorReport, Accuracy {}
+
+export type Progress =
+  | { readonly phase: "read" | "partition" | "write" }
+  | { readonly phase: "factor"; readonly level: number; readonly levels: number; readonly tol: number }
+  | { readonly phase: "solve"; readonly iteration: number; readonly residual: number };
+
+export function isSolved(status: Status): boolean {
+  return status === "converged" || status === "rounding-limited";
+}
+
+/** Why a solve failed, and what to try. */
+export function describeFailure({ status, residual, iterations, steps }: Report): string {
+  const reached = `the residual is ${residual.toExponential(1)} after ${iterations} iterations`;
+  if (status === "singular") {
+    return `the matrix is singular to working precision, and the right-hand side is not in its range, so the solve cannot converge: ${reached}. Check the boundary conditions, and look for empty or repeated rows`;
+  }
+  const { outcome, tol } = steps[steps.length - 1];
+  const remedies = [
+    ...(outcome === "iteration-limit" ? ["more iterations"] : []),
+    ...(tol > 0 ? ["a smaller tol (0 is exact)"] : []),
+    "a larger rtol",
+  ];
+  return `the solve did not converge: ${reached}. Try ${remedies.join(", or ")}`;
+}

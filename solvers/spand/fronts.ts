@@ -1,0 +1,97 @@
+import { block, subBlock } from "../../kernels/index.js";
+import { slotTable } from "../distributed/mailbox.js";
+import type { Context } from "./context.js";
+import { WIDEST_TILE } from "./elements.js";
+import type { Level } from "./level.js";
+import { region, type Region } from "./region.js";
+import type { FactoredFront } from "./step-writer.js";
+
+/**
+ * The fronts of a level above the cells. A front has its domain's interior first, then its element. It is cut into
+ * tiles, the same for rows and columns: the panels of the interior, then the element's strips.
+ */
+export class Fronts {
+  private readonly at: Float64Array;
+
+  constructor(
+    private readonly context: Context,
+    private readonly level: Level,
+  ) {
+    this.at = slotTable(context.job, level.topology.domains);
+  }
+
+  order(domain: number): number {
+    return this.level.interior[domain] + this.level.elements.order[domain];
+  }
+
+  panels(domain: number): number {
+    return Math.ceil(this.level.interior[domain] / WIDEST_TILE);
+  }
+
+  tiles(domain: number): number {
+    return this.panels(domain) + this.level.elements.stripsIn(domain);
+  }
+
+  /** The first row and column of a tile, or the order of the front after the last. */
+  start(domain: number, tile: number): number {
+    const [interior, panels] = [this.level.interior[domain], this.panels(domain)];
+    if (tile < panels) return Math.floor((tile * interior) / panels);
+    return tile < this.tiles(domain) ? this.strip(domain, tile).column : this.order(domain);
+  }
+
+  /** The columns of the interior. */
+  left(domain: number): Region {
+    return region(block(this.at[domain], this.order(domain), this.level.interior[domain]), 0, 0);
+  }
+
+  /** The interior's rows of the other columns, which only LU has. */
+  top(domain: number): Region {
+    const interior = this.level.interior[domain];
+    const columns = this.context.definite ? 0 : this.level.elements.order[domain];
+    return region(block(this.at[domain] + this.order(domain) * interior, interior, columns), 0, interior);
+  }
+
+  /** Where LU keeps its row swaps; 0 for Cholesky. */
+  pivotsAt(domain: number): number {
+    const top = this.top(domain);
+    return this.context.definite ? 0 : top.at + top.rows * top.columns;
+  }
+
+  /** The element's strip in a tile after the panels. */
+  strip(domain: number, tile: number): Region {
+    const { elements, interior } = this.level;
+    const strip = elements.strip(elements.firstStrip(domain) + tile - this.panels(domain));
+    return region(strip, strip.row + interior[domain], strip.column + interior[domain]);
+  }
+
+  /** Gives a front its storage, all zero, and returns its parts. */
+  open(domain: number): Region[] {
+    const { context, level } = this;
+    const [left, top] = [this.left(domain), this.top(domain)];
+    const length = (left.rows + top.columns + 1) * left.columns;
+    this.at[domain] = context.job.heap.allocate(length);
+    context.kernels.fill(block(this.at[domain], length, 1), 0);
+    const parts = [this.left(domain), this.top(domain)];
+    for (let i = 0; i < level.elements.stripsIn(domain); i++) {
+      level.elements.open(level.elements.firstStrip(domain) + i, context);
+      parts.push(this.strip(domain, this.panels(domain) + i));
+    }
+    return parts;
+  }
+
+  factored(domain: number): FactoredFront {
+    const left = this.left(domain);
+    const interior = left.columns;
+    return {
+      pivotBlock: subBlock(left, 0, 0, interior, interior),
+      below: subBlock(left, interior, 0, left.rows - interior, interior),
+      right: this.top(domain),
+      pivotsAt: this.pivotsAt(domain),
+    };
+  }
+
+  /** Frees all but the element. */
+  close(domain: number): void {
+    this.context.job.heap.free(this.at[domain]);
+  }
+}

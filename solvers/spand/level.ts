@@ -1,0 +1,171 @@
+import { INTERIOR, type InterfaceLevel } from "../../partition/interfaces.js";
+import { slotTable } from "../distributed/mailbox.js";
+import type { Context } from "./context.js";
+import { Elements } from "./elements.js";
+import { Count, Tally } from "./tally.js";
+
+const tune = (name: string, value: number): number => Number(process.env[name] ?? value);
+/** Compressing smaller interfaces costs more than it saves. */
+const SMALLEST_WORTHWHILE_INTERFACE = tune("T_MIN", 30);
+/** By default, a level is sparsified once its interfaces have grown by this much since they were last. */
+const WORTHWHILE_GROWTH = tune("T_GROW", 1);
+
+/** The size of the interface that a boundary unknown is in, on average. */
+function typicalSize(size: Int32Array): number {
+  let [sum, squares] = [0, 0];
+  for (const n of size) [sum, squares] = [sum + n, squares + n * n];
+  return sum > 0 ? squares / sum : 0;
+}
+
+/** The shape of one level of the factorization, and the tables of what its tasks leave for the factor. */
+export class Level {
+  readonly index: number;
+  readonly topology: InterfaceLevel;
+  /** The number of unknowns that each domain eliminates. */
+  readonly interior: Int32Array;
+  /** For each side of the level below, where it starts in its parent's front: the interior, then the element. */
+  readonly landing: Int32Array;
+  readonly sparsified: boolean;
+  /** The elements that elimination leaves. */
+  readonly elements: Elements;
+  /** The elements that the level hands up. */
+  trailing: Elements;
+  /** This rank's domains. */
+  readonly first: number;
+  readonly end: number;
+  readonly tally: Tally;
+
+  /** Each domain's elimination steps. */
+  readonly stepsAt: Float64Array;
+  readonly stepCount: Float64Array;
+  /** Each sparsified interface's change of basis. */
+  readonly basisAt: Float64Array;
+  private compressedSize: number;
+
+  constructor(
+    private readonly context: Context,
+    readonly below?: Level,
+  ) {
+    const { job, layout } = context;
+    this.index = below ? below.index + 1 : 0;
+    this.topology = layout.hierarchy.levels[this.index];
+    const { domains, interfaces } = this.topology;
+    ({ first: this.first, end: this.end } = layout.mapping.domainsOf(this.index, job.rank));
+
+    const size = below ? new Int32Array(interfaces) : layout.hierarchy.interfaceSize;
+    this.interior = below ? new Int32Array(domains) : layout.hierarchy.interiorSize;
+    const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
+    this.compressedSize = below?.compressedSize ?? 0;
+    this.sparsified = this.shouldSparsify(size);
+    const shape = { symmetric: context.definite, wholeInterfaces: this.sparsified };
+    this.trailing = this.elements = Elements.plan(this.topology, size, shape, (slots) => slotTable(job, slots));
+    this.landing = below ? this.findLandings(below.topology, offsetInParent!) : new Int32Array(0);
+
+    this.tally = new Tally(job, domains + interfaces);
+    const tables = slotTable(job, 2 * domains + interfaces);
+    this.stepsAt = tables.subarray(0, domains);
+    this.stepCount = tables.subarray(domains, 2 * domains);
+    this.basisAt = tables.subarray(2 * domains);
+  }
+
+  /** After the level's join: makes its counts, and the ranks of its interfaces, known everywhere. */
+  conclude(): void {
+    this.tally.share(this.context.job);
+    if (!this.sparsified) return;
+    const kept = Int32Array.from(this.elements.size, (_, p) => this.tally.of(this.unitOf(p), Count.kept));
+    this.trailing = this.elements.shrunk(kept);
+    this.compressedSize = typicalSize(kept);
+  }
+
+  /** An interface's row in the tally, after those of the domains. */
+  unitOf(p: number): number {
+    return this.topology.domains + p;
+  }
+
+  rankOf(domain: number): number {
+    return this.context.layout.mapping.rankOf(this.index, domain);
+  }
+
+  isLocal(domain: number): boolean {
+    return domain >= this.first && domain < this.end;
+  }
+
+  /** Neighbouring domains go to one thread. */
+  threadOf(domain: number): number {
+    return Math.floor(((domain - this.first) * this.context.job.threads) / (this.end - this.first));
+  }
+
+  interfaceCount(domain: number): number {
+    return this.topology.firstSide[domain + 1] - this.topology.firstSide[domain];
+  }
+
+  sideCount(p: number): number {
+    return this.topology.sidesOf.start[p + 1] - this.topology.sidesOf.start[p];
+  }
+
+  /** The i-th side of an interface. */
+  sideOf(p: number, i: number): number {
+    return this.topology.sidesOf.items[this.topology.sidesOf.start[p] + i];
+  }
+
+  /** The rank that scales and compresses an interface. Its sharers take turns, so that none gets a whole cut. */
+  ownerOf(p: number): number {
+    return this.rankOf(this.topology.sideDomain[this.sideOf(p, p % this.sideCount(p))]);
+  }
+
+  /** The ranks that have a side of an interface. */
+  sharersOf(p: number): number[] {
+    const ranks: number[] = [];
+    for (let i = 0; i < this.sideCount(p); i++) {
+      const rank = this.rankOf(this.topology.sideDomain[this.sideOf(p, i)]);
+      if (rank !== ranks.at(-1)) ranks.push(rank);
+    }
+    return ranks;
+  }
+
+  /** Visits the strips of this rank's elements that have an interface. */
+  forEachStripAround(p: number, visit: (strip: number) => void): void {
+    for (let i = 0; i < this.sideCount(p); i++) {
+      const domain = this.topology.sideDomain[this.sideOf(p, i)];
+      if (!this.isLocal(domain)) continue;
+      for (let s = this.elements.firstStrip(domain); s < this.elements.endStrip(domain); s++) visit(s);
+    }
+  }
+
+  private shouldSparsify(size: Int32Array): boolean {
+    const { tol, firstSparsified } = this.context;
+    // The one interface between the last two domains has no neighbour to be compressed against.
+    if (tol === 0 || this.topology.domains <= 2) return false;
+    if (firstSparsified !== undefined) return this.index >= firstSparsified;
+    return typicalSize(size) >= Math.max(SMALLEST_WORTHWHILE_INTERFACE, WORTHWHILE_GROWTH * this.compressedSize);
+  }
+
+  /** Sums the sizes of interfaces and interiors, and returns where each interface below starts in its parent. */
+  private mergeInterfaces({ topology, size: childSize }: Elements, size: Int32Array): Int32Array {
+    const offsetInParent = new Int32Array(topology.interfaces);
+    topology.parent.forEach((parent, p) => {
+      if (parent === INTERIOR) {
+        this.interior[topology.sideDomain[topology.sidesOf.items[topology.sidesOf.start[p]]] >> 1] = childSize[p];
+      } else {
+        offsetInParent[p] = size[parent];
+        size[parent] += childSize[p];
+      }
+    });
+    return offsetInParent;
+  }
+
+  private findLandings(below: InterfaceLevel, offsetInParent: Int32Array): Int32Array {
+    const landing = new Int32Array(below.sideInterface.length);
+    for (let child = 0; child < below.domains; child++) {
+      const domain = child >> 1;
+      let parentSide = this.topology.firstSide[domain];
+      for (let side = below.firstSide[child]; side < below.firstSide[child + 1]; side++) {
+        const p = below.sideInterface[side];
+        if (below.parent[p] === INTERIOR) continue;
+        while (this.topology.sideInterface[parentSide] !== below.parent[p]) parentSide++;
+        landing[side] = this.interior[domain] + this.elements.offset[parentSide] + offsetInParent[p];
+      }
+    }
+    return landing;
+  }
+}

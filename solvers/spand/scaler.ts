@@ -1,0 +1,101 @@
+/** The factors that turn an interface's diagonal block into the identity: P A = L U, or A = L L'. */
+import { block, type Block } from "../../kernels/index.js";
+import type { Context } from "./context.js";
+
+/** A block with a smaller pivot, relative to its largest entry, is left unscaled. */
+const SMALLEST_SCALING_PIVOT = 1e-7;
+
+export function setIdentity({ job, kernels }: Pick<Context, "job" | "kernels">, square: Block): void {
+  kernels.fill(square, 0);
+  for (let i = 0; i < square.rows; i++) job.heap.words[square.at + i * (square.stride + 1)] = 1;
+}
+
+/** A view of L, then for LU of U' and the row swaps, one after the other in the heap. */
+export class Scaler {
+  readonly lower: Block;
+  readonly upperTransposed: Block;
+  /** 0 for Cholesky. */
+  readonly pivotsAt: number;
+
+  constructor(
+    private readonly context: Context,
+    at: number,
+    private readonly size: number,
+  ) {
+    this.lower = block(at, size, size);
+    this.upperTransposed = context.definite ? this.lower : block(at + size * size, size, size);
+    this.pivotsAt = context.definite ? 0 : at + 2 * size * size;
+  }
+
+  static words({ definite }: Context, size: number): number {
+    return definite ? size * size : size * (2 * size + 1);
+  }
+
+  /** Factors the block that `lower` holds. False where it has no good pivots. */
+  factor(): boolean {
+    const { lower, size, context } = this;
+    const { kernels, smallestPivot } = context;
+    if (context.definite) return kernels.potrf(lower, size, smallestPivot);
+    const { words } = context.job.heap;
+    let largest = 0;
+    for (let i = 0; i < size * size; i++) largest = Math.max(largest, Math.abs(words[lower.at + i]));
+    const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
+    return tiny < Infinity && kernels.getrf(lower, size, size, this.pivotsAt, tiny) === 0;
+  }
+
+  /** Shares the pivots of LU evenly between L and U, so that rows and columns are compressed on one scale. */
+  balance(): void {
+    const { lower, upperTransposed, size, context } = this;
+    if (context.definite) return;
+    const { words } = context.job.heap;
+    context.kernels.copy("T", lower, upperTransposed);
+    for (let j = 0; j < size; j++) {
+      const [l, u] = [lower.at + j * size, upperTransposed.at + j * size];
+      const root = Math.sqrt(Math.abs(words[l + j]));
+      words[l + j] = 1;
+      for (let i = j; i < size; i++) {
+        words[l + i] *= root;
+        words[u + i] /= root;
+      }
+    }
+  }
+
+  makeIdentity(): void {
+    setIdentity(this.context, this.lower);
+    if (this.context.definite) return;
+    setIdentity(this.context, this.upperTransposed);
+    for (let i = 0; i < this.size; i++) this.context.job.heap.words[this.pivotsAt + i] = i;
+  }
+
+  /** rows = L^-1 P rows */
+  scaleRows(rows: Block): void {
+    if (this.pivotsAt !== 0) this.context.kernels.laswp(rows, this.pivotsAt, this.size);
+    this.context.kernels.trsm("LLNN", this.lower, rows);
+  }
+
+  /** columns = columns U^-1 */
+  scaleColumns(columns: Block): void {
+    this.context.kernels.trsm("RLTN", this.upperTransposed, columns);
+  }
+
+  /** Writes P' L^-T Q at `at`, and for LU then U^-1 Q: the change of basis that the factor keeps. */
+  writeBases(q: Block, at: number): void {
+    const { size, context } = this;
+    const { kernels } = context;
+    const left = block(at, size, size);
+    kernels.copy("N", q, left);
+    kernels.trsm("LLTN", this.lower, left);
+    if (context.definite) return;
+
+    const { words } = context.job.heap;
+    for (let i = size - 1; i >= 0; i--) {
+      const other = words[this.pivotsAt + i];
+      for (let column = at; other !== i && column < at + size * size; column += size) {
+        [words[column + i], words[column + other]] = [words[column + other], words[column + i]];
+      }
+    }
+    const right = block(at + size * size, size, size);
+    kernels.copy("N", q, right);
+    kernels.trsm("LLTN", this.upperTransposed, right);
+  }
+}
