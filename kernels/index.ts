@@ -1,19 +1,68 @@
+/** Chooses a set of kernels, and binds it to a heap. */
+import { buildAddon, findAddon } from "./addon.js";
 import type { Kernels, KernelSet } from "./api.js";
+import { bindNative } from "./native.js";
 import { bindTwins } from "./twins/index.js";
 
 export * from "./api.js";
 export * from "./block.js";
 export * from "./steps.js";
 
+const KERNEL_SETS: readonly KernelSet[] = ["avx512", "avx2", "neon", "generic", "typescript"];
+const SLOW = "Using the TypeScript kernels, which are 10 to 30 times slower than the native ones";
+
+/** The sets that can be bound now, best first. The native ones appear once they have been built. */
 export function availableKernelSets(): KernelSet[] {
-  return ["typescript"];
+  return [...(findAddon()?.sets ?? []), "typescript"];
 }
 
-export function prepareKernels(): Promise<{ name: KernelSet; warning?: string }> {
-  return Promise.resolve({ name: "typescript" });
+function requestedSet(): KernelSet | undefined {
+  const value = process.env.SPANDREL_KERNELS;
+  if (value === undefined || value === "") return undefined;
+  const set = KERNEL_SETS.find((known) => known === value);
+  if (set === undefined) throw new RangeError(`SPANDREL_KERNELS is "${value}". Use one of ${KERNEL_SETS.join(", ")}.`);
+  return set;
 }
 
-export function bindKernels(words: Float64Array, set: KernelSet = "typescript"): Kernels {
-  if (set !== "typescript") throw new Error(`The ${set} kernels are not available.`);
-  return bindTwins(words);
+function unavailable(set: KernelSet, cause: string): RangeError {
+  const choices = availableKernelSets().join(", ");
+  return new RangeError(
+    `The ${set} kernels cannot be used: ${cause}. Unset SPANDREL_KERNELS, or use one of ${choices}.`,
+  );
+}
+
+function chooseSet(wanted: KernelSet | undefined): KernelSet {
+  if (wanted === "typescript") return wanted;
+  const available = availableKernelSets();
+  if (wanted === undefined || available.includes(wanted)) return wanted ?? available[0];
+  throw unavailable(wanted, available.length > 1 ? "this processor does not run them" : "they have not been built");
+}
+
+/** Shared by all callers, so that a process compiles at most once. Resolves to the cause of a failure. */
+let building: Promise<string | undefined> | undefined;
+
+/** Builds the native kernels if need be, and tells which set `bindKernels` will pick. Prints nothing. */
+export async function prepareKernels(): Promise<{ name: KernelSet; warning?: string }> {
+  const requested = requestedSet();
+  if (requested === "typescript") return { name: requested, warning: `${SLOW}: SPANDREL_KERNELS asks for them.` };
+  if (findAddon() === undefined) {
+    building ??= buildAddon().then(
+      () => undefined,
+      (error: Error) => error.message,
+    );
+    const failure = await building;
+    if (failure !== undefined) {
+      if (requested !== undefined) throw unavailable(requested, failure);
+      return { name: "typescript", warning: `${SLOW}: ${failure}. Install gcc or clang, or name a compiler in CC.` };
+    }
+  }
+  return { name: chooseSet(requested) };
+}
+
+/** The kernels for one heap, in the calling thread. The heap's buffer must never be transferred or shrunk. */
+export function bindKernels(words: Float64Array, set: KernelSet | undefined = requestedSet()): Kernels {
+  if (!(words instanceof Float64Array)) throw new TypeError("bindKernels: the heap is not a Float64Array");
+  const name = chooseSet(set);
+  const addon = name === "typescript" ? undefined : findAddon();
+  return addon === undefined ? bindTwins(words) : bindNative(addon, name, words);
 }

@@ -28,6 +28,7 @@ export class Sweep {
       const size = this.table[step + StepField.size];
       this.check.require(kind <= StepKind.changeOfBasis, "a step's kind", "is unknown");
       this.check.require(start + size <= this.x.rows, "a step's segment", "reaches outside x");
+      if (this.x.columns === 0) continue;
       if (kind === StepKind.elimination) this.eliminate(step, start, size);
       else this.changeBasis(step, start, size);
     }
@@ -46,7 +47,8 @@ export class Sweep {
 
   private checkBorder(rows: number, start: number, size: number, border: number): void {
     const { table, check, x } = this;
-    if (rows === 0) return check.require(start + size + border <= x.rows, "a step's border", "reaches outside x");
+    check.require((rows === 0 ? start : 0) + size + border <= x.rows, "a step's border", "reaches outside x");
+    if (rows === 0) return;
     check.require(border === 0 || rows + border <= table.length, "a step's rows", "reach outside the heap");
     for (let i = 0; i < border; i++) {
       const row = table[rows + i];

@@ -1,0 +1,89 @@
+/** Finds the compiled addon, or builds it in the first folder that will take it. */
+import { existsSync, lstatSync } from "node:fs";
+import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { homedir, tmpdir } from "node:os";
+import { isAbsolute, join } from "node:path";
+import type { Kernels, KernelSet } from "./api.js";
+import { addonFileName, compileAddon, PACKAGE_ROOT } from "./compile.js";
+
+export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Array) => void>;
+
+/** What kernels/c/addon.c exports. */
+export interface Addon {
+  readonly sets: readonly KernelSet[];
+  bind(setIndex: number, words: Float64Array, slots: Float64Array): NativeCalls;
+}
+
+const PACKAGE_CACHE = join(PACKAGE_ROOT, "build");
+
+function userCache(): string | undefined {
+  const configured = process.env.XDG_CACHE_HOME;
+  if (configured !== undefined && isAbsolute(configured)) return join(configured, "spandrel");
+  try {
+    const home = homedir();
+    if (!isAbsolute(home)) return undefined;
+    return join(home, process.platform === "darwin" ? "Library/Caches" : ".cache", "spandrel");
+  } catch {
+    // A user in a container may have no home at all.
+    return undefined;
+  }
+}
+
+function cacheFolders(): string[] {
+  const temporary = join(tmpdir(), `spandrel-kernels-${process.getuid?.() ?? "user"}`);
+  return [PACKAGE_CACHE, userCache(), temporary].filter((folder) => folder !== undefined);
+}
+
+/** Outside the package, code is loaded only from a folder that nobody else can write to. */
+function isTrusted(folder: string): boolean {
+  if (folder === PACKAGE_CACHE) return true;
+  const status = lstatSync(folder);
+  return status.isDirectory() && status.uid === process.getuid?.() && (status.mode & 0o022) === 0;
+}
+
+function load(file: string): Addon {
+  return createRequire(import.meta.url)(file) as Addon;
+}
+
+let loaded: Addon | undefined;
+
+export function findAddon(): Addon | undefined {
+  if (loaded !== undefined) return loaded;
+  const name = addonFileName();
+  for (const folder of cacheFolders()) {
+    try {
+      if (existsSync(join(folder, name)) && isTrusted(folder)) return (loaded = load(join(folder, name)));
+    } catch {
+      // A file that is damaged, or was made for another C library, is built anew.
+    }
+  }
+  return undefined;
+}
+
+async function makeWorkFolder(folder: string): Promise<string> {
+  await mkdir(folder, { recursive: true, mode: folder === PACKAGE_CACHE ? 0o777 : 0o700 });
+  if (!isTrusted(folder)) throw new Error(`${folder} is not private`);
+  return mkdtemp(join(folder, "building-"));
+}
+
+/** Each build has a work folder of its own and ends with a rename, so any number may run at once. */
+export async function buildAddon(): Promise<Addon> {
+  const obstacles: string[] = [];
+  const note = (error: Error): undefined => void obstacles.push(error.message);
+  for (const folder of cacheFolders()) {
+    const work = await makeWorkFolder(folder).catch(note);
+    if (work === undefined) continue;
+    try {
+      const file = join(folder, addonFileName());
+      // Loading fails on a file system that is mounted noexec; the next folder may be on another.
+      loaded = await rename(await compileAddon(work), file)
+        .then(() => load(file))
+        .catch(note);
+      if (loaded !== undefined) return loaded;
+    } finally {
+      await rm(work, { recursive: true, force: true });
+    }
+  }
+  throw new Error(`no folder would hold the compiled kernels (${obstacles.join("; ")})`);
+}

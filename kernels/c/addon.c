@@ -1,0 +1,156 @@
+/*
+ * The Node-API module. It exports `sets`, the names of the sets that this processor runs, best first, and
+ * `bind(setIndex, words, slots)`, which returns a function for each kernel. Such a function takes its numbers from
+ * `slots` and leaves its result in the first of them, which is several times quicker than converting arguments.
+ */
+#define NAPI_VERSION 8
+#include <node_api.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#include "boundary.h"
+
+extern const KernelSet avx512_kernels, avx2_kernels, neon_kernels, generic_kernels;
+
+enum { MOST_SETS = 3 };
+
+static uint32_t list_supported_sets(const KernelSet *sets[MOST_SETS]) {
+  uint32_t count = 0;
+#if defined(__x86_64__)
+  bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
+  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) sets[count++] = &avx512_kernels;
+  if (avx2) sets[count++] = &avx2_kernels;
+#elif defined(__aarch64__)
+  sets[count++] = &neon_kernels;
+#endif
+  sets[count++] = &generic_kernels;
+  return count;
+}
+
+/* What one bound function knows. */
+typedef struct {
+  const Entry *entry;
+  const KernelSet *set;
+  Context context;
+  double *slots;
+} Binding;
+
+/* The length of a typed array of the given type, or -1. */
+static Index read_array(napi_env env, napi_value array, napi_typedarray_type wanted, void **data) {
+  napi_typedarray_type type;
+  size_t length;
+  napi_status status = napi_get_typedarray_info(env, array, &type, &length, data, NULL, NULL);
+  return status == napi_ok && type == wanted ? (Index)length : -1;
+}
+
+static napi_value call_kernel(napi_env env, napi_callback_info info) {
+  size_t count = 1;
+  napi_value map;
+  void *data;
+  if (napi_get_cb_info(env, info, &count, &map, NULL, &data) != napi_ok) return NULL;
+  const Binding *binding = data;
+  Call call = {binding->context, binding->set, binding->slots, NULL, -1, 0};
+  if (binding->entry->takes_map) {
+    call.map_length = read_array(env, map, napi_int32_array, &data);
+    call.map = data;
+  }
+  binding->entry->run(&call);
+  binding->slots[0] = call.result;
+  if (call.context.fault) {
+    char message[160];
+    snprintf(message, sizeof message, "%s: %s %s", binding->entry->name, call.context.faulty_argument,
+             call.context.fault);
+    napi_throw_range_error(env, NULL, message);
+  }
+  return NULL;
+}
+
+/* One fault then maps 2 MiB instead of 4 KiB. The start is left alone, so that a tiny job stays tiny. */
+static void advise_huge_pages(const Context *heap) {
+#ifdef MADV_HUGEPAGE
+  const uintptr_t huge_page = 2 << 20;
+  uintptr_t start = ((uintptr_t)heap->words + 2 * huge_page) & -huge_page;
+  uintptr_t end = (uintptr_t)(heap->words + heap->length) & -huge_page;
+  if (start < end) madvise((void *)start, end - start, MADV_HUGEPAGE);
+#else
+  (void)heap;
+#endif
+}
+
+static void free_binding(napi_env env, void *binding, void *hint) {
+  (void)env, (void)hint;
+  free(binding);
+}
+
+static void free_scratch(napi_env env, void *scratch, void *hint) {
+  (void)env, (void)hint;
+  scratch_destroy(scratch);
+}
+
+static napi_value fail(napi_env env, const char *message) {
+  napi_throw_error(env, NULL, message);
+  return NULL;
+}
+
+/* The function holds on to the arrays whose memory it uses. */
+static bool add_kernel(napi_env env, napi_value kernels, Binding pattern, napi_value words, napi_value slots) {
+  Binding *binding = malloc(sizeof *binding);
+  if (!binding) return false;
+  *binding = pattern;
+  napi_value function;
+  if (napi_create_function(env, binding->entry->name, NAPI_AUTO_LENGTH, call_kernel, binding, &function) != napi_ok ||
+      napi_add_finalizer(env, function, binding, free_binding, NULL, NULL) != napi_ok) {
+    free(binding);
+    return false;
+  }
+  return napi_set_named_property(env, function, "words", words) == napi_ok &&
+         napi_set_named_property(env, function, "slots", slots) == napi_ok &&
+         napi_set_named_property(env, kernels, binding->entry->name, function) == napi_ok;
+}
+
+static napi_value bind_heap(napi_env env, napi_callback_info info) {
+  const KernelSet *sets[MOST_SETS];
+  size_t count = 3;
+  napi_value arguments[3], kernels;
+  uint32_t set;
+  void *scratch, *words, *slots;
+  Index length;
+  if (napi_get_cb_info(env, info, &count, arguments, NULL, &scratch) != napi_ok ||
+      napi_get_value_uint32(env, arguments[0], &set) != napi_ok || set >= list_supported_sets(sets) ||
+      (length = read_array(env, arguments[1], napi_float64_array, &words)) < 0 ||
+      read_array(env, arguments[2], napi_float64_array, &slots) < MOST_ARGUMENTS) {
+    return fail(env, "bind takes the index of a set, the heap and the argument slots");
+  }
+  /* An empty array has no memory, but empty blocks in it still need an address. */
+  Context heap = {length > 0 ? words : slots, length, scratch, NULL, NULL};
+  advise_huge_pages(&heap);
+
+  bool made = napi_create_object(env, &kernels) == napi_ok;
+  for (int i = 0; made && i < ENTRY_COUNT; i++) {
+    made = add_kernel(env, kernels, (Binding){&entries[i], sets[set], heap, slots}, arguments[1], arguments[2]);
+  }
+  return made ? kernels : fail(env, "the kernels could not be bound");
+}
+
+static bool export_sets(napi_env env, napi_value exports) {
+  const KernelSet *sets[MOST_SETS];
+  napi_value names, name;
+  bool made = napi_create_array(env, &names) == napi_ok;
+  for (uint32_t i = 0, count = list_supported_sets(sets); made && i < count; i++) {
+    made = napi_create_string_utf8(env, sets[i]->name, NAPI_AUTO_LENGTH, &name) == napi_ok &&
+           napi_set_element(env, names, i, name) == napi_ok;
+  }
+  return made && napi_set_named_property(env, exports, "sets", names) == napi_ok;
+}
+
+/* Runs once in each thread that loads the module. The thread's scratch is freed when the thread ends. */
+NAPI_MODULE_INIT() {
+  Scratch *scratch = scratch_create();
+  if (!scratch) return fail(env, "the kernels' working memory could not be allocated");
+  napi_value bind;
+  bool made = napi_set_instance_data(env, scratch, free_scratch, NULL) == napi_ok && export_sets(env, exports) &&
+              napi_create_function(env, "bind", NAPI_AUTO_LENGTH, bind_heap, scratch, &bind) == napi_ok &&
+              napi_set_named_property(env, exports, "bind", bind) == napi_ok;
+  return made ? exports : fail(env, "the kernels could not be set up");
+}

@@ -1,0 +1,236 @@
+/* Reads and checks each kernel's arguments. kernels/twins makes the same checks, in the same words. */
+#include "boundary.h"
+
+#include <math.h>
+
+static const Index LARGEST_SIDE = INT32_MAX, LARGEST_ADDRESS = ((Index)1 << 53) - 1;
+static const char NOT_A_COUNT[] = "is not a whole number in its range", OUTSIDE[] = "reaches outside the heap";
+
+static inline bool check(Call *call, bool holds, const char *argument, const char *fault) {
+  return require(&call->context, holds, argument, fault);
+}
+
+static inline void check_shape(Call *call, const char *argument, bool fits) {
+  check(call, fits, argument, "has the wrong shape");
+}
+
+static inline bool passed(const Call *call) { return !call->context.fault; }
+
+/* What fails its check is read as zero or empty, so that the checks after it are still safe to make. */
+
+static inline double read_number(Call *call) { return *call->next_argument++; }
+
+static inline Index read_count(Call *call, const char *argument, Index limit) {
+  double value = read_number(call);
+  return check(call, is_count(value, limit), argument, NOT_A_COUNT) ? (Index)value : 0;
+}
+
+static inline Index read_shift(Call *call, const char *argument) {
+  double value = read_number(call);
+  return check(call, is_count(fabs(value), LARGEST_SIDE), argument, NOT_A_COUNT) ? (Index)value : 0;
+}
+
+static inline Index read_form(Call *call, const char *argument, Index forms) {
+  double value = read_number(call);
+  return check(call, is_count(value, forms - 1), argument, "is not one that this kernel knows") ? (Index)value : 0;
+}
+
+static inline double read_tiny(Call *call) {
+  double tiny = read_number(call);
+  check(call, tiny >= 0, "tiny", "is negative or not a number");
+  return tiny;
+}
+
+static inline double *span(Call *call, const char *argument, double at, Index length) {
+  bool usable = check(call, is_count(at, LARGEST_ADDRESS), argument, NOT_A_COUNT) && length > 0 &&
+                check(call, (Index)at + length <= call->context.length, argument, OUTSIDE);
+  return call->context.words + (usable ? (Index)at : 0);
+}
+
+static inline __attribute__((always_inline)) Block read_block(Call *call, const char *argument) {
+  double at = read_number(call), rows = read_number(call), columns = read_number(call), stride = read_number(call);
+  Block a = {call->context.words, 0, 0, 0};
+  bool whole = is_count(at, LARGEST_ADDRESS) && is_count(rows, LARGEST_SIDE) && is_count(columns, LARGEST_SIDE) &&
+               is_count(stride, LARGEST_SIDE);
+  if (!check(call, whole, argument, "has a field that is not a whole number in its range")) return a;
+  a.rows = a.stride = (Index)rows;
+  a.columns = (Index)columns;
+  if (a.rows == 0 || a.columns == 0) return a;
+  if (a.columns > 1) a.stride = (Index)stride;
+  check(call, a.stride >= a.rows, argument, "has a stride below its rows");
+  if (check(call, (Index)at + (a.columns - 1) * a.stride + a.rows <= call->context.length, argument, OUTSIDE)) {
+    a.at += (Index)at;
+  }
+  return a;
+}
+
+static inline Index rows_of(Block a, bool transpose) { return transpose ? a.columns : a.rows; }
+static inline Index columns_of(Block a, bool transpose) { return transpose ? a.rows : a.columns; }
+
+static void gemm(Call *call) {
+  Index form = read_form(call, "form", 4);
+  bool turn_a = form & 2, turn_b = form & 1;
+  double alpha = read_number(call);
+  Block a = read_block(call, "a"), b = read_block(call, "b");
+  double beta = read_number(call);
+  Block c = read_block(call, "c");
+  Product product = {oriented(a, turn_a), oriented(b, turn_b), columns_of(a, turn_a), alpha, beta, false};
+  check_shape(call, "b", rows_of(b, turn_b) == product.depth);
+  check_shape(call, "c", c.rows == rows_of(a, turn_a) && c.columns == columns_of(b, turn_b));
+  if (passed(call)) call->set->multiply(call->context.scratch, &product, c);
+}
+
+static void syrk(Call *call) {
+  bool turn = read_form(call, "form", 2);
+  double alpha = read_number(call);
+  Block a = read_block(call, "a");
+  double beta = read_number(call);
+  Block c = read_block(call, "c");
+  Product product = {oriented(a, turn), oriented(a, !turn), columns_of(a, turn), alpha, beta, true};
+  check_shape(call, "c", c.rows == rows_of(a, turn) && c.columns == c.rows);
+  if (passed(call)) call->set->multiply(call->context.scratch, &product, c);
+}
+
+static void trsm(Call *call) {
+  Index form = read_form(call, "form", 16);
+  bool right = form & 8, upper = form & 4, turn = form & 2, unit = form & 1;
+  Block t = read_block(call, "t"), b = read_block(call, "b");
+  check_shape(call, "t", t.rows == t.columns);
+  check_shape(call, "b", rows_of(b, right) == t.rows);
+  Triangle triangle = {oriented(t, turn), upper != turn, unit ? DIAGONAL_UNIT : DIAGONAL_STORED};
+  if (passed(call)) call->set->solve(call->context.scratch, right ? RIGHT : LEFT, &triangle, b);
+}
+
+static void potrf(Call *call) {
+  Block a = read_block(call, "a");
+  check_shape(call, "a", a.rows == a.columns);
+  Index count = read_count(call, "count", a.rows);
+  double tiny = read_tiny(call);
+  if (passed(call)) call->result = call->set->cholesky(call->context.scratch, a, count, tiny);
+}
+
+static void getrf(Call *call) {
+  Block a = read_block(call, "a");
+  Index count = read_count(call, "count", smaller(a.rows, a.columns));
+  Index candidates = read_count(call, "candidates", a.rows);
+  check(call, candidates >= count, "candidates", "are fewer than count");
+  double *pivots = span(call, "pivotsAt", read_number(call), count);
+  Pivoting pivoting = {candidates, pivots, read_tiny(call)};
+  if (passed(call)) call->result = (double)call->set->lu(&call->context, a, count, pivoting);
+}
+
+static void laswp(Call *call) {
+  Block a = read_block(call, "a");
+  double pivots_at = read_number(call);
+  Index count = read_count(call, "count", a.rows);
+  const double *stored = span(call, "pivotsAt", pivots_at, count);
+  int32_t *pivots = passed(call) ? reserve_indices(&call->context, count) : NULL;
+  for (Index i = 0; i < count && passed(call); i++) {
+    double row = stored[i];
+    if (check(call, is_count(row, a.rows - 1), "pivotsAt", "holds a pivot that is not a row")) pivots[i] = (int32_t)row;
+  }
+  if (passed(call)) call->set->swap_rows(a, pivots, 0, count);
+}
+
+static void geqrf(Call *call) {
+  Block a = read_block(call, "a");
+  double *tau = span(call, "tauAt", read_number(call), smaller(a.rows, a.columns));
+  if (passed(call)) call->set->qr(&call->context, a, tau);
+}
+
+static void geqp3(Call *call) {
+  Block a = read_block(call, "a");
+  double *tau = span(call, "tauAt", read_number(call), smaller(a.rows, a.columns));
+  double *order = span(call, "orderAt", read_number(call), a.columns);
+  double threshold = read_number(call);
+  check(call, !isnan(threshold), "threshold", "is not a number");
+  if (passed(call)) call->result = (double)call->set->pivoted_qr(&call->context, a, tau, order, threshold);
+}
+
+static void ormqr(Call *call) {
+  Index form = read_form(call, "form", 4);
+  bool right = form & 2, turn = form & 1;
+  Block reflectors = read_block(call, "reflectors");
+  check_shape(call, "reflectors", reflectors.columns <= reflectors.rows);
+  const double *tau = span(call, "tauAt", read_number(call), reflectors.columns);
+  Block c = read_block(call, "c");
+  check_shape(call, "c", rows_of(c, right) == reflectors.rows);
+  if (passed(call)) call->set->apply_q(&call->context, right ? RIGHT : LEFT, turn, reflectors, tau, c);
+}
+
+static void fill(Call *call) {
+  Block a = read_block(call, "a");
+  if (passed(call)) call->set->fill(a, read_number(call));
+}
+
+static void copy(Call *call) {
+  bool turn = read_form(call, "form", 2);
+  Block from = read_block(call, "from"), to = read_block(call, "to");
+  check_shape(call, "to", to.rows == rows_of(from, turn) && to.columns == columns_of(from, turn));
+  if (passed(call)) call->set->copy(oriented(from, turn), to);
+}
+
+/* The kernel follows a checked copy, since another thread could change the map itself. */
+static void copy_map(Call *call, const int32_t *map, Index count, Index shift, Index limit, int32_t *to) {
+  Index previous = -1;
+  bool increasing = true;
+  for (Index i = 0; i < count; i++) {
+    Index index = map[i] - shift;
+    increasing &= index > previous;
+    to[i] = (int32_t)(previous = index);
+  }
+  check(call, increasing && previous < limit, "map", "does not increase within the target");
+}
+
+static void extend_add(Call *call) {
+  Block source = read_block(call, "source"), target = read_block(call, "target");
+  Index first_row = read_count(call, "firstRow", LARGEST_SIDE);
+  Index first_column = read_count(call, "firstColumn", LARGEST_SIDE);
+  Index row_shift = read_shift(call, "rowShift"), column_shift = read_shift(call, "columnShift");
+  bool lower_only = read_number(call) != 0;
+  check(call, call->map_length >= 0, "map", "is not an Int32Array");
+
+  /* Rows and columns that lie wholly above the diagonal need no place in the target. */
+  Index skipped = lower_only ? larger(0, first_column - first_row) : 0, end_row = first_row + source.rows;
+  Index columns = lower_only ? smaller(source.columns, end_row - first_column) : source.columns;
+  if (!passed(call) || source.rows == 0 || columns <= 0) return;
+  source = part(source, skipped, 0, source.rows - skipped, columns);
+  first_row += skipped;
+
+  if (!check(call, larger(end_row, first_column + columns) <= call->map_length, "map", "is too short")) return;
+  int32_t *indices = reserve_indices(&call->context, source.rows + columns);
+  if (!indices) return;
+  copy_map(call, call->map + first_row, source.rows, row_shift, target.rows, indices);
+  copy_map(call, call->map + first_column, columns, column_shift, target.columns, indices + source.rows);
+  Placement placement = {indices, indices + source.rows, lower_only ? first_column - first_row : -columns};
+  if (passed(call)) call->set->extend_add(&call->context, source, target, placement);
+}
+
+static void pack(Call *call) {
+  Index form = read_form(call, "form", 3);
+  bool unit = form == 1, upper = form == 2;
+  Block t = read_block(call, "triangle"), border = read_block(call, "border");
+  Index border_rows = rows_of(border, upper);
+  check_shape(call, "triangle", t.rows == t.columns);
+  check_shape(call, "border", border_rows == 0 || columns_of(border, upper) == t.rows);
+  double *to = span(call, "to", read_number(call), packed_length(t.rows, border_rows));
+  Triangle triangle = {plain(t), upper, unit ? DIAGONAL_UNIT : DIAGONAL_STORED};
+  if (passed(call)) call->set->pack_front(&triangle, t.rows, oriented(border, upper), border_rows, to);
+}
+
+static void sweep(Call *call) {
+  enum { STEP_WORDS = 4 };
+  bool backward = read_form(call, "direction", 2);
+  double steps_at = read_number(call);
+  Index count = read_count(call, "count", LARGEST_SIDE);
+  Steps steps = {(const uint32_t *)span(call, "stepsAt", steps_at, count * STEP_WORDS), count, !backward};
+  Block x = read_block(call, "x");
+  if (passed(call)) call->set->sweep(&call->context, steps, x);
+}
+
+const Entry entries[ENTRY_COUNT] = {
+    {"gemm", gemm, false},   {"syrk", syrk, false},   {"trsm", trsm, false},   {"potrf", potrf, false},
+    {"getrf", getrf, false}, {"laswp", laswp, false}, {"geqrf", geqrf, false}, {"geqp3", geqp3, false},
+    {"ormqr", ormqr, false}, {"fill", fill, false},   {"copy", copy, false},   {"extendAdd", extend_add, true},
+    {"pack", pack, false},   {"sweep", sweep, false},
+};

@@ -1,0 +1,144 @@
+/* What the boundary, which is compiled once, shares with the kernels, which are compiled once for each set. */
+#ifndef SPANDREL_KERNELS_H
+#define SPANDREL_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef ptrdiff_t Index;
+
+/* Column-major. */
+typedef struct {
+  double *at;
+  Index rows, columns, stride;
+} Block;
+
+/* A matrix that is only read, with a step for each direction, so that transposing it moves nothing. */
+typedef struct {
+  const double *at;
+  Index down, across;
+} Operand;
+
+/* c = alpha a b + beta c. Each operand has one step of 1. */
+typedef struct {
+  Operand a, b;
+  Index depth;
+  double alpha, beta;
+  bool lower_only;
+} Product;
+
+typedef enum { LEFT, RIGHT } Side;
+typedef enum { DIAGONAL_STORED, DIAGONAL_UNIT, DIAGONAL_INVERTED } Diagonal;
+
+typedef struct {
+  Operand entries;
+  bool upper;
+  Diagonal diagonal;
+} Triangle;
+
+typedef struct {
+  Index candidates;
+  double *pivots;
+  double tiny;
+} Pivoting;
+
+/* Source entry (i, j) goes to target entry (rows[i], columns[j]), unless i < j + diagonal. */
+typedef struct {
+  const int32_t *rows, *columns;
+  Index diagonal;
+} Placement;
+
+typedef struct {
+  const uint32_t *table;
+  Index count;
+  bool forward;
+} Steps;
+
+/* The cache blocks of a product, and the largest triangle that is solved without being split. */
+enum { BLOCK_ROWS = 240, BLOCK_DEPTH = 256, BLOCK_COLUMNS = 1024, SOLVE_SIDE = 128 };
+
+/* Keeps the packed panels, and the columns of a copied triangle, from falling into the same cache sets. */
+enum { PADDING = 8 };
+
+enum { WIDEST_TILE = 24 };
+
+typedef struct {
+  void *at;
+  size_t bytes;
+} Buffer;
+
+/* One thread's working memory. No result depends on what an earlier call left in it. */
+typedef struct {
+  double *packed_a, *packed_b, *solved, *triangle;
+  Buffer numbers, indices;
+} Scratch;
+
+typedef struct {
+  double *words;
+  Index length;
+  Scratch *scratch;
+  /* The first thing found wrong in the current call. */
+  const char *faulty_argument, *fault;
+} Context;
+
+static inline bool require(Context *context, bool holds, const char *argument, const char *fault) {
+  if (__builtin_expect(!holds, 0) && !context->fault) {
+    context->faulty_argument = argument;
+    context->fault = fault;
+  }
+  return holds;
+}
+
+static inline bool is_count(double value, Index limit) {
+  return value >= 0 && value <= (double)limit && (double)(Index)value == value;
+}
+
+static inline Index smaller(Index a, Index b) { return a < b ? a : b; }
+static inline Index larger(Index a, Index b) { return a > b ? a : b; }
+static inline Index round_up(Index value, Index multiple) { return (value + multiple - 1) / multiple * multiple; }
+static inline Index packed_length(Index size, Index border) { return size * (size + 1) / 2 + size * border; }
+
+static inline double *entry(Block a, Index row, Index column) { return a.at + row + column * a.stride; }
+
+static inline Block part(Block a, Index row, Index column, Index rows, Index columns) {
+  return (Block){entry(a, row, column), rows, columns, a.stride};
+}
+
+/* Everything from (row, column) on. */
+static inline Block corner(Block a, Index row, Index column) {
+  return part(a, row, column, a.rows - row, a.columns - column);
+}
+
+static inline Operand plain(Block a) { return (Operand){a.at, 1, a.stride}; }
+static inline Operand transposed(Operand a) { return (Operand){a.at, a.across, a.down}; }
+static inline Operand oriented(Block a, bool transpose) { return transpose ? transposed(plain(a)) : plain(a); }
+
+static inline Operand shifted(Operand a, Index row, Index column) {
+  return (Operand){a.at + row * a.down + column * a.across, a.down, a.across};
+}
+
+Scratch *scratch_create(void);
+void scratch_destroy(Scratch *scratch);
+/* Each of these ends the life of its last result. They return NULL, and record a fault, when memory has run out. */
+double *reserve_numbers(Context *context, Index count);
+int32_t *reserve_indices(Context *context, Index count);
+
+typedef struct {
+  const char *name;
+  void (*multiply)(Scratch *, const Product *, Block c);
+  void (*solve)(Scratch *, Side, const Triangle *, Block b);
+  bool (*cholesky)(Scratch *, Block a, Index count, double tiny);
+  Index (*lu)(Context *, Block a, Index count, Pivoting);
+  void (*swap_rows)(Block a, const int32_t *pivots, Index first, Index end);
+  void (*qr)(Context *, Block a, double *tau);
+  Index (*pivoted_qr)(Context *, Block a, double *tau, double *order, double threshold);
+  void (*apply_q)(Context *, Side, bool transpose, Block reflectors, const double *tau, Block c);
+  void (*fill)(Block a, double value);
+  void (*copy)(Operand from, Block to);
+  void (*extend_add)(Context *, Block source, Block target, Placement);
+  void (*pack_front)(const Triangle *, Index size, Operand border, Index border_rows, double *to);
+  void (*sweep)(Context *, Steps, Block x);
+} KernelSet;
+
+#endif

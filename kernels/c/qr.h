@@ -1,0 +1,116 @@
+/*
+ * geqrf and ormqr. A group of reflectors is applied at once as I - V T V'. T is never formed: its inverse is the
+ * strict upper triangle of V'V with 1 / tau on the diagonal, so applying T is a triangular solve.
+ */
+
+enum { GROUP = 48, GROUP_REACH = 960 };
+
+/* Turns a column into its diagonal entry of R and the tail of its reflector. Returns tau. */
+static double make_reflector(double *x, Index length) {
+  double head = x[0], tail = sum_of_squares(x + 1, length - 1, 1);
+  const double scale = scale_for(head * head + tail);
+  if (scale != 1) {
+    head *= scale;
+    tail = sum_of_squares(x + 1, length - 1, scale);
+  }
+  if (tail == 0) return 0;
+  const double norm = sqrt(head * head + tail), diagonal = head < 0 ? norm : -norm;
+  if (scale != 1) scale_column(x + 1, length - 1, scale);
+  scale_column(x + 1, length - 1, 1 / (head - diagonal));
+  x[0] = diagonal / scale;
+  return (diagonal - head) / diagonal;
+}
+
+/* c = (I - tau v v') c, where the first entry of v counts as 1. */
+static void reflect(const double *v, double tau, Block c) {
+  for (Index first = 0; tau != 0 && first < c.columns; first += PANEL) {
+    const Block tails = part(c, 1, first, c.rows - 1, smaller(PANEL, c.columns - first));
+    double dots[PANEL];
+    dot_columns(&tails, v + 1, dots);
+    for (Index j = 0; j < tails.columns; j++) {
+      double *column = entry(c, 0, first + j), weight = tau * (column[0] + dots[j]);
+      column[0] -= weight;
+      subtract_panel(1, v + 1, tails.rows, 0, &weight, column + 1);
+    }
+  }
+}
+
+/* Applies the product of up to GROUP reflectors, or its transpose. */
+static void reflect_group(Context *context, Side side, bool transpose, Block reflectors, const double *tau, Block c) {
+  const Index count = reflectors.columns, length = reflectors.rows, extent = side == LEFT ? c.columns : c.rows;
+  const Index v_stride = round_up(length, LINE_WORDS), t_stride = round_up(count, LINE_WORDS);
+  const Index reach = round_up(smaller(extent, GROUP_REACH), LINE_WORDS);
+  double *work = reserve_numbers(context, count * (v_stride + t_stride) + t_stride * reach);
+  if (!work) return;
+  Scratch *scratch = context->scratch;
+  const Block v = {work, length, count, v_stride}, inverse = {entry(v, 0, count), count, count, t_stride};
+  const Operand v_turned = transposed(plain(v));
+
+  copy(plain(reflectors), v);
+  for (Index j = 0; j < count; j++) {
+    fill_column(entry(v, 0, j), j, 0);
+    *entry(v, j, j) = 1;
+  }
+  multiply(scratch, &(Product){v_turned, plain(v), length, 1, 0, true}, inverse);
+  for (Index j = 0; j < count; j++) *entry(inverse, j, j) = tau[j];
+  const Triangle t = {oriented(inverse, !transpose), !transpose, DIAGONAL_INVERTED};
+
+  for (Index first = 0; first < extent; first += GROUP_REACH) {
+    const Index width = smaller(GROUP_REACH, extent - first);
+    if (side == LEFT) {
+      Block piece = part(c, 0, first, length, width), w = {entry(inverse, 0, count), count, width, t_stride};
+      multiply(scratch, &(Product){v_turned, plain(piece), length, 1, 0, false}, w);
+      solve(scratch, LEFT, &t, w);
+      subtract_product(scratch, plain(v), plain(w), count, piece);
+    } else {
+      Block piece = part(c, first, 0, width, length), w = {entry(inverse, 0, count), width, count, reach};
+      multiply(scratch, &(Product){plain(piece), plain(v), length, 1, 0, false}, w);
+      solve(scratch, RIGHT, &t, w);
+      subtract_product(scratch, plain(w), v_turned, count, piece);
+    }
+  }
+}
+
+static void reflect_from_left(Context *context, bool transpose, Block reflectors, const double *tau, Block c) {
+  /* Columns of zeros stay so. That is a third of the work when Q is formed from an identity. */
+  while (c.columns > 0 && is_zero(c.at, c.rows)) c = corner(c, 0, 1);
+  if (reflectors.columns > 2 && c.columns > 4) {
+    reflect_group(context, LEFT, transpose, reflectors, tau, c);
+    return;
+  }
+  for (Index done = 0; done < reflectors.columns; done++) {
+    Index j = transpose ? done : reflectors.columns - 1 - done;
+    reflect(entry(reflectors, j, j), tau[j], corner(c, j, 0));
+  }
+}
+
+/* Setting a group up costs the square of its size, which only a wide c repays. */
+INLINE Index group_size(Index extent) { return extent >= 8 * GROUP ? GROUP : extent >= GROUP ? GROUP / 2 : 2 * PANEL; }
+
+static void apply_q(Context *context, Side side, bool transpose, Block reflectors, const double *tau, Block c) {
+  if (c.rows == 0 || c.columns == 0) return;
+  const Index size = group_size(side == LEFT ? c.columns : c.rows), end = round_up(reflectors.columns, size);
+  for (Index done = 0; done < end; done += size) {
+    Index j = transpose == (side == LEFT) ? done : end - size - done;
+    Block group = part(reflectors, j, j, reflectors.rows - j, smaller(size, reflectors.columns - j));
+    if (side == LEFT) reflect_from_left(context, transpose, group, tau + j, corner(c, j, 0));
+    else reflect_group(context, RIGHT, transpose, group, tau + j, corner(c, 0, j));
+  }
+}
+
+static void qr(Context *context, Block a, double *tau) {
+  const Index count = smaller(a.rows, a.columns);
+  for (Index j = 0, width; j < count; j += width) {
+    const Block rest = corner(a, j, j);
+    if (rest.columns <= PANEL) {
+      width = 1;
+      tau[j] = make_reflector(rest.at, rest.rows);
+      reflect(rest.at, tau[j], corner(rest, 0, 1));
+    } else {
+      width = smaller(count - j, rest.columns <= GROUP ? PANEL : group_size(rest.columns));
+      const Block group = part(rest, 0, 0, rest.rows, width);
+      qr(context, group, tau + j);
+      reflect_from_left(context, true, group, tau + j, corner(rest, 0, width));
+    }
+  }
+}

@@ -1,0 +1,43 @@
+/*
+ * One set of kernels. This file is compiled once for each set, with SET as its name and the flags of its instructions.
+ * The parts are one translation unit, so that the small functions inline across them.
+ */
+#include "simd.h"
+
+#include "columns.h"
+#include "copy.h"
+#include "tile.h"
+
+#include "multiply.h"
+#include "solve.h"
+
+#include "cholesky.h"
+#include "lu.h"
+#include "qr.h"
+
+#include "extend_add.h"
+#include "front.h"
+#include "pivoted_qr.h"
+#include "sweep.h"
+
+#define QUOTED(set) #set
+#define NAME_OF(set) QUOTED(set)
+#define SUFFIXED(set) set##_kernels
+#define TABLE_OF(set) SUFFIXED(set)
+
+const KernelSet TABLE_OF(SET) = {
+    .name = NAME_OF(SET),
+    .multiply = multiply,
+    .solve = solve,
+    .cholesky = cholesky,
+    .lu = lu,
+    .swap_rows = swap_rows,
+    .qr = qr,
+    .pivoted_qr = pivoted_qr,
+    .apply_q = apply_q,
+    .fill = fill,
+    .copy = copy,
+    .extend_add = extend_add,
+    .pack_front = pack_front,
+    .sweep = sweep,
+};

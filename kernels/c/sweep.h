@@ -1,0 +1,156 @@
+/*
+ * Follows a table of steps (see steps.ts). The table is in the heap, where anything may overwrite it, so each of its
+ * numbers is read once, and checked as it is used.
+ */
+
+typedef struct {
+  uint32_t kind, start, size, border, rows, lower, upper, pivots;
+} Step;
+
+enum { ELIMINATION, CHANGE_OF_BASIS };
+
+/* The most columns of x that share one pass over a front. */
+enum { SWEEP_COLUMNS = 16 };
+
+typedef struct {
+  Context *context;
+  Steps steps;
+  Block x;
+  /* The number of integers from the start of the table to the end of the heap. */
+  Index table_length;
+} Sweep;
+
+INLINE Step step_at(const Sweep *s, Index done) {
+  return ((const Step *)s->steps.table)[s->steps.forward ? done : s->steps.count - 1 - done];
+}
+
+INLINE Index operand_of(const Sweep *s, const Step *step) { return s->steps.forward ? step->lower : step->upper; }
+
+INLINE bool require_in_heap(const Sweep *s, const char *argument, Index at, Index length) {
+  return require(s->context, length == 0 || at + length <= s->context->length, argument, "reaches outside the heap");
+}
+
+INLINE bool require_operand(const Sweep *s, const Step *step, Index length) {
+  return require_in_heap(s, s->steps.forward ? "a step's lower" : "a step's upper", operand_of(s, step), length);
+}
+
+static bool swap_by_pivots(const Sweep *s, const Step *step, double *segment) {
+  const double *pivots = s->context->words + step->pivots;
+  for (Index i = 0; i < step->size; i++) {
+    const double other = pivots[i];
+    if (other == (double)i) continue;
+    if (!is_count(other, (Index)step->size - 1)) {
+      return require(s->context, false, "a step's pivots", "holds a pivot that is not a row");
+    }
+    swap_words(segment + i, segment + (Index)other);
+  }
+  return true;
+}
+
+/* Adds `values` to the listed rows of a column of x, or else reads those rows into them. */
+INLINE bool exchange_listed(const bool add, const Sweep *s, const Step *step, double *column, double *values) {
+  const uint32_t *rows = s->steps.table + step->rows;
+  const Index count = step->border;
+  Index i = 0, least = 0, limit = step->start;
+  /* First the rows before the segment, then those behind it. */
+  for (int stretch = 0; stretch < 2; stretch++) {
+    for (; i < count; i++) {
+      const Index row = rows[i];
+      if (row < least || row >= limit) break;
+      if (add) column[row] += values[i];
+      else values[i] = column[row];
+      least = row + 1;
+    }
+    least = (Index)step->start + step->size;
+    limit = s->x.rows;
+  }
+  return require(s->context, i == count, "a step's rows", "are not increasing rows of x outside its segment");
+}
+
+static void eliminate_forward(const Sweep *s, const Step *step, Block x, Block work) {
+  for (Index j = 0; j < x.columns; j++) {
+    if (step->pivots && !swap_by_pivots(s, step, entry(x, step->start, j))) return;
+    if (!step->rows) continue;
+    fill_column(entry(work, step->size, j), step->border, 0);
+    copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
+  }
+  substitute_forward(s->context->words + step->lower, step->size, &work);
+  for (Index j = 0; step->rows && j < x.columns; j++) {
+    if (!exchange_listed(true, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
+    copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
+  }
+}
+
+static void eliminate_backward(const Sweep *s, const Step *step, Block x, Block work) {
+  for (Index j = 0; step->rows && j < x.columns; j++) {
+    copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
+    if (!exchange_listed(false, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
+  }
+  substitute_backward(s->context->words + step->upper, step->size, &work);
+  for (Index j = 0; step->rows && j < x.columns; j++) {
+    copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
+  }
+}
+
+static bool check_elimination(const Sweep *s, const Step *step) {
+  const Index rows = (Index)step->size + step->border;
+  const bool listed = step->border == 0 || (Index)step->rows + step->border <= s->table_length;
+  return require(s->context, (step->rows ? 0 : step->start) + rows <= s->x.rows, "a step's border", "reaches outside x") &&
+         require(s->context, !step->rows || listed, "a step's rows", "reach outside the heap") &&
+         require_operand(s, step, packed_length(step->size, step->border)) &&
+         (!s->steps.forward || !step->pivots || require_in_heap(s, "a step's pivots", step->pivots, step->size));
+}
+
+static void eliminate(const Sweep *s, const Step *step, Block x) {
+  if (!check_elimination(s, step)) return;
+  /* A border that follows its segment is worked on where it lies. */
+  Block work = part(x, step->start, 0, (Index)step->size + step->border, x.columns);
+  if (step->rows) {
+    work.stride = round_up(work.rows, LINE_WORDS);
+    work.at = reserve_numbers(s->context, work.stride * work.columns);
+    if (!work.at) return;
+  }
+  if (s->steps.forward) eliminate_forward(s, step, x, work);
+  else eliminate_backward(s, step, x, work);
+}
+
+static void change_basis(const Sweep *s, const Step *step, Block x) {
+  const Index size = step->size, stride = round_up(size, PANEL);
+  if (!require_operand(s, step, size * size)) return;
+  const Block basis = {s->context->words + operand_of(s, step), size, size, size};
+  const Block segment = part(x, step->start, 0, size, x.columns);
+  const Block old = {reserve_numbers(s->context, stride * x.columns), size, x.columns, stride};
+  if (!old.at) return;
+
+  copy(plain(segment), old);
+  for (Index j = 0; !s->steps.forward && j < x.columns; j++) {
+    scale_column(entry(old, 0, j), size, -1);
+    fill_column(entry(segment, 0, j), size, 0);
+  }
+  for (Index first = 0; first < size; first += PANEL) {
+    const Block panel = part(basis, 0, first, size, smaller(PANEL, size - first));
+    for (Index j = 0; j < x.columns; j++) {
+      if (s->steps.forward) {
+        double dots[PANEL];
+        dot_columns(&panel, entry(old, 0, j), dots);
+        copy_column(dots, panel.columns, entry(segment, first, j));
+      } else {
+        subtract_columns(&panel, entry(old, first, j), entry(segment, 0, j));
+      }
+    }
+  }
+}
+
+static void sweep(Context *context, Steps steps, Block x) {
+  const Sweep s = {context, steps, x, (const uint32_t *)(context->words + context->length) - steps.table};
+  for (Index done = 0; done < steps.count && !context->fault; done++) {
+    const Step step = step_at(&s, done);
+    require(context, step.kind <= CHANGE_OF_BASIS, "a step's kind", "is unknown");
+    require(context, (Index)step.start + step.size <= x.rows, "a step's segment", "reaches outside x");
+    for (Index j = 0; j < x.columns && !context->fault; j += SWEEP_COLUMNS) {
+      const Block columns = part(x, 0, j, x.rows, smaller(SWEEP_COLUMNS, x.columns - j));
+      if (step.kind == ELIMINATION) eliminate(&s, &step, columns);
+      else change_basis(&s, &step, columns);
+    }
+  }
+}

@@ -1,0 +1,83 @@
+/** Compiles kernels/c into a Node addon with the system's C compiler. */
+import { execFile } from "node:child_process";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const PACKAGE_ROOT = fileURLToPath(new URL("../../", import.meta.url));
+const SOURCES = join(PACKAGE_ROOT, "kernels", "c");
+
+const AVX2_FLAGS = ["-mavx2", "-mfma", "-mbmi2"];
+/** The sets of each architecture, besides the generic one. addon.c tests the processor for the same features. */
+const VECTOR_SETS: Partial<Record<NodeJS.Architecture, Record<string, string[]>>> = {
+  x64: { avx512: [...AVX2_FLAGS, "-mavx512f", "-mavx512dq"], avx2: AVX2_FLAGS },
+  arm64: { neon: [] },
+};
+
+function wordsOf(variable: string | undefined): string[] {
+  return variable?.split(/\s+/).filter((word) => word !== "") ?? [];
+}
+
+/** Under Rosetta the compiler's default architecture need not be Node's. */
+function platformFlags(): string[] {
+  return process.platform === "darwin" ? ["-arch", process.arch === "x64" ? "x86_64" : process.arch] : [];
+}
+
+function commonFlags(): string[] {
+  const arithmetic = ["-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing"];
+  const library = ["-fPIC", "-fvisibility=hidden"];
+  return ["-std=gnu11", "-O2", ...arithmetic, ...library, ...platformFlags(), ...wordsOf(process.env.SPANDREL_CFLAGS)];
+}
+
+/** The source and flags of each object file. */
+function units(): string[][] {
+  const sets = Object.entries({ ...VECTOR_SETS[process.arch], generic: [] });
+  return [
+    ...sets.map(([set, flags]) => ["set.c", `-DSET=${set}`, `-DSET_${set}`, ...flags]),
+    ["addon.c"],
+    ["boundary.c"],
+    ["scratch.c"],
+  ];
+}
+
+/** A name that changes with the sources, the flags and the platform. */
+export function addonFileName(): string {
+  const hash = createHash("sha256").update(JSON.stringify([commonFlags(), units()]));
+  const files = readdirSync(SOURCES).filter((file) => /^\w+\.[ch]$/.test(file));
+  for (const file of files.sort()) hash.update(readFileSync(join(SOURCES, file)));
+  return `kernels-${process.platform}-${process.arch}-${hash.digest("hex").slice(0, 16)}.node`;
+}
+
+function runCompiler(flags: string[], folder: string): Promise<void> {
+  const [compiler = "cc", ...ownFlags] = wordsOf(process.env.CC);
+  const options = { env: { ...process.env, TMPDIR: folder }, maxBuffer: Infinity };
+  return new Promise((resolve, reject) => {
+    execFile(compiler, [...ownFlags, ...commonFlags(), ...flags], options, (error, _output, diagnostics) => {
+      if (error === null) return resolve();
+      if (error.code === "ENOENT") return reject(new Error(`the C compiler "${compiler}" was not found`));
+      const lines = diagnostics.trim().split("\n");
+      const cause = lines.find((line) => line.includes("error")) ?? lines[0];
+      reject(new Error(`the C compiler "${compiler}" failed (${cause || `status ${error.code ?? error.signal}`})`));
+    });
+  });
+}
+
+/** Leaves the addon in `folder`, among its object files, and returns its path. */
+export async function compileAddon(folder: string): Promise<string> {
+  const headers = createRequire(import.meta.url)("node-api-headers") as { include_dir: string };
+  const objects = units().map((_, index) => join(folder, `${index}.o`));
+  // All must have ended before the caller removes the folder.
+  const outcomes = await Promise.allSettled(
+    units().map(([source, ...flags], index) =>
+      runCompiler([...flags, "-I", headers.include_dir, "-c", join(SOURCES, source), "-o", objects[index]], folder),
+    ),
+  );
+  for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+
+  const addon = join(folder, "addon.node");
+  const linking = process.platform === "darwin" ? ["-bundle", "-undefined", "dynamic_lookup"] : ["-shared"];
+  await runCompiler([...linking, ...objects, "-lm", "-o", addon], folder);
+  return addon;
+}

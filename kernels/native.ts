@@ -1,0 +1,147 @@
+/** The C kernels behind the `Kernels` interface. Arguments travel in `slots`, and are checked on the other side. */
+import type { Addon } from "./addon.js";
+import type { Kernels, KernelSet } from "./api.js";
+import type { Block } from "./block.js";
+import { DIRECTIONS, PACK_FORMS, PRODUCT_FORMS, REFLECTION_FORMS, SOLVE_FORMS, TRANSPOSITIONS } from "./forms.js";
+
+// Over an explicit buffer, since V8 moves small typed arrays about.
+const slots = new Float64Array(new ArrayBuffer(16 * Float64Array.BYTES_PER_ELEMENT));
+
+function putBlock(slot: number, { at, rows, columns, stride }: Block): void {
+  slots[slot] = at;
+  slots[slot + 1] = rows;
+  slots[slot + 2] = columns;
+  slots[slot + 3] = stride;
+}
+
+/** Unlike `indexOf`, this is inlined. */
+function codeOf(form: string, forms: readonly string[]): number {
+  for (let code = 0; code < forms.length; code++) if (forms[code] === form) return code;
+  return -1;
+}
+
+export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): Kernels {
+  const { gemm, syrk, trsm, potrf, getrf, laswp, geqrf, geqp3, ormqr, fill, copy, extendAdd, pack, sweep } = addon.bind(
+    addon.sets.indexOf(name),
+    words,
+    slots,
+  );
+
+  return {
+    name,
+
+    gemm(form, alpha, a, b, beta, c) {
+      slots[0] = codeOf(form, PRODUCT_FORMS);
+      slots[1] = alpha;
+      putBlock(2, a);
+      putBlock(6, b);
+      slots[10] = beta;
+      putBlock(11, c);
+      gemm();
+    },
+
+    syrk(form, alpha, a, beta, c) {
+      slots[0] = codeOf(form, TRANSPOSITIONS);
+      slots[1] = alpha;
+      putBlock(2, a);
+      slots[6] = beta;
+      putBlock(7, c);
+      syrk();
+    },
+
+    trsm(form, t, b) {
+      slots[0] = codeOf(form, SOLVE_FORMS);
+      putBlock(1, t);
+      putBlock(5, b);
+      trsm();
+    },
+
+    potrf(a, count, tiny) {
+      putBlock(0, a);
+      slots[4] = count;
+      slots[5] = tiny;
+      potrf();
+      return slots[0] !== 0;
+    },
+
+    getrf(a, count, candidates, pivotsAt, tiny) {
+      putBlock(0, a);
+      slots[4] = count;
+      slots[5] = candidates;
+      slots[6] = pivotsAt;
+      slots[7] = tiny;
+      getrf();
+      return slots[0] | 0;
+    },
+
+    laswp(a, pivotsAt, count) {
+      putBlock(0, a);
+      slots[4] = pivotsAt;
+      slots[5] = count;
+      laswp();
+    },
+
+    geqrf(a, tauAt) {
+      putBlock(0, a);
+      slots[4] = tauAt;
+      geqrf();
+    },
+
+    geqp3(a, tauAt, orderAt, threshold) {
+      putBlock(0, a);
+      slots[4] = tauAt;
+      slots[5] = orderAt;
+      slots[6] = threshold;
+      geqp3();
+      return slots[0] | 0;
+    },
+
+    ormqr(form, reflectors, tauAt, c) {
+      slots[0] = codeOf(form, REFLECTION_FORMS);
+      putBlock(1, reflectors);
+      slots[5] = tauAt;
+      putBlock(6, c);
+      ormqr();
+    },
+
+    fill(a, value) {
+      putBlock(0, a);
+      slots[4] = value;
+      fill();
+    },
+
+    copy(form, from, to) {
+      slots[0] = codeOf(form, TRANSPOSITIONS);
+      putBlock(1, from);
+      putBlock(5, to);
+      copy();
+    },
+
+    extendAdd(source, target, placement) {
+      putBlock(0, source);
+      putBlock(4, target);
+      slots[8] = placement.firstRow;
+      slots[9] = placement.firstColumn;
+      slots[10] = placement.rowShift;
+      slots[11] = placement.columnShift;
+      slots[12] = placement.lowerOnly ? 1 : 0;
+      extendAdd(placement.map);
+    },
+
+    pack(form, triangle, border, to) {
+      slots[0] = codeOf(form, PACK_FORMS);
+      putBlock(1, triangle);
+      putBlock(5, border);
+      slots[9] = to;
+      pack();
+    },
+
+    sweep(direction, stepsAt, count, x) {
+      slots[0] = codeOf(direction, DIRECTIONS);
+      slots[1] = stepsAt;
+      slots[2] = count;
+      putBlock(3, x);
+      sweep();
+    },
+  };
+}

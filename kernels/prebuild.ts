@@ -1,0 +1,5 @@
+/** The last step of `npm run build`, which spares the first run the wait. A missing compiler is not a failure. */
+import { prepareKernels } from "./index.js";
+
+const { warning } = await prepareKernels();
+if (warning !== undefined) console.warn(warning);
