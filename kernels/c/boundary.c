@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-static const Index LARGEST_SIDE = INT32_MAX, LARGEST_ADDRESS = ((Index)1 << 53) - 1;
+static const Index LARGEST_SIDE = INT32_MAX, LARGEST_ADDRESS = ((Index)1 << 52) - 1;
 static const char NOT_A_COUNT[] = "is not a whole number in its range", OUTSIDE[] = "reaches outside the heap";
 
 static inline bool check(Call *call, bool holds, const char *argument, const char *fault) {

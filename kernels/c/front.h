@@ -47,9 +47,10 @@ INLINE void backward_panel(const int width, const double *panel, Index height, d
 }
 
 /* `work` holds the segment followed by the border rows. A panel serves all its columns while it is in the cache. */
-static void substitute_forward(const double *front, Index size, const Block *work) {
+static void substitute_forward(const double *front, Index size, const Block *work, Lookahead *ahead) {
   for (Index first = 0; first < size; first += PANEL) {
     const Index width = smaller(PANEL, size - first), height = work->rows - first - width;
+    look_ahead(ahead, packed_length(width, height));
     for (Index j = 0; j < work->columns; j++) {
 #define CALL(width) forward_panel(width, front, height, entry(*work, first, j))
       WITH_CONSTANT_WIDTH(width, CALL)
@@ -59,11 +60,12 @@ static void substitute_forward(const double *front, Index size, const Block *wor
   }
 }
 
-static void substitute_backward(const double *front, Index size, const Block *work) {
+static void substitute_backward(const double *front, Index size, const Block *work, Lookahead *ahead) {
   front += packed_length(size, work->rows - size);
   for (Index first = round_up(size, PANEL) - PANEL; first >= 0; first -= PANEL) {
     const Index width = smaller(PANEL, size - first), height = work->rows - first - width;
     front -= packed_length(width, height);
+    look_ahead(ahead, packed_length(width, height));
     for (Index j = 0; j < work->columns; j++) {
 #define CALL(width) backward_panel(width, front, height, entry(*work, first, j))
       WITH_CONSTANT_WIDTH(width, CALL)

@@ -49,11 +49,22 @@ typedef struct {
   Index diagonal;
 } Placement;
 
+/* See steps.ts. */
+typedef struct {
+  uint32_t kind, start, size, border, rows, lower, upper, pivots;
+} Step;
+
+enum { ELIMINATION, CHANGE_OF_BASIS };
+
 typedef struct {
   const uint32_t *table;
   Index count;
   bool forward;
 } Steps;
+
+static inline Step step_at(Steps steps, Index done) {
+  return ((const Step *)steps.table)[steps.forward ? done : steps.count - 1 - done];
+}
 
 /* The cache blocks of a product, and the largest triangle that is solved without being split. */
 enum { BLOCK_ROWS = 240, BLOCK_DEPTH = 256, BLOCK_COLUMNS = 1024, SOLVE_SIDE = 128 };
@@ -90,8 +101,13 @@ static inline bool require(Context *context, bool holds, const char *argument, c
   return holds;
 }
 
+/* Adding 2^52 leaves a whole number below 2^52 in the low bits, and rounds a fraction away. */
 static inline bool is_count(double value, Index limit) {
-  return value >= 0 && value <= (double)limit && (double)(Index)value == value;
+  union {
+    double number;
+    uint64_t bits;
+  } raised = {value + 0x1p52}, zero = {0x1p52};
+  return raised.bits - zero.bits < (uint64_t)(limit + 1) && raised.number - 0x1p52 == value;
 }
 
 static inline Index smaller(Index a, Index b) { return a < b ? a : b; }

@@ -25,7 +25,6 @@ INLINE void product_tile(const int vectors, const int columns, const bool edge, 
   Sums sums;
   accumulate(vectors, columns, sums, a, edge ? first_lanes(rows - (vectors - 1) * LANES) : ALL_LANES, b, p->depth);
 
-  double *c = entry(p->c, row, column);
   const Index stride = p->c.stride, top = column + p->diagonal - row;
   const Vector alpha = splat(p->alpha), beta = splat(p->beta);
   Mask kept[TILE_COLUMNS];
@@ -35,14 +34,20 @@ INLINE void product_tile(const int vectors, const int columns, const bool edge, 
   if (p->beta == 0) {
     FOR_EACH_SUM(j, v) sums[j][v] *= alpha;
   } else {
-    FOR_EACH_SUM(j, v) {
-      const double *at = c + j * stride + v * LANES;
-      sums[j][v] = plus_product(beta * (edge ? load_masked(at, kept[j] >> v * LANES) : load(at)), alpha, sums[j][v]);
+    double *c = entry(p->c, row, column);
+    UNROLLED for (int j = 0; j < columns; j++, c = advanced(c, stride)) {
+      UNROLLED for (int v = 0; v < vectors; v++) {
+        Vector old = edge ? load_masked(c + v * LANES, kept[j] >> v * LANES) : load(c + v * LANES);
+        sums[j][v] = plus_product(beta * old, alpha, sums[j][v]);
+      }
     }
   }
-  FOR_EACH_SUM(j, v) {
-    if (edge) store_masked(c + j * stride + v * LANES, kept[j] >> v * LANES, sums[j][v]);
-    else store(c + j * stride + v * LANES, sums[j][v]);
+  double *c = entry(p->c, row, column);
+  UNROLLED for (int j = 0; j < columns; j++, c = advanced(c, stride)) {
+    UNROLLED for (int v = 0; v < vectors; v++) {
+      if (edge) store_masked(c + v * LANES, kept[j] >> v * LANES, sums[j][v]);
+      else store(c + v * LANES, sums[j][v]);
+    }
   }
 }
 

@@ -15,9 +15,12 @@
 #include "lu.h"
 #include "qr.h"
 
-#include "extend_add.h"
-#include "front.h"
 #include "pivoted_qr.h"
+
+#include "extend_add.h"
+#include "lookahead.h"
+
+#include "front.h"
 #include "sweep.h"
 
 #define QUOTED(set) #set

@@ -19,10 +19,11 @@ INLINE void solve_tile(const int vectors, const int columns, const RowSolve *s, 
   accumulate(vectors, columns, sums, (Panels){s->known, LANES, known_stride}, ALL_LANES, shifted(s->u, 0, column),
              column);
 
-  double *x = s->x + column * x_stride, *known = s->known + column * known_stride;
-  FOR_EACH_SUM(j, v) {
-    const double *at = x + j * x_stride + v * LANES;
-    sums[j][v] = (v < vectors - 1 ? load(at) : load_masked(at, last)) - sums[j][v];
+  double *x = s->x + column * x_stride;
+  UNROLLED for (int j = 0; j < columns; j++, x = advanced(x, x_stride)) {
+    UNROLLED for (int v = 0; v < vectors; v++) {
+      sums[j][v] = (v < vectors - 1 ? load(x + v * LANES) : load_masked(x + v * LANES, last)) - sums[j][v];
+    }
   }
   const Operand u = shifted(s->u, column, column);
   UNROLLED for (int l = 0; l < columns; l++) {
@@ -31,11 +32,15 @@ INLINE void solve_tile(const int vectors, const int columns, const RowSolve *s, 
       if (j > l) sums[j][v] = minus_product(sums[j][v], sums[l][v], splat(*shifted(u, l, j).at));
     }
   }
-  FOR_EACH_SUM(j, v) store(known + j * known_stride + v * LANES, sums[j][v]);
-  if (x == known) return;
-  FOR_EACH_SUM(j, v) {
-    if (v < vectors - 1) store(x + j * x_stride + v * LANES, sums[j][v]);
-    else store_masked(x + j * x_stride + v * LANES, last, sums[j][v]);
+  double *known = s->known + column * known_stride;
+  UNROLLED for (int j = 0; j < columns; j++, known = advanced(known, known_stride)) {
+    UNROLLED for (int v = 0; v < vectors; v++) store(known + v * LANES, sums[j][v]);
+  }
+  if (s->x == s->known) return;
+  x = s->x + column * x_stride;
+  UNROLLED for (int j = 0; j < columns; j++, x = advanced(x, x_stride)) {
+    UNROLLED for (int v = 0; v < vectors - 1; v++) store(x + v * LANES, sums[j][v]);
+    store_masked(x + (vectors - 1) * LANES, last, sums[j][vectors - 1]);
   }
 }
 

@@ -3,12 +3,6 @@
  * numbers is read once, and checked as it is used.
  */
 
-typedef struct {
-  uint32_t kind, start, size, border, rows, lower, upper, pivots;
-} Step;
-
-enum { ELIMINATION, CHANGE_OF_BASIS };
-
 /* The most columns of x that share one pass over a front. */
 enum { SWEEP_COLUMNS = 16 };
 
@@ -18,11 +12,8 @@ typedef struct {
   Block x;
   /* The number of integers from the start of the table to the end of the heap. */
   Index table_length;
+  Lookahead *ahead;
 } Sweep;
-
-INLINE Step step_at(const Sweep *s, Index done) {
-  return ((const Step *)s->steps.table)[s->steps.forward ? done : s->steps.count - 1 - done];
-}
 
 INLINE Index operand_of(const Sweep *s, const Step *step) { return s->steps.forward ? step->lower : step->upper; }
 
@@ -74,7 +65,7 @@ static void eliminate_forward(const Sweep *s, const Step *step, Block x, Block w
     fill_column(entry(work, step->size, j), step->border, 0);
     copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
   }
-  substitute_forward(s->context->words + step->lower, step->size, &work);
+  substitute_forward(s->context->words + step->lower, step->size, &work, s->ahead);
   for (Index j = 0; step->rows && j < x.columns; j++) {
     if (!exchange_listed(true, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
     copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
@@ -86,7 +77,7 @@ static void eliminate_backward(const Sweep *s, const Step *step, Block x, Block 
     copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
     if (!exchange_listed(false, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
   }
-  substitute_backward(s->context->words + step->upper, step->size, &work);
+  substitute_backward(s->context->words + step->upper, step->size, &work, s->ahead);
   for (Index j = 0; step->rows && j < x.columns; j++) {
     copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
   }
@@ -129,6 +120,7 @@ static void change_basis(const Sweep *s, const Step *step, Block x) {
   }
   for (Index first = 0; first < size; first += PANEL) {
     const Block panel = part(basis, 0, first, size, smaller(PANEL, size - first));
+    look_ahead(s->ahead, size * panel.columns);
     for (Index j = 0; j < x.columns; j++) {
       if (s->steps.forward) {
         double dots[PANEL];
@@ -142,9 +134,10 @@ static void change_basis(const Sweep *s, const Step *step, Block x) {
 }
 
 static void sweep(Context *context, Steps steps, Block x) {
-  const Sweep s = {context, steps, x, (const uint32_t *)(context->words + context->length) - steps.table};
+  Lookahead ahead = {steps, context->words, 0, 0, 0, LOOKAHEAD_WORDS};
+  const Sweep s = {context, steps, x, (const uint32_t *)(context->words + context->length) - steps.table, &ahead};
   for (Index done = 0; done < steps.count && !context->fault; done++) {
-    const Step step = step_at(&s, done);
+    const Step step = step_at(steps, done);
     require(context, step.kind <= CHANGE_OF_BASIS, "a step's kind", "is unknown");
     require(context, (Index)step.start + step.size <= x.rows, "a step's segment", "reaches outside x");
     for (Index j = 0; j < x.columns && !context->fault; j += SWEEP_COLUMNS) {

@@ -14,6 +14,13 @@ typedef struct {
 #define FOR_EACH_SUM(j, v) \
   UNROLLED for (int j = 0; j < columns; j++) UNROLLED for (int v = 0; v < vectors; v++)
 
+/* at + step, hidden from the optimizer, which would work out every address of a tile in advance and spill them. */
+INLINE double *advanced(double *at, Index step) {
+  at += step;
+  __asm__ volatile("" : "+r"(at));
+  return at;
+}
+
 /* sums = a b. Each is added up in order of depth, so its bits do not depend on the tile in which it falls. */
 INLINE void accumulate(const int vectors, const int columns, Sums sums, Panels a, Mask last, Operand b, Index depth) {
   FOR_EACH_SUM(j, v) sums[j][v] = splat(0);

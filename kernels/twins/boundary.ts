@@ -2,6 +2,7 @@
 import type { Block } from "../block.js";
 
 const LARGEST_SIDE = 2 ** 31 - 1;
+const LARGEST_ADDRESS = 2 ** 52 - 1;
 
 function isCount(value: number, limit: number): boolean {
   return Number.isInteger(value) && value >= 0 && value <= limit;
@@ -30,13 +31,13 @@ export class Boundary {
   }
 
   span(argument: string, at: number, length: number): void {
-    this.count(argument, at, Number.MAX_SAFE_INTEGER);
+    this.count(argument, at, LARGEST_ADDRESS);
     this.require(length === 0 || at + length <= this.heapLength, argument, "reaches outside the heap");
   }
 
   block(argument: string, { at, rows, columns, stride }: Block): void {
     this.require(
-      isCount(at, Number.MAX_SAFE_INTEGER) &&
+      isCount(at, LARGEST_ADDRESS) &&
         isCount(rows, LARGEST_SIDE) &&
         isCount(columns, LARGEST_SIDE) &&
         isCount(stride, LARGEST_SIDE),

@@ -90,7 +90,7 @@ const lastPlaceOf = ({ rows, columns, stride }) => LENGTH - (columns - 1) * stri
 test("a block may end on the last word of the heap, and no later", () => {
   for (const [kernel, name, value] of argumentsWhere(isBlock)) {
     for (const set of SETS) call(set, makeHeap(), kernel, { [name]: { ...value, at: lastPlaceOf(value) } });
-    for (const at of [lastPlaceOf(value) + 1, 2 ** 32, 2 ** 52])
+    for (const at of [lastPlaceOf(value) + 1, 2 ** 32, 2 ** 51])
       assertRefused(kernel, { [name]: { ...value, at } }, name);
     assertRefused(kernel, { [name]: block(0, 2 ** 31 - 1, 2 ** 31 - 1) }, name);
   }

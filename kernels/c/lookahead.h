@@ -1,0 +1,45 @@
+/*
+ * Prefetches the factor a fixed distance ahead of a sweep, across the ends of fronts. The processor's own prefetcher
+ * does not follow the short strides within small panels, least of all backwards.
+ */
+
+enum { LOOKAHEAD_WORDS = 1024 };
+
+/* The columns of a panel with more words than this are streams that the processor does follow. */
+enum { STREAMED_PANEL = 4096 };
+
+typedef struct {
+  Steps steps;
+  const double *words;
+  /* The steps begun so far, the next word to fetch, and how many words of that step are left. */
+  Index begun, at, left;
+  /* How many words the sweep has gained on the lookahead. */
+  Index owed;
+} Lookahead;
+
+/* The step is not checked yet, but a prefetch cannot fault. The masks only keep the products from overflowing. */
+INLINE void begin_next_step(Lookahead *ahead) {
+  const Step step = step_at(ahead->steps, ahead->begun++);
+  const Index size = step.size & 0xffffff, border = step.border & 0xffffff;
+  ahead->left = step.kind == ELIMINATION ? packed_length(size, border) : size * size;
+  ahead->at = ahead->steps.forward ? step.lower : step.upper + ahead->left;
+  if (step.rows) prefetch_words((const double *)(ahead->steps.table + step.rows), smaller(border / 2, 256) + 1);
+}
+
+/* Notes that the sweep is about to read this many words. */
+INLINE void look_ahead(Lookahead *ahead, Index words) {
+  const Index direction = ahead->steps.forward ? 1 : -1;
+  for (ahead->owed += words; ahead->owed > 0;) {
+    if (ahead->left == 0) {
+      if (ahead->begun == ahead->steps.count) return;
+      begin_next_step(ahead);
+    }
+    const Index taken = smaller(ahead->left, round_up(ahead->owed, LINE_WORDS));
+    if (words <= STREAMED_PANEL) {
+      for (Index i = 0; i < taken; i += LINE_WORDS) __builtin_prefetch(ahead->words + ahead->at + direction * i);
+    }
+    ahead->at += direction * taken;
+    ahead->left -= taken;
+    ahead->owed -= taken;
+  }
+}
