@@ -3,6 +3,8 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../matrix/errors.js";
+import { register as registerConvert } from "./commands/convert.js";
+import { register as registerInfo } from "./commands/info.js";
 import { register as registerRun } from "./commands/run.js";
 import { register as registerSolve } from "./commands/solve.js";
 import { JobError } from "./job-error.js";
@@ -44,6 +46,8 @@ const program = new Command("spandrel")
   .exitOverride();
 
 registerSolve(program);
+registerInfo(program);
+registerConvert(program);
 registerRun(program);
 
 // The process ends by itself, not by process.exit, so that its output is flushed whole.

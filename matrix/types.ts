@@ -34,9 +34,10 @@ export interface Contents extends Omit<LinearSystem, "matrix"> {
   readonly matrix: Matrix;
   /** The parts of the file that are in none of the other fields, in words. */
   readonly skipped?: readonly string[];
-  /** Why the file may mean another matrix than the one that was read. */
-  readonly doubt?: string;
 }
+
+/** What a file is read for. It settles some tables that could mean two things. */
+export type Purpose = "matrix" | "vectors" | "coordinates" | "any";
 
 /** How the entries that are stored stand for their mirror images. */
 export type Symmetry = "general" | "symmetric" | "skew-symmetric" | "hermitian";

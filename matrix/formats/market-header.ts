@@ -13,6 +13,9 @@ type Banner = Pick<MarketHeader, "object" | "layout" | "field" | "symmetry">;
 
 export const BANNER = /^[ \t"]*%+[ \t]*matrix[ \t]?market(?=[ \t,;]+(?:matrix|vector)\b)|^[ \t]*%%?matrixmarket/im;
 
+/** A mark that touches a number starts no comment: 5% is not 5. */
+const COMMENT = /(?<![^\s"])[%#!].*/s;
+
 const OBJECTS = { matrix: "matrix", vector: "vector" } as const;
 const LAYOUTS = { coordinate: "coordinate", array: "array" } as const;
 const FIELDS = {
@@ -33,11 +36,7 @@ const SYMMETRIES: Readonly<Record<string, Symmetry>> = {
 
 /** The words of a line, less its comment. Commas separate only where that gives the count that is expected. */
 export function wordsOf(line: string, expected: number): string[] {
-  const text = plain(line)
-    .replace(/(?:%|(?<!\S)[#!]).*|"/gs, (match, at: number, whole: string) =>
-      /^\d%/.test(whole.slice(at - 1)) ? match : "",
-    )
-    .trim();
+  const text = plain(line).replace(COMMENT, "").replaceAll('"', "");
   const words = text.split(/\s+/).filter(Boolean);
   if (words.length === expected && !/[;()]|,(?!\d)/.test(text)) return words;
   const separated = text.split(text.includes(";") ? /[\s;]+/ : /[\s,()]+/).filter(Boolean);

@@ -1,21 +1,60 @@
 import { isSparse } from "../sparse.js";
-import type { Matrix } from "../types.js";
+import { symmetryOf } from "../structure.js";
+import { Printer } from "../text/printer.js";
+import type { DenseMatrix, Matrix, SparseMatrix } from "../types.js";
 
-export function* marketChunks(a: Matrix): Generator<Uint8Array> {
-  const field = a.imaginary ? "complex" : "real";
-  const value = (k: number): string => (a.imaginary ? `${a.values[k]} ${a.imaginary[k]}\n` : `${a.values[k]}\n`);
-  let text = isSparse(a)
-    ? `%%MatrixMarket matrix coordinate ${field} general\n${a.rows} ${a.columns} ${a.values.length}\n`
-    : `%%MatrixMarket matrix array ${field} general\n${a.rows} ${a.columns}\n`;
-  for (let k = 0, row = 0; k < a.values.length; k++) {
-    if (isSparse(a)) {
-      while (k >= a.rowStart[row + 1]) row++;
-      text += `${row + 1} ${a.columnIndex[k] + 1} `;
-    }
-    text += value(k);
-    if (text.length < 1 << 16) continue;
-    yield Buffer.from(text, "latin1");
-    text = "";
+export function marketChunks(a: Matrix): Generator<Uint8Array> {
+  return isSparse(a) ? coordinateChunks(a) : arrayChunks(a);
+}
+
+function printValue(printer: Printer, { values, imaginary }: Matrix, slot: number): void {
+  printer.number(values[slot]);
+  if (imaginary) {
+    printer.text(" ");
+    printer.number(imaginary[slot]);
   }
-  yield Buffer.from(text, "latin1");
+  printer.text("\n");
+}
+
+function* arrayChunks(a: DenseMatrix): Generator<Uint8Array> {
+  const printer = new Printer();
+  printer.text(`%%MatrixMarket matrix array ${a.imaginary ? "complex" : "real"} general\n${a.rows} ${a.columns}\n`);
+  const count = a.rows * a.columns;
+  let slot = 0;
+  const printChunk = (): Buffer => {
+    while (slot < count && !printer.isFull) printValue(printer, a, slot++);
+    return printer.flush();
+  };
+  do yield printChunk();
+  while (slot < count);
+}
+
+/** With a symmetry only the lower triangle is written. */
+function* coordinateChunks(a: SparseMatrix): Generator<Uint8Array> {
+  const { rows, rowStart, columnIndex } = a;
+  const symmetry = symmetryOf(a);
+  const isWritten = (row: number, slot: number): boolean => symmetry === "general" || columnIndex[slot] <= row;
+  let entries = 0;
+  for (let row = 0; row < rows; row++) {
+    for (let slot = rowStart[row]; slot < rowStart[row + 1]; slot++) if (isWritten(row, slot)) entries++;
+  }
+  const printer = new Printer();
+  printer.text(`%%MatrixMarket matrix coordinate ${a.imaginary ? "complex" : "real"} ${symmetry}\n`);
+  printer.text(`${rows} ${a.columns} ${entries}\n`);
+  let row = 0;
+  let slot = 0;
+  const printChunk = (): Buffer => {
+    for (; slot < rowStart[rows] && !printer.isFull; slot++) {
+      while (slot >= rowStart[row + 1]) row++;
+      if (!isWritten(row, slot)) continue;
+      printer.whole(row + 1);
+      printer.text(" ");
+      printer.whole(columnIndex[slot] + 1);
+      printer.text(" ");
+      printValue(printer, a, slot);
+    }
+    return printer.flush();
+  };
+  do yield printChunk();
+  while (slot < rowStart[rows]);
 }

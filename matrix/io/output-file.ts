@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { constants, fstat, write } from "node:fs";
+import { constants, fstat, rmSync, write } from "node:fs";
 import { access, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { promisify } from "node:util";
@@ -15,6 +15,7 @@ type Target =
   | { readonly kind: "regular"; readonly path: string; readonly mode?: number };
 
 const writeDescriptor = promisify(write);
+const drafts = new Set<string>();
 
 function unless(...codes: string[]): (error: unknown) => undefined {
   return (error) => {
@@ -63,13 +64,21 @@ async function pourInto(path: string, flags: string, chunks: Chunks, mode?: numb
 
 async function replace(path: string, chunks: Chunks, mode?: number): Promise<void> {
   const draft = draftBeside(path);
+  drafts.add(draft);
   try {
     await pourInto(draft, "wx", chunks, mode);
     await rename(draft, path);
   } catch (error) {
     await rm(draft, { force: true });
     throw error;
+  } finally {
+    drafts.delete(draft);
   }
+}
+
+/** Removes the unfinished files of this thread, for a process that a signal is about to end. */
+export function discardDrafts(): void {
+  for (const draft of drafts) rmSync(draft, { force: true });
 }
 
 /** A regular file appears whole or not at all. Devices and pipes are written in place. */
@@ -85,7 +94,7 @@ export async function writeChunks(path: string, chunks: Chunks): Promise<void> {
 }
 
 /** Throws what `writeChunks` would, as far as that can be known beforehand. It leaves nothing behind. */
-export async function checkTarget(path: string): Promise<void> {
+export async function checkWritable(path: string): Promise<void> {
   try {
     const target = await findTarget(path);
     if (target.kind === "descriptor") await promisify(fstat)(target.descriptor);

@@ -55,3 +55,9 @@ export class ByteSource {
     await this.chunks.return?.();
   }
 }
+
+/** A file in an archive. */
+export interface Member {
+  readonly path: string;
+  open(): Promise<ByteSource>;
+}

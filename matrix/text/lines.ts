@@ -104,6 +104,16 @@ export class LineReader {
     return line.toString(isUtf8(line) ? "utf8" : "latin1");
   }
 
+  /** Up to `count` of the block's next lines, which stay unread. */
+  lookAhead(count: number): string[] {
+    const { position, line } = this;
+    const coming: string[] = [];
+    while (this.hasLine && coming.length < count) coming.push(this.takeLine());
+    this.position = position;
+    this.line = line;
+    return coming;
+  }
+
   async nextLine(): Promise<string | undefined> {
     return (await this.fill()) ? this.takeLine() : undefined;
   }
@@ -112,15 +122,14 @@ export class LineReader {
   takeNumbers(fields: Float64Array, separator: number): boolean {
     const { bytes, scanner, blockEnd } = this;
     const last = fields.length - 1;
-    const padding = separator === TAB ? SPACE : TAB;
     let at = this.position;
     for (let field = 0; field <= last; field++) {
-      while (bytes[at] === SPACE || bytes[at] === padding) at++;
+      while (bytes[at] === SPACE || bytes[at] === TAB) at++;
       const quoted = bytes[at] === QUOTE;
       at = scanner.scan(bytes, quoted ? at + 1 : at, blockEnd, fields, field);
       if (at < 0 || (quoted && bytes[at++] !== QUOTE)) return false;
       const numberEnd = at;
-      while (bytes[at] === SPACE || bytes[at] === padding) at++;
+      while (bytes[at] === SPACE || bytes[at] === TAB) at++;
       if (field < last && (separator === BLANKS ? at === numberEnd : bytes[at++] !== separator)) return false;
     }
     if (bytes[at] !== LINE_FEED && bytes[at] !== RETURN) return false;

@@ -1,0 +1,60 @@
+import { resolve } from "node:path";
+import type { Command } from "commander";
+import { InputError } from "../../matrix/errors.js";
+
+interface ConvertOptions {
+  readonly rhsOut?: string;
+  readonly coordsOut?: string;
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export function register(program: Command): void {
+  program
+    .command("convert")
+    .description("write a matrix in another format, at full precision")
+    .argument("<in>", "a file, or a model problem such as gallery:poisson3d,n=32")
+    .argument("<out>", "a name that ends in .mtx, .rb, .hb, .npz, .npy, .csv or .txt, with or without .gz")
+    .option("--rhs-out <file>", "where to write the input's own right-hand sides")
+    .option("--coords-out <file>", "where to write the input's own coordinates")
+    .action(convert);
+}
+
+async function convert(input: string, output: string, { rhsOut, coordsOut }: ConvertOptions): Promise<void> {
+  const [{ readContents }, { outputFormat, save }, { checkWritable, discardDrafts }] = await Promise.all([
+    import("../../matrix/read.js"),
+    import("../../matrix/save.js"),
+    import("../../matrix/io/output-file.js"),
+  ]);
+  const outputs = [output, rhsOut, coordsOut].filter((path) => path !== undefined);
+  if (new Set(outputs.map((path) => resolve(path))).size < outputs.length) {
+    throw new InputError("the matrix, --rhs-out and --coords-out each need a file of their own");
+  }
+  for (const path of outputs) {
+    outputFormat(path);
+    await checkWritable(path);
+  }
+
+  const { matrix, rhs, coordinates, skipped = [] } = await readContents(input, "any");
+  if (rhsOut && !rhs) throw new InputError(`--rhs-out: ${input} has no right-hand side`);
+  if (coordsOut && !coordinates) throw new InputError(`--coords-out: ${input} has no coordinates`);
+  const leftOut = [
+    ...(rhs && !rhsOut && !outputFormat(output).holdsRhs ? ["the right-hand side (--rhs-out FILE keeps it)"] : []),
+    ...(coordinates && !coordsOut ? ["the coordinates (--coords-out FILE keeps them)"] : []),
+    ...skipped,
+  ];
+  if (leftOut.length > 0 && resolve(input) === resolve(output)) {
+    throw new InputError(`writing over ${input} would lose ${leftOut.join(", ")}`);
+  }
+
+  for (const signal of SIGNALS) {
+    process.once(signal, () => {
+      discardDrafts();
+      process.kill(process.pid, signal);
+    });
+  }
+  if (rhs && rhsOut) await save(rhsOut, rhs);
+  if (coordinates && coordsOut) await save(coordsOut, coordinates);
+  await save(output, matrix, rhs);
+  for (const part of leftOut) console.error(`warning: ${output} does not hold ${part}`);
+}

@@ -1,0 +1,61 @@
+import type { Command } from "commander";
+import type { Description } from "../../matrix/describe.js";
+
+interface Info extends Description {
+  readonly format: string;
+  readonly rightHandSides: number;
+  readonly coordinateDimensions: number;
+  readonly skipped: readonly string[];
+}
+
+export function register(program: Command): void {
+  program
+    .command("info")
+    .description("describe a matrix: its size, symmetry, norm and structure")
+    .argument("<matrix>", "a file, or a model problem such as gallery:poisson3d,n=32")
+    .option("--json", "print one JSON object")
+    .action(async (path: string, options: { json?: boolean }) => {
+      const info = await gather(path);
+      console.log(options.json ? JSON.stringify(info, null, 2) : summary(info));
+    });
+}
+
+async function gather(path: string): Promise<Info> {
+  const [{ readContents }, { toSparse }, { describe }] = await Promise.all([
+    import("../../matrix/read.js"),
+    import("../../matrix/dense.js"),
+    import("../../matrix/describe.js"),
+  ]);
+  const { matrix, format, rhs, coordinates, skipped = [] } = await readContents(path, "matrix");
+  return {
+    format,
+    ...describe(toSparse(path, matrix)),
+    rightHandSides: rhs?.columns ?? 0,
+    coordinateDimensions: coordinates?.columns ?? 0,
+    skipped,
+  };
+}
+
+function summary(info: Info): string {
+  const { diagonal, bandwidth, patternSymmetry = 1 } = info;
+  const short = (value: number): string =>
+    value >= 1e-3 && value < 1e6 ? String(Number(value.toPrecision(6))) : value.toExponential(5);
+  const mirrored = info.symmetry === "general" && info.rows === info.columns;
+  const lines: [label: string, text: string | number | false | undefined][] = [
+    ["format", info.format],
+    ["size", `${info.rows} x ${info.columns}, ${info.field}`],
+    ["nonzeros", `${info.nonzeros}, at most ${info.longestRow} in a row and ${info.longestColumn} in a column`],
+    ["symmetry", mirrored ? `none; ${Math.floor(100 * patternSymmetry)} % of the pattern is mirrored` : info.symmetry],
+    ["Frobenius norm", short(info.frobeniusNorm)],
+    ["magnitudes", info.nonzeros > 0 && `${short(info.smallestMagnitude)} to ${short(info.largestMagnitude)}`],
+    ["diagonal", `${diagonal.positive} positive, ${diagonal.negative} negative, ${diagonal.zero} zero`],
+    ["bandwidth", `${bandwidth.lower} below, ${bandwidth.upper} above`],
+    ["components", info.components],
+    ["empty rows", info.emptyRows],
+    ["empty columns", info.emptyColumns],
+    ["right-hand sides", info.rightHandSides],
+    ["coordinates", info.coordinateDimensions > 0 && `${info.coordinateDimensions}D`],
+    ["not read", info.skipped.join(", ")],
+  ];
+  return lines.flatMap(([label, text]) => (text ? [`${label.padEnd(18)}${text}`] : [])).join("\n");
+}

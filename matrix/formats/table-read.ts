@@ -1,0 +1,137 @@
+/** Plain columns and CSV: a row of the matrix on each line. */
+import { zeros } from "../dense.js";
+import { InputError } from "../errors.js";
+import { requireCount, requireMemory } from "../limits.js";
+import { BLANKS, type LineReader } from "../text/lines.js";
+import { quoted, Spelling } from "../text/spelling.js";
+import type { Contents, DenseMatrix, Purpose } from "../types.js";
+import { cellsOf, cleaned, readTableLayout, type TableLayout } from "./table-layout.js";
+
+const COMPLEX = /^\(?(?:(.*?[\d.])(?=[+-]))?\+?([+-]?[\d.,]+(?:e[+-]?\d+)?)\*?(?:im|[ij])\)?$/i;
+const LONGEST_COMPLEX = 200;
+const NUMBERS_PER_PAGE = 1 << 16;
+
+/** Some consecutive rows, row by row. The length of a table is not known until its end. */
+interface Page {
+  readonly values: Float64Array;
+  imaginary?: Float64Array;
+}
+
+class Table {
+  private readonly spelling: Spelling;
+  private readonly fields: Float64Array;
+  private readonly columns: number;
+  private readonly rowsPerPage: number;
+  private readonly pages: Page[] = [];
+  private rows = 0;
+  private firstRowNumber = 0;
+
+  constructor(
+    private readonly lines: LineReader,
+    private readonly layout: TableLayout,
+  ) {
+    this.spelling = new Spelling(lines);
+    this.fields = new Float64Array(layout.cells);
+    this.columns = layout.cells - layout.leading;
+    this.rowsPerPage = Math.ceil(NUMBERS_PER_PAGE / this.columns);
+  }
+
+  readBlock(): void {
+    const { lines, layout, fields } = this;
+    const separator = layout.separator === " " ? BLANKS : layout.separator.charCodeAt(0);
+    const hasEmptyCells = layout.leading > Number(layout.numbersRows);
+    while (lines.hasLine) {
+      if (!hasEmptyCells && lines.takeNumbers(fields, separator)) this.addRow();
+      else this.readUnusualLine(cleaned(lines.takeLine()));
+    }
+  }
+
+  private readUnusualLine(text: string): void {
+    if (text === "") return;
+    const { lines, layout, spelling, fields } = this;
+    const cells = cellsOf(text, layout.separator);
+    if (cells.length !== layout.cells) {
+      throw lines.error(`expected ${layout.cells} entries as on the first row, found ${cells.length}: ${quoted(text)}`);
+    }
+    let imaginary: Float64Array | undefined;
+    cells.forEach((cell, k) => {
+      if (k < layout.leading - Number(layout.numbersRows)) {
+        if (cell !== "") throw lines.error(`column ${k + 1} is empty on the first row, but here has ${quoted(cell)}`);
+        return;
+      }
+      if (cell === "") throw lines.error(`column ${k + 1} is empty`);
+      const parts = cell.length <= LONGEST_COMPLEX && COMPLEX.exec(cell);
+      fields[k] = spelling.parse(parts ? (parts[1] ?? "0") : cell);
+      if (parts) (imaginary ??= new Float64Array(cells.length))[k] = spelling.parse(parts[2]);
+    });
+    this.addRow(imaginary);
+  }
+
+  private addRow(imaginary?: Float64Array): void {
+    const { fields, columns } = this;
+    const { leading, numbersRows } = this.layout;
+    if (numbersRows) this.checkRowNumber(fields[leading - 1]);
+    const start = (this.rows % this.rowsPerPage) * columns;
+    if (start === 0) this.addPage();
+    const page = this.pages[this.pages.length - 1];
+    for (let column = 0; column < columns; column++) page.values[start + column] = fields[leading + column];
+    if (imaginary) (page.imaginary ??= new Float64Array(page.values.length)).set(imaginary.subarray(leading), start);
+    this.rows++;
+  }
+
+  private checkRowNumber(number: number): void {
+    if (this.rows === 0) this.firstRowNumber = number;
+    const expected = this.firstRowNumber + this.rows;
+    if (number !== expected)
+      throw this.lines.error(`the first column counts the rows, but has ${number} for ${expected}`);
+  }
+
+  private addPage(): void {
+    const numbers = (this.rows + this.rowsPerPage) * this.columns;
+    requireCount(this.lines.place, numbers, "entries");
+    requireMemory(this.lines.place, 8 * numbers, "the table");
+    this.pages.push({ values: new Float64Array(this.rowsPerPage * this.columns) });
+  }
+
+  finish(): DenseMatrix {
+    this.spelling.finish();
+    const { rows, columns, rowsPerPage, pages } = this;
+    const matrix = zeros(
+      this.lines.name,
+      rows,
+      columns,
+      pages.some((page) => page.imaginary),
+    );
+    pages.forEach(({ values, imaginary }, index) => {
+      const end = Math.min((index + 1) * rowsPerPage, rows);
+      for (let row = index * rowsPerPage, k = 0; row < end; row++) {
+        for (let column = 0; column < columns; column++, k++) {
+          matrix.values[row + column * rows] = values[k];
+          if (imaginary) matrix.imaginary![row + column * rows] = imaginary[k];
+        }
+      }
+    });
+    return matrix;
+  }
+}
+
+function looksLikeTriplets({ rows, columns, values }: DenseMatrix): boolean {
+  const indices = values.subarray(0, 2 * rows);
+  return columns === 3 && rows > 3 && indices.every((index) => Number.isInteger(index) && index >= 0);
+}
+
+export async function readTable(lines: LineReader, purpose: Purpose): Promise<Contents> {
+  const layout = await readTableLayout(lines, purpose);
+  const firstLine = lines.line + 1;
+  const table = new Table(lines, layout);
+  while (await lines.fill()) table.readBlock();
+  const matrix = table.finish();
+  if (purpose === "matrix" && looksLikeTriplets(matrix)) {
+    throw new InputError(
+      `${lines.name}, line ${firstLine}: with no banner it is ambiguous whether the lines are "row column value" or the ` +
+        'rows of a dense matrix. For the former, start with "%%MatrixMarket matrix coordinate real general" and a line ' +
+        '"rows columns entries". For the latter, convert the file to .mtx first',
+    );
+  }
+  return { matrix, format: layout.separator === " " ? "plain columns" : "CSV" };
+}
