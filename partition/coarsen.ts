@@ -40,8 +40,7 @@ export class CoarseGraph extends WeightedGraph {
       for (let e = start[v], last = start[v + 1]; e < last; e++) {
         const u = neighbours[e];
         if (holder[u] !== UNMATCHED || weights[u] > room) continue;
-        const weight = edgeWeights === undefined ? 1 : edgeWeights[e];
-        const rating = (weight * weight) / weights[u];
+        const rating = (edgeWeights === undefined ? 1 : edgeWeights[e]) / weights[u];
         if (rating > bestRating) {
           bestRating = rating;
           mate = u;

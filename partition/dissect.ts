@@ -2,12 +2,13 @@
 import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import { AdviceTable } from "./advice.js";
 import { compress, expand } from "./compress.js";
 import { denseDegree } from "./dense.js";
-import { Dissector, USE_COORDINATES } from "./dissector.js";
-import { measureSpans } from "./geometric.js";
+import { Dissector } from "./dissector.js";
 import type { Ordering, Region } from "./ordering.js";
 import { closeGaps } from "./parts.js";
+import { measureSpans } from "./spans.js";
 import type { Dissection, Graph } from "./types.js";
 
 export type Loop = Pick<Job, "once" | "forEach">;
@@ -38,7 +39,7 @@ function dissectWeighted(
 ): Dissection {
   const { depth, coordinates, parts } = options;
   const cells = 2 ** depth;
-  const { order, slot, begin, end, startsFront, advice, guides, sparseVertices } = loop.once(() => {
+  const { order, slot, begin, end, startsFront, adviceData, guides, sparseVertices } = loop.once(() => {
     const order = sharedInt32(graph.vertices);
     const slot = sharedInt32(graph.vertices);
     const ordering = { graph, weights, order, slot };
@@ -52,10 +53,11 @@ function dissectWeighted(
       begin: sharedInt32(2 * cells),
       end,
       startsFront: sharedUint8(graph.vertices),
-      advice: sharedInt32(2 * cells).fill(USE_COORDINATES),
+      adviceData: AdviceTable.allocate(2 * cells),
       guides: { spans: coordinates && measureSpans(ordering, coordinates), parts: parts && closeGaps(parts) },
     };
   });
+  const advice = new AdviceTable(adviceData);
   const dissector = new Dissector({ graph, weights, order, slot }, guides, startsFront);
   // Until a node is split, its range is that of its whole subtree. Level 0 is that of the dense vertices.
   const regionOf = (node: number): Region => ({ begin: begin[node], end: end[node], level: 32 - Math.clz32(node) });
@@ -66,12 +68,14 @@ function dissectWeighted(
       const [left, right] = [2 * node, 2 * node + 1];
       begin[left] = end[left] = begin[right] = end[right] = begin[node];
       if (begin[node] === end[node]) return;
-      advice[left] = advice[right] = dissector.splitNode(regionOf(node), advice[node]);
+      const adviceBelow = dissector.splitNode(regionOf(node), advice.get(node));
+      advice.set(left, adviceBelow);
+      advice.set(right, adviceBelow);
       end[left] = begin[right] = begin[left] + dissector.splitter.left;
       end[right] = begin[node] = begin[right] + dissector.splitter.right;
     });
   }
-  loop.forEach("order cell", cells, (index) => dissector.orderCell(regionOf(cells + index), advice[cells + index]));
+  loop.forEach("order cell", cells, (index) => dissector.orderCell(regionOf(cells + index), advice.get(cells + index)));
   loop.once(() => {
     end[1] = graph.vertices;
     if (depth === 0 && sparseVertices < graph.vertices) startsFront[sparseVertices] = 1;

@@ -1,3 +1,4 @@
+import type { Advice } from "./advice.js";
 import { AlgebraicBisector } from "./algebraic.js";
 import { GeometricBisector } from "./geometric.js";
 import { Splitter, type Ordering, type Region } from "./ordering.js";
@@ -11,13 +12,9 @@ const LARGEST_JOINED_FRONT = 20;
 /** In a smaller region, a ragged geometric separator is not worth refining. */
 const SMALLEST_REFINED = 64;
 
-/** What a region has learnt from those above it: that the coordinates serve, or else how far to trust sweeps. */
-export type Advice = number;
-export const USE_COORDINATES: Advice = -1;
-
 /** What the bisections may go by, besides the graph. */
 export interface Guides {
-  readonly spans: Float32Array | undefined;
+  readonly spans: Int32Array | undefined;
   readonly parts: Int32Array | undefined;
 }
 
@@ -69,16 +66,16 @@ export class Dissector {
   }
 
   private split(region: Region, advice: Advice): Advice {
-    if (advice === USE_COORDINATES && this.geometric?.bisect(region)) {
+    if (advice.useCoordinates && this.geometric?.bisect(region)) {
       const { side, isFlat } = this.geometric;
       const keep = isFlat || region.end - region.begin < SMALLEST_REFINED;
       if (!keep) this.algebraic.improve(region, side);
       this.splitter.split(region, keep ? side : this.algebraic.side);
       return advice;
     }
-    const trust = this.algebraic.bisect(region, Math.max(advice, 0));
+    const adviceBelow = this.algebraic.bisect(region, advice);
     this.splitter.split(region, this.algebraic.side);
-    return trust;
+    return adviceBelow;
   }
 
   private weigh(begin: number, end: number): number {

@@ -1,4 +1,4 @@
-import { LEFT, RIGHT } from "./sides.js";
+import { LEFT, RIGHT, SEPARATOR } from "./sides.js";
 import type { Graph } from "./types.js";
 
 /** The vertices order[begin, end), which are still to be dissected, below `level` separators. */
@@ -41,9 +41,14 @@ export class Splitter {
     let separator = size;
     for (let k = 0; k < size; k++) {
       const v = order[begin + k];
-      if (side[k] === LEFT) order[next++] = v;
-      else if (side[k] === RIGHT) spare[right++] = v;
-      else spare[--separator] = v;
+      if (side[k] === SEPARATOR) {
+        spare[--separator] = v;
+        continue;
+      }
+      // Written to both sides and kept on one, since a branch on the side could not be predicted.
+      order[next] = spare[right] = v;
+      next += RIGHT - side[k];
+      right += side[k] - LEFT;
     }
     this.left = next - begin;
     this.right = right;

@@ -43,7 +43,7 @@ export class Refiner {
       heap.offer(v, growth);
     }
 
-    const patience = Math.min(2 * separatorSize, MOST_FRUITLESS_MOVES);
+    const patience = Math.min(3 * separatorSize, MOST_FRUITLESS_MOVES);
     let grown = weight[growing];
     let shrunk = weight[shrinking];
     let bestCost = bisection.cost;

@@ -1,0 +1,100 @@
+import type { Region } from "./ordering.js";
+import { HEIGHT_LIMIT } from "./spans.js";
+
+const MOST_BUCKETS = 4096;
+const SAMPLES = 12;
+const TOLERATED_IMBALANCE = 0.002;
+
+/**
+ * Finds the plane that halves a region, in one pass as a rule: a sample gives a window around the median, and a
+ * histogram of the spans gives the sides of every plane in it. Vertices of one height always stay together.
+ */
+export class PlaneFinder {
+  /** The plane passes just below this height. */
+  plane = 0;
+  /** How many spans lie wholly below the plane, and how many cross it. */
+  below = 0;
+  across = 0;
+  /** For each bucket, the spans that start in it and those that end in it. The outermost buckets have no outer bound. */
+  private readonly counts = new Int32Array(2 * (MOST_BUCKETS + 3));
+  private low = 0;
+  private high = 0;
+
+  constructor(
+    private readonly order: Int32Array,
+    private readonly spans: Int32Array,
+    private readonly stride: number,
+  ) {}
+
+  /** `offset` is the place of the direction among a vertex's spans. */
+  find(region: Region, offset: number): void {
+    const size = region.end - region.begin;
+    // Enough for a bucket to each line of a grid, unless the region is so long that a line does not matter.
+    const buckets = Math.min(8 + 6 * Math.floor(Math.sqrt(size)), MOST_BUCKETS);
+    this.sampleWindow(region, offset);
+    for (;;) {
+      const shift = 32 - Math.clz32((this.high - this.low) / buckets);
+      const base = ((this.low >> shift) - 1) << shift;
+      const last = ((this.high - base) >> shift) + 1;
+      this.count(region, offset, base, shift, last);
+      const imbalance = this.chooseBorder(size, base, shift, last);
+      if (imbalance <= this.across + TOLERATED_IMBALANCE * size || this.low === this.high) return;
+    }
+  }
+
+  private sampleWindow({ begin, end }: Region, offset: number): void {
+    const { order, spans, stride } = this;
+    const size = end - begin;
+    const samples = Math.min(SAMPLES, 2 + (size >> 3));
+    let low = spans[order[end - 1] * stride + offset];
+    let high = low;
+    for (let sample = 0; sample < samples; sample++) {
+      // Multiples of the golden ratio, which fall in with no period of the numbering.
+      const at = order[begin + Math.floor((((sample * 40503) & 0xffff) * size) / 0x10000)] * stride + offset;
+      low = Math.min(low, spans[at]);
+      high = Math.max(high, spans[at + 1]);
+    }
+    this.low = low;
+    this.high = high;
+  }
+
+  private count({ begin, end }: Region, offset: number, base: number, shift: number, last: number): void {
+    const { order, spans, stride, counts } = this;
+    for (let k = 0; k < 2 * last + 2; k++) counts[k] = 0;
+    for (let k = begin; k < end; k++) {
+      const at = order[k] * stride + offset;
+      counts[2 * clamp((spans[at] - base) >> shift, last)]++;
+      counts[2 * clamp((spans[at + 1] - base) >> shift, last) + 1]++;
+    }
+  }
+
+  /** Takes the better border of the bucket where the balance tips, and makes that bucket the window. Returns the imbalance. */
+  private chooseBorder(size: number, base: number, shift: number, last: number): number {
+    const counts = this.counts;
+    let bucket = 0;
+    let started = 0;
+    let ended = 0;
+    while (started + ended + counts[2 * bucket] + counts[2 * bucket + 1] < size) {
+      started += counts[2 * bucket];
+      ended += counts[2 * bucket + 1];
+      bucket++;
+    }
+    this.low = bucket === 0 ? -HEIGHT_LIMIT : base + (bucket << shift);
+    this.high = bucket === last ? HEIGHT_LIMIT : base + ((bucket + 1) << shift) - 1;
+    this.plane = this.low;
+    if (2 * (size - started - ended) > counts[2 * bucket] + counts[2 * bucket + 1]) {
+      started += counts[2 * bucket];
+      ended += counts[2 * bucket + 1];
+      this.plane = this.high + 1;
+    }
+    this.below = ended;
+    this.across = started - ended;
+    return Math.abs(size - started - ended);
+  }
+}
+
+/** Into [0, last], without a branch. */
+function clamp(value: number, last: number): number {
+  const excess = (value & ~(value >> 31)) - last;
+  return last + (excess & (excess >> 31));
+}
