@@ -44,3 +44,59 @@ export function assertValid(graph, { depth, order, begin, end, startsFront }) {
     }
   }
 }
+
+/** A grid whose points are joined when within `reach` steps: in all for a "cross", along each axis for a "box". */
+export function grid(shape, stencil = "cross", reach = 1) {
+  const combinations = (ranges) =>
+    ranges.reduce((all, values) => all.flatMap((prefix) => values.map((value) => [...prefix, value])), [[]]);
+  const points = combinations(shape.map((length) => range(length)));
+  const offsets = combinations(shape.map(() => range(2 * reach + 1).map((k) => k - reach))).filter(
+    (offset) => stencil === "box" || offset.reduce((sum, step) => sum + Math.abs(step), 0) <= reach,
+  );
+  const edges = [];
+  points.forEach((point, v) => {
+    for (const offset of offsets) {
+      const other = point.map((x, axis) => x + offset[axis]);
+      if (other.some((x, axis) => x < 0 || x >= shape[axis])) continue;
+      edges.push([v, other.reduce((index, x, axis) => index * shape[axis] + x, 0)]);
+    }
+  });
+  return { graph: graphOf(points.length, edges), points, edges };
+}
+
+export function range(length) {
+  return Array.from({ length }, (_, k) => k);
+}
+
+export function coordinatesOf(points) {
+  const columns = points[0].length;
+  const values = Float64Array.from(range(columns).flatMap((axis) => points.map((point) => point[axis])));
+  return { rows: points.length, columns, values };
+}
+
+export function verticesOf({ order, begin, end }, node) {
+  return [...order.subarray(begin[node], end[node])];
+}
+
+export function cellSizes({ depth, begin, end }) {
+  return range(2 ** depth).map((cell) => end[2 ** depth + cell] - begin[2 ** depth + cell]);
+}
+
+/** The entries of the Cholesky factor in this order, by walking up the elimination tree from each entry of a row. */
+export function fill({ vertices, start, neighbours }, order) {
+  const position = new Int32Array(vertices);
+  order.forEach((v, k) => (position[v] = k));
+  const parent = new Int32Array(vertices).fill(-1);
+  const lastRow = new Int32Array(vertices).fill(-1);
+  let entries = vertices;
+  order.forEach((v, row) => {
+    for (const u of neighbours.subarray(start[v], start[v + 1])) {
+      for (let column = position[u]; column < row && lastRow[column] !== row; column = parent[column]) {
+        lastRow[column] = row;
+        entries++;
+        if (parent[column] < 0) parent[column] = row;
+      }
+    }
+  });
+  return entries;
+}
