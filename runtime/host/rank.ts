@@ -110,9 +110,9 @@ export class Rank {
     activity.catch((error: unknown) => this.fail(error));
   }
 
-  /** A thread or a socket was lost, or a value could not be cloned. A program's exceptions come by the uplinks. */
+  /** A thread or a socket was lost. A program's exceptions come by the uplinks. */
   private fail(error: unknown): void {
-    const { code, message = "the program's result cannot be cloned" } = error as Partial<NodeJS.ErrnoException>;
+    const { code, message } = error as NodeJS.ErrnoException;
     this.report({
       type: "failed",
       message: code === "ERR_WORKER_OUT_OF_MEMORY" ? `out of memory: ${message}` : message,

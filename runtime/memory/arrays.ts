@@ -44,22 +44,35 @@ export function sharedCopy(array: TypedArray): TypedArray {
 }
 
 /** `value` with each object in it passed through `replace`. Only the containers on the way to a change are copied. */
-export function replaceWithin(value: unknown, replace: (part: object) => unknown, ancestors: object[] = []): unknown {
-  if (typeof value !== "object" || value === null || ancestors.includes(value)) return value;
-  const replacement = replace(value);
-  if (replacement !== value || ArrayBuffer.isView(value)) return replacement;
+export function replaceWithin(value: unknown, replace: (part: object) => unknown): unknown {
+  const visited = new Map<object, unknown>();
 
-  const isCollection = value instanceof Map || value instanceof Set;
-  const parts: unknown[] = Array.isArray(value) ? value : isCollection ? [...value] : Object.values(value);
-  ancestors.push(value);
-  const replaced = parts.map((part) => replaceWithin(part, replace, ancestors));
-  ancestors.pop();
+  function visit(part: unknown): unknown {
+    if (typeof part !== "object" || part === null) return part;
+    if (!visited.has(part)) {
+      const replacement = replace(part);
+      visited.set(part, replacement); // Before descending, so that a cycle ends here.
+      if (replacement === part && !ArrayBuffer.isView(part)) visited.set(part, rebuild(part));
+    }
+    return visited.get(part);
+  }
 
-  if (replaced.every((part, i) => Object.is(part, parts[i]))) return value;
-  if (Array.isArray(value)) return replaced;
-  if (value instanceof Map) return new Map(replaced as [unknown, unknown][]);
-  if (value instanceof Set) return new Set(replaced);
-  return Object.fromEntries(Object.keys(value).map((key, i) => [key, replaced[i]]));
+  function rebuild(container: object): unknown {
+    const isCollection = container instanceof Map || container instanceof Set;
+    const parts: unknown[] = Array.isArray(container)
+      ? container
+      : isCollection
+        ? [...container]
+        : Object.values(container);
+    const replaced = parts.map(visit);
+    if (replaced.every((part, i) => Object.is(part, parts[i]))) return container;
+    if (Array.isArray(container)) return replaced;
+    if (container instanceof Map) return new Map(replaced as [unknown, unknown][]);
+    if (container instanceof Set) return new Set(replaced);
+    return Object.fromEntries(Object.keys(container).map((key, i) => [key, replaced[i]]));
+  }
+
+  return visit(value);
 }
 
 function copyArraysWhere<T>(value: T, test: (array: TypedArray) => boolean): T {

@@ -1,6 +1,9 @@
 /**
  * A chained hash table of the tasks that have been fulfilled and have not yet run. It is cut into shards, each with
  * its own lock and its own growing array of buckets. A slot is the position of a node; nodes never move.
+ *
+ * A fixed number of finished tasks stay in the table, so that an extra fulfillment that comes soon after the task has
+ * run is still an error, and does not pass for the first of a new task.
  */
 import type { Key } from "../api.js";
 import type { Arena } from "../memory/arena.js";
@@ -9,19 +12,24 @@ import { BAD_KEY, type Counters } from "./counters.js";
 
 const SHARD_BITS = 4;
 const FIRST_CAPACITY = 16;
+const FINISHED_PER_SHARD = 256;
 
 // A shard's line.
 const LOCK = 0;
 const SIZE = 1;
 const CAPACITY = 2;
 const BUCKETS = 3;
+const FINISHED = 4;
+const OLDEST_FINISHED = 5;
+const NEWEST_FINISHED = 6;
 
-// A node: four cells, then a word for each place of the key.
+// A node: some cells, then a word for each place of the key.
 const NEXT = 0;
 const HASH = 1;
 const COUNT = 2;
 const ARITY = 3;
-const PLACES = 4;
+const FINISHED_NEXT = 4;
+const PLACES = 6;
 
 /** The arity of a key that is a plain number. */
 const SCALAR = -1;
@@ -78,12 +86,12 @@ export class SparseCounters implements Counters {
     const { cells } = this.arena;
     const shard = this.shardOf(cells[node + HASH]);
     lock(cells, shard + LOCK);
-    let link = this.bucketOf(cells[node + HASH]);
-    while (cells[link] !== node) link = cells[link] + NEXT;
-    cells[link] = cells[node + NEXT];
-    cells[shard + SIZE]--;
+    if (cells[shard + FINISHED]++ === 0) cells[shard + OLDEST_FINISHED] = node;
+    else cells[cells[shard + NEWEST_FINISHED] + FINISHED_NEXT] = node;
+    cells[shard + NEWEST_FINISHED] = node;
+    const forgotten = cells[shard + FINISHED] > FINISHED_PER_SHARD ? this.removeOldest(shard) : 0;
     unlock(cells, shard + LOCK);
-    this.arena.free(node);
+    if (forgotten !== 0) this.arena.free(forgotten);
   }
 
   *counted(): Iterable<[Key, number]> {
@@ -92,8 +100,12 @@ export class SparseCounters implements Counters {
     }
   }
 
-  /** A join that ends well leaves the table empty. */
-  reset(): void {}
+  /** After a join that ends well, only finished tasks are left. */
+  reset(): void {
+    for (let shard = this.at; shard < this.at + SparseCounters.CELLS; shard += LINE) {
+      while (this.arena.cells[shard + FINISHED] > 0) this.arena.free(this.removeOldest(shard));
+    }
+  }
 
   release(): void {
     const { arena } = this;
@@ -140,6 +152,18 @@ export class SparseCounters implements Counters {
     const bucket = this.bucketOf(cells[node + HASH]);
     cells[node + NEXT] = cells[bucket];
     cells[bucket] = node;
+  }
+
+  private removeOldest(shard: number): number {
+    const { cells } = this.arena;
+    const node = cells[shard + OLDEST_FINISHED];
+    cells[shard + OLDEST_FINISHED] = cells[node + FINISHED_NEXT];
+    cells[shard + FINISHED]--;
+    let link = this.bucketOf(cells[node + HASH]);
+    while (cells[link] !== node) link = cells[link] + NEXT;
+    cells[link] = cells[node + NEXT];
+    cells[shard + SIZE]--;
+    return node;
   }
 
   private nodesOf(shard: number): number[] {

@@ -1,0 +1,85 @@
+/** What the runtime costs: a task, a collective, a message and an allocation. Each figure is a median of five runs. */
+import { Cluster } from "../launcher/cluster.js";
+import { CALLS, type Stencil, WIDTH } from "./runtime.programs.js";
+
+const PROGRAMS = new URL("./runtime.programs.js", import.meta.url).href;
+const RUNS = 5;
+const ROWS = 10_000;
+
+async function median(measure: () => Promise<number>): Promise<number> {
+  const samples: number[] = [];
+  for (let run = 0; run < RUNS; run++) samples.push(await measure());
+  return samples.sort((a, b) => a - b)[RUNS >> 1];
+}
+
+async function seconds(cluster: Cluster, name: string, input: unknown): Promise<number> {
+  return (await cluster.run<number>({ module: PROGRAMS, name, input })).value;
+}
+
+function print(label: string, cells: string[]): void {
+  console.log(label.padEnd(44) + cells.map((cell) => cell.padStart(10)).join(""));
+}
+
+/** A row of the table: what `measure` finds on each cluster, in microseconds. */
+async function microseconds(
+  label: string,
+  clusters: Cluster[],
+  measure: (cluster: Cluster) => Promise<number>,
+): Promise<void> {
+  const cells: string[] = [];
+  for (const cluster of clusters) cells.push((1e6 * (await median(() => measure(cluster)))).toFixed(2));
+  print(`${label}, µs`, cells);
+}
+
+async function efficiency(cluster: Cluster, taskMicroseconds: number): Promise<void> {
+  const perTask = async (name: string, shape: Stencil): Promise<number> =>
+    (await seconds(cluster, name, shape)) / (shape.rows * WIDTH);
+  const probe: Stencil = { rows: 500, steps: 1000, isDense: true };
+  const secondsPerStep = (await median(() => perTask("plainLoop", probe))) / probe.steps;
+  const steps = Math.round((1e-6 * taskMicroseconds) / secondsPerStep);
+  const speedup = await median(
+    async () =>
+      (await perTask("plainLoop", { ...probe, steps })) / (await perTask("stencil", { ...probe, steps, rows: ROWS })),
+  );
+  print(`efficiency, tasks of ${taskMicroseconds} µs`, ["", `${((100 * speedup) / cluster.threads).toFixed(0)} %`]);
+}
+
+export default async function runtime(): Promise<void> {
+  const layouts = [
+    { ranks: 1, threads: 1 },
+    { ranks: 1, threads: 2 },
+    { ranks: 2, threads: 1 },
+  ];
+  const clusters = await Promise.all(layouts.map((layout) => Cluster.start({ ...layout, hostFirstRank: false })));
+  const [single, threaded, pair] = clusters;
+  print(
+    "ranks x threads",
+    layouts.map(({ ranks, threads }) => `${ranks} x ${threads}`),
+  );
+
+  for (const isDense of [true, false]) {
+    const shape: Stencil = { rows: ROWS, steps: 0, isDense };
+    const perTask = async (cluster: Cluster): Promise<number> =>
+      (await seconds(cluster, "stencil", shape)) / (ROWS * WIDTH);
+    await microseconds(`empty stencil task, ${isDense ? "dense keys" : "hashed keys"}`, [single, threaded], perTask);
+  }
+  await efficiency(threaded, 1);
+  await efficiency(threaded, 10);
+  await microseconds("allocate and free", [single, threaded], (cluster) => seconds(cluster, "churn", 200_000));
+  for (const name of CALLS) {
+    await microseconds(name, clusters, (cluster) =>
+      seconds(cluster, "call", { name, repeats: cluster === pair ? 500 : 5000 }),
+    );
+  }
+
+  for (const [count, words] of [
+    [50_000, 8],
+    [10_000, 1024],
+    [100, 2 ** 17],
+  ]) {
+    const each = await median(() => seconds(pair, "flood", { count, words }));
+    const rate = `${Math.round(1 / each)} a second, ${((8 * words) / each / 1e9).toFixed(2)} GB/s`;
+    console.log(`messages of ${8 * words} bytes between two ranks: ${rate}`);
+  }
+  await Promise.all(clusters.map((cluster) => cluster.close()));
+}
