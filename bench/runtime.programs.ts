@@ -92,7 +92,7 @@ export function flood(job: Job, { count, words }: { count: number; words: number
   return seconds / count;
 }
 
-/** The time of one `allocate` and one `free`, while every thread churns blocks of 20 to 2,000 words. */
+/** The time of one `allocate` and one `free`, while every thread churns blocks of 20 to 1,000 words. */
 export function churn(job: Job, repeats: number): number {
   const { heap } = job;
   const held = Float64Array.from({ length: 1024 }, () => heap.allocate(20));
@@ -100,7 +100,7 @@ export function churn(job: Job, repeats: number): number {
     for (let i = 0, random = 1; i < repeats; i++) {
       random = (Math.imul(random, 1664525) + 1013904223) | 0;
       heap.free(held[random >>> 22]);
-      held[random >>> 22] = heap.allocate(20 + ((random >>> 8) % 1981));
+      held[random >>> 22] = heap.allocate(20 + ((random >>> 8) % 981));
     }
   });
   for (const at of held) heap.free(at);

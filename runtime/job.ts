@@ -40,6 +40,7 @@ export async function runProgram(context: Context, program: (job: Job) => unknow
     notify: (event) => uplink.report({ type: "event", event: withoutViewsOf(heap.words.buffer, event) }),
   });
 
+  heap.flush();
   team.meet(Call.return, () => {
     flows.checkNoneReady();
     flows.checkNoneWaiting("at the end of the program");

@@ -1,50 +1,18 @@
 /**
- * A two-level segregated-fit allocator (TLSF: Masmano, Ripoll, Crespo and Real, 2004) under one lock. Both calls
- * take constant time. Untouched memory, beyond `top`, is used only when no free list has a block that fits.
- *
- * A block is a run of 8-word granules, named by its first. Its two header words stand just before it, in the last
- * granule of the block below. Invariant: a free block borders neither another free block nor `top`.
+ * One thread's handle on a heap. The allocator's lock and lists are slow to pass between cores, so the thread keeps
+ * a few small blocks of each size in bins of its own, which it fills and empties in batches.
  */
 import type { Heap } from "../api.js";
 import { Fault } from "../fault.js";
-import { lock, unlock } from "../threads/sync.js";
+import { Blocks, GRANULE, HEADER_WORDS } from "./blocks.js";
 
-const GRANULE = 8;
-const HEADER_WORDS = 2;
+/** Sizes below this many granules have a bin. Bin 0 is where a larger block rests on its way in or out. */
+const BINS = 128;
+const MAX_BATCH = 16;
+const BATCH_GRANULES = 512;
+const BIN_LENGTH = 2 * MAX_BATCH;
 
-// The words around the start of a block. The links are there only while it is free.
-const SIZE_BELOW = -2;
-const SIZE = -1;
-const NEXT = 0;
-const PREVIOUS = 1;
-
-/** Added to the size of a block in use. Data is unlikely to look like the sum, which is how a bad `free` is caught. */
-const IN_USE = 0x15a5a5 * 2 ** 32;
-
-// Each power of two is a level, cut into 32 size classes.
-const CLASS_BITS = 5;
-const CLASSES = 1 << CLASS_BITS;
-const LEVELS = 26;
-
-// The cells at the start of the buffer. All zero is an empty heap.
-const LOCK = 0;
-const USED_SPAN = 1;
-const LAST_SIZE = 2;
-const LEVEL_MAP = 3;
-const CLASS_MAPS = 4;
-const LISTS = CLASS_MAPS + LEVELS;
-const CELLS = LISTS + LEVELS * CLASSES;
-const FIRST_BLOCK = Math.ceil((CELLS / 2 + HEADER_WORDS) / GRANULE);
-
-function listOf(size: number): number {
-  if (size < CLASSES) return size;
-  const shift = 31 - Math.clz32(size) - CLASS_BITS;
-  return (shift << CLASS_BITS) + (size >> shift);
-}
-
-function lowestBit(bits: number): number {
-  return 31 - Math.clz32(bits & -bits);
-}
+const FULL_BATCH = Int32Array.from({ length: BINS }, (_, size) => Math.min(MAX_BATCH, BATCH_GRANULES / size));
 
 function mebibytes(words: number): string {
   return `${Math.ceil(words / 2 ** 17)} MiB`;
@@ -52,140 +20,79 @@ function mebibytes(words: number): string {
 
 export class SharedHeap implements Heap {
   readonly words: Float64Array;
-  private readonly cells: Int32Array;
-  private readonly granules: number;
+  private readonly blocks: Blocks;
+  private readonly bins = new Int32Array(BINS * BIN_LENGTH);
+  private readonly counts = new Int32Array(BINS);
+  /** How many blocks the last refill asked for. It doubles from one, so a rare size hoards nothing. */
+  private readonly batches = new Int32Array(BINS);
+  private isFlushed = true;
 
   constructor(
     buffer: SharedArrayBuffer,
     private readonly name: string,
   ) {
     this.words = new Float64Array(buffer);
-    this.cells = new Int32Array(buffer, 0, CELLS);
-    this.granules = this.words.length / GRANULE;
+    this.blocks = new Blocks(this.words);
   }
 
   allocate(length: number): number {
     if (!Number.isInteger(length) || length < 0) throw new Fault(`cannot allocate ${length} words`);
-    let block = 0;
-    if (length < this.words.length) {
-      const size = Math.ceil((length + HEADER_WORDS) / GRANULE) | 0;
-      lock(this.cells, LOCK);
-      block = this.reuse(size) || this.extend(size);
-      unlock(this.cells, LOCK);
-    }
+    if (length >= this.words.length) throw this.outOfMemory(length);
+    const size = Math.ceil((length + HEADER_WORDS) / GRANULE) | 0;
+    let block = this.take(size);
     if (block === 0) {
-      const state = `${mebibytes(this.top * GRANULE)} of its ${mebibytes(this.words.length)} are taken`;
-      throw new Fault(`out of memory: ${this.name} has no room for ${mebibytes(length)}; ${state}`);
+      this.flush();
+      block = this.take(size);
+      if (block === 0) throw this.outOfMemory(length);
     }
+    this.blocks.beginUse(block, size);
     return block * GRANULE;
   }
 
   free(at: number): void {
+    const { bins, counts, blocks } = this;
     const block = (at / GRANULE) | 0;
-    lock(this.cells, LOCK);
-    const inside = block * GRANULE === at && block >= FIRST_BLOCK && block < this.top;
-    const size = inside ? this.words[at + SIZE] - IN_USE : 0;
-    const valid = size >= 1 && block + size <= this.top;
-    if (valid) this.release(block, size | 0);
-    unlock(this.cells, LOCK);
-    if (!valid) throw new Fault(`cannot free position ${at} of ${this.name}: it was freed already, or never allocated`);
-  }
-
-  private get top(): number {
-    return FIRST_BLOCK + this.cells[USED_SPAN];
-  }
-
-  private reuse(size: number): number {
-    const block = this.findFree(size);
-    if (block === 0) return 0;
-    const found = this.words[block * GRANULE + SIZE] | 0;
-    this.unlink(block, found);
-    if (found > size) {
-      this.words[(block + size) * GRANULE + SIZE_BELOW] = size;
-      this.link(block + size, found - size);
-    }
-    this.words[block * GRANULE + SIZE] = IN_USE + size;
-    return block;
-  }
-
-  private findFree(size: number): number {
-    const { cells } = this;
-    // Only later lists are sure to fit. Trying the head of its own first lets a size reuse the block it just freed.
-    const own = listOf(size);
-    const head = cells[LISTS + own];
-    if (head !== 0 && this.words[head * GRANULE + SIZE] >= size) return head;
-
-    let level = own >> CLASS_BITS;
-    let classes = cells[CLASS_MAPS + level] & (-2 << (own % CLASSES));
-    if (classes === 0) {
-      const levels = cells[LEVEL_MAP] & (-2 << level);
-      if (levels === 0) return 0;
-      level = lowestBit(levels);
-      classes = cells[CLASS_MAPS + level];
-    }
-    return cells[LISTS + level * CLASSES + lowestBit(classes)];
-  }
-
-  private extend(size: number): number {
-    const block = this.top;
-    if (block + size > this.granules) return 0;
-    this.words[block * GRANULE + SIZE_BELOW] = this.cells[LAST_SIZE];
-    this.words[block * GRANULE + SIZE] = IN_USE + size;
-    this.cells[USED_SPAN] += size;
-    this.cells[LAST_SIZE] = size;
-    return block;
-  }
-
-  private release(block: number, size: number): void {
-    const { words } = this;
-    words[block * GRANULE + SIZE] = 0;
-    const below = words[block * GRANULE + SIZE_BELOW] | 0;
-    if (below > 0 && words[(block - below) * GRANULE + SIZE] < IN_USE) {
-      block -= below;
-      size += below;
-      this.unlink(block, below);
-    }
-    if (block + size === this.top) {
-      this.cells[USED_SPAN] -= size;
-      this.cells[LAST_SIZE] = words[block * GRANULE + SIZE_BELOW];
+    const size = block * GRANULE === at ? blocks.endUse(block) : 0;
+    if (size === 0)
+      throw new Fault(`cannot free position ${at} of ${this.name}: it was freed already, or never allocated`);
+    if (size >= BINS) {
+      bins[0] = block;
+      blocks.giveBack(size, bins, 0, 1);
       return;
     }
-    const above = words[(block + size) * GRANULE + SIZE];
-    if (above < IN_USE) {
-      this.unlink(block + size, above | 0);
-      size += above | 0;
+    const batch = FULL_BATCH[size];
+    if (counts[size] === 2 * batch) {
+      blocks.giveBack(size, bins, size * BIN_LENGTH + batch, batch);
+      counts[size] = batch;
     }
-    this.link(block, size);
+    bins[size * BIN_LENGTH + counts[size]++] = block;
+    this.isFlushed = false;
   }
 
-  private link(block: number, size: number): void {
-    const { words, cells } = this;
-    const list = listOf(size);
-    const head = cells[LISTS + list];
-    words[block * GRANULE + SIZE] = size;
-    words[(block + size) * GRANULE + SIZE_BELOW] = size;
-    words[block * GRANULE + NEXT] = head;
-    words[block * GRANULE + PREVIOUS] = 0;
-    if (head !== 0) words[head * GRANULE + PREVIOUS] = block;
-    cells[LISTS + list] = block;
-    cells[CLASS_MAPS + (list >> CLASS_BITS)] |= 1 << (list % CLASSES);
-    cells[LEVEL_MAP] |= 1 << (list >> CLASS_BITS);
+  /** Empties the bins, so that their blocks can merge with their neighbours. */
+  flush(): void {
+    if (this.isFlushed) return;
+    for (let size = 1; size < BINS; size++) {
+      if (this.counts[size] > 0) this.blocks.giveBack(size, this.bins, size * BIN_LENGTH, this.counts[size]);
+    }
+    this.counts.fill(0);
+    this.batches.fill(0);
+    this.isFlushed = true;
   }
 
-  private unlink(block: number, size: number): void {
-    const { words, cells } = this;
-    const next = words[block * GRANULE + NEXT] | 0;
-    const previous = words[block * GRANULE + PREVIOUS] | 0;
-    if (next !== 0) words[next * GRANULE + PREVIOUS] = previous;
-    if (previous !== 0) {
-      words[previous * GRANULE + NEXT] = next;
-      return;
+  private take(size: number): number {
+    const { bins, counts, batches, blocks } = this;
+    if (size >= BINS) return blocks.take(size, bins, 0, 1) === 0 ? 0 : bins[0];
+    if (counts[size] === 0) {
+      batches[size] = Math.min(FULL_BATCH[size], 2 * batches[size] || 1);
+      counts[size] = blocks.take(size, bins, size * BIN_LENGTH, batches[size]);
+      this.isFlushed = false;
     }
-    const list = listOf(size);
-    const level = list >> CLASS_BITS;
-    cells[LISTS + list] = next;
-    if (next !== 0) return;
-    cells[CLASS_MAPS + level] &= ~(1 << (list % CLASSES));
-    if (cells[CLASS_MAPS + level] === 0) cells[LEVEL_MAP] &= ~(1 << level);
+    return counts[size] === 0 ? 0 : bins[size * BIN_LENGTH + --counts[size]];
+  }
+
+  private outOfMemory(length: number): Fault {
+    const state = `${mebibytes(this.blocks.top * GRANULE)} of its ${mebibytes(this.words.length)} are taken`;
+    return new Fault(`out of memory: ${this.name} has no room for ${mebibytes(length)}; ${state}`);
   }
 }

@@ -95,21 +95,21 @@ export class ReadyQueues {
   }
 
   private takeFrom(line: number, isOwner: boolean): boolean {
-    if (this.bestQueue(line, isOwner, false) < 0) return false;
+    if (!isOwner && this.cells[line + OPEN + SIZE] === 0) return false;
     lock(this.cells, line + LOCK);
-    const queue = this.bestQueue(line, isOwner, true);
+    const queue = this.bestQueue(line, isOwner);
     if (queue >= 0) this.pop(queue);
     unlock(this.cells, line + LOCK);
     return queue >= 0;
   }
 
-  /** The queue to take from, or -1. Without the lock, entries cannot be compared and any queue with a task will do. */
-  private bestQueue(line: number, isOwner: boolean, isLocked: boolean): number {
+  /** The queue to take from, or -1. */
+  private bestQueue(line: number, isOwner: boolean): number {
     const { cells } = this;
     const open = line + OPEN;
     const bound = line + BOUND;
     if (!isOwner || cells[bound + SIZE] === 0) return cells[open + SIZE] > 0 ? open : -1;
-    if (!isLocked || cells[open + SIZE] === 0) return bound;
+    if (cells[open + SIZE] === 0) return bound;
     return this.priorityAt(cells[open + ENTRIES]) > this.priorityAt(cells[bound + ENTRIES]) ? open : bound;
   }
 

@@ -17,7 +17,7 @@ export class Scheduler {
   ) {}
 
   join(): void {
-    const { team, seat, uplink } = this.context;
+    const { team, seat, uplink, heap } = this.context;
     team.meet(Call.join);
     const termination = seat.thread === 0 ? new Termination(this.context) : undefined;
     team.inside = Call.join;
@@ -28,6 +28,7 @@ export class Scheduler {
       uplink.abort(error);
     }
     team.inside = undefined;
+    heap.flush();
     team.meet(Call.join, () => this.conclude(termination!));
     this.context.epoch = (this.context.epoch + 1) | 0;
   }

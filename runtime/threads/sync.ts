@@ -11,7 +11,7 @@ export function sharedCells(lines: number): Int32Array {
 const FREE = 0;
 const HELD = 1;
 const AWAITED = 2;
-const LOCK_SPINS = 200;
+const LOCK_SPINS = 1000;
 
 /** Invariant: while a thread sleeps on the lock, the cell is AWAITED, or a woken thread is about to make it so. */
 export function lock(cells: Int32Array, at: number): void {
