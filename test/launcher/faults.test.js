@@ -1,0 +1,49 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { readdirSync } from "node:fs";
+import { describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { allGone, CLI, pathOf, scratchFolder, startNode } from "./processes.js";
+
+/** Starts a job of three ranks, disturbs it once it runs, and checks that nothing of it remains. */
+async function disturbed(t, seconds, disturb) {
+  const folder = scratchFolder(t);
+  const args = [CLI, "run", pathOf("programs/linger.js"), String(seconds), "--ranks", "3", "--threads", "1"];
+  const { child, ended } = startNode(args, { TMPDIR: folder });
+  const pids = JSON.parse((await once(child.stdout, "data"))[0]);
+  await disturb(child.pid, pids);
+  const result = await ended;
+  await allGone(pids);
+  assert.deepEqual(readdirSync(folder), []);
+  return result;
+}
+
+// Most of the time here is spent waiting for heartbeats, so the tests run side by side.
+describe("a disturbed job", { concurrency: true, timeout: 120_000 }, () => {
+  for (const [signal, cause] of [
+    ["SIGKILL", /^error: rank 2: .*killed by SIGKILL.*\n$/],
+    ["SIGSTOP", /^error: rank 2: .*has not answered.*\n$/],
+  ]) {
+    test(`ends, and names a rank that got ${signal}`, async (t) => {
+      const { code, stderr } = await disturbed(t, 100, (_, pids) => process.kill(pids[2], signal));
+      assert.equal(code, 1);
+      assert.match(stderr, cause);
+    });
+  }
+
+  for (const signal of ["SIGINT", "SIGTERM", "SIGKILL"]) {
+    test(`ends when its launcher gets ${signal}`, async (t) => {
+      const result = await disturbed(t, 1000, (launcher) => process.kill(launcher, signal));
+      assert.equal(result.signal, signal);
+    });
+  }
+
+  test("carries on after being suspended as a whole, for longer than a rank may be silent", async (t) => {
+    const { code, stderr } = await disturbed(t, 1, async (launcher, pids) => {
+      for (const pid of [launcher, ...pids]) process.kill(pid, "SIGSTOP");
+      await sleep(22_000);
+      for (const pid of [launcher, ...pids]) process.kill(pid, "SIGCONT");
+    });
+    assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
+  });
+});

@@ -1,0 +1,38 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+export const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+export const CLI = pathOf("../../dist/launcher/cli.js");
+
+/** Starts Node. `ended` gives its exit code or signal, and all that it printed. */
+export function startNode(args, env = {}) {
+  const child = spawn(process.execPath, args, { env: { ...process.env, ...env } });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+  return { child, ended: once(child, "close").then(([code, signal]) => ({ code, signal, ...output })) };
+}
+
+export function scratchFolder(t) {
+  const folder = mkdtempSync(join(tmpdir(), "test-"));
+  t.after(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** An orphan that nobody has reaped yet is not running. */
+function isRunning(pid) {
+  try {
+    process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+  return !/^\s*Z/.test(spawnSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" }).stdout ?? "");
+}
+
+export async function allGone(pids) {
+  while (pids.some(isRunning)) await sleep(50);
+}

@@ -1,0 +1,23 @@
+import { test } from "node:test";
+import { run, withCluster } from "./support.js";
+
+// The programs make the assertions, on every thread.
+const BEHAVIOURS = {
+  roots: "broadcast, gather and allToAll deliver thread 0's value to every thread",
+  reductions: "allReduce combines in rank order",
+  largeArrays: "a rank's threads share one copy of a result, and shared arrays that stay are not copied",
+  halos: "exchangeHalo copies the entries of its plan",
+};
+
+for (const [ranks, threads] of [
+  [1, 3],
+  [3, 2],
+]) {
+  test(`on ${ranks} x ${threads}`, (t) =>
+    withCluster(ranks, threads, async (cluster) => {
+      for (const [name, behaviour] of Object.entries(BEHAVIOURS))
+        await t.test(behaviour, () => run(cluster, "collectives", name));
+      if (ranks > 1)
+        await t.test("a root may await while the others wait", () => run(cluster, "collectives", "lateRoot"));
+    }));
+}

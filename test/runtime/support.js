@@ -1,0 +1,27 @@
+import { Cluster } from "../../dist/launcher/cluster.js";
+
+export const LAYOUTS = [
+  [1, 1],
+  [1, 4],
+  [2, 2],
+  [3, 1],
+  [4, 3],
+];
+
+export function start(ranks, threads) {
+  return Cluster.start({ ranks, threads, hostFirstRank: true });
+}
+
+/** Runs an export of a module in programs/. */
+export function run(cluster, file, name, input) {
+  return cluster.run({ module: new URL(`programs/${file}.js`, import.meta.url).href, name, input });
+}
+
+export async function withCluster(ranks, threads, use) {
+  const cluster = await start(ranks, threads);
+  try {
+    return await use(cluster);
+  } finally {
+    await cluster.close();
+  }
+}
