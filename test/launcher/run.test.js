@@ -19,7 +19,8 @@ test("the Cholesky example factors its matrix, with one task for each tile opera
   assert.equal(code, 0);
   assert.ok(Number(/order 63; relative error (.*)/.exec(summary)[1]) < 1e-13);
   const tasks = JSON.parse(json).ranks.reduce((sum, rank) => sum + rank.tasks, 0);
-  assert.equal(tasks, 7 * 7 + (7 * 8 * 9) / 6);
+  const [assembling, factoring] = [3 * 7 * 7, (7 * 8 * 9) / 6];
+  assert.equal(tasks, assembling + factoring);
 });
 
 test("long lines from many threads come out whole, and logs go to a file as JSON", async (t) => {
