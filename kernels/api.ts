@@ -1,7 +1,8 @@
 /**
  * Dense kernels that work in place on one heap. A result depends on the values and shapes alone, never on addresses,
  * strides or the calling thread: that is what lets any layout of a job give the same bits.
- * Pivot lists are words of the heap too, counted from 0.
+ * Pivot lists are words of the heap too, counted from 0. What a kernel writes must not overlap its other arguments.
+ * Any shape may be empty. An argument that does not fit the heap or the other arguments is refused with a RangeError.
  */
 import type { Block } from "./block.js";
 

@@ -56,7 +56,9 @@ function runCompiler(flags: string[], folder: string): Promise<void> {
   return new Promise((resolve, reject) => {
     execFile(compiler, [...ownFlags, ...commonFlags(), ...flags], options, (error, _output, diagnostics) => {
       if (error === null) return resolve();
-      if (error.code === "ENOENT") return reject(new Error(`the C compiler "${compiler}" was not found`));
+      // A search that meets a closed folder on the PATH ends in EACCES.
+      const missing = error.code === "ENOENT" || error.code === "EACCES";
+      if (missing) return reject(new Error(`the C compiler "${compiler}" was not found`));
       const lines = diagnostics.trim().split("\n");
       const cause = lines.find((line) => line.includes("error")) ?? lines[0];
       reject(new Error(`the C compiler "${compiler}" failed (${cause || `status ${error.code ?? error.signal}`})`));

@@ -5,7 +5,7 @@
  * - An elimination, forward: swap the rows of s by `pivots` (unless 0), s = L^-1 s, x[border rows] -= B s, where L and
  *   B are packed at `lower`. Backward: s = U^-1 (s - C x[border rows]), where U and C are packed at `upper`; a packed
  *   lower triangle serves there as its own transpose. The `border` rows are listed, in increasing order, from integer
- *   `rows` of the table on; where `rows` is 0 they follow the segment.
+ *   `rows` of the table on; they lie outside the segment, and where `rows` is 0 they follow it.
  * - A change of basis, forward: s = V' s. Backward: s = W s. V at `lower` and W at `upper` are dense and square.
  */
 export const STEP_FIELDS = 8;

@@ -24,8 +24,9 @@ static void extend_add(Context *context, Block source, Block target, Placement p
   Window *windows = (Window *)reserve_numbers(context, 2 * source.rows);
   if (!windows) return;
   const Index count = find_windows(placement.rows, source.rows, windows);
-  /* While all is in the cache, long runs of columns cost the fewest branches. Memory wants few streams. */
-  const Index band = source.rows <= 160 ? 160 : 4;
+  /* In the cache, long runs of columns cost the fewest branches. Memory wants few streams, fetched ahead. */
+  const bool cached = larger(source.stride, target.stride) * source.columns <= CACHED_SPAN;
+  const Index band = cached ? source.columns : 2;
 
   for (Index first = 0, top = 0; first < source.columns; first += band) {
     const Index end = smaller(first + band, source.columns);
@@ -34,6 +35,10 @@ static void extend_add(Context *context, Block source, Block target, Placement p
       Index row = windows[w].source_row, j = first;
       Mask mask = windows[w].mask;
       double *to = target.at + windows[w].target_row;
+      for (Index next = end; !cached && next < smaller(end + band, source.columns); next++) {
+        __builtin_prefetch(entry(source, row, next));
+        __builtin_prefetch(to + placement.columns[next] * target.stride);
+      }
       for (Index whole = smaller(end, row - placement.diagonal + 1); j < whole; j++) {
         add_spread(to + placement.columns[j] * target.stride, mask, entry(source, row, j));
       }

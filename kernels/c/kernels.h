@@ -69,10 +69,10 @@ static inline Step step_at(Steps steps, Index done) {
 /* The cache blocks of a product, and the largest triangle that is solved without being split. */
 enum { BLOCK_ROWS = 240, BLOCK_DEPTH = 256, BLOCK_COLUMNS = 1024, SOLVE_SIDE = 128 };
 
-/* Keeps the packed panels, and the columns of a copied triangle, from falling into the same cache sets. */
+/* Room to keep packed panels, and the columns of a copied triangle, from falling into the same cache sets. */
 enum { PADDING = 8 };
 
-enum { WIDEST_TILE = 24 };
+enum { TALLEST_TILE = 24 };
 
 typedef struct {
   void *at;

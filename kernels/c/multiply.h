@@ -110,17 +110,14 @@ INLINE Index pack_panels(const int width, Operand from, Index rows, Index depth,
   return step;
 }
 
-/* An operand that spans no more words than this is quick to read in place. */
-enum { COMPACT_SPAN = 4096 };
-
 static void multiply_in_blocks(Scratch *scratch, const Product *product, Block c) {
   const Operand a = product->a, b = product->b;
   const Index deepest = smaller(product->depth, BLOCK_DEPTH);
   const bool pack_a = a.down != 1 || (c.columns > 4 * TILE_COLUMNS && a.across * deepest > COMPACT_SPAN);
-  const bool pack_b = b.down != 1 && c.rows > 2 * TILE_ROWS && b.down * deepest > 16 * COMPACT_SPAN;
+  const bool pack_b = b.down != 1 && c.rows > 2 * TILE_ROWS && b.down * deepest > CACHED_SPAN;
   BlockProduct p;
   p.alpha = product->alpha;
-  p.prefetch = c.stride * c.columns > 16 * COMPACT_SPAN;
+  p.prefetch = c.stride * c.columns > CACHED_SPAN;
 
   for (Index j = 0; j < c.columns; j += BLOCK_COLUMNS) {
     Index columns = smaller(BLOCK_COLUMNS, c.columns - j);

@@ -22,7 +22,7 @@ Scratch *scratch_create(void) {
   if (!scratch) return NULL;
   scratch->packed_a = allocate(sizeof(double) * BLOCK_ROWS * (BLOCK_DEPTH + PADDING));
   scratch->packed_b = allocate(sizeof(double) * BLOCK_COLUMNS * (BLOCK_DEPTH + PADDING));
-  scratch->solved = allocate(sizeof(double) * SOLVE_SIDE * WIDEST_TILE);
+  scratch->solved = allocate(sizeof(double) * SOLVE_SIDE * TALLEST_TILE);
   scratch->triangle = allocate(sizeof(double) * SOLVE_SIDE * (SOLVE_SIDE + PADDING));
   if (scratch->packed_a && scratch->packed_b && scratch->solved && scratch->triangle) return scratch;
   scratch_destroy(scratch);

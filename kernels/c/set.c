@@ -1,6 +1,6 @@
 /*
  * One set of kernels. This file is compiled once for each set, with SET as its name and the flags of its instructions.
- * The parts are one translation unit, so that the small functions inline across them.
+ * The parts are one translation unit, so that the small functions inline across them. Each uses those before it.
  */
 #include "simd.h"
 
@@ -14,12 +14,10 @@
 #include "cholesky.h"
 #include "lu.h"
 #include "qr.h"
-
 #include "pivoted_qr.h"
 
 #include "extend_add.h"
 #include "lookahead.h"
-
 #include "front.h"
 #include "sweep.h"
 

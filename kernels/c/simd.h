@@ -164,6 +164,9 @@ INLINE void transpose_square(Vector square[LANES]) {
 
 enum { LINE_WORDS = 8 };
 
+/* A block that spans no more words than these is taken to fit the first and the second level of cache. */
+enum { COMPACT_SPAN = 4096, CACHED_SPAN = 65536 };
+
 INLINE void prefetch_words(const double *at, Index count) {
   for (Index i = 0; i < count; i += LINE_WORDS) __builtin_prefetch(at + i);
 }

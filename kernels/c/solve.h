@@ -70,7 +70,7 @@ static void solve_rows(Scratch *scratch, Side side, const Triangle *t, const Blo
   const Block b = *unknowns;
   const Index size = side == RIGHT ? b.columns : b.rows, count = side == RIGHT ? b.rows : b.columns;
   const Index first = t->upper ? 0 : size - 1, direction = t->upper ? 1 : -1;
-  const bool prefetch = b.stride * b.columns > 16 * COMPACT_SPAN;
+  const bool prefetch = b.stride * b.columns > CACHED_SPAN;
 
   Operand u = t->entries;
   if (count > 2 * TILE_ROWS && larger(u.down, u.across) > SOLVE_SIDE + PADDING) {

@@ -1,7 +1,7 @@
 /* The innermost loop of products and solves: a tile of sums that stays in registers. */
 
 enum { TILE_VECTORS = 3, TILE_ROWS = TILE_VECTORS * LANES };
-_Static_assert(+TILE_ROWS <= +WIDEST_TILE, "a tile must fit the scratch");
+_Static_assert(+TILE_ROWS <= +TALLEST_TILE, "a tile must fit the scratch");
 
 typedef Vector Sums[TILE_COLUMNS][TILE_VECTORS];
 

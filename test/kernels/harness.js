@@ -31,7 +31,15 @@ export const oriented = (a, letter) => (letter === "T" ? a.transpose() : a);
 export const lower = (a, above = 0) => mapped(a, (value, i, j) => (i >= j ? value : above));
 export const upper = (a, below = 0) => mapped(a, (value, i, j) => (i <= j ? value : below));
 export const withDiagonal = (a, diagonal) => mapped(a, (value, i, j) => (i === j ? diagonal : value));
-export const largest = (a) => a.to1DArray().reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+/** The largest magnitude in a, or in a - b. It is NaN if any is. */
+export function largest(a, b = undefined) {
+  let most = 0;
+  for (let i = 0; i < a.rows; i++) {
+    for (let j = 0; j < a.columns; j++) most = Math.max(most, Math.abs(a.get(i, j) - (b?.get(i, j) ?? 0)));
+  }
+  return most;
+}
 
 /** An entry that a kernel may neither change nor depend on. It is stored as garbage, and comes back as 0. */
 export const UNUSED = NaN;
@@ -56,57 +64,51 @@ export function increasing(count, limit, run = 1) {
 
 export function assertClose(actual, expected, label, tolerance = 1e-12) {
   assert.deepEqual([actual.rows, actual.columns], [expected.rows, expected.columns], label);
-  const error = largest(Matrix.sub(actual, expected));
-  assert.ok(error <= tolerance * largest(expected), `${label}: off by ${error} in ${largest(expected)}`);
+  const [error, size] = [largest(actual, expected), largest(expected)];
+  assert.ok(error <= tolerance * size, `${label}: off by ${error} in ${size}`);
 }
 
-// The first is tight, so that a sanitizer sees any access past the last block. The last has strides at which
-// the kernels copy what they otherwise read in place.
+// The first is tight, so that a sanitizer sees any access past the last block. The last gives large blocks strides at
+// which the kernels copy what they otherwise read in place.
 const LAYOUTS = [
-  { gap: 0, stride: (rows) => rows, garbage: NaN },
-  { gap: 11, stride: (rows) => rows + 3, garbage: -7.25e11 },
-  { gap: 5, stride: (rows, columns) => rows + (columns > 700 ? 64 : 1031), garbage: NaN },
+  { gap: 0, padding: () => 0, garbage: NaN },
+  { gap: 11, padding: () => 3, garbage: -7.25e11 },
+  { gap: 5, padding: (rows, columns) => (Math.min(rows, columns) > 40 && columns < 300 ? 1031 : 8), garbage: NaN },
 ];
 
 function forEachEntry({ at, rows, columns, stride }, visit) {
-  for (let j = 0; j < columns; j++) for (let i = 0; i < rows; i++) visit(at + i + j * stride, i, j);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) visit(at + i + j * stride, i * columns + j);
 }
 
-function runInLayout(set, { gap, stride, garbage }, { reads = {}, writes, call, label }) {
-  const matrices = Object.entries({ ...reads, ...writes });
+/** `values` has each matrix's entries, row by row. So has the outcome, for those that are written. */
+function runInLayout(set, { gap, padding, garbage }, { reads, writes, call, label }, values) {
   const blocks = {};
   let length = gap;
-  for (const [name, { rows, columns }] of matrices) {
-    blocks[name] = block(length, rows, columns, stride(rows, columns));
+  for (const [name, { rows, columns }] of Object.entries({ ...reads, ...writes })) {
+    blocks[name] = block(length, rows, columns, rows + padding(rows, columns));
     length += (rows * columns === 0 ? 0 : (columns - 1) * blocks[name].stride + rows) + gap;
   }
   const words = new Float64Array(length).fill(garbage);
-  for (const [name, matrix] of matrices) {
-    forEachEntry(
-      blocks[name],
-      (at, i, j) => (words[at] = Number.isFinite(matrix.get(i, j)) ? matrix.get(i, j) : garbage),
-    );
+  for (const [name, given] of Object.entries(values)) {
+    forEachEntry(blocks[name], (at, index) => (words[at] = Number.isFinite(given[index]) ? given[index] : garbage));
   }
 
-  const expected = words.slice();
   const outcome = { result: call(bindKernels(words, set), blocks, words) };
-  for (const [name, matrix] of Object.entries(writes)) {
-    const written = (outcome[name] = new Matrix(matrix.rows, matrix.columns));
-    forEachEntry(blocks[name], (at, i, j) => {
-      if (Number.isNaN(matrix.get(i, j))) return;
-      expected[at] = words[at];
-      written.set(i, j, Object.is(words[at], garbage) ? NaN : words[at]);
+
+  // Once all that is accounted for has been taken out, only garbage may be left.
+  for (const [name, given] of Object.entries(values)) {
+    const written = name in writes ? (outcome[name] = new Float64Array(given.length)) : undefined;
+    forEachEntry(blocks[name], (at, index) => {
+      if (Number.isNaN(given[index])) return;
+      if (written) written[index] = Object.is(words[at], garbage) ? NaN : words[at];
+      else if (words[at] !== given[index]) assert.fail(`${set} ${label}: changed ${name}`);
+      words[at] = garbage;
     });
   }
   for (let at = 0; at < length; at++) {
-    if (!Object.is(words[at], expected[at])) assert.fail(`${set} ${label}: wrote to word ${at}, which is not its own`);
+    if (!Object.is(words[at], garbage)) assert.fail(`${set} ${label}: wrote to word ${at}, which is not its own`);
   }
   return outcome;
-}
-
-function haveSameBits(a, b) {
-  const others = b.to1DArray();
-  return a.to1DArray().every((value, index) => Object.is(value, others[index]));
 }
 
 /**
@@ -114,14 +116,17 @@ function haveSameBits(a, b) {
  * same bits in each, and change nothing else. Returns, for each set, the matrices written and the `result`.
  */
 export function runOnEverySet(trial) {
+  const matrices = Object.entries({ ...trial.reads, ...trial.writes });
+  const values = Object.fromEntries(matrices.map(([name, matrix]) => [name, Float64Array.from(matrix.to1DArray())]));
   return SETS.map((set) => {
-    const label = `${set} ${trial.label}`;
-    const [first, ...others] = LAYOUTS.map((layout) => runInLayout(set, layout, trial));
-    for (const other of others) {
-      assert.deepEqual(other.result, first.result, label);
-      for (const name in trial.writes)
-        assert.ok(haveSameBits(first[name], other[name]), `${label}: layout changes ${name}`);
+    const [first, ...others] = LAYOUTS.map((layout) => runInLayout(set, layout, trial, values));
+    const outcome = { label: `${set} ${trial.label}`, result: first.result };
+    for (const other of others) assert.equal(other.result, first.result, outcome.label);
+    for (const [name, { rows, columns }] of Object.entries(trial.writes)) {
+      const same = others.every((other) => first[name].every((value, index) => Object.is(value, other[name][index])));
+      assert.ok(same, `${outcome.label}: the layout changes ${name}`);
+      outcome[name] = build(rows, columns, (i, j) => first[name][i * columns + j]);
     }
-    return { ...first, label };
+    return outcome;
   });
 }

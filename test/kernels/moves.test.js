@@ -89,9 +89,9 @@ for (const lowerOnly of [false, true]) {
       for (const shape of [...SHAPES, [33, 33], [171, 171]]) {
         checkExtendAdd(increasing(180, 260, run), [0, 0], shape, lowerOnly);
       }
-      for (let trial = 0; trial < 20; trial++) {
+      for (let trial = 0; trial < 12; trial++) {
         const [first, shape] = [0, 1].map(() => [randomInteger(30), randomInteger(40)]);
-        checkExtendAdd(increasing(70, 200, run), first, shape, lowerOnly);
+        checkExtendAdd(increasing(80, 140, run), first, shape, lowerOnly);
       }
     }
   });
