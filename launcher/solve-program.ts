@@ -5,7 +5,7 @@ import { readDense, readSystem } from "../matrix/read.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import { checkWritable, writeDense } from "../matrix/write.js";
 import type { Job } from "../runtime/index.js";
-import { checkCoordinates, checkGuess, checkMatrix, checkRows } from "../solvers/inputs.js";
+import { checkCoordinates, checkGuess, checkMatrix, checkRightHandSide } from "../solvers/inputs.js";
 import { Monitor, onRoot } from "../solvers/monitor.js";
 import type { IterationOptions, MethodOptions } from "../solvers/options.js";
 import { isSolved, type Accuracy, type Seconds } from "../solvers/report.js";
@@ -43,16 +43,16 @@ async function readProblem(request: SolveRequest): Promise<Problem> {
   if (request.out !== undefined) await checkWritable(request.out);
   const system = await readSystem(request.matrix);
   const { matrix } = system;
-  const shape = checkMatrix(request.matrix, matrix);
-  const read = async (path?: string): Promise<DenseMatrix | undefined> =>
-    path === undefined ? undefined : readDense(path, shape.rows);
+  const shape = checkMatrix(request.matrix, matrix, request);
+  const read = async (path: string | undefined, rows: number): Promise<DenseMatrix | undefined> =>
+    path === undefined ? undefined : readDense(path, rows);
 
-  const given = await read(request.rhs);
+  const given = await read(request.rhs, shape.rows);
   const b = given ?? system.rhs ?? { rows: shape.rows, columns: 1, values: randomNormal(shape.rows, RANDOM_RHS_SEED) };
-  checkRows(request.rhs ?? request.matrix, "a right-hand side", b, shape);
-  const guess = await read(request.guess);
+  checkRightHandSide(request.rhs ?? request.matrix, b, shape);
+  const guess = await read(request.guess, shape.columns);
   if (guess) checkGuess(request.guess!, guess, b, shape);
-  const coordinates = (await read(request.coords)) ?? system.coordinates;
+  const coordinates = (await read(request.coords, shape.columns)) ?? system.coordinates;
   if (coordinates) checkCoordinates(request.coords ?? request.matrix, coordinates, shape);
 
   const rhs = given ? "given" : system.rhs ? "file" : "random";

@@ -11,13 +11,16 @@ const OUTCOMES: Record<StepOutcome, string> = {
   "iteration-limit": "reached the iteration limit",
 };
 
-const LEVEL_COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string][] = [
+const FACTORIZATIONS: Record<string, string> = { cholesky: "spaND Cholesky", lu: "spaND LU", qr: "spaQR" };
+
+const LEVEL_COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string | undefined][] = [
   ["level", (_, index) => String(index)],
   ["domains", (level) => count(level.domains)],
   ["interfaces", (level) => count(level.interfaces)],
   ["eliminated", (level) => count(level.eliminated)],
   ["sparsified", (level) => count(level.sparsified)],
   ["remaining", (level) => count(level.remaining)],
+  ["aspect", (level) => level.aspectRatio?.toFixed(2)],
   ["largest", (level) => count(level.largestInterface)],
   ["entries", (level) => count(level.factorEntries)],
   ["seconds", (level) => level.seconds.toFixed(3)],
@@ -32,8 +35,8 @@ function plural(value: number, noun: string): string {
 }
 
 function levelTable(levels: readonly LevelReport[]): string[] {
-  const columns = LEVEL_COLUMNS.map(([heading, cell]) => {
-    const cells = [heading, ...levels.map(cell)];
+  const columns = LEVEL_COLUMNS.filter(([, cell]) => levels.some(cell)).map(([heading, cell]) => {
+    const cells = [heading, ...levels.map((level, index) => cell(level, index) ?? "")];
     const width = Math.max(...cells.map((text) => text.length));
     return cells.map((text) => text.padStart(width));
   });
@@ -41,7 +44,7 @@ function levelTable(levels: readonly LevelReport[]): string[] {
 }
 
 function describeStep({ factorization, krylov, tol, outcome, iterations, perturbedPivots }: StepReport): string {
-  const method = `spaND ${factorization === "lu" ? "LU" : "Cholesky"}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
+  const method = `${FACTORIZATIONS[factorization]}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
   if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";
   return `${method}${pivots}: ${OUTCOMES[outcome]} after ${plural(iterations, `${krylov.toUpperCase()} iteration`)}`;
@@ -75,6 +78,14 @@ export function summarize(request: SolveRequest, report: Report & InputFacts): s
       `${count(report.factorEntries)} entries in the factor; ${count(megabytes)} MiB at the peak of the largest rank`,
     ),
     line("seconds", times.map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`).join(", ")),
+    ...(report.residualNorm === undefined
+      ? []
+      : [
+          line(
+            "norms",
+            `|r| ${report.residualNorm.toPrecision(6)}, |A'r| ${report.normalResidualNorm!.toExponential(1)}`,
+          ),
+        ]),
     line(
       "result",
       `${report.status}: residual ${report.residual.toExponential(1)}, ${plural(report.iterations, "iteration")}`,

@@ -65,7 +65,10 @@ class PooledFactor implements Factor {
   }
 
   async logDeterminant(): Promise<{ log: number; sign?: number }> {
-    return (await this.lease.call("logDeterminant", undefined, {})).value;
+    const { value } = await this.lease.call("logDeterminant", undefined, {});
+    if (value === undefined)
+      throw new InputError("the factor leaves dense rows or columns out, so it has no determinant");
+    return value;
   }
 
   close(): Promise<void> {
@@ -75,12 +78,20 @@ class PooledFactor implements Factor {
 
 export async function factorize(a: MatrixInput, options: FactorizeOptions = {}): Promise<Factor> {
   checkOptions("factorize", options);
-  const { method, tol, skip, signal, onProgress } = options;
+  const { method, tol, skip, damp, signal, onProgress } = options;
   signal?.throwIfAborted();
   const { given, shape, withValues } = importSystem(a, options);
   const lease = new Lease(options);
   try {
-    const reply = await lease.call("factorize", given, { method, tol, skip, signal, onProgress, disposable: true });
+    const reply = await lease.call("factorize", given, {
+      method,
+      tol,
+      skip,
+      damp,
+      signal,
+      onProgress,
+      disposable: true,
+    });
     return new PooledFactor(lease, shape, withValues, completeReport(reply.value, reply));
   } catch (error) {
     void lease.release();

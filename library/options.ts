@@ -48,6 +48,7 @@ const FACTORIZE = {
   method: z.enum(METHODS, `one of ${METHODS.join(", ")}`),
   tol: numeric("tol"),
   skip: numeric("skip"),
+  damp: numeric("damp"),
   ranks: countUpTo(MAX_RANKS),
   threads: countUpTo(MAX_THREADS),
   coordinates: z.unknown(),

@@ -97,7 +97,7 @@ export class Lease {
           this.pool.retire();
           kill.abort(reason);
         }
-        reject(reason as Error);
+        reject(reason);
       };
       const onAbort = (): void => stop(signal!.reason);
       const onEvent = (event: unknown): void => {

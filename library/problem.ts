@@ -1,9 +1,9 @@
 /** From a caller's arguments to what the threads are sent, and back. */
 import { importMatrix, type ImportedMatrix, type MatrixInput } from "../matrix/input.js";
-import { checkCoordinates, checkGuess, checkMatrix, checkRows, type Shape } from "../solvers/inputs.js";
+import { checkCoordinates, checkGuess, checkMatrix, checkRightHandSide, type Shape } from "../solvers/inputs.js";
 import { isSolved, type RankReport, type Report } from "../solvers/report.js";
-import type { JobReport } from "../solvers/session.js";
-import type { Given } from "../solvers/square/system.js";
+import type { JobReport, Vectors as GivenVectors } from "../solvers/session.js";
+import type { Given } from "../solvers/system.js";
 import { ConvergenceError } from "./convergence-error.js";
 import type { FactorizeOptions } from "./options.js";
 import type { Reply } from "./pool.js";
@@ -21,16 +21,16 @@ export function importSystem(
   options: FactorizeOptions,
 ): { given: Given; shape: Shape; withValues: ImportedMatrix["withValues"] } {
   const { matrix, withValues } = importMatrix(a);
-  const shape = checkMatrix("a", matrix);
+  const shape = checkMatrix("a", matrix, options);
   const coordinates = options.coordinates === undefined ? undefined : importVectors("coordinates", options.coordinates);
   if (coordinates) checkCoordinates("coordinates", coordinates, shape);
   const parts = options.partition === undefined ? undefined : importPartition(options.partition, shape);
   return { given: { matrix, coordinates, parts }, shape, withValues };
 }
 
-export function importRightHandSide(shape: Shape, input: Vectors, start?: Vectors): program.Vectors {
+export function importRightHandSide(shape: Shape, input: Vectors, start?: Vectors): GivenVectors {
   const b = importVectors("b", input);
-  checkRows("b", "a right-hand side", b, shape);
+  checkRightHandSide("b", b, shape);
   checkSolutionFits(input, shape);
   const guess = start === undefined ? undefined : importVectors("guess", start);
   if (guess) checkGuess("guess", guess, b, shape);

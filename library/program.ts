@@ -4,8 +4,8 @@ import type { Job } from "../runtime/index.js";
 import { Cancelled, Monitor } from "../solvers/monitor.js";
 import type { IterationOptions, MethodOptions } from "../solvers/options.js";
 import type { Accuracy } from "../solvers/report.js";
-import { Session, type JobReport } from "../solvers/session.js";
-import type { Given } from "../solvers/square/system.js";
+import { Session, type JobReport, type Vectors } from "../solvers/session.js";
+import type { Given } from "../solvers/system.js";
 
 /** Known on every rank. */
 export interface Call {
@@ -18,11 +18,6 @@ export interface Call {
 export interface Payload<T> {
   readonly data: T;
   readonly cancel?: Int32Array;
-}
-
-export interface Vectors {
-  readonly b: DenseMatrix;
-  readonly guess?: DenseMatrix;
 }
 
 export interface Solved {

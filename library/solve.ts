@@ -11,12 +11,12 @@ export async function solve<B extends Vectors>(
   options: FactorizeOptions & SolveOptions = {},
 ): Promise<Solution<SolutionOf<B>>> {
   checkOptions("both", options);
-  const { method, tol, skip, rtol, maxIterations, signal, onProgress } = options;
+  const { method, tol, skip, damp, rtol, maxIterations, signal, onProgress } = options;
   signal?.throwIfAborted();
   const { given, shape } = importSystem(a, options);
   const problem = { ...given, ...importRightHandSide(shape, b, options.guess) };
   const lease = new Lease(options);
-  const call = { method, tol, skip, rtol, maxIterations, signal, onProgress, disposable: true };
+  const call = { method, tol, skip, damp, rtol, maxIterations, signal, onProgress, disposable: true };
   const reply = lease.call("factorizeAndSolve", problem, call);
   // Queued right behind it, so that many solves at once hold only one factor at a time.
   void lease.release();

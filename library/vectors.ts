@@ -81,9 +81,9 @@ export async function exportSolution<B extends Vectors>(x: DenseMatrix, b: B): P
   return { rows, columns, values, ...(x.imaginary && { imaginary: new Float64Array(x.imaginary) }) } as SolutionOf<B>;
 }
 
-export function importPartition(partition: unknown, { rows }: Shape): Int32Array {
-  const numbers = copyList("partition", partition, rows);
-  const parts = sharedInt32(rows);
+export function importPartition(partition: unknown, { columns }: Shape): Int32Array {
+  const numbers = copyList("partition", partition, columns);
+  const parts = sharedInt32(columns);
   parts.set(numbers);
   const bad = parts.findIndex((part, i) => part < 0 || part !== numbers[i]);
   if (bad >= 0) throw new InputError(`partition[${bad}] is ${numbers[bad]}, not a whole number from 0 to 2^31 - 1`);

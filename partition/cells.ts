@@ -1,9 +1,9 @@
-/** Cuts a dissected graph into cells that overlap in their boundaries, and gives every edge to exactly one cell. */
+/** Cuts a dissected graph into cells that overlap in their boundaries. */
 import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
 import { buildInterfaces, INTERIOR, type InterfaceLevel } from "./interfaces.js";
-import { firstCommon, positionsByKey, sizeOf, type Sets } from "./sets.js";
-import { shareSeparators, type Sharing } from "./sharing.js";
-import type { Dissection, Graph } from "./types.js";
+import { positionsByKey, sizeOf, type Sets } from "./sets.js";
+import type { Sharing } from "./sharing.js";
+import type { Dissection } from "./types.js";
 
 /** What every rank knows of the partition. Its size goes with the number of cells, not of unknowns. */
 export interface Hierarchy {
@@ -21,52 +21,9 @@ export interface Cells {
   readonly vertexAt: Int32Array;
   /** 1 at each interior place where a group of pivots begins. */
   readonly startsFront: Uint8Array;
-  /** The edges within each cell's boundary that it was given, ordered by the place of their earlier end. */
-  readonly boundaryEdges: BoundaryEdges;
-}
-
-export interface BoundaryEdges {
-  readonly start: Int32Array;
-  /** The earlier end, and the position in the graph's `neighbours` where it lists the later one. */
-  readonly vertex: Int32Array;
-  readonly position: Int32Array;
 }
 
 const LARGEST_STRAY_GROUP = 16;
-
-/** `shared` lists the boundary vertices, as indices into `sharing`, in the order that they have in every cell. */
-function assignBoundaryEdges(graph: Graph, sharing: Sharing, shared: Int32Array, cellCount: number): BoundaryEdges {
-  const { start, neighbours } = graph;
-  const turn = new Int32Array(graph.vertices).fill(-1);
-  let most = 0;
-  shared.forEach((s, i) => {
-    const v = sharing.vertices[s];
-    turn[v] = i;
-    most += start[v + 1] - start[v];
-  });
-
-  const [cellOf, vertexOf, positionOf] = [0, 1, 2].map(() => new Int32Array(most >>> 1));
-  let count = 0;
-  for (let i = 0; i < shared.length; i++) {
-    const v = sharing.vertices[shared[i]];
-    for (let e = start[v]; e < start[v + 1]; e++) {
-      const later = turn[neighbours[e]];
-      if (later <= i) continue;
-      cellOf[count] = firstCommon(sharing.cells, shared[i], shared[later]);
-      vertexOf[count] = v;
-      positionOf[count++] = e;
-    }
-  }
-
-  const byCell = positionsByKey(cellOf.subarray(0, count), cellCount);
-  const edges = { start: sharedInt32(cellCount + 1), vertex: sharedInt32(count), position: sharedInt32(count) };
-  edges.start.set(byCell.start);
-  for (let i = 0; i < count; i++) {
-    edges.vertex[i] = vertexOf[byCell.items[i]];
-    edges.position[i] = positionOf[byCell.items[i]];
-  }
-  return edges;
-}
 
 function measure(dissection: Dissection, levels: InterfaceLevel[], members: Sets, strays: Sets): Hierarchy {
   const { domains, interfaces, firstSide, sideInterface } = levels[0];
@@ -83,9 +40,9 @@ function measure(dissection: Dissection, levels: InterfaceLevel[], members: Sets
   return { levels, interfaceSize, cellStart, interiorSize };
 }
 
-export function buildCells(graph: Graph, dissection: Dissection): Cells {
+/** `boundary` lists the shared vertices, as indices into `sharing`, in the order that they have in every cell. */
+export function buildCells(dissection: Dissection, sharing: Sharing): { cells: Cells; boundary: Int32Array } {
   const cellCount = 2 ** dissection.depth;
-  const sharing = shareSeparators(graph, dissection);
   const { levels, interfaceOf } = buildInterfaces(cellCount, sharing.cells);
   const members = positionsByKey(interfaceOf, levels[0].interfaces);
   // A separator vertex that only one cell needs is eliminated with that cell.
@@ -114,6 +71,5 @@ export function buildCells(graph: Graph, dissection: Dissection): Cells {
       }
     }
   }
-  const boundaryEdges = assignBoundaryEdges(graph, sharing, members.items, cellCount);
-  return { hierarchy, vertexAt, startsFront, boundaryEdges };
+  return { cells: { hierarchy, vertexAt, startsFront }, boundary: members.items };
 }

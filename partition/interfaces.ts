@@ -4,7 +4,7 @@
  * that domain's interior.
  */
 import { sharedInt32 } from "../matrix/shared.js";
-import { distinctShared, positionsByKey, SetsBuilder, sizeOf, type Sets } from "./sets.js";
+import { distinctShared, positionsByKey, SetsBuilder, sharedCopy, sizeOf, type Sets } from "./sets.js";
 
 /** The parent of an interface that the next level eliminates. */
 export const INTERIOR = -1;
@@ -23,12 +23,6 @@ export interface InterfaceLevel {
   /** The sides of each interface, in the order of their domains. */
   readonly sidesOf: Sets;
   readonly parent: Int32Array;
-}
-
-function toShared(values: Int32Array): Int32Array {
-  const copy = sharedInt32(values.length);
-  copy.set(values);
-  return copy;
 }
 
 function mergedDomains(sets: Sets): Sets {
@@ -63,7 +57,7 @@ function tabulate(domains: number, domainsOf: Sets, order: Int32Array, parent: I
     }
     sidesOf.start[p + 1] = sidesOf.start[p] + sizeOf(domainsOf, set);
   });
-  const parentInOrder = toShared(order.map((set) => parent[set]));
+  const parentInOrder = sharedCopy(order.map((set) => parent[set]));
   return { domains, interfaces: order.length, firstSide, sideInterface, sideDomain, sidesOf, parent: parentInOrder };
 }
 

@@ -1,10 +1,28 @@
 /** Lists of small sets of integers, kept flat. */
+import { sharedInt32 } from "../matrix/shared.js";
 
 /** Set s is items[start[s], start[s + 1]), in increasing order. */
 export interface Sets {
   readonly count: number;
   readonly start: Int32Array;
   readonly items: Int32Array;
+}
+
+/** Most ranges are too short to be worth the library's sort. */
+export function sortRange(items: Int32Array, first: number, end: number): void {
+  if (end - first > 32) items.subarray(first, end).sort();
+  for (let i = first + 1; i < end; i++) {
+    const item = items[i];
+    let j = i;
+    for (; j > first && items[j - 1] > item; j--) items[j] = items[j - 1];
+    items[j] = item;
+  }
+}
+
+export function sharedCopy(values: ArrayLike<number>): Int32Array {
+  const copy = sharedInt32(values.length);
+  copy.set(values);
+  return copy;
 }
 
 export class SetsBuilder implements Sets {
@@ -33,16 +51,8 @@ export class SetsBuilder implements Sets {
 
   /** Ends the set under construction, whose items must differ. */
   close(): void {
-    const { items, length } = this;
-    const first = this.start[this.count];
-    if (length - first > 16) items.subarray(first, length).sort();
-    for (let i = first + 1; i < length; i++) {
-      const item = items[i];
-      let j = i;
-      for (; j > first && items[j - 1] > item; j--) items[j] = items[j - 1];
-      items[j] = item;
-    }
-    this.start[++this.count] = length;
+    sortRange(this.items, this.start[this.count], this.length);
+    this.start[++this.count] = this.length;
   }
 }
 

@@ -3,13 +3,17 @@ import { contains, SetsBuilder, type Sets } from "./sets.js";
 import type { Dissection, Graph } from "./types.js";
 
 export interface Sharing {
-  /** The separator vertices, lowest separators first. */
+  /** The separator vertices. */
   readonly vertices: Int32Array;
   /** The cells of each of them: never none. */
   readonly cells: Sets;
 }
 
 const UNDECIDED = -1;
+
+export function firstCellBelow(node: number, cellCount: number): number {
+  return (node << (Math.clz32(node) - Math.clz32(cellCount))) - cellCount;
+}
 
 /**
  * A vertex belongs to the cells whose interior it touches. Where separators meet, that may leave it no cell in common
@@ -63,7 +67,7 @@ export function shareSeparators(graph: Graph, { depth, order, begin, end }: Diss
         const other = label[neighbours[e]] - cellCount;
         if (other >= firstOfNode && !meets(other)) join(cells.items[cells.start[other]]);
       }
-      if (cells.openSize === 0) join((node << (Math.clz32(node) - Math.clz32(cellCount))) - cellCount);
+      if (cells.openSize === 0) join(firstCellBelow(node, cellCount));
       label[v] = cellCount + cells.count;
       vertices[cells.count] = v;
       cells.close();

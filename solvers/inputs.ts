@@ -1,35 +1,44 @@
 /** Checks that the parts of a problem fit together. `place` is a file, or the name of an argument. */
 import { InputError } from "../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import type { MethodOptions } from "./options.js";
 import { requireRealFormSize } from "./real-form.js";
 
 /** All that is kept of a matrix to check vectors against. */
 export interface Shape {
   readonly rows: number;
+  readonly columns: number;
   readonly complex: boolean;
 }
 
-export function checkMatrix(place: string, a: SparseMatrix): Shape {
-  if (a.rows !== a.columns) {
-    throw new InputError(`${place}: the matrix is ${a.rows} x ${a.columns}, and only square systems can be solved`);
-  }
-  requireRealFormSize(place, a);
-  return { rows: a.rows, complex: a.imaginary !== undefined };
+export function shapeOf({ rows, columns, imaginary }: SparseMatrix): Shape {
+  return { rows, columns, complex: imaginary !== undefined };
 }
 
-export function checkRows(place: string, what: string, vectors: DenseMatrix, { rows }: Shape): void {
-  if (vectors.rows !== rows) {
-    throw new InputError(`${place}: ${vectors.rows} rows of ${what} do not fit a matrix of ${rows} rows`);
+export function checkMatrix(place: string, a: SparseMatrix, { method, damp }: MethodOptions): Shape {
+  if (method === "spand" && a.rows !== a.columns) {
+    throw new InputError(`${place}: spand needs a square matrix, and this is ${a.rows} x ${a.columns}. Use spaqr`);
   }
+  if (method === "spand" && damp) throw new InputError("spand cannot damp a system. Use spaqr");
+  requireRealFormSize(place, a);
+  return shapeOf(a);
+}
+
+export function checkRightHandSide(place: string, b: DenseMatrix, { rows }: Shape): void {
+  if (b.rows !== rows) throw new InputError(`${place}: the right-hand side has ${b.rows} rows, and the matrix ${rows}`);
+}
+
+function checkRowPerUnknown(place: string, what: string, { rows }: DenseMatrix, { columns }: Shape): void {
+  if (rows !== columns) throw new InputError(`${place}: there are ${rows} rows of ${what}, for ${columns} unknowns`);
 }
 
 export function checkCoordinates(place: string, coordinates: DenseMatrix, shape: Shape): void {
-  checkRows(place, "coordinates", coordinates, shape);
+  checkRowPerUnknown(place, "coordinates", coordinates, shape);
   if (coordinates.imaginary) throw new InputError(`${place}: coordinates must be real`);
 }
 
 export function checkGuess(place: string, guess: DenseMatrix, b: DenseMatrix, shape: Shape): void {
-  checkRows(place, "a starting guess", guess, shape);
+  checkRowPerUnknown(place, "a starting guess", guess, shape);
   if (guess.columns !== b.columns) {
     throw new InputError(`${place}: the guess has ${guess.columns} columns, and the right-hand side ${b.columns}`);
   }

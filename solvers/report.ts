@@ -14,6 +14,8 @@ export interface LevelReport {
   readonly eliminated: number;
   readonly sparsified: number;
   readonly remaining: number;
+  /** For QR: the rows that remain, over the unknowns that do. */
+  readonly aspectRatio?: number;
   /** After sparsification. */
   readonly largestInterface: number;
   readonly factorEntries: number;
@@ -68,10 +70,13 @@ export interface Accuracy {
   readonly status: Status;
   /** Over all steps; the most that any right-hand side took. */
   readonly iterations: number;
-  /** |b - Ax| / |b|, recomputed from the given matrix; the worst of the right-hand sides. */
+  /** |r| / |b|, or for a tall matrix |A'r| / |A'b|, from the given matrix; the worst of the right-hand sides. */
   readonly residual: number;
-  /** |b - Ax| / ||A| |x| + |b||, likewise. */
+  /** |r| / ||A| |x| + |b||, likewise. */
   readonly backwardError: number;
+  /** For least squares: |r|, and |A'r| less any damping term. */
+  readonly residualNorm?: number;
+  readonly normalResidualNorm?: number;
 }
 
 export interface Report extends FactorReport, Accuracy {}

@@ -2,13 +2,18 @@
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
-import { onRoot, type Monitor } from "./monitor.js";
+import { applyToBlock, type ColumnBlock } from "./auto/block-solve.js";
+import { Factorizer } from "./auto/factorizer.js";
+import { solveAndClimb } from "./auto/solve.js";
+import { damped, padded } from "./damping.js";
+import { shapeOf, type Shape } from "./inputs.js";
+import { kernelsOf } from "./levels/context.js";
+import { fromRoot, onRoot, type Monitor } from "./monitor.js";
 import type { IterationOptions, MethodOptions } from "./options.js";
 import { doubled, fromRealColumns, realColumns, realMatrix, vectorForm } from "./real-form.js";
 import type { Accuracy, FactorReport, Status } from "./report.js";
-import type { ColumnBlock } from "./square/block-solve.js";
-import { SquareSolver } from "./square/solver.js";
-import { kernelsOf, type Given } from "./square/system.js";
+import { leastSquaresNorms } from "./residual.js";
+import type { Determinant, Given } from "./system.js";
 
 /** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
 const BLOCK_COLUMNS = 8;
@@ -17,10 +22,14 @@ const BY_SEVERITY: readonly Status[] = ["converged", "rounding-limited", "not-co
 /** A report, but for what only the launcher knows. */
 export type JobReport = Omit<FactorReport, "ranks">;
 
-function inRealForm({ matrix, coordinates, parts }: Given): Given {
-  if (!matrix.imaginary) return { matrix, coordinates, parts };
+export interface Vectors {
+  readonly b: DenseMatrix;
+  readonly guess?: DenseMatrix;
+}
+
+function realHints({ matrix, coordinates, parts }: Given): Omit<Given, "matrix"> {
+  if (!matrix.imaginary) return { coordinates, parts };
   return {
-    matrix: realMatrix(matrix),
     coordinates: coordinates && {
       rows: 2 * coordinates.rows,
       columns: coordinates.columns,
@@ -30,63 +39,84 @@ function inRealForm({ matrix, coordinates, parts }: Given): Given {
   };
 }
 
+function worstOf(results: readonly Accuracy[]): Accuracy {
+  const most = (field: Exclude<keyof Accuracy, "status">): number =>
+    results.reduce((largest, result) => Math.max(largest, result[field] ?? 0), 0);
+  return {
+    status: BY_SEVERITY.findLast((status) => results.some((result) => result.status === status))!,
+    iterations: most("iterations"),
+    residual: most("residual"),
+    backwardError: most("backwardError"),
+    ...(results[0].residualNorm !== undefined && {
+      residualNorm: most("residualNorm"),
+      normalResidualNorm: most("normalResidualNorm"),
+    }),
+  };
+}
+
 /** Every thread of every rank makes the same calls. Matrices and vectors are given and returned on rank 0 alone. */
 export class Session {
-  private readonly solver: SquareSolver;
-  private readonly shape: { rows: number; columns: number; complex: boolean };
+  private readonly factorizer: Factorizer;
+  private readonly shape: Shape;
+  private readonly damp: number;
+  /** The matrix in real form, undamped. */
+  private real: SparseMatrix | undefined;
 
   constructor(job: Job, given: Given | undefined, options: MethodOptions) {
-    const { rows = 0, columns = 0, imaginary } = given?.matrix ?? {};
-    this.shape = job.broadcast({ rows, columns, complex: imaginary !== undefined });
-    const real = onRoot(job, () => inRealForm(given!));
-    this.solver = new SquareSolver(job, real, options);
+    this.shape = fromRoot(job, () => shapeOf(given!.matrix));
+    this.damp = options.damp ?? 0;
+    const hints = onRoot(job, () => realHints(given!));
+    const matrix = this.takeValues(job, given?.matrix);
+    this.factorizer = new Factorizer(job, matrix && { ...hints, matrix }, options);
   }
 
   factorize(monitor: Monitor): void {
-    this.solver.factorize(monitor);
+    this.factorizer.factorize(monitor);
   }
 
   refactor(monitor: Monitor, matrix: SparseMatrix | undefined): void {
-    const real = onRoot(monitor.job, () => realMatrix(matrix!));
-    this.solver.setValues(monitor.job, real);
+    this.factorizer.setValues(monitor.job, this.takeValues(monitor.job, matrix));
     this.factorize(monitor);
   }
 
   solve(
     monitor: Monitor,
-    vectors: { b: DenseMatrix; guess?: DenseMatrix } | undefined,
+    vectors: Vectors | undefined,
     options: IterationOptions,
   ): { x?: DenseMatrix; accuracy: Accuracy } {
-    let accuracy: Accuracy = { status: "converged", iterations: 0, residual: 0, backwardError: 0 };
-    const x = this.inBlocks(monitor.job, vectors, (block) => {
-      const result = this.solver.solve(monitor, block, options);
-      accuracy = {
-        status: BY_SEVERITY.findLast((status) => status === accuracy.status || status === result.status)!,
-        iterations: Math.max(accuracy.iterations, result.iterations),
-        residual: Math.max(accuracy.residual, result.residual),
-        backwardError: Math.max(accuracy.backwardError, result.backwardError),
-      };
-      return result.x;
+    const { job } = monitor;
+    const { rows, columns } = this.factorizer.shape;
+    // The least solution of a wide system has no part that a guess could supply.
+    const used = vectors && rows < columns ? { b: vectors.b } : vectors;
+    const results: Accuracy[] = [];
+    const x = this.inBlocks(job, used, (block) => {
+      const { x, ...accuracy } = solveAndClimb(monitor, this.factorizer, block, options);
+      const norms = (): Partial<Accuracy> =>
+        fromRoot(job, () => leastSquaresNorms(this.real!, this.damp, x!, block.b!));
+      results.push({ ...accuracy, ...(rows !== columns && monitor.time("solve", norms)) });
+      return x;
     });
-    return { x, accuracy };
+    return { x, accuracy: worstOf(results) };
   }
 
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
-    return this.inBlocks(monitor.job, b && { b }, (block) => this.solver.applyInverse(monitor, block));
+    const factored = this.factorizer.factorize(monitor);
+    return this.inBlocks(monitor.job, b && { b }, (block) => applyToBlock(monitor.job, factored, block));
   }
 
   /** The real form's determinant is the squared modulus of the complex one, so that has no sign here. */
-  logDeterminant(monitor: Monitor): { sign?: number; log: number } | undefined {
-    const determinant = this.solver.logDeterminant(monitor);
+  logDeterminant(monitor: Monitor): Determinant | undefined {
+    const { system, factor } = this.factorizer.factorize(monitor);
+    const determinant = system.determinant(factor);
     return determinant && this.shape.complex ? { log: determinant.log / 2 } : determinant;
   }
 
   release(job: Job): void {
-    this.solver.release(job);
+    this.factorizer.release(job);
   }
 
   report({ job, seconds }: Monitor, accuracy?: Accuracy): JobReport {
-    const { steps, levels } = this.solver;
+    const { steps, levels } = this.factorizer;
     const { method, factorEntries } = steps[steps.length - 1];
     const warnings =
       accuracy?.status === "rounding-limited"
@@ -97,22 +127,30 @@ export class Session {
     return { method, rows, columns, factorEntries, kernels, steps, levels, seconds, warnings, threads };
   }
 
+  /** Returns the real matrix that is solved. */
+  private takeValues(job: Job, matrix: SparseMatrix | undefined): SparseMatrix | undefined {
+    this.real = onRoot(job, () => realMatrix(matrix!));
+    return onRoot(job, () => damped(this.real!, this.damp));
+  }
+
   private inBlocks(
     job: Job,
-    vectors: { b: DenseMatrix; guess?: DenseMatrix } | undefined,
+    vectors: Vectors | undefined,
     work: (block: ColumnBlock) => Float64Array[] | undefined,
   ): DenseMatrix | undefined {
     const real = onRoot(job, () => {
       const { b, guess } = vectors!;
       const form = vectorForm(this.shape.complex, b);
-      return { form, b: realColumns(b, form), guess: guess && realColumns(guess, form) };
+      const columns = realColumns(b, form).map((column) => padded(column, this.factorizer.shape.rows));
+      return { form, b: columns, guess: guess && realColumns(guess, form) };
     });
-    const { total, hasGuess } = job.broadcast(real && { total: real.b.length, hasGuess: real.guess !== undefined });
+    const { total, hasGuess } = fromRoot(job, () => ({ total: real!.b.length, hasGuess: real!.guess !== undefined }));
     const x: Float64Array[] = [];
     for (let first = 0; first < total; first += BLOCK_COLUMNS) {
       const end = Math.min(total, first + BLOCK_COLUMNS);
       const [b, guess] = [real?.b.slice(first, end), real?.guess?.slice(first, end)];
-      x.push(...(work({ count: end - first, b, guess, hasGuess }) ?? []));
+      for (const column of work({ count: end - first, b, guess, hasGuess }) ?? [])
+        x.push(column.subarray(0, this.real!.columns));
     }
     return onRoot(job, () => fromRealColumns(x, real!.form));
   }

@@ -56,7 +56,7 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command("solve")
-    .description("solve a sparse linear system")
+    .description("solve a sparse linear system, or a least-squares problem")
     .argument("<matrix>", "a file, or a model problem such as gallery:poisson3d,n=64")
     .option("--rhs <file>", "right-hand sides, one a column (default: the matrix file's own, else a seeded random one)")
     .option("--out <file>", "write the solution, as a Matrix Market array")
@@ -73,6 +73,7 @@ export function register(program: Command): void {
       "lowest levels to leave unsparsified (default: those with small interfaces)",
       numberParser("--skip", "skip"),
     )
+    .option("--damp <number>", "minimize |b - Ax|^2 + damp^2 |x|^2", numberParser("--damp", "damp"))
     .option("--rtol <number>", "relative residual to reach", numberParser("--rtol", "rtol"), DEFAULT_RTOL)
     .option(
       "--max-iterations <count>",

@@ -1,9 +1,8 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import type { Scalars, Space } from "../krylov/space.js";
-import { multiplyCell, type CellMatrices } from "./cell-matrices.js";
-import type { Layout } from "./layout.js";
 import { sumOverlap } from "./overlap.js";
+import type { Spread } from "./spread.js";
 import { TreeSum } from "./tree-sum.js";
 import { allocateVector, columnOf, freeVectors, type Vector } from "./vector.js";
 
@@ -47,15 +46,14 @@ export class CellSpace implements Space<Vector> {
 
   constructor(
     private readonly job: Job,
-    private readonly layout: Layout,
-    private readonly matrices: CellMatrices,
-    readonly columns: number,
+    private readonly spread: Spread,
+    private readonly columns: number,
   ) {
-    this.treeSum = new TreeSum(job, layout.mapping);
+    this.treeSum = new TreeSum(job, spread.mapping);
   }
 
   create(): Vector {
-    const vector = allocateVector(this.job, this.layout.overlap.rows, this.columns);
+    const vector = allocateVector(this.job, this.spread.overlap.rows, this.columns);
     this.live.add(vector);
     return vector;
   }
@@ -70,20 +68,20 @@ export class CellSpace implements Space<Vector> {
   }
 
   dots(xs: readonly Vector[], y: Vector): Scalars[] {
-    const { job, layout, columns } = this;
+    const { job, spread, columns } = this;
     const count = xs.length * columns;
-    if (this.terms.length < count * layout.cellCount) {
-      this.terms = job.once(() => sharedFloat64(2 * count * layout.cellCount));
+    if (this.terms.length < count * spread.cellCount) {
+      this.terms = job.once(() => sharedFloat64(2 * count * spread.cellCount));
     }
     const { terms } = this;
     const left = xs.flatMap((x) => this.columnsOf(x));
     const right = this.columnsOf(y);
     this.eachCell("dot", (first, end, cell) => {
-      const boundary = first + layout.hierarchy.interiorSize[cell];
+      const boundary = first + spread.places.interiorSize[cell];
       for (let k = 0; k < count; k++) {
         const [u, v] = [left[k], right[k % columns]];
-        terms[k * layout.cellCount + cell - layout.firstCell] =
-          dot(u, v, first, boundary) + ownedDot(u, v, this.matrices.owned, boundary, end);
+        terms[k * spread.cellCount + cell - spread.firstCell] =
+          dot(u, v, first, boundary) + ownedDot(u, v, spread.owned, boundary, end);
       }
     });
     const sums = this.treeSum.total(terms, count);
@@ -103,25 +101,25 @@ export class CellSpace implements Space<Vector> {
     });
   }
 
-  /** y = A x */
-  multiply(x: Vector, y: Vector): void {
+  /** A sparse product into this space: `term` sets a cell's places of one column of y from that column of x. */
+  sumOverCells(x: Vector, y: Vector, term: (cell: number, x: Float64Array, y: Float64Array) => void): void {
     const [sources, targets] = [this.columnsOf(x), this.columnsOf(y)];
-    this.eachCell("sparse product", (first, end) => {
-      for (let c = 0; c < sources.length; c++) multiplyCell(this.matrices, first, end, sources[c], targets[c]);
+    this.eachCell("sparse product", (_first, _end, cell) => {
+      for (let c = 0; c < sources.length; c++) term(cell, sources[c], targets[c]);
     });
-    sumOverlap(this.job, this.layout.overlap, y);
+    sumOverlap(this.job, this.spread.overlap, y);
   }
 
   /** Spreads the columns that rank 0 has, times their scales, over the ranks. */
   scatter(whole: readonly Float64Array[] | undefined, scales: readonly number[] | undefined): Vector {
     const vector = this.create();
-    this.columnsOf(vector).forEach((column, c) => this.layout.scatterInto(this.job, column, whole?.[c], scales?.[c]));
+    this.columnsOf(vector).forEach((column, c) => this.spread.scatterInto(this.job, column, whole?.[c], scales?.[c]));
     return vector;
   }
 
   /** The reverse of `scatter`. */
   gather(vector: Vector, whole: readonly Float64Array[] | undefined, scales: readonly number[] | undefined): void {
-    this.columnsOf(vector).forEach((column, c) => this.layout.gatherFrom(this.job, column, whole?.[c], scales?.[c]));
+    this.columnsOf(vector).forEach((column, c) => this.spread.gatherFrom(this.job, column, whole?.[c], scales?.[c]));
   }
 
   private columnsOf(vector: Vector): Float64Array[] {
@@ -129,10 +127,10 @@ export class CellSpace implements Space<Vector> {
   }
 
   private eachCell(name: string, task: (first: number, end: number, cell: number) => void): void {
-    const { layout } = this;
-    this.job.forEach(name, layout.cellCount, (index) => {
-      const cell = layout.firstCell + index;
-      task(layout.firstPlace(cell), layout.firstPlace(cell + 1), cell);
+    const { spread } = this;
+    this.job.forEach(name, spread.cellCount, (index) => {
+      const cell = spread.firstCell + index;
+      task(spread.firstPlace(cell), spread.firstPlace(cell + 1), cell);
     });
   }
 }

@@ -1,11 +1,5 @@
-import { sharedInt32 } from "../../matrix/shared.js";
+import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan } from "../../runtime/index.js";
-
-export function sharedList(values: readonly number[]): Int32Array {
-  const list = sharedInt32(values.length);
-  list.set(values);
-  return list;
-}
 
 export function reversed(plan: HaloPlan): HaloPlan {
   return { send: plan.receive, receive: plan.send };
@@ -30,7 +24,7 @@ export class HaloBuilder {
   }
 
   build(): HaloPlan {
-    const finish = (list: number[]): Int32Array | undefined => (list.length > 0 ? sharedList(list) : undefined);
+    const finish = (list: number[]): Int32Array | undefined => (list.length > 0 ? sharedCopy(list) : undefined);
     return { send: this.sent.map(finish), receive: this.received.map(finish) };
   }
 }

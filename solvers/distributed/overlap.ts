@@ -1,6 +1,7 @@
 /** Sums the pieces that several domains hold of the same unknowns, and leaves the total in each piece. */
+import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
-import { HaloBuilder, sharedList } from "./halo.js";
+import { HaloBuilder } from "./halo.js";
 import { columnOf, exchangeColumns, type Vector } from "./vector.js";
 
 export interface Overlap {
@@ -56,9 +57,9 @@ export class OverlapBuilder {
 
   build(): Overlap {
     return {
-      firstPiece: sharedList(this.firstPiece),
-      length: sharedList(this.length),
-      pieceStart: sharedList(this.pieceStart),
+      firstPiece: sharedCopy(this.firstPiece),
+      length: sharedCopy(this.length),
+      pieceStart: sharedCopy(this.pieceStart),
       halo: this.halo.build(),
       rows: this.rows,
     };

@@ -1,8 +1,16 @@
 /** Preconditioned conjugate gradients (Hestenes and Stiefel, 1952), for A and M definite with the same sign. */
-import { norms, type Cycle, type Problem, type Scalars } from "./space.js";
+import {
+  negated,
+  norms,
+  residualNorms as measure,
+  type Cycle,
+  type KrylovMethod,
+  type Problem,
+  type Scalars,
+} from "./space.js";
 
-export function cg<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: Cycle<V>): void {
-  const { space } = problem;
+function run<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: Cycle<V>): void {
+  const space = problem.solutions;
   const [p, z] = [space.create(), space.create()];
   const active = Array.from(residualNorms, (norm, c) => norm > targets[c]);
   let rho: Scalars | undefined;
@@ -22,9 +30,11 @@ export function cg<V>(problem: Problem<V>, { x, r, residualNorms, targets, proce
       return active[c] ? step : 0;
     });
     space.combine(x, 1, [alpha], [p]);
-    space.combine(r, 1, [alpha.map((value) => -value)], [q]);
+    space.combine(r, 1, [negated(alpha)], [q]);
     residualNorms = norms(space, r);
     residualNorms.forEach((norm, c) => (active[c] &&= norm > targets[c]));
   } while (proceed(residualNorms) && active.includes(true));
   space.release([p, z]);
 }
+
+export const cg: KrylovMethod = { name: "cg", run, measure };

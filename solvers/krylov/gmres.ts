@@ -2,7 +2,8 @@
  * One cycle of flexible GMRES (Saad, 1993), preconditioned on the right. Keeping the preconditioned vectors makes it
  * accurate even with an unstable factor (Arioli, Duff, Gratton and Pralet, 2007).
  */
-import { norms, type Cycle, type Problem, type Scalars, type Space } from "./space.js";
+import { negated, norms, residualNorms as measure } from "./space.js";
+import type { Cycle, KrylovMethod, Problem, Scalars, Space } from "./space.js";
 
 const RESTART = 60;
 
@@ -51,15 +52,14 @@ class Hessenberg {
 function orthogonalize<V>(space: Space<V>, basis: readonly V[], w: V): Scalars[] {
   const [first, second] = [0, 1].map(() => {
     const h = space.dots(basis, w);
-    const negated = h.map((row) => row.map((value) => -value));
-    space.combine(w, 1, negated, basis);
+    space.combine(w, 1, h.map(negated), basis);
     return h;
   });
   return first.map((row, i) => row.map((value, c) => value + second[i][c]));
 }
 
-export function gmres<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: Cycle<V>): void {
-  const { space } = problem;
+function run<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: Cycle<V>): void {
+  const { solutions, residuals: space } = problem;
   const small = Array.from(residualNorms, (norm) => new Hessenberg(norm));
   const active = Array.from(residualNorms, (norm, c) => norm > targets[c]);
   const basis: V[] = [];
@@ -68,7 +68,7 @@ export function gmres<V>(problem: Problem<V>, { x, r, residualNorms, targets, pr
   do {
     const inverse = length.map((value, c) => (active[c] ? 1 / value : 0));
     space.combine(w, inverse, [], []);
-    const z = space.create();
+    const z = solutions.create();
     problem.precondition(w, z);
     basis.push(w);
     directions.push(z);
@@ -86,6 +86,9 @@ export function gmres<V>(problem: Problem<V>, { x, r, residualNorms, targets, pr
 
   const ys = small.map((hessenberg) => hessenberg.solve());
   const weights = directions.map((_, j) => Float64Array.from(ys, (y) => y[j] ?? 0));
-  space.combine(x, 1, weights, directions);
-  space.release([...basis.slice(1), w, ...directions]);
+  solutions.combine(x, 1, weights, directions);
+  space.release([...basis.slice(1), w]);
+  solutions.release(directions);
 }
+
+export const gmres: KrylovMethod = { name: "gmres", run, measure };

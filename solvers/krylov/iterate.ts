@@ -1,13 +1,16 @@
 /** Runs cycles of a Krylov method, each from the true residual, until there is a reason to stop. */
-import { norms, type Method, type Problem, type Scalars } from "./space.js";
+import type { KrylovMethod, Problem, Scalars } from "./space.js";
 
 export interface IterationGoal {
-  readonly method: Method;
   /** For every column, relative to its right-hand side. */
   readonly rtol: number;
   readonly maxIterations: number;
   /** Gives up once the recent rate predicts more than this many further iterations. */
   readonly patience: number;
+  /** A cycle ends after this many iterations without a new lowest residual. */
+  readonly longestStall: number;
+  /** Further iterations that may show no gain, since the preconditioner is known to be off by that rank. */
+  readonly grace: number;
   readonly onIteration: (iteration: number, residual: number) => void;
 }
 
@@ -21,64 +24,86 @@ const LEAST_CYCLE_GAIN = 0.9;
 /** Aims a little below rtol, so that a residual recomputed with other rounding is still within it. */
 const MARGIN = 0.9;
 
-function isTooSlow(history: readonly number[], { rtol, patience }: IterationGoal): boolean {
-  if (history.length < FIRST_JUDGED_ITERATION || patience === Infinity) return false;
-  const now = Math.min(...history.slice(-2));
-  const gainPerIteration = Math.log(history[history.length - 1 - RATE_WINDOW] / now) / RATE_WINDOW;
-  return !(Math.log(now / rtol) <= patience * gainPerIteration);
+/** Follows the worst relative residual from iteration to iteration. */
+class Watch {
+  readonly history: number[] = [];
+  stop: Stop | undefined;
+  private lowest: number = Infinity;
+  private lowestAt: number = 0;
+
+  constructor(private readonly goal: IterationGoal) {
+    if (goal.maxIterations === 0) this.stop = "limit";
+  }
+
+  startCycle(): void {
+    [this.lowest, this.lowestAt] = [Infinity, this.history.length];
+  }
+
+  /** Whether the cycle should go on. */
+  hear(residual: number): boolean {
+    const { goal, history } = this;
+    goal.onIteration(history.push(residual), residual);
+    if (residual < LEAST_CYCLE_GAIN * this.lowest) [this.lowest, this.lowestAt] = [residual, history.length];
+    if (history.length >= goal.maxIterations) this.stop = "limit";
+    else if (this.isTooSlow()) this.stop = "slow";
+    return this.stop === undefined && history.length - this.lowestAt < goal.longestStall + goal.grace;
+  }
+
+  private isTooSlow(): boolean {
+    const { history, goal } = this;
+    if (history.length < FIRST_JUDGED_ITERATION + goal.grace || goal.patience === Infinity) return false;
+    const now = Math.min(...history.slice(-2));
+    const gainPerIteration = Math.log(history[history.length - 1 - RATE_WINDOW] / now) / RATE_WINDOW;
+    return !(Math.log(now / goal.rtol) <= goal.patience * gainPerIteration);
+  }
 }
 
 /** Sets x. No column ends with a larger residual than zero or the guess has. */
 export function iterate<V>(
+  method: KrylovMethod,
   problem: Problem<V>,
   { b, x, guess }: { b: V; x: V; guess?: V },
   goal: IterationGoal,
 ): { iterations: number; stop: Stop } {
-  const { space } = problem;
-  const [r, correction] = [space.create(), space.create()];
-  const sizes = norms(space, b);
-  const targets = sizes.map((size) => MARGIN * goal.rtol * size);
+  const { solutions, residuals } = problem;
+  const [r, correction] = [residuals.create(), solutions.create()];
   const trueResidual = (candidate: V): Scalars => {
     problem.multiply(candidate, r);
-    space.combine(r, -1, [1], [b]);
-    return norms(space, r);
+    residuals.combine(r, -1, [1], [b]);
+    return method.measure(problem, r);
   };
 
-  const history: number[] = [];
-  let stop: Stop | undefined;
-  const proceed = (estimates: Scalars): boolean => {
-    history.push(Math.max(...estimates.map((norm, c) => (sizes[c] > 0 ? norm / sizes[c] : 0))));
-    goal.onIteration(history.length, history[history.length - 1]);
-    if (history.length >= goal.maxIterations) stop = "limit";
-    else if (isTooSlow(history, goal)) stop = "slow";
-    return stop === undefined;
-  };
-
+  const sizes = method.measure(problem, b);
   let best = sizes;
   const takeWhereBetter = (candidate: V): Scalars => {
     const reached = trueResidual(candidate);
     const better = reached.map((norm, c) => (norm < best[c] ? 1 : 0));
     const worse = better.map((flag) => 1 - flag);
-    space.combine(x, worse, [better], [candidate]);
+    solutions.combine(x, worse, [better], [candidate]);
     best = best.map((norm, c) => (better[c] ? reached[c] : norm));
     return reached;
   };
-
-  space.combine(x, 0, [], []);
-  space.combine(r, 0, [1], [b]);
+  solutions.combine(x, 0, [], []);
+  residuals.combine(r, 0, [1], [b]);
   if (guess !== undefined && takeWhereBetter(guess).some((norm, c) => norm !== best[c])) trueResidual(x);
+
+  const watch = new Watch(goal);
   const stuck = Array.from(best, () => false);
   const isOpen = (c: number): boolean => !(best[c] <= goal.rtol * sizes[c]);
-  if (goal.maxIterations === 0) stop = "limit";
-  while (stop === undefined && stuck.some((isStuck, c) => !isStuck && isOpen(c))) {
-    const openTargets = targets.map((target, c) => (stuck[c] || !isOpen(c) ? Infinity : target));
-    // The correction is summed apart from x, whose rounding would otherwise swallow its small steps.
-    space.combine(correction, 0, [], []);
-    goal.method(problem, { x: correction, r, residualNorms: best, targets: openTargets, proceed });
-    space.combine(correction, 1, [1], [x]);
+  const proceed = (estimates: Scalars): boolean =>
+    watch.hear(Math.max(...estimates.map((norm, c) => (sizes[c] > 0 && !stuck[c] ? norm / sizes[c] : 0))));
+  while (watch.stop === undefined && stuck.some((isStuck, c) => !isStuck && isOpen(c))) {
     const before = best;
+    const targets = sizes.map((size, c) => (stuck[c] || !isOpen(c) ? Infinity : MARGIN * goal.rtol * size));
+    // The correction is summed apart from x, whose rounding would otherwise swallow its small steps.
+    solutions.combine(correction, 0, [], []);
+    watch.startCycle();
+    method.run(problem, { x: correction, r, residualNorms: best, targets, proceed });
+    solutions.combine(correction, 1, [1], [x]);
     takeWhereBetter(correction).forEach((norm, c) => (stuck[c] ||= !(norm < LEAST_CYCLE_GAIN * before[c])));
   }
-  space.release([r, correction]);
-  return { iterations: history.length, stop: stuck.some((_, c) => isOpen(c)) ? (stop ?? "stagnated") : "converged" };
+  residuals.release([r]);
+  solutions.release([correction]);
+  const stop = stuck.some((_, c) => isOpen(c)) ? (watch.stop ?? "stagnated") : "converged";
+  return { iterations: watch.history.length, stop };
 }

@@ -2,7 +2,6 @@
 export type Scalars = Float64Array;
 
 export interface Space<V> {
-  readonly columns: number;
   /** Its entries are not yet set. */
   create(): V;
   release(vectors: readonly V[]): void;
@@ -14,14 +13,17 @@ export interface Space<V> {
 
 /** A x = b, with a preconditioner M. */
 export interface Problem<V> {
-  readonly space: Space<V>;
+  readonly solutions: Space<V>;
+  readonly residuals: Space<V>;
   /** y = A x */
   multiply(x: V, y: V): void;
-  /** y = M^-1 x */
-  precondition(x: V, y: V): void;
+  /** x = A' y, for least squares. */
+  multiplyTransposed?(y: V, x: V): void;
+  /** x = M^-1 y, where M stands for A, or in least squares for A'A. */
+  precondition(y: V, x: V): void;
 }
 
-/** A run of a method that improves x, whose residual r it may overwrite. */
+/** A run of a method that improves x, whose residual r it may overwrite. Norms are the method's own measure. */
 export interface Cycle<V> {
   readonly x: V;
   readonly r: V;
@@ -32,8 +34,21 @@ export interface Cycle<V> {
   readonly proceed: (residualNorms: Scalars) => boolean;
 }
 
-export type Method = <V>(problem: Problem<V>, cycle: Cycle<V>) => void;
+export interface KrylovMethod {
+  readonly name: string;
+  run<V>(problem: Problem<V>, cycle: Cycle<V>): void;
+  /** The norm that the method drives to zero. */
+  measure<V>(problem: Problem<V>, r: V): Scalars;
+}
 
 export function norms<V>(space: Space<V>, x: V): Scalars {
   return space.dots([x], x)[0].map(Math.sqrt);
+}
+
+export function residualNorms<V>(problem: Problem<V>, r: V): Scalars {
+  return norms(problem.residuals, r);
+}
+
+export function negated(scalars: Scalars): Scalars {
+  return scalars.map((value) => -value);
 }

@@ -1,41 +1,40 @@
 /** Elimination of the interiors of a level: a tiled Cholesky or LU of each front, as flows. */
-import type { Context } from "./context.js";
-import { Priority } from "./context.js";
+import { Priority, type Context } from "../levels/context.js";
+import { pivotKernel } from "../levels/eliminate.js";
+import type { Level } from "../levels/level.js";
+import type { FrontEliminator } from "../levels/method.js";
+import { extendInto } from "../levels/region.js";
+import { StepWriter } from "../levels/step-writer.js";
 import { Fronts } from "./fronts.js";
-import type { Level } from "./level.js";
-import { mergeDomains } from "./merge.js";
-import { frontEntries, frontWords, StepWriter } from "./step-writer.js";
-import { eliminateCells } from "./subtree.js";
-import { Count } from "./tally.js";
 import { choleskySteps, luSteps } from "./tile-steps.js";
 
 type PanelKey = readonly [domain: number, j: number];
 type TileKey = readonly [domain: number, j: number, i: number];
 
-function storeFront(context: Context, level: Level, fronts: Fronts, domain: number): void {
-  const [pivots, border] = [level.interior[domain], level.elements.order[domain]];
-  if (pivots > 0) {
-    const steps = new StepWriter(context, { steps: 1, rows: 0, words: frontWords(context.definite, pivots, border) });
-    steps.eliminate(0, fronts.factored(domain));
-    level.stepsAt[domain] = steps.at;
-    level.stepCount[domain] = 1;
-    level.tally.add(domain, Count.entries, frontEntries(context.definite, pivots, border));
+function assemble({ kernels, symmetric }: Context, level: Level, fronts: Fronts, domain: number): void {
+  const children = level.below!.trailing;
+  const parts = fronts.open(domain);
+  // Left child first, not in order of arrival, so that the result is the same on any layout.
+  for (const child of [2 * domain, 2 * domain + 1]) {
+    const map = level.landingMap(child);
+    for (let s = children.firstStrip(child); s < children.endStrip(child); s++) {
+      for (const part of parts) extendInto(kernels, children.strip(s), map, part, symmetric);
+    }
   }
-  fronts.close(domain);
 }
 
-function eliminateFronts(context: Context, level: Level, eliminated: (domain: number) => void): void {
-  const { job, definite } = context;
+export function frontEliminator(context: Context, level: Level, eliminated: (domain: number) => void): FrontEliminator {
+  const { job, symmetric } = context;
   const { domains } = level.topology;
   const fronts = new Fronts(context, level);
-  const steps = (definite ? choleskySteps : luSteps)(context, fronts, level.tally);
+  const steps = (symmetric ? choleskySteps : luSteps)(context, fronts, level.tally);
   let [mostPanels, mostTiles] = [1, 1];
   for (let domain = 0; domain < domains; domain++) {
     mostPanels = Math.max(mostPanels, fronts.panels(domain));
     mostTiles = Math.max(mostTiles, fronts.tiles(domain));
   }
 
-  const pivot = job.flow<PanelKey>(definite ? "potrf" : "getrf", {
+  const pivot = job.flow<PanelKey>(pivotKernel(context), {
     keys: [domains, mostPanels],
     indegree: () => 1,
     priority: () => Priority.pivot,
@@ -75,19 +74,14 @@ function eliminateFronts(context: Context, level: Level, eliminated: (domain: nu
     priority: () => Priority.pivot,
     task: (domain) => {
       steps.finish(domain);
-      storeFront(context, level, fronts, domain);
+      if (fronts.panels(domain) > 0) StepWriter.forFront(context, level, domain).eliminate(0, fronts.factored(domain));
+      fronts.close(domain);
     },
     fulfill: eliminated,
   });
 
-  mergeDomains(context, level, fronts, (domain) => {
-    if (fronts.panels(domain) > 0) pivot.fulfill([domain, 0]);
-    else store.fulfill(domain);
-  });
-}
-
-/** Starts a level. `eliminated` hears of each of this rank's domains once its element is complete. */
-export function eliminateInteriors(context: Context, level: Level, eliminated: (domain: number) => void): void {
-  if (level.below) eliminateFronts(context, level, eliminated);
-  else eliminateCells(context, level, eliminated);
+  return {
+    assemble: (domain) => assemble(context, level, fronts, domain),
+    start: (domain) => (fronts.panels(domain) > 0 ? pivot.fulfill([domain, 0]) : store.fulfill(domain)),
+  };
 }

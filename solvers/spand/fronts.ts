@@ -1,10 +1,10 @@
 import { block, subBlock } from "../../kernels/index.js";
 import { slotTable } from "../distributed/mailbox.js";
-import type { Context } from "./context.js";
-import { WIDEST_TILE } from "./elements.js";
-import type { Level } from "./level.js";
-import { region, type Region } from "./region.js";
-import type { FactoredFront } from "./step-writer.js";
+import type { Context } from "../levels/context.js";
+import { WIDEST_TILE } from "../levels/elements.js";
+import type { Level } from "../levels/level.js";
+import { region, type Region } from "../levels/region.js";
+import type { FactoredFront } from "../levels/step-writer.js";
 
 /**
  * The fronts of a level above the cells. A front has its domain's interior first, then its element. It is cut into
@@ -47,14 +47,14 @@ export class Fronts {
   /** The interior's rows of the other columns, which only LU has. */
   top(domain: number): Region {
     const interior = this.level.interior[domain];
-    const columns = this.context.definite ? 0 : this.level.elements.order[domain];
+    const columns = this.context.symmetric ? 0 : this.level.elements.order[domain];
     return region(block(this.at[domain] + this.order(domain) * interior, interior, columns), 0, interior);
   }
 
   /** Where LU keeps its row swaps; 0 for Cholesky. */
   pivotsAt(domain: number): number {
     const top = this.top(domain);
-    return this.context.definite ? 0 : top.at + top.rows * top.columns;
+    return this.context.symmetric ? 0 : top.at + top.rows * top.columns;
   }
 
   /** The element's strip in a tile after the panels. */

@@ -1,11 +1,12 @@
 /** Eliminates a cell's whole subtree in one task, by the multifrontal method (Duff and Reid, 1983). */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import type { Context } from "./context.js";
-import { FrontTree, NONE } from "./front-tree.js";
-import type { Level } from "./level.js";
-import { extendInto, region } from "./region.js";
-import { frontEntries, frontWords, StepWriter } from "./step-writer.js";
-import { Count } from "./tally.js";
+import type { Context } from "../levels/context.js";
+import { FrontTree, NONE } from "../levels/front-tree.js";
+import type { Level } from "../levels/level.js";
+import { extendInto, region } from "../levels/region.js";
+import { StepWriter } from "../levels/step-writer.js";
+import { Count } from "../levels/tally.js";
+import type { CellMatrices } from "./cell-matrices.js";
 
 /** One thread's workspace. */
 class SubtreeEliminator {
@@ -20,6 +21,7 @@ class SubtreeEliminator {
   constructor(
     private readonly context: Context,
     private readonly level: Level,
+    private readonly matrices: CellMatrices,
   ) {}
 
   eliminate(cell: number): void {
@@ -30,20 +32,12 @@ class SubtreeEliminator {
       [this.indexOf, this.map] = [new Int32Array(2 * places), new Int32Array(2 * places)];
       this.frontAt = new Float64Array(2 * places);
     }
-    this.base = context.layout.firstPlace(cell);
-    tree.analyse(context.matrices, this.base, level.interior[cell], places);
+    this.base = context.layout.unknowns.firstPlace(cell);
+    tree.analyse(this.matrices, this.base, level.interior[cell], places);
 
-    let [words, entries] = [0, 0];
-    for (let front = 0; front < tree.count; front++) {
-      words += frontWords(context.definite, tree.pivots(front), tree.border(front));
-      entries += frontEntries(context.definite, tree.pivots(front), tree.border(front));
-    }
-    const steps = new StepWriter(context, { steps: tree.count, rows: tree.firstRow[tree.count], words });
-    level.stepsAt[cell] = steps.at;
-    level.stepCount[cell] = tree.count;
-    level.tally.add(cell, Count.entries, entries);
+    const steps = StepWriter.forCell(context, level, cell, tree);
 
-    const pivotsAt = context.definite ? 0 : heap.allocate(level.interior[cell]);
+    const pivotsAt = context.symmetric ? 0 : heap.allocate(level.interior[cell]);
     for (let front = 0; front < tree.count; front++) {
       const whole = this.assemble(front);
       const [k, m] = [tree.pivots(front), tree.border(front)];
@@ -59,9 +53,9 @@ class SubtreeEliminator {
   }
 
   private factor(cell: number, whole: Block, pivots: number, pivotsAt: number): void {
-    const { kernels, definite, smallestPivot } = this.context;
+    const { kernels, symmetric, smallestPivot } = this.context;
     const { tally } = this.level;
-    if (!definite) tally.add(cell, Count.perturbed, kernels.getrf(whole, pivots, pivots, pivotsAt, smallestPivot));
+    if (!symmetric) tally.add(cell, Count.perturbed, kernels.getrf(whole, pivots, pivots, pivotsAt, smallestPivot));
     else if (!tally.broken && !kernels.potrf(whole, pivots, smallestPivot)) tally.addBreakdown(cell);
   }
 
@@ -78,7 +72,7 @@ class SubtreeEliminator {
     this.frontAt[front] = whole.at;
     context.kernels.fill(whole, 0);
     this.addEntries(firstPivot, pivots, whole);
-    const placement = { map, firstRow: 0, firstColumn: 0, rowShift: 0, columnShift: 0, lowerOnly: context.definite };
+    const placement = { map, firstRow: 0, firstColumn: 0, rowShift: 0, columnShift: 0, lowerOnly: context.symmetric };
     for (let child = tree.firstChild[front]; child !== NONE; child = tree.nextSibling[child]) {
       context.kernels.extendAdd(this.updateOf(child), whole, placement);
       context.job.heap.free(this.frontAt[child]);
@@ -97,8 +91,8 @@ class SubtreeEliminator {
 
   private addEntries(firstPivot: number, pivots: number, { at, stride }: Block): void {
     const { indexOf, base } = this;
-    const { job, matrices, scaling, definite } = this.context;
-    const { entryStart, later, lower, upper = lower, diagonal } = matrices;
+    const { job, scaling, symmetric } = this.context;
+    const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
     const { row, column } = scaling;
     const { words } = job.heap;
     for (let c = 0; c < pivots; c++) {
@@ -107,7 +101,7 @@ class SubtreeEliminator {
       for (let e = entryStart[j], end = entryStart[j + 1]; e < end; e++) {
         const [i, r] = [base + later[e], indexOf[later[e]]];
         words[at + r + c * stride] = row[i] * lower[e] * column[j];
-        if (!definite) words[at + c + r * stride] = row[j] * upper[e] * column[i];
+        if (!symmetric) words[at + c + r * stride] = row[j] * upper[e] * column[i];
       }
     }
   }
@@ -121,7 +115,7 @@ class SubtreeEliminator {
     for (let child = tree.firstChild[tree.count]; child !== NONE; child = tree.nextSibling[child]) {
       const update = region(this.updateOf(child), 0, 0);
       for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) {
-        extendInto(context.kernels, update, this.map, elements.strip(s), context.definite);
+        extendInto(context.kernels, update, this.map, elements.strip(s), context.symmetric);
       }
       context.job.heap.free(this.frontAt[child]);
     }
@@ -129,8 +123,8 @@ class SubtreeEliminator {
 
   private addBoundaryEntries(cell: number): void {
     const { base, frontAt } = this;
-    const { job, matrices, scaling, definite } = this.context;
-    const { entryStart, later, lower, upper = lower, diagonal } = matrices;
+    const { job, scaling, symmetric } = this.context;
+    const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
     const { row, column } = scaling;
     const { elements } = this.level;
     const interior = this.level.interior[cell];
@@ -147,23 +141,13 @@ class SubtreeEliminator {
       for (let e = entryStart[j]; e < entryStart[j + 1]; e++) {
         const [i, r] = [base + later[e], later[e] - interior];
         words[columnAt[c] + r] = row[i] * lower[e] * column[j];
-        if (!definite) words[columnAt[r] + c] = row[j] * upper[e] * column[i];
+        if (!symmetric) words[columnAt[r] + c] = row[j] * upper[e] * column[i];
       }
     }
   }
 }
 
-/** Declares and starts the flow that eliminates this rank's cells. */
-export function eliminateCells(context: Context, level: Level, eliminated: (cell: number) => void): void {
-  const { job } = context;
-  const eliminator = new SubtreeEliminator(context, level);
-  const subtree = job.flow(context.definite ? "subtree potrf" : "subtree getrf", {
-    keys: level.topology.domains,
-    indegree: () => 0,
-    mapping: (cell) => level.threadOf(cell),
-    priority: (cell) => -cell,
-    task: (cell) => eliminator.eliminate(cell),
-    fulfill: eliminated,
-  });
-  for (let cell = level.first; cell < level.end; cell++) if (level.threadOf(cell) === job.thread) subtree.seed(cell);
+export function cellEliminator(context: Context, level: Level, matrices: CellMatrices): (cell: number) => void {
+  const eliminator = new SubtreeEliminator(context, level, matrices);
+  return (cell) => eliminator.eliminate(cell);
 }

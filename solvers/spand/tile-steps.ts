@@ -1,9 +1,9 @@
 /** The steps of a right-looking factorization of a front's interior, on panel j and a later tile i. */
 import { block, type Block } from "../../kernels/index.js";
-import type { Context } from "./context.js";
+import type { Context } from "../levels/context.js";
 import type { Fronts } from "./fronts.js";
-import { within, type Region } from "./region.js";
-import { Count, type Tally } from "./tally.js";
+import { within, type Region } from "../levels/region.js";
+import { Count, type Tally } from "../levels/tally.js";
 
 export interface TileSteps {
   factorPanel(domain: number, j: number): void;

@@ -1,20 +1,18 @@
-/** The factors that turn an interface's diagonal block into the identity: P A = L U, or A = L L'. */
+/** The factors that turn an interface's diagonal block into the identity: P A = L U, A = L L', or A = Q L'. */
 import { block, type Block } from "../../kernels/index.js";
+import { freeSlots, slotTable } from "../distributed/mailbox.js";
+import { setIdentity } from "./blocks.js";
 import type { Context } from "./context.js";
+import type { Level } from "./level.js";
 
 /** A block with a smaller pivot, relative to its largest entry, is left unscaled. */
-const SMALLEST_SCALING_PIVOT = 1e-7;
-
-export function setIdentity({ job, kernels }: Pick<Context, "job" | "kernels">, square: Block): void {
-  kernels.fill(square, 0);
-  for (let i = 0; i < square.rows; i++) job.heap.words[square.at + i * (square.stride + 1)] = 1;
-}
+export const SMALLEST_SCALING_PIVOT = 1e-7;
 
 /** A view of L, then for LU of U' and the row swaps, one after the other in the heap. */
 export class Scaler {
   readonly lower: Block;
   readonly upperTransposed: Block;
-  /** 0 for Cholesky. */
+  /** 0 but for LU. */
   readonly pivotsAt: number;
 
   constructor(
@@ -23,30 +21,18 @@ export class Scaler {
     private readonly size: number,
   ) {
     this.lower = block(at, size, size);
-    this.upperTransposed = context.definite ? this.lower : block(at + size * size, size, size);
-    this.pivotsAt = context.definite ? 0 : at + 2 * size * size;
+    this.upperTransposed = context.symmetric ? this.lower : block(at + size * size, size, size);
+    this.pivotsAt = context.symmetric ? 0 : at + 2 * size * size;
   }
 
-  static words({ definite }: Context, size: number): number {
-    return definite ? size * size : size * (2 * size + 1);
-  }
-
-  /** Factors the block that `lower` holds. False where it has no good pivots. */
-  factor(): boolean {
-    const { lower, size, context } = this;
-    const { kernels, smallestPivot } = context;
-    if (context.definite) return kernels.potrf(lower, size, smallestPivot);
-    const { words } = context.job.heap;
-    let largest = 0;
-    for (let i = 0; i < size * size; i++) largest = Math.max(largest, Math.abs(words[lower.at + i]));
-    const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
-    return tiny < Infinity && kernels.getrf(lower, size, size, this.pivotsAt, tiny) === 0;
+  static words({ symmetric }: Context, size: number): number {
+    return symmetric ? size * size : size * (2 * size + 1);
   }
 
   /** Shares the pivots of LU evenly between L and U, so that rows and columns are compressed on one scale. */
   balance(): void {
     const { lower, upperTransposed, size, context } = this;
-    if (context.definite) return;
+    if (context.symmetric) return;
     const { words } = context.job.heap;
     context.kernels.copy("T", lower, upperTransposed);
     for (let j = 0; j < size; j++) {
@@ -62,7 +48,7 @@ export class Scaler {
 
   makeIdentity(): void {
     setIdentity(this.context, this.lower);
-    if (this.context.definite) return;
+    if (this.context.symmetric) return;
     setIdentity(this.context, this.upperTransposed);
     for (let i = 0; i < this.size; i++) this.context.job.heap.words[this.pivotsAt + i] = i;
   }
@@ -85,7 +71,7 @@ export class Scaler {
     const left = block(at, size, size);
     kernels.copy("N", q, left);
     kernels.trsm("LLTN", this.lower, left);
-    if (context.definite) return;
+    if (context.symmetric) return;
 
     const { words } = context.job.heap;
     for (let i = size - 1; i >= 0; i--) {
@@ -97,5 +83,36 @@ export class Scaler {
     const right = block(at + size * size, size, size);
     kernels.copy("N", q, right);
     kernels.trsm("LLTN", this.upperTransposed, right);
+  }
+}
+
+/** The scalers of the interfaces that this rank shares. */
+export class Scalers {
+  readonly at: Float64Array;
+  /** 1 for an interface whose block is nearly singular. It passes through the level unscaled and whole. */
+  readonly refused: Float64Array;
+
+  constructor(
+    private readonly context: Context,
+    private readonly level: Level,
+  ) {
+    this.at = slotTable(context.job, level.topology.interfaces);
+    this.refused = slotTable(context.job, level.topology.interfaces);
+  }
+
+  of(p: number): Scaler {
+    return new Scaler(this.context, this.at[p], this.level.elements.size[p]);
+  }
+
+  ofSide(side: number): Scaler {
+    return this.of(this.level.topology.sideInterface[side]);
+  }
+
+  isRefused(side: number): boolean {
+    return this.refused[this.level.topology.sideInterface[side]] !== 0;
+  }
+
+  release(): void {
+    freeSlots(this.context.job, this.at);
   }
 }

@@ -1,7 +1,8 @@
 /** Where the fronts of all levels lie in one work vector, and how values pass between them. */
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
+import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan } from "../../runtime/index.js";
-import { HaloBuilder, sharedList } from "../distributed/halo.js";
+import { HaloBuilder } from "../distributed/halo.js";
 import { OverlapBuilder, type Overlap } from "../distributed/overlap.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -106,9 +107,9 @@ class Planner {
     }
     return {
       firstLink,
-      childRow: sharedList(childRow),
-      parentRow: sharedList(parentRow),
-      linkLength: sharedList(linkLength),
+      childRow: sharedCopy(childRow),
+      parentRow: sharedCopy(parentRow),
+      linkLength: sharedCopy(linkLength),
       upward: halo.build(),
     };
   }

@@ -57,7 +57,7 @@ export class Level {
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
     this.compressedSize = below?.compressedSize ?? 0;
     this.sparsified = this.shouldSparsify(size);
-    const shape = { symmetric: context.definite, wholeInterfaces: this.sparsified };
+    const shape = { factorization: context.factorization, wholeInterfaces: this.sparsified };
     this.trailing = this.elements = Elements.plan(this.topology, size, shape, (slots) => slotTable(job, slots));
     this.landing = below ? this.findLandings(below.topology, offsetInParent!) : new Int32Array(0);
 
@@ -70,11 +70,27 @@ export class Level {
 
   /** After the level's join: makes its counts, and the ranks of its interfaces, known everywhere. */
   conclude(): void {
-    this.tally.share(this.context.job);
+    const { job } = this.context;
+    for (let domain = this.first; job.thread === 0 && domain < this.end; domain++) {
+      this.tally.add(domain, Count.rows, this.elements.height[domain]);
+    }
+    this.tally.share(job);
     if (!this.sparsified) return;
     const kept = Int32Array.from(this.elements.size, (_, p) => this.tally.of(this.unitOf(p), Count.kept));
     this.trailing = this.elements.shrunk(kept);
     this.compressedSize = typicalSize(kept);
+  }
+
+  /** For each column of the element of a domain below, its column in the parent's front. */
+  landingMap(child: number): Int32Array {
+    const elements = this.below!.trailing;
+    const { firstSide } = elements.topology;
+    const map = new Int32Array(elements.order[child]);
+    for (let side = firstSide[child]; side < firstSide[child + 1]; side++) {
+      const [offset, landing] = [elements.offset[side], this.landing[side]];
+      for (let i = 0, size = elements.sideSize(side); i < size; i++) map[offset + i] = landing + i;
+    }
+    return map;
   }
 
   /** An interface's row in the tally, after those of the domains. */

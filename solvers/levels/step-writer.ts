@@ -1,21 +1,24 @@
 import { packedLength, STEP_FIELDS, StepField, StepKind, type Block } from "../../kernels/index.js";
 import type { Context } from "./context.js";
+import type { FrontTree } from "./front-tree.js";
+import type { Level } from "./level.js";
+import { Count } from "./tally.js";
 
-/** A front whose pivots are factored. Cholesky has neither `right` nor row swaps. */
+/** A front whose pivots are factored. Only LU has `right`, and row swaps at a `pivotsAt` other than 0. */
 export interface FactoredFront {
   readonly pivotBlock: Block;
   readonly below: Block;
-  readonly right: Block;
+  readonly right?: Block;
   readonly pivotsAt: number;
 }
 
 /** The entries of the factor in a front. */
-export function frontEntries(definite: boolean, pivots: number, border: number): number {
-  return definite ? packedLength(pivots, border) : pivots * (pivots + 2 * border);
+function frontEntries(symmetric: boolean, pivots: number, border: number): number {
+  return symmetric ? packedLength(pivots, border) : pivots * (pivots + 2 * border);
 }
 
-export function frontWords(definite: boolean, pivots: number, border: number): number {
-  return definite ? packedLength(pivots, border) : 2 * packedLength(pivots, border) + pivots;
+function frontWords(symmetric: boolean, pivots: number, border: number): number {
+  return symmetric ? packedLength(pivots, border) : 2 * packedLength(pivots, border) + pivots;
 }
 
 /** Fills one block of the heap with steps for the `sweep` kernel: their table, their row lists, their values. */
@@ -27,7 +30,7 @@ export class StepWriter {
   private nextWord: number;
 
   constructor(
-    private readonly context: Pick<Context, "job" | "kernels" | "definite">,
+    private readonly context: Pick<Context, "job" | "kernels" | "symmetric">,
     room: { steps: number; rows: number; words: number },
   ) {
     const { heap } = context.job;
@@ -37,6 +40,24 @@ export class StepWriter {
     this.table = new Uint32Array(heap.words.buffer, 8 * this.at, 2 * tableWords);
     this.table.fill(0, 0, this.nextRow);
     this.nextWord = this.at + tableWords;
+  }
+
+  /** Room for the fronts of a cell, entered in the level's tables. */
+  static forCell(context: Context, level: Level, cell: number, tree: FrontTree): StepWriter {
+    let [words, entries] = [0, 0];
+    for (let front = 0; front < tree.count; front++) {
+      words += frontWords(context.symmetric, tree.pivots(front), tree.border(front));
+      entries += frontEntries(context.symmetric, tree.pivots(front), tree.border(front));
+    }
+    const writer = new StepWriter(context, { steps: tree.count, rows: tree.firstRow[tree.count], words });
+    return writer.enter(level, cell, tree.count, entries);
+  }
+
+  /** Likewise for the one front of a higher domain. */
+  static forFront(context: Context, level: Level, domain: number): StepWriter {
+    const [pivots, border] = [level.interior[domain], level.elements.order[domain]];
+    const writer = new StepWriter(context, { steps: 1, rows: 0, words: frontWords(context.symmetric, pivots, border) });
+    return writer.enter(level, domain, 1, frontEntries(context.symmetric, pivots, border));
   }
 
   /** Where the next step will be. */
@@ -57,25 +78,32 @@ export class StepWriter {
     }
 
     const lower = this.nextWord;
-    const upper = context.definite ? lower : lower + packedLength(size, border);
+    const upper = context.symmetric ? lower : lower + packedLength(size, border);
     table[step + StepField.lower] = lower;
     table[step + StepField.upper] = upper;
-    context.kernels.pack(context.definite ? "lower" : "unitLower", front.pivotBlock, front.below, lower);
-    if (!context.definite) {
+    context.kernels.pack(context.symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, lower);
+    if (!context.symmetric) {
       const pivots = upper + packedLength(size, border);
-      context.kernels.pack("upper", front.pivotBlock, front.right, upper);
+      context.kernels.pack("upper", front.pivotBlock, front.right!, upper);
       const { words } = context.job.heap;
       for (let i = 0; i < size; i++) words[pivots + i] = words[front.pivotsAt + i];
       table[step + StepField.pivots] = pivots;
     }
-    this.nextWord += frontWords(context.definite, size, border);
+    this.nextWord += frontWords(context.symmetric, size, border);
   }
 
   /** The bases stay where they are: the left one at `basisAt`, and for LU the right one after it. */
   changeBasis(start: number, size: number, basisAt: number): void {
     const step = this.open(StepKind.changeOfBasis, start, size);
     this.table[step + StepField.lower] = basisAt;
-    this.table[step + StepField.upper] = this.context.definite ? basisAt : basisAt + size * size;
+    this.table[step + StepField.upper] = this.context.symmetric ? basisAt : basisAt + size * size;
+  }
+
+  private enter(level: Level, domain: number, steps: number, entries: number): this {
+    level.stepsAt[domain] = this.at;
+    level.stepCount[domain] = steps;
+    level.tally.add(domain, Count.entries, entries);
+    return this;
   }
 
   private open(kind: number, start: number, size: number): number {

@@ -2,7 +2,15 @@ import type { Block } from "../../kernels/index.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 
-export const Count = { entries: 0, logDeterminant: 1, signChanges: 2, perturbed: 3, breakdowns: 4, kept: 5 } as const;
+export const Count = {
+  entries: 0,
+  logDeterminant: 1,
+  signChanges: 2,
+  perturbed: 3,
+  breakdowns: 4,
+  kept: 5,
+  rows: 6,
+} as const;
 export type Count = (typeof Count)[keyof typeof Count];
 const COUNTS = Object.keys(Count).length;
 

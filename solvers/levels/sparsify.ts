@@ -4,13 +4,13 @@
  */
 import { block } from "../../kernels/index.js";
 import { freeSlots, Mailbox, slotTable } from "../distributed/mailbox.js";
+import { allocateBlock, setIdentity } from "./blocks.js";
 import { Priority, type Context } from "./context.js";
 import { condenseCoupling, findBasis } from "./coupling.js";
 import type { Level } from "./level.js";
+import type { CoarseBases, InterfaceSteps } from "./method.js";
 import { Pieces } from "./pieces.js";
-import { projectStrip, type CoarseBases } from "./project.js";
-import type { Scalers } from "./scale.js";
-import { setIdentity } from "./scaler.js";
+import type { Scalers } from "./scaler.js";
 import { Count } from "./tally.js";
 
 export interface Sparsification {
@@ -20,30 +20,37 @@ export interface Sparsification {
   readonly release: () => void;
 }
 
-export function sparsifyInterfaces(context: Context, level: Level, scalers: Scalers): Sparsification {
+export function sparsifyInterfaces(
+  context: Context,
+  level: Level,
+  { steps, scalers }: { steps: InterfaceSteps; scalers: Scalers },
+): Sparsification {
   const { job } = context;
   const { elements, topology, tally } = level;
+  const [keptOf, coarseAt] = [slotTable(job, topology.interfaces), slotTable(job, topology.interfaces)];
   const bases: CoarseBases = {
-    kept: slotTable(job, topology.interfaces),
-    at: slotTable(job, topology.interfaces),
-    refused: scalers.refused,
+    kept: (side) => keptOf[topology.sideInterface[side]],
+    columns: (side) => {
+      const [p, size] = [topology.sideInterface[side], elements.sideSize(side)];
+      return keptOf[p] < size ? block(coarseAt[p], size, keptOf[p]) : undefined;
+    },
   };
-  const basisWords = (p: number): number => (context.definite ? 1 : 2) * elements.size[p] ** 2;
+  const basisWords = (p: number): number => (context.symmetric ? 1 : 2) * elements.size[p] ** 2;
 
   const compress = (p: number): void => {
     const size = elements.size[p];
-    const q = block(job.heap.allocate(size * size), size, size);
-    bases.at[p] = q.at;
+    const q = allocateBlock(context, size, size);
+    coarseAt[p] = q.at;
     if (scalers.refused[p] || tally.broken) {
       couplings.consume(p, () => {});
       setIdentity(context, q);
-      bases.kept[p] = size;
+      keptOf[p] = size;
     } else {
-      bases.kept[p] = findBasis(context, level, couplings, p, q);
+      keptOf[p] = findBasis(context, level, couplings, p, q);
     }
     level.basisAt[p] = job.heap.allocate(basisWords(p));
     scalers.of(p).writeBases(q, level.basisAt[p]);
-    tally.add(level.unitOf(p), Count.kept, bases.kept[p]);
+    tally.add(level.unitOf(p), Count.kept, keptOf[p]);
     tally.add(level.unitOf(p), Count.entries, basisWords(p));
   };
 
@@ -53,7 +60,10 @@ export function sparsifyInterfaces(context: Context, level: Level, scalers: Scal
     priority: () => Priority.sparsify,
     task: (s) => {
       for (let side = elements.firstSide(s); side < elements.endSide(s); side++) {
-        couplings.send(side, (piece) => condenseCoupling(context, elements, s, side, piece));
+        const width = (context.symmetric ? 1 : 2) * (elements.order[elements.domainOf(s)] - elements.sideSize(side));
+        couplings.send(side, (piece) =>
+          condenseCoupling(context, (visit) => steps.forEachCoupling(s, side, visit), width, piece),
+        );
       }
     },
   });
@@ -64,9 +74,9 @@ export function sparsifyInterfaces(context: Context, level: Level, scalers: Scal
     priority: () => Priority.sparsify,
     task: compress,
     fulfill: (p) => {
-      const [sharers, size, kept] = [level.sharersOf(p), elements.size[p], bases.kept[p]];
+      const [sharers, size, kept] = [level.sharersOf(p), elements.size[p], keptOf[p]];
       changes.publish(sharers, { slot: p, at: level.basisAt[p], length: basisWords(p) });
-      coarse.publish(sharers, { slot: p, at: bases.at[p], length: kept < size ? size * kept : 0, tag: kept });
+      coarse.publish(sharers, { slot: p, at: coarseAt[p], length: kept < size ? size * kept : 0, tag: kept });
     },
   });
 
@@ -75,13 +85,14 @@ export function sparsifyInterfaces(context: Context, level: Level, scalers: Scal
     keys: elements.stripCount,
     indegree: (s) => level.interfaceCount(elements.domainOf(s)),
     priority: () => Priority.sparsify,
-    task: (s) => projectStrip(context, level, bases, s),
+    task: (s) => steps.projectStrip(s, bases),
+    fulfill: (s) => steps.projected?.(s),
   });
 
   const couplings = new Pieces(context, level, "coupling", (p) => geqp3.fulfill(p));
   const changes = new Mailbox(job, "change of basis", level.basisAt);
-  const coarse = new Mailbox(job, "coarse basis", bases.at, (p, kept) => {
-    bases.kept[p] = kept;
+  const coarse = new Mailbox(job, "coarse basis", coarseAt, (p, kept) => {
+    keptOf[p] = kept;
     level.forEachStripAround(p, (s) => ormqr.fulfill(s));
   });
 
@@ -90,6 +101,6 @@ export function sparsifyInterfaces(context: Context, level: Level, scalers: Scal
       const domain = elements.domainOf(strip);
       for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) condense.fulfill(s);
     },
-    release: () => freeSlots(job, bases.at),
+    release: () => freeSlots(job, coarseAt),
   };
 }

@@ -1,17 +1,17 @@
 /**
  * The trailing matrix, kept unassembled: the sum of one dense element per domain, over that domain's interfaces.
  * Blocks are then large even where interfaces are tiny, and only an interface's own small blocks cross ranks.
- * An element is stored in strips of columns, which are the tiles of its tasks. A symmetric one starts each strip at
- * its diagonal.
+ * An element is stored in strips of columns, which are the tiles of its tasks. For Cholesky, a strip starts at its
+ * diagonal. For QR, the element is E in a sum of terms E'E: an upper trapezoid, with at most as many rows as columns.
  */
 import { block } from "../../kernels/index.js";
 import type { InterfaceLevel } from "../../partition/interfaces.js";
-import type { Context } from "./context.js";
+import type { Context, Factorization } from "./context.js";
 import { region, type Region } from "./region.js";
 
 export const WIDEST_TILE = 256;
 const NARROWEST_STRIP = 64;
-/** Strips of a symmetric element store 1 / (2 STRIPS) of it more than its triangle. */
+/** Strips of a Cholesky element store 1 / (2 STRIPS) of it more than its triangle. */
 const STRIPS = 6;
 
 /** Which columns go together. `firstSide` and `endSide` are set only where strips keep interfaces whole. */
@@ -30,6 +30,8 @@ export class Elements {
   readonly offset: Int32Array;
   /** The heap position of each strip. */
   readonly at: Float64Array;
+  /** For QR, the rows of each element that is on this rank. */
+  readonly height: Float64Array;
   private readonly strips: Strips;
   private readonly firstColumn: Int32Array;
 
@@ -37,8 +39,8 @@ export class Elements {
     readonly topology: InterfaceLevel,
     /** The number of unknowns in each interface. */
     readonly size: Int32Array,
-    readonly symmetric: boolean,
-    cut: (elements: Elements) => { strips: Strips; at: Float64Array },
+    private readonly factorization: Factorization,
+    cut: (elements: Elements) => { strips: Strips; at: Float64Array; height: Float64Array },
   ) {
     const { domains, sideInterface, sideDomain } = topology;
     this.order = new Int32Array(domains);
@@ -47,7 +49,7 @@ export class Elements {
       this.offset[side] = this.order[sideDomain[side]];
       this.order[sideDomain[side]] += size[sideInterface[side]];
     }
-    ({ strips: this.strips, at: this.at } = cut(this));
+    ({ strips: this.strips, at: this.at, height: this.height } = cut(this));
     const { domain, width } = this.strips;
     this.firstColumn = new Int32Array(width.length);
     for (let s = 1; s < width.length; s++) {
@@ -59,10 +61,10 @@ export class Elements {
   static plan(
     topology: InterfaceLevel,
     size: Int32Array,
-    shape: { symmetric: boolean; wholeInterfaces: boolean },
+    shape: { factorization: Factorization; wholeInterfaces: boolean },
     table: (slots: number) => Float64Array,
   ): Elements {
-    return new Elements(topology, size, shape.symmetric, (elements) => {
+    return new Elements(topology, size, shape.factorization, (elements) => {
       const first = new Int32Array(topology.domains + 1);
       const strips: Strips = { first, domain: [], width: [], firstSide: [], endSide: [] };
       for (let domain = 0; domain < topology.domains; domain++) {
@@ -72,18 +74,18 @@ export class Elements {
         else elements.cutEvenly(domain, Math.ceil(order / width), strips);
         first[domain + 1] = strips.width.length;
       }
-      return { strips, at: table(strips.width.length) };
+      return { strips, at: table(strips.width.length), height: table(topology.domains) };
     });
   }
 
   /** The same strips, once each interface has shrunk to `kept` unknowns. */
   shrunk(kept: Int32Array): Elements {
-    return new Elements(this.topology, kept, this.symmetric, (elements) => {
+    return new Elements(this.topology, kept, this.factorization, (elements) => {
       const width = this.strips.width.map((_, s) => {
         const last = this.endSide(s) - 1;
         return elements.offset[last] + elements.sideSize(last) - elements.offset[this.firstSide(s)];
       });
-      return { strips: { ...this.strips, width }, at: this.at };
+      return { strips: { ...this.strips, width }, at: this.at, height: this.height };
     });
   }
 
@@ -121,8 +123,10 @@ export class Elements {
 
   strip(strip: number): Region {
     const column = this.firstColumn[strip];
-    const row = this.symmetric ? column : 0;
-    return region(block(this.at[strip], this.order[this.domainOf(strip)] - row, this.strips.width[strip]), row, column);
+    const domain = this.domainOf(strip);
+    const row = this.factorization === "cholesky" ? column : 0;
+    const rows = this.factorization === "qr" ? this.height[domain] : this.order[domain] - row;
+    return region(block(this.at[strip], rows, this.strips.width[strip]), row, column);
   }
 
   /** Gives a strip its storage, all zero. */

@@ -1,5 +1,6 @@
 /** The matrix as a sum of small ones, one for each cell, as in a finite-element code before assembly. */
-import { sharedFloat64, sharedInt32, sharedUint8 } from "../../matrix/shared.js";
+import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
+import type { BoundaryEdges } from "../../partition/boundary-edges.js";
 import type { Cells } from "../../partition/cells.js";
 import { lowerBound } from "../../partition/sets.js";
 import type { Job } from "../../runtime/index.js";
@@ -14,8 +15,6 @@ export interface CellMatrices {
   /** a_ji; absent where the matrix is symmetric. */
   readonly upper?: Float64Array;
   readonly diagonal: Float64Array;
-  /** 1 at the first of an unknown's places, over all ranks. */
-  readonly owned: Uint8Array;
   readonly startsFront: Uint8Array;
 }
 
@@ -27,6 +26,7 @@ export class CellExtractor {
     private readonly job: Job,
     private readonly graph: WeightedGraph,
     private readonly cells: Cells,
+    private readonly edges: BoundaryEdges,
   ) {}
 
   /** The matrices of the cells from `first` up to `end`. All threads of the rank that has the matrix call it. */
@@ -45,7 +45,6 @@ export class CellExtractor {
         lower: sharedFloat64(entries),
         upper: this.graph.mirrored && sharedFloat64(entries),
         diagonal: sharedFloat64(places),
-        owned: sharedUint8(places),
         startsFront: cells.startsFront.subarray(base, base + places),
       };
     });
@@ -68,9 +67,9 @@ export class CellExtractor {
   private countEntries(cell: number): number {
     const placeOf = this.numberPlaces(cell);
     const { start, neighbours } = this.graph;
-    const { vertexAt, hierarchy, boundaryEdges } = this.cells;
+    const { vertexAt, hierarchy } = this.cells;
     const [first, interior] = [hierarchy.cellStart[cell], hierarchy.interiorSize[cell]];
-    let count = boundaryEdges.start[cell + 1] - boundaryEdges.start[cell];
+    let count = this.edges.start[cell + 1] - this.edges.start[cell];
     for (let j = 0; j < interior; j++) {
       const v = vertexAt[first + j];
       for (let e = start[v], end = start[v + 1]; e < end; e++) count += (j - placeOf[neighbours[e]]) >>> 31;
@@ -81,7 +80,7 @@ export class CellExtractor {
   private copyInterior(cell: number, into: CellMatrices, offset: number, entry: number): void {
     const placeOf = this.numberPlaces(cell);
     const { start, neighbours, values, mirrored = values } = this.graph;
-    const { entryStart, later, lower, upper, diagonal, owned } = into;
+    const { entryStart, later, lower, upper, diagonal } = into;
     const { vertexAt, hierarchy } = this.cells;
     const [first, interior] = [hierarchy.cellStart[cell], hierarchy.interiorSize[cell]];
     for (let j = 0; j < interior; j++) {
@@ -96,13 +95,13 @@ export class CellExtractor {
       }
       entryStart[offset + j + 1] = entry;
     }
-    owned.fill(1, offset, offset + interior);
   }
 
   private copyBoundary(cell: number, into: CellMatrices, offset: number, endEntry: number): void {
     const placeOf = this.placeOf!;
     const { start, neighbours, values, mirrored = values } = this.graph;
-    const { vertexAt, hierarchy, boundaryEdges: edges } = this.cells;
+    const { edges } = this;
+    const { vertexAt, hierarchy } = this.cells;
     const { firstSide, sideInterface, sidesOf } = hierarchy.levels[0];
     const endEdge = edges.start[cell + 1];
     let edge = edges.start[cell];
@@ -121,7 +120,6 @@ export class CellExtractor {
         }
         into.entryStart[offset + j + 1] = entry;
         if (!isOwner) continue;
-        into.owned[offset + j] = 1;
         const e = lowerBound(neighbours, start[v], start[v + 1], v);
         if (e < start[v + 1] && neighbours[e] === v) into.diagonal[offset + j] = values[e];
       }

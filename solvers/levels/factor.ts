@@ -1,5 +1,5 @@
 /**
- * Applies a spaND factor. On the way up, a vector is kept unassembled like the matrix: each domain holds a term of the
+ * Applies a factor. On the way up, a vector is kept unassembled like the matrix: each domain holds a term of the
  * values on its boundary, and needs nothing but its children's. One exchange then sums the fine unknowns of all levels.
  * On the way down, each domain gets its boundary values from its parent.
  */
@@ -35,7 +35,7 @@ function giveToChildren(steps: Steps, domain: number, work: Float64Array): void 
   }
 }
 
-export class SpandFactor {
+export class HierarchicalFactor {
   /** Over all ranks. */
   readonly entries: number;
   readonly perturbedPivots: number;
@@ -61,7 +61,7 @@ export class SpandFactor {
     const plan = planSweeps(context, levels);
     this.kernels = context.kernels;
     this.scaling = context.scaling;
-    this.owned = context.matrices.owned;
+    this.owned = context.layout.unknowns.owned;
     this.fine = plan.fine;
     this.steps = levels.map(({ stepsAt, stepCount, first, end }, index) => ({
       ...plan.levels[index],

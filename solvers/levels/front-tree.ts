@@ -1,4 +1,9 @@
-import type { CellMatrices } from "../distributed/cell-matrices.js";
+/** Eliminating place j joins the places later[entryStart[j], entryStart[j + 1]), counted from their cell's start. */
+export interface CellPattern {
+  readonly entryStart: Int32Array;
+  readonly later: Int32Array;
+  readonly startsFront: Uint8Array;
+}
 
 export const NONE = -1;
 
@@ -35,11 +40,11 @@ export class FrontTree {
   }
 
   /** The cell has `places` places from `base` on. */
-  analyse(matrices: CellMatrices, base: number, interior: number, places: number): void {
+  analyse(pattern: CellPattern, base: number, interior: number, places: number): void {
     if (this.frontOf.length < places + 2) this.reserve(2 * places + 2);
     this.count = 0;
     for (let j = 0; j < interior; j++) {
-      if (j === 0 || matrices.startsFront[base + j] !== 0) this.firstPivot[this.count++] = j;
+      if (j === 0 || pattern.startsFront[base + j] !== 0) this.firstPivot[this.count++] = j;
       this.frontOf[j] = this.count - 1;
     }
     this.firstPivot[this.count] = interior;
@@ -47,7 +52,7 @@ export class FrontTree {
     this.firstChild.fill(NONE, 0, this.count + 1);
 
     for (let front = 0; front < this.count; front++) {
-      this.markBorder(front, matrices, base);
+      this.markBorder(front, pattern, base);
       this.collectBorder(front, places);
       if (this.border(front) === 0) continue;
       const parent = this.frontOf[this.rows[this.firstRow[front]]];
@@ -65,7 +70,7 @@ export class FrontTree {
     this.marks = new Int32Array((places >> 5) + 1);
   }
 
-  private markBorder(front: number, { entryStart, later }: CellMatrices, base: number): void {
+  private markBorder(front: number, { entryStart, later }: CellPattern, base: number): void {
     const { marks, rows, firstRow } = this;
     const endEntry = entryStart[base + this.firstPivot[front + 1]];
     for (let e = entryStart[base + this.firstPivot[front]]; e < endEntry; e++) marks[later[e] >> 5] |= 1 << later[e];

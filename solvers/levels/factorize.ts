@@ -1,42 +1,47 @@
 /**
- * Sparsified nested dissection (Cambier and Darve, "A task-based distributed parallel sparsified nested dissection
- * algorithm", 2021). O(N) in 2D and O(N log N) in 3D, where interfaces have low rank.
+ * The levels of a sparsified factorization: eliminate, scale, sparsify, merge (Cambier and Darve, 2021, Algorithm 1).
+ * O(N) in 2D and O(N log N) in 3D, where interfaces have low rank.
  */
 import { freeSlots } from "../distributed/mailbox.js";
 import { Cancelled } from "../monitor.js";
 import type { LevelReport } from "../report.js";
 import type { Context } from "./context.js";
 import { eliminateInteriors } from "./eliminate.js";
-import { SpandFactor } from "./factor.js";
+import { HierarchicalFactor } from "./factor.js";
 import { Level } from "./level.js";
-import { scaleInterfaces, Scalers } from "./scale.js";
+import type { Method } from "./method.js";
+import { scaleInterfaces } from "./scale.js";
+import { Scalers } from "./scaler.js";
 import { sparsifyInterfaces } from "./sparsify.js";
 import { Count } from "./tally.js";
 
 /** Flows are declared from last to first, since each one fulfills the next. */
-function factorLevel(context: Context, level: Level): void {
+function factorLevel(context: Context, method: Method, level: Level): void {
   if (level.sparsified) {
     const scalers = new Scalers(context, level);
-    const sparsify = sparsifyInterfaces(context, level, scalers);
-    const scale = scaleInterfaces(context, level, scalers, sparsify.scaled);
-    eliminateInteriors(context, level, scale);
+    const interfaces = { scalers, steps: method.interfaceSteps(level, scalers) };
+    const sparsify = sparsifyInterfaces(context, level, interfaces);
+    const scale = scaleInterfaces(context, level, interfaces, sparsify.scaled);
+    eliminateInteriors(context, method, level, scale);
     context.job.join();
     context.job.once(() => [scalers, sparsify].forEach((stage) => stage.release()));
   } else {
-    eliminateInteriors(context, level, () => {});
+    eliminateInteriors(context, method, level, () => {});
     context.job.join();
   }
   level.conclude();
 }
 
-function describe(level: Level, seconds: number): LevelReport {
+function describe({ factorization }: Context, level: Level, seconds: number): LevelReport {
   const sum = (values: Int32Array): number => values.reduce((total, value) => total + value, 0);
+  const remaining = sum(level.trailing.size);
   return {
     domains: level.topology.domains,
     interfaces: level.topology.interfaces,
     eliminated: sum(level.interior),
-    sparsified: sum(level.elements.size) - sum(level.trailing.size),
-    remaining: sum(level.trailing.size),
+    sparsified: sum(level.elements.size) - remaining,
+    remaining,
+    ...(factorization === "qr" && remaining > 0 && { aspectRatio: level.tally.total(Count.rows) / remaining }),
     largestInterface: level.trailing.size.reduce((most, size) => Math.max(most, size), 0),
     factorEntries: level.tally.total(Count.entries),
     seconds,
@@ -44,7 +49,11 @@ function describe(level: Level, seconds: number): LevelReport {
 }
 
 /** Undefined where Cholesky breaks down, and so the matrix is not definite. */
-export function factorLevels(context: Context, onLevel: (report: LevelReport) => void): SpandFactor | undefined {
+export function factorLevels(
+  context: Context,
+  method: Method,
+  onLevel: (report: LevelReport) => void,
+): HierarchicalFactor | undefined {
   const { job, layout } = context;
   const levels: Level[] = [];
   const abandon = (): undefined => {
@@ -55,14 +64,14 @@ export function factorLevels(context: Context, onLevel: (report: LevelReport) =>
     const started = performance.now();
     const level = new Level(context, levels.at(-1));
     levels.push(level);
-    factorLevel(context, level);
+    factorLevel(context, method, level);
     if (level.tally.total(Count.breakdowns) > 0) return abandon();
     try {
-      onLevel(describe(level, (performance.now() - started) / 1000));
+      onLevel(describe(context, level, (performance.now() - started) / 1000));
     } catch (error) {
       if (error instanceof Cancelled) abandon();
       throw error;
     }
   }
-  return new SpandFactor(context, levels);
+  return new HierarchicalFactor(context, levels);
 }

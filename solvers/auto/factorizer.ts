@@ -1,0 +1,130 @@
+/** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
+import { isSymmetric } from "../../matrix/sparse.js";
+import type { SparseMatrix } from "../../matrix/types.js";
+import type { Job } from "../../runtime/index.js";
+import { chooseDepth } from "../levels/depth.js";
+import type { HierarchicalFactor } from "../levels/factor.js";
+import { fromRoot, type Monitor } from "../monitor.js";
+import type { MethodOptions } from "../options.js";
+import type { LevelReport, StepReport } from "../report.js";
+import { hasDefiniteDiagonal } from "../spand/balance.js";
+import { SpandSystem } from "../spand/system.js";
+import { SpaqrSystem } from "../spaqr/system.js";
+import type { Given, System } from "../system.js";
+import type { Factored } from "./block-solve.js";
+import { Ladder, type Rung, type Traits } from "./ladder.js";
+
+function traitsOf(a: SparseMatrix): Traits {
+  const symmetric = isSymmetric(a);
+  return { square: a.rows === a.columns, symmetric, mayBeDefinite: symmetric && hasDefiniteDiagonal(a) };
+}
+
+export class Factorizer {
+  /** The factorizations that were tried on the present values, and the levels of the last. */
+  steps: StepReport[] = [];
+  levels: LevelReport[] = [];
+  readonly shape: { rows: number; columns: number };
+  private readonly ladder: Ladder;
+  private readonly tree: ReturnType<typeof chooseDepth>;
+  private traits: Traits | undefined;
+  private rung: Rung | undefined;
+  private system: System | undefined;
+  /** Whether `system` holds the present values, in the row order that they need as far as is known. */
+  private systemState: "current" | "old values" | "old order" = "old values";
+  private factor: HierarchicalFactor | undefined;
+
+  constructor(
+    job: Job,
+    public given: Given | undefined,
+    options: MethodOptions,
+  ) {
+    this.ladder = new Ladder(options);
+    this.shape = fromRoot(job, () => ({ rows: given!.matrix.rows, columns: given!.matrix.columns }));
+    this.tree = chooseDepth(Math.min(this.shape.rows, this.shape.columns), options.skip);
+  }
+
+  /** Takes new values on the same pattern, on rank 0. They are factored when next needed, with the same partition. */
+  setValues(job: Job, matrix: SparseMatrix | undefined): void {
+    this.release(job);
+    this.given &&= { ...this.given, matrix: matrix! };
+    [this.traits, this.systemState, this.steps] = [undefined, "old values", []];
+  }
+
+  /** Factors, unless that is done. */
+  factorize(monitor: Monitor): Factored {
+    if (!this.traits) {
+      this.traits = monitor.time("partition", () => fromRoot(monitor.job, () => traitsOf(this.given!.matrix)));
+      this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits);
+    }
+    while (!this.factor) {
+      this.factor = this.tryRung(monitor, this.rung!);
+      if (!this.factor) this.rung = this.ladder.afterBreakdown(this.rung!);
+    }
+    return { system: this.system!, factor: this.factor, unknowns: this.shape.columns };
+  }
+
+  /** Whether there is anything better to try than the present factor. */
+  get canClimb(): boolean {
+    return this.system!.outdated || this.ladder.above(this.rung!, this.factor!) !== undefined;
+  }
+
+  climb(job: Job): void {
+    if (this.system!.outdated) this.systemState = "old order";
+    else this.rung = this.ladder.above(this.rung!, this.factor!);
+    this.release(job);
+  }
+
+  /** Frees the factor. */
+  release(job: Job): void {
+    this.factor?.release(job);
+    this.factor = undefined;
+  }
+
+  private distribute(job: Job, { factorization }: Rung): System {
+    const { given, system } = this;
+    const { depth } = this.tree;
+    if (factorization === "qr") {
+      return new SpaqrSystem(job, given, { depth, previous: system instanceof SpaqrSystem ? system : undefined });
+    }
+    const previous = system instanceof SpandSystem ? system : undefined;
+    const keepOrder = this.systemState === "old values";
+    return new SpandSystem(job, given, {
+      factorization,
+      symmetric: this.traits!.symmetric,
+      depth,
+      previous,
+      keepOrder,
+    });
+  }
+
+  private tryRung(monitor: Monitor, rung: Rung): HierarchicalFactor | undefined {
+    if (this.systemState !== "current" || this.system!.factorization !== rung.factorization) {
+      monitor.checkpoint({ phase: "partition" });
+      this.system = monitor.time("partition", () => this.distribute(monitor.job, rung));
+      this.systemState = "current";
+    }
+    const system = this.system!;
+    const levels: LevelReport[] = [];
+    const announce = (): void =>
+      monitor.checkpoint({ phase: "factor", level: levels.length, levels: this.tree.depth + 1, tol: rung.tol });
+    announce();
+    const factor = monitor.time("factor", () =>
+      system.factorize(monitor.job, { ...rung, firstSparsified: this.tree.firstSparsified }, (level) => {
+        levels.push(level);
+        announce();
+      }),
+    );
+    this.levels = levels;
+    this.steps.push({
+      method: rung.factorization === "qr" ? "spaqr" : "spand",
+      factorization: rung.factorization,
+      krylov: system.krylov.name,
+      tol: rung.tol,
+      outcome: factor ? "factored" : "not-definite",
+      iterations: 0,
+      factorEntries: factor?.entries ?? 0,
+      perturbedPivots: factor?.perturbedPivots ?? 0,
+    });
+    return factor;
+  }
+}

@@ -1,0 +1,36 @@
+/** Small operations on blocks that have no kernel of their own. */
+import { block, type Block } from "../../kernels/index.js";
+import type { Context } from "./context.js";
+
+type Machine = Pick<Context, "job" | "kernels">;
+
+/** A block with `spare` more words behind it. */
+export function allocateBlock({ job }: Machine, rows: number, columns: number, spare: number = 0): Block {
+  return block(job.heap.allocate(rows * columns + spare), rows, columns);
+}
+
+export function wordAfter({ at, rows, columns }: Block): number {
+  return at + rows * columns;
+}
+
+export function setIdentity({ job, kernels }: Machine, square: Block): void {
+  kernels.fill(square, 0);
+  for (let i = 0; i < square.rows; i++) job.heap.words[square.at + i * (square.stride + 1)] = 1;
+}
+
+export function clearBelowDiagonal({ job }: Machine, { at, rows, columns, stride }: Block): void {
+  const { words } = job.heap;
+  for (let j = 0; j < columns; j++) for (let i = j + 1; i < rows; i++) words[at + i + j * stride] = 0;
+}
+
+/** Sets the square `lower` to R' of a QR of `tall`, and frees that. It needs a spare word for each column. */
+export function reduceToTriangle({ job, kernels }: Machine, tall: Block, lower: Block): void {
+  kernels.geqrf(tall, wordAfter(tall));
+  kernels.fill(lower, 0);
+  const { words } = job.heap;
+  for (let i = 0; i < Math.min(tall.rows, tall.columns); i++) {
+    for (let j = i; j < tall.columns; j++)
+      words[lower.at + j + i * lower.stride] = words[tall.at + i + j * tall.stride];
+  }
+  job.heap.free(tall.at);
+}

@@ -1,0 +1,64 @@
+/** Block scaling: every interface's diagonal block becomes the identity, so that one tolerance suits all couplings. */
+import { Mailbox } from "../distributed/mailbox.js";
+import { Priority, type Context } from "./context.js";
+import { pivotKernel } from "./eliminate.js";
+import type { Level } from "./level.js";
+import type { InterfaceSteps } from "./method.js";
+import { Pieces } from "./pieces.js";
+import { Scaler, type Scalers } from "./scaler.js";
+
+/** Declares the flows, and returns what starts them for a domain. `scaled` hears of each strip that is done. */
+export function scaleInterfaces(
+  context: Context,
+  level: Level,
+  { steps, scalers }: { steps: InterfaceSteps; scalers: Scalers },
+  scaled: (strip: number) => void,
+): (domain: number) => void {
+  const { job } = context;
+  const { elements, topology, tally } = level;
+
+  const factorDiagonal = (p: number): void => {
+    scalers.at[p] = job.heap.allocate(Scaler.words(context, elements.size[p]));
+    const scaler = scalers.of(p);
+    if (steps.factorDiagonal(p, diagonals, scaler)) {
+      tally.addPivots(level.unitOf(p), scaler.lower, scaler.pivotsAt);
+      scaler.balance();
+    } else {
+      scalers.refused[p] = 1;
+      scaler.makeIdentity();
+    }
+  };
+
+  const pivot = job.flow(`scale ${pivotKernel(context)}`, {
+    keys: topology.interfaces,
+    indegree: (p) => level.sideCount(p),
+    priority: () => Priority.scale,
+    task: factorDiagonal,
+    fulfill: (p) => {
+      const length = Scaler.words(context, elements.size[p]);
+      factors.publish(level.sharersOf(p), { slot: p, at: scalers.at[p], length, tag: scalers.refused[p] });
+    },
+  });
+
+  const trsm = job.flow("scale trsm", {
+    keys: elements.stripCount,
+    indegree: (s) => level.interfaceCount(elements.domainOf(s)),
+    priority: () => Priority.scale,
+    task: (s) => tally.broken || steps.scaleStrip(s),
+    fulfill: scaled,
+  });
+
+  const diagonals = new Pieces(context, level, "diagonal block", (p) => pivot.fulfill(p));
+  const factors = new Mailbox(job, "scaler", scalers.at, (p, refused) => {
+    scalers.refused[p] = refused;
+    level.forEachStripAround(p, (s) => trsm.fulfill(s));
+  });
+
+  return (domain) => {
+    for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) {
+      for (let side = elements.firstSide(s); side < elements.endSide(s); side++) {
+        diagonals.send(side, (piece) => steps.writeDiagonalPiece(s, side, piece));
+      }
+    }
+  };
+}
