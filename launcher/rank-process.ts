@@ -28,8 +28,12 @@ for (const signal of ["SIGTERM", "SIGHUP"] as const) process.once(signal, () => 
 process.on("disconnect", () => die("SIGKILL"));
 if (!process.connected) die("SIGKILL");
 
-const rank = new Rank(settings, send);
-process.on("message", (command: ChildCommand) => {
-  if (command.type === "ping") send({ type: "pong" });
-  else rank.obey(command);
-});
+try {
+  const rank = new Rank(settings, send);
+  process.on("message", (command: ChildCommand) => {
+    if (command.type === "ping") send({ type: "pong" });
+    else rank.obey(command);
+  });
+} catch (error) {
+  send({ type: "failed", message: (error as Error).message });
+}

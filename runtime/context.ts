@@ -43,7 +43,7 @@ export interface RankMemory {
 
 export function allocateRankMemory({ ranks, threads }: RankSettings): RankMemory {
   return {
-    arena: reserve(Math.min(ARENA_BYTES, totalmem() / 2)),
+    arena: reserve(Math.min(ARENA_BYTES, totalmem() / 2), 1 / 8),
     uplink: sharedCells(threads),
     tray: Courier.allocate(),
     team: Team.allocate(threads),
@@ -102,7 +102,7 @@ export class Context {
     this.channels = new Channels(settings, this.arena, this.mail);
 
     // Only compute threads hold the heap, so it returns to the system when they end, not at some later collection.
-    courier.heap = this.team.share(Call.start, () => reserve(Math.min(MAX_HEAP_BYTES, HEAP_SHARE * totalmem())));
+    courier.heap = this.team.share(Call.start, () => reserve(Math.min(MAX_HEAP_BYTES, HEAP_SHARE * totalmem()), 1 / 2));
     this.heap = new SharedHeap(courier.heap, "the heap");
   }
 

@@ -5,6 +5,7 @@ import { Piscina } from "piscina";
 import { allocateRankMemory, type RankMemory, type ThreadSetup } from "../context.js";
 import { Arena } from "../memory/arena.js";
 import { withSharedArrays } from "../memory/arrays.js";
+import { addPressure, newSharedBytes } from "../memory/pressure.js";
 import { Mail } from "../network/mail.js";
 import type { Transport } from "../network/transport.js";
 import { Idlers } from "../threads/idlers.js";
@@ -98,6 +99,7 @@ export class Rank {
     for (const port of this.uplinks) {
       for (let late; (late = receiveMessageOnPort(port));) this.report(late.message as Report);
     }
+    addPressure(newSharedBytes([shared, results]));
     const sum = (count: "tasks" | "bytesSent"): number => results.reduce((total, result) => total + result[count], 0);
     this.report({
       type: "done",

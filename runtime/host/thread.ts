@@ -4,6 +4,7 @@ import { Context, type ThreadSetup } from "../context.js";
 import { Fault } from "../fault.js";
 import { runProgram } from "../job.js";
 import { withoutViewsOf } from "../memory/arrays.js";
+import { addPressure, newSharedBytes } from "../memory/pressure.js";
 import type { RunRequest } from "./protocol.js";
 
 export interface ThreadResult {
@@ -32,6 +33,7 @@ async function load({ module, name }: RunRequest): Promise<Entry> {
 export async function run(request: RunRequest): Promise<ThreadResult> {
   const { settings, seat, executor, mail, heap } = context;
   executor.tasksRun = mail.bytesSent = 0;
+  addPressure(newSharedBytes(request));
   try {
     const entry = await load(request);
     const returned = await runProgram(context, (job) => entry(job, request.input, request.rootInput));

@@ -1,5 +1,6 @@
 /// <reference lib="es2024.sharedmemory" />
 /** Reserves address space. The system commits a page when it is first touched. */
+import { readFileSync } from "node:fs";
 import { Fault } from "../fault.js";
 
 const MEBIBYTE = 2 ** 20;
@@ -25,13 +26,26 @@ function fence(): SharedArrayBuffer | undefined {
   return attempt(0, { maxByteLength: FENCE_BYTES });
 }
 
-/** A buffer of about `bytes`, or of less if the system refuses that much. */
-export function reserve(bytes: number): SharedArrayBuffer {
-  const before = fence();
-  for (let size = bytes; size >= LEAST_BYTES; size /= 2) {
+/** What `ulimit -v` still allows, on Linux. Batch systems often set it. */
+function addressSpaceLeft(): number {
+  try {
+    const limit = /^Max address space\s+(\d+)/m.exec(readFileSync("/proc/self/limits", "latin1"));
+    if (limit === null) return Infinity;
+    return Number(limit[1]) - 1024 * Number(/^VmSize:\s*(\d+)/m.exec(readFileSync("/proc/self/status", "latin1"))![1]);
+  } catch {
+    return Infinity;
+  }
+}
+
+/** A buffer of about `bytes`; or of less, if the system refuses that or it passes `share` of the address space left. */
+export function reserve(bytes: number, share: number): SharedArrayBuffer {
+  const allowed = share * addressSpaceLeft();
+  const fenceIfRoom = (): unknown => (allowed > bytes + 2 * FENCE_BYTES ? fence() : undefined);
+  const before = fenceIfRoom();
+  for (let size = Math.min(bytes, allowed); size >= LEAST_BYTES; size /= 2) {
     const buffer = attempt(Math.floor(size / MEBIBYTE) * MEBIBYTE);
     if (buffer === undefined) continue;
-    fences.set(buffer, [before, fence()]);
+    fences.set(buffer, [before, fenceIfRoom()]);
     return buffer;
   }
   throw new Fault("out of memory: the system refuses to reserve a heap");

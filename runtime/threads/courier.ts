@@ -4,6 +4,7 @@
  */
 import { type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import { kindOf, replaceWithin, type TypedArray, viewOf } from "../memory/arrays.js";
+import { addPressure, newSharedBytes } from "../memory/pressure.js";
 
 /** A private vector up to this length, such as the result of a reduction, goes by the tray and saves a clone. */
 export const SHORT_VECTOR = 512;
@@ -16,6 +17,8 @@ const BY_PORT = -2;
 interface HeapView {
   spandrelHeapView: [kind: number, byteOffset: number, length: number];
 }
+
+type Delivery = [contents: unknown, hasStandIns: boolean, newSharedBytes: number];
 
 export class Courier {
   /** The heap's buffer, once there is one. */
@@ -38,8 +41,11 @@ export class Courier {
       this.tray[0] = value.length;
       this.tray.set(value, 1);
     } else {
-      const parcel = replaceWithin(value, (part) => this.standIn(part));
-      for (const port of this.ports) port.postMessage([parcel, !Object.is(parcel, value)]);
+      const contents = replaceWithin(value, (part) => this.standIn(part));
+      const bytes = this.heap === undefined ? 0 : newSharedBytes(contents);
+      const delivery: Delivery = [contents, !Object.is(contents, value), bytes];
+      for (const port of this.ports) port.postMessage(delivery);
+      addPressure(bytes);
       this.tray[0] = BY_PORT;
     }
   }
@@ -48,8 +54,9 @@ export class Courier {
     const length = this.tray[0];
     if (length === NOTHING) return undefined;
     if (length !== BY_PORT) return this.tray.slice(1, 1 + length);
-    const [parcel, hasStandIns] = receiveMessageOnPort(this.ports[0])!.message as [unknown, boolean];
-    return hasStandIns ? replaceWithin(parcel, (part) => this.original(part)) : parcel;
+    const [contents, hasStandIns, bytes] = receiveMessageOnPort(this.ports[0])!.message as Delivery;
+    addPressure(bytes);
+    return hasStandIns ? replaceWithin(contents, (part) => this.original(part)) : contents;
   }
 
   private standIn(part: object): object {

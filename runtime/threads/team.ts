@@ -61,7 +61,7 @@ export class Team {
     let value: T | undefined;
     this.meet(call, () => {
       value = make();
-      if (this.seat.threads > 1) this.courier.post(value);
+      this.courier.post(value);
     });
     return (this.seat.thread === 0 ? value : this.courier.collect()) as T;
   }

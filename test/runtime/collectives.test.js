@@ -1,4 +1,6 @@
+import assert from "node:assert/strict";
 import { test } from "node:test";
+import { Cluster } from "../../dist/launcher/cluster.js";
 import { run, withCluster } from "./support.js";
 
 // The programs make the assertions, on every thread.
@@ -21,3 +23,9 @@ for (const [ranks, threads] of [
         await t.test("a root may await while the others wait", () => run(cluster, "collectives", "lateRoot"));
     }));
 }
+
+test("shared results that the program drops do not pile up", async () => {
+  const cluster = await Cluster.start({ ranks: 1, threads: 2, hostFirstRank: false });
+  const { ranks } = await run(cluster, "collectives", "discardedResults").finally(() => cluster.close());
+  assert.ok(ranks[0].peakBytes < 700e6, `${ranks[0].peakBytes} bytes`);
+});

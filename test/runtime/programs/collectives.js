@@ -72,3 +72,8 @@ export async function lateRoot(job) {
   assert.equal(job.broadcast(job.rank === 0 ? "late" : undefined), "late");
   job.barrier();
 }
+
+/** 960 MB in all, of which only the latest 16 MB are alive. */
+export function discardedResults(job) {
+  for (let i = 0; i < 60; i++) job.once(() => new Float64Array(new SharedArrayBuffer(16e6)).fill(1));
+}
