@@ -5,7 +5,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildProblem } from "../matrix/gallery/index.js";
-import { dissect, type Loop } from "../partition/dissect.js";
+import { dissect } from "../partition/dissect.js";
+import type { Loop } from "../partition/types.js";
 
 const PROBLEMS = ["poisson2d,n=512", "poisson3d,n=48", "slab,n=100", "biharmonic2d,n=300", "beam,n=14"];
 const CELL_SIZE = 1000;

@@ -1,7 +1,6 @@
 /** Nested dissection (George, 1973) by recursive bisection. O(edges log vertices). */
 import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
 import type { DenseMatrix } from "../matrix/types.js";
-import type { Job } from "../runtime/index.js";
 import { AdviceTable } from "./advice.js";
 import { compress, expand } from "./compress.js";
 import { denseDegree } from "./dense.js";
@@ -9,9 +8,7 @@ import { Dissector } from "./dissector.js";
 import type { Ordering, Region } from "./ordering.js";
 import { closeGaps } from "./parts.js";
 import { measureSpans } from "./spans.js";
-import type { Dissection, Graph } from "./types.js";
-
-export type Loop = Pick<Job, "once" | "forEach">;
+import type { Dissection, Graph, Loop } from "./types.js";
 
 export interface DissectOptions {
   /** The number of levels of separators above the cells. */
@@ -39,26 +36,22 @@ function dissectWeighted(
 ): Dissection {
   const { depth, coordinates, parts } = options;
   const cells = 2 ** depth;
-  const { order, slot, begin, end, startsFront, adviceData, guides, sparseVertices } = loop.once(() => {
-    const order = sharedInt32(graph.vertices);
-    const slot = sharedInt32(graph.vertices);
-    const ordering = { graph, weights, order, slot };
-    const sparseVertices = setDenseAside(ordering);
-    const end = sharedInt32(2 * cells);
-    end[1] = sparseVertices;
-    return {
-      order,
-      slot,
-      sparseVertices,
-      begin: sharedInt32(2 * cells),
-      end,
-      startsFront: sharedUint8(graph.vertices),
-      adviceData: AdviceTable.allocate(2 * cells),
-      guides: { spans: coordinates && measureSpans(ordering, coordinates), parts: parts && closeGaps(parts) },
-    };
-  });
+  const { order, slot, begin, end, startsFront, adviceData } = loop.once(() => ({
+    order: sharedInt32(graph.vertices),
+    slot: sharedInt32(graph.vertices),
+    begin: sharedInt32(2 * cells),
+    end: sharedInt32(2 * cells),
+    startsFront: sharedUint8(graph.vertices),
+    adviceData: AdviceTable.allocate(2 * cells),
+  }));
+  const ordering = { graph, weights, order, slot };
+  const sparseVertices = loop.once(() => (end[1] = setDenseAside(ordering)));
+  const guides = {
+    spans: coordinates && measureSpans(loop, ordering, coordinates),
+    parts: parts && loop.once(() => closeGaps(parts)),
+  };
   const advice = new AdviceTable(adviceData);
-  const dissector = new Dissector({ graph, weights, order, slot }, guides, startsFront);
+  const dissector = new Dissector(ordering, guides, startsFront);
   // Until a node is split, its range is that of its whole subtree. Level 0 is that of the dense vertices.
   const regionOf = (node: number): Region => ({ begin: begin[node], end: end[node], level: 32 - Math.clz32(node) });
 

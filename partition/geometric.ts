@@ -76,9 +76,9 @@ export class GeometricBisector {
     for (let k = 0; k < end - begin; k++) {
       const v = order[begin + k];
       const at = v * stride + offset;
-      // Both are 0 or 1. They are summed and not branched on, since the processor could not predict them.
-      const isAbove = +(spans[at] >= plane);
-      const reachesAbove = +(spans[at + 1] >= plane);
+      // Sign bits, since the processor could not predict a branch on the side.
+      const isAbove = (plane - 1 - spans[at]) >>> 31;
+      const reachesAbove = (plane - 1 - spans[at + 1]) >>> 31;
       side[k] = LEFT + isAbove * (RIGHT - LEFT);
       above += isAbove;
       if (reachesAbove === isAbove) continue;

@@ -1,3 +1,8 @@
+import type { Job } from "../runtime/index.js";
+
+/** The threads that work on a dissection together. */
+export type Loop = Pick<Job, "once" | "forEach">;
+
 /** An undirected graph: every edge is listed at both of its ends. Loops may be listed too, and mean nothing. */
 export interface Graph {
   readonly vertices: number;
