@@ -13,6 +13,12 @@ static int *read_integers(size_t count) {
   return values;
 }
 
+static double now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec + 1e-9 * time.tv_nsec;
+}
+
 static void print_cost(cholmod_sparse *a, int *order, cholmod_common *common) {
   cholmod_factor *factor = cholmod_analyze_p(a, order, NULL, 0, common);
   if (factor == NULL) exit(1);
@@ -34,9 +40,9 @@ int main(void) {
   common.supernodal = CHOLMOD_SIMPLICIAL;
   print_cost(&a, order, &common);
 
-  clock_t before = clock();
+  double before = now();
   if (!cholmod_metis(&a, NULL, 0, 0, order, &common)) return 1;
-  double seconds = (double)(clock() - before) / CLOCKS_PER_SEC;
+  double seconds = now() - before;
   print_cost(&a, order, &common);
   printf("%g\n", seconds);
   return 0;
