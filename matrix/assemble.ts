@@ -128,6 +128,16 @@ function sumDuplicates(a: SparseMatrix): SparseMatrix {
   return trimmed(a);
 }
 
+/** Where a sum of duplicates has overflowed, or -1. */
+export function findOverflow({ values, imaginary, columnIndex }: SparseMatrix): number {
+  // Only summing leaves a matrix with room to spare.
+  if (columnIndex.byteLength === columnIndex.buffer.byteLength) return -1;
+  for (let k = 0; k < values.length; k++) {
+    if (!Number.isFinite(values[k]) || (imaginary && !Number.isFinite(imaginary[k]))) return k;
+  }
+  return -1;
+}
+
 /** Works in place: `a` is not valid afterwards. */
 export function dropZeros(a: SparseMatrix): SparseMatrix {
   const { rows, rowStart, columnIndex, values, imaginary } = a;

@@ -1,5 +1,5 @@
 /** The forms in which a program may hand over a matrix. Indices count from 0. */
-import { assemble, type Triplets } from "./assemble.js";
+import { assemble, findOverflow, type Triplets } from "./assemble.js";
 import { InputError } from "./errors.js";
 import { requireSparseSize } from "./limits.js";
 import { sharedFloat64 } from "./shared.js";
@@ -130,12 +130,10 @@ function refiller(pattern: SparseMatrix, slots: Int32Array): ImportedMatrix["wit
 }
 
 function withoutOverflow(a: SparseMatrix): SparseMatrix {
-  for (let k = 0; k < a.values.length; k++) {
-    if (Number.isFinite(a.values[k]) && (!a.imaginary || Number.isFinite(a.imaginary[k]))) continue;
-    const row = a.rowStart.findIndex((start) => start > k) - 1;
-    throw new InputError(`the duplicates of entry (${row}, ${a.columnIndex[k]}) add up to more than a double holds`);
-  }
-  return a;
+  const slot = findOverflow(a);
+  if (slot < 0) return a;
+  const row = a.rowStart.findIndex((start) => start > slot) - 1;
+  throw new InputError(`the duplicates of entry (${row}, ${a.columnIndex[slot]}) add up to more than a double holds`);
 }
 
 function shown(value: unknown): string {

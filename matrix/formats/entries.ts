@@ -1,4 +1,4 @@
-import { assemble, dropZeros, type Triplets } from "../assemble.js";
+import { assemble, dropZeros, findOverflow, type Triplets } from "../assemble.js";
 import { InputError } from "../errors.js";
 import { requireCount, requireSparseSize } from "../limits.js";
 import { release, scratchFloat64, scratchInt32 } from "../scratch.js";
@@ -70,7 +70,7 @@ export class Entries implements Triplets {
     if (this.symmetry !== "general" && this.usesBothTriangles()) this.refuseMirrorPairs();
     const matrix = assemble(this, this.symmetry);
     release(this.rowIndex, this.columnIndex, this.values, this.imaginary);
-    if (overflows(matrix.values) || (matrix.imaginary && overflows(matrix.imaginary))) {
+    if (findOverflow(matrix) >= 0) {
       throw new InputError(`${this.place}: duplicate entries add up to more than double precision holds`);
     }
     return dropZeros(matrix);
@@ -102,8 +102,4 @@ export class Entries implements Triplets {
       }
     }
   }
-}
-
-function overflows(values: Float64Array): boolean {
-  return values.includes(Infinity) || values.includes(-Infinity);
 }

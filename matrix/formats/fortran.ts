@@ -85,7 +85,7 @@ export class FortranReader {
     for (let k = 0; k < numbers.length && at >= 0; k++) {
       const fieldEnd = at + width;
       while (at < end && bytes[at] === SPACE) at++;
-      at = fieldEnd <= end && scanner.scan(bytes, at, fieldEnd, numbers, k) === fieldEnd ? fieldEnd : -1;
+      at = fieldEnd <= end && scanner.scan(at, fieldEnd, numbers, k) === fieldEnd ? fieldEnd : -1;
     }
     while (at >= 0 && at < end && bytes[at] === SPACE) at++;
     if (at === end) return true;

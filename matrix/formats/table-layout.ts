@@ -6,15 +6,17 @@ import { isNotFinite, parseDecimal, plain, quoted } from "../text/spelling.js";
 import type { Purpose } from "../types.js";
 
 /** A space stands for any run of blanks. */
-export type Separator = " " | "," | ";" | "|";
+export type Separator = " " | "\t" | "," | ";" | "|";
 
+/** Cells count from 0. Those of a line that are neither data nor its number are empty or hold remarks. */
 export interface TableLayout {
   readonly separator: Separator;
-  /** On each line, the leading ones included. */
   readonly cells: number;
-  /** Cells at the start of each line that are empty or number the rows. */
-  readonly leading: number;
-  readonly numbersRows: boolean;
+  /** The cell that gives each column of the matrix. */
+  readonly data: readonly number[];
+  readonly rowNumber?: number;
+  /** The names of the columns that are left out, though they have something in them. */
+  readonly skipped: readonly string[];
 }
 
 interface Heading {
@@ -24,7 +26,8 @@ interface Heading {
 
 const SAMPLE_LINES = 2000;
 const MOST_HEADINGS = 100;
-const COMMENT = /^\s*"?(?:[%!]|#(?![A-Z][A-Z/0]+[!?A]\W*$)|\/\/).*|\s[#%]\s.*/s;
+/** A spreadsheet's #DIV/0! is a missing number, not a comment. */
+const COMMENT = /^\s*"?(?:[%!]|#(?!N\/A|[A-Z/0]+[!?])|\/\/|```).*|\s[#%] .*/s;
 const ROW_NUMBER_NAMES = /^(?:|#|id|idx|index|row|node|no\.?|unnamed: 0)$/i;
 const PANDAS_HEADER = /^(?:"")?([,;\t])0(?:\1\d+)*$/;
 
@@ -52,10 +55,25 @@ function quotedCells(line: string, delimiter: string): string[] {
   }
 }
 
+/** Also true of a number that is damaged or missing, which must be reported and not passed over. */
+export function isNumberLike(cell: string): boolean {
+  return /^\(?[+-]?[.,]?\d/.test(cell) || isNotFinite(cell);
+}
+
 function isHeading(text: string): boolean {
   const first = /[^\s,;|"']+/.exec(text)?.[0] ?? "";
-  if (isNotFinite(first)) return false;
-  return !/^\(?[+-]?[.,]?\d/.test(first) || (/\p{L}{3}/u.test(text) && !/nan|inf/i.test(text));
+  // A title may start with a word such as 2D.
+  return !isNumberLike(first) || (/^\d\p{L}+$/u.test(first.replace(/[ij]$|im$/, "")) && /\p{L}{3}/u.test(text));
+}
+
+/** Whether a line above the numbers is rather one of them, with a flaw. */
+function isDamagedRow(text: string, separator: Separator, cells: number): boolean {
+  if (PANDAS_HEADER.test(text)) return false;
+  const isNumber = (word: string): boolean => !Number.isNaN(parseDecimal(word));
+  const names = cellsOf(text, separator);
+  if (names.length === cells && names.some(isNumber)) return true;
+  const numbers = text.split(/[\s,;|"]+/).filter(isNumber);
+  return numbers.length === cells && numbers.some((word) => /\.\d/.test(word));
 }
 
 /** Takes the lines above the numbers. */
@@ -71,8 +89,8 @@ async function takeHeadings(lines: LineReader): Promise<Heading[]> {
   }
   if (headings.length === 0) throw new InputError(`${lines.name}: the file is empty but for blanks and comments`);
   throw new InputError(
-    `${lines.name}, line ${headings[0].line}: ${quoted(headings[0].text)} starts no format that is known. Expected ` +
-      "a %%MatrixMarket banner, a Harwell-Boeing header, a NumPy file, an archive or a table of numbers only",
+    `${lines.name}, line ${headings[0].line}: no row of numbers follows ${quoted(headings[0].text)}. Expected ` +
+      "a %%MatrixMarket banner, a Harwell-Boeing header, a NumPy file, an archive, or lines that start with a number",
   );
 }
 
@@ -81,6 +99,8 @@ function chooseSeparator(sample: string[], header: string | undefined): Separato
   const declared = /^sep=([,;|])$/i.exec(header?.trim() ?? "")?.[1] as Separator | undefined;
   const marked = declared ?? ([";", "|"] as const).find((mark) => unquoted[0].includes(mark));
   if (marked) return marked;
+  const isTabbed = (line: string): boolean => !/\t\t|\d +[+-]?[\d.]/.test(line);
+  if (header?.includes("\t") && !header.includes(",") && [header, ...sample].every(isTabbed)) return "\t";
   const withComma = unquoted.filter((line) => line.includes(","));
   if (withComma.length === 0 || unquoted.some((line) => /\d\s+[+-]?[\d.]/.test(line))) return " ";
   // One number on each line, or two whole numbers?
@@ -110,28 +130,45 @@ export async function readTableLayout(lines: LineReader, purpose: Purpose): Prom
   }
   const separator = choice === "ambiguous" ? "," : choice;
   const rows = sample.map((line) => cellsOf(line, separator));
-  const cells = rows[0].length;
-
-  for (const { line, text } of headings) {
-    const names = cellsOf(text, separator);
-    const isDamagedRow = names.length === cells && names.some((name) => !Number.isNaN(parseDecimal(name)));
-    if (isDamagedRow && !PANDAS_HEADER.test(text)) {
-      throw new InputError(`${lines.name}, line ${line}: ${quoted(text)} is neither a header nor a row of numbers`);
-    }
+  const damaged = headings.find(({ text }) => isDamagedRow(text, separator, rows[0].length));
+  if (damaged) {
+    throw new InputError(
+      `${lines.name}, line ${damaged.line}: ${quoted(damaged.text)} is neither a header nor a row of numbers`,
+    );
   }
-
-  let leading = 0;
-  while (rows.every((row) => row[leading] === "")) leading++;
-  const names = header === undefined ? [] : cellsOf(header, separator);
-  // pandas and R write the row numbers first, under an empty name or under none.
-  const unnamed = separator === " " && names.length === cells - 1 && /^[\t"]/.test(header ?? "");
-  const named = names.length === cells && ROW_NUMBER_NAMES.test(names[leading]);
-  if (named && names[leading] === "" && !isCounting(rows, leading)) {
+  const names = cellsOf(header ?? "", separator);
+  const layout = assignCells(header ?? "", rows, separator, purpose);
+  if (layout.data.length > 1 && names[layout.data[0]] === "" && names.length === layout.cells) {
     throw new InputError(
       `${lines.name}, line ${headings.at(-1)!.line}: the first column has no name, so it may be an index. ` +
         "Save the table without its index, or name the column",
     );
   }
-  const numbersRows = (unnamed || named) && cells > leading + 1 && isCounting(rows, leading);
-  return { separator, cells, leading: leading + Number(numbersRows), numbersRows };
+  return layout;
+}
+
+function assignCells(heading: string, rows: string[][], separator: Separator, purpose: Purpose): TableLayout {
+  const header = cellsOf(heading, separator);
+  const isQuoted = heading.startsWith('"');
+  const width = rows[0].length;
+  // R writes row numbers first, with no name above them. A title may be one word short too, but has no quotes.
+  const isShort = isQuoted && header.length === width - 1 && isCounting(rows, 0);
+  const names = isShort
+    ? ["", ...header]
+    : header.length >= width && (separator !== " " || header.length === width)
+      ? header
+      : [];
+  const cells = Math.max(width, names.length);
+  const isUsed = (cell: number): boolean => rows.some((row) => row[cell]);
+  const isRemark = (cell: number): boolean => names.length > 0 && !rows.some((row) => isNumberLike(row[cell] ?? ""));
+  const used = Array.from({ length: cells }, (_, cell) => cell).filter(isUsed);
+  let data = used.filter((cell, k) => k === 0 || !isRemark(cell));
+
+  const isCounter = data.length > 1 && names.length > 0 && ROW_NUMBER_NAMES.test(names[data[0]]);
+  const rowNumber = isCounter && isCounting(rows, data[0]) ? data.shift() : undefined;
+  const axes = ["x", "y", "z"].flatMap((axis) => data.filter((cell) => names[cell]?.toLowerCase() === axis));
+  if (purpose === "coordinates" && axes.length === data.length) data = axes;
+  const kept = new Set([...data, rowNumber]);
+  const skipped = used.filter((cell) => !kept.has(cell)).map((cell) => `the column ${quoted(names[cell])}`);
+  return { separator, cells, data, rowNumber, skipped };
 }

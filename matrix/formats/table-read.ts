@@ -5,7 +5,7 @@ import { requireCount, requireMemory } from "../limits.js";
 import { BLANKS, type LineReader } from "../text/lines.js";
 import { quoted, Spelling } from "../text/spelling.js";
 import type { Contents, DenseMatrix, Purpose } from "../types.js";
-import { cellsOf, cleaned, readTableLayout, type TableLayout } from "./table-layout.js";
+import { cellsOf, cleaned, isNumberLike, readTableLayout, type TableLayout } from "./table-layout.js";
 
 const COMPLEX = /^\(?(?:(.*?[\d.])(?=[+-]))?\+?([+-]?[\d.,]+(?:e[+-]?\d+)?)\*?(?:im|[ij])\)?$/i;
 const LONGEST_COMPLEX = 200;
@@ -21,6 +21,8 @@ class Table {
   private readonly spelling: Spelling;
   private readonly fields: Float64Array;
   private readonly columns: number;
+  /** The cells that must hold a number. */
+  private readonly numeric: ReadonlySet<number>;
   private readonly rowsPerPage: number;
   private readonly pages: Page[] = [];
   private rows = 0;
@@ -32,16 +34,17 @@ class Table {
   ) {
     this.spelling = new Spelling(lines);
     this.fields = new Float64Array(layout.cells);
-    this.columns = layout.cells - layout.leading;
+    this.columns = layout.data.length;
+    this.numeric = new Set(layout.rowNumber === undefined ? layout.data : [layout.rowNumber, ...layout.data]);
     this.rowsPerPage = Math.ceil(NUMBERS_PER_PAGE / this.columns);
   }
 
   readBlock(): void {
     const { lines, layout, fields } = this;
-    const separator = layout.separator === " " ? BLANKS : layout.separator.charCodeAt(0);
-    const hasEmptyCells = layout.leading > Number(layout.numbersRows);
+    const separator = /\s/.test(layout.separator) ? BLANKS : layout.separator.charCodeAt(0);
+    const allNumeric = this.numeric.size === layout.cells;
     while (lines.hasLine) {
-      if (!hasEmptyCells && lines.takeNumbers(fields, separator)) this.addRow();
+      if (allNumeric && lines.takeNumbers(fields, separator)) this.addRow();
       else this.readUnusualLine(cleaned(lines.takeLine()));
     }
   }
@@ -50,32 +53,37 @@ class Table {
     if (text === "") return;
     const { lines, layout, spelling, fields } = this;
     const cells = cellsOf(text, layout.separator);
-    if (cells.length !== layout.cells) {
-      throw lines.error(`expected ${layout.cells} entries as on the first row, found ${cells.length}: ${quoted(text)}`);
+    if (cells.length > layout.cells) {
+      throw lines.error(`${quoted(text)} has ${cells.length} entries, but the first row has ${layout.cells}`);
     }
     let imaginary: Float64Array | undefined;
-    cells.forEach((cell, k) => {
-      if (k < layout.leading - Number(layout.numbersRows)) {
-        if (cell !== "") throw lines.error(`column ${k + 1} is empty on the first row, but here has ${quoted(cell)}`);
-        return;
+    for (let k = 0; k < layout.cells; k++) {
+      const cell = cells[k] ?? "";
+      if (!this.numeric.has(k)) {
+        if (isNumberLike(cell))
+          throw lines.error(`column ${k + 1} has ${quoted(cell)}, but no number on the first rows`);
+        continue;
       }
-      if (cell === "") throw lines.error(`column ${k + 1} is empty`);
+      if (cell === "") throw lines.error(`column ${k + 1} is empty: ${quoted(text)} has too few entries`);
       const parts = cell.length <= LONGEST_COMPLEX && COMPLEX.exec(cell);
       fields[k] = spelling.parse(parts ? (parts[1] ?? "0") : cell);
-      if (parts) (imaginary ??= new Float64Array(cells.length))[k] = spelling.parse(parts[2]);
-    });
+      if (parts) (imaginary ??= new Float64Array(layout.cells))[k] = spelling.parse(parts[2]);
+    }
     this.addRow(imaginary);
   }
 
   private addRow(imaginary?: Float64Array): void {
     const { fields, columns } = this;
-    const { leading, numbersRows } = this.layout;
-    if (numbersRows) this.checkRowNumber(fields[leading - 1]);
+    const { data, rowNumber } = this.layout;
+    if (rowNumber !== undefined) this.checkRowNumber(fields[rowNumber]);
     const start = (this.rows % this.rowsPerPage) * columns;
     if (start === 0) this.addPage();
     const page = this.pages[this.pages.length - 1];
-    for (let column = 0; column < columns; column++) page.values[start + column] = fields[leading + column];
-    if (imaginary) (page.imaginary ??= new Float64Array(page.values.length)).set(imaginary.subarray(leading), start);
+    for (let column = 0; column < columns; column++) page.values[start + column] = fields[data[column]];
+    if (imaginary) {
+      page.imaginary ??= new Float64Array(page.values.length);
+      for (let column = 0; column < columns; column++) page.imaginary[start + column] = imaginary[data[column]];
+    }
     this.rows++;
   }
 
@@ -133,5 +141,5 @@ export async function readTable(lines: LineReader, purpose: Purpose): Promise<Co
         '"rows columns entries". For the latter, convert the file to .mtx first',
     );
   }
-  return { matrix, format: layout.separator === " " ? "plain columns" : "CSV" };
+  return { matrix, format: layout.separator === " " ? "plain columns" : "CSV", skipped: layout.skipped };
 }

@@ -8,7 +8,10 @@ const LINE_FEED = 0x0a;
 const RETURN = 0x0d;
 const SPACE = 0x20;
 const QUOTE = 0x22;
+const MINUS = 0x2d;
+const ZERO = 0x30;
 
+const INT32_DIGITS = 9;
 const LINE_LIMIT = 2 ** 28;
 
 /** Stands for "any run of blanks" where a separator is asked for. */
@@ -71,6 +74,7 @@ export class LineReader {
       const larger = Buffer.allocUnsafe(2 * (this.filled + chunk.length));
       this.bytes.copy(larger, 0, 0, this.filled);
       this.bytes = larger;
+      this.scanner.attach(larger);
     }
     this.filled += chunk.copy(this.bytes, this.filled);
   }
@@ -120,20 +124,42 @@ export class LineReader {
 
   /** The fast path: takes the next line of the block if it is just enough plain numbers to fill `fields`. */
   takeNumbers(fields: Float64Array, separator: number): boolean {
+    const { sawPoint } = this.scanner;
+    const end = this.scanNumbers(fields, separator);
+    // The point in 1.234,5 turns out to be none.
+    if (end < 0) this.scanner.sawPoint = sawPoint;
+    else this.passLineEnd(end);
+    return end >= 0;
+  }
+
+  private scanNumbers(fields: Float64Array, separator: number): number {
     const { bytes, scanner, blockEnd } = this;
     const last = fields.length - 1;
     let at = this.position;
+    let byte = bytes[at];
     for (let field = 0; field <= last; field++) {
-      while (bytes[at] === SPACE || bytes[at] === TAB) at++;
-      const quoted = bytes[at] === QUOTE;
-      at = scanner.scan(bytes, quoted ? at + 1 : at, blockEnd, fields, field);
-      if (at < 0 || (quoted && bytes[at++] !== QUOTE)) return false;
+      while (byte === SPACE || byte === TAB) byte = bytes[++at];
+      // Most fields are indices, for which integer arithmetic is enough.
+      const start = at;
+      const negative = Number(byte === MINUS);
+      const firstDigit = (at += negative);
+      let whole = 0;
+      for (byte = bytes[at]; (byte - ZERO) >>> 0 <= 9; byte = bytes[++at])
+        whole = (Math.imul(whole, 10) + byte - ZERO) | 0;
+      if (byte <= SPACE && at > firstDigit && at - firstDigit <= INT32_DIGITS) {
+        fields[field] = (1 - 2 * negative) * whole;
+      } else {
+        const quoted = bytes[start] === QUOTE;
+        at = scanner.scan(quoted ? start + 1 : start, blockEnd, fields, field);
+        if (at < 0 || (quoted && bytes[at++] !== QUOTE)) return -1;
+        byte = bytes[at];
+      }
       const numberEnd = at;
-      while (bytes[at] === SPACE || bytes[at] === TAB) at++;
-      if (field < last && (separator === BLANKS ? at === numberEnd : bytes[at++] !== separator)) return false;
+      while (byte === SPACE || byte === TAB) byte = bytes[++at];
+      if (field === last) break;
+      if (separator === BLANKS ? at === numberEnd : byte !== separator) return -1;
+      if (separator !== BLANKS) byte = bytes[++at];
     }
-    if (bytes[at] !== LINE_FEED && bytes[at] !== RETURN) return false;
-    this.passLineEnd(at);
-    return true;
+    return byte === LINE_FEED || byte === RETURN ? at : -1;
   }
 }

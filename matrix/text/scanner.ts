@@ -11,6 +11,7 @@ const LETTER_E = 0x65;
 
 /** Up to here one more digit leaves a whole number exact. */
 const ROOM_FOR_A_DIGIT = 9e14;
+const ROOM_FOR_FOUR_DIGITS = 9e11;
 const LONGEST_TAIL = 15;
 const EXACT_POWERS = Float64Array.from({ length: 23 }, (_, q) => Number(`1e${q}`));
 /** Several times the error of the double-double steps. */
@@ -21,15 +22,24 @@ const pair = new Float64Array(2);
 export class NumberScanner {
   /** Whether any number so far had a decimal point. */
   sawPoint = false;
+  private bytes: Buffer = Buffer.alloc(0);
+  private view: DataView = new DataView(this.bytes.buffer);
+
+  attach(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
 
   /**
    * Stores the number that starts at `start` in `out[slot]`, and returns where it ends, at `limit` at the latest.
    * Returns -1 if there is no finite number. The exponent's letter may be Fortran's D.
    */
-  scan(bytes: Buffer, start: number, limit: number, out: Float64Array, slot: number): number {
+  scan(start: number, limit: number, out: Float64Array, slot: number): number {
+    const { bytes, view } = this;
     let at = start;
-    const negative = bytes[at] === MINUS;
-    if (negative || bytes[at] === PLUS) at++;
+    // Signs are as good as random, so they are handled without a branch.
+    const negative = Number(bytes[at] === MINUS);
+    at += negative | Number(bytes[at] === PLUS);
 
     // The digits make the whole number head 10^tailDigits + tail, of which both parts are exact.
     const firstDigit = at;
@@ -42,6 +52,11 @@ export class NumberScanner {
       if (digit >>> 0 > 9) {
         if (digit !== POINT - ZERO || point >= 0) break;
         point = at;
+        for (; at + 4 < limit && head < ROOM_FOR_FOUR_DIGITS; at += 4) {
+          const group = fourDigits(view.getInt32(at + 1, true));
+          if (group < 0) break;
+          head = 10_000 * head + group;
+        }
       } else if (head < ROOM_FOR_A_DIGIT) {
         head = 10 * head + digit;
       } else {
@@ -80,9 +95,18 @@ export class NumberScanner {
         : Number(bytes.toString("latin1", firstDigit, at).replace(/d/i, "e"));
       if (value === Infinity) return -1;
     }
-    out[slot] = negative ? -value : value;
+    out[slot] = (1 - 2 * negative) * value;
     return at;
   }
+}
+
+/** The value of four characters in one word, the first in its lowest byte, or -1 unless all are digits. */
+function fourDigits(word: number): number {
+  // A byte above 9 or below 0 sets its top bit in the sum or in the difference.
+  if ((((word + 0x46464646) | (word - 0x30303030)) & 0x80808080) !== 0) return -1;
+  const digits = word & 0x0f0f0f0f;
+  const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
+  return (Math.imul(pairs, 100) + (pairs >> 16)) & 0xffff;
 }
 
 /** Rounds (pair[0] 10^tailDigits + pair[1]) 10^exponent into `pair[0]`, or returns false where that is in doubt. */

@@ -27,7 +27,7 @@ export function plain(line: string): string {
 
 /** Text from a file, made fit for a message. */
 export function quoted(text: string): string {
-  return `"${text.slice(0, 40).replace(/\p{C}/gu, "?")}${text.length > 40 ? "..." : ""}"`;
+  return `"${text.slice(0, 40).replaceAll("\t", " ").replace(/\p{C}/gu, "?")}${text.length > 40 ? "..." : ""}"`;
 }
 
 /** NaN if `text` is no decimal number. */

@@ -1,0 +1,67 @@
+/** Reading and writing speed for each format, beside the plain way in JavaScript: `split` and `Number`. */
+import { mkdtemp, readFile, rm, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { randomNormal } from "../matrix/random.js";
+import { readContents, readSystem } from "../matrix/read.js";
+import { save } from "../matrix/save.js";
+import type { Matrix } from "../matrix/types.js";
+
+const RUNS = 3;
+
+async function bestSeconds(runs: number, work: () => Promise<unknown>): Promise<number> {
+  let best = Infinity;
+  for (let run = 0; run < runs; run++) {
+    const start = performance.now();
+    await work();
+    best = Math.min(best, (performance.now() - start) / 1000);
+  }
+  return best;
+}
+
+/** It only turns words into numbers: no checks, and no matrix. */
+async function splitAndConvert(path: string): Promise<Float64Array> {
+  const words = (await readFile(path, "latin1")).split(/[\s,]+/);
+  const numbers = new Float64Array(words.length);
+  for (let k = 0; k < words.length; k++) numbers[k] = Number(words[k]);
+  return numbers;
+}
+
+async function measure(folder: string, label: string, extension: string, matrix: Matrix): Promise<string[]> {
+  const path = join(folder, `matrix.${extension}`);
+  const writing = await bestSeconds(1, () => save(path, matrix));
+  const reading = await bestSeconds(RUNS, () => readContents(path, "any"));
+  const isText = ["mtx", "rb", "csv"].includes(extension);
+  const ratio = isText ? `${((await bestSeconds(1, () => splitAndConvert(path))) / reading).toFixed(1)}x` : "";
+  const megabytes = (await stat(path)).size / 1e6;
+  const figures = [megabytes, 1000 * reading, megabytes / reading, megabytes / writing];
+  return [`.${extension}, ${label}`, ...figures.map((figure) => figure.toFixed(0)), ratio];
+}
+
+function printRow([name, ...cells]: string[]): void {
+  console.log(name.padEnd(32) + cells.map((cell) => cell.padStart(12)).join(""));
+}
+
+export default async function benchmark(): Promise<void> {
+  const whole = (await readSystem("gallery:poisson2d,n=700")).matrix;
+  const pattern = (await readSystem("gallery:poisson3d,n=50")).matrix;
+  const full = { ...pattern, values: randomNormal(pattern.values.length, 1) };
+  const points = { rows: 300_000, columns: 3, values: randomNormal(900_000, 2) };
+  const cases: [string, string, Matrix][] = [
+    ["general, 17 digits", "mtx", full],
+    ["symmetric, whole numbers", "mtx", whole],
+    ["array, 17 digits", "mtx", points],
+    ["general, 17 digits", "mtx.gz", full],
+    ["general, 17 digits", "rb", full],
+    ["17 digits", "csv", points],
+    ["CSR", "npz", full],
+    ["dense", "npy", points],
+  ];
+  const folder = await mkdtemp(join(tmpdir(), "spandrel-bench-"));
+  try {
+    printRow(["file", "MB", "read, ms", "read, MB/s", "write, MB/s", "vs split"]);
+    for (const [label, extension, matrix] of cases) printRow(await measure(folder, label, extension, matrix));
+  } finally {
+    await rm(folder, { recursive: true });
+  }
+}
