@@ -20,49 +20,57 @@ export const MIRROR_SIGNS = {
 
 const LONGEST_INSERTION_SORT = 48;
 
-/** Sums duplicates in the order given, and keeps zeros. The indices must be in range. */
-export function assemble(triplets: Triplets, symmetry: Symmetry = "general"): SparseMatrix {
-  const scattered = allocateRows(triplets, symmetry !== "general");
-  scatter(triplets, symmetry, scattered);
-  return sortRows(scattered) ? sumDuplicates(scattered) : scattered;
+/** The arrays of a sparse matrix that have a slot for each entry. */
+export type Room = Pick<SparseMatrix, "columnIndex" | "values" | "imaginary">;
+
+export function sharedRoom(entries: number, complex: boolean): Room {
+  const real = { columnIndex: sharedInt32(entries), values: sharedFloat64(entries) };
+  return complex ? { ...real, imaginary: sharedFloat64(entries) } : real;
 }
 
-/** Leaves the start of row i in `rowStart[i + 1]`, which `scatter` then advances to the row's end. */
-function allocateRows(triplets: Triplets, mirrored: boolean): SparseMatrix {
-  const { rows, columns, rowIndex, columnIndex } = triplets;
-  const rowStart = sharedInt32(rows + 1);
+/**
+ * Sums duplicates in the order given, and keeps zeros. The indices must be in range.
+ *
+ * The triplets may lie at the front of `room` itself, if their rows never fall and, with a symmetry, none is below
+ * the diagonal. Then no entry or mirror image moves towards the front, and the last is moved first.
+ */
+export function assemble(triplets: Triplets, symmetry: Symmetry = "general", room?: Room): SparseMatrix {
+  const { rows, columns } = triplets;
+  const rowStart = findRowEnds(triplets, symmetry !== "general");
+  const a = trimmed({ rows, columns, rowStart, ...(room ?? sharedRoom(rowStart[rows], Boolean(triplets.imaginary))) });
+  scatter(triplets, symmetry, a);
+  return sortRows(a) ? sumDuplicates(a) : a;
+}
+
+function findRowEnds({ rows, rowIndex, columnIndex }: Triplets, mirrored: boolean): Int32Array {
+  const ends = sharedInt32(rows + 1);
   for (let k = 0, count = rowIndex.length; k < count; k++) {
     const row = rowIndex[k];
-    rowStart[row + 1]++;
-    if (mirrored && row !== columnIndex[k]) rowStart[columnIndex[k] + 1]++;
+    ends[row]++;
+    if (mirrored && row !== columnIndex[k]) ends[columnIndex[k]]++;
   }
-  let entries = 0;
-  for (let row = 1; row <= rows; row++) {
-    const length = rowStart[row];
-    rowStart[row] = entries;
-    entries += length;
-  }
-  const real = { rows, columns, rowStart, columnIndex: sharedInt32(entries), values: sharedFloat64(entries) };
-  return triplets.imaginary ? { ...real, imaginary: sharedFloat64(entries) } : real;
+  for (let row = 1; row <= rows; row++) ends[row] += ends[row - 1];
+  return ends;
 }
 
+/** Fills each row from its end, which takes `rowStart` from the ends of the rows to their starts. */
 function scatter(from: Triplets, symmetry: Symmetry, to: SparseMatrix): void {
   const { rowStart, columnIndex, values, imaginary } = to;
   const mirrored = symmetry !== "general";
   const [realSign, imaginarySign] = MIRROR_SIGNS[mirrored ? symmetry : "symmetric"];
-  for (let k = 0, count = from.rowIndex.length; k < count; k++) {
+  for (let k = from.rowIndex.length - 1; k >= 0; k--) {
     const row = from.rowIndex[k];
     const column = from.columnIndex[k];
     const value = from.values[k];
-    const slot = rowStart[row + 1]++;
+    const slot = --rowStart[row];
     columnIndex[slot] = column;
     values[slot] = value;
     if (imaginary) imaginary[slot] = from.imaginary![k];
     if (!mirrored || row === column) continue;
-    const mirror = rowStart[column + 1]++;
+    const mirror = --rowStart[column];
     columnIndex[mirror] = row;
     values[mirror] = realSign * value;
-    if (imaginary) imaginary[mirror] = imaginarySign * from.imaginary![k];
+    if (imaginary) imaginary[mirror] = imaginarySign * imaginary[slot];
   }
 }
 
@@ -129,9 +137,7 @@ function sumDuplicates(a: SparseMatrix): SparseMatrix {
 }
 
 /** Where a sum of duplicates has overflowed, or -1. */
-export function findOverflow({ values, imaginary, columnIndex }: SparseMatrix): number {
-  // Only summing leaves a matrix with room to spare.
-  if (columnIndex.byteLength === columnIndex.buffer.byteLength) return -1;
+export function findOverflow({ values, imaginary }: SparseMatrix): number {
   for (let k = 0; k < values.length; k++) {
     if (!Number.isFinite(values[k]) || (imaginary && !Number.isFinite(imaginary[k]))) return k;
   }

@@ -1,3 +1,4 @@
+import { sharedRoom } from "./assemble.js";
 import { requireDenseSize, requireSparseSize } from "./limits.js";
 import { sharedFloat64, sharedInt32 } from "./shared.js";
 import { isSparse } from "./sparse.js";
@@ -32,19 +33,17 @@ export function toSparse(place: string, a: Matrix): SparseMatrix {
   for (let slot = 0; slot < rows * columns; slot++) if (isNonzero(slot)) entries++;
   requireSparseSize(place, rows, columns, entries, a.imaginary ? 20 : 12);
   const rowStart = sharedInt32(rows + 1);
-  const columnIndex = sharedInt32(entries);
-  const values = sharedFloat64(entries);
-  const imaginary = a.imaginary && sharedFloat64(entries);
+  const room = sharedRoom(entries, Boolean(a.imaginary));
+  const { columnIndex, values, imaginary } = room;
   for (let row = 0, k = 0; row < rows; row++) {
     for (let column = 0, slot = row; column < columns; column++, slot += rows) {
       if (!isNonzero(slot)) continue;
       columnIndex[k] = column;
       values[k] = a.values[slot];
-      if (imaginary) imaginary[k] = a.imaginary[slot];
+      if (imaginary) imaginary[k] = a.imaginary![slot];
       k++;
     }
     rowStart[row + 1] = k;
   }
-  const real = { rows, columns, rowStart, columnIndex, values };
-  return imaginary ? { ...real, imaginary } : real;
+  return { rows, columns, rowStart, ...room };
 }

@@ -1,5 +1,5 @@
-import { assemble } from "./assemble.js";
-import { sharedFloat64, sharedInt32 } from "./shared.js";
+import { assemble, sharedRoom } from "./assemble.js";
+import { sharedInt32 } from "./shared.js";
 import type { Matrix, SparseMatrix } from "./types.js";
 
 /** Indices count from 0, come in any order and are not checked. Duplicates are summed; zeros stay. */
@@ -22,9 +22,8 @@ export function isSparse(a: Matrix): a is SparseMatrix {
 export function transpose(a: SparseMatrix): SparseMatrix {
   const entries = a.rowStart[a.rows];
   const rowStart = sharedInt32(a.columns + 1);
-  const columnIndex = sharedInt32(entries);
-  const values = sharedFloat64(entries);
-  const imaginary = a.imaginary && sharedFloat64(entries);
+  const room = sharedRoom(entries, Boolean(a.imaginary));
+  const { columnIndex, values, imaginary } = room;
   for (let k = 0; k < entries; k++) rowStart[a.columnIndex[k] + 1]++;
   for (let row = 1, start = 0; row <= a.columns; row++) {
     const length = rowStart[row];
@@ -36,11 +35,10 @@ export function transpose(a: SparseMatrix): SparseMatrix {
       const slot = rowStart[a.columnIndex[k] + 1]++;
       columnIndex[slot] = row;
       values[slot] = a.values[k];
-      if (imaginary) imaginary[slot] = a.imaginary[k];
+      if (imaginary) imaginary[slot] = a.imaginary![k];
     }
   }
-  const real = { rows: a.columns, columns: a.rows, rowStart, columnIndex, values };
-  return imaginary ? { ...real, imaginary } : real;
+  return { rows: a.columns, columns: a.rows, rowStart, ...room };
 }
 
 /** Whether the stored pattern and the real parts are exactly symmetric. A stored zero needs a stored mirror image. */

@@ -9,7 +9,6 @@ export interface RightHandSideHeader {
   readonly likeMatrix: boolean;
   readonly count: number;
   readonly entries: number;
-  readonly lineCount: number;
   readonly format: FortranFormat;
   /** What follows them in the file. */
   readonly extras: string[];
@@ -47,18 +46,14 @@ async function nextCard(lines: LineReader, what: string): Promise<string> {
   }
 }
 
-async function readRightHandSideHeader(
-  lines: LineReader,
-  format: FortranFormat,
-  lineCount: number,
-): Promise<RightHandSideHeader> {
+async function readRightHandSideHeader(lines: LineReader, format: FortranFormat): Promise<RightHandSideHeader> {
   const line = await nextCard(lines, "the line that describes its right-hand sides");
   const match = /^\s*([FM])([GN ]?)([XN ]?)\s*(\d+)(?:\s+(\d+))?/.exec(line.toUpperCase());
   if (!match)
     throw lines.error(`expected the type (F or M) and number of right-hand sides, found ${quoted(line.trim())}`);
   const [, storage, guess, solution, count, entries = "0"] = match;
   const extras = [...(guess === "G" ? ["starting guesses"] : []), ...(solution === "X" ? ["exact solutions"] : [])];
-  return { likeMatrix: storage === "M", count: Number(count), entries: Number(entries), lineCount, format, extras };
+  return { likeMatrix: storage === "M", count: Number(count), entries: Number(entries), format, extras };
 }
 
 export async function readBoeingHeader(lines: LineReader): Promise<BoeingHeader> {
@@ -100,6 +95,6 @@ export async function readBoeingHeader(lines: LineReader): Promise<BoeingHeader>
     pointerFormat: format(0),
     indexFormat: format(1),
     valueFormat: hasValues ? format(2) : undefined,
-    rhs: rhsLines > 0 ? await readRightHandSideHeader(lines, format(3), rhsLines) : undefined,
+    rhs: rhsLines > 0 ? await readRightHandSideHeader(lines, format(3)) : undefined,
   };
 }

@@ -77,19 +77,13 @@ class BoeingBody {
     return toDense(place, await this.readColumns(declaration, rhs.format));
   }
 
-  private async readFull(
-    { count, format, lineCount, extras }: RightHandSideHeader,
-    rows: number,
-  ): Promise<DenseMatrix> {
+  private async readFull({ count, format, extras }: RightHandSideHeader, rows: number): Promise<DenseMatrix> {
     const { place, complex } = this.header;
     const full = zeros(place, rows, count, complex);
-    // The vectors run on, unless the count of lines shows that the writer began a line for each.
-    const linesEach = Math.ceil((rows * (complex ? 2 : 1)) / format.perLine);
-    const run = extras.length === 0 && lineCount === count * linesEach ? rows : rows * count;
-    for (let start = 0; start < rows * count; start += run) {
-      const [values, imaginary] = [full.values, full.imaginary].map((part) => part?.subarray(start, start + run));
-      await this.readValues(format, { values: values!, imaginary }, "right-hand sides");
-    }
+    const length = rows * (complex ? 2 : 1);
+    // Writers that start a line for each vector may also put its guess and solution next, so those must run on.
+    const vectorLength = extras.length === 0 ? length : undefined;
+    await this.reader.read(format, length * count, "right-hand sides", valueStore(full), vectorLength);
     return full;
   }
 

@@ -1,4 +1,4 @@
-import { assemble, dropZeros, findOverflow, type Triplets } from "../assemble.js";
+import { assemble, dropZeros, findOverflow, MIRROR_SIGNS, sharedRoom, type Room, type Triplets } from "../assemble.js";
 import { InputError } from "../errors.js";
 import { requireCount, requireSparseSize } from "../limits.js";
 import { release, scratchFloat64, scratchInt32 } from "../scratch.js";
@@ -35,15 +35,21 @@ export function diagonalFault(symmetry: Symmetry, real: number, imaginary: numbe
   return undefined;
 }
 
-/** The entries of a file as they are read, with indices from 0. The reader fills every slot. */
+/**
+ * The entries of a file as they are read, with indices from 0. The reader fills every slot.
+ *
+ * Fresh memory costs more than parsing, so they are read into the arrays of the finished matrix, and are put in
+ * order right there if the file's order allows it.
+ */
 export class Entries implements Triplets {
   readonly rows: number;
   readonly columns: number;
   readonly rowIndex: Int32Array<ArrayBuffer>;
-  readonly columnIndex: Int32Array<ArrayBuffer>;
-  readonly values: Float64Array<ArrayBuffer>;
-  readonly imaginary?: Float64Array<ArrayBuffer>;
+  readonly columnIndex: Int32Array;
+  readonly values: Float64Array;
+  readonly imaginary?: Float64Array;
   private readonly symmetry: Symmetry;
+  private readonly room: Room;
 
   /** `place` is that of the header. */
   constructor(
@@ -59,33 +65,53 @@ export class Entries implements Triplets {
     this.rows = rows;
     this.columns = columns;
     this.symmetry = symmetry;
+    this.room = sharedRoom(copies * entries, complex);
     this.rowIndex = scratchInt32(entries);
-    this.columnIndex = scratchInt32(entries);
-    this.values = scratchFloat64(entries);
-    this.imaginary = complex ? scratchFloat64(entries) : undefined;
+    this.columnIndex = this.room.columnIndex.subarray(0, entries);
+    this.values = this.room.values.subarray(0, entries);
+    this.imaginary = this.room.imaginary?.subarray(0, entries);
   }
 
   /** The canonical matrix. The entries are gone afterwards. */
   finish(): SparseMatrix {
-    if (this.symmetry !== "general" && this.usesBothTriangles()) this.refuseMirrorPairs();
-    const matrix = assemble(this, this.symmetry);
-    release(this.rowIndex, this.columnIndex, this.values, this.imaginary);
+    const { symmetry, rowIndex, columnIndex } = this;
+    if (symmetry !== "general") {
+      if (anyGreater(rowIndex, columnIndex) && anyGreater(columnIndex, rowIndex)) this.refuseMirrorPairs();
+      this.moveAboveDiagonal(MIRROR_SIGNS[symmetry]);
+    }
+    const rowsFall = anyGreater(rowIndex.subarray(0, -1), rowIndex.subarray(1));
+    const matrix = rowsFall ? this.assembleFromCopy() : assemble(this, symmetry, this.room);
+    release(rowIndex);
     if (findOverflow(matrix) >= 0) {
       throw new InputError(`${this.place}: duplicate entries add up to more than double precision holds`);
     }
     return dropZeros(matrix);
   }
 
-  private usesBothTriangles(): boolean {
-    const { rowIndex, columnIndex } = this;
-    let lower = false;
-    let upper = false;
-    for (let k = 0, count = rowIndex.length; k < count; k++) {
-      const below = rowIndex[k] - columnIndex[k];
-      if (below > 0) lower = true;
-      else if (below < 0) upper = true;
+  /** The usual lower triangle by columns becomes the upper one by rows. */
+  private moveAboveDiagonal([realSign, imaginarySign]: readonly [number, number]): void {
+    const { rowIndex, columnIndex, values, imaginary } = this;
+    for (let k = 0; k < columnIndex.length; k++) {
+      const row = rowIndex[k];
+      if (row <= columnIndex[k]) continue;
+      rowIndex[k] = columnIndex[k];
+      columnIndex[k] = row;
+      values[k] *= realSign;
+      if (imaginary) imaginary[k] *= imaginarySign;
     }
-    return lower && upper;
+  }
+
+  private assembleFromCopy(): SparseMatrix {
+    const { rows, columns, rowIndex } = this;
+    const columnIndex = scratchInt32(rowIndex.length);
+    const values = scratchFloat64(rowIndex.length);
+    const imaginary = this.imaginary && scratchFloat64(rowIndex.length);
+    columnIndex.set(this.columnIndex);
+    values.set(this.values);
+    imaginary?.set(this.imaginary!);
+    const matrix = assemble({ rows, columns, rowIndex, columnIndex, values, imaginary }, this.symmetry, this.room);
+    release(columnIndex, values, imaginary);
+    return matrix;
   }
 
   /** Some programs would add an entry to its mirror image, and others would keep one of the two. */
@@ -102,4 +128,9 @@ export class Entries implements Triplets {
       }
     }
   }
+}
+
+function anyGreater(first: Int32Array, second: Int32Array): boolean {
+  for (let k = 0, count = first.length; k < count; k++) if (first[k] > second[k]) return true;
+  return false;
 }

@@ -30,6 +30,13 @@ export function parseFormat(lines: LineReader, text: string): FortranFormat {
   return { text, perLine, width, letter: parts.letter, decimals: Number(parts.decimals ?? 0), scale };
 }
 
+function wordsOf(line: string): string[] {
+  return line
+    .trim()
+    .replace(/(?<=\d[ED]) (?=\d)/gi, "+")
+    .split(/\s+/);
+}
+
 export class FortranReader {
   private readonly spelling: Spelling;
 
@@ -37,17 +44,23 @@ export class FortranReader {
     this.spelling = new Spelling(lines);
   }
 
-  /** Reads `count` numbers, starting on a new line. `what` names them in errors. */
-  async read(format: FortranFormat, count: number, what: string, store: Store): Promise<void> {
+  /**
+   * Reads `count` numbers, starting on a new line. `what` names them in errors.
+   * If they are several vectors of `vectorLength`, a line may end with its vector.
+   */
+  async read(format: FortranFormat, count: number, what: string, store: Store, vectorLength = count): Promise<void> {
     const full = new Float64Array(format.perLine);
-    const last = new Float64Array(count % format.perLine);
     let done = 0;
     const readBlock = (): void => {
       while (done < count && this.lines.hasLine) {
-        const numbers = count - done < full.length ? last : full;
+        let length = Math.min(count - done, full.length);
+        for (let short = vectorLength - (done % vectorLength); short < length; short += vectorLength) {
+          if (this.hasAtMost(short, format)) length = short;
+        }
+        const numbers = length < full.length ? full.subarray(0, length) : full;
         if (!this.takeLine(format, numbers, what)) continue;
         store(numbers, done);
-        done += numbers.length;
+        done += length;
       }
     };
     while (done < count) {
@@ -59,6 +72,11 @@ export class FortranReader {
     this.spelling.finish();
   }
 
+  private hasAtMost(count: number, { width }: FortranFormat): boolean {
+    const line = plain(this.lines.lookAhead(1)[0]).trimEnd();
+    return line.length <= count * width && wordsOf(line).length <= count;
+  }
+
   /** Returns false for a blank line. Numbers that stand apart are taken so, since some writers miss their own widths. */
   private takeLine(format: FortranFormat, numbers: Float64Array, what: string): boolean {
     const { lines } = this;
@@ -66,10 +84,7 @@ export class FortranReader {
     if (format.letter !== "F" && (lines.takeNumbers(numbers, BLANKS) || this.takeFields(format, numbers))) return true;
     const line = plain(lines.takeLine()).trimEnd();
     if (line === "") return false;
-    const words = line
-      .trim()
-      .replace(/(?<=\d[ED]) (?=\d)/gi, "+")
-      .split(/\s+/);
+    const words = wordsOf(line);
     const apart = words.length === numbers.length && words.every((word) => word.length <= format.width);
     const fields = apart ? words : this.cut(line, format, numbers.length, what);
     fields.forEach((field, k) => (numbers[k] = this.parse(field, format)));

@@ -12,7 +12,7 @@ export interface MarketHeader extends Declaration {
 type Banner = Pick<MarketHeader, "object" | "layout" | "field" | "symmetry">;
 
 export const BANNER =
-  /^[^%#\n]*%%matrixmarket|^[ \t"]*%*[ \t]*matrix[ \t]?market(?=[ \t,;]+(?:matrix|vector)[ \t,;]+(?:coo|arr))|^[ \t]*%matrixmarket/im;
+  /^[^%#\n]*%%matrixmarket|^[ \t"%]*matrix[ \t]?market(?=[ \t,;]+(?:matrix|vector)[ \t,;]+(?:coo|arr))|^[ \t]*%matrixmarket/im;
 
 /** A mark that touches a number starts no comment: 5% is not 5. */
 const COMMENT = /(?<![^\s"])[%#!].*/s;

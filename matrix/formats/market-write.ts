@@ -1,4 +1,4 @@
-import { isSparse } from "../sparse.js";
+import { findEntry, isSparse } from "../sparse.js";
 import { symmetryOf } from "../structure.js";
 import { Printer } from "../text/printer.js";
 import type { DenseMatrix, Matrix, SparseMatrix } from "../types.js";
@@ -29,11 +29,12 @@ function* arrayChunks(a: DenseMatrix): Generator<Uint8Array> {
   while (slot < count);
 }
 
-/** With a symmetry only the lower triangle is written. */
+/** Row by row. With a symmetry, the lower triangle column by column, which is the mirror image of the upper by rows. */
 function* coordinateChunks(a: SparseMatrix): Generator<Uint8Array> {
   const { rows, rowStart, columnIndex } = a;
   const symmetry = symmetryOf(a);
-  const isWritten = (row: number, slot: number): boolean => symmetry === "general" || columnIndex[slot] <= row;
+  const mirrored = symmetry !== "general";
+  const isWritten = (row: number, slot: number): boolean => !mirrored || columnIndex[slot] >= row;
   let entries = 0;
   for (let row = 0; row < rows; row++) {
     for (let slot = rowStart[row]; slot < rowStart[row + 1]; slot++) if (isWritten(row, slot)) entries++;
@@ -47,11 +48,11 @@ function* coordinateChunks(a: SparseMatrix): Generator<Uint8Array> {
     for (; slot < rowStart[rows] && !printer.isFull; slot++) {
       while (slot >= rowStart[row + 1]) row++;
       if (!isWritten(row, slot)) continue;
-      printer.whole(row + 1);
+      printer.whole((mirrored ? columnIndex[slot] : row) + 1);
       printer.text(" ");
-      printer.whole(columnIndex[slot] + 1);
+      printer.whole((mirrored ? row : columnIndex[slot]) + 1);
       printer.text(" ");
-      printValue(printer, a, slot);
+      printValue(printer, a, mirrored ? findEntry(a, columnIndex[slot], row) : slot);
     }
     return printer.flush();
   };

@@ -29,7 +29,7 @@ const MOST_HEADINGS = 100;
 /** A spreadsheet's #DIV/0! is a missing number, not a comment. */
 const COMMENT = /^\s*"?(?:[%!]|#(?!N\/A|[A-Z/0]+[!?])|\/\/|```).*|\s[#%] .*/s;
 const ROW_NUMBER_NAMES = /^(?:|#|id|idx|index|row|node|no\.?|unnamed: 0)$/i;
-const PANDAS_HEADER = /^(?:"")?([,;\t])0(?:\1\d+)*$/;
+const PANDAS_HEADER = /^(?:"")?([,;\t])0(?:\1\d+)*\s*$/;
 
 /** A line less its comment, or "" if it has no cell with anything in it. */
 export function cleaned(line: string): string {
@@ -66,6 +66,11 @@ function isHeading(text: string): boolean {
   return !isNumberLike(first) || (/^\d\p{L}+$/u.test(first.replace(/[ij]$|im$/, "")) && /\p{L}{3}/u.test(text));
 }
 
+/** pandas numbers the columns of a frame that has no names, and then its rows. */
+function isPandasHeader(text: string, lines: LineReader): boolean {
+  return PANDAS_HEADER.test(text) && /^"?0"?[,;\t]/.test(lines.lookAhead(10).map(cleaned).filter(Boolean)[1] ?? "");
+}
+
 /** Whether a line above the numbers is rather one of them, with a flaw. */
 function isDamagedRow(text: string, separator: Separator, cells: number): boolean {
   if (PANDAS_HEADER.test(text)) return false;
@@ -81,9 +86,7 @@ async function takeHeadings(lines: LineReader): Promise<Heading[]> {
   const headings: Heading[] = [];
   while (headings.length <= MOST_HEADINGS && (await lines.fill())) {
     const text = cleaned(lines.lookAhead(1)[0]);
-    const countsColumns = headings.length === 0 && PANDAS_HEADER.test(text) && /^\W+0(?:\W|$)/.test(text);
-    const numbersFollow = text !== "" && !isHeading(text);
-    if (numbersFollow && !(countsColumns && /^0[,;\t]/.test(lines.lookAhead(2)[1] ?? ""))) return headings;
+    if (text !== "" && !isHeading(text) && !isPandasHeader(text, lines)) return headings;
     lines.skipLine();
     if (text !== "") headings.push({ line: lines.line, text });
   }
@@ -95,7 +98,7 @@ async function takeHeadings(lines: LineReader): Promise<Heading[]> {
 }
 
 function chooseSeparator(sample: string[], header: string | undefined): Separator | "ambiguous" {
-  const unquoted = sample.map((line) => line.replace(/"[^"]*"/g, "0").trim());
+  const unquoted = sample.map((line) => line.replace(/"[^"]*"/g, "cell").trim());
   const declared = /^sep=([,;|])$/i.exec(header?.trim() ?? "")?.[1] as Separator | undefined;
   const marked = declared ?? ([";", "|"] as const).find((mark) => unquoted[0].includes(mark));
   if (marked) return marked;

@@ -1,0 +1,114 @@
+import assert from "node:assert/strict";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { readDense, readSystem } from "../../dist/matrix/read.js";
+import { writeDense } from "../../dist/matrix/write.js";
+import { fileOf, fixture, folder, freshPath, rows, rowsOf, UNSYMMETRIC_BOEING } from "./support.js";
+
+const CLI = fileURLToPath(new URL("../../dist/launcher/cli.js", import.meta.url));
+
+function spandrel(args, input) {
+  return spawnSync(process.execPath, [CLI, ...args], { input, encoding: "utf8", timeout: 60_000 });
+}
+
+test("info describes a matrix", () => {
+  const path = fileOf("3 0 0 0\n4 -12 0 0\n0 0 0 0\n0 0 0 0\n");
+  assert.deepEqual(JSON.parse(spandrel(["info", path, "--json"]).stdout), {
+    format: "plain columns",
+    rows: 4,
+    columns: 4,
+    nonzeros: 3,
+    field: "real",
+    symmetry: "general",
+    patternSymmetry: 0,
+    frobeniusNorm: 13,
+    smallestMagnitude: 3,
+    largestMagnitude: 12,
+    diagonal: { positive: 1, negative: 1, zero: 2 },
+    bandwidth: { lower: 1, upper: 0 },
+    longestRow: 2,
+    longestColumn: 2,
+    emptyRows: 2,
+    emptyColumns: 2,
+    components: 3,
+    rightHandSides: 0,
+    coordinateDimensions: 0,
+    skipped: [],
+  });
+  assert.match(
+    spandrel(["info", "gallery:poisson2d,n=3"]).stdout,
+    /size +9 x 9, real\nnonzeros +33,.*\nsymmetry +symmetric/,
+  );
+});
+
+test("bad input exits with 2 and a message, and writes nothing", () => {
+  const out = freshPath(".mtx");
+  const cases = [
+    [["info", fileOf("1\nx\n")], /line 2/],
+    [["convert", fileOf("1\nx\n"), out], /line 2/],
+    [["convert", fixture("csr.npz"), freshPath(".xyz")], /\.mtx, \.rb/],
+    [["convert", fixture("csr.npz"), out, "--rhs-out", freshPath(".mtx")], /no right-hand side/],
+  ];
+  for (const [args, message] of cases) {
+    const { status, stderr } = spandrel(args);
+    assert.equal(status, 2);
+    assert.match(stderr, message);
+    assert.doesNotMatch(stderr, /\n +at /);
+  }
+  assert.ok(!existsSync(out));
+});
+
+test("convert says what it leaves out, or saves it", async () => {
+  const [out, rhs, points] = [".npz", ".npy", ".csv"].map(freshPath);
+  const archive = fixture("collection.tar.gz");
+  assert.match(spandrel(["convert", archive, out]).stderr, /right-hand side.*\n.*coordinates.*\n.*tiny_x/);
+  assert.doesNotMatch(
+    spandrel(["convert", archive, out, "--rhs-out", rhs, "--coords-out", points]).stderr,
+    /right-hand|coordinates/,
+  );
+  const found = [(await readSystem(out)).matrix, await readDense(rhs), await readDense(points)];
+  assert.deepEqual(
+    found.map((a) => rowsOf(a)),
+    ["2 -1; -1 4", "1; 3", "0 5; 1 6"].map(rows),
+  );
+});
+
+test("standard input and output serve as files", () => {
+  for (const input of [
+    UNSYMMETRIC_BOEING,
+    readFileSync(fixture("collection.tar.gz")),
+    readFileSync(fixture("csr.npz")),
+  ]) {
+    const { status, stdout } = spandrel(["convert", "/dev/stdin", "/dev/stdout"], input);
+    const direct = freshPath(".mtx");
+    spandrel(["convert", fileOf(input), direct]);
+    assert.deepEqual([status, stdout], [0, readFileSync(direct, "latin1")]);
+  }
+});
+
+test("a named pipe is written to, and not replaced", async () => {
+  const pipe = freshPath();
+  execFileSync("mkfifo", [pipe]);
+  const [text] = await Promise.all([
+    readFile(pipe, "latin1"),
+    writeDense(pipe, { rows: 1, columns: 1, values: Float64Array.of(7) }),
+  ]);
+  assert.match(text, /1 1\n7\n$/);
+  assert.ok(statSync(pipe).isFIFO());
+});
+
+test("an interrupted convert leaves no file", async () => {
+  const own = mkdtempSync(join(folder, "own-"));
+  const child = spawn(process.execPath, [CLI, "convert", "gallery:contrast3d,n=70", join(own, "a.rb.gz")]);
+  const ended = once(child, "exit");
+  const isWriting = () => readdirSync(own).some((name) => statSync(join(own, name), { throwIfNoEntry: false })?.size);
+  while (!isWriting() && child.exitCode === null) await sleep(5);
+  child.kill("SIGINT");
+  assert.deepEqual([(await ended)[1], readdirSync(own)], ["SIGINT", []]);
+});
