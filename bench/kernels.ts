@@ -33,10 +33,14 @@ function compareDense(kernels: Kernels, words: Float64Array, peer: Peer | undefi
   printRow("kernel, m x n, k", ["µs", "GFLOP/s", "OpenBLAS", "speed ratio"]);
   for (const trial of CASES) {
     const [kernel, form, m, n, k] = trial;
-    const ours = timeCase(kernels, words, trial);
-    const theirs = peer === undefined ? undefined : Number(peer(...trial));
+    let [ours, theirs] = [Infinity, Infinity];
+    // In turns, so that a slow spell of the machine does not fall on one side alone.
+    for (let round = 0; round < 3; round++) {
+      ours = Math.min(ours, timeCase(kernels, words, trial));
+      if (peer !== undefined) theirs = Math.min(theirs, Number(peer(...trial)));
+    }
     const rate = (seconds: number): string => (flopsOf(trial) / seconds / 1e9).toFixed(1);
-    const comparison = theirs === undefined ? [] : [rate(theirs), (theirs / ours).toFixed(2)];
+    const comparison = peer === undefined ? [] : [rate(theirs), (theirs / ours).toFixed(2)];
     printRow(`${kernel} ${form}, ${m} x ${n}, ${k}`, [(1e6 * ours).toFixed(2), rate(ours), ...comparison]);
   }
 }

@@ -9,7 +9,7 @@ export * from "./block.js";
 export * from "./steps.js";
 
 const KERNEL_SETS: readonly KernelSet[] = ["avx512", "avx2", "neon", "generic", "typescript"];
-const SLOW = "Using the TypeScript kernels, which are 10 to 30 times slower than the native ones";
+const SLOW = "Using the TypeScript kernels, which are many times slower than the native ones";
 
 /** The sets that can be bound now, best first. The native ones appear once they have been built. */
 export function availableKernelSets(): KernelSet[] {

@@ -84,7 +84,7 @@ static double now(void) {
 }
 
 static double best_seconds(void (*kernel)(void), int restore) {
-  double best = 1e9, deadline = now() + 0.05;
+  double best = 1e9, deadline = now() + 0.02;
   for (long calls = 1, batches = 0; batches < 3 || now() < deadline; batches++) {
     double start = now();
     for (long call = 0; call < calls; call++) {

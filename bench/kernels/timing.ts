@@ -1,7 +1,7 @@
 /** The seconds of one call, in the quickest of some batches of a millisecond or more. peer.c does the same. */
 export function bestSeconds(work: () => void): number {
   let best = Infinity;
-  const deadline = performance.now() + 50;
+  const deadline = performance.now() + 20;
   for (let calls = 1, batches = 0; batches < 3 || performance.now() < deadline; batches++) {
     const start = performance.now();
     for (let call = 0; call < calls; call++) work();
