@@ -25,6 +25,8 @@ export interface Stencil {
   /** The length of a task. */
   steps: number;
   isDense: boolean;
+  /** Columns go to the threads in turn, the worst case for caches; or else in contiguous blocks. */
+  isCyclic: boolean;
 }
 
 /** The stencil's tasks in a plain loop on one thread: the peer that efficiency is measured against. */
@@ -34,13 +36,13 @@ export function plainLoop(job: Job, { rows, steps }: Stencil): number {
   });
 }
 
-/** Each task waits for four neighbours in the row before. Neighbouring columns are mapped to different threads. */
-export function stencil(job: Job, { rows, steps, isDense }: Stencil): number {
+/** Each task waits for four neighbours in the row before. */
+export function stencil(job: Job, { rows, steps, isDense, isCyclic }: Stencil): number {
   return timed(job, () => {
     const flow = job.flow("stencil", {
       keys: isDense ? rows * WIDTH : undefined,
       indegree: (key: number) => (key < WIDTH ? 0 : IN_EDGES),
-      mapping: (key) => key % job.threads,
+      mapping: (key) => (isCyclic ? key % job.threads : Math.floor(((key % WIDTH) * job.threads) / WIDTH)),
       task: () => work(steps),
       fulfill: (key) => {
         const nextRow = key - (key % WIDTH) + WIDTH;

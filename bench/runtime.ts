@@ -31,17 +31,24 @@ async function microseconds(
   print(`${label}, µs`, cells);
 }
 
-async function efficiency(cluster: Cluster, taskMicroseconds: number): Promise<void> {
+function mappingName(isCyclic: boolean): string {
+  return isCyclic ? "cyclic" : "blocked";
+}
+
+async function efficiency(cluster: Cluster, taskMicroseconds: number, isCyclic: boolean): Promise<void> {
   const perTask = async (name: string, shape: Stencil): Promise<number> =>
     (await seconds(cluster, name, shape)) / (shape.rows * WIDTH);
-  const probe: Stencil = { rows: 500, steps: 1000, isDense: true };
+  const probe: Stencil = { rows: 500, steps: 1000, isDense: true, isCyclic };
   const secondsPerStep = (await median(() => perTask("plainLoop", probe))) / probe.steps;
   const steps = Math.round((1e-6 * taskMicroseconds) / secondsPerStep);
   const speedup = await median(
     async () =>
       (await perTask("plainLoop", { ...probe, steps })) / (await perTask("stencil", { ...probe, steps, rows: ROWS })),
   );
-  print(`efficiency, tasks of ${taskMicroseconds} µs`, ["", `${((100 * speedup) / cluster.threads).toFixed(0)} %`]);
+  print(`efficiency, tasks of ${taskMicroseconds} µs, ${mappingName(isCyclic)}`, [
+    "",
+    `${((100 * speedup) / cluster.threads).toFixed(0)} %`,
+  ]);
 }
 
 export default async function runtime(): Promise<void> {
@@ -57,18 +64,26 @@ export default async function runtime(): Promise<void> {
     layouts.map(({ ranks, threads }) => `${ranks} x ${threads}`),
   );
 
-  for (const isDense of [true, false]) {
-    const shape: Stencil = { rows: ROWS, steps: 0, isDense };
-    const perTask = async (cluster: Cluster): Promise<number> =>
-      (await seconds(cluster, "stencil", shape)) / (ROWS * WIDTH);
-    await microseconds(`empty stencil task, ${isDense ? "dense keys" : "hashed keys"}`, [single, threaded], perTask);
+  for (const [isDense, isCyclic] of [
+    [true, false],
+    [true, true],
+    [false, true],
+  ]) {
+    const shape: Stencil = { rows: ROWS, steps: 0, isDense, isCyclic };
+    const label = `empty task, ${isDense ? "dense" : "hashed"} keys, ${mappingName(isCyclic)}`;
+    await microseconds(
+      label,
+      [single, threaded],
+      async (cluster) => (await seconds(cluster, "stencil", shape)) / (ROWS * WIDTH),
+    );
   }
-  await efficiency(threaded, 1);
-  await efficiency(threaded, 10);
+  await efficiency(threaded, 1, false);
+  await efficiency(threaded, 1, true);
+  await efficiency(threaded, 10, true);
   await microseconds("allocate and free", [single, threaded], (cluster) => seconds(cluster, "churn", 200_000));
   for (const name of CALLS) {
     await microseconds(name, clusters, (cluster) =>
-      seconds(cluster, "call", { name, repeats: cluster === pair ? 500 : 5000 }),
+      seconds(cluster, "call", { name, repeats: cluster === pair ? 400 : 10_000 }),
     );
   }
 

@@ -37,9 +37,9 @@ export interface Message<Arguments extends unknown[]> {
 
 /** Memory shared by the threads of a rank, addressed in 8-byte words. Any thread may free what another allocated. */
 export interface Heap {
-  /** The whole heap. The view stays valid as the heap grows. */
+  /** The whole heap. It is reserved at the start, so the view never goes stale. */
   readonly words: Float64Array;
-  /** The position of `length` fresh words, which is never 0 and is aligned to 64 bytes. They are not zeroed. */
+  /** The position of `length` fresh words, which is a multiple of 8 and never 0. They are not zeroed. */
   allocate(length: number): number;
   free(at: number): void;
 }
@@ -55,6 +55,7 @@ export type Reduction = "sum" | "min" | "max";
 /**
  * Every thread of a rank makes the same calls in the same order; for `flow`, `message`, `join` and the collectives,
  * every rank does too. A collective takes a rank's value from its thread 0, and returns the result on all threads.
+ * Treat the result as read-only: the threads share its typed arrays, which may be the very ones that were passed in.
  */
 export interface Job {
   readonly rank: number;
@@ -65,7 +66,7 @@ export interface Job {
   readonly log: Logger;
 
   flow<K extends Key = number>(name: string, definition: FlowDefinition<K>): Flow<K>;
-  /** Typed arrays among the handler's arguments are valid only until it returns. */
+  /** Handlers run on any thread, side by side. Typed arrays among the arguments are valid only until it returns. */
   message<Arguments extends unknown[]>(name: string, handler: (...values: Arguments) => void): Message<Arguments>;
   /** Runs tasks and handlers until none is left on any rank. Afterwards, every key may be used again. */
   join(): void;
