@@ -2,6 +2,7 @@ import type { SparseMatrix } from "../types.js";
 import { beam, beamShape } from "./beam.js";
 import { diffusion, twoPhaseMedium, uniformMedium } from "./diffusion.js";
 import type { Shape } from "./grid.js";
+import { inversePoisson } from "./inverse-poisson.js";
 import { advection, biharmonic, helmholtz } from "./stencils.js";
 
 export interface Parameter {
@@ -17,6 +18,7 @@ export interface Problem {
   readonly parameters: Readonly<Record<string, Parameter>>;
   readonly shape: (settings: Settings) => Shape;
   readonly unknownsPerPoint: number;
+  /** The most entries that there are for each unknown. */
   readonly longestRow: number;
   readonly build: (settings: Settings, shape: Shape) => SparseMatrix;
 }
@@ -49,6 +51,11 @@ const SIZE = { n: whole(1) };
 const MEDIUM = { ...SIZE, contrast: positive(1e4), seed: whole(0, 1) };
 const SQUARE = { shape: ({ n }: Settings) => [n, n], unknownsPerPoint: 1, longestRow: 5 };
 const CUBE = { shape: ({ n }: Settings) => [n, n, n], unknownsPerPoint: 1, longestRow: 7 };
+const ASPECT = { fallback: 2, accepts: (value: number) => value >= 1 && value <= 2, expected: "a number from 1 to 2" };
+const INVERSE = {
+  parameters: { ...SIZE, aspect: ASPECT, seed: whole(0, 1) },
+  build: ({ aspect, seed }: Settings, shape: Shape) => inversePoisson(shape, aspect, seed),
+};
 
 export const PROBLEMS: Readonly<Record<string, Problem>> = {
   poisson2d: { ...SQUARE, parameters: SIZE, build: poisson },
@@ -72,6 +79,8 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
     build: ({ n, ppw }) => helmholtz(n, ppw),
   },
   biharmonic2d: { ...SQUARE, longestRow: 13, parameters: SIZE, build: ({ n }) => biharmonic(n) },
+  invpoisson2d: { ...SQUARE, ...INVERSE, longestRow: 9 },
+  invpoisson3d: { ...CUBE, ...INVERSE, longestRow: 15 },
   beam: {
     parameters: { ...SIZE, nu: between(-1, 0.5, 0.45), contrast: positive(50) },
     shape: ({ n }) => beamShape(n),

@@ -1,0 +1,85 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { ConvergenceError, readMatrix, solve } from "../../dist/index.js";
+import { assertBelow, floatingGrid, Random, residual, times, Triplets } from "./support.js";
+
+const pathOf = (report) => report.steps.map(({ factorization, outcome }) => `${factorization} ${outcome}`);
+
+async function failure(solving) {
+  const error = await solving.then(assert.fail, (thrown) => thrown);
+  assert.ok(error instanceof ConvergenceError, error);
+  return error;
+}
+
+test("a symmetric matrix that turns out indefinite moves on to LU", async () => {
+  const a = await readMatrix("gallery:helmholtz2d,n=60");
+  const { report } = await solve(a, new Random(1).vector(a.rows));
+  assert.deepEqual(pathOf(report), ["cholesky not-definite", "lu solved"]);
+});
+
+test("a slow step is given up early for a tighter one, unless the user chose it", async () => {
+  const a = await readMatrix("gallery:biharmonic2d,n=300");
+  const b = times(a, new Float64Array(a.rows).fill(1));
+  const { report } = await solve(a, b, { coordinates: a.coordinates, tol: 0.3, skip: 0, maxIterations: 30 }).catch(
+    (e) => e,
+  );
+  assert.deepEqual(pathOf(report), ["cholesky iteration-limit"]);
+});
+
+test("a singular system climbs to spaQR before it is given up, and no step runs long", async () => {
+  const a = floatingGrid(130);
+  const { report } = await failure(solve(a, new Float64Array(a.rows).fill(1)));
+  assert.equal(report.status, "singular");
+  assert.deepEqual([...new Set(report.steps.map((step) => step.factorization))], ["cholesky", "lu", "qr"]);
+  assert.ok(report.steps[1].tol < report.steps[0].tol);
+  for (const step of report.steps) assertBelow(step.iterations, 40, "the iterations of a step");
+  assert.equal(
+    report.iterations,
+    report.steps.reduce((sum, step) => sum + step.iterations, 0),
+  );
+});
+
+test("the iteration limit counts iterations, across restarts, and reports the true residual", async () => {
+  const a = await readMatrix("gallery:helmholtz2d,n=70,ppw=8");
+  const b = new Random(1).vector(a.rows);
+  for (const maxIterations of [0, 1, 75]) {
+    const { report, x, message } = await failure(solve(a, b, { tol: 0.9, skip: 0, maxIterations }));
+    assert.deepEqual([report.status, report.iterations], ["not-converged", maxIterations]);
+    assertBelow(Math.abs(report.residual / residual(a, x, b) - 1), 1e-9);
+    assert.match(message, /did not converge.*more iterations/);
+  }
+});
+
+test("a residual that rounding does not allow is a warning, where it is small enough", async () => {
+  for (const name of ["poisson2d,n=100", "advection2d,n=50", "invpoisson2d,n=40"]) {
+    const a = await readMatrix(`gallery:${name}`);
+    const { report } = await solve(a, new Random(1).vector(a.rows), { rtol: 1e-20 });
+    assert.equal(report.status, "rounding-limited");
+    assert.match(report.warnings.at(-1), /rounding/);
+    assertBelow(report.residual, 1e-13);
+    assert.equal(report.steps.length, 1);
+  }
+});
+
+test("a small backward error alone is no success", async () => {
+  const hilbert = new Triplets(14);
+  for (let i = 0; i < 14; i++) for (let j = 0; j < 14; j++) hilbert.add(i, j, 1 / (i + j + 1));
+  const { report } = await failure(solve(hilbert, new Random(1).vector(14)));
+  assert.ok(report.residual > 1e-6);
+});
+
+test("a good guess saves iterations, and a wild one does no harm", async () => {
+  const a = await readMatrix("gallery:poisson2d,n=60");
+  const random = new Random(1);
+  const exact = random.vector(a.rows);
+  const b = times(a, exact);
+  const iterations = async (guess) => {
+    const { x, report } = await solve(a, b, { tol: 0.1, skip: 0, guess });
+    assertBelow(residual(a, x, b), 1e-10);
+    return report.iterations;
+  };
+  const cold = await iterations();
+  assert.equal(await iterations(exact), 0);
+  assertBelow(await iterations(exact.map((value) => value + 1e-8 * random.uniform())), cold / 2);
+  assert.equal(await iterations(exact.map(() => 1e30 * random.uniform())), cold);
+});

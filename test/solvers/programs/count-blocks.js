@@ -1,0 +1,45 @@
+/** Solves with a heap that keeps books. For one thread a rank. */
+import { randomNormal } from "../../../dist/matrix/random.js";
+import { readSystem } from "../../../dist/matrix/read.js";
+import { Cancelled, Monitor } from "../../../dist/solvers/monitor.js";
+import { Session } from "../../../dist/solvers/session.js";
+
+function keepBooks(heap) {
+  const blocks = new Map();
+  const [allocate, free] = [heap.allocate.bind(heap), heap.free.bind(heap)];
+  heap.allocate = (length) => {
+    const at = allocate(length);
+    blocks.set(at, length);
+    return at;
+  };
+  heap.free = (at) => {
+    blocks.delete(at);
+    free(at);
+  };
+  return blocks;
+}
+
+export default async function countBlocks(job, name) {
+  const heap = { words: job.heap.words, allocate: (n) => job.heap.allocate(n), free: (at) => job.heap.free(at) };
+  const blocks = keepBooks(heap);
+  const counted = new Proxy(job, {
+    get: (_, key) => (key === "heap" ? heap : typeof job[key] === "function" ? job[key].bind(job) : job[key]),
+  });
+  const given = job.rank === 0 ? await readSystem(name) : undefined;
+  const vectors = given && { b: { rows: given.matrix.rows, columns: 1, values: randomNormal(given.matrix.rows, 1) } };
+  const session = new Session(counted, given, { skip: 4 });
+
+  // Cancelled later each time, until it gets through.
+  for (let allowed = 2, done = false; !done; allowed += 3) {
+    let checkpoints = 0;
+    try {
+      session.solve(new Monitor(counted, () => ++checkpoints > allowed), vectors, {});
+      done = true;
+    } catch (error) {
+      if (!(error instanceof Cancelled)) throw error;
+    }
+  }
+  const held = [...blocks.values()].reduce((sum, length) => sum + length, 0);
+  session.release(counted);
+  return job.gather({ held, left: blocks.size });
+}
