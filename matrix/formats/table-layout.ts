@@ -102,15 +102,18 @@ function chooseSeparator(sample: string[], header: string | undefined): Separato
   const declared = /^sep=([,;|])$/i.exec(header?.trim() ?? "")?.[1] as Separator | undefined;
   const marked = declared ?? ([";", "|"] as const).find((mark) => unquoted[0].includes(mark));
   if (marked) return marked;
-  const isTabbed = (line: string): boolean => !/\t\t|\d +[+-]?[\d.]/.test(line);
-  if (header?.includes("\t") && !header.includes(",") && [header, ...sample].every(isTabbed)) return "\t";
+  // Under a header with tabs, a cell may be empty or have blanks in it. Elsewhere tabs may be there only to align.
+  const names = header?.trimEnd().split("\t") ?? [];
+  const fitsNames = (line: string): boolean =>
+    line.trimEnd().split("\t").length <= names.length && !/\d +[+-]?[\d.]/.test(line);
+  if (names.length > 1 && names.slice(1).every((name) => /^[^,]+$/.test(name)) && sample.every(fitsNames)) return "\t";
   const withComma = unquoted.filter((line) => line.includes(","));
   if (withComma.length === 0 || unquoted.some((line) => /\d\s+[+-]?[\d.]/.test(line))) return " ";
   // One number on each line, or two whole numbers?
   if (!withComma.every((line) => /^[+-]?(?:[\d']+|\d{1,3}(?:\.\d{3})+),\d+(?:e[+-]?\d+)?$/i.test(line))) return ",";
-  if (header !== undefined && cellsOf(header, ",").length === 2) return ",";
   // No whole number has a leading zero or is -0, and a table of two columns does not start with one.
   if (withComma.some((line) => /,0\d|^-0,/.test(line)) || !unquoted[0].includes(",")) return " ";
+  if (header !== undefined && cellsOf(header, ",").length === 2) return ",";
   return withComma.some((line) => line.includes(".")) ? "," : "ambiguous";
 }
 
@@ -156,11 +159,8 @@ function assignCells(heading: string, rows: string[][], separator: Separator, pu
   const width = rows[0].length;
   // R writes row numbers first, with no name above them. A title may be one word short too, but has no quotes.
   const isShort = isQuoted && header.length === width - 1 && isCounting(rows, 0);
-  const names = isShort
-    ? ["", ...header]
-    : header.length >= width && (separator !== " " || header.length === width)
-      ? header
-      : [];
+  const fits = separator === " " ? header.length === width : header.length >= width;
+  const names = isShort ? ["", ...header] : fits ? header : [];
   const cells = Math.max(width, names.length);
   const isUsed = (cell: number): boolean => rows.some((row) => row[cell]);
   const isRemark = (cell: number): boolean => names.length > 0 && !rows.some((row) => isNumberLike(row[cell] ?? ""));

@@ -36,7 +36,7 @@ test("complex numbers are read as NumPy, MATLAB and Julia write them", async () 
 });
 
 test("a comma between digits is settled by the rest of the file, or refused", async () => {
-  assert.deepEqual(await read("1,5\n2,05\n"), rows("1.5; 2.05"));
+  assert.deepEqual(await read("load, kN\n1,5\n2,05\n"), rows("1.5; 2.05"));
   assert.deepEqual(await read("7\n1,5\n"), rows("7; 1.5"));
   assert.deepEqual(await read("1,5\n2,-5\n"), rows("1 5; 2 -5"));
   assert.deepEqual(await read("a,b\n1,5\n"), rows("1 5"));
