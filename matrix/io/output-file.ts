@@ -85,7 +85,8 @@ export function discardDrafts(): void {
 export async function writeChunks(path: string, chunks: Chunks): Promise<void> {
   try {
     const target = await findTarget(path);
-    if (target.kind === "descriptor") await pour(target.descriptor, chunks);
+    // A reader of our output that has seen enough, such as `head`, is no failure.
+    if (target.kind === "descriptor") await pour(target.descriptor, chunks).catch(unless("EPIPE"));
     else if (target.kind === "special") await pourInto(target.path, "w", chunks);
     else await replace(target.path, chunks, target.mode);
   } catch (error) {
