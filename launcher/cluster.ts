@@ -11,6 +11,8 @@ export { JobError, type RankStatistics };
 export interface ClusterOptions extends LayoutOptions {
   /** Whether rank 0 lives in this process, and so shares memory with the caller. The others are child processes. */
   hostFirstRank: boolean;
+  /** Open files of this process that rank 0 gets too. */
+  descriptors?: readonly number[];
 }
 
 export interface RunOptions {
@@ -101,14 +103,18 @@ export class Cluster {
     await this.ending!.done;
   }
 
-  private launch({ hostFirstRank, logLevel, logFile }: ClusterOptions): void {
+  private launch({ hostFirstRank, descriptors, logLevel, logFile }: ClusterOptions): void {
     const { ranks, threads } = this;
     const socketFolder = (this.socketFolder = ranks > 1 ? createSocketFolder() : undefined);
     logLevel ??= logFile === undefined ? "silent" : "info";
     for (let rank = 0; rank < ranks; rank++) {
       const Handle = hostFirstRank && rank === 0 ? HostedRank : ChildRank;
       this.handles.push(
-        new Handle({ rank, ranks, threads, logLevel, socketFolder }, (report) => this.hear(rank, report)),
+        new Handle(
+          { rank, ranks, threads, logLevel, socketFolder },
+          (report) => this.hear(rank, report),
+          rank === 0 ? descriptors : [],
+        ),
       );
     }
   }

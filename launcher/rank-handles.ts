@@ -2,6 +2,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import type { Command, RankSettings, Report } from "../runtime/host/protocol.js";
 import type { Rank } from "../runtime/host/rank.js";
+import { childStdio } from "./descriptors.js";
 import type { ChildCommand, ChildReport } from "./rank-process.js";
 
 export const HEARTBEAT_MILLISECONDS = 1000;
@@ -25,11 +26,12 @@ export class ChildRank implements RankHandle {
   constructor(
     settings: RankSettings,
     private readonly listener: Listener,
+    descriptors: readonly number[] = [],
   ) {
     const child = (this.child = fork(new URL("./rank-process.js", import.meta.url), [JSON.stringify(settings)], {
       execArgv: [], // The caller's flags, such as -e or --test, would make the child run something else.
       serialization: "advanced",
-      stdio: ["ignore", "ignore", "inherit", "ipc"],
+      stdio: childStdio(descriptors),
     }));
     child.on("message", (report: ChildReport) => {
       this.beatsMissed = 0;

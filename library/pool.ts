@@ -1,6 +1,6 @@
 /** All factors with the same ranks and threads share one cluster, which outlives the last of them for a moment. */
-import { prepareKernels } from "../kernels/index.js";
 import { Cluster } from "../launcher/cluster.js";
+import { readyKernels } from "../launcher/kernels.js";
 import { defaultThreads } from "../launcher/layout.js";
 import { sharedInt32 } from "../matrix/shared.js";
 import type { Progress, RankReport } from "../solvers/report.js";
@@ -31,9 +31,9 @@ class Pool {
     private readonly key: string,
     layout: Required<LayoutOptions>,
   ) {
-    this.started = prepareKernels().then(async ({ warning }) => ({
+    this.started = readyKernels().then(async (warnings) => ({
       cluster: await Cluster.start({ ...layout, hostFirstRank: true, logLevel: "silent" }),
-      warnings: warning ? [warning] : [],
+      warnings,
     }));
   }
 

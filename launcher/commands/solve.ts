@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../matrix/errors.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, DEFAULT_TOL, METHODS, NUMERIC_OPTIONS } from "../../solvers/options.js";
 import { describeFailure, isSolved, type Progress } from "../../solvers/report.js";
+import { descriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
 import type { SolveRequest, SolveResult } from "../solve-program.js";
 import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
 
@@ -18,16 +19,18 @@ function numberParser(flag: string, option: keyof typeof NUMERIC_OPTIONS): (text
 }
 
 async function solve(matrix: string, options: SolveOptions): Promise<void> {
-  const [{ Cluster }, { prepareKernels }, { showProgress }, { summarize }] = await Promise.all([
+  const [{ Cluster }, { readyKernels }, { showProgress }, { summarize }] = await Promise.all([
     import("../cluster.js"),
-    import("../../kernels/index.js"),
+    import("../kernels.js"),
     import("../progress.js"),
     import("../summary.js"),
   ]);
-  const kernels = await prepareKernels();
-  if (kernels.warning) console.error(`warning: ${kernels.warning}`);
+  const kernelWarnings = await readyKernels();
+  for (const warning of kernelWarnings) console.error(`warning: ${warning}`);
 
-  const cluster = await Cluster.start({ ...options, hostFirstRank: false });
+  const paths = [matrix, options.rhs, options.guess, options.coords, options.out];
+  const descriptors = paths.flatMap((path) => descriptorOf(path) ?? []);
+  const cluster = await Cluster.start({ ...options, hostFirstRank: false, descriptors });
   const progress = await showProgress(process.stderr);
   const request: SolveRequest = { ...options, matrix };
   const { value, ranks } = await cluster
@@ -43,9 +46,11 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
   if ("refusal" in value) throw new InputError(value.refusal);
 
   for (const warning of value.report.warnings) console.error(`warning: ${warning}`);
-  const warnings = [...(kernels.warning ? [kernels.warning] : []), ...value.report.warnings];
+  const warnings = [...kernelWarnings, ...value.report.warnings];
   const report = { ...value.report, warnings, ranks };
-  console.log(options.json ? JSON.stringify(report) : summarize(request, report));
+  // The report gives way where the solution has standard output.
+  const print = descriptorOf(options.out) === STANDARD_OUTPUT ? console.error : console.log;
+  print(options.json ? JSON.stringify(report) : summarize(request, report));
   if (isSolved(report.status)) return;
   console.error(
     `error: ${describeFailure(report)}.${options.out === undefined ? "" : ` ${options.out} was not written.`}`,

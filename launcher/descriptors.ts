@@ -1,0 +1,26 @@
+/** Paths such as /dev/stdin, and those of a shell's `<(...)`, mean something only to a process that has the descriptor. */
+import { fstatSync } from "node:fs";
+import { InputError } from "../matrix/errors.js";
+
+const STANDARD_STREAMS = ["/dev/stdin", "/dev/stdout", "/dev/stderr"];
+export const STANDARD_OUTPUT = 1;
+
+export function descriptorOf(path: string | undefined): number | undefined {
+  const numbered = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path ?? "");
+  const descriptor = numbered ? Number(numbered[1]) : STANDARD_STREAMS.indexOf(path ?? "");
+  if (descriptor < 0) return undefined;
+  try {
+    fstatSync(descriptor);
+  } catch {
+    throw new InputError(`${path}: there is no such open file`);
+  }
+  return descriptor;
+}
+
+/** For a child process: the given descriptors under their own numbers, standard error, and a channel to its parent. */
+export function childStdio(descriptors: readonly number[]): (number | "ignore" | "ipc")[] {
+  const stdio = Array.from({ length: Math.max(2, ...descriptors) + 1 }, (_, descriptor) =>
+    descriptor === 2 || descriptors.includes(descriptor) ? descriptor : ("ignore" as const),
+  );
+  return [...stdio, "ipc"];
+}
