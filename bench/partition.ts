@@ -1,16 +1,12 @@
 /** Nested dissection on one thread, as ratios to METIS. Needs a C compiler and CHOLMOD (Debian: libsuitesparse-dev). */
 import { execFileSync } from "node:child_process";
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { buildProblem } from "../matrix/gallery/index.js";
 import { dissect } from "../partition/dissect.js";
 import type { Loop } from "../partition/types.js";
+import { rounded, withPeer } from "./peer.support.js";
 
 const PROBLEMS = ["poisson2d,n=512", "poisson3d,n=48", "slab,n=100", "biharmonic2d,n=300", "beam,n=14"];
 const CELL_SIZE = 1000;
-const PEER_SOURCE = fileURLToPath(new URL("../../bench/partition.peer.c", import.meta.url));
 
 const serial: Loop = {
   once: (make) => make(),
@@ -31,7 +27,6 @@ function compare(peer: string, problem: string, withCoordinates: boolean): Recor
   const input = Buffer.concat(arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)));
   const output = execFileSync(peer, { input, encoding: "utf8" });
   const [fill, flops, peerFill, peerFlops, peerSeconds] = output.split(" ").map(Number);
-  const rounded = (value: number): number => Number(value.toFixed(2));
   return {
     problem,
     coordinates: withCoordinates ? "yes" : "no",
@@ -42,19 +37,8 @@ function compare(peer: string, problem: string, withCoordinates: boolean): Recor
   };
 }
 
-export default async function (): Promise<void> {
-  const folder = await mkdtemp(join(tmpdir(), "spandrel-bench-"));
-  try {
-    const peer = join(folder, "peer");
-    try {
-      execFileSync("cc", ["-O2", PEER_SOURCE, "-o", peer, "-lcholmod"], { stdio: "inherit" });
-    } catch {
-      console.error("error: this benchmark needs a C compiler and CHOLMOD (Debian: libsuitesparse-dev)");
-      process.exitCode = 1;
-      return;
-    }
-    console.table(PROBLEMS.flatMap((problem) => [compare(peer, problem, true), compare(peer, problem, false)]));
-  } finally {
-    await rm(folder, { recursive: true });
-  }
+export default function (): Promise<void> {
+  return withPeer("partition", ["cholmod"], (peer) =>
+    console.table(PROBLEMS.flatMap((problem) => [compare(peer, problem, true), compare(peer, problem, false)])),
+  );
 }

@@ -1,14 +1,13 @@
 /** Paths such as /dev/stdin, and those of a shell's `<(...)`, mean something only to a process that has the descriptor. */
 import { fstatSync } from "node:fs";
 import { InputError } from "../matrix/errors.js";
+import { descriptorOf } from "../matrix/io/system.js";
 
-const STANDARD_STREAMS = ["/dev/stdin", "/dev/stdout", "/dev/stderr"];
 export const STANDARD_OUTPUT = 1;
 
-export function descriptorOf(path: string | undefined): number | undefined {
-  const numbered = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path ?? "");
-  const descriptor = numbered ? Number(numbered[1]) : STANDARD_STREAMS.indexOf(path ?? "");
-  if (descriptor < 0) return undefined;
+export function openDescriptorOf(path: string | undefined): number | undefined {
+  const descriptor = descriptorOf(path ?? "");
+  if (descriptor === undefined) return undefined;
   try {
     fstatSync(descriptor);
   } catch {

@@ -1,7 +1,7 @@
 /** What the threads of `spandrel solve` run. Rank 0 reads and writes the files. */
 import { InputError } from "../matrix/errors.js";
 import { randomNormal } from "../matrix/random.js";
-import { readDense, readSystem } from "../matrix/read.js";
+import { readCoordinates, readDense, readSystem } from "../matrix/read.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import { checkWritable, writeDense } from "../matrix/write.js";
 import type { Job } from "../runtime/index.js";
@@ -52,7 +52,8 @@ async function readProblem(request: SolveRequest): Promise<Problem> {
   checkRightHandSide(request.rhs ?? request.matrix, b, shape);
   const guess = await read(request.guess, shape.columns);
   if (guess) checkGuess(request.guess!, guess, b, shape);
-  const coordinates = (await read(request.coords, shape.columns)) ?? system.coordinates;
+  const coordinates =
+    request.coords === undefined ? system.coordinates : await readCoordinates(request.coords, shape.columns);
   if (coordinates) checkCoordinates(request.coords ?? request.matrix, coordinates, shape);
 
   const rhs = given ? "given" : system.rhs ? "file" : "random";

@@ -96,11 +96,12 @@ export function describeFailure({ status, residual, iterations, steps }: Report)
   if (status === "singular") {
     return `the matrix is singular to working precision, and the right-hand side is not in its range, so the solve cannot converge: ${reached}. Check the boundary conditions, and look for empty or repeated rows`;
   }
-  const { outcome, tol } = steps[steps.length - 1];
+  const { outcome, tol, perturbedPivots } = steps[steps.length - 1];
   const remedies = [
     ...(outcome === "iteration-limit" ? ["more iterations"] : []),
     ...(tol > 0 ? ["a smaller tol (0 is exact)"] : []),
     "a larger rtol",
   ];
-  return `the solve did not converge: ${reached}. Try ${remedies.join(", or ")}`;
+  const doubt = perturbedPivots > 0 ? ` ${perturbedPivots} of its pivots vanished, so the matrix may be singular.` : "";
+  return `the solve did not converge: ${reached}.${doubt} Try ${remedies.join(", or ")}`;
 }

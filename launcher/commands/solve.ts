@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../matrix/errors.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, DEFAULT_TOL, METHODS, NUMERIC_OPTIONS } from "../../solvers/options.js";
 import { describeFailure, isSolved, type Progress } from "../../solvers/report.js";
-import { descriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
+import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
 import type { SolveRequest, SolveResult } from "../solve-program.js";
 import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
 
@@ -29,7 +29,7 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
   for (const warning of kernelWarnings) console.error(`warning: ${warning}`);
 
   const paths = [matrix, options.rhs, options.guess, options.coords, options.out];
-  const descriptors = paths.flatMap((path) => descriptorOf(path) ?? []);
+  const descriptors = paths.flatMap((path) => openDescriptorOf(path) ?? []);
   const cluster = await Cluster.start({ ...options, hostFirstRank: false, descriptors });
   const progress = await showProgress(process.stderr);
   const request: SolveRequest = { ...options, matrix };
@@ -49,7 +49,7 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
   const warnings = [...kernelWarnings, ...value.report.warnings];
   const report = { ...value.report, warnings, ranks };
   // The report gives way where the solution has standard output.
-  const print = descriptorOf(options.out) === STANDARD_OUTPUT ? console.error : console.log;
+  const print = openDescriptorOf(options.out) === STANDARD_OUTPUT ? console.error : console.log;
   print(options.json ? JSON.stringify(report) : summarize(request, report));
   if (isSolved(report.status)) return;
   console.error(

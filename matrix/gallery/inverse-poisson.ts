@@ -12,8 +12,8 @@ type Position = readonly number[];
 
 /** All positions of a cube, with the last axis fastest. */
 function* positions(side: number, dimensions: number): Generator<Position> {
-  if (dimensions === 0) return yield [];
-  for (const outer of positions(side, dimensions - 1)) for (let i = 0; i < side; i++) yield [...outer, i];
+  if (dimensions === 0) yield [];
+  else for (const outer of positions(side, dimensions - 1)) for (let i = 0; i < side; i++) yield [...outer, i];
 }
 
 /** u and z are random in the first `aspect` - 1 of the first axis, and 1 in the rest. */

@@ -7,8 +7,6 @@ import { checkResidual, type Residual } from "../residual.js";
 import { solveBlock, type ColumnBlock, type Factored } from "./block-solve.js";
 import type { Factorizer } from "./factorizer.js";
 
-/** About what a tighter factor and its iterations cost, in iterations. */
-const PATIENCE = 60;
 const LONGEST_STALL = { exact: 10, compressed: 100 };
 /** Each replaced pivot may cost an iteration, but a factor with more than a cycle's worth is better given up. */
 const MOST_GRACE_FOR_PIVOTS = 48;
@@ -36,12 +34,20 @@ function accept(checks: readonly Residual[], rtol: number): Status | undefined {
   return above.every(atFloor) ? "rounding-limited" : undefined;
 }
 
+/**
+ * In iterations: a tighter factor, whose cost per entry grows with its fronts, and then its own iterations. It is a fit
+ * to the gallery's problems. A clock would be nearer, but the answer would then depend on the layout.
+ */
+function costOfClimbing(entriesPerUnknown: number): number {
+  return 15 + 3 * Math.sqrt(entriesPerUnknown);
+}
+
 function endurance(
-  { system, factor }: Factored,
+  { system, factor, unknowns }: Factored,
   canClimb: boolean,
 ): Pick<IterationGoal, "patience" | "longestStall" | "grace"> {
   return {
-    patience: canClimb ? PATIENCE : Infinity,
+    patience: canClimb ? costOfClimbing(factor.entries / unknowns) : Infinity,
     longestStall: factor.exact ? LONGEST_STALL.exact : LONGEST_STALL.compressed,
     grace: 2 * system.omittedRank + Math.min(factor.perturbedPivots, MOST_GRACE_FOR_PIVOTS),
   };

@@ -5,7 +5,7 @@ export interface IterationGoal {
   /** For every column, relative to its right-hand side. */
   readonly rtol: number;
   readonly maxIterations: number;
-  /** Gives up once the recent rate predicts more than this many further iterations. */
+  /** What giving up costs, in iterations. It gives up once the recent rate predicts more, and a part of that is spent. */
   readonly patience: number;
   /** A cycle ends after this many iterations without a new lowest residual. */
   readonly longestStall: number;
@@ -18,8 +18,8 @@ export interface IterationGoal {
 export type Stop = "converged" | "limit" | "slow" | "stagnated";
 
 const RATE_WINDOW = 8;
-/** CG's residual may well rise at first. */
-const FIRST_JUDGED_ITERATION = 12;
+/** The residual may well rise at first, and the rate improves as the outlying eigenvalues are found. */
+const SPENT_BEFORE_JUDGING = 1 / 3;
 const LEAST_CYCLE_GAIN = 0.9;
 /** Aims a little below rtol, so that a residual recomputed with other rounding is still within it. */
 const MARGIN = 0.9;
@@ -51,7 +51,7 @@ class Watch {
 
   private isTooSlow(): boolean {
     const { history, goal } = this;
-    if (history.length < FIRST_JUDGED_ITERATION + goal.grace || goal.patience === Infinity) return false;
+    if (history.length <= Math.max(RATE_WINDOW, SPENT_BEFORE_JUDGING * goal.patience) + goal.grace) return false;
     const now = Math.min(...history.slice(-2));
     const gainPerIteration = Math.log(history[history.length - 1 - RATE_WINDOW] / now) / RATE_WINDOW;
     return !(Math.log(now / goal.rtol) <= goal.patience * gainPerIteration);

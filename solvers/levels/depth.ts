@@ -1,8 +1,7 @@
-const tune = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** Levels are counted from leaves of at most this many unknowns. */
 const LEAF_SIZE = 16;
 /** How many of the lowest levels one task eliminates, in a cell. */
-const CELL_HEIGHT = tune("T_CELL", 6);
+const CELL_HEIGHT = 6;
 /** A small matrix gets smaller cells, so that there are still 2^this of them to share out. */
 const LEAST_DEPTH = 4;
 

@@ -55,7 +55,10 @@ export class HierarchicalFactor {
     const total = (count: Count): number => levels.reduce((sum, level) => sum + level.tally.total(count), 0);
     this.entries = total(Count.entries);
     this.perturbedPivots = total(Count.perturbed);
-    this.exact = levels.every((level) => level.trailing.size.every((kept, p) => kept === level.elements.size[p]));
+    // QR may have dropped rows even where it kept every unknown.
+    const keptAll = ({ trailing, elements }: Level): boolean =>
+      context.factorization !== "qr" && trailing.size.every((kept, p) => kept === elements.size[p]);
+    this.exact = levels.every((level) => !level.sparsified || keptAll(level));
     this.determinant = { sign: total(Count.signChanges) % 2 === 0 ? 1 : -1, log: total(Count.logDeterminant) };
 
     const plan = planSweeps(context, levels);

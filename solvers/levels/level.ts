@@ -4,11 +4,8 @@ import type { Context } from "./context.js";
 import { Elements } from "./elements.js";
 import { Count, Tally } from "./tally.js";
 
-const tune = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** Compressing smaller interfaces costs more than it saves. */
-const SMALLEST_WORTHWHILE_INTERFACE = tune("T_MIN", 30);
-/** By default, a level is sparsified once its interfaces have grown by this much since they were last. */
-const WORTHWHILE_GROWTH = tune("T_GROW", 1);
+const SMALLEST_WORTHWHILE_INTERFACE = 30;
 
 /** The size of the interface that a boundary unknown is in, on average. */
 function typicalSize(size: Int32Array): number {
@@ -40,7 +37,6 @@ export class Level {
   readonly stepCount: Float64Array;
   /** Each sparsified interface's change of basis. */
   readonly basisAt: Float64Array;
-  private compressedSize: number;
 
   constructor(
     private readonly context: Context,
@@ -55,7 +51,6 @@ export class Level {
     const size = below ? new Int32Array(interfaces) : layout.hierarchy.interfaceSize;
     this.interior = below ? new Int32Array(domains) : layout.hierarchy.interiorSize;
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
-    this.compressedSize = below?.compressedSize ?? 0;
     this.sparsified = this.shouldSparsify(size);
     const shape = { factorization: context.factorization, wholeInterfaces: this.sparsified };
     this.trailing = this.elements = Elements.plan(this.topology, size, shape, (slots) => slotTable(job, slots));
@@ -78,7 +73,6 @@ export class Level {
     if (!this.sparsified) return;
     const kept = Int32Array.from(this.elements.size, (_, p) => this.tally.of(this.unitOf(p), Count.kept));
     this.trailing = this.elements.shrunk(kept);
-    this.compressedSize = typicalSize(kept);
   }
 
   /** For each column of the element of a domain below, its column in the parent's front. */
@@ -153,7 +147,7 @@ export class Level {
     // The one interface between the last two domains has no neighbour to be compressed against.
     if (tol === 0 || this.topology.domains <= 2) return false;
     if (firstSparsified !== undefined) return this.index >= firstSparsified;
-    return typicalSize(size) >= Math.max(SMALLEST_WORTHWHILE_INTERFACE, WORTHWHILE_GROWTH * this.compressedSize);
+    return typicalSize(size) >= SMALLEST_WORTHWHILE_INTERFACE;
   }
 
   /** Sums the sizes of interfaces and interiors, and returns where each interface below starts in its parent. */

@@ -20,7 +20,7 @@ export function truncateRows(context: Context, trapezoid: Block): Block {
   const pivoted = allocateBlock(context, rows, columns, rows + columns);
   const [tauAt, orderAt] = [wordAfter(pivoted), wordAfter(pivoted) + rows];
   kernels.copy("N", trapezoid, pivoted);
-  const rank = kernels.geqp3(pivoted, tauAt, orderAt, tol * Number(process.env.T_ROW ?? 1));
+  const rank = kernels.geqp3(pivoted, tauAt, orderAt, tol);
   const kept = subBlock(trapezoid, 0, 0, rank, columns);
   if (rank < rows) {
     clearBelowDiagonal(context, subBlock(pivoted, 0, 0, rank, columns));

@@ -8,7 +8,7 @@ import { allocateBlock, clearBelowDiagonal } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
 import type { FactoredFront } from "../levels/step-writer.js";
 
-const PANEL = Number(process.env.T_PANEL ?? 32);
+const PANEL = 32;
 
 /** A view of one block of the heap: the front, then four lists with a word per column. */
 export class Staircase {

@@ -18,12 +18,14 @@ test("a symmetric matrix that turns out indefinite moves on to LU", async () => 
 });
 
 test("a slow step is given up early for a tighter one, unless the user chose it", async () => {
-  const a = await readMatrix("gallery:biharmonic2d,n=300");
-  const b = times(a, new Float64Array(a.rows).fill(1));
-  const { report } = await solve(a, b, { coordinates: a.coordinates, tol: 0.3, skip: 0, maxIterations: 30 }).catch(
-    (e) => e,
-  );
-  assert.deepEqual(pathOf(report), ["cholesky iteration-limit"]);
+  const a = await readMatrix("gallery:biharmonic2d,n=400");
+  const b = new Random(1).vector(a.rows);
+  const options = { coordinates: a.coordinates, rtol: 1e-8 };
+  const { report: chosen } = await solve(a, b, { ...options, tol: 1e-2 });
+  assert.deepEqual(pathOf(chosen), ["cholesky solved"]);
+  const { report } = await solve(a, b, options);
+  assert.deepEqual(pathOf(report), ["cholesky slow", "cholesky solved"]);
+  assertBelow(report.iterations, chosen.iterations / 2);
 });
 
 test("a singular system climbs to spaQR before it is given up, and no step runs long", async () => {
