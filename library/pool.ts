@@ -25,6 +25,7 @@ class Pool {
   private static readonly open: Map<string, Pool> = new Map();
   readonly started: Promise<{ cluster: Cluster; warnings: string[] }>;
   users: number = 0;
+  private cluster: Cluster | undefined;
   private idleTimer: NodeJS.Timeout | undefined;
 
   private constructor(
@@ -32,14 +33,15 @@ class Pool {
     layout: Required<LayoutOptions>,
   ) {
     this.started = readyKernels().then(async (warnings) => ({
-      cluster: await Cluster.start({ ...layout, hostFirstRank: true, logLevel: "silent" }),
+      cluster: (this.cluster = await Cluster.start({ ...layout, hostFirstRank: true })),
       warnings,
     }));
   }
 
   static enter({ ranks = 1, threads = defaultThreads(ranks) }: LayoutOptions): Pool {
     const key = `${ranks} x ${threads}`;
-    const pool = Pool.open.get(key) ?? new Pool(key, { ranks, threads });
+    const existing = Pool.open.get(key);
+    const pool = existing && existing.cluster?.alive !== false ? existing : new Pool(key, { ranks, threads });
     Pool.open.set(key, pool);
     clearTimeout(pool.idleTimer);
     pool.users++;

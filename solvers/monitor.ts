@@ -17,7 +17,8 @@ export class Monitor {
   /** Every rank calls it at the same points. */
   checkpoint(progress: Progress): void {
     const { job, isCancelled } = this;
-    if (job.rank === 0 && job.thread === 0) job.notify(progress);
+    if (job.thread === 0) job.log.debug(progress, "progress");
+    if (job.thread === 0 && job.rank === 0) job.notify(progress);
     if (isCancelled && job.broadcast(job.rank === 0 && isCancelled())) throw new Cancelled();
   }
 
