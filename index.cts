@@ -2,12 +2,26 @@
  * The entry point for `require`, on versions of Node that cannot require an ES module. Every function is asynchronous
  * anyway, so it loads the library on first use. An error class here can only be asked `instanceof`.
  */
-type Library = typeof import("./index.js", { with: { "resolution-mode": "import" } });
+type Verb = (...values: unknown[]) => Promise<unknown>;
 
-function deferred<Name extends "factorize" | "readMatrix" | "solve">(name: Name): Library[Name] {
-  const call = async (...values: unknown[]): Promise<unknown> =>
-    Reflect.apply((await import("./index.js"))[name], undefined, values) as unknown;
-  return call as Library[Name];
+/** The caller may change its arrays while the library loads. Only ml-matrix objects have `clone`. */
+function snapshot(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.slice();
+  if (ArrayBuffer.isView(value) && "slice" in value) return (value as Float64Array).slice();
+  if ("clone" in value && typeof value.clone === "function") return (value.clone as () => unknown)();
+  if (value instanceof AbortSignal) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, snapshot(part)]));
+}
+
+function deferred(name: "factorize" | "readMatrix" | "solve"): Verb {
+  let loaded: Verb | undefined;
+  return async (...values) => {
+    if (loaded) return loaded(...values);
+    const copies = values.map(snapshot);
+    loaded = (await import("./index.js"))[name] as Verb;
+    return loaded(...copies);
+  };
 }
 
 function recognizer(name: "ConvergenceError" | "InputError" | "JobError"): ErrorConstructor {

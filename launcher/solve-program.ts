@@ -88,10 +88,10 @@ export default async function solveFiles(job: Job, request: SolveRequest): Promi
   if (refusal !== undefined) return { refusal };
 
   const session = monitor.time("partition", () => new Session(job, problem, request));
-  const { x, accuracy } = session.solve(monitor, problem, request);
+  const { x, accuracy, warnings } = session.solve(monitor, problem, request);
   if (request.out !== undefined && isSolved(accuracy.status)) {
     const written = await withFiles(monitor, "write", () => writeDense(request.out!, x!));
     if (written.refusal !== undefined) return { refusal: written.refusal };
   }
-  return problem && { report: { ...accuracy, ...problem.facts, ...session.report(monitor, accuracy) } };
+  return problem && { report: { ...accuracy, ...problem.facts, ...session.report(monitor, warnings) } };
 }

@@ -99,6 +99,7 @@ export class Lease {
           this.pool.retire();
           kill.abort(reason);
         }
+        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the reason is the caller's own
         reject(reason);
       };
       const onAbort = (): void => stop(signal!.reason);

@@ -49,8 +49,8 @@ function open(monitor: Monitor, call: Call, given: Given | undefined): Session {
 }
 
 function solveWith(session: Session, monitor: Monitor, call: Call, vectors: Vectors | undefined): Solved {
-  const { x, accuracy } = session.solve(monitor, vectors, call.options);
-  return { x, report: { ...accuracy, ...session.report(monitor, accuracy) } };
+  const { x, accuracy, warnings } = session.solve(monitor, vectors, call.options);
+  return { x, report: { ...accuracy, ...session.report(monitor, warnings) } };
 }
 
 export const factorize = verb((monitor, call, given?: Given): JobReport => {

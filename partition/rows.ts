@@ -13,7 +13,7 @@ const SHORTEST_DENSE_ROW = 40;
 /** Each row that is set aside may cost an iteration. */
 const FEW_DENSE_ROWS = 100;
 /** Up to this many columns, a factor that is all dense costs less than many such iterations. */
-const LARGEST_DENSE_FACTOR = 5000;
+export const LARGEST_DENSE_FACTOR = 5000;
 
 /** The rows that would fill A'A, and so are better left to the iteration. */
 export function findDenseRows({ rows, columns, rowStart }: SparseMatrix): number[] {

@@ -1,6 +1,6 @@
 /**
  * Tikhonov regularization, min |b - Ax|^2 + damp^2 |x|^2, as a plain problem: least squares with [A; damp I], or where A
- * is wide the least solution of [A, damp I], which stays well conditioned however small damp is.
+ * is wide the least solution of [A, damp I], which is no worse conditioned than A.
  */
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { SparseMatrix } from "../matrix/types.js";

@@ -86,17 +86,23 @@ export type Progress =
   | { readonly phase: "factor"; readonly level: number; readonly levels: number; readonly tol: number }
   | { readonly phase: "solve"; readonly iteration: number; readonly residual: number };
 
+/** A backward error that no solver could better. */
+export const ROUNDING_BACKWARD_ERROR = 4 * Number.EPSILON;
+
 export function isSolved(status: Status): boolean {
   return status === "converged" || status === "rounding-limited";
 }
 
 /** Why a solve failed, and what to try. */
-export function describeFailure({ status, residual, iterations, steps }: Report): string {
+export function describeFailure({ status, residual, backwardError, iterations, steps }: Report): string {
   const reached = `the residual is ${residual.toExponential(1)} after ${iterations} iterations`;
   if (status === "singular") {
     return `the matrix is singular to working precision, and the right-hand side is not in its range, so the solve cannot converge: ${reached}. Check the boundary conditions, and look for empty or repeated rows`;
   }
-  const { outcome, tol, perturbedPivots } = steps[steps.length - 1];
+  if (backwardError <= ROUNDING_BACKWARD_ERROR) {
+    return `the solve did not converge, since rounding allows no better: ${reached}. The problem is ill-conditioned or nearly singular. Try a larger rtol`;
+  }
+  const { outcome, tol, perturbedPivots } = steps.findLast((step) => step.outcome !== "solved")!;
   const remedies = [
     ...(outcome === "iteration-limit" ? ["more iterations"] : []),
     ...(tol > 0 ? ["a smaller tol (0 is exact)"] : []),

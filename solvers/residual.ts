@@ -1,4 +1,5 @@
 /** The check of an answer against the given matrix. It shares no code with the solver that it checks. */
+import { sharedFloat64 } from "../matrix/shared.js";
 import { frobeniusNorm } from "../matrix/sparse.js";
 import type { SparseMatrix } from "../matrix/types.js";
 
@@ -8,6 +9,8 @@ export interface Residual {
   readonly residual: number;
   /** |b - Ax| / ||A| |x| + |b|| */
   readonly backwardError: number;
+  /** The same with each equation divided by its largest entry; 0 for a tall matrix, whose weights are its own. */
+  readonly evenError: number;
 }
 
 /** A power of two that brings the largest entry near 1, and so scales without rounding. */
@@ -47,37 +50,53 @@ function carefulRow(a: SparseMatrix, row: number, x: Float64Array, b: number): n
   return sum + lost;
 }
 
-/** Calls `visit` with each row's b - Ax and |A| |x| + |b|. */
+/** Calls `visit` with each row's b - Ax, |A| |x| + |b| and largest entry. */
 function forEachResidual(
   a: SparseMatrix,
   { x, b, careful }: { x: Float64Array; b: Float64Array; careful: boolean },
-  visit: (row: number, r: number, bound: number) => void,
+  visit: (row: number, r: number, bound: number, largest: number) => void,
 ): void {
   const { rowStart, columnIndex, values } = a;
   for (let row = 0; row < a.rows; row++) {
     let r = b[row];
     let bound = Math.abs(r);
+    let largest = 0;
     for (let e = rowStart[row], end = rowStart[row + 1]; e < end; e++) {
       const term = values[e] * x[columnIndex[e]];
       r -= term;
       bound += Math.abs(term);
+      largest = Math.max(largest, Math.abs(values[e]));
     }
-    visit(row, careful ? carefulRow(a, row, x, b[row]) : r, bound);
+    visit(row, careful ? carefulRow(a, row, x, b[row]) : r, bound, largest);
   }
 }
 
-/** The norms of the residual, the right-hand side and the bound, times a common factor. */
-type Norms = [residual: number, size: number, bound: number];
+/** Only the ratios of the first three count, and that of the last two. */
+type Norms = [residual: number, size: number, bound: number, evenResidual: number, evenBound: number];
 
 function plainNorms(a: SparseMatrix, x: Float64Array, b: Float64Array, careful: boolean): Norms {
-  const scale = normalizer(b);
-  const squares = new Float64Array(3);
-  forEachResidual(a, { x, b, careful }, (row, r, bound) => {
+  const [scale, evenScale] = [normalizer(b), normalizer(x)];
+  const squares = new Float64Array(5);
+  forEachResidual(a, { x, b, careful }, (row, r, bound, largest) => {
     squares[0] += (scale * r) ** 2;
     squares[1] += (scale * b[row]) ** 2;
     squares[2] += (scale * bound) ** 2;
+    if (largest === 0) return;
+    squares[3] += (evenScale * (r / largest)) ** 2;
+    squares[4] += (evenScale * (bound / largest)) ** 2;
   });
-  return [Math.sqrt(squares[0]), Math.sqrt(squares[1]), Math.sqrt(squares[2])];
+  return Array.from(squares, Math.sqrt) as Norms;
+}
+
+/** Weights w under which a relative residual of rtol / 2 brings both the residual and the even error within rtol. */
+export function evenWeights(a: SparseMatrix, x: Float64Array, b: Float64Array): Float64Array {
+  const [size, evenBound] = [norm(b), plainNorms(a, x, b, false)[4] / normalizer(x)];
+  const weights = sharedFloat64(a.rows);
+  forEachResidual(a, { x, b, careful: false }, (row, _r, _bound, largest) => {
+    const weight = size / evenBound / largest;
+    weights[row] = weight > 1 && weight < Infinity ? weight : 1;
+  });
+  return weights;
 }
 
 function normalNorms(a: SparseMatrix, x: Float64Array, b: Float64Array, careful: boolean): Norms {
@@ -91,19 +110,30 @@ function normalNorms(a: SparseMatrix, x: Float64Array, b: Float64Array, careful:
       bounds[column] += Math.abs(value) * (scale * bound);
     }
   });
-  return [norm(residuals), norm(sizes), norm(bounds)];
+  return [norm(residuals), norm(sizes), norm(bounds), 0, 0];
 }
 
+const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, evenError: Infinity };
+
 function measure(a: SparseMatrix, x: Float64Array, b: Float64Array, careful: boolean): Residual {
-  const [residual, size, bound] = (a.rows > a.columns ? normalNorms : plainNorms)(a, x, b, careful);
-  if (residual === 0) return { residual: 0, backwardError: 0 };
-  if (!(residual < Infinity)) return { residual: Infinity, backwardError: Infinity };
-  return { residual: residual / size, backwardError: residual / bound };
+  const [residual, size, bound, evenResidual, evenBound] = (a.rows > a.columns ? normalNorms : plainNorms)(
+    a,
+    x,
+    b,
+    careful,
+  );
+  if (!(residual < Infinity)) return UNBOUNDED;
+  const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
+  return {
+    residual: ratio(residual, size),
+    backwardError: ratio(residual, bound),
+    evenError: ratio(evenResidual, evenBound),
+  };
 }
 
 /** Where rounding in the check itself could decide it, the check is repeated in higher precision. */
 export function checkResidual(a: SparseMatrix, x: Float64Array, b: Float64Array): Residual {
-  if (!x.every(Number.isFinite)) return { residual: Infinity, backwardError: Infinity };
+  if (!x.every(Number.isFinite)) return UNBOUNDED;
   const plain = measure(a, x, b, false);
   return plain.backwardError > 10 * Number.EPSILON ? plain : measure(a, x, b, true);
 }

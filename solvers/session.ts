@@ -11,7 +11,7 @@ import { kernelsOf } from "./levels/context.js";
 import { fromRoot, onRoot, type Monitor } from "./monitor.js";
 import type { IterationOptions, MethodOptions } from "./options.js";
 import { doubled, fromRealColumns, realColumns, realMatrix, vectorForm } from "./real-form.js";
-import type { Accuracy, FactorReport, Status } from "./report.js";
+import { isSolved, type Accuracy, type FactorReport, type Status } from "./report.js";
 import { leastSquaresNorms } from "./residual.js";
 import type { Determinant, Given } from "./system.js";
 
@@ -54,6 +54,17 @@ function worstOf(results: readonly Accuracy[]): Accuracy {
   };
 }
 
+function warningsOn({ status, residual }: Accuracy, isUneven: boolean): string[] {
+  const warnings: string[] = [];
+  if (status === "rounding-limited") {
+    warnings.push(`rounding allows no smaller residual than ${residual.toExponential(1)}, which is above rtol`);
+  }
+  if (isUneven && isSolved(status)) {
+    warnings.push("the residual is that of the largest equations; some of much smaller scale are not satisfied");
+  }
+  return warnings;
+}
+
 /** Every thread of every rank makes the same calls. Matrices and vectors are given and returned on rank 0 alone. */
 export class Session {
   private readonly factorizer: Factorizer;
@@ -83,20 +94,26 @@ export class Session {
     monitor: Monitor,
     vectors: Vectors | undefined,
     options: IterationOptions,
-  ): { x?: DenseMatrix; accuracy: Accuracy } {
+  ): { x?: DenseMatrix; accuracy: Accuracy; warnings: string[] } {
     const { job } = monitor;
     const { rows, columns } = this.factorizer.shape;
     // The least solution of a wide system has no part that a guess could supply.
     const used = vectors && rows < columns ? { b: vectors.b } : vectors;
     const results: Accuracy[] = [];
+    let isUneven = false;
+    this.factorize(monitor);
+    const descend = this.factorizer.mark();
     const x = this.inBlocks(job, used, (block) => {
-      const { x, ...accuracy } = solveAndClimb(monitor, this.factorizer, block, options);
+      const { x, accuracy, uneven } = solveAndClimb(monitor, this.factorizer, block, options);
+      isUneven ||= uneven;
       const norms = (): Partial<Accuracy> =>
         fromRoot(job, () => leastSquaresNorms(this.real!, this.damp, x!, block.b!));
       results.push({ ...accuracy, ...(rows !== columns && monitor.time("solve", norms)) });
       return x;
     });
-    return { x, accuracy: worstOf(results) };
+    const accuracy = worstOf(results);
+    if (!isSolved(accuracy.status)) descend(job);
+    return { x, accuracy, warnings: warningsOn(accuracy, isUneven) };
   }
 
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
@@ -106,6 +123,8 @@ export class Session {
 
   /** The real form's determinant is the squared modulus of the complex one, so that has no sign here. */
   logDeterminant(monitor: Monitor): Determinant | undefined {
+    // Pivoting in an outdated row order is too loose for a determinant, which no iteration corrects.
+    if (this.factorizer.factorize(monitor).system.outdated) this.factorizer.climb(monitor.job);
     const { system, factor } = this.factorizer.factorize(monitor);
     const determinant = system.determinant(factor);
     return determinant && this.shape.complex ? { log: determinant.log / 2 } : determinant;
@@ -115,13 +134,9 @@ export class Session {
     this.factorizer.release(job);
   }
 
-  report({ job, seconds }: Monitor, accuracy?: Accuracy): JobReport {
+  report({ job, seconds }: Monitor, warnings: readonly string[] = []): JobReport {
     const { steps, levels } = this.factorizer;
     const { method, factorEntries } = steps[steps.length - 1];
-    const warnings =
-      accuracy?.status === "rounding-limited"
-        ? [`rounding allows no smaller residual than ${accuracy.residual.toExponential(1)}, which is above rtol`]
-        : [];
     const { rows, columns } = this.shape;
     const [kernels, threads] = [kernelsOf(job).name, job.threads];
     return { method, rows, columns, factorEntries, kernels, steps, levels, seconds, warnings, threads };
@@ -149,7 +164,7 @@ export class Session {
     for (let first = 0; first < total; first += BLOCK_COLUMNS) {
       const end = Math.min(total, first + BLOCK_COLUMNS);
       const [b, guess] = [real?.b.slice(first, end), real?.guess?.slice(first, end)];
-      for (const column of work({ count: end - first, b, guess, hasGuess }) ?? [])
+      for (const column of work({ count: end - first, b, guess, hasGuess, isFirst: first === 0 }) ?? [])
         x.push(column.subarray(0, this.real!.columns));
     }
     return onRoot(job, () => fromRealColumns(x, real!.form));

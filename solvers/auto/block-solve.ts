@@ -2,7 +2,9 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import type { Vector } from "../distributed/vector.js";
+import { gmres } from "../krylov/gmres.js";
 import { iterate, type IterationGoal, type Stop } from "../krylov/iterate.js";
+import type { Problem } from "../krylov/space.js";
 import type { HierarchicalFactor } from "../levels/factor.js";
 import { Cancelled, onRoot } from "../monitor.js";
 import { normalizer } from "../residual.js";
@@ -17,10 +19,15 @@ export interface Factored {
 
 export interface ColumnBlock {
   readonly count: number;
+  /** Whether it is the first of its solve. */
+  readonly isFirst: boolean;
   readonly hasGuess: boolean;
+  readonly isWeighted?: boolean;
   /** On rank 0. */
   readonly b?: readonly Float64Array[];
   readonly guess?: readonly Float64Array[];
+  /** For each equation. */
+  readonly weights?: readonly Float64Array[];
 }
 
 function dividedBy(values: Float64Array, divisors: Float64Array): Float64Array {
@@ -68,6 +75,24 @@ export function applyToBlock(job: Job, factored: Factored, block: ColumnBlock): 
   return distributed(job, factored, block, (operator, { b, x }) => operator.applyInverse(b, x));
 }
 
+/** W A, which is no longer symmetric, with its preconditioner. */
+function weighted(operator: Operator, weights: Vector): Problem<Vector> {
+  const { solutions, residuals } = operator;
+  const plain = residuals.create();
+  return {
+    solutions,
+    residuals,
+    multiply(x, y) {
+      operator.multiply(x, y);
+      residuals.weigh(y, "times", weights, y);
+    },
+    precondition(y, x) {
+      residuals.weigh(y, "over", weights, plain);
+      operator.precondition(plain, x);
+    },
+  };
+}
+
 export function solveBlock(
   job: Job,
   factored: Factored,
@@ -75,8 +100,13 @@ export function solveBlock(
   goal: IterationGoal,
 ): { x?: Float64Array[]; iterations: number; stop: Stop } {
   let result!: { iterations: number; stop: Stop };
+  const { krylov, rowOrder } = factored.system;
   const x = distributed(job, factored, block, (operator, vectors) => {
-    result = iterate(factored.system.krylov, operator, vectors, goal);
+    if (!block.isWeighted) return void (result = iterate(krylov, operator, vectors, goal));
+    const whole = onRoot(job, () => block.weights!.map((column) => permuted(column, rowOrder)));
+    const weights = operator.residuals.scatter(whole, undefined);
+    operator.residuals.weigh(vectors.b, "times", weights, vectors.b);
+    result = iterate(gmres, weighted(operator, weights), vectors, goal);
   });
   return { x, ...result };
 }

@@ -1,12 +1,13 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
 import { isSymmetric } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
+import { LARGEST_DENSE_FACTOR } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
 import { chooseDepth } from "../levels/depth.js";
 import type { HierarchicalFactor } from "../levels/factor.js";
 import { fromRoot, type Monitor } from "../monitor.js";
 import type { MethodOptions } from "../options.js";
-import type { LevelReport, StepReport } from "../report.js";
+import type { LevelReport, StepOutcome, StepReport } from "../report.js";
 import { hasDefiniteDiagonal } from "../spand/balance.js";
 import { SpandSystem } from "../spand/system.js";
 import { SpaqrSystem } from "../spaqr/system.js";
@@ -29,8 +30,8 @@ export class Factorizer {
   private traits: Traits | undefined;
   private rung: Rung | undefined;
   private system: System | undefined;
-  /** Whether `system` holds the present values, in the row order that they need as far as is known. */
-  private systemState: "current" | "old values" | "old order" = "old values";
+  /** Whether `system` holds the present values, and holds them balanced as the rung needs. */
+  private systemState: "current" | "old values" | "outdated" = "old values";
   private factor: HierarchicalFactor | undefined;
 
   constructor(
@@ -63,15 +64,37 @@ export class Factorizer {
     return { system: this.system!, factor: this.factor, unknowns: this.shape.columns };
   }
 
+  /** Notes what a block made of the present factor. A later block of a solve does not hide the failure of an earlier. */
+  record(outcome: StepOutcome, iterations: number, isFirst: boolean): void {
+    const step = this.steps[this.steps.length - 1];
+    if (isFirst || step.outcome === "factored" || step.outcome === "solved")
+      Object.assign(step, { outcome, iterations });
+  }
+
+  /** Whether the present factor shows the matrix to be of less than full rank. */
+  get foundDependence(): boolean {
+    return this.rung!.factorization === "qr" && this.factor!.exact && this.factor!.perturbedPivots > 0;
+  }
+
   /** Whether there is anything better to try than the present factor. */
   get canClimb(): boolean {
-    return this.system!.outdated || this.ladder.above(this.rung!, this.factor!) !== undefined;
+    return this.system!.outdated || this.above() !== undefined;
   }
 
   climb(job: Job): void {
-    if (this.system!.outdated) this.systemState = "old order";
-    else this.rung = this.ladder.above(this.rung!, this.factor!);
+    if (this.system!.outdated) this.systemState = "outdated";
+    else this.moveTo(this.above()!);
     this.release(job);
+  }
+
+  /** Returns what undoes any climbing from here on, for a solve that it did not help. */
+  mark(): (job: Job) => void {
+    const start = this.rung!;
+    return (job) => {
+      if (this.rung === start) return;
+      this.moveTo(start);
+      this.release(job);
+    };
   }
 
   /** Frees the factor. */
@@ -80,11 +103,27 @@ export class Factorizer {
     this.factor = undefined;
   }
 
-  private distribute(job: Job, { factorization }: Rung): System {
+  private above(): Rung | undefined {
+    const isSmall = Math.min(this.shape.rows, this.shape.columns) <= LARGEST_DENSE_FACTOR;
+    return this.ladder.above(this.rung!, this.factor!, isSmall && this.system!.omittedRank > 0);
+  }
+
+  private moveTo(rung: Rung): void {
+    if (rung.withDenseRows !== this.rung!.withDenseRows) this.system = undefined;
+    if (rung.withoutMatching !== this.rung!.withoutMatching) this.systemState = "outdated";
+    this.rung = rung;
+  }
+
+  private distribute(job: Job, rung: Rung): System {
+    const { factorization } = rung;
     const { given, system } = this;
     const { depth } = this.tree;
     if (factorization === "qr") {
-      return new SpaqrSystem(job, given, { depth, previous: system instanceof SpaqrSystem ? system : undefined });
+      return new SpaqrSystem(job, given, {
+        ...rung,
+        depth,
+        previous: system instanceof SpaqrSystem ? system : undefined,
+      });
     }
     const previous = system instanceof SpandSystem ? system : undefined;
     const keepOrder = this.systemState === "old values";
@@ -98,12 +137,12 @@ export class Factorizer {
   }
 
   private tryRung(monitor: Monitor, rung: Rung): HierarchicalFactor | undefined {
-    if (this.systemState !== "current" || this.system!.factorization !== rung.factorization) {
+    if (this.systemState !== "current" || this.system?.factorization !== rung.factorization) {
       monitor.checkpoint({ phase: "partition" });
       this.system = monitor.time("partition", () => this.distribute(monitor.job, rung));
       this.systemState = "current";
     }
-    const system = this.system!;
+    const system = this.system;
     const levels: LevelReport[] = [];
     const announce = (): void =>
       monitor.checkpoint({ phase: "factor", level: levels.length, levels: this.tree.depth + 1, tol: rung.tol });

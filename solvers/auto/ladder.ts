@@ -2,7 +2,12 @@
 import type { FactorOptions } from "../levels/context.js";
 import { DEFAULT_TOL, type MethodOptions } from "../options.js";
 
-export type Rung = Omit<FactorOptions, "firstSparsified">;
+export interface Rung extends Omit<FactorOptions, "firstSparsified"> {
+  /** Whether QR factors dense rows like the others. */
+  readonly withDenseRows?: boolean;
+  /** A matching's scales can make a singular matrix look regular, with a solution too large to compute. */
+  readonly withoutMatching?: boolean;
+}
 
 /** What a glance at a matrix tells. */
 export interface Traits {
@@ -18,8 +23,10 @@ const FIRST_INDEFINITE_TOL = 1e-4;
 const SMALLEST_CHOLESKY_PIVOT = 1e-14;
 /** The root of the precision balances the error of replacing a pivot against the growth from dividing by it. */
 const SMALLEST_LU_PIVOT = 1e-8;
-/** Where QR draws the line between a dependent column and a weak one: first in between, then to either side. */
-const SMALLEST_QR_PIVOT = { usual: 1e-10, strict: 1e-15, lenient: 1e-7 } as const;
+/** Where QR draws the line between a dependent column and a weak one. */
+const SMALLEST_QR_PIVOT = { usual: 1e-10, strict: 1e-15 } as const;
+/** Columns can depend on each other without any small pivot. The last resort is then a slightly regularized factor. */
+const LAST_SHIFT = 1e-7;
 
 export class Ladder {
   /** Whether the user has left the choice to it. */
@@ -38,7 +45,8 @@ export class Ladder {
 
   /** Where the values have changed: what worked before, if it still can. */
   resume(previous: Rung, { symmetric, mayBeDefinite }: Traits): Rung {
-    if (previous.factorization === "qr") return qr(previous.tol, SMALLEST_QR_PIVOT.usual);
+    if (previous.factorization === "qr")
+      return { ...qr(previous.tol, SMALLEST_QR_PIVOT.usual), withDenseRows: previous.withDenseRows };
     return previous.factorization === "cholesky" && !mayBeDefinite ? this.lu(previous.tol, symmetric) : previous;
   }
 
@@ -47,14 +55,16 @@ export class Ladder {
   }
 
   /** What to try where a factor does not converge, if anything. */
-  above(rung: Rung, factor: { exact: boolean; perturbedPivots: number }): Rung | undefined {
+  above(rung: Rung, factor: { exact: boolean; perturbedPivots: number }, canAddDenseRows: boolean): Rung | undefined {
     if (!this.climbs) return undefined;
     if (!factor.exact) return { ...rung, tol: TOLERANCES.find((tol) => tol < rung.tol) ?? 0 };
     if (rung.factorization === "cholesky") return this.lu(0, true);
-    const { usual, strict, lenient } = SMALLEST_QR_PIVOT;
+    const { usual, strict } = SMALLEST_QR_PIVOT;
     if (rung.factorization === "lu") return qr(0, usual);
-    if (rung.smallestPivot === lenient) return undefined;
-    return qr(0, rung.smallestPivot === usual && factor.perturbedPivots > 0 ? strict : lenient);
+    if (canAddDenseRows) return { ...qr(0, usual), withDenseRows: true };
+    if (rung.shift) return undefined;
+    if (rung.smallestPivot === usual && factor.perturbedPivots > 0) return { ...rung, tol: 0, smallestPivot: strict };
+    return { ...rung, tol: 0, shift: LAST_SHIFT, withoutMatching: true };
   }
 
   private lu(tol: number, symmetric: boolean): Rung {

@@ -101,6 +101,17 @@ export class CellSpace implements Space<Vector> {
     });
   }
 
+  /** y = weights x, or x / weights, entry by entry. */
+  weigh(x: Vector, how: "times" | "over", weights: Vector, y: Vector): void {
+    const [sources, factors, targets] = [x, weights, y].map((vector) => this.columnsOf(vector));
+    this.eachCell("weigh", (first, end) => {
+      targets.forEach((target, c) => {
+        const [source, factor] = [sources[c], factors[c]];
+        for (let i = first; i < end; i++) target[i] = how === "times" ? source[i] * factor[i] : source[i] / factor[i];
+      });
+    });
+  }
+
   /** A sparse product into this space: `term` sets a cell's places of one column of y from that column of x. */
   sumOverCells(x: Vector, y: Vector, term: (cell: number, x: Float64Array, y: Float64Array) => void): void {
     const [sources, targets] = [this.columnsOf(x), this.columnsOf(y)];

@@ -1,11 +1,27 @@
-/** Preconditioned CGLS (Hestenes and Stiefel, 1952; Björck, 1996) for min |b - Ax|. It never forms A'A. */
+/**
+ * Preconditioned CGLS (Hestenes and Stiefel, 1952; Björck, 1996) for min |b - Ax|. It never forms A'A.
+ * A small |A'r| allows an error in x of the squared condition number, so it also goes on until x has settled.
+ */
 import { negated, norms, type Cycle, type KrylovMethod, type Problem, type Scalars } from "./space.js";
 
-function run<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: Cycle<V>): void {
+/** Follows the lengths of one column's steps. */
+class Steps {
+  private readonly lengths: number[] = [Infinity, Infinity];
+
+  /** Whether the steps are negligible, or are rounding noise. The second may well undo the first. */
+  haveSettled(length: number, negligible: number): boolean {
+    const beforeLast = this.lengths[this.lengths.push(length) - 3];
+    return length <= negligible || length >= beforeLast;
+  }
+}
+
+function run<V>(problem: Problem<V>, { x, r, targets, settled, proceed }: Cycle<V>): void {
   const { solutions, residuals } = problem;
   const [s, z, p, q] = [solutions.create(), solutions.create(), solutions.create(), residuals.create()];
-  const active = Array.from(residualNorms, (norm, c) => norm > targets[c]);
+  const active = Array.from(targets, (target) => target < Infinity);
+  const steps = active.map(() => new Steps());
   let gamma: Scalars | undefined;
+  let residualNorms: Scalars;
   problem.multiplyTransposed!(r, s);
   do {
     problem.precondition(s, z);
@@ -24,7 +40,12 @@ function run<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: 
     residuals.combine(r, 1, [negated(alpha)], [q]);
     problem.multiplyTransposed!(r, s);
     residualNorms = norms(solutions, s);
-    residualNorms.forEach((norm, c) => (active[c] &&= norm > targets[c]));
+
+    const [lengths, negligible] = [norms(solutions, p), settled(norms(solutions, x))];
+    residualNorms.forEach((norm, c) => {
+      const hasSettled = steps[c].haveSettled(Math.abs(alpha[c]) * lengths[c], negligible[c]);
+      active[c] &&= norm > targets[c] || !hasSettled;
+    });
   } while (proceed(residualNorms) && active.includes(true));
   solutions.release([s, z, p]);
   residuals.release([q]);
@@ -39,4 +60,4 @@ function measure<V>(problem: Problem<V>, r: V): Scalars {
   return result;
 }
 
-export const cgls: KrylovMethod = { name: "cgls", run, measure };
+export const cgls: KrylovMethod = { name: "cgls", run, measure, settles: true };

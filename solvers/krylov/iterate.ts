@@ -1,5 +1,5 @@
 /** Runs cycles of a Krylov method, each from the true residual, until there is a reason to stop. */
-import type { KrylovMethod, Problem, Scalars } from "./space.js";
+import { norms, type KrylovMethod, type Problem, type Scalars } from "./space.js";
 
 export interface IterationGoal {
   /** For every column, relative to its right-hand side. */
@@ -23,6 +23,8 @@ const SPENT_BEFORE_JUDGING = 1 / 3;
 const LEAST_CYCLE_GAIN = 0.9;
 /** Aims a little below rtol, so that a residual recomputed with other rounding is still within it. */
 const MARGIN = 0.9;
+/** A step this many times rtol, relative to x, is negligible. The error that it leaves is smaller still. */
+const NEGLIGIBLE_STEP = 1000;
 
 /** Follows the worst relative residual from iteration to iteration. */
 class Watch {
@@ -58,7 +60,7 @@ class Watch {
   }
 }
 
-/** Sets x. No column ends with a larger residual than zero or the guess has. */
+/** Sets x. No column ends with a residual above both rtol and what zero or the guess has. */
 export function iterate<V>(
   method: KrylovMethod,
   problem: Problem<V>,
@@ -77,7 +79,9 @@ export function iterate<V>(
   let best = sizes;
   const takeWhereBetter = (candidate: V): Scalars => {
     const reached = trueResidual(candidate);
-    const better = reached.map((norm, c) => (norm < best[c] ? 1 : 0));
+    const better = reached.map((norm, c) =>
+      norm < best[c] || (method.settles && norm <= goal.rtol * sizes[c] && sizes[c] > 0) ? 1 : 0,
+    );
     const worse = better.map((flag) => 1 - flag);
     solutions.combine(x, worse, [better], [candidate]);
     best = best.map((norm, c) => (better[c] ? reached[c] : norm));
@@ -92,13 +96,18 @@ export function iterate<V>(
   const isOpen = (c: number): boolean => !(best[c] <= goal.rtol * sizes[c]);
   const proceed = (estimates: Scalars): boolean =>
     watch.hear(Math.max(...estimates.map((norm, c) => (sizes[c] > 0 && !stuck[c] ? norm / sizes[c] : 0))));
-  while (watch.stop === undefined && stuck.some((isStuck, c) => !isStuck && isOpen(c))) {
+  let mustSettle = method.settles === true;
+  const isDue = (c: number): boolean => !stuck[c] && (isOpen(c) || (mustSettle && sizes[c] > 0));
+  for (; watch.stop === undefined && stuck.some((_, c) => isDue(c)); mustSettle = false) {
     const before = best;
-    const targets = sizes.map((size, c) => (stuck[c] || !isOpen(c) ? Infinity : MARGIN * goal.rtol * size));
+    const targets = sizes.map((size, c) => (isDue(c) ? MARGIN * goal.rtol * size : Infinity));
+    const found = method.settles ? norms(solutions, x) : undefined;
+    const settled = (added: Scalars): Scalars =>
+      added.map((norm, c) => NEGLIGIBLE_STEP * goal.rtol * (norm + found![c]));
     // The correction is summed apart from x, whose rounding would otherwise swallow its small steps.
     solutions.combine(correction, 0, [], []);
     watch.startCycle();
-    method.run(problem, { x: correction, r, residualNorms: best, targets, proceed });
+    method.run(problem, { x: correction, r, residualNorms: best, targets, settled, proceed });
     solutions.combine(correction, 1, [1], [x]);
     takeWhereBetter(correction).forEach((norm, c) => (stuck[c] ||= !(norm < LEAST_CYCLE_GAIN * before[c])));
   }

@@ -28,8 +28,10 @@ export interface Cycle<V> {
   readonly x: V;
   readonly r: V;
   readonly residualNorms: Scalars;
-  /** A column is left alone once its residual norm is at or below its target. */
+  /** A column is done once its residual norm is at or below its target. One with no finite target is left alone. */
   readonly targets: Scalars;
+  /** The length of a negligible step, given the norms of `x`, which is a correction to what was found before. */
+  readonly settled: (correctionNorms: Scalars) => Scalars;
   /** Hears the estimated residual norms after each iteration, and says whether to go on. */
   readonly proceed: (residualNorms: Scalars) => boolean;
 }
@@ -39,6 +41,8 @@ export interface KrylovMethod {
   run<V>(problem: Problem<V>, cycle: Cycle<V>): void;
   /** The norm that the method drives to zero. */
   measure<V>(problem: Problem<V>, r: V): Scalars;
+  /** Whether that norm alone is too weak a test, so that the method also waits for x to settle. */
+  readonly settles?: boolean;
 }
 
 export function norms<V>(space: Space<V>, x: V): Scalars {

@@ -19,6 +19,8 @@ export interface FactorOptions {
   readonly firstSparsified?: number;
   /** A smaller pivot ends Cholesky, and is replaced in LU and QR. */
   readonly smallestPivot: number;
+  /** QR gives each column a further row with this entry, which bounds the inverse of the factor. */
+  readonly shift?: number;
 }
 
 /** What every task of a factorization may use. */

@@ -6,9 +6,13 @@ import { subBlock, type Block } from "../../kernels/index.js";
 import { allocateBlock, clearBelowDiagonal, wordAfter } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
 
+/** A dropped row can cost the matrix its rank, so rows are held to a tighter tolerance than columns. */
+const ROW_TOLERANCE = 1e-2;
+
 /** Without a small pivot, a rank-revealing QR would rarely find a row to drop, and it is slow. */
 function hasSmallPivot({ job, tol }: Context, { at, rows, stride }: Block): boolean {
-  for (let i = 0; i < rows; i++) if (Math.abs(job.heap.words[at + i * (stride + 1)]) <= tol) return true;
+  for (let i = 0; i < rows; i++)
+    if (Math.abs(job.heap.words[at + i * (stride + 1)]) <= ROW_TOLERANCE * tol) return true;
   return false;
 }
 
@@ -20,7 +24,7 @@ export function truncateRows(context: Context, trapezoid: Block): Block {
   const pivoted = allocateBlock(context, rows, columns, rows + columns);
   const [tauAt, orderAt] = [wordAfter(pivoted), wordAfter(pivoted) + rows];
   kernels.copy("N", trapezoid, pivoted);
-  const rank = kernels.geqp3(pivoted, tauAt, orderAt, tol);
+  const rank = kernels.geqp3(pivoted, tauAt, orderAt, ROW_TOLERANCE * tol);
   const kept = subBlock(trapezoid, 0, 0, rank, columns);
   if (rank < rows) {
     clearBelowDiagonal(context, subBlock(pivoted, 0, 0, rank, columns));

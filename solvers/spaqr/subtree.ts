@@ -67,7 +67,7 @@ class SubtreeEliminator {
     stack.begin(shape.columns);
     for (let j = 0; j < leading.count; j++) {
       this.columnOf[leading.first + j] = j;
-      stack.count(j, firstRow[first + j + 1] - firstRow[first + j]);
+      stack.count(j, firstRow[first + j + 1] - firstRow[first + j] + this.shiftRows(first + j));
     }
     for (let child = tree.firstChild[f]; child !== NONE; child = tree.nextSibling[child]) {
       stack.countTrapezoid(waiting[child].leftover.rows, this.columnsOf(child));
@@ -84,6 +84,10 @@ class SubtreeEliminator {
     return front;
   }
 
+  private shiftRows(place: number): number {
+    return this.context.shift ? this.context.layout.unknowns.owned[place] : 0;
+  }
+
   private columnsOf(child: number): Int32Array {
     const { map, columnOf } = this;
     const { rows, firstRow } = this.tree;
@@ -97,6 +101,7 @@ class SubtreeEliminator {
     const { words } = this.context.job.heap;
     const scale = this.context.scaling.column;
     for (let j = 0; j < count; j++) {
+      if (this.shiftRows(first + j) > 0) words[at + this.stack.takeRow(j) + j * stride] = this.context.shift!;
       for (let row = firstRow[first + j]; row < firstRow[first + j + 1]; row++) {
         const rowAt = at + this.stack.takeRow(j);
         for (let e = rowStart[row]; e < rowStart[row + 1]; e++) {

@@ -28,6 +28,17 @@ import { CellProducts } from "./products.js";
 import { cellEliminator } from "./subtree.js";
 import { columnScaleOf, tallForm, type TallForm } from "./tall-form.js";
 
+/** Without its dense rows, a well-conditioned matrix may be all but singular. */
+const SHIFT_FOR_DENSE_ROWS = 1e-5;
+
+export interface SpaqrSetup {
+  readonly depth: number;
+  readonly withDenseRows?: boolean;
+  readonly withoutMatching?: boolean;
+  /** It had the same pattern, and its partition is used again. */
+  readonly previous?: SpaqrSystem;
+}
+
 interface Prepared extends TallForm {
   readonly denseRows: readonly number[];
   readonly columnScale: Float64Array;
@@ -39,9 +50,9 @@ interface Partition {
   readonly whole?: RowPartition;
 }
 
-function prepare(given: Given): Prepared {
-  const form = tallForm(given);
-  const denseRows = findDenseRows(form.matrix);
+function prepare(given: Given, { withDenseRows, withoutMatching }: SpaqrSetup): Prepared {
+  const form = tallForm(given, withoutMatching);
+  const denseRows = withDenseRows ? [] : findDenseRows(form.matrix);
   return { ...form, denseRows, columnScale: columnScaleOf(form, denseRows) };
 }
 
@@ -75,10 +86,10 @@ export class SpaqrSystem implements System {
   /** On rank 0. */
   private readonly columnScale?: Float64Array;
 
-  /** `previous` had the same pattern, and its partition is used again. */
-  constructor(job: Job, given: Given | undefined, { depth, previous }: { depth: number; previous?: SpaqrSystem }) {
+  constructor(job: Job, given: Given | undefined, setup: SpaqrSetup) {
+    const { depth, previous } = setup;
     this.krylov = fromRoot(job, () => given!.matrix.rows > given!.matrix.columns) ? cgls : gmres;
-    const prepared = onRoot(job, () => prepare(given!));
+    const prepared = onRoot(job, () => prepare(given!, setup));
     this.solutionScale = prepared?.solutionScale;
     this.columnScale = prepared?.columnScale;
 
@@ -95,7 +106,8 @@ export class SpaqrSystem implements System {
   }
 
   factorize(job: Job, options: FactorOptions, onLevel: (level: LevelReport) => void): HierarchicalFactor | undefined {
-    const context = contextFor(job, this.partition.layout, this.scaling, options);
+    const shift = options.shift ?? (this.omittedRank > 0 ? SHIFT_FOR_DENSE_ROWS : 0);
+    const context = contextFor(job, this.partition.layout, this.scaling, { ...options, shift });
     const method: Method = {
       cellEliminator: (level) => cellEliminator(context, level, this.matrix),
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),

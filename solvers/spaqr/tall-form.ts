@@ -3,6 +3,7 @@ import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import { transpose } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { normalizer } from "../residual.js";
+import { equilibrate } from "../scaling/equilibrate.js";
 import { matchAndScale } from "../scaling/matching.js";
 import type { Given } from "../system.js";
 
@@ -39,11 +40,12 @@ function hintsForRows({ matrix, coordinates, parts }: Given): Omit<Given, "matri
  * Scaling the rows of T would change a least-squares or a minimum-norm problem, so those get one factor, against
  * overflow. The square variant is free to take the scales of a maximum-weight matching.
  */
-export function tallForm(given: Given): TallForm {
+export function tallForm(given: Given, withoutMatching?: boolean): TallForm {
   const a = given.matrix;
   const uniform = (length: number): Float64Array => sharedFloat64(length).fill(normalizer(a.values));
   if (a.rows > a.columns) return { ...given, rowScale: uniform(a.rows), solutionScale: uniform(a.columns) };
-  const scale = a.rows === a.columns ? matchAndScale(a).columnScale : uniform(a.columns);
+  const scale =
+    a.rows === a.columns ? (withoutMatching ? equilibrate : matchAndScale)(a).columnScale : uniform(a.columns);
   return { matrix: transpose(a), ...hintsForRows(given), rowScale: scale, solutionScale: scale };
 }
 

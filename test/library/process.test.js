@@ -27,7 +27,10 @@ for (const [name, flags, load] of [
       flags,
       `${load};
       (async () => {
-        const { x, report } = await (await factorize(${A}, { ranks: 2, threads: 1 })).solve([2, 8]);
+        const a = ${A};
+        const factoring = factorize(a, { ranks: 2, threads: 1 });
+        a.values.fill(1);
+        const { x, report } = await (await factoring).solve([2, 8]);
         const typed = await solve(${A}, [1]).catch((error) => error instanceof InputError);
         console.log(JSON.stringify({ x: Array.from(x, Math.round), typed, pids: report.ranks.map((rank) => rank.pid) }));
       })();`,
