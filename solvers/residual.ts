@@ -1,6 +1,6 @@
-/** The check of an answer against the given matrix. It shares no code with the solver that it checks. */
+/** The check of an answer against the given matrix. It has its own products, not those of the solver. */
 import { sharedFloat64 } from "../matrix/shared.js";
-import { frobeniusNorm } from "../matrix/sparse.js";
+import { frobeniusNorm, largestMagnitude } from "../matrix/sparse.js";
 import type { SparseMatrix } from "../matrix/types.js";
 
 /** For a tall matrix, each vector in these is first multiplied by A', or by |A'|. */
@@ -15,8 +15,7 @@ export interface Residual {
 
 /** A power of two that brings the largest entry near 1, and so scales without rounding. */
 export function normalizer(values: Float64Array): number {
-  let largest = 0;
-  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  const largest = largestMagnitude(values);
   return largest === 0 ? 1 : 2 ** -Math.min(1000, Math.max(-1000, Math.floor(Math.log2(largest))));
 }
 

@@ -2,7 +2,7 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { findEntry } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
-import { graphOfSymmetric, permuteRows, symmetrize, type WeightedGraph } from "./symmetrize.js";
+import { graphOfSymmetric, permuteRows, sameEntries, symmetrize, type WeightedGraph } from "./symmetrize.js";
 import { equilibrate } from "../scaling/equilibrate.js";
 import { matchAndScale } from "../scaling/matching.js";
 
@@ -37,7 +37,7 @@ export function hasDefiniteDiagonal(a: SparseMatrix): boolean {
 }
 
 export function sameOrder(a: RowOrder, b: RowOrder): boolean {
-  return a && b ? a.every((row, i) => row === b[i]) : a === b;
+  return a && b ? sameEntries(a, b) : a === b;
 }
 
 /** A unit diagonal. The rows of a negative definite matrix change sign. */

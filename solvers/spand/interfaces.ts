@@ -1,5 +1,7 @@
 /** Scaling and sparsifying the elements of Cholesky and LU, which change on both sides. */
 import type { Block } from "../../kernels/index.js";
+import { largestMagnitude } from "../../matrix/sparse.js";
+import { wordAfter } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import type { CoarseBases, CouplingVisitor, InterfaceSteps } from "../levels/method.js";
@@ -31,8 +33,7 @@ export class TwoSidedSteps implements InterfaceSteps {
       tally.addBreakdown(this.level.unitOf(p));
       return false;
     }
-    let largest = 0;
-    for (let i = 0; i < size * size; i++) largest = Math.max(largest, Math.abs(job.heap.words[lower.at + i]));
+    const largest = largestMagnitude(job.heap.words.subarray(lower.at, wordAfter(lower)));
     const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
     return tiny < Infinity && kernels.getrf(lower, size, size, pivotsAt, tiny) === 0;
   }

@@ -14,7 +14,7 @@ export function graphOfSymmetric(a: SparseMatrix): WeightedGraph {
   return { vertices: a.rows, start: a.rowStart, neighbours: a.columnIndex, values: a.values };
 }
 
-function sameEntries(a: Int32Array, b: Int32Array): boolean {
+export function sameEntries(a: Int32Array, b: Int32Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
 }
