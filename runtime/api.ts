@@ -3,6 +3,12 @@ import type { Logger } from "pino";
 
 export type Key = number | readonly number[];
 
+/**
+ * Where work or data lies in the problem, whatever the layout: a number from 0 up to 1. Of P ranks with equal shares,
+ * rank floor(place * P) would have it. Node i of the n on one level of a tree is at (i + 0.5) / n.
+ */
+export type Place = number;
+
 export interface FlowDefinition<K extends Key> {
   /** The dense range of keys: a count, or a count for each place of a tuple. It buys a flat counter array. */
   keys?: K;
@@ -17,8 +23,10 @@ export interface FlowDefinition<K extends Key> {
   priority?: (key: K) => number;
   /** A bound task is never stolen from its mapped thread. */
   binding?: (key: K) => boolean;
-  /** The task's name in errors and logs. */
+  /** The task's name in errors, logs and traces. */
   name?: (key: K) => string;
+  /** For a trace's forecast. By default, a task lies where the first task that fulfilled it does. */
+  place?: (key: K) => Place;
 }
 
 export interface Flow<K extends Key> {
@@ -50,6 +58,25 @@ export interface HaloPlan {
   receive: readonly (Int32Array | undefined)[];
 }
 
+/** What a program tells a trace, beyond what the runtime sees. Each call is about the calling thread, and waits for none. */
+export interface Trace {
+  /** Whether the job is being recorded. If not, the calls below record nothing. */
+  readonly enabled: boolean;
+  /** What follows belongs to this phase, and to no level. */
+  phase(name: string): void;
+  /** What follows belongs to this level of the phase, or to none. */
+  level(level: number | undefined): void;
+  /**
+   * The fulfillments that follow, until the next `carry` or the end of the task, all hand over one block of this size.
+   * It lies at the place of the task, or else at `from`.
+   */
+  carry(bytes: number, from?: Place): void;
+  /** Runs and names a stretch of plain code. "divided" says that the ranks share it, so that more would shorten it. */
+  span<T>(name: string, work: () => T, kind?: "serial" | "divided"): T;
+  /** Adds a point to a chart: its first field is x, and each other one a curve. Only thread 0 of rank 0 is heard. */
+  plot(chart: string, point: Readonly<Record<string, number>>): void;
+}
+
 export type Reduction = "sum" | "min" | "max";
 
 /**
@@ -64,6 +91,7 @@ export interface Job {
   readonly threads: number;
   readonly heap: Heap;
   readonly log: Logger;
+  readonly trace: Trace;
 
   flow<K extends Key = number>(name: string, definition: FlowDefinition<K>): Flow<K>;
   /** Handlers run on any thread, side by side. Typed arrays among the arguments are valid only until it returns. */
@@ -73,8 +101,11 @@ export interface Job {
 
   /** Runs `make` on thread 0 and returns its result on all threads: shared memory is shared, the rest is cloned. */
   once<T>(make: () => T): T;
-  /** Runs `task(0)` to `task(count - 1)` on the threads of this rank, and returns when all are done. */
-  forEach(name: string, count: number, task: (index: number) => void): void;
+  /**
+   * Runs `task(0)` to `task(count - 1)` on the threads of this rank, and returns when all are done.
+   * `place` is for a trace's forecast. By default, the items lie evenly over the rank's share of the problem.
+   */
+  forEach(name: string, count: number, task: (index: number) => void, place?: (index: number) => Place): void;
 
   barrier(): void;
   broadcast<T>(value: T | undefined, root?: number): T;

@@ -1,1 +1,13 @@
-export type { Flow, FlowDefinition, HaloPlan, Heap, Job, Key, Message, Program, Reduction } from "./api.js";
+export type {
+  Flow,
+  FlowDefinition,
+  HaloPlan,
+  Heap,
+  Job,
+  Key,
+  Message,
+  Place,
+  Program,
+  Reduction,
+  Trace,
+} from "./api.js";

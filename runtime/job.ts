@@ -6,6 +6,7 @@ import { Fault } from "./fault.js";
 import { withoutViewsOf } from "./memory/arrays.js";
 import { Collectives } from "./network/collectives.js";
 import { Messages } from "./network/messages.js";
+import { UNTRACED } from "./recording/untraced.js";
 import { Flows } from "./tasks/flows.js";
 import { Scheduler } from "./tasks/scheduler.js";
 import { Count } from "./threads/tally.js";
@@ -23,6 +24,7 @@ export async function runProgram(context: Context, program: (job: Job) => unknow
     thread: seat.thread,
     threads: seat.threads,
     heap,
+    trace: UNTRACED,
     get log() {
       return uplink.log;
     },
