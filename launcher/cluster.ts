@@ -1,6 +1,6 @@
 /** The ranks of a job on this host: starts them, runs programs on them one after another, watches and stops them. */
 import type { RankStatistics, Report } from "../runtime/host/protocol.js";
-import { JobError } from "./job-error.js";
+import { JobError, LostError } from "./job-error.js";
 import { checkCount, defaultThreads, type LayoutOptions, MAX_RANKS, MAX_THREADS } from "./layout.js";
 import { Output } from "./output.js";
 import { ChildRank, HEARTBEAT_MILLISECONDS, HostedRank, type RankHandle } from "./rank-handles.js";
@@ -151,6 +151,8 @@ export class Cluster {
       switch (report.type) {
         case "failed":
           throw new JobError(`rank ${rank}: ${report.message}`, rank, report.stack);
+        case "lost":
+          throw new LostError(`rank ${rank}: ${report.message}`, rank);
         case "event":
           return this.round?.onEvent?.(report.event);
         case "output":

@@ -15,3 +15,6 @@ export class JobError extends Error {
     if (programStack !== undefined) this.stack = `${this.name}: ${message}\n${programStack}`;
   }
 }
+
+/** A rank, a host or a link was lost, through no fault of the program or its input. Another attempt may succeed. */
+export class LostError extends JobError {}

@@ -39,7 +39,7 @@ export class ChildRank implements RankHandle {
     });
     this.gone = new Promise((resolve) => {
       const lose = (message: string): void => {
-        listener({ type: "failed", message });
+        listener({ type: "lost", message });
         resolve();
       };
       child.on("error", (error) => lose(`its process could not be started: ${error.message}`));
@@ -61,7 +61,7 @@ export class ChildRank implements RankHandle {
   checkPulse(): void {
     if (++this.beatsMissed <= BEATS_TO_MISS) return this.send({ type: "ping" });
     const seconds = (BEATS_TO_MISS * HEARTBEAT_MILLISECONDS) / 1000;
-    this.listener({ type: "failed", message: `its process (${this.child.pid}) has not answered for ${seconds} s` });
+    this.listener({ type: "lost", message: `its process (${this.child.pid}) has not answered for ${seconds} s` });
   }
 
   stop(): Promise<void> {

@@ -27,16 +27,11 @@ function asJson(_key: string, value: unknown): unknown {
 
 async function run(path: string, args: string[], options: Options): Promise<void> {
   const module = moduleUrl(path);
-  const { Cluster } = await import("../cluster.js");
-  const cluster = await Cluster.start({ ...options, hostFirstRank: false });
-  try {
-    const started = performance.now();
-    const { value, ranks } = await cluster.run({ module, input: args });
-    const seconds = (performance.now() - started) / 1000;
-    if (options.json) console.log(JSON.stringify({ value, seconds, threads: cluster.threads, ranks }, asJson));
-  } finally {
-    await cluster.close();
-  }
+  const { runJob } = await import("../job.js");
+  const result = await runJob({ module, input: args }, options);
+  if (result === undefined || !options.json) return;
+  const { value, seconds, threads, ranks } = result;
+  console.log(JSON.stringify({ value, seconds, threads, ranks }, asJson));
 }
 
 export function register(program: Command): void {

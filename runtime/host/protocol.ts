@@ -34,5 +34,6 @@ export type Report =
   | { type: "ready" }
   | { type: "done"; value: unknown; statistics: RankStatistics }
   | { type: "failed"; message: string; stack?: string }
+  | { type: "lost"; message: string }
   | { type: "event"; event: unknown }
   | { type: "output"; thread: number; stream: Stream; data: string | Uint8Array };
