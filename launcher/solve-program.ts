@@ -9,7 +9,8 @@ import { checkCoordinates, checkGuess, checkMatrix, checkRightHandSide } from ".
 import { Monitor, onRoot } from "../solvers/monitor.js";
 import type { IterationOptions, MethodOptions } from "../solvers/options.js";
 import { isSolved, type Accuracy, type Seconds } from "../solvers/report.js";
-import { Session, type JobReport } from "../solvers/session.js";
+import { Session } from "../solvers/session.js";
+import type { JobReport } from "../solvers/solver.js";
 
 const RANDOM_RHS_SEED = 1;
 
@@ -87,7 +88,7 @@ export default async function solveFiles(job: Job, request: SolveRequest): Promi
   const { value: problem, refusal } = await withFiles(monitor, "read", () => readProblem(request));
   if (refusal !== undefined) return { refusal };
 
-  const session = monitor.time("partition", () => new Session(job, problem, request));
+  const session = await Session.open(monitor, problem, request);
   const { x, accuracy, warnings } = session.solve(monitor, problem, request);
   if (request.out !== undefined && isSolved(accuracy.status)) {
     const written = await withFiles(monitor, "write", () => writeDense(request.out!, x!));

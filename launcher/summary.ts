@@ -1,4 +1,5 @@
 /** A solve's report, for people. */
+import { SPARSE_METHODS, type SparseMethodName } from "../solvers/methods.js";
 import type { LevelReport, Report, StepOutcome, StepReport } from "../solvers/report.js";
 import type { InputFacts, SolveRequest } from "./solve-program.js";
 
@@ -11,7 +12,7 @@ const OUTCOMES: Record<StepOutcome, string> = {
   "iteration-limit": "reached the iteration limit",
 };
 
-const FACTORIZATIONS: Record<string, string> = { cholesky: "spaND Cholesky", lu: "spaND LU", qr: "spaQR" };
+const FACTORIZATIONS: Record<string, string> = { cholesky: " Cholesky", lu: " LU" };
 
 const LEVEL_COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string | undefined][] = [
   ["level", (_, index) => String(index)],
@@ -43,8 +44,10 @@ function levelTable(levels: readonly LevelReport[]): string[] {
   return columns[0].map((_, row) => columns.map((column) => column[row]).join("  "));
 }
 
-function describeStep({ factorization, krylov, tol, outcome, iterations, perturbedPivots }: StepReport): string {
-  const method = `${FACTORIZATIONS[factorization]}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
+function describeStep(step: StepReport): string {
+  const { factorization, krylov, tol, outcome, iterations, perturbedPivots } = step;
+  const { title } = SPARSE_METHODS[step.method as SparseMethodName];
+  const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
   if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";
   return `${method}${pivots}: ${OUTCOMES[outcome]} after ${plural(iterations, `${krylov.toUpperCase()} iteration`)}`;

@@ -1,6 +1,7 @@
 import { InputError } from "../matrix/errors.js";
 import type { ImportedMatrix, MatrixInput } from "../matrix/input.js";
 import type { Shape } from "../solvers/inputs.js";
+import { methodOptionsOf } from "../solvers/options.js";
 import type { FactorReport } from "../solvers/report.js";
 import { checkOptions, type CallOptions, type FactorizeOptions, type SolveOptions } from "./options.js";
 import { Lease } from "./pool.js";
@@ -78,16 +79,13 @@ class PooledFactor implements Factor {
 
 export async function factorize(a: MatrixInput, options: FactorizeOptions = {}): Promise<Factor> {
   checkOptions("factorize", options);
-  const { method, tol, skip, damp, signal, onProgress } = options;
+  const { signal, onProgress } = options;
   signal?.throwIfAborted();
   const { given, shape, withValues } = importSystem(a, options);
   const lease = new Lease(options);
   try {
     const reply = await lease.call("factorize", given, {
-      method,
-      tol,
-      skip,
-      damp,
+      ...methodOptionsOf(options),
       signal,
       onProgress,
       disposable: true,

@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { MAX_RANKS, MAX_THREADS } from "../launcher/layout.js";
 import { InputError } from "../matrix/errors.js";
-import { METHODS, NUMERIC_OPTIONS, type IterationOptions, type MethodOptions } from "../solvers/options.js";
+import { METHODS } from "../solvers/methods.js";
+import { ITERATION_OPTIONS, METHOD_OPTIONS } from "../solvers/options.js";
+import type { IterationOptions, MethodOptions, OptionRule } from "../solvers/options.js";
 import type { Progress } from "../solvers/report.js";
 import type { Vectors } from "./vectors.js";
 
@@ -29,9 +31,13 @@ export interface SolveOptions extends IterationOptions, CallOptions {
   readonly guess?: Vectors;
 }
 
-function numeric(name: keyof typeof NUMERIC_OPTIONS): z.ZodType<number> {
-  const { holds, expected } = NUMERIC_OPTIONS[name];
-  return z.number(expected).refine(holds, expected);
+function schemaOf(rule: OptionRule): z.ZodType {
+  if ("choices" in rule) return z.enum(rule.choices, `one of ${rule.choices.join(", ")}`);
+  return z.number(rule.expected).refine(rule.holds, rule.expected);
+}
+
+function schemasOf(rules: Record<string, OptionRule>): Record<string, z.ZodType> {
+  return Object.fromEntries(Object.entries(rules).map(([name, rule]) => [name, schemaOf(rule)]));
 }
 
 function countUpTo(limit: number): z.ZodType<number> {
@@ -46,15 +52,13 @@ const CALL = {
 const FACTORIZE = {
   ...CALL,
   method: z.enum(METHODS, `one of ${METHODS.join(", ")}`),
-  tol: numeric("tol"),
-  skip: numeric("skip"),
-  damp: numeric("damp"),
+  ...schemasOf(METHOD_OPTIONS),
   ranks: countUpTo(MAX_RANKS),
   threads: countUpTo(MAX_THREADS),
   coordinates: z.unknown(),
   partition: z.unknown(),
 };
-const SOLVE = { ...CALL, rtol: numeric("rtol"), maxIterations: numeric("maxIterations"), guess: z.unknown() };
+const SOLVE = { ...CALL, ...schemasOf(ITERATION_OPTIONS), guess: z.unknown() };
 
 const SCHEMAS = {
   call: z.strictObject(CALL).partial(),

@@ -13,7 +13,7 @@ const IDLE_MILLISECONDS = 2000;
 
 type Verbs = typeof program;
 type DataOf<V extends keyof Verbs> = NonNullable<Parameters<Verbs[V]>[2]>["data"];
-type ResultOf<V extends keyof Verbs> = NonNullable<ReturnType<Verbs[V]>>;
+type ResultOf<V extends keyof Verbs> = NonNullable<Awaited<ReturnType<Verbs[V]>>>;
 
 export interface Reply<T> {
   readonly value: T;

@@ -2,7 +2,7 @@
 import { importMatrix, type ImportedMatrix, type MatrixInput } from "../matrix/input.js";
 import { checkCoordinates, checkGuess, checkMatrix, checkRightHandSide, type Shape } from "../solvers/inputs.js";
 import { isSolved, type RankReport, type Report } from "../solvers/report.js";
-import type { JobReport, Vectors as GivenVectors } from "../solvers/session.js";
+import type { JobReport, Vectors as GivenVectors } from "../solvers/solver.js";
 import type { Given } from "../solvers/system.js";
 import { ConvergenceError } from "./convergence-error.js";
 import type { FactorizeOptions } from "./options.js";

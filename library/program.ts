@@ -4,7 +4,8 @@ import type { Job } from "../runtime/index.js";
 import { Cancelled, Monitor } from "../solvers/monitor.js";
 import type { IterationOptions, MethodOptions } from "../solvers/options.js";
 import type { Accuracy } from "../solvers/report.js";
-import { Session, type JobReport, type Vectors } from "../solvers/session.js";
+import { Session } from "../solvers/session.js";
+import type { JobReport, Solver, Vectors } from "../solvers/solver.js";
 import type { Given } from "../solvers/system.js";
 
 /** Known on every rank. */
@@ -26,15 +27,15 @@ export interface Solved {
 }
 
 /** It returns undefined where it was cancelled. */
-export type Verb<T, R> = (job: Job, call: Call, payload?: Payload<T>) => R | undefined;
+export type Verb<T, R> = (job: Job, call: Call, payload?: Payload<T>) => Promise<R | undefined>;
 
-const sessions = new Map<number, Session>();
+const sessions = new Map<number, Solver>();
 
-function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) => R): Verb<T, R> {
-  return (job, call, payload) => {
+function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) => R | Promise<R>): Verb<T, R> {
+  return async (job, call, payload) => {
     const isCancelled = call.cancellable ? (): boolean => Atomics.load(payload!.cancel!, 0) !== 0 : undefined;
     try {
-      return work(new Monitor(job, isCancelled), call, payload?.data);
+      return await work(new Monitor(job, isCancelled), call, payload?.data);
     } catch (error) {
       if (error instanceof Cancelled) return undefined;
       throw error;
@@ -42,25 +43,25 @@ function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) =>
   };
 }
 
-function open(monitor: Monitor, call: Call, given: Given | undefined): Session {
-  const session = monitor.time("partition", () => new Session(monitor.job, given, call.options));
+async function open(monitor: Monitor, call: Call, given: Given | undefined): Promise<Solver> {
+  const session = await Session.open(monitor, given, call.options);
   sessions.set(call.factor, session);
   return session;
 }
 
-function solveWith(session: Session, monitor: Monitor, call: Call, vectors: Vectors | undefined): Solved {
+function solveWith(session: Solver, monitor: Monitor, call: Call, vectors: Vectors | undefined): Solved {
   const { x, accuracy, warnings } = session.solve(monitor, vectors, call.options);
   return { x, report: { ...accuracy, ...session.report(monitor, warnings) } };
 }
 
-export const factorize = verb((monitor, call, given?: Given): JobReport => {
-  const session = open(monitor, call, given);
+export const factorize = verb(async (monitor, call, given?: Given): Promise<JobReport> => {
+  const session = await open(monitor, call, given);
   session.factorize(monitor);
   return session.report(monitor);
 });
 
-export const factorizeAndSolve = verb((monitor, call, problem?: Given & Vectors): Solved =>
-  solveWith(open(monitor, call, problem), monitor, call, problem),
+export const factorizeAndSolve = verb(async (monitor, call, problem?: Given & Vectors): Promise<Solved> =>
+  solveWith(await open(monitor, call, problem), monitor, call, problem),
 );
 
 export const solve = verb((monitor, call, vectors?: Vectors): Solved =>

@@ -1,4 +1,5 @@
 import type { MatrixInput } from "../matrix/input.js";
+import { iterationOptionsOf, methodOptionsOf } from "../solvers/options.js";
 import { checkOptions, type FactorizeOptions, type SolveOptions } from "./options.js";
 import { Lease } from "./pool.js";
 import { importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
@@ -11,12 +12,12 @@ export async function solve<B extends Vectors>(
   options: FactorizeOptions & SolveOptions = {},
 ): Promise<Solution<SolutionOf<B>>> {
   checkOptions("both", options);
-  const { method, tol, skip, damp, rtol, maxIterations, signal, onProgress } = options;
+  const { signal, onProgress } = options;
   signal?.throwIfAborted();
   const { given, shape } = importSystem(a, options);
   const problem = { ...given, ...importRightHandSide(shape, b, options.guess) };
   const lease = new Lease(options);
-  const call = { method, tol, skip, damp, rtol, maxIterations, signal, onProgress, disposable: true };
+  const call = { ...methodOptionsOf(options), ...iterationOptionsOf(options), signal, onProgress, disposable: true };
   const reply = lease.call("factorizeAndSolve", problem, call);
   // Queued right behind it, so that many solves at once hold only one factor at a time.
   void lease.release();

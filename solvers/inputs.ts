@@ -1,7 +1,8 @@
 /** Checks that the parts of a problem fit together. `place` is a file, or the name of an argument. */
 import { InputError } from "../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
-import type { MethodOptions } from "./options.js";
+import { SPARSE_METHODS, type SparseMethod } from "./methods.js";
+import { METHOD_OPTIONS, type MethodOption, type MethodOptions } from "./options.js";
 import { requireRealFormSize } from "./real-form.js";
 
 /** All that is kept of a matrix to check vectors against. */
@@ -15,11 +16,26 @@ export function shapeOf({ rows, columns, imaginary }: SparseMatrix): Shape {
   return { rows, columns, complex: imaginary !== undefined };
 }
 
-export function checkMatrix(place: string, a: SparseMatrix, { method, damp }: MethodOptions): Shape {
-  if (method === "spand" && a.rows !== a.columns) {
-    throw new InputError(`${place}: spand needs a square matrix, and this is ${a.rows} x ${a.columns}. Use spaqr`);
+function checkMethod(place: string, { rows, columns }: SparseMatrix, options: MethodOptions): void {
+  const { method = "auto" } = options;
+  const takers = (name: MethodOption): string[] =>
+    Object.entries<SparseMethod>(SPARSE_METHODS).flatMap(([taker, { options }]) =>
+      options.includes(name) ? taker : [],
+    );
+  const candidates = method === "auto" ? ["spand", "spaqr"] : [method];
+  for (const name of Object.keys(METHOD_OPTIONS) as MethodOption[]) {
+    const isGiven = name === "damp" ? Boolean(options.damp) : options[name] !== undefined;
+    if (isGiven && !takers(name).some((taker) => candidates.includes(taker))) {
+      throw new InputError(`the method ${method} has no option ${name}. Use ${takers(name).join(" or ")}`);
+    }
   }
-  if (method === "spand" && damp) throw new InputError("spand cannot damp a system. Use spaqr");
+  if (method !== "auto" && SPARSE_METHODS[method].squareOnly && rows !== columns) {
+    throw new InputError(`${place}: ${method} needs a square matrix, and this is ${rows} x ${columns}. Use spaqr`);
+  }
+}
+
+export function checkMatrix(place: string, a: SparseMatrix, options: MethodOptions): Shape {
+  checkMethod(place, a, options);
   requireRealFormSize(place, a);
   return shapeOf(a);
 }

@@ -1,8 +1,9 @@
-export const METHODS = ["auto", "spand", "spaqr"] as const;
+/** The solvers' options. The command's flags and the library's checks both come from the tables here. */
+import type { MethodName } from "./methods.js";
 
 /** Giving a method other than "auto", or `tol` or `skip`, fixes the factorization: nothing tighter is then tried. */
 export interface MethodOptions {
-  readonly method?: (typeof METHODS)[number];
+  readonly method?: MethodName;
   /** The compression tolerance; 0 is exact. */
   readonly tol?: number;
   /** How many levels, from the leaves up, are left unsparsified. */
@@ -22,11 +23,48 @@ export const DEFAULT_TOL = 1e-2;
 export const DEFAULT_RTOL = 1e-10;
 export const DEFAULT_MAX_ITERATIONS = 1000;
 
-/** For each numeric option, what it must be. */
-export const NUMERIC_OPTIONS = {
-  tol: { holds: (x: number) => x >= 0 && x < 1, expected: "a number from 0 (exact) to below 1" },
-  skip: { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expected: "a whole number, 0 or more" },
-  damp: { holds: (x: number) => x >= 0 && x < Infinity, expected: "a finite number, 0 or more" },
-  rtol: { holds: (x: number) => x > 0 && x < 1, expected: "a number above 0 and below 1" },
-  maxIterations: { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expected: "a whole number, 0 or more" },
-} as const;
+export type MethodOption = Exclude<keyof MethodOptions, "method">;
+
+/** A number that must satisfy `holds`, or one of some words. */
+export type OptionRule = { readonly help: string } & (
+  | { readonly holds: (x: number) => boolean; readonly expected: string }
+  | { readonly choices: readonly [string, ...string[]] }
+);
+
+const COUNT = { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expected: "a whole number, 0 or more" };
+
+export const METHOD_OPTIONS: Record<MethodOption, OptionRule> = {
+  tol: {
+    help: `compression tolerance; 0 is exact (default: ${DEFAULT_TOL}, tightened as needed)`,
+    holds: (x) => x >= 0 && x < 1,
+    expected: "a number from 0 (exact) to below 1",
+  },
+  skip: { help: "lowest levels to leave unsparsified (default: those with small interfaces)", ...COUNT },
+  damp: {
+    help: "minimize |b - Ax|^2 + damp^2 |x|^2",
+    holds: (x) => x >= 0 && x < Infinity,
+    expected: "a finite number, 0 or more",
+  },
+};
+
+export const ITERATION_OPTIONS: Record<keyof IterationOptions, OptionRule> = {
+  rtol: {
+    help: `relative residual to reach (default: ${DEFAULT_RTOL})`,
+    holds: (x) => x > 0 && x < 1,
+    expected: "a number above 0 and below 1",
+  },
+  maxIterations: { help: `over all restarts and steps (default: ${DEFAULT_MAX_ITERATIONS})`, ...COUNT },
+};
+
+function pick<T extends object>(options: T, names: readonly string[]): T {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name))) as T;
+}
+
+/** Leaves out whatever else `options` has, which may not be fit to send or to store. */
+export function methodOptionsOf(options: MethodOptions): MethodOptions {
+  return pick(options, ["method", ...Object.keys(METHOD_OPTIONS)]);
+}
+
+export function iterationOptionsOf(options: IterationOptions): IterationOptions {
+  return pick(options, Object.keys(ITERATION_OPTIONS));
+}

@@ -3,29 +3,23 @@ import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
 import { applyToBlock, type ColumnBlock } from "./auto/block-solve.js";
-import { Factorizer } from "./auto/factorizer.js";
+import { Factorizer, type Makers } from "./auto/factorizer.js";
 import { solveAndClimb } from "./auto/solve.js";
 import { damped, padded } from "./damping.js";
 import { shapeOf, type Shape } from "./inputs.js";
 import { kernelsOf } from "./levels/context.js";
+import { SPARSE_METHODS } from "./methods.js";
 import { fromRoot, onRoot, type Monitor } from "./monitor.js";
 import type { IterationOptions, MethodOptions } from "./options.js";
 import { doubled, fromRealColumns, realColumns, realMatrix, vectorForm } from "./real-form.js";
-import { isSolved, type Accuracy, type FactorReport, type Status } from "./report.js";
+import { isSolved, type Accuracy, type Status } from "./report.js";
 import { leastSquaresNorms } from "./residual.js";
+import type { JobReport, Solved, Solver, Vectors } from "./solver.js";
 import type { Determinant, Given } from "./system.js";
 
 /** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
 const BLOCK_COLUMNS = 8;
 const BY_SEVERITY: readonly Status[] = ["converged", "rounding-limited", "not-converged", "singular"];
-
-/** A report, but for what only the launcher knows. */
-export type JobReport = Omit<FactorReport, "ranks">;
-
-export interface Vectors {
-  readonly b: DenseMatrix;
-  readonly guess?: DenseMatrix;
-}
 
 function realHints({ matrix, coordinates, parts }: Given): Omit<Given, "matrix"> {
   if (!matrix.imaginary) return { coordinates, parts };
@@ -65,20 +59,32 @@ function warningsOn({ status, residual }: Accuracy, isUneven: boolean): string[]
   return warnings;
 }
 
-/** Every thread of every rank makes the same calls. Matrices and vectors are given and returned on rank 0 alone. */
-export class Session {
+async function loadMakers({ method = "auto" }: MethodOptions): Promise<Makers> {
+  const makers: Makers = {};
+  for (const name of method === "auto" ? (["spand", "spaqr"] as const) : [method]) {
+    makers[name] = (await SPARSE_METHODS[name].load()).default;
+  }
+  return makers;
+}
+
+export class Session implements Solver {
   private readonly factorizer: Factorizer;
   private readonly shape: Shape;
   private readonly damp: number;
   /** The matrix in real form, undamped. */
   private real: SparseMatrix | undefined;
 
-  constructor(job: Job, given: Given | undefined, options: MethodOptions) {
+  static async open(monitor: Monitor, given: Given | undefined, options: MethodOptions): Promise<Session> {
+    const makers = await loadMakers(options);
+    return monitor.time("partition", () => new Session(monitor.job, given, options, makers));
+  }
+
+  private constructor(job: Job, given: Given | undefined, options: MethodOptions, makers: Makers) {
     this.shape = fromRoot(job, () => shapeOf(given!.matrix));
     this.damp = options.damp ?? 0;
     const hints = onRoot(job, () => realHints(given!));
     const matrix = this.takeValues(job, given?.matrix);
-    this.factorizer = new Factorizer(job, matrix && { ...hints, matrix }, options);
+    this.factorizer = new Factorizer(job, matrix && { ...hints, matrix }, options, makers);
   }
 
   factorize(monitor: Monitor): void {
@@ -90,11 +96,7 @@ export class Session {
     this.factorize(monitor);
   }
 
-  solve(
-    monitor: Monitor,
-    vectors: Vectors | undefined,
-    options: IterationOptions,
-  ): { x?: DenseMatrix; accuracy: Accuracy; warnings: string[] } {
+  solve(monitor: Monitor, vectors: Vectors | undefined, options: IterationOptions): Solved {
     const { job } = monitor;
     const { rows, columns } = this.factorizer.shape;
     // The least solution of a wide system has no part that a guess could supply.

@@ -1,12 +1,14 @@
 /** What a method makes of a matrix: the one interface between the methods and whatever chooses among them. */
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import type { Rung } from "./auto/ladder.js";
 import type { CellSpace } from "./distributed/cell-space.js";
 import type { Vector } from "./distributed/vector.js";
 import type { KrylovMethod, Problem } from "./krylov/space.js";
 import type { Factorization, FactorOptions } from "./levels/context.js";
-import type { HierarchicalFactor } from "./levels/factor.js";
+import type { MethodOptions } from "./options.js";
 import type { LevelReport } from "./report.js";
+import type { StoredLevels } from "./store/types.js";
 
 /** A real matrix as its user gave it, with what is known of its unknowns. Only rank 0 has it. */
 export interface Given {
@@ -28,6 +30,40 @@ export interface Determinant {
   readonly sign?: number;
 }
 
+export interface Factor {
+  /** Over all ranks. */
+  readonly entries: number;
+  readonly perturbedPivots: number;
+  /** Whether nothing was dropped. */
+  readonly exact: boolean;
+  /** Of the scaled matrix, as factored. */
+  readonly determinant: Required<Determinant>;
+  /** y = M^-1 x */
+  applyInverse(job: Job, x: Vector, y: Vector): void;
+  release(job: Job): void;
+}
+
+/** What goes on at the boundaries between levels. */
+export interface LevelWatch {
+  /** It may throw on all threads at once, and the factorization then frees what it holds. */
+  readonly onLevel: (level: LevelReport) => void;
+  /** Levels that are read rather than computed, and where to store the others. */
+  readonly stored?: StoredLevels;
+}
+
+export interface SystemSetup {
+  readonly rung: Rung;
+  readonly options: MethodOptions;
+  readonly symmetric: boolean;
+  /** Of the partition tree, above the cells. */
+  readonly depth: number;
+  /** It had the same pattern, so its partition may be used again. With `keepOrder`, no row moves, so that it can. */
+  readonly previous?: System;
+  readonly keepOrder: boolean;
+}
+
+export type SystemMaker = (job: Job, given: Given | undefined, setup: SystemSetup) => System;
+
 /** A matrix that is balanced, partitioned and spread over the ranks. */
 export interface System {
   readonly factorization: Factorization;
@@ -42,8 +78,8 @@ export interface System {
   readonly solutionScale?: Float64Array;
 
   /** Undefined where Cholesky breaks down. */
-  factorize(job: Job, options: FactorOptions, onLevel: (level: LevelReport) => void): HierarchicalFactor | undefined;
-  operator(job: Job, factor: HierarchicalFactor, columns: number): Operator;
+  factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined;
+  operator(job: Job, factor: Factor, columns: number): Operator;
   /** Of the given matrix, as far as the factor is exact. On rank 0, if the factor tells it. */
-  determinant(factor: HierarchicalFactor): Determinant | undefined;
+  determinant(factor: Factor): Determinant | undefined;
 }

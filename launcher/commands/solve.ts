@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../../matrix/errors.js";
-import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, DEFAULT_TOL, METHODS, NUMERIC_OPTIONS } from "../../solvers/options.js";
+import { METHODS } from "../../solvers/methods.js";
+import { ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
 import { describeFailure, isSolved, type Progress } from "../../solvers/report.js";
 import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
 import type { SolveRequest, SolveResult } from "../solve-program.js";
@@ -10,12 +11,13 @@ const NOT_SOLVED = 3;
 
 type SolveOptions = Omit<SolveRequest, "matrix"> & LayoutOptions & { json?: boolean };
 
-function numberParser(flag: string, option: keyof typeof NUMERIC_OPTIONS): (text: string) => number {
-  return (text) => {
-    const { holds, expected } = NUMERIC_OPTIONS[option];
-    if (text.trim() === "" || !holds(Number(text))) throw new InputError(`${flag} must be ${expected}, not '${text}'`);
-    return Number(text);
-  };
+function flagFor(name: string, rule: OptionRule): Option {
+  const flag = `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+  if ("choices" in rule) return new Option(`${flag} <name>`, rule.help).choices(rule.choices);
+  return new Option(`${flag} <number>`, rule.help).argParser((text) => {
+    if (text.trim() !== "" && rule.holds(Number(text))) return Number(text);
+    throw new InputError(`${flag} must be ${rule.expected}, not '${text}'`);
+  });
 }
 
 async function solve(matrix: string, options: SolveOptions): Promise<void> {
@@ -67,24 +69,9 @@ export function register(program: Command): void {
     .option("--out <file>", "write the solution, as a Matrix Market array")
     .option("--coords <file>", "coordinates, a row per unknown, for a faster and better partition")
     .option("--guess <file>", "a starting guess")
-    .addOption(new Option("--method <name>", "the solver").choices(METHODS).default("auto"))
-    .option(
-      "--tol <number>",
-      `compression tolerance; 0 is exact (default: ${DEFAULT_TOL}, tightened as needed)`,
-      numberParser("--tol", "tol"),
-    )
-    .option(
-      "--skip <levels>",
-      "lowest levels to leave unsparsified (default: those with small interfaces)",
-      numberParser("--skip", "skip"),
-    )
-    .option("--damp <number>", "minimize |b - Ax|^2 + damp^2 |x|^2", numberParser("--damp", "damp"))
-    .option("--rtol <number>", "relative residual to reach", numberParser("--rtol", "rtol"), DEFAULT_RTOL)
-    .option(
-      "--max-iterations <count>",
-      "over all restarts and steps",
-      numberParser("--max-iterations", "maxIterations"),
-      DEFAULT_MAX_ITERATIONS,
-    );
+    .addOption(new Option("--method <name>", "the solver").choices(METHODS).default("auto"));
+  for (const [name, rule] of Object.entries({ ...METHOD_OPTIONS, ...ITERATION_OPTIONS })) {
+    command.addOption(flagFor(name, rule));
+  }
   addLayoutOptions(command).option("--json", "print the report as one JSON object").action(solve);
 }

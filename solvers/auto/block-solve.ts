@@ -5,15 +5,14 @@ import type { Vector } from "../distributed/vector.js";
 import { gmres } from "../krylov/gmres.js";
 import { iterate, type IterationGoal, type Stop } from "../krylov/iterate.js";
 import type { Problem } from "../krylov/space.js";
-import type { HierarchicalFactor } from "../levels/factor.js";
 import { Cancelled, onRoot } from "../monitor.js";
 import { normalizer } from "../residual.js";
 import { permuted } from "../spand/balance.js";
-import type { Operator, System } from "../system.js";
+import type { Factor, Operator, System } from "../system.js";
 
 export interface Factored {
   readonly system: System;
-  readonly factor: HierarchicalFactor;
+  readonly factor: Factor;
   readonly unknowns: number;
 }
 

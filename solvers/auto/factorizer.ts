@@ -4,14 +4,12 @@ import type { SparseMatrix } from "../../matrix/types.js";
 import { LARGEST_DENSE_FACTOR } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
 import { chooseDepth } from "../levels/depth.js";
-import type { HierarchicalFactor } from "../levels/factor.js";
+import type { SparseMethodName } from "../methods.js";
 import { fromRoot, type Monitor } from "../monitor.js";
 import type { MethodOptions } from "../options.js";
 import type { LevelReport, StepOutcome, StepReport } from "../report.js";
 import { hasDefiniteDiagonal } from "../spand/balance.js";
-import { SpandSystem } from "../spand/system.js";
-import { SpaqrSystem } from "../spaqr/system.js";
-import type { Given, System } from "../system.js";
+import type { Factor, Given, System, SystemMaker } from "../system.js";
 import type { Factored } from "./block-solve.js";
 import { Ladder, type Rung, type Traits } from "./ladder.js";
 
@@ -19,6 +17,9 @@ function traitsOf(a: SparseMatrix): Traits {
   const symmetric = isSymmetric(a);
   return { square: a.rows === a.columns, symmetric, mayBeDefinite: symmetric && hasDefiniteDiagonal(a) };
 }
+
+/** The code of the methods that may be needed. */
+export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
 
 export class Factorizer {
   /** The factorizations that were tried on the present values, and the levels of the last. */
@@ -32,12 +33,13 @@ export class Factorizer {
   private system: System | undefined;
   /** Whether `system` holds the present values, and holds them balanced as the rung needs. */
   private systemState: "current" | "old values" | "outdated" = "old values";
-  private factor: HierarchicalFactor | undefined;
+  private factor: Factor | undefined;
 
   constructor(
     job: Job,
     public given: Given | undefined,
-    options: MethodOptions,
+    private readonly options: MethodOptions,
+    private readonly makers: Makers,
   ) {
     this.ladder = new Ladder(options);
     this.shape = fromRoot(job, () => ({ rows: given!.matrix.rows, columns: given!.matrix.columns }));
@@ -114,29 +116,24 @@ export class Factorizer {
     this.rung = rung;
   }
 
+  private methodOf({ factorization }: Rung): SparseMethodName {
+    const { method = "auto" } = this.options;
+    if (method !== "auto") return method;
+    return factorization === "qr" ? "spaqr" : "spand";
+  }
+
   private distribute(job: Job, rung: Rung): System {
-    const { factorization } = rung;
-    const { given, system } = this;
-    const { depth } = this.tree;
-    if (factorization === "qr") {
-      return new SpaqrSystem(job, given, {
-        ...rung,
-        depth,
-        previous: system instanceof SpaqrSystem ? system : undefined,
-      });
-    }
-    const previous = system instanceof SpandSystem ? system : undefined;
-    const keepOrder = this.systemState === "old values";
-    return new SpandSystem(job, given, {
-      factorization,
+    return this.makers[this.methodOf(rung)]!(job, this.given, {
+      rung,
+      options: this.options,
       symmetric: this.traits!.symmetric,
-      depth,
-      previous,
-      keepOrder,
+      depth: this.tree.depth,
+      previous: this.system,
+      keepOrder: this.systemState === "old values",
     });
   }
 
-  private tryRung(monitor: Monitor, rung: Rung): HierarchicalFactor | undefined {
+  private tryRung(monitor: Monitor, rung: Rung): Factor | undefined {
     if (this.systemState !== "current" || this.system?.factorization !== rung.factorization) {
       monitor.checkpoint({ phase: "partition" });
       this.system = monitor.time("partition", () => this.distribute(monitor.job, rung));
@@ -147,15 +144,15 @@ export class Factorizer {
     const announce = (): void =>
       monitor.checkpoint({ phase: "factor", level: levels.length, levels: this.tree.depth + 1, tol: rung.tol });
     announce();
-    const factor = monitor.time("factor", () =>
-      system.factorize(monitor.job, { ...rung, firstSparsified: this.tree.firstSparsified }, (level) => {
-        levels.push(level);
-        announce();
-      }),
-    );
+    const onLevel = (level: LevelReport): void => {
+      levels.push(level);
+      announce();
+    };
+    const options = { ...rung, firstSparsified: this.tree.firstSparsified };
+    const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel }));
     this.levels = levels;
     this.steps.push({
-      method: rung.factorization === "qr" ? "spaqr" : "spand",
+      method: this.methodOf(rung),
       factorization: rung.factorization,
       krylov: system.krylov.name,
       tol: rung.tol,

@@ -9,6 +9,7 @@ import { reversed } from "../distributed/halo.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { sumOverlap } from "../distributed/overlap.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../distributed/vector.js";
+import type { Factor } from "../system.js";
 import type { Context, Scaling } from "./context.js";
 import type { Level } from "./level.js";
 import { planSweeps, type LevelPlan, type SweepPlan } from "./sweep-plan.js";
@@ -35,14 +36,11 @@ function giveToChildren(steps: Steps, domain: number, work: Float64Array): void 
   }
 }
 
-export class HierarchicalFactor {
-  /** Over all ranks. */
+export class HierarchicalFactor implements Factor {
   readonly entries: number;
   readonly perturbedPivots: number;
-  /** Whether nothing was dropped. */
   readonly exact: boolean;
-  /** Of the scaled matrix, as factored. */
-  readonly determinant: { sign: number; log: number };
+  readonly determinant: Factor["determinant"];
 
   private readonly kernels: Kernels;
   private readonly scaling: Scaling;
@@ -74,7 +72,6 @@ export class HierarchicalFactor {
     this.tables = levels.flatMap((level) => [level.stepsAt, level.basisAt]);
   }
 
-  /** y = M^-1 x */
   applyInverse(job: Job, x: Vector, y: Vector): void {
     const work = allocateVector(job, this.fine.rows, x.columns);
     const columns = Array.from({ length: x.columns }, (_, c) => ({

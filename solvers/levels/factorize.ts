@@ -5,6 +5,7 @@
 import { freeSlots } from "../distributed/mailbox.js";
 import { Cancelled } from "../monitor.js";
 import type { LevelReport } from "../report.js";
+import type { LevelWatch } from "../system.js";
 import type { Context } from "./context.js";
 import { eliminateInteriors } from "./eliminate.js";
 import { HierarchicalFactor } from "./factor.js";
@@ -52,7 +53,7 @@ function describe({ factorization }: Context, level: Level, seconds: number): Le
 export function factorLevels(
   context: Context,
   method: Method,
-  onLevel: (report: LevelReport) => void,
+  { onLevel }: LevelWatch,
 ): HierarchicalFactor | undefined {
   const { job, layout } = context;
   const levels: Level[] = [];

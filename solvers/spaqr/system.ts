@@ -15,12 +15,10 @@ import { cgls } from "../krylov/cgls.js";
 import { gmres } from "../krylov/gmres.js";
 import type { KrylovMethod } from "../krylov/space.js";
 import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
-import type { HierarchicalFactor } from "../levels/factor.js";
 import { factorLevels } from "../levels/factorize.js";
 import type { Method } from "../levels/method.js";
 import { fromRoot, onRoot } from "../monitor.js";
-import type { LevelReport } from "../report.js";
-import type { Determinant, Given, Operator, System } from "../system.js";
+import type { Determinant, Factor, Given, LevelWatch, Operator, System } from "../system.js";
 import { RowExtractor, rowPlaces, type CellRows, type RowPartition } from "./cell-rows.js";
 import { frontEliminator } from "./eliminate.js";
 import { ColumnSteps } from "./interfaces.js";
@@ -105,7 +103,7 @@ export class SpaqrSystem implements System {
     this.scaling = { row: column, column };
   }
 
-  factorize(job: Job, options: FactorOptions, onLevel: (level: LevelReport) => void): HierarchicalFactor | undefined {
+  factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
     const shift = options.shift ?? (this.omittedRank > 0 ? SHIFT_FOR_DENSE_ROWS : 0);
     const context = contextFor(job, this.partition.layout, this.scaling, { ...options, shift });
     const method: Method = {
@@ -113,10 +111,10 @@ export class SpaqrSystem implements System {
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
       interfaceSteps: (level, scalers) => new ColumnSteps(context, level, scalers),
     };
-    return factorLevels(context, method, onLevel);
+    return factorLevels(context, method, watch);
   }
 
-  operator(job: Job, factor: HierarchicalFactor, columns: number): Operator {
+  operator(job: Job, factor: Factor, columns: number): Operator {
     const { unknowns } = this.partition.layout;
     const [ofColumns, ofRows] = [new CellSpace(job, unknowns, columns), new CellSpace(job, this.rows, columns)];
     const products = new CellProducts(this.matrix, unknowns, this.rows);
@@ -148,7 +146,7 @@ export class SpaqrSystem implements System {
   }
 
   /** The root of det(T'T), which has no sign. */
-  determinant({ determinant }: HierarchicalFactor): Determinant | undefined {
+  determinant({ determinant }: Factor): Determinant | undefined {
     const { columnScale, solutionScale } = this;
     if (!columnScale || this.omittedRank > 0) return undefined;
     // Where T is not square, its rows all have the same scale.

@@ -1,0 +1,32 @@
+/** What the command and the library ask of any method, sparse or dense. */
+import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import type { Job } from "../runtime/index.js";
+import type { Monitor } from "./monitor.js";
+import type { IterationOptions } from "./options.js";
+import type { Accuracy, FactorReport } from "./report.js";
+import type { Determinant } from "./system.js";
+
+/** A report, but for what only the launcher knows. */
+export type JobReport = Omit<FactorReport, "ranks">;
+
+export interface Vectors {
+  readonly b: DenseMatrix;
+  readonly guess?: DenseMatrix;
+}
+
+export interface Solved {
+  readonly x?: DenseMatrix;
+  readonly accuracy: Accuracy;
+  readonly warnings: string[];
+}
+
+/** Every thread of every rank makes the same calls. Matrices and vectors are given and returned on rank 0 alone. */
+export interface Solver {
+  factorize(monitor: Monitor): void;
+  refactor(monitor: Monitor, matrix: SparseMatrix | undefined): void;
+  solve(monitor: Monitor, vectors: Vectors | undefined, options: IterationOptions): Solved;
+  applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined;
+  logDeterminant(monitor: Monitor): Determinant | undefined;
+  report(monitor: Monitor, warnings?: readonly string[]): JobReport;
+  release(job: Job): void;
+}

@@ -1,0 +1,65 @@
+/** A square matrix that is balanced, partitioned and spread over the ranks: what its methods start from. */
+import { assignBoundaryEdges, type BoundaryEdges } from "../../partition/boundary-edges.js";
+import { buildCells, type Cells } from "../../partition/cells.js";
+import { dissect } from "../../partition/dissect.js";
+import { shareSeparators } from "../../partition/sharing.js";
+import type { Graph } from "../../partition/types.js";
+import type { Job } from "../../runtime/index.js";
+import { Layout } from "../distributed/layout.js";
+import type { Scaling } from "../levels/context.js";
+import { fromRoot, onRoot } from "../monitor.js";
+import type { Given, SystemSetup } from "../system.js";
+import { balanceDefinite, balanceGeneral, sameOrder, type Balancing } from "./balance.js";
+import { CellExtractor, type CellMatrices } from "./cell-matrices.js";
+
+export interface Distribution {
+  readonly layout: Layout;
+  readonly matrices: CellMatrices;
+  readonly scaling: Scaling;
+  readonly outdated: boolean;
+  /** On rank 0. */
+  readonly balancing?: Balancing;
+  readonly whole?: { cells: Cells; edges: BoundaryEdges };
+}
+
+function partition(
+  job: Job,
+  given: Given | undefined,
+  graph: Graph | undefined,
+  depth: number,
+): Pick<Distribution, "layout" | "whole"> {
+  const dissection = graph && dissect(job, graph, { depth, coordinates: given!.coordinates, parts: given!.parts });
+  const whole = onRoot(job, () => {
+    const sharing = shareSeparators(graph!, dissection!);
+    const { cells, boundary } = buildCells(dissection!, sharing);
+    return { cells, edges: assignBoundaryEdges(graph!, sharing, boundary, 2 ** depth) };
+  });
+  return { layout: new Layout(job, whole?.cells), whole };
+}
+
+/** The partition of `previous` is used again unless the rows move. */
+export function distribute(
+  job: Job,
+  given: Given | undefined,
+  { rung, symmetric, depth, keepOrder }: SystemSetup,
+  previous?: Distribution,
+): Distribution {
+  const { graph, balancing } =
+    onRoot(job, () =>
+      rung.factorization === "cholesky"
+        ? balanceDefinite(given!.matrix)
+        : balanceGeneral(given!.matrix, symmetric, keepOrder ? previous?.balancing : undefined),
+    ) ?? {};
+  const { rowsStay, outdated, oneScale } = fromRoot(job, () => ({
+    rowsStay: sameOrder(balancing!.rowOrder, previous?.balancing!.rowOrder),
+    outdated: balancing!.outdated,
+    oneScale: balancing!.rowScale === balancing!.columnScale,
+  }));
+
+  const { layout, whole } = previous && rowsStay ? previous : partition(job, given, graph, depth);
+  const extractor = whole && new CellExtractor(job, graph!, whole.cells, whole.edges);
+  const matrices = layout.scatterCells(job, extractor?.extract.bind(extractor));
+  const column = layout.scatterValues(job, balancing?.columnScale);
+  const scaling = { column, row: oneScale ? column : layout.scatterValues(job, balancing?.rowScale) };
+  return { layout, matrices, scaling, outdated, balancing, whole };
+}
