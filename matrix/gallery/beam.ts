@@ -5,7 +5,7 @@
  * line. Those are small whole numbers over 6, 2 or 1: what cancels does so exactly, and symmetry is exact.
  */
 import type { SparseMatrix } from "../types.js";
-import { pointCount, RowBuilder, type Shape } from "./grid.js";
+import { pointCount, RowBuilder, type Range, type Shape } from "./grid.js";
 
 /** Integrals along one axis of the hat function u of a node against that, v, of itself or a neighbour. */
 interface Overlap {
@@ -62,22 +62,21 @@ function nodeStencils(n: number, [alongX, alongY, alongZ]: readonly Overlap[][],
 }
 
 /** Young's modulus is 1 in the clamped half and `contrast` in the other. */
-export function beam(n: number, poissonRatio: number, contrast: number): SparseMatrix {
-  const builder = new RowBuilder(3 * pointCount(beamShape(n)), 81);
+export function beam(n: number, poissonRatio: number, contrast: number, range: Range): SparseMatrix {
+  const builder = new RowBuilder(range, 3 * pointCount(beamShape(n)), 81);
   const modulus = (cell: number): number => (cell < 2 * n ? 1 : cell < 4 * n ? contrast : 0);
   const across = [overlaps(0, 1), overlaps(1, 1), overlaps(1, 0)];
   const side = (position: number): number => (position === 0 ? 0 : position < n ? 1 : 2);
+  const perSection = 3 * (n + 1) ** 2;
   let sections: Stencil[][][] = [];
-  for (let x = 1, first = 0; x <= 4 * n; x++) {
-    if (modulus(x) !== modulus(x - 2) || x === 1) {
+  for (let row = range.first; row < range.end; row++) {
+    const x = 1 + Math.floor(row / perSection);
+    if (row === range.first || (row % perSection === 0 && modulus(x) !== modulus(x - 2))) {
       const along = overlaps(modulus(x - 1), modulus(x));
       sections = across.map((y) => across.map((z) => nodeStencils(n, [along, y, z], poissonRatio)));
     }
-    for (let y = 0; y <= n; y++) {
-      for (let z = 0; z <= n; z++, first += 3) {
-        for (const stencil of sections[side(y)][side(z)]) addRow(builder, first, stencil);
-      }
-    }
+    const node = Math.floor((row % perSection) / 3);
+    addRow(builder, row - (row % 3), sections[side(Math.floor(node / (n + 1)))][side(node % (n + 1))][row % 3]);
   }
   return builder.finish();
 }

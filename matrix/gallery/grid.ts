@@ -1,4 +1,5 @@
 import { trimmed } from "../assemble.js";
+import { seededRandom } from "../random.js";
 import { sharedFloat64, sharedInt32 } from "../shared.js";
 import type { DenseMatrix, SparseMatrix } from "../types.js";
 
@@ -14,22 +15,40 @@ export function stride(shape: Shape, axis: number): number {
   return pointCount(shape.slice(axis + 1));
 }
 
-/** The integer position of each unknown. */
-export function gridCoordinates(shape: Shape, unknownsPerPoint: number): DenseMatrix {
-  const rows = pointCount(shape) * unknownsPerPoint;
+/** The rows, points or unknowns from `first` up to `end`. */
+export interface Range {
+  readonly first: number;
+  readonly end: number;
+}
+
+/** The numbers of a seed's uniform sequence that have their places in `range`. */
+export function uniformRange(seed: number, { first, end }: Range): Float64Array {
+  const uniform = seededRandom(seed);
+  for (let k = 0; k < first; k++) uniform();
+  const numbers = new Float64Array(Math.max(0, end - first));
+  for (let k = 0; k < numbers.length; k++) numbers[k] = uniform();
+  return numbers;
+}
+
+/** The integer position of each unknown in a range. */
+export function gridCoordinates(shape: Shape, unknownsPerPoint: number, { first, end }: Range): DenseMatrix {
+  const rows = end - first;
   const values = sharedFloat64(rows * shape.length);
   shape.forEach((length, axis) => {
     const run = stride(shape, axis) * unknownsPerPoint;
-    for (let slot = axis * rows; slot < (axis + 1) * rows;) {
-      for (let position = 0; position < length; position++) {
-        for (const end = slot + run; slot < end; slot++) values[slot] = position;
-      }
+    let position = Math.floor(first / run) % length;
+    let left = run - (first % run);
+    for (let slot = axis * rows; slot < (axis + 1) * rows; slot++) {
+      values[slot] = position;
+      if (--left > 0) continue;
+      left = run;
+      if (++position === length) position = 0;
     }
   });
   return { rows, columns: shape.length, values };
 }
 
-/** Fills a square matrix row by row, in place. Room that stays unused is never touched, and so takes no memory. */
+/** Fills a range of a matrix's rows one by one. Room that stays unused is never touched, and so takes no memory. */
 export class RowBuilder {
   private readonly rowStart: Int32Array;
   private readonly columnIndex: Int32Array;
@@ -37,10 +56,14 @@ export class RowBuilder {
   private rows = 0;
   private entries = 0;
 
-  constructor(size: number, longestRow: number) {
-    this.rowStart = sharedInt32(size + 1);
-    this.columnIndex = sharedInt32(size * longestRow);
-    this.values = sharedFloat64(size * longestRow);
+  constructor(
+    { first, end }: Range,
+    private readonly columns: number,
+    longestRow: number,
+  ) {
+    this.rowStart = sharedInt32(end - first + 1);
+    this.columnIndex = sharedInt32((end - first) * longestRow);
+    this.values = sharedFloat64((end - first) * longestRow);
   }
 
   /** Columns must increase within a row. */
@@ -55,7 +78,7 @@ export class RowBuilder {
   }
 
   finish(): SparseMatrix {
-    const { rows, rowStart, columnIndex, values } = this;
-    return trimmed({ rows, columns: rows, rowStart, columnIndex, values });
+    const { rows, columns, rowStart, columnIndex, values } = this;
+    return trimmed({ rows, columns, rowStart, columnIndex, values });
   }
 }

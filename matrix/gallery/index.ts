@@ -1,11 +1,29 @@
 import { InputError } from "../errors.js";
-import { requireSparseSize } from "../limits.js";
-import type { LinearSystem } from "../types.js";
-import { gridCoordinates, pointCount } from "./grid.js";
+import { requireCount, requireSparseSize } from "../limits.js";
+import type { DenseMatrix, LinearSystem, SparseMatrix } from "../types.js";
+import { gridCoordinates, pointCount, type Range } from "./grid.js";
 import { PROBLEMS, type Problem, type Settings } from "./problems.js";
 
-/** Builds the model problem that `gallery:NAME,n=64,key=value` describes. */
+/** A model problem, of which any part can be built without the rest. */
+export interface ModelProblem {
+  readonly rows: number;
+  readonly columns: number;
+  /** Refuses a range that this process cannot hold. */
+  buildRows(range: Range): SparseMatrix;
+  buildCoordinates(unknowns: Range): DenseMatrix;
+}
+
 export function buildProblem(description: string): LinearSystem {
+  const problem = openProblem(description);
+  return {
+    matrix: problem.buildRows({ first: 0, end: problem.rows }),
+    coordinates: problem.buildCoordinates({ first: 0, end: problem.columns }),
+    format: "gallery",
+  };
+}
+
+/** The problem that `gallery:NAME,n=64,key=value` describes. */
+export function openProblem(description: string): ModelProblem {
   const words = description.slice(description.indexOf(":") + 1).toLowerCase();
   const [name, ...assignments] = words.split(",").map((word) => word.trim());
   if (!Object.hasOwn(PROBLEMS, name)) {
@@ -15,12 +33,19 @@ export function buildProblem(description: string): LinearSystem {
   const problem = PROBLEMS[name];
   const settings = parseSettings(description, name, problem, assignments.filter(Boolean));
   const shape = problem.shape(settings);
-  const size = pointCount(shape) * problem.unknownsPerPoint;
-  requireSparseSize(description, size, size, size * problem.longestRow, 12);
+  const columns = pointCount(shape) * problem.unknownsPerPoint;
+  requireCount(description, columns, "rows");
+  const rows = problem.rows?.(settings, shape) ?? columns;
+  requireCount(description, rows, "rows");
   return {
-    matrix: problem.build(settings, shape),
-    coordinates: gridCoordinates(shape, problem.unknownsPerPoint),
-    format: "gallery",
+    rows,
+    columns,
+    buildRows(range) {
+      const unknowns = Math.ceil(((range.end - range.first) / rows) * columns);
+      requireSparseSize(description, range.end - range.first, unknowns, unknowns * problem.longestRow, 12);
+      return problem.build(settings, shape, range);
+    },
+    buildCoordinates: (unknowns) => gridCoordinates(shape, problem.unknownsPerPoint, unknowns),
   };
 }
 

@@ -4,58 +4,122 @@
  * is the mean of z over the corners of the face between them. There is a column for each equation, a row for each u,
  * and a row for each z unless that is zero, as it is where u is constant.
  */
-import { seededRandom } from "../random.js";
 import type { SparseMatrix } from "../types.js";
-import { pointCount, RowBuilder, type Shape } from "./grid.js";
+import { pointCount, RowBuilder, stride, uniformRange, type Range, type Shape } from "./grid.js";
 
 type Position = readonly number[];
 
-/** All positions of a cube, with the last axis fastest. */
-function* positions(side: number, dimensions: number): Generator<Position> {
-  if (dimensions === 0) yield [];
-  else for (const outer of positions(side, dimensions - 1)) for (let i = 0; i < side; i++) yield [...outer, i];
+/** In a cube, with the last axis fastest. */
+function positionOf(index: number, side: number, dimensions: number): Position {
+  const position = new Array<number>(dimensions);
+  for (let axis = dimensions - 1; axis >= 0; axis--, index = Math.floor(index / side)) position[axis] = index % side;
+  return position;
+}
+
+function indexOf(p: Position, side: number): number {
+  return p.reduce((index, i) => index * side + i, 0);
 }
 
 /** u and z are random in the first `aspect` - 1 of the first axis, and 1 in the rest. */
-export function inversePoisson(shape: Shape, aspect: number, seed: number): SparseMatrix {
-  const [n, dimensions, points] = [shape[0], shape.length, pointCount(shape)];
-  const random = seededRandom(seed);
-  const varies = (layer: number): boolean => layer < Math.round((aspect - 1) * n);
-  const u = Float64Array.from(positions(n, dimensions), (p) => (varies(p[0]) ? random() : 1));
-  const z = Float64Array.from(positions(n + 1, dimensions), (c) => (varies(Math.max(0, c[0] - 1)) ? 1 + random() : 1));
-  const corners = [...positions(2, dimensions)];
-  const perFace = corners.length / 2;
+class InversePoisson {
+  private readonly n: number;
+  private readonly dimensions: number;
+  /** The corners of a cell. Coordinate 0 faces the lower neighbour, and 1 the upper. */
+  private readonly corners: readonly Position[];
+  /** The layers of u that are random. Each has its upper corners random too, and the first its lower ones. */
+  private readonly varying: number;
+  private readonly pointsPerLayer: number;
+  private readonly cornersPerLayer: number;
 
-  const indexOf = (p: Position, side: number): number => p.reduce((index, i) => index * side + i, 0);
-  const isInside = (p: Position): boolean => p.every((i) => i >= 0 && i < n);
-  const uAt = (p: Position): number => (isInside(p) ? u[indexOf(p, n)] : 0);
-  // Corner coordinate 0 faces the lower neighbour, and 1 the upper.
-  const neighbour = (p: Position, axis: number, face: number): Position => p.with(axis, p[axis] + 2 * face - 1);
-
-  const builder = new RowBuilder(points + z.length, Math.max(2 * dimensions + 1, corners.length));
-  for (const p of positions(n, dimensions)) {
-    const zAround = corners.map((c) => z[p.reduce((index, i, axis) => index * (n + 1) + i + c[axis], 0)]);
-    const addFace = (axis: number, face: number): void => {
-      const q = neighbour(p, axis, face);
-      const sum = zAround.reduce((total, value, c) => total + (corners[c][axis] === face ? value : 0), 0);
-      if (isInside(q)) builder.add(indexOf(q, n), sum / perFace);
-    };
-    for (let axis = 0; axis < dimensions; axis++) addFace(axis, 0);
-    builder.add(indexOf(p, n), (-dimensions * zAround.reduce((total, value) => total + value)) / perFace);
-    for (let axis = dimensions - 1; axis >= 0; axis--) addFace(axis, 1);
-    builder.endRow();
+  constructor(
+    shape: Shape,
+    aspect: number,
+    private readonly seed: number,
+  ) {
+    [this.n, this.dimensions] = [shape[0], shape.length];
+    this.corners = Array.from({ length: 2 ** this.dimensions }, (_, c) => positionOf(c, 2, this.dimensions));
+    this.varying = Math.round((aspect - 1) * this.n);
+    this.pointsPerLayer = stride(shape, 0);
+    this.cornersPerLayer = (this.n + 1) ** (this.dimensions - 1);
   }
-  for (const corner of positions(n + 1, dimensions)) {
-    let isZero = true;
-    for (const offset of corners) {
-      const p = corner.map((i, axis) => i - 1 + offset[axis]);
-      if (!isInside(p)) continue;
-      const slope = offset.reduce((sum, step, axis) => sum + (uAt(neighbour(p, axis, 1 - step)) - uAt(p)), 0);
-      builder.add(indexOf(p, n), slope / perFace);
-      isZero &&= slope === 0;
+
+  /** How many of a layer's corners have a row. Where u is constant, those on the walls do. */
+  rowsInLayer(layer: number): number {
+    const isFull = layer <= this.varying || layer === this.n;
+    return this.cornersPerLayer - (isFull ? 0 : (this.n - 1) ** (this.dimensions - 1));
+  }
+
+  addRowsOfU(builder: RowBuilder, { first, end }: Range): void {
+    const { n, dimensions, corners, varying, pointsPerLayer, cornersPerLayer } = this;
+    const origin = Math.floor(first / pointsPerLayer) * cornersPerLayer;
+    const layers = Math.min(Math.ceil(end / pointsPerLayer) + 1, varying > 0 ? varying + 1 : 0);
+    const skipped = varying * pointsPerLayer;
+    const noise = uniformRange(this.seed, { first: skipped + origin, end: skipped + layers * cornersPerLayer });
+    const zAt = (index: number): number => (index - origin < noise.length ? 1 + noise[index - origin] : 1);
+    const perFace = corners.length / 2;
+    for (let row = first; row < end; row++) {
+      const p = positionOf(row, n, dimensions);
+      const zAround = corners.map((c) => zAt(p.reduce((index, i, axis) => index * (n + 1) + i + c[axis], 0)));
+      const addFace = (axis: number, face: number): void => {
+        const q = neighbour(p, axis, face);
+        const sum = zAround.reduce((total, value, c) => total + (corners[c][axis] === face ? value : 0), 0);
+        if (this.isInside(q)) builder.add(indexOf(q, n), sum / perFace);
+      };
+      for (let axis = 0; axis < dimensions; axis++) addFace(axis, 0);
+      builder.add(row, (-dimensions * zAround.reduce((total, value) => total + value)) / perFace);
+      for (let axis = dimensions - 1; axis >= 0; axis--) addFace(axis, 1);
+      builder.endRow();
     }
-    if (!isZero) builder.endRow();
   }
-  const matrix = builder.finish();
-  return { ...matrix, columns: points, rowStart: matrix.rowStart.subarray(0, matrix.rows + 1) };
+
+  /** `range` counts from the first row of z. */
+  addRowsOfZ(builder: RowBuilder, { first, end }: Range): void {
+    const { n, dimensions, corners, varying, pointsPerLayer, cornersPerLayer } = this;
+    let [firstLayer, row] = [0, 0];
+    while (row + this.rowsInLayer(firstLayer) <= first) row += this.rowsInLayer(firstLayer++);
+    let endLayer = firstLayer;
+    for (let reached = row; reached < end;) reached += this.rowsInLayer(endLayer++);
+    const origin = Math.max(0, firstLayer - 1) * pointsPerLayer;
+    const noise = uniformRange(this.seed, { first: origin, end: Math.min(endLayer, varying) * pointsPerLayer });
+    const uAt = (p: Position): number => {
+      const index = indexOf(p, n) - origin;
+      return !this.isInside(p) ? 0 : index < noise.length ? noise[index] : 1;
+    };
+    for (let index = firstLayer * cornersPerLayer; row < end; index++) {
+      const corner = positionOf(index, n + 1, dimensions);
+      const hasRow = corner[0] <= varying || corner.some((i) => i === 0 || i === n);
+      if (!hasRow || row++ < first) continue;
+      for (const offset of corners) {
+        const p = corner.map((i, axis) => i - 1 + offset[axis]);
+        if (!this.isInside(p)) continue;
+        const slope = offset.reduce((sum, step, axis) => sum + (uAt(neighbour(p, axis, 1 - step)) - uAt(p)), 0);
+        builder.add(indexOf(p, n), slope / (corners.length / 2));
+      }
+      builder.endRow();
+    }
+  }
+
+  private isInside(p: Position): boolean {
+    return p.every((i) => i >= 0 && i < this.n);
+  }
+}
+
+function neighbour(p: Position, axis: number, face: number): Position {
+  return p.with(axis, p[axis] + 2 * face - 1);
+}
+
+export function inversePoissonRows(shape: Shape, aspect: number): number {
+  const problem = new InversePoisson(shape, aspect, 0);
+  let rows = pointCount(shape);
+  for (let layer = 0; layer <= shape[0]; layer++) rows += problem.rowsInLayer(layer);
+  return rows;
+}
+
+export function inversePoisson(shape: Shape, aspect: number, seed: number, range: Range): SparseMatrix {
+  const [problem, points, { first, end }] = [new InversePoisson(shape, aspect, seed), pointCount(shape), range];
+  const builder = new RowBuilder(range, points, Math.max(2 * shape.length + 1, 2 ** shape.length));
+  if (first < points) problem.addRowsOfU(builder, { first, end: Math.min(end, points) });
+  if (end > Math.max(first, points))
+    problem.addRowsOfZ(builder, { first: Math.max(0, first - points), end: end - points });
+  return builder.finish();
 }

@@ -1,9 +1,9 @@
 import type { SparseMatrix } from "../types.js";
 import { beam, beamShape } from "./beam.js";
 import { diffusion, twoPhaseMedium, uniformMedium } from "./diffusion.js";
-import type { Shape } from "./grid.js";
-import { inversePoisson } from "./inverse-poisson.js";
-import { advection, biharmonic, helmholtz } from "./stencils.js";
+import type { Range, Shape } from "./grid.js";
+import { inversePoisson, inversePoissonRows } from "./inverse-poisson.js";
+import { advection, biharmonic, helmholtz, helmholtz3d } from "./stencils.js";
 
 export interface Parameter {
   /** None for a parameter that must be given. */
@@ -20,7 +20,10 @@ export interface Problem {
   readonly unknownsPerPoint: number;
   /** The most entries that there are for each unknown. */
   readonly longestRow: number;
-  readonly build: (settings: Settings, shape: Shape) => SparseMatrix;
+  /** For a matrix that is not square. */
+  readonly rows?: (settings: Settings, shape: Shape) => number;
+  /** A range of the rows, with all of the columns. */
+  readonly build: (settings: Settings, shape: Shape, range: Range) => SparseMatrix;
 }
 
 const LOW_COEFFICIENT = 0.1;
@@ -39,22 +42,25 @@ function positive(fallback: number): Parameter {
   return between(1e-100, 1e100, fallback);
 }
 
-function highContrast({ contrast, seed, anisotropy }: Settings, shape: Shape): SparseMatrix {
-  return diffusion(shape, twoPhaseMedium(shape, LOW_COEFFICIENT, LOW_COEFFICIENT * contrast, seed), anisotropy);
+function highContrast({ contrast, seed, width, anisotropy }: Settings, shape: Shape, range: Range): SparseMatrix {
+  const levels = [LOW_COEFFICIENT, LOW_COEFFICIENT * contrast];
+  const medium = twoPhaseMedium(shape, { levels, width, seed }, range);
+  return diffusion(shape, medium, range, anisotropy);
 }
 
-function poisson(_: Settings, shape: Shape): SparseMatrix {
-  return diffusion(shape, uniformMedium(shape));
+function poisson(_: Settings, shape: Shape, range: Range): SparseMatrix {
+  return diffusion(shape, uniformMedium(shape, range), range);
 }
 
 const SIZE = { n: whole(1) };
-const MEDIUM = { ...SIZE, contrast: positive(1e4), seed: whole(0, 1) };
+const MEDIUM = { ...SIZE, contrast: positive(1e4), seed: whole(0, 1), width: between(0, 100, 1) };
 const SQUARE = { shape: ({ n }: Settings) => [n, n], unknownsPerPoint: 1, longestRow: 5 };
 const CUBE = { shape: ({ n }: Settings) => [n, n, n], unknownsPerPoint: 1, longestRow: 7 };
 const ASPECT = { fallback: 2, accepts: (value: number) => value >= 1 && value <= 2, expected: "a number from 1 to 2" };
 const INVERSE = {
   parameters: { ...SIZE, aspect: ASPECT, seed: whole(0, 1) },
-  build: ({ aspect, seed }: Settings, shape: Shape) => inversePoisson(shape, aspect, seed),
+  rows: ({ aspect }: Settings, shape: Shape) => inversePoissonRows(shape, aspect),
+  build: ({ aspect, seed }: Settings, shape: Shape, range: Range) => inversePoisson(shape, aspect, seed, range),
 };
 
 export const PROBLEMS: Readonly<Record<string, Problem>> = {
@@ -71,14 +77,19 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
   advection2d: {
     ...SQUARE,
     parameters: { ...SIZE, velocity: between(-1e100, 1e100, 200) },
-    build: ({ n, velocity }) => advection(n, velocity),
+    build: ({ n, velocity }, _, range) => advection(n, velocity, range),
   },
   helmholtz2d: {
     ...SQUARE,
     parameters: { ...SIZE, ppw: positive(32) },
-    build: ({ n, ppw }) => helmholtz(n, ppw),
+    build: ({ n, ppw }, _, range) => helmholtz(n, ppw, range),
   },
-  biharmonic2d: { ...SQUARE, longestRow: 13, parameters: SIZE, build: ({ n }) => biharmonic(n) },
+  helmholtz3d: {
+    ...CUBE,
+    parameters: { ...SIZE, ppw: positive(32) },
+    build: ({ n, ppw }, _, range) => helmholtz3d(n, ppw, range),
+  },
+  biharmonic2d: { ...SQUARE, longestRow: 13, parameters: SIZE, build: ({ n }, _, range) => biharmonic(n, range) },
   invpoisson2d: { ...SQUARE, ...INVERSE, longestRow: 9 },
   invpoisson3d: { ...CUBE, ...INVERSE, longestRow: 15 },
   beam: {
@@ -86,6 +97,6 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
     shape: ({ n }) => beamShape(n),
     unknownsPerPoint: 3,
     longestRow: 81,
-    build: ({ n, nu, contrast }) => beam(n, nu, contrast),
+    build: ({ n, nu, contrast }, _, range) => beam(n, nu, contrast, range),
   },
 };
