@@ -25,6 +25,11 @@ export function callWith(call: Call, argument: number): Call {
   return call | (argument << CALL_BITS);
 }
 
+/** Without its root or reduction. */
+export function nameOfCall(code: Call): string {
+  return Call[code & ((1 << CALL_BITS) - 1)];
+}
+
 export function describeCall(code: Call): string {
   const call: Call = code & ((1 << CALL_BITS) - 1);
   const argument = code >> CALL_BITS;

@@ -9,6 +9,8 @@ import { SharedHeap } from "./memory/heap.js";
 import { reserve } from "./memory/reserve.js";
 import { Channels } from "./network/channels.js";
 import { type EnvelopeQueue, Mail } from "./network/mail.js";
+import { Recorder } from "./recording/recorder.js";
+import { allocateRings, type RingMemory } from "./recording/ring.js";
 import { Declarations } from "./tasks/declarations.js";
 import { Executor } from "./tasks/executor.js";
 import { ParallelLoop } from "./tasks/for-each.js";
@@ -39,9 +41,11 @@ export interface RankMemory {
   loop: Int32Array;
   declarations: Int32Array;
   mail: Int32Array;
+  /** Of a traced job. */
+  rings?: RingMemory;
 }
 
-export function allocateRankMemory({ ranks, threads }: RankSettings): RankMemory {
+export function allocateRankMemory({ ranks, threads, isTraced }: RankSettings & { isTraced?: boolean }): RankMemory {
   return {
     arena: reserve(Math.min(ARENA_BYTES, totalmem() / 2), 1 / 8),
     uplink: sharedCells(threads),
@@ -53,6 +57,7 @@ export function allocateRankMemory({ ranks, threads }: RankSettings): RankMemory
     loop: ParallelLoop.allocate(threads),
     declarations: Declarations.allocate(),
     mail: Mail.allocate(ranks),
+    rings: isTraced ? allocateRings(threads) : undefined,
   };
 }
 
@@ -69,6 +74,7 @@ export class Context {
   readonly memory: RankMemory;
   readonly seat: Seat;
   readonly uplink: Uplink;
+  readonly recorder: Recorder | undefined;
   readonly arena: Arena;
   readonly team: Team;
   readonly idlers: Idlers;
@@ -91,15 +97,16 @@ export class Context {
     this.memory = memory;
     this.seat = { thread, threads, spins };
     this.uplink = new Uplink(uplinkPort, memory.uplink, thread, settings);
+    this.recorder = memory.rings && new Recorder(memory.rings, thread, settings);
     this.arena = new Arena(memory.arena);
-    this.team = new Team(memory.team, this.seat, courier, this.uplink);
+    this.team = new Team(memory.team, this.seat, courier, this.uplink, this.recorder);
     this.idlers = new Idlers(memory.idlers, threads);
     this.tally = new Tally(memory.tally, thread);
     this.queues = new ReadyQueues(memory.queues, this.arena, threads);
     this.executor = new Executor(this.uplink);
-    this.loop = new ParallelLoop(memory.loop, this.seat, this.team, this.executor);
+    this.loop = new ParallelLoop(memory.loop, this.seat, this.team, this.executor, this.recorder);
     this.mail = new Mail(memory.mail, this.arena, ranks);
-    this.channels = new Channels(settings, this.arena, this.mail);
+    this.channels = new Channels(settings, this.arena, this.mail, this.recorder);
 
     // Only compute threads hold the heap, so it returns to the system when they end, not at some later collection.
     courier.heap = this.team.share(Call.start, () => reserve(Math.min(MAX_HEAP_BYTES, HEAP_SHARE * totalmem()), 1 / 2));

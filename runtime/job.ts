@@ -12,19 +12,20 @@ import { Scheduler } from "./tasks/scheduler.js";
 import { Count } from "./threads/tally.js";
 
 export async function runProgram(context: Context, program: (job: Job) => unknown): Promise<unknown> {
-  const { settings, seat, team, heap, uplink, loop, tally } = context;
+  const { settings, seat, team, heap, uplink, loop, tally, recorder } = context;
   const flows = new Flows(context);
   const messages = new Messages(context);
   const scheduler = new Scheduler(context, flows, messages);
   const collectives = new Collectives(context);
 
+  recorder?.beginRun();
   const value = await program({
     rank: settings.rank,
     ranks: settings.ranks,
     thread: seat.thread,
     threads: seat.threads,
     heap,
-    trace: UNTRACED,
+    trace: recorder ?? UNTRACED,
     get log() {
       return uplink.log;
     },
@@ -32,7 +33,7 @@ export async function runProgram(context: Context, program: (job: Job) => unknow
     message: (name, handler) => messages.declare(name, handler),
     join: () => scheduler.join(),
     once: (make) => team.share(Call.once, make),
-    forEach: (name, count, task) => loop.forEach(name, count, task),
+    forEach: (name, count, task, place) => loop.forEach(name, count, task, place),
     barrier: () => collectives.barrier(),
     broadcast: (value, root = 0) => collectives.broadcast(value, root),
     gather: (value, root = 0) => collectives.gather(value, root),
@@ -52,6 +53,7 @@ export async function runProgram(context: Context, program: (job: Job) => unknow
     collectives.meetRanks(Call.return);
     flows.release();
   });
+  recorder?.end();
   flows.closeHandles();
   messages.closeHandles();
   return value;

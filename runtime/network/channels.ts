@@ -6,13 +6,14 @@
  * sent. So a rank that has waited for long sends a probe to all. Since every call sends before it receives, a probe
  * from our own place or a later one shows that the part we wait for will never come.
  */
-import { Call, describeCall } from "../calls.js";
+import { Call, describeCall, nameOfCall } from "../calls.js";
 import { Fault } from "../fault.js";
 import type { RankSettings } from "../host/protocol.js";
 import type { Arena } from "../memory/arena.js";
 import { bytesOf, sharedArray, sharedCopy, type TypedArray } from "../memory/arrays.js";
+import type { Recorder } from "../recording/recorder.js";
 import { Parcel, readParcel } from "./codec.js";
-import { BODY, cellsFor, createEnvelope, KIND, Kind, SEQUENCE, SIZE, SUBJECT } from "./envelope.js";
+import { BODY, cellsFor, createEnvelope, KIND, Kind, SEQUENCE, SIZE, STAMP, SUBJECT } from "./envelope.js";
 import type { Mail } from "./mail.js";
 
 /** A larger array follows its parcel in chunks of this size, so that it is never whole in the arena. */
@@ -30,6 +31,7 @@ export class Channels {
     private readonly settings: RankSettings,
     private readonly arena: Arena,
     private readonly mail: Mail,
+    private readonly recorder: Recorder | undefined,
   ) {
     const { rank, ranks } = settings;
     this.peers = Array.from({ length: ranks - 1 }, (_, i) => (rank + 1 + i) % ranks);
@@ -92,6 +94,13 @@ export class Channels {
   private post(rank: number, bodyCells: number, write: (envelope: number) => void): void {
     const envelope = createEnvelope(this.arena, Kind.part, this.call, this.sequence, bodyCells);
     write(envelope);
+    this.dispatch(rank, envelope);
+  }
+
+  private dispatch(rank: number, envelope: number): void {
+    const { recorder } = this;
+    const { cells } = this.arena;
+    if (recorder) cells[envelope + STAMP] = recorder.send(nameOfCall(this.call), rank, 4 * cells[envelope + SIZE]);
     this.mail.post(rank, envelope);
   }
 
@@ -112,12 +121,13 @@ export class Channels {
       const seen = filled.count;
       const envelope = this.poll(rank);
       if (envelope !== 0) return envelope;
+      this.recorder?.end();
       this.mail.beginStarving();
       const arrived = filled.wait(seen, 0, patience);
       this.mail.endStarving();
       if (arrived) continue;
       for (const peer of this.peers)
-        this.mail.post(peer, createEnvelope(this.arena, Kind.probe, this.call, this.sequence, 0));
+        this.dispatch(peer, createEnvelope(this.arena, Kind.probe, this.call, this.sequence, 0));
       patience = Infinity;
     }
   }
@@ -131,7 +141,10 @@ export class Channels {
       const kind: Kind = cells[envelope + KIND];
       const call: Call = cells[envelope + SUBJECT];
       const ahead = (cells[envelope + SEQUENCE] - this.sequence) | 0;
-      if (kind === Kind.part && ahead === 0 && call === this.call) return envelope;
+      if (kind === Kind.part && ahead === 0 && call === this.call) {
+        this.recorder?.receive(cells[envelope + STAMP]);
+        return envelope;
+      }
       const isStaleProbe = kind === Kind.probe && (ahead < 0 || (ahead === 0 && call === Call.exchangeHalo));
       if (!isStaleProbe) throw this.mismatch(rank, call, ahead);
       this.arena.free(envelope);

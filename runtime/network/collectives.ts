@@ -31,7 +31,7 @@ export class Collectives {
   broadcast<T>(value: T | undefined, root: number): T {
     const { channels, settings } = this.context;
     checkIndex("the root of broadcast", root, settings.ranks);
-    return this.perform(callWith(Call.broadcast, root), () => {
+    return this.perform(callWith(Call.broadcast, root), value, () => {
       if (settings.rank !== root) return channels.receive(root) as T;
       channels.send(channels.peers, value);
       return withSharedArrays(value as T);
@@ -41,7 +41,7 @@ export class Collectives {
   gather<T>(value: T, root: number): T[] | undefined {
     const { channels, settings } = this.context;
     checkIndex("the root of gather", root, settings.ranks);
-    return this.perform(callWith(Call.gather, root), () => {
+    return this.perform(callWith(Call.gather, root), value, () => {
       if (settings.rank === root) return this.receiveFromAll(value);
       channels.send([root], value);
       return undefined;
@@ -50,7 +50,7 @@ export class Collectives {
 
   allToAll<T>(values: readonly T[] | undefined): T[] {
     const { channels, settings } = this.context;
-    return this.perform(Call.allToAll, () => {
+    return this.perform(Call.allToAll, values, () => {
       if (values !== undefined && values.length !== settings.ranks) {
         throw new Fault(`allToAll needs a value for each of the ${settings.ranks} ranks, but has ${values.length}`);
       }
@@ -64,7 +64,7 @@ export class Collectives {
     const { channels, settings } = this.context;
     const index = REDUCTIONS.indexOf(reduction);
     if (index < 0) throw new Fault(`allReduce has no reduction "${reduction}"; it has ${REDUCTIONS.join(", ")}`);
-    return this.perform(callWith(Call.allReduce, index), () => {
+    return this.perform(callWith(Call.allReduce, index), values, () => {
       if (!(values instanceof Float64Array)) throw new Fault("allReduce needs a Float64Array");
       const isShort = values.length <= SHORT_VECTOR;
       if (settings.ranks === 1 && !isShort) return withSharedArrays(values);
@@ -92,8 +92,9 @@ export class Collectives {
     team.meet(Call.exchangeHalo, () => exchangeHalo(channels, settings, values, plan));
   }
 
-  private perform<T>(call: Call, talk: () => T): T {
+  private perform<T>(call: Call, offered: unknown, talk: () => T): T {
     return this.context.team.share(call, () => {
+      this.context.recorder?.offer(offered);
       this.context.channels.begin(call);
       return talk();
     });

@@ -17,6 +17,8 @@ export const SEQUENCE = 4;
 export const FINGERPRINT = 5;
 /** The bytes of MessagePack with which the body starts. */
 export const OUTLINE_BYTES = 6;
+/** In a traced job, the number by which both ends know it. */
+export const STAMP = 7;
 export const BODY = 8;
 
 export enum Kind {

@@ -4,7 +4,7 @@ import type { Context } from "../context.js";
 import { checkIndex, Fault, fingerprint } from "../fault.js";
 import { Count } from "../threads/tally.js";
 import { Parcel, readParcel } from "./codec.js";
-import { createEnvelope, FINGERPRINT, Kind, SUBJECT } from "./envelope.js";
+import { createEnvelope, FINGERPRINT, Kind, SIZE, STAMP, SUBJECT } from "./envelope.js";
 
 interface Declared {
   name: string;
@@ -39,24 +39,26 @@ export class Messages {
   }
 
   handle(envelope: number): void {
-    const { arena, tally, uplink } = this.context;
+    const { arena, tally, uplink, recorder } = this.context;
     const message = this.declared.at(arena.cells[envelope + SUBJECT]);
     if (message?.fingerprint !== arena.cells[envelope + FINGERPRINT]) {
       const found = message === undefined ? "none" : `"${message.name}"`;
       throw new Fault(`mismatched calls: another rank sent a message in whose place this rank declared ${found}`);
     }
+    recorder?.handle(message.name, arena.cells[envelope + STAMP]);
     const values = readParcel(arena, envelope) as unknown[];
     try {
       message.handler(...values);
     } catch (error) {
       uplink.abort(error, `the handler of message "${message.name}"`);
     }
+    recorder?.end();
     arena.free(envelope);
     tally.add(Count.handled, 1);
   }
 
   private send(id: number, rank: number, values: unknown[]): void {
-    const { arena, tally, mail, idlers, settings, seat, epoch } = this.context;
+    const { arena, tally, mail, idlers, settings, seat, epoch, recorder } = this.context;
     const message = this.declared[id];
     if (!this.isOpen) throw new Fault(`message "${message.name}" belongs to a program that has returned`);
     checkIndex(message.destination, rank, settings.ranks);
@@ -64,6 +66,7 @@ export class Messages {
     const envelope = createEnvelope(arena, Kind.message, id, epoch, parcel.bodyCells);
     arena.cells[envelope + FINGERPRINT] = message.fingerprint;
     parcel.write(arena, envelope);
+    if (recorder) arena.cells[envelope + STAMP] = recorder.send(message.name, rank, 4 * arena.cells[envelope + SIZE]);
     tally.add(Count.sent, 1);
     if (rank === settings.rank) {
       mail.inbox(epoch).put(envelope);

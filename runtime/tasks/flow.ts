@@ -4,6 +4,8 @@ import type { Flow, FlowDefinition, Key } from "../api.js";
 import { Call } from "../calls.js";
 import type { Context } from "../context.js";
 import { Fault } from "../fault.js";
+import type { Recorder } from "../recording/recorder.js";
+import { Tag } from "../recording/records.js";
 import { Count } from "../threads/tally.js";
 import { BAD_KEY, type Counters } from "./counters.js";
 import type { TaskSource } from "./executor.js";
@@ -18,6 +20,7 @@ function times(count: number): string {
 
 export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
   isOpen = true;
+  private readonly recorder: Recorder | undefined;
 
   /** @param id The flow's place among the program's flows, which is the same on every thread. */
   constructor(
@@ -26,11 +29,13 @@ export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
     readonly name: string,
     private readonly definition: FlowDefinition<K>,
     readonly counters: Counters,
-  ) {}
+  ) {
+    this.recorder = context.recorder;
+  }
 
   /** Counts are atomic, so exactly one fulfillment sees the count reach the indegree, and it alone queues the task. */
   fulfill(key: K): void {
-    const count = this.arrive(key);
+    const count = this.arrive(key, Tag.fulfill);
     const { slot } = this.counters;
     const indegree = this.definition.indegree(key);
     if (count === indegree) {
@@ -44,7 +49,7 @@ export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
   }
 
   seed(key: K): void {
-    const count = this.arrive(key);
+    const count = this.arrive(key, Tag.seed);
     const { slot } = this.counters;
     const indegree = this.definition.indegree(key);
     if (indegree !== 0) throw this.fault(key, `was seeded, but its indegree is ${indegree}, not 0`);
@@ -67,8 +72,10 @@ export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
 
   run(slot: number): void {
     const key = this.counters.keyOf(slot) as K;
+    this.recorder?.keyed(Tag.task, this.id, key, this.recorder.now());
     this.definition.task(key);
     this.definition.fulfill?.(key);
+    this.recorder?.end();
     this.counters.retire(slot);
   }
 
@@ -85,11 +92,17 @@ export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
     }
   }
 
-  private arrive(key: K): number {
+  private arrive(key: K, how: Tag.fulfill | Tag.seed): number {
     if (!this.isOpen) throw this.fault(key, "cannot run: its flow is closed");
+    // Read before the count, so that no task starts before one of its fulfillments.
+    const time = this.recorder?.now();
     const count = this.counters.arrive(key);
-    if (count !== BAD_KEY) return count;
-    throw new Fault(`key ${showKey(key)} of flow "${this.name}" is out of range: its keys are ${this.counters.rule}`);
+    if (count === BAD_KEY) {
+      throw new Fault(`key ${showKey(key)} of flow "${this.name}" is out of range: its keys are ${this.counters.rule}`);
+    }
+    this.recorder?.keyed(how, this.id, key, time!);
+    if (count === 1) this.recorder?.describe(this.definition, key);
+    return count;
   }
 
   private enqueue(key: K, slot: number): void {
@@ -103,6 +116,7 @@ export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
     if (typeof priority !== "number" || Number.isNaN(priority)) throw this.fault(key, `has the priority ${priority}`);
     const bound = definition.binding !== undefined && definition.binding(key);
 
+    this.recorder?.queue(thread, bound, priority);
     queues.push(thread, bound, priority, this.id, slot);
     if (bound) idlers.wake(thread);
     else idlers.wakeAny(thread);

@@ -26,6 +26,7 @@ export class Flows {
       throw new Fault(`flow "${name}" needs the functions indegree and task`);
     }
     team.declare(name);
+    this.context.recorder?.declareFlow(name);
     const { keys } = definition;
     const size = keys === undefined ? SparseCounters.CELLS : DenseCounters.cellsFor(name, keys);
     const at = this.declarations.next(name, String(keys), size);

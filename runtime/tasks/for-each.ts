@@ -1,6 +1,8 @@
 /** A parallel loop. Each thread starts on a contiguous range of its own, and then helps with the others'. */
+import type { Place } from "../api.js";
 import { Call } from "../calls.js";
 import { Fault } from "../fault.js";
+import type { Recorder } from "../recording/recorder.js";
 import { LINE, sharedCells } from "../threads/sync.js";
 import type { Seat, Team } from "../threads/team.js";
 import type { Executor, TaskSource } from "./executor.js";
@@ -17,6 +19,7 @@ const CLAIM_SHIFT = 6;
 export class ParallelLoop implements TaskSource {
   private name = "";
   private task?: (index: number) => void;
+  private place?: (index: number) => Place;
 
   static allocate(threads: number): Int32Array {
     return sharedCells(threads);
@@ -27,26 +30,30 @@ export class ParallelLoop implements TaskSource {
     private readonly seat: Seat,
     private readonly team: Team,
     private readonly executor: Executor,
+    private readonly recorder: Recorder | undefined,
   ) {}
 
-  forEach(name: string, count: number, task: (index: number) => void): void {
+  forEach(name: string, count: number, task: (index: number) => void, place?: (index: number) => Place): void {
     if (!Number.isInteger(count) || count < 0 || count > MAX_COUNT) {
       throw new Fault(`forEach "${name}" has the count ${count}; it must be whole, from 0 to the limit of 2^30`);
     }
     const { thread, threads } = this.seat;
+    this.recorder?.declareLoop(name);
     this.team.meet(Call.forEach, () => this.divide(count));
     if (this.cells[(threads - 1) * LINE + END] !== count) {
       throw new Fault(`mismatched calls: threads 0 and ${thread} give forEach "${name}" different counts`);
     }
     this.name = name;
     this.task = task;
+    this.place = place;
     this.team.inside = Call.forEach;
     for (let step = 0; step < threads; step++) this.drain(((thread + step) % threads) * LINE);
-    this.team.inside = this.task = undefined;
+    this.team.inside = this.task = this.place = undefined;
     this.team.meet(Call.forEach);
   }
 
   run(index: number): void {
+    this.recorder?.item(index, this.place);
     this.task!(index);
   }
 

@@ -2,6 +2,7 @@
 import { Call, describeCall } from "../calls.js";
 import { Fault } from "../fault.js";
 import type { Uplink } from "../host/uplink.js";
+import type { Recorder } from "../recording/recorder.js";
 import type { Courier } from "./courier.js";
 import { LINE, sharedCells, Signal } from "./sync.js";
 
@@ -33,6 +34,7 @@ export class Team {
     private readonly seat: Seat,
     private readonly courier: Courier,
     private readonly uplink: Uplink,
+    private readonly recorder: Recorder | undefined,
   ) {
     this.signals = Array.from({ length: seat.threads }, (_, thread) => new Signal(cells, thread * LINE));
   }
@@ -44,6 +46,7 @@ export class Team {
   meet(call: Call, work?: () => void): void {
     this.checkOutside(describeCall, call);
     const { thread, threads, spins } = this.seat;
+    this.recorder?.arrive(call);
     if (thread === 0) {
       this.lead(call, work);
       if (threads > 1) this.signals[0].raise();
@@ -53,6 +56,7 @@ export class Team {
       this.signals[thread].raise();
       this.signals[0].wait(this.meetings, spins);
     }
+    this.recorder?.leave();
     this.meetings = (this.meetings + 1) | 0;
   }
 
@@ -82,6 +86,7 @@ export class Team {
         this.signals[other].wait(this.meetings, this.seat.spins);
         this.checkAgreement(other, call);
       }
+      this.recorder?.lead(call);
       this.inside = call;
       work?.();
       this.inside = undefined;

@@ -1,0 +1,134 @@
+/** The launcher's end of a recording: it asks each rank for its records, and appends them to that rank's file. */
+import { appendFileSync, closeSync, openSync, renameSync, writeFileSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { InputError } from "../matrix/errors.js";
+import { startClock } from "../runtime/recording/clock.js";
+import type { TraceCommand, TraceReport } from "../runtime/recording/collector.js";
+import {
+  clearFolder,
+  CLOCK_BLOCK,
+  FORMAT,
+  MANIFEST,
+  type Manifest,
+  MAX_TRACE_BYTES,
+  rankFile,
+  VERSION,
+} from "./folder.js";
+
+/** Even a short job gets this many comparisons of the clocks. */
+const QUICK_EXCHANGES = 8;
+const DRAIN_MILLISECONDS = 500;
+
+function bytesOfWords(...words: number[]): Uint8Array {
+  return new Uint8Array(Float64Array.from(words).buffer);
+}
+
+export class TraceWriter {
+  private readonly now = startClock();
+  private readonly folder: string;
+  private readonly manifest: Manifest;
+  private readonly files: number[] = [];
+  private readonly exchanges: number[];
+  private bytes = 0;
+  private isClosed = false;
+  private draining?: { since: number; ranks: Set<number>; finish: () => void };
+
+  /** Replaces any trace in `folder`. It throws an `InputError` if it cannot. */
+  constructor(
+    folder: string,
+    ranks: number,
+    private readonly send: (rank: number, command: TraceCommand) => void,
+  ) {
+    const command = [basename(process.argv[1] ?? "node").replace(/^cli\.js$/, "spandrel"), ...process.argv.slice(2)];
+    this.folder = resolve(folder);
+    this.manifest = { format: FORMAT, version: VERSION, command: command.join(" "), ranks };
+    this.exchanges = new Array<number>(ranks).fill(0);
+    try {
+      if (folder === "") throw new Error("the name is empty");
+      clearFolder(this.folder);
+      this.writeManifest();
+      for (let rank = 0; rank < ranks; rank++) this.files.push(openSync(join(this.folder, rankFile(rank)), "w"));
+    } catch (error) {
+      for (const file of this.files) closeSync(file);
+      throw new InputError(`cannot write a trace to the folder '${folder}': ${(error as Error).message}`);
+    }
+  }
+
+  /** Once all ranks are ready. */
+  start(): void {
+    for (const rank of this.files.keys()) this.ask(rank, true);
+  }
+
+  hear(rank: number, { records, question, answered }: TraceReport): void {
+    if (this.isClosed) return;
+    const [asked, heard] = question ?? [NaN, NaN];
+    const clock = bytesOfWords(CLOCK_BLOCK, 4, asked, heard, answered, this.now());
+    const blocks = records.flatMap((bytes, thread) => [bytesOfWords(thread, bytes.length / 8), bytes]);
+    this.append(rank, Buffer.concat([...blocks, clock]));
+    if (this.draining !== undefined) {
+      if (asked >= this.draining.since) this.excuse(rank);
+    } else if (question !== undefined) {
+      this.ask(rank, ++this.exchanges[rank] < QUICK_EXCHANGES);
+    }
+  }
+
+  /** After a rank has failed, and before the others are ended: fetches their last records. It never rejects. */
+  drain(failedRank: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, DRAIN_MILLISECONDS);
+      const finish = (): void => {
+        clearTimeout(timer);
+        resolve();
+      };
+      this.draining = { since: this.now(), ranks: new Set(this.files.keys()), finish };
+      this.excuse(failedRank);
+      for (const rank of this.draining.ranks) this.ask(rank, true);
+    });
+  }
+
+  /** It is synchronous, and so may be called as the process exits. */
+  close(failure?: string): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    this.draining?.finish();
+    for (const file of this.files) closeSync(file);
+    if (failure !== undefined) this.amend({ failure });
+  }
+
+  private ask(rank: number, urgent: boolean): void {
+    this.send(rank, { type: "trace", asked: this.now(), urgent });
+  }
+
+  private excuse(rank: number): void {
+    this.draining!.ranks.delete(rank);
+    if (this.draining!.ranks.size === 0) this.draining!.finish();
+  }
+
+  /** A job is worth more than its trace, so it goes on when the disk is full. */
+  private append(rank: number, bytes: Uint8Array): void {
+    if (this.manifest.cut !== undefined) return;
+    try {
+      if ((this.bytes += bytes.length) > MAX_TRACE_BYTES) throw new Error("it has reached the limit of 1 GiB");
+      appendFileSync(this.files[rank], bytes);
+    } catch (error) {
+      const cut = (error as Error).message;
+      console.error(`warning: the trace in ${this.folder} ends here, and the job goes on: ${cut}`);
+      this.amend({ cut });
+    }
+  }
+
+  private amend(facts: Partial<Manifest>): void {
+    Object.assign(this.manifest, facts);
+    try {
+      this.writeManifest();
+    } catch {
+      // The earlier manifest stands, and the records themselves show that they end early.
+    }
+  }
+
+  private writeManifest(): void {
+    const path = join(this.folder, MANIFEST);
+    writeFileSync(`${path}.part`, `${JSON.stringify(this.manifest, undefined, 2)}\n`);
+    renameSync(`${path}.part`, path);
+  }
+}
