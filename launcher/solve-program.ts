@@ -1,5 +1,4 @@
 /** What the threads of `spandrel solve` run. Rank 0 reads and writes the files. */
-import { InputError } from "../matrix/errors.js";
 import { randomNormal } from "../matrix/random.js";
 import { readCoordinates, readDense, readSystem } from "../matrix/read.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
@@ -8,6 +7,7 @@ import type { Job } from "../runtime/index.js";
 import { checkCoordinates, checkGuess, checkMatrix, checkRightHandSide } from "../solvers/inputs.js";
 import { Monitor, onRoot } from "../solvers/monitor.js";
 import type { IterationOptions, MethodOptions } from "../solvers/options.js";
+import { refusalOf, shareRefusal, type Refusal } from "../solvers/refusal.js";
 import { isSolved, type Accuracy, type Seconds } from "../solvers/report.js";
 import { Session } from "../solvers/session.js";
 import type { JobReport } from "../solvers/solver.js";
@@ -30,7 +30,7 @@ export interface InputFacts {
   readonly rhs: "given" | "file" | "random";
 }
 
-export type SolveResult = { readonly refusal: string } | { readonly report: JobReport & Accuracy & InputFacts };
+export type SolveResult = { readonly refusal: Refusal } | { readonly report: JobReport & Accuracy & InputFacts };
 
 interface Problem {
   readonly matrix: SparseMatrix;
@@ -66,33 +66,34 @@ async function withFiles<T>(
   { job, seconds }: Monitor,
   phase: keyof Seconds,
   work: () => Promise<T>,
-): Promise<{ value?: T; refusal?: string }> {
+): Promise<T | undefined> {
   let value: T | undefined;
-  let refusal: string | undefined;
+  let refusal: Refusal | undefined;
   if (job.rank === 0 && job.thread === 0) {
     const started = performance.now();
     job.notify({ phase });
     try {
       value = await work();
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      refusal = error.message;
+      refusal = refusalOf(error);
     }
     seconds[phase] += (performance.now() - started) / 1000;
   }
-  return { value: onRoot(job, () => value), refusal: job.broadcast({ refusal }).refusal };
+  shareRefusal(job, refusal);
+  return onRoot(job, () => value);
 }
 
-export default async function solveFiles(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
+async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
   const monitor = new Monitor(job);
-  const { value: problem, refusal } = await withFiles(monitor, "read", () => readProblem(request));
-  if (refusal !== undefined) return { refusal };
-
+  const problem = await withFiles(monitor, "read", () => readProblem(request));
   const session = await Session.open(monitor, problem, request);
   const { x, accuracy, warnings } = session.solve(monitor, problem, request);
   if (request.out !== undefined && isSolved(accuracy.status)) {
-    const written = await withFiles(monitor, "write", () => writeDense(request.out!, x!));
-    if (written.refusal !== undefined) return { refusal: written.refusal };
+    await withFiles(monitor, "write", () => writeDense(request.out!, x!));
   }
   return problem && { report: { ...accuracy, ...problem.facts, ...session.report(monitor, warnings) } };
+}
+
+export default function solveFiles(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
+  return solveOrThrow(job, request).catch((error: unknown) => ({ refusal: refusalOf(error) }));
 }

@@ -2,3 +2,6 @@
 export class InputError extends Error {
   override readonly name: string = "InputError";
 }
+
+/** The one refusal to write that is no fault of the input. */
+export class DiskFullError extends InputError {}

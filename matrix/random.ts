@@ -15,18 +15,20 @@ export function seededRandom(seed: number): () => number {
   return () => ((nextWord() >>> 5) * 2 ** 26 + (nextWord() >>> 6)) * 2 ** -53;
 }
 
-/** Standard normal numbers, by Marsaglia's polar method. */
-export function randomNormal(length: number, seed: number): Float64Array {
+/** Standard normal numbers, by Marsaglia's polar method: those of the seed's sequence from number `first` on. */
+export function randomNormal(length: number, seed: number, first: number = 0): Float64Array {
   const uniform = seededRandom(seed);
   const numbers = sharedFloat64(length);
-  for (let k = 0; k < length;) {
+  for (let k = -first; k < length;) {
     const x = 2 * uniform() - 1;
     const y = 2 * uniform() - 1;
     const square = x * x + y * y;
     if (square >= 1 || square === 0) continue;
+    k += 2;
+    if (k <= 0) continue;
     const stretch = Math.sqrt((-2 * Math.log(square)) / square);
-    numbers[k++] = x * stretch;
-    if (k < length) numbers[k++] = y * stretch;
+    if (k >= 2) numbers[k - 2] = x * stretch;
+    if (k <= length) numbers[k - 1] = y * stretch;
   }
   return numbers;
 }

@@ -2,8 +2,9 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../matrix/errors.js";
 import { METHODS } from "../../solvers/methods.js";
 import { ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
-import { describeFailure, isSolved, type Progress } from "../../solvers/report.js";
+import { describeFailure, isSolved } from "../../solvers/report.js";
 import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
+import { errorOf } from "../refusal.js";
 import type { SolveRequest, SolveResult } from "../solve-program.js";
 import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
 
@@ -21,34 +22,29 @@ function flagFor(name: string, rule: OptionRule): Option {
 }
 
 async function solve(matrix: string, options: SolveOptions): Promise<void> {
-  const [{ Cluster }, { readyKernels }, { showProgress }, { summarize }] = await Promise.all([
-    import("../cluster.js"),
-    import("../kernels.js"),
+  const [{ runJob }, { showProgress }, { summarize }] = await Promise.all([
+    import("../job.js"),
     import("../progress.js"),
     import("../summary.js"),
   ]);
-  const kernelWarnings = await readyKernels();
-  for (const warning of kernelWarnings) console.error(`warning: ${warning}`);
-
-  const paths = [matrix, options.rhs, options.guess, options.coords, options.out];
-  const descriptors = paths.flatMap((path) => openDescriptorOf(path) ?? []);
-  const cluster = await Cluster.start({ ...options, hostFirstRank: false, descriptors });
-  const progress = await showProgress(process.stderr);
   const request: SolveRequest = { ...options, matrix };
-  const { value, ranks } = await cluster
-    .run<SolveResult>({
+  const result = await runJob<SolveResult, SolveRequest>(
+    {
       module: new URL("../solve-program.js", import.meta.url).href,
       input: request,
-      onEvent: (event) => progress.update(event as Progress),
-    })
-    .finally(() => {
-      progress.stop();
-      return cluster.close();
-    });
-  if ("refusal" in value) throw new InputError(value.refusal);
+      reads: ["matrix", "rhs", "guess", "coords"],
+      writes: ["out"],
+      usesKernels: true,
+      watch: () => showProgress(process.stderr),
+    },
+    options,
+  );
+  if (result === undefined) return;
+  const { value, ranks } = result;
+  if ("refusal" in value) throw errorOf(value.refusal);
 
   for (const warning of value.report.warnings) console.error(`warning: ${warning}`);
-  const warnings = [...kernelWarnings, ...value.report.warnings];
+  const warnings = [...result.warnings, ...value.report.warnings];
   const report = { ...value.report, warnings, ranks };
   // The report gives way where the solution has standard output.
   const print = openDescriptorOf(options.out) === STANDARD_OUTPUT ? console.error : console.log;

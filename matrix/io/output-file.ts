@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { channel } from "node:diagnostics_channel";
 import { constants, fstat, rmSync, write } from "node:fs";
 import { access, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
@@ -39,8 +40,11 @@ async function findTarget(path: string): Promise<Target> {
   return { kind: "regular", path: join(folder, basename(path)), mode: status && status.mode & 0o777 };
 }
 
-function draftBeside(path: string): string {
-  return join(dirname(path), `.spandrel-${randomUUID()}.part`);
+/** It is announced before it exists, so that a job's other processes can remove it if this one is killed. */
+export function draftBeside(path: string): string {
+  const draft = join(dirname(path), `.spandrel-${randomUUID()}.part`);
+  channel("spandrel:draft").publish(draft);
+  return draft;
 }
 
 async function pour(descriptor: number, chunks: Chunks): Promise<void> {

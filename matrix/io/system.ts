@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { getSystemErrorMap } from "node:util";
-import { InputError } from "../errors.js";
+import { DiskFullError, InputError } from "../errors.js";
 
 const STANDARD_STREAMS = ["/dev/stdin", "/dev/stdout", "/dev/stderr"];
 const RETRY_MILLISECONDS = 2;
@@ -13,6 +13,11 @@ export function errorCode(error: unknown): string | undefined {
 export function explained(error: unknown, action: string): unknown {
   const { errno, syscall } = error as NodeJS.ErrnoException;
   if (errno === undefined || syscall === undefined) return error;
+  if (errorCode(error) === "ENOSPC" || errorCode(error) === "EDQUOT") {
+    return new DiskFullError(`cannot ${action}: there is no space left on the disk, or in your quota`, {
+      cause: error,
+    });
+  }
   const reason = errorCode(error) === "EISDIR" ? "it is a folder" : getSystemErrorMap().get(errno)?.[1];
   return new InputError(`cannot ${action}: ${reason ?? errorCode(error)}`, { cause: error });
 }
