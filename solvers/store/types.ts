@@ -9,6 +9,8 @@ export interface Writer {
   put(name: string, value: unknown): void;
   /** Each rank gives the pieces that it owns. A piece's number, such as a tree node, must not depend on the layout. */
   putPieces(name: string, owned: Iterable<number>, piece: (index: number) => readonly Part[]): void;
+  /** The same file, with names of its own. */
+  section(name: string): Writer;
 }
 
 export interface Reader {
@@ -18,6 +20,7 @@ export interface Reader {
   getOnRoot<T>(name: string): T | undefined;
   /** Several ranks may want the same piece. Its parts are valid only until `take` returns. */
   getPieces<P extends Part[]>(name: string, wanted: Iterable<number>, take: (index: number, parts: P) => void): void;
+  section(name: string): Reader;
 }
 
 /** The levels of one factorization that are stored: some or none for a checkpoint, and all for a saved factor. */
