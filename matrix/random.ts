@@ -15,10 +15,14 @@ export function seededRandom(seed: number): () => number {
   return () => ((nextWord() >>> 5) * 2 ** 26 + (nextWord() >>> 6)) * 2 ** -53;
 }
 
-/** Standard normal numbers, by Marsaglia's polar method: those of the seed's sequence from number `first` on. */
 export function randomNormal(length: number, seed: number, first: number = 0): Float64Array {
+  return fillNormal(sharedFloat64(length), seed, first);
+}
+
+/** Standard normal numbers, by Marsaglia's polar method: those of the seed's sequence from number `first` on. */
+export function fillNormal(numbers: Float64Array, seed: number, first: number = 0): Float64Array {
   const uniform = seededRandom(seed);
-  const numbers = sharedFloat64(length);
+  const { length } = numbers;
   for (let k = -first; k < length;) {
     const x = 2 * uniform() - 1;
     const y = 2 * uniform() - 1;
