@@ -25,6 +25,18 @@ export interface Placement {
   lowerOnly: boolean;
 }
 
+/**
+ * With s = stretch |x - y|, in order: s, ln s^2, 1 / s, exp(-s^2), and exp(-s) times 1, 1 + s and 1 + s + s^2 / 3.
+ * The two that are singular give 0 where s^2 is no normal number.
+ */
+export type Profile = "distance" | "logarithm" | "inverse" | "gaussian" | "matern1" | "matern3" | "matern5";
+
+export interface Radial {
+  readonly profile: Profile;
+  readonly scale: number;
+  readonly stretch: number;
+}
+
 export interface Kernels {
   readonly name: KernelSet;
 
@@ -72,6 +84,9 @@ export interface Kernels {
   pack(form: "lower" | "unitLower" | "upper", triangle: Block, border: Block, to: number): void;
   /** Applies `count` steps (see steps.ts) to the columns of x: in order when forward, else in reverse. */
   sweep(direction: "forward" | "backward", stepsAt: number, count: number, x: Block): void;
+
+  /** to(i, j) = scale profile(row i of `targets`, row j of `sources`). Each entry depends on its two points alone. */
+  radial(f: Radial, targets: Block, sources: Block, to: Block): void;
 }
 
 export function packedLength(pivots: number, border: number): number {

@@ -1,5 +1,5 @@
 /** The forms that each kernel takes. A form reaches the C as its position here, whose bits spell its letters. */
-import type { ProductForm, SolveForm } from "./api.js";
+import type { ProductForm, Profile, SolveForm } from "./api.js";
 
 export const TRANSPOSITIONS = ["N", "T"] as const;
 export const PRODUCT_FORMS: readonly ProductForm[] = ["NN", "NT", "TN", "TT"];
@@ -10,4 +10,8 @@ export const SOLVE_FORMS: readonly SolveForm[] = [
 ];
 export const REFLECTION_FORMS = ["LN", "LT", "RN", "RT"] as const;
 export const PACK_FORMS = ["lower", "unitLower", "upper"] as const;
+// prettier-ignore
+export const PROFILES: readonly Profile[] = [
+  "distance", "logarithm", "inverse", "gaussian", "matern1", "matern3", "matern5",
+];
 export const DIRECTIONS = ["forward", "backward"] as const;

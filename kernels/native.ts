@@ -2,7 +2,15 @@
 import type { Addon } from "./addon.js";
 import type { Kernels, KernelSet } from "./api.js";
 import type { Block } from "./block.js";
-import { DIRECTIONS, PACK_FORMS, PRODUCT_FORMS, REFLECTION_FORMS, SOLVE_FORMS, TRANSPOSITIONS } from "./forms.js";
+import {
+  DIRECTIONS,
+  PACK_FORMS,
+  PRODUCT_FORMS,
+  PROFILES,
+  REFLECTION_FORMS,
+  SOLVE_FORMS,
+  TRANSPOSITIONS,
+} from "./forms.js";
 
 // Over an explicit buffer, since V8 moves small typed arrays about.
 const slots = new Float64Array(new ArrayBuffer(16 * Float64Array.BYTES_PER_ELEMENT));
@@ -21,11 +29,8 @@ function codeOf(form: string, forms: readonly string[]): number {
 }
 
 export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): Kernels {
-  const { gemm, syrk, trsm, potrf, getrf, laswp, geqrf, geqp3, ormqr, fill, copy, extendAdd, pack, sweep } = addon.bind(
-    addon.sets.indexOf(name),
-    words,
-    slots,
-  );
+  const { gemm, syrk, trsm, potrf, getrf, laswp, geqrf, geqp3, ormqr, fill, copy, extendAdd, pack, sweep, radial } =
+    addon.bind(addon.sets.indexOf(name), words, slots);
 
   return {
     name,
@@ -142,6 +147,16 @@ export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): 
       slots[2] = count;
       putBlock(3, x);
       sweep();
+    },
+
+    radial({ profile, scale, stretch }, targets, sources, to) {
+      slots[0] = codeOf(profile, PROFILES);
+      slots[1] = scale;
+      slots[2] = stretch;
+      putBlock(3, targets);
+      putBlock(7, sources);
+      putBlock(11, to);
+      radial();
     },
   };
 }

@@ -228,9 +228,18 @@ static void sweep(Call *call) {
   if (passed(call)) call->set->sweep(&call->context, steps, x);
 }
 
+static void radial(Call *call) {
+  Profile profile = (Profile)read_form(call, "profile", MATERN_5 + 1);
+  double scale = read_number(call), stretch = read_number(call);
+  Block targets = read_block(call, "targets"), sources = read_block(call, "sources"), to = read_block(call, "to");
+  check_shape(call, "sources", sources.columns == targets.columns);
+  check_shape(call, "to", to.rows == targets.rows && to.columns == sources.rows);
+  if (passed(call)) call->set->radial(&(Radial){profile, scale, stretch, targets, sources}, to);
+}
+
 const Entry entries[ENTRY_COUNT] = {
     {"gemm", gemm, false},   {"syrk", syrk, false},   {"trsm", trsm, false},   {"potrf", potrf, false},
     {"getrf", getrf, false}, {"laswp", laswp, false}, {"geqrf", geqrf, false}, {"geqp3", geqp3, false},
     {"ormqr", ormqr, false}, {"fill", fill, false},   {"copy", copy, false},   {"extendAdd", extend_add, true},
-    {"pack", pack, false},   {"sweep", sweep, false},
+    {"pack", pack, false},   {"sweep", sweep, false}, {"radial", radial, false},
 };

@@ -49,6 +49,15 @@ typedef struct {
   Index diagonal;
 } Placement;
 
+typedef enum { DISTANCE, LOGARITHM, INVERSE, GAUSSIAN, MATERN_1, MATERN_3, MATERN_5 } Profile;
+
+/* See api.ts. */
+typedef struct {
+  Profile profile;
+  double scale, stretch;
+  Block targets, sources;
+} Radial;
+
 /* See steps.ts. */
 typedef struct {
   uint32_t kind, start, size, border, rows, lower, upper, pivots;
@@ -155,6 +164,7 @@ typedef struct {
   void (*extend_add)(Context *, Block source, Block target, Placement);
   void (*pack_front)(const Triangle *, Index size, Operand border, Index border_rows, double *to);
   void (*sweep)(Context *, Steps, Block x);
+  void (*radial)(const Radial *, Block to);
 } KernelSet;
 
 #endif

@@ -21,6 +21,8 @@
 #include "front.h"
 #include "sweep.h"
 
+#include "radial.h"
+
 #define QUOTED(set) #set
 #define NAME_OF(set) QUOTED(set)
 #define SUFFIXED(set) set##_kernels
@@ -41,4 +43,5 @@ const KernelSet TABLE_OF(SET) = {
     .extend_add = extend_add,
     .pack_front = pack_front,
     .sweep = sweep,
+    .radial = radial,
 };

@@ -1,12 +1,21 @@
 /** The kernels in TypeScript, for machines without a C compiler. */
 import { packedLength, type Kernels } from "../api.js";
-import { DIRECTIONS, PACK_FORMS, PRODUCT_FORMS, REFLECTION_FORMS, SOLVE_FORMS, TRANSPOSITIONS } from "../forms.js";
+import {
+  DIRECTIONS,
+  PACK_FORMS,
+  PRODUCT_FORMS,
+  PROFILES,
+  REFLECTION_FORMS,
+  SOLVE_FORMS,
+  TRANSPOSITIONS,
+} from "../forms.js";
 import { STEP_FIELDS } from "../steps.js";
 import { Boundary } from "./boundary.js";
 import { cholesky, lu } from "./eliminations.js";
 import { extendAdd } from "./extend-add.js";
 import { packFront } from "./fronts.js";
 import { addProduct, scale, solveLower, solveUpper } from "./products.js";
+import { radial } from "./radial.js";
 import { applyQ, pivotedQr, qr } from "./reflections.js";
 import { Sweep } from "./sweep.js";
 import { address, swapRows, transposed, viewOf } from "./view.js";
@@ -156,6 +165,17 @@ export function bindTwins(words: Float64Array): Kernels {
       check.span("stepsAt", stepsAt, (count * STEP_FIELDS) / 2);
       check.block("x", x);
       if (count > 0) new Sweep(words, check, direction === "forward", stepsAt, x).run(count);
+    },
+
+    radial(f, targets, sources, to) {
+      const check = boundary("radial");
+      check.form("profile", f.profile, PROFILES);
+      check.block("targets", targets);
+      check.block("sources", sources);
+      check.block("to", to);
+      check.shape("sources", sources.columns === targets.columns);
+      check.shape("to", to.rows === targets.rows && to.columns === sources.rows);
+      radial(words, f, targets, sources, to);
     },
   };
 }

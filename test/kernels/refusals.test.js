@@ -33,6 +33,7 @@ const CALLS = {
   extendAdd: { source: A, target: B, placement: PLACEMENT },
   pack: { form: "lower", triangle: A, border: B, to: 200 },
   sweep: { direction: "forward", stepsAt: TABLE_AT, count: 1, x: block(200, 12, 1) },
+  radial: { f: { profile: "gaussian", scale: 1, stretch: 1 }, targets: A, sources: B, to: C },
 };
 const STEP = {
   kind: StepKind.elimination,
