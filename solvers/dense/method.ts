@@ -1,0 +1,58 @@
+/** What a method for dense matrices implements. Every thread of every rank makes the same calls. */
+import type { Block } from "../../kernels/index.js";
+import type { Job } from "../../runtime/index.js";
+import type { Monitor } from "../monitor.js";
+import type { LevelReport } from "../report.js";
+import type { Determinant } from "../system.js";
+import type { DenseOperator } from "./operator.js";
+
+/** Whole columns in the order of the user's unknowns. Every rank has a copy in its heap, and all hold the same bits. */
+export type Columns = Block;
+
+export interface DenseOptions {
+  readonly tol: number;
+  readonly maxRank?: number;
+  readonly sampling?: "incrementing" | "doubling";
+}
+
+export interface CompressionReport {
+  /** The largest rank of a compressed block. */
+  readonly maxRank: number;
+  /** For a method that samples: the random vectors that the matrix was applied to, and as many for its transpose. */
+  readonly samples?: number;
+  /** Of |A - factor| / |A|, where the method makes one. */
+  readonly errorEstimate?: number;
+}
+
+/** The same on every thread of every rank. */
+export interface FactorFacts {
+  /** For the report, such as "ulv". */
+  readonly factorization: string;
+  /** Whether the matrix is symmetric and the factor positive definite, so that CG is tried before GMRES. */
+  readonly definite: boolean;
+  /** Over all ranks. */
+  readonly entries: number;
+  readonly perturbedPivots: number;
+  readonly levels: readonly LevelReport[];
+  readonly compression: CompressionReport;
+  readonly warnings: readonly string[];
+  /** The factor's. */
+  readonly determinant: Determinant;
+}
+
+/** It outlives the program that made it, so it keeps no `Job`, flow or message. No verb changes its input. */
+export interface DenseFactor {
+  readonly facts: FactorFacts;
+  applyInverse(job: Job, b: Columns, x: Columns): void;
+  /** y = F x, where F is the compressed matrix. */
+  multiply(job: Job, x: Columns, y: Columns): void;
+  /** y = G x, where F = G G'. */
+  multiplySquareRoot?(job: Job, x: Columns, y: Columns): void;
+  release(job: Job): void;
+}
+
+/** The default export of a method's module. */
+export interface DenseMethod {
+  /** To refuse a matrix, it frees what it holds and throws the same `InputError` on every thread of every rank. */
+  factorize(monitor: Monitor, a: DenseOperator, options: DenseOptions): DenseFactor;
+}
