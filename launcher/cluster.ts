@@ -1,5 +1,6 @@
 /** The ranks of a job on this host: starts them, runs programs on them one after another, watches and stops them. */
 import type { RankStatistics, Report } from "../runtime/host/protocol.js";
+import { TraceWriter } from "../trace/writer.js";
 import { JobError, LostError } from "./job-error.js";
 import { checkCount, defaultThreads, type LayoutOptions, MAX_RANKS, MAX_THREADS } from "./layout.js";
 import { Output } from "./output.js";
@@ -55,6 +56,8 @@ export class Cluster {
   readonly threads: number;
   private readonly handles: RankHandle[] = [];
   private readonly output: Output;
+  private readonly trace?: TraceWriter;
+  private isFailing = false;
   private socketFolder?: string;
   private round?: Round;
   private queue: Promise<unknown> = Promise.resolve();
@@ -63,12 +66,14 @@ export class Cluster {
   static async start(options: ClusterOptions): Promise<Cluster> {
     const cluster = new Cluster(options);
     await cluster.hearFromAll(() => cluster.launch(options));
+    cluster.trace?.start();
     return cluster;
   }
 
-  private constructor({ ranks, threads, logFile }: ClusterOptions) {
+  private constructor({ ranks, threads, logFile, trace }: ClusterOptions) {
     this.ranks = checkCount("ranks", ranks, MAX_RANKS);
     this.threads = checkCount("threads", threads ?? defaultThreads(ranks), MAX_THREADS);
+    if (trace !== undefined) this.trace = new TraceWriter(trace, ranks, (rank, ask) => this.handles[rank]?.send(ask));
     this.output = new Output(logFile);
     if (living.size === 0) process.on("exit", closeAll);
     living.add(this);
@@ -111,7 +116,7 @@ export class Cluster {
       const Handle = hostFirstRank && rank === 0 ? HostedRank : ChildRank;
       this.handles.push(
         new Handle(
-          { rank, ranks, threads, logLevel, socketFolder },
+          { rank, ranks, threads, logLevel, socketFolder, isTraced: this.trace !== undefined },
           (report) => this.hear(rank, report),
           rank === 0 ? descriptors : [],
         ),
@@ -150,9 +155,11 @@ export class Cluster {
     this.endIfThrows(() => {
       switch (report.type) {
         case "failed":
-          throw new JobError(`rank ${rank}: ${report.message}`, rank, report.stack);
+          return this.fail(rank, new JobError(`rank ${rank}: ${report.message}`, rank, report.stack));
         case "lost":
-          throw new LostError(`rank ${rank}: ${report.message}`, rank);
+          return this.fail(rank, new LostError(`rank ${rank}: ${report.message}`, rank));
+        case "trace":
+          return this.trace?.hear(rank, report);
         case "event":
           return this.round?.onEvent?.(report.event);
         case "output":
@@ -164,6 +171,13 @@ export class Cluster {
           if (this.round?.answers.set(rank, report).size === this.ranks) this.round.resolve();
       }
     });
+  }
+
+  /** The first failure is the cause. A trace first gets the last records of the other ranks. */
+  private fail(rank: number, error: JobError): void {
+    if (this.trace === undefined) return this.end(error);
+    if (!this.isFailing) void this.trace.drain(rank).then(() => this.end(error));
+    this.isFailing = true;
   }
 
   private endIfThrows(action: () => void): void {
@@ -181,6 +195,8 @@ export class Cluster {
     this.ending = { reason, done: stopped };
     removeSocketFolder(this.socketFolder);
     this.output.close();
+    const failed = this.round !== undefined || this.isFailing;
+    this.trace?.close(failed ? (reason instanceof Error ? reason.message : String(reason)) : undefined);
     living.delete(this);
     if (living.size === 0) process.off("exit", closeAll);
     this.round?.reject(reason);

@@ -13,6 +13,8 @@ export interface LayoutOptions {
   logLevel?: (typeof LOG_LEVELS)[number];
   /** Logs are appended to this file as JSON lines, in place of standard error. */
   logFile?: string;
+  /** The folder that gets a trace of the job. */
+  trace?: string;
 }
 
 export function checkCount(name: string, value: number, limit: number): number {

@@ -26,5 +26,6 @@ export function addLayoutOptions(command: Command): Command {
     )
     .option("--retries <count>", "start again this often after a lost rank or host (default: 0)", parseRetries)
     .addOption(new Option("--log-level <level>", "the least level that is logged").choices(LOG_LEVELS).default("info"))
-    .option("--log-file <file>", "append the log to a file, as JSON lines");
+    .option("--log-file <file>", "append the log to a file, as JSON lines")
+    .option("--trace <folder>", "record every task and message, for `spandrel trace`");
 }

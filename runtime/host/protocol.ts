@@ -1,10 +1,12 @@
 /** What a rank and whoever launched it say to each other. All of it survives a structured clone. */
+import type { TraceCommand, TraceReport } from "../recording/collector.js";
 
 export interface RankSettings {
   rank: number;
   ranks: number;
   threads: number;
   logLevel: string;
+  isTraced?: boolean;
   /** The private folder of the job's sockets. A single rank needs none. */
   socketFolder?: string;
 }
@@ -28,9 +30,10 @@ export interface RankStatistics {
 export type Stream = "stdout" | "stderr" | "log";
 
 /** `written` answers an `output` report, and lets its thread go on. */
-export type Command = { type: "run"; request: RunRequest } | { type: "written"; thread: number };
+export type Command = { type: "run"; request: RunRequest } | { type: "written"; thread: number } | TraceCommand;
 
 export type Report =
+  | TraceReport
   | { type: "ready" }
   | { type: "done"; value: unknown; statistics: RankStatistics }
   | { type: "failed"; message: string; stack?: string }

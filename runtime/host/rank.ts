@@ -8,6 +8,7 @@ import { withSharedArrays } from "../memory/arrays.js";
 import { addPressure, newSharedBytes } from "../memory/pressure.js";
 import { Mail } from "../network/mail.js";
 import type { Transport } from "../network/transport.js";
+import { Collector } from "../recording/collector.js";
 import { Idlers } from "../threads/idlers.js";
 import type { Command, RankSettings, Report, RunRequest } from "./protocol.js";
 import type { ThreadResult } from "./thread.js";
@@ -26,6 +27,7 @@ export class Rank {
   private readonly pool: Piscina;
   private readonly memory: RankMemory;
   private readonly uplinks: MessagePort[] = [];
+  private readonly collector?: Collector;
   private transport?: Transport;
   private isSending = false;
   private isStopped = false;
@@ -36,6 +38,7 @@ export class Rank {
     private readonly listener: (report: Report) => void,
   ) {
     this.memory = allocateRankMemory(settings);
+    this.collector = this.memory.rings && new Collector(this.memory.rings, (report) => this.report(report));
     this.pool = new Piscina({
       filename: new URL("./thread.js", import.meta.url).href,
       name: "start",
@@ -52,11 +55,13 @@ export class Rank {
 
   obey(command: Command): void {
     if (command.type === "run") this.watch(this.run(command.request));
+    else if (command.type === "trace") this.collector?.obey(command);
     else writtenSignal(this.memory.uplink, command.thread).raise();
   }
 
   async stop(): Promise<void> {
     this.isStopped = true;
+    this.collector?.stop();
     this.transport?.close();
     for (const port of this.uplinks) port.close();
     await this.pool.destroy();
@@ -122,6 +127,7 @@ export class Rank {
   }
 
   private report(report: Report): void {
+    if (report.type === "done" || report.type === "failed") this.collector?.flush();
     if (!this.isStopped) this.listener(report);
   }
 }
