@@ -16,7 +16,7 @@ export class Scaler {
   readonly pivotsAt: number;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: Pick<Context, "job" | "kernels" | "symmetric">,
     at: number,
     private readonly size: number,
   ) {
@@ -25,7 +25,7 @@ export class Scaler {
     this.pivotsAt = context.symmetric ? 0 : at + 2 * size * size;
   }
 
-  static words({ symmetric }: Context, size: number): number {
+  static words({ symmetric }: Pick<Context, "symmetric">, size: number): number {
     return symmetric ? size * size : size * (2 * size + 1);
   }
 
