@@ -23,6 +23,12 @@ export function clearBelowDiagonal({ job }: Machine, { at, rows, columns, stride
   for (let j = 0; j < columns; j++) for (let i = j + 1; i < rows; i++) words[at + i + j * stride] = 0;
 }
 
+/** Makes a square symmetric, from its lower triangle. */
+export function mirrorLower({ job }: Machine, { at, rows, stride }: Block): void {
+  const { words } = job.heap;
+  for (let j = 0; j < rows; j++) for (let i = 0; i < j; i++) words[at + i + j * stride] = words[at + j + i * stride];
+}
+
 /** Sets the square `lower` to R' of a QR of `tall`, and frees that. It needs a spare word for each column. */
 export function reduceToTriangle({ job, kernels }: Machine, tall: Block, lower: Block): void {
   kernels.geqrf(tall, wordAfter(tall));

@@ -1,6 +1,7 @@
 import { bindKernels, type Kernels } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
 import type { Layout } from "../distributed/layout.js";
+import type { Compression } from "./compression.js";
 
 /** QR keeps only R, whose transpose it uses as a Cholesky factor of A'A. */
 export type Factorization = "cholesky" | "lu" | "qr";
@@ -21,6 +22,8 @@ export interface FactorOptions {
   readonly smallestPivot: number;
   /** QR gives each column a further row with this entry, which bounds the inverse of the factor. */
   readonly shift?: number;
+  /** By default, low-rank. */
+  readonly compression?: Compression;
 }
 
 /** What every task of a factorization may use. */

@@ -3,9 +3,8 @@
  * space and singular values matter, so each side condenses its part of B to a square piece, which the owner compresses.
  */
 import { subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock, reduceToTriangle, setIdentity, wordAfter } from "./blocks.js";
+import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity, wordAfter } from "./blocks.js";
 import type { Context } from "./context.js";
-import type { Level } from "./level.js";
 import type { CouplingVisitor } from "./method.js";
 import type { Pieces } from "./pieces.js";
 
@@ -41,29 +40,44 @@ export function condenseCoupling(
   reduceToTriangle(context, tall, piece);
 }
 
+/** An interface's coupling in few columns, with the spare words for a QR of it. */
+export interface Condensed extends Block {
+  /** Whether it is B B', and so symmetric. */
+  readonly isGram: boolean;
+  /** The tolerance, as it applies to this block. */
+  readonly tol: number;
+}
+
+/** Joins the squares that the pieces start with, and frees the pieces. */
+export function joinCoupling(context: Context, pieces: Pieces, p: number, size: number): Condensed {
+  const [isGram, { tol }] = [usesGram(context), context];
+  const columns = isGram ? size : size * pieces.count(p);
+  const { at } = allocateBlock(context, size, columns, size + columns);
+  const joined = { at, rows: size, columns, stride: size, isGram, tol: isGram ? tol * tol : tol };
+  if (isGram) {
+    pieces.sum(p, joined, true);
+    mirrorLower(context, joined);
+  } else {
+    pieces.forEach(p, (piece, i) =>
+      context.kernels.copy("N", subBlock(piece, 0, 0, size, size), subBlock(joined, 0, i * size, size, size)),
+    );
+  }
+  pieces.discard(p);
+  return joined;
+}
+
 /**
  * Sets q to an orthogonal matrix whose first columns span the coupling of p up to the tolerance, and returns how many
  * they are. Where all are needed, q is the identity.
  */
-export function findBasis(context: Context, level: Level, pieces: Pieces, p: number, q: Block): number {
-  const { job, kernels, tol } = context;
+export function findBasis(context: Context, pieces: Pieces, p: number, q: Block): number {
+  const { job, kernels } = context;
   const size = q.rows;
-  const columns = usesGram(context) ? size : size * level.sideCount(p);
-  const condensed = allocateBlock(context, size, columns, size + columns);
-  const tauAt = wordAfter(condensed);
-  if (usesGram(context)) {
-    pieces.sum(p, condensed, true);
-    const { words } = job.heap;
-    for (let j = 0, at = condensed.at; j < size; j++) {
-      for (let i = 0; i < j; i++) words[at + i + j * size] = words[at + j + i * size];
-    }
-  } else {
-    pieces.consume(p, (piece, i) => kernels.copy("N", piece, subBlock(condensed, 0, i * size, size, size)));
-  }
-
-  const rank = kernels.geqp3(condensed, tauAt, tauAt + size, usesGram(context) ? tol * tol : tol);
+  const coupling = joinCoupling(context, pieces, p, size);
+  const tauAt = wordAfter(coupling);
+  const rank = kernels.geqp3(coupling, tauAt, tauAt + size, coupling.tol);
   setIdentity(context, q);
-  if (rank < size) kernels.ormqr("LN", subBlock(condensed, 0, 0, size, rank), tauAt, q);
-  job.heap.free(condensed.at);
+  if (rank < size) kernels.ormqr("LN", subBlock(coupling, 0, 0, size, rank), tauAt, q);
+  job.heap.free(coupling.at);
   return rank;
 }

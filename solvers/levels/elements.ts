@@ -3,6 +3,7 @@
  * Blocks are then large even where interfaces are tiny, and only an interface's own small blocks cross ranks.
  * An element is stored in strips of columns, which are the tiles of its tasks. For Cholesky, a strip starts at its
  * diagonal. For QR, the element is E in a sum of terms E'E: an upper trapezoid, with at most as many rows as columns.
+ * A Cholesky element that is a star, with nothing outside the rows and columns of its first side, has just that strip.
  */
 import { block } from "../../kernels/index.js";
 import type { InterfaceLevel } from "../../partition/interfaces.js";
@@ -13,6 +14,8 @@ export const WIDEST_TILE = 256;
 const NARROWEST_STRIP = 64;
 /** Strips of a Cholesky element store 1 / (2 STRIPS) of it more than its triangle. */
 const STRIPS = 6;
+
+type Cut = "evenly" | "between sides" | "first side only";
 
 /** Which columns go together. `firstSide` and `endSide` are set only where strips keep interfaces whole. */
 interface Strips {
@@ -61,7 +64,7 @@ export class Elements {
   static plan(
     topology: InterfaceLevel,
     size: Int32Array,
-    shape: { factorization: Factorization; wholeInterfaces: boolean },
+    shape: { factorization: Factorization; cut: Cut },
     table: (slots: number) => Float64Array,
   ): Elements {
     return new Elements(topology, size, shape.factorization, (elements) => {
@@ -70,8 +73,10 @@ export class Elements {
       for (let domain = 0; domain < topology.domains; domain++) {
         const order = elements.order[domain];
         const width = Math.min(WIDEST_TILE, Math.max(NARROWEST_STRIP, order / STRIPS));
-        if (shape.wholeInterfaces) elements.cutBetweenSides(domain, width, strips);
-        else elements.cutEvenly(domain, Math.ceil(order / width), strips);
+        const [side, endSide] = [topology.firstSide[domain], topology.firstSide[domain + 1]];
+        if (shape.cut === "evenly") elements.cutEvenly(domain, Math.ceil(order / width), strips);
+        else if (shape.cut === "between sides") elements.cutBetweenSides(domain, width, endSide, strips);
+        else elements.cutBetweenSides(domain, width, Math.min(side + 1, endSide), strips);
         first[domain + 1] = strips.width.length;
       }
       return { strips, at: table(strips.width.length), height: table(topology.domains) };
@@ -117,6 +122,16 @@ export class Elements {
     return this.strips.endSide[strip];
   }
 
+  /** The last strip of an element also answers for the sides that have no columns. */
+  endCoupledSide(strip: number): number {
+    const domain = this.domainOf(strip);
+    return strip + 1 === this.endStrip(domain) ? this.topology.firstSide[domain + 1] : this.endSide(strip);
+  }
+
+  hasColumns(side: number): boolean {
+    return side < this.endSide(this.endStrip(this.topology.sideDomain[side]) - 1);
+  }
+
   sideSize(side: number): number {
     return this.size[this.topology.sideInterface[side]];
   }
@@ -144,8 +159,7 @@ export class Elements {
     }
   }
 
-  private cutBetweenSides(domain: number, wanted: number, strips: Strips): void {
-    const end = this.topology.firstSide[domain + 1];
+  private cutBetweenSides(domain: number, wanted: number, end: number, strips: Strips): void {
     for (let side = this.topology.firstSide[domain]; side < end;) {
       strips.firstSide.push(side);
       let width = this.sideSize(side++);

@@ -7,31 +7,11 @@ import { Cancelled } from "../monitor.js";
 import type { LevelReport } from "../report.js";
 import type { LevelWatch } from "../system.js";
 import type { Context } from "./context.js";
-import { eliminateInteriors } from "./eliminate.js";
+import { factorLevel } from "./factor-level.js";
 import { HierarchicalFactor } from "./factor.js";
 import { Level } from "./level.js";
 import type { Method } from "./method.js";
-import { scaleInterfaces } from "./scale.js";
-import { Scalers } from "./scaler.js";
-import { sparsifyInterfaces } from "./sparsify.js";
 import { Count } from "./tally.js";
-
-/** Flows are declared from last to first, since each one fulfills the next. */
-function factorLevel(context: Context, method: Method, level: Level): void {
-  if (level.sparsified) {
-    const scalers = new Scalers(context, level);
-    const interfaces = { scalers, steps: method.interfaceSteps(level, scalers) };
-    const sparsify = sparsifyInterfaces(context, level, interfaces);
-    const scale = scaleInterfaces(context, level, interfaces, sparsify.scaled);
-    eliminateInteriors(context, method, level, scale);
-    context.job.join();
-    context.job.once(() => [scalers, sparsify].forEach((stage) => stage.release()));
-  } else {
-    eliminateInteriors(context, method, level, () => {});
-    context.job.join();
-  }
-  level.conclude();
-}
 
 function describe({ factorization }: Context, level: Level, seconds: number): LevelReport {
   const sum = (values: Int32Array): number => values.reduce((total, value) => total + value, 0);
@@ -58,7 +38,10 @@ export function factorLevels(
   const { job, layout } = context;
   const levels: Level[] = [];
   const abandon = (): undefined => {
-    const tables = [levels.at(-1)!.trailing.at, ...levels.flatMap((level) => [level.stepsAt, level.basisAt])];
+    const tables = [
+      levels.at(-1)!.trailing.at,
+      ...levels.flatMap((level) => [level.stepsAt, level.basisAt, level.vectorsAt]),
+    ];
     job.once(() => tables.forEach((table) => freeSlots(job, table)));
   };
   while (levels.length < layout.hierarchy.levels.length) {

@@ -23,6 +23,8 @@ export class Level {
   /** For each side of the level below, where it starts in its parent's front: the interior, then the element. */
   readonly landing: Int32Array;
   readonly sparsified: boolean;
+  /** Whether only the first side of each element, which is the first of its interface, has columns. */
+  readonly isStars: boolean;
   /** The elements that elimination leaves. */
   readonly elements: Elements;
   /** The elements that the level hands up. */
@@ -35,12 +37,16 @@ export class Level {
   /** Each domain's elimination steps. */
   readonly stepsAt: Float64Array;
   readonly stepCount: Float64Array;
-  /** Each sparsified interface's change of basis. */
+  /** Each sparsified interface's change of basis, or 0 where it needs none. */
   readonly basisAt: Float64Array;
+  /** On each interface's owner, its rows of the preserved vectors: as many as `trailing` has, once the level is done. */
+  readonly vectorsAt: Float64Array;
 
   constructor(
     private readonly context: Context,
     readonly below?: Level,
+    /** For a level that is read back, what was decided when it was made. */
+    sparsified?: boolean,
   ) {
     const { job, layout } = context;
     this.index = below ? below.index + 1 : 0;
@@ -51,16 +57,19 @@ export class Level {
     const size = below ? new Int32Array(interfaces) : layout.hierarchy.interfaceSize;
     this.interior = below ? new Int32Array(domains) : layout.hierarchy.interiorSize;
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
-    this.sparsified = this.shouldSparsify(size);
-    const shape = { factorization: context.factorization, wholeInterfaces: this.sparsified };
+    this.sparsified = sparsified ?? this.shouldSparsify(size);
+    this.isStars = context.factorization === "cholesky" && context.compression?.onStars === true;
+    const cut = this.isStars ? "first side only" : this.sparsified ? "between sides" : "evenly";
+    const shape = { factorization: context.factorization, cut } as const;
     this.trailing = this.elements = Elements.plan(this.topology, size, shape, (slots) => slotTable(job, slots));
     this.landing = below ? this.findLandings(below.topology, offsetInParent!) : new Int32Array(0);
 
     this.tally = new Tally(job, domains + interfaces);
-    const tables = slotTable(job, 2 * domains + interfaces);
+    const tables = slotTable(job, 2 * (domains + interfaces));
     this.stepsAt = tables.subarray(0, domains);
     this.stepCount = tables.subarray(domains, 2 * domains);
-    this.basisAt = tables.subarray(2 * domains);
+    this.basisAt = tables.subarray(2 * domains, 2 * domains + interfaces);
+    this.vectorsAt = tables.subarray(2 * domains + interfaces);
   }
 
   /** After the level's join: makes its counts, and the ranks of its interfaces, known everywhere. */
@@ -85,6 +94,11 @@ export class Level {
       for (let i = 0, size = elements.sideSize(side); i < size; i++) map[offset + i] = landing + i;
     }
     return map;
+  }
+
+  /** The length of an interface's change of basis, if it has one. */
+  basisWords(p: number): number {
+    return (this.context.symmetric ? 1 : 2) * this.elements.size[p] ** 2;
   }
 
   /** An interface's row in the tally, after those of the domains. */
@@ -118,9 +132,27 @@ export class Level {
     return this.topology.sidesOf.items[this.topology.sidesOf.start[p] + i];
   }
 
-  /** The rank that scales and compresses an interface. Its sharers take turns, so that none gets a whole cut. */
+  /** The sides' diagonal blocks only count in sum, so where that is known, the first can have all of it. */
+  isFirstSide(side: number): boolean {
+    return side === this.sideOf(this.topology.sideInterface[side], 0);
+  }
+
+  /** Sharers take turns to own an interface, so that none gets a whole cut. */
+  owningSideOf(p: number): number {
+    return this.sideOf(p, p % this.sideCount(p));
+  }
+
+  /** The rank that scales and compresses an interface. */
   ownerOf(p: number): number {
-    return this.rankOf(this.topology.sideDomain[this.sideOf(p, p % this.sideCount(p))]);
+    return this.rankOf(this.topology.sideDomain[this.owningSideOf(p)]);
+  }
+
+  /** The number of columns that a side adds to its interface's coupling. */
+  couplingWidth(side: number): number {
+    const { elements, topology } = this;
+    const domain = topology.sideDomain[side];
+    if (!elements.hasColumns(side)) return elements.sideSize(topology.firstSide[domain]);
+    return (this.context.symmetric ? 1 : 2) * (elements.order[domain] - elements.sideSize(side));
   }
 
   /** The ranks that have a side of an interface. */
@@ -143,11 +175,11 @@ export class Level {
   }
 
   private shouldSparsify(size: Int32Array): boolean {
-    const { tol, firstSparsified } = this.context;
+    const { tol, firstSparsified, compression } = this.context;
     // The one interface between the last two domains has no neighbour to be compressed against.
     if (tol === 0 || this.topology.domains <= 2) return false;
     if (firstSparsified !== undefined) return this.index >= firstSparsified;
-    return typicalSize(size) >= SMALLEST_WORTHWHILE_INTERFACE;
+    return typicalSize(size) >= (compression?.smallestWorthwhile ?? SMALLEST_WORTHWHILE_INTERFACE);
   }
 
   /** Sums the sizes of interfaces and interiors, and returns where each interface below starts in its parent. */
@@ -155,7 +187,9 @@ export class Level {
     const offsetInParent = new Int32Array(topology.interfaces);
     topology.parent.forEach((parent, p) => {
       if (parent === INTERIOR) {
-        this.interior[topology.sideDomain[topology.sidesOf.items[topology.sidesOf.start[p]]] >> 1] = childSize[p];
+        const domain = topology.sideDomain[topology.sidesOf.items[topology.sidesOf.start[p]]] >> 1;
+        offsetInParent[p] = this.interior[domain];
+        this.interior[domain] += childSize[p];
       } else {
         offsetInParent[p] = size[parent];
         size[parent] += childSize[p];
@@ -171,9 +205,10 @@ export class Level {
       let parentSide = this.topology.firstSide[domain];
       for (let side = below.firstSide[child]; side < below.firstSide[child + 1]; side++) {
         const p = below.sideInterface[side];
+        landing[side] = offsetInParent[p];
         if (below.parent[p] === INTERIOR) continue;
         while (this.topology.sideInterface[parentSide] !== below.parent[p]) parentSide++;
-        landing[side] = this.interior[domain] + this.elements.offset[parentSide] + offsetInParent[p];
+        landing[side] += this.interior[domain] + this.elements.offset[parentSide];
       }
     }
     return landing;

@@ -26,9 +26,9 @@ export type CouplingVisitor = (form: "N" | "T", part: Block) => void;
 /** What this rank knows of the bases of the interfaces that it shares. */
 export interface CoarseBases {
   /** The number of columns of Q that a side's interface keeps. */
-  kept(side: number): number;
+  readonly kept: (side: number) => number;
   /** Those columns, unless they are all, and Q is the identity. */
-  columns(side: number): Block | undefined;
+  readonly columns: (side: number) => Block | undefined;
 }
 
 /** A side always comes with the strip that has its columns. */

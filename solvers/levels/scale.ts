@@ -1,11 +1,12 @@
 /** Block scaling: every interface's diagonal block becomes the identity, so that one tolerance suits all couplings. */
+import { block } from "../../kernels/index.js";
 import { Mailbox } from "../distributed/mailbox.js";
 import { Priority, type Context } from "./context.js";
 import { pivotKernel } from "./eliminate.js";
 import type { Level } from "./level.js";
 import type { InterfaceSteps } from "./method.js";
 import { Pieces } from "./pieces.js";
-import { Scaler, type Scalers } from "./scaler.js";
+import type { Scalers } from "./scaler.js";
 
 /** Declares the flows, and returns what starts them for a domain. `scaled` hears of each strip that is done. */
 export function scaleInterfaces(
@@ -18,7 +19,7 @@ export function scaleInterfaces(
   const { elements, topology, tally } = level;
 
   const factorDiagonal = (p: number): void => {
-    scalers.at[p] = job.heap.allocate(Scaler.words(context, elements.size[p]));
+    scalers.at[p] = job.heap.allocate(scalers.words(p));
     const scaler = scalers.of(p);
     if (steps.factorDiagonal(p, diagonals, scaler)) {
       tally.addPivots(level.unitOf(p), scaler.lower, scaler.pivotsAt);
@@ -27,15 +28,18 @@ export function scaleInterfaces(
       scalers.refused[p] = 1;
       scaler.makeIdentity();
     }
+    diagonals.discard(p);
+    const vectors = scalers.vectors(p);
+    if (vectors.columns > 0) scaler.scaleVectors(block(level.vectorsAt[p], vectors.rows, vectors.columns), vectors);
   };
 
   const pivot = job.flow(`scale ${pivotKernel(context)}`, {
     keys: topology.interfaces,
-    indegree: (p) => level.sideCount(p),
+    indegree: (p) => (level.isStars ? 1 : level.sideCount(p)),
     priority: () => Priority.scale,
     task: factorDiagonal,
     fulfill: (p) => {
-      const length = Scaler.words(context, elements.size[p]);
+      const length = scalers.words(p);
       factors.publish(level.sharersOf(p), { slot: p, at: scalers.at[p], length, tag: scalers.refused[p] });
     },
   });
@@ -48,7 +52,11 @@ export function scaleInterfaces(
     fulfill: scaled,
   });
 
-  const diagonals = new Pieces(context, level, "diagonal block", (p) => pivot.fulfill(p));
+  const diagonals = new Pieces(context, level, {
+    name: "diagonal block",
+    columns: (side) => elements.sideSize(side),
+    arrived: (p) => pivot.fulfill(p),
+  });
   const factors = new Mailbox(job, "scaler", scalers.at, (p, refused) => {
     scalers.refused[p] = refused;
     level.forEachStripAround(p, (s) => trsm.fulfill(s));

@@ -1,7 +1,8 @@
 /** The factors that turn an interface's diagonal block into the identity: P A = L U, A = L L', or A = Q L'. */
 import { block, type Block } from "../../kernels/index.js";
+import { largestMagnitude } from "../../matrix/sparse.js";
 import { freeSlots, slotTable } from "../distributed/mailbox.js";
-import { setIdentity } from "./blocks.js";
+import { allocateBlock, clearBelowDiagonal, setIdentity, wordAfter } from "./blocks.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
@@ -27,6 +28,16 @@ export class Scaler {
 
   static words({ symmetric }: Pick<Context, "symmetric">, size: number): number {
     return symmetric ? size * size : size * (2 * size + 1);
+  }
+
+  /** Factors the block in `lower`. False where it has no good pivots. */
+  factor(): boolean {
+    const { job, kernels, symmetric, smallestPivot } = this.context;
+    const { lower, size } = this;
+    if (symmetric) return kernels.potrf(lower, size, smallestPivot);
+    const largest = largestMagnitude(job.heap.words.subarray(lower.at, wordAfter(lower)));
+    const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
+    return tiny < Infinity && kernels.getrf(lower, size, size, this.pivotsAt, tiny) === 0;
   }
 
   /** Shares the pivots of LU evenly between L and U, so that rows and columns are compressed on one scale. */
@@ -64,6 +75,16 @@ export class Scaler {
     this.context.kernels.trsm("RLTN", this.upperTransposed, columns);
   }
 
+  /** to = U from: vectors in the scaled unknowns. */
+  scaleVectors(from: Block, to: Block): void {
+    const { context, size } = this;
+    const upper = allocateBlock(context, size, size);
+    context.kernels.copy("T", this.upperTransposed, upper);
+    clearBelowDiagonal(context, upper);
+    context.kernels.gemm("NN", 1, upper, from, 0, to);
+    context.job.heap.free(upper.at);
+  }
+
   /** Writes P' L^-T Q at `at`, and for LU then U^-1 Q: the change of basis that the factor keeps. */
   writeBases(q: Block, at: number): void {
     const { size, context } = this;
@@ -86,7 +107,7 @@ export class Scaler {
   }
 }
 
-/** The scalers of the interfaces that this rank shares. */
+/** The scalers of the interfaces that this rank shares, each followed by its rows of the scaled preserved vectors. */
 export class Scalers {
   readonly at: Float64Array;
   /** 1 for an interface whose block is nearly singular. It passes through the level unscaled and whole. */
@@ -102,6 +123,17 @@ export class Scalers {
 
   of(p: number): Scaler {
     return new Scaler(this.context, this.at[p], this.level.elements.size[p]);
+  }
+
+  vectors(p: number): Block {
+    const size = this.level.elements.size[p];
+    return block(this.at[p] + Scaler.words(this.context, size), size, this.context.compression?.vectors?.count ?? 0);
+  }
+
+  /** The length of a scaler with its vectors. */
+  words(p: number): number {
+    const { rows, columns } = this.vectors(p);
+    return Scaler.words(this.context, rows) + rows * columns;
   }
 
   ofSide(side: number): Scaler {

@@ -1,106 +1,108 @@
 /**
- * Simultaneous sparsification (Cambier and Darve, 2021, Algorithm 4). Every interface is rotated so that its weak
+ * Simultaneous sparsification (Cambier and Darve, 2021, Algorithm 4). Every interface gets a basis in which its weak
  * couplings gather in its last, fine, unknowns. Those couplings are dropped, and the fine unknowns leave the system.
  */
-import { block } from "../../kernels/index.js";
+import type { Block } from "../../kernels/index.js";
 import { freeSlots, Mailbox, slotTable } from "../distributed/mailbox.js";
-import { allocateBlock, setIdentity } from "./blocks.js";
 import { Priority, type Context } from "./context.js";
-import { condenseCoupling, findBasis } from "./coupling.js";
 import type { Level } from "./level.js";
-import type { CoarseBases, InterfaceSteps } from "./method.js";
 import { Pieces } from "./pieces.js";
-import type { Scalers } from "./scaler.js";
 import { Count } from "./tally.js";
 
+/** What the ranks that share an interface need to cut their elements down to its coarse unknowns. */
+export interface Coarse {
+  readonly kept: number;
+  /** A block of the heap, of which `length` words matter. */
+  readonly at: number;
+  readonly length: number;
+}
+
+/** By interface, what has arrived on this rank. */
+export interface CoarseTable {
+  readonly kept: Float64Array;
+  readonly at: Float64Array;
+}
+
+/** The arithmetic of sparsification. A side always comes with a strip of its element. */
+export interface Compressor {
+  /** The kernel that `project` spends its time in. */
+  readonly projectionKernel: string;
+  pieceColumns(side: number): number;
+  /** Writes all that an interface's owner must know of a side. */
+  condense(strip: number, side: number, piece: Block): void;
+  /** Consumes the pieces, and enters the change of basis in `level.basisAt`, unless there is none. */
+  compress(p: number, pieces: Pieces): Coarse;
+  /** Replaces a strip by its coarse part. */
+  project(strip: number, coarse: CoarseTable): void;
+  projected?(strip: number): void;
+}
+
 export interface Sparsification {
-  /** Tells it that a strip is scaled. */
-  readonly scaled: (strip: number) => void;
-  /** Frees what only the level's tasks needed. */
+  /** Tells it that a strip may be read. */
+  readonly ready: (strip: number) => void;
   readonly release: () => void;
 }
 
-export function sparsifyInterfaces(
-  context: Context,
-  level: Level,
-  { steps, scalers }: { steps: InterfaceSteps; scalers: Scalers },
-): Sparsification {
+export function sparsifyInterfaces(context: Context, level: Level, compressor: Compressor): Sparsification {
   const { job } = context;
   const { elements, topology, tally } = level;
-  const [keptOf, coarseAt] = [slotTable(job, topology.interfaces), slotTable(job, topology.interfaces)];
-  const bases: CoarseBases = {
-    kept: (side) => keptOf[topology.sideInterface[side]],
-    columns: (side) => {
-      const [p, size] = [topology.sideInterface[side], elements.sideSize(side)];
-      return keptOf[p] < size ? block(coarseAt[p], size, keptOf[p]) : undefined;
-    },
-  };
-  const basisWords = (p: number): number => (context.symmetric ? 1 : 2) * elements.size[p] ** 2;
-
-  const compress = (p: number): void => {
-    const size = elements.size[p];
-    const q = allocateBlock(context, size, size);
-    coarseAt[p] = q.at;
-    if (scalers.refused[p] || tally.broken) {
-      couplings.consume(p, () => {});
-      setIdentity(context, q);
-      keptOf[p] = size;
-    } else {
-      keptOf[p] = findBasis(context, level, couplings, p, q);
-    }
-    level.basisAt[p] = job.heap.allocate(basisWords(p));
-    scalers.of(p).writeBases(q, level.basisAt[p]);
-    tally.add(level.unitOf(p), Count.kept, keptOf[p]);
-    tally.add(level.unitOf(p), Count.entries, basisWords(p));
-  };
+  const table = { kept: slotTable(job, topology.interfaces), at: slotTable(job, topology.interfaces) };
 
   const condense = job.flow("condense", {
     keys: elements.stripCount,
     indegree: (s) => elements.stripsIn(elements.domainOf(s)),
     priority: () => Priority.sparsify,
     task: (s) => {
-      for (let side = elements.firstSide(s); side < elements.endSide(s); side++) {
-        const width = (context.symmetric ? 1 : 2) * (elements.order[elements.domainOf(s)] - elements.sideSize(side));
-        couplings.send(side, (piece) =>
-          condenseCoupling(context, (visit) => steps.forEachCoupling(s, side, visit), width, piece),
-        );
+      for (let side = elements.firstSide(s), end = elements.endCoupledSide(s); side < end; side++) {
+        couplings.send(side, (piece) => compressor.condense(s, side, piece));
       }
     },
   });
 
+  // A task and its `fulfill` follow each other on one thread.
+  let coarseLength = 0;
   const geqp3 = job.flow("geqp3", {
     keys: topology.interfaces,
     indegree: (p) => level.sideCount(p),
     priority: () => Priority.sparsify,
-    task: compress,
+    task: (p) => {
+      ({ kept: table.kept[p], at: table.at[p], length: coarseLength } = compressor.compress(p, couplings));
+      tally.add(level.unitOf(p), Count.kept, table.kept[p]);
+      if (level.basisAt[p] !== 0) tally.add(level.unitOf(p), Count.entries, level.basisWords(p));
+    },
     fulfill: (p) => {
-      const [sharers, size, kept] = [level.sharersOf(p), elements.size[p], keptOf[p]];
-      changes.publish(sharers, { slot: p, at: level.basisAt[p], length: basisWords(p) });
-      coarse.publish(sharers, { slot: p, at: coarseAt[p], length: kept < size ? size * kept : 0, tag: kept });
+      const parcel = { slot: p, at: table.at[p], length: coarseLength, tag: table.kept[p] };
+      const [sharers, at] = [level.sharersOf(p), level.basisAt[p]];
+      if (at !== 0) changes.publish(sharers, { slot: p, at, length: level.basisWords(p) });
+      coarse.publish(sharers, parcel);
     },
   });
 
   // All of the element's sides have been condensed by now, so no other task still reads the strip that this frees.
-  const ormqr = job.flow("ormqr", {
+  const project = job.flow(compressor.projectionKernel, {
     keys: elements.stripCount,
     indegree: (s) => level.interfaceCount(elements.domainOf(s)),
     priority: () => Priority.sparsify,
-    task: (s) => steps.projectStrip(s, bases),
-    fulfill: (s) => steps.projected?.(s),
+    task: (s) => compressor.project(s, table),
+    fulfill: (s) => compressor.projected?.(s),
   });
 
-  const couplings = new Pieces(context, level, "coupling", (p) => geqp3.fulfill(p));
+  const couplings = new Pieces(context, level, {
+    name: "coupling",
+    columns: (side) => compressor.pieceColumns(side),
+    arrived: (p) => geqp3.fulfill(p),
+  });
   const changes = new Mailbox(job, "change of basis", level.basisAt);
-  const coarse = new Mailbox(job, "coarse basis", coarseAt, (p, kept) => {
-    keptOf[p] = kept;
-    level.forEachStripAround(p, (s) => ormqr.fulfill(s));
+  const coarse = new Mailbox(job, "coarse basis", table.at, (p, kept) => {
+    table.kept[p] = kept;
+    level.forEachStripAround(p, (s) => project.fulfill(s));
   });
 
   return {
-    scaled: (strip) => {
+    ready: (strip) => {
       const domain = elements.domainOf(strip);
       for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) condense.fulfill(s);
     },
-    release: () => freeSlots(job, coarseAt),
+    release: () => freeSlots(job, table.at),
   };
 }

@@ -74,8 +74,9 @@ class Planner {
     const writer = new StepWriter(this.context, { steps, rows: 0, words: 0 });
     for (let domain = level.first; level.sparsified && domain < level.end; domain++) {
       changesAt[domain - level.first] = writer.position;
-      changeCount[domain - level.first] = level.interfaceCount(domain);
       for (let side = firstSide[domain]; side < firstSide[domain + 1]; side++) {
+        if (level.basisAt[sideInterface[side]] === 0) continue;
+        changeCount[domain - level.first]++;
         const start = level.interior[domain] + level.elements.offset[side];
         writer.changeBasis(start, level.elements.sideSize(side), level.basisAt[sideInterface[side]]);
       }

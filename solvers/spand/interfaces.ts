@@ -1,13 +1,13 @@
 /** Scaling and sparsifying the elements of Cholesky and LU, which change on both sides. */
 import type { Block } from "../../kernels/index.js";
-import { largestMagnitude } from "../../matrix/sparse.js";
-import { wordAfter } from "../levels/blocks.js";
+import { setIdentity } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
+import type { Elements } from "../levels/elements.js";
 import type { Level } from "../levels/level.js";
 import type { CoarseBases, CouplingVisitor, InterfaceSteps } from "../levels/method.js";
 import type { Pieces } from "../levels/pieces.js";
 import { within } from "../levels/region.js";
-import { SMALLEST_SCALING_PIVOT, type Scaler, type Scalers } from "../levels/scaler.js";
+import type { Scaler, Scalers } from "../levels/scaler.js";
 import { projectStrip } from "./project.js";
 
 export class TwoSidedSteps implements InterfaceSteps {
@@ -23,19 +23,13 @@ export class TwoSidedSteps implements InterfaceSteps {
     this.context.kernels.copy("N", within(elements.strip(s), start, start, piece.rows, piece.rows), piece);
   }
 
-  factorDiagonal(p: number, pieces: Pieces, { lower, pivotsAt }: Scaler): boolean {
-    const { job, kernels, symmetric, smallestPivot } = this.context;
+  factorDiagonal(p: number, pieces: Pieces, scaler: Scaler): boolean {
+    const { symmetric } = this.context;
     const { tally } = this.level;
-    const size = lower.rows;
-    pieces.sum(p, lower, symmetric);
-    if (symmetric) {
-      if (!tally.broken && kernels.potrf(lower, size, smallestPivot)) return true;
-      tally.addBreakdown(this.level.unitOf(p));
-      return false;
-    }
-    const largest = largestMagnitude(job.heap.words.subarray(lower.at, wordAfter(lower)));
-    const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
-    return tiny < Infinity && kernels.getrf(lower, size, size, pivotsAt, tiny) === 0;
+    pieces.sum(p, scaler.lower, symmetric);
+    if (!tally.broken && scaler.factor()) return true;
+    if (symmetric) tally.addBreakdown(this.level.unitOf(p));
+    return false;
   }
 
   /** A symmetric element's diagonal blocks are skipped, since what they become is known. */
@@ -55,26 +49,40 @@ export class TwoSidedSteps implements InterfaceSteps {
     }
   }
 
-  /** [A_pn, A_np'], of which a symmetric element holds each block once. */
   forEachCoupling(own: number, side: number, visit: CouplingVisitor): void {
-    const { symmetric } = this.context;
-    const { elements } = this.level;
-    const [home, domain] = [elements.strip(own), elements.domainOf(own)];
-    const [start, size] = [elements.offset[side], elements.sideSize(side)];
-    const end = start + size;
-    visit("T", within(home, end, start, elements.order[domain] - end, size));
-    visit("N", within(home, start, home.column, size, start - home.column));
-    if (!symmetric) {
-      visit("T", within(home, 0, start, start, size));
-      visit("N", within(home, start, end, size, home.column + home.columns - end));
-    }
-    for (let s = elements.firstStrip(domain); s < (symmetric ? own : elements.endStrip(domain)); s++) {
-      const strip = elements.strip(s);
-      if (s !== own) visit("N", within(strip, start, strip.column, size, strip.columns));
-    }
+    forEachCoupling(this.context, this.level.elements, { own, side }, visit);
   }
 
-  projectStrip(s: number, bases: CoarseBases): void {
-    projectStrip(this.context, this.level, { bases, scalers: this.scalers }, s);
+  projectStrip(s: number, { kept, columns }: CoarseBases): void {
+    const { context, level, scalers } = this;
+    const diagonal = (side: number, from: Block, to: Block): void => {
+      if (scalers.isRefused(side)) context.kernels.copy("N", from, to);
+      else if (level.isFirstSide(side)) setIdentity(context, to);
+      else context.kernels.fill(to, 0);
+    };
+    projectStrip(context, level, { kept, columns, rows: columns, diagonal }, s);
+  }
+}
+
+/** Visits [A_pn, A_np'] for a side in the strip `own`. A symmetric element holds each block of that once. */
+export function forEachCoupling(
+  { symmetric }: Context,
+  elements: Elements,
+  { own, side }: { own: number; side: number },
+  visit: CouplingVisitor,
+): void {
+  const [home, domain] = [elements.strip(own), elements.domainOf(own)];
+  const [start, size] = [elements.offset[side], elements.sideSize(side)];
+  if (!elements.hasColumns(side)) return visit("N", within(home, start, home.column, size, home.columns));
+  const end = start + size;
+  visit("T", within(home, end, start, elements.order[domain] - end, size));
+  visit("N", within(home, start, home.column, size, start - home.column));
+  if (!symmetric) {
+    visit("T", within(home, 0, start, start, size));
+    visit("N", within(home, start, end, size, home.column + home.columns - end));
+  }
+  for (let s = elements.firstStrip(domain); s < (symmetric ? own : elements.endStrip(domain)); s++) {
+    const strip = elements.strip(s);
+    if (s !== own) visit("N", within(strip, start, strip.column, size, strip.columns));
   }
 }

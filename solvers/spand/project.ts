@@ -1,18 +1,20 @@
-/** Replaces a strip of a scaled element by its coarse part: block (r, c) becomes Q_r' A_rc Q_c. */
-import { subBlock } from "../../kernels/index.js";
-import { allocateBlock, setIdentity } from "../levels/blocks.js";
+/** Replaces a strip of an element by its coarse part: block (r, c) becomes V_r' A_rc W_c. */
+import { subBlock, type Block } from "../../kernels/index.js";
+import { allocateBlock } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import type { CoarseBases } from "../levels/method.js";
 import { region, within } from "../levels/region.js";
-import type { Scalers } from "../levels/scaler.js";
 
-export function projectStrip(
-  context: Context,
-  level: Level,
-  { bases, scalers }: { bases: CoarseBases; scalers: Scalers },
-  s: number,
-): void {
+/** `columns` gives W. */
+export interface Projection extends CoarseBases {
+  /** Likewise V. */
+  readonly rows: (side: number) => Block | undefined;
+  /** Sets a side's coarse diagonal block. */
+  readonly diagonal: (side: number, from: Block, to: Block) => void;
+}
+
+export function projectStrip(context: Context, level: Level, bases: Projection, s: number): void {
   const { job, kernels, symmetric } = context;
   const { elements, topology } = level;
   const strip = elements.strip(s);
@@ -40,18 +42,18 @@ export function projectStrip(
   const height = keptIn(firstRowSide, endRowSide);
   const coarse = allocateBlock(context, height, width);
   for (let side = firstRowSide, row = 0, column = 0; side < endRowSide; row += kept(side++)) {
-    const [start, size, q] = [elements.offset[side], elements.sideSize(side), bases.columns(side)];
+    const [start, size, q] = [elements.offset[side], elements.sideSize(side), bases.rows(side)];
     const from = within(half, start, 0, size, symmetric ? column : width);
     const to = subBlock(coarse, row, 0, kept(side), from.columns);
     if (q) kernels.gemm("TN", 1, q, from, 0, to);
     else kernels.copy("N", from, to);
     if (side < first || side >= end) continue;
 
-    // The diagonal blocks of all sides sum to the identity, so the first can have all of it.
-    const diagonal = subBlock(coarse, row, column, kept(side), kept(side));
-    if (scalers.isRefused(side)) kernels.copy("N", within(strip, start, start, size, size), diagonal);
-    else if (side === level.sideOf(topology.sideInterface[side], 0)) setIdentity(context, diagonal);
-    else kernels.fill(diagonal, 0);
+    bases.diagonal(
+      side,
+      within(strip, start, start, size, size),
+      subBlock(coarse, row, column, kept(side), kept(side)),
+    );
     column += kept(side);
   }
   job.heap.free(half.at);

@@ -130,12 +130,14 @@ class SubtreeEliminator {
     const interior = this.level.interior[cell];
     // Where row 0 of each column is, or would be. No front has an index this high.
     const columnAt = frontAt.subarray(interior);
+    let columns = 0;
     for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) {
       const strip = elements.strip(s);
       for (let c = 0; c < strip.columns; c++) columnAt[strip.column + c] = strip.at + c * strip.stride - strip.row;
+      columns += strip.columns;
     }
     const { words } = job.heap;
-    for (let c = 0; c < elements.order[cell]; c++) {
+    for (let c = 0; c < columns; c++) {
       const j = base + interior + c;
       words[columnAt[c] + c] = row[j] * diagonal[j] * column[j];
       for (let e = entryStart[j]; e < entryStart[j + 1]; e++) {
