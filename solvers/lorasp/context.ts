@@ -1,0 +1,29 @@
+import type { Kernels } from "../../kernels/index.js";
+import type { Mapping } from "../../partition/mapping.js";
+import type { Job } from "../../runtime/index.js";
+import type { Rows } from "./rows.js";
+import type { Tree } from "./tree.js";
+
+/** What decides how many unknowns of a cluster stay. */
+export interface Truncation {
+  /** Relative to the largest singular value of its far blocks. */
+  readonly tol: number;
+  readonly maxRank: number;
+}
+
+/** What every task of a factorization may use. */
+export interface Context {
+  readonly job: Job;
+  readonly kernels: Kernels;
+  readonly tree: Tree;
+  readonly mapping: Mapping;
+  readonly rows: Rows;
+  readonly symmetric: boolean;
+  /** Two clusters a and b share A_ab, and for LU also the transpose of A_ba: one side or two, of the same shape. */
+  readonly sides: 1 | 2;
+  readonly truncation: Truncation;
+  /** How many levels drop nothing. */
+  readonly skip: number;
+  /** A smaller pivot ends Cholesky, and is replaced in LU. */
+  readonly smallestPivot: number;
+}
