@@ -1,6 +1,7 @@
 /** How a job is spread over processes and threads. */
 import { availableParallelism } from "node:os";
 import { InputError } from "../matrix/errors.js";
+import { coreClaim, shareOf } from "./cores.js";
 
 export const MAX_RANKS = 64;
 export const MAX_THREADS = 256;
@@ -22,6 +23,13 @@ export function checkCount(name: string, value: number, limit: number): number {
   throw new InputError(`${name} must be a whole number from 1 to the limit of ${limit}`);
 }
 
+/** Rounded down, since a thread that is throttled holds up all that wait for it; but 1/3 + 1/3 + 1/3 is a core. */
+export function threadsFor(cores: number): number {
+  return Math.min(MAX_THREADS, Math.max(1, Math.floor(cores + 1e-9)));
+}
+
+/** For ranks that this process starts on its own host. */
 export function defaultThreads(ranks: number): number {
-  return Math.min(MAX_THREADS, Math.max(1, Math.floor(availableParallelism() / ranks)));
+  const claim = coreClaim();
+  return threadsFor(Math.min(availableParallelism(), shareOf(claim, [claim])) / ranks);
 }
