@@ -49,7 +49,12 @@ export function openProblem(description: string): ModelProblem {
   };
 }
 
-function parseSettings(place: string, name: string, { parameters }: Problem, assignments: string[]): Settings {
+export function parseSettings(
+  place: string,
+  name: string,
+  { parameters }: Pick<Problem, "parameters">,
+  assignments: string[],
+): Settings {
   const settings: Record<string, number> = {};
   for (const assignment of assignments) {
     const [key, ...rest] = assignment.split("=").map((word) => word.trim());

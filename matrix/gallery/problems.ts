@@ -28,17 +28,17 @@ export interface Problem {
 
 const LOW_COEFFICIENT = 0.1;
 
-function whole(least: number, fallback?: number): Parameter {
+export function whole(least: number, fallback?: number): Parameter {
   const accepts = (value: number): boolean => Number.isInteger(value) && value >= least;
   return { fallback, accepts, expected: `a whole number, at least ${least}` };
 }
 
-function between(low: number, high: number, fallback: number): Parameter {
+export function between(low: number, high: number, fallback: number): Parameter {
   const accepts = (value: number): boolean => low < value && value < high;
   return { fallback, accepts, expected: `a number above ${low} and below ${high}` };
 }
 
-function positive(fallback: number): Parameter {
+export function positive(fallback: number): Parameter {
   return between(1e-100, 1e100, fallback);
 }
 

@@ -1,5 +1,5 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
-import type { Job, Message } from "../../runtime/index.js";
+import type { Job, Message, Place } from "../../runtime/index.js";
 
 /** A run of heap words on its way to a slot, with one number that travels along. */
 export interface Parcel {
@@ -7,6 +7,8 @@ export interface Parcel {
   readonly at: number;
   readonly length: number;
   readonly tag?: number;
+  /** For a trace: where it lies, if no task hands it over. */
+  readonly from?: Place;
 }
 
 /** A table of heap positions that the threads of a rank share; 0 marks an empty slot. */
@@ -33,13 +35,13 @@ export class Mailbox {
     this.message = job.message(name, (slot: number, tag: number, words: Float64Array) => {
       const copy = job.heap.allocate(words.length);
       job.heap.words.set(words, copy);
-      this.deliver(slot, copy, tag);
+      this.deliver({ slot, at: copy, length: words.length, tag });
     });
   }
 
   /** Hands a block over to one rank. */
   move(rank: number, parcel: Parcel): void {
-    if (rank === this.job.rank) return this.deliver(parcel.slot, parcel.at, parcel.tag ?? 0);
+    if (rank === this.job.rank) return this.deliver(parcel);
     this.send(rank, parcel);
     this.at[parcel.slot] = 0;
     this.job.heap.free(parcel.at);
@@ -48,7 +50,7 @@ export class Mailbox {
   /** Keeps a block here, and gives a copy to each of the other `ranks`. */
   publish(ranks: readonly number[], parcel: Parcel): void {
     for (const rank of ranks) if (rank !== this.job.rank) this.send(rank, parcel);
-    this.deliver(parcel.slot, parcel.at, parcel.tag ?? 0);
+    this.deliver(parcel);
   }
 
   /** Frees a block that has served. */
@@ -61,7 +63,8 @@ export class Mailbox {
     this.message.send(rank, slot, tag, this.job.heap.words.subarray(at, at + length));
   }
 
-  private deliver(slot: number, at: number, tag: number): void {
+  private deliver({ slot, at, length, tag = 0, from }: Parcel): void {
+    this.job.trace.carry(8 * length, from);
     this.at[slot] = at;
     this.arrived?.(slot, tag);
   }
