@@ -14,7 +14,7 @@ function snapshot(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, snapshot(part)]));
 }
 
-function deferred(name: "factorize" | "readMatrix" | "solve"): Verb {
+function deferred(name: "factorize" | "loadFactor" | "readMatrix" | "solve"): Verb {
   let loaded: Verb | undefined;
   return async (...values) => {
     if (loaded) return loaded(...values);
@@ -34,6 +34,7 @@ function recognizer(name: "ConvergenceError" | "InputError" | "JobError"): Error
 
 export = {
   factorize: deferred("factorize"),
+  loadFactor: deferred("loadFactor"),
   readMatrix: deferred("readMatrix"),
   solve: deferred("solve"),
   ConvergenceError: recognizer("ConvergenceError"),

@@ -3,8 +3,8 @@ import type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
 
 export { JobError } from "./launcher/job-error.js";
 export { ConvergenceError } from "./library/convergence-error.js";
-export { factorize, type Factor } from "./library/factor.js";
-export type { FactorizeOptions, SolveOptions } from "./library/options.js";
+export { factorize, loadFactor, type Factor } from "./library/factor.js";
+export type { FactorizeOptions, LoadOptions, SolveOptions } from "./library/options.js";
 export type { Solution } from "./library/problem.js";
 export { solve } from "./library/solve.js";
 export { InputError } from "./matrix/errors.js";

@@ -1,65 +1,16 @@
 /** What the threads of `spandrel solve` run. Rank 0 reads and writes the files. */
-import { randomNormal } from "../matrix/random.js";
-import { readCoordinates, readDense, readSystem } from "../matrix/read.js";
-import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import type { DenseMatrix } from "../matrix/types.js";
 import { checkWritable, writeDense } from "../matrix/write.js";
 import type { Job } from "../runtime/index.js";
-import { checkCoordinates, checkGuess, checkMatrix, checkRightHandSide } from "../solvers/inputs.js";
 import { Monitor, onRoot } from "../solvers/monitor.js";
-import type { IterationOptions, MethodOptions } from "../solvers/options.js";
 import { refusalOf, shareRefusal, type Refusal } from "../solvers/refusal.js";
 import { isSolved, type Accuracy, type Seconds } from "../solvers/report.js";
 import { Session } from "../solvers/session.js";
-import type { JobReport } from "../solvers/solver.js";
-
-const RANDOM_RHS_SEED = 1;
-
-export interface SolveRequest extends MethodOptions, IterationOptions {
-  readonly matrix: string;
-  readonly rhs?: string;
-  readonly guess?: string;
-  readonly coords?: string;
-  readonly out?: string;
-}
-
-/** What the command adds to a report. */
-export interface InputFacts {
-  readonly nonzeros: number;
-  readonly rightHandSides: number;
-  /** "given" by `--rhs`, the matrix "file"'s own, or "random". */
-  readonly rhs: "given" | "file" | "random";
-}
+import type { JobReport, Solver } from "../solvers/solver.js";
+import { isStoredFile } from "../solvers/store/format.js";
+import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type SolveRequest } from "./solve-inputs.js";
 
 export type SolveResult = { readonly refusal: Refusal } | { readonly report: JobReport & Accuracy & InputFacts };
-
-interface Problem {
-  readonly matrix: SparseMatrix;
-  readonly coordinates?: DenseMatrix;
-  readonly b: DenseMatrix;
-  readonly guess?: DenseMatrix;
-  readonly facts: InputFacts;
-}
-
-async function readProblem(request: SolveRequest): Promise<Problem> {
-  if (request.out !== undefined) await checkWritable(request.out);
-  const system = await readSystem(request.matrix);
-  const { matrix } = system;
-  const shape = checkMatrix(request.matrix, matrix, request);
-  const read = async (path: string | undefined, rows: number): Promise<DenseMatrix | undefined> =>
-    path === undefined ? undefined : readDense(path, rows);
-
-  const given = await read(request.rhs, shape.rows);
-  const b = given ?? system.rhs ?? { rows: shape.rows, columns: 1, values: randomNormal(shape.rows, RANDOM_RHS_SEED) };
-  checkRightHandSide(request.rhs ?? request.matrix, b, shape);
-  const guess = await read(request.guess, shape.columns);
-  if (guess) checkGuess(request.guess!, guess, b, shape);
-  const coordinates =
-    request.coords === undefined ? system.coordinates : await readCoordinates(request.coords, shape.columns);
-  if (coordinates) checkCoordinates(request.coords ?? request.matrix, coordinates, shape);
-
-  const rhs = given ? "given" : system.rhs ? "file" : "random";
-  return { matrix, coordinates, b, guess, facts: { nonzeros: matrix.values.length, rightHandSides: b.columns, rhs } };
-}
 
 /** Runs `work` on thread 0 of rank 0. That rank gets its value, and all ranks learn of bad input. */
 async function withFiles<T>(
@@ -69,6 +20,7 @@ async function withFiles<T>(
 ): Promise<T | undefined> {
   let value: T | undefined;
   let refusal: Refusal | undefined;
+  job.trace.phase(phase);
   if (job.rank === 0 && job.thread === 0) {
     const started = performance.now();
     job.notify({ phase });
@@ -83,15 +35,33 @@ async function withFiles<T>(
   return onRoot(job, () => value);
 }
 
+/** With the right-hand side that the matrix came with, on rank 0. */
+async function openSolver(monitor: Monitor, request: SolveRequest): Promise<{ solver: Solver; rhs?: DenseMatrix }> {
+  const isSaved = await withFiles(monitor, "read", async () => {
+    for (const path of [request.out, request.saveFactor]) if (path !== undefined) await checkWritable(path);
+    return isStoredFile(request.matrix);
+  });
+  if (monitor.job.broadcast(isSaved)) {
+    checkFitsSavedFactor(request);
+    const { loadSolver } = await import("../solvers/load.js");
+    return { solver: await loadSolver(monitor, request.matrix) };
+  }
+  const system = await withFiles(monitor, "read", () => readGiven(request));
+  return { solver: await Session.open(monitor, system?.given, request), rhs: system?.rhs };
+}
+
 async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
   const monitor = new Monitor(job);
-  const problem = await withFiles(monitor, "read", () => readProblem(request));
-  const session = await Session.open(monitor, problem, request);
-  const { x, accuracy, warnings } = session.solve(monitor, problem, request);
-  if (request.out !== undefined && isSolved(accuracy.status)) {
-    await withFiles(monitor, "write", () => writeDense(request.out!, x!));
+  const { solver, rhs: own } = await openSolver(monitor, request);
+  const vectors = await withFiles(monitor, "read", () => readVectors(request, solver.shape, own));
+  const { x, accuracy, warnings } = solver.solve(monitor, vectors, request);
+  if (isSolved(accuracy.status)) {
+    if (request.out !== undefined) await withFiles(monitor, "write", () => writeDense(request.out!, x!));
+    if (request.saveFactor !== undefined) await solver.save(monitor, request.saveFactor);
   }
-  return problem && { report: { ...accuracy, ...problem.facts, ...session.report(monitor, warnings) } };
+  if (!vectors) return undefined;
+  const facts = { nonzeros: solver.nonzeros, rightHandSides: vectors.rightHandSides, rhs: vectors.rhs };
+  return { report: { ...accuracy, ...facts, ...solver.report(monitor, warnings) } };
 }
 
 export default function solveFiles(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {

@@ -1,7 +1,7 @@
 /** A solve's report, for people. */
 import { SPARSE_METHODS, type SparseMethodName } from "../solvers/methods.js";
 import type { LevelReport, Report, StepOutcome, StepReport } from "../solvers/report.js";
-import type { InputFacts, SolveRequest } from "./solve-program.js";
+import type { InputFacts, SolveRequest } from "./solve-inputs.js";
 
 const OUTCOMES: Record<StepOutcome, string> = {
   factored: "factored",
@@ -35,9 +35,14 @@ function plural(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 }
 
-function levelTable(levels: readonly LevelReport[]): string[] {
+const LORASP_HEADINGS: Record<string, string> = { interfaces: "clusters" };
+
+function levelTable({ levels, method }: Report): string[] {
   const columns = LEVEL_COLUMNS.filter(([, cell]) => levels.some(cell)).map(([heading, cell]) => {
-    const cells = [heading, ...levels.map((level, index) => cell(level, index) ?? "")];
+    const cells = [
+      (method === "lorasp" && LORASP_HEADINGS[heading]) || heading,
+      ...levels.map((level, index) => cell(level, index) ?? ""),
+    ];
     const width = Math.max(...cells.map((text) => text.length));
     return cells.map((text) => text.padStart(width));
   });
@@ -50,7 +55,9 @@ function describeStep(step: StepReport): string {
   const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
   if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";
-  return `${method}${pivots}: ${OUTCOMES[outcome]} after ${plural(iterations, `${krylov.toUpperCase()} iteration`)}`;
+  const vectors = step.preservedVectors ? `, ${plural(step.preservedVectors, "vector")} preserved` : "";
+  const stored = step.storedLevels ? `, ${plural(step.storedLevels, "stored level")} read` : "";
+  return `${method}${vectors}${stored}${pivots}: ${OUTCOMES[outcome]} after ${plural(iterations, `${krylov.toUpperCase()} iteration`)}`;
 }
 
 export function summarize(request: SolveRequest, report: Report & InputFacts): string {
@@ -73,7 +80,7 @@ export function summarize(request: SolveRequest, report: Report & InputFacts): s
       `${plural(report.ranks.length, "rank")} x ${plural(report.threads, "thread")}, ${report.kernels} kernels`,
     ),
     "",
-    ...levelTable(report.levels),
+    ...levelTable(report),
     "",
     ...report.steps.map((step) => line("step", describeStep(step))),
     line(

@@ -1,9 +1,9 @@
 import { InputError } from "../matrix/errors.js";
 import type { ImportedMatrix, MatrixInput } from "../matrix/input.js";
 import type { Shape } from "../solvers/inputs.js";
-import { methodOptionsOf } from "../solvers/options.js";
 import type { FactorReport } from "../solvers/report.js";
-import { checkOptions, type CallOptions, type FactorizeOptions, type SolveOptions } from "./options.js";
+import { checkOptions, checkPath, sessionOptionsOf } from "./options.js";
+import type { CallOptions, FactorizeOptions, LoadOptions, SolveOptions } from "./options.js";
 import { Lease } from "./pool.js";
 import { completeReport, importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
 import { exportSolution, type SolutionOf, type Vectors } from "./vectors.js";
@@ -23,6 +23,8 @@ export interface Factor {
   refactor(values: Values, options?: CallOptions): Promise<void>;
   /** log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. */
   logDeterminant(): Promise<{ log: number; sign?: number }>;
+  /** Writes the factor and its matrix to one file, for `loadFactor` or `spandrel solve`. */
+  save(path: string): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -72,6 +74,10 @@ class PooledFactor implements Factor {
     return value;
   }
 
+  async save(path: string): Promise<void> {
+    await this.lease.call("save", checkPath(path), {});
+  }
+
   close(): Promise<void> {
     return this.held.release();
   }
@@ -85,12 +91,34 @@ export async function factorize(a: MatrixInput, options: FactorizeOptions = {}):
   const lease = new Lease(options);
   try {
     const reply = await lease.call("factorize", given, {
-      ...methodOptionsOf(options),
+      ...sessionOptionsOf(options),
       signal,
       onProgress,
       disposable: true,
     });
     return new PooledFactor(lease, shape, withValues, completeReport(reply.value, reply));
+  } catch (error) {
+    void lease.release();
+    throw error;
+  }
+}
+
+function refuseValues(): never {
+  throw new InputError(
+    "a loaded factor cannot refactor, since the order of its matrix's values is lost. Use factorize",
+  );
+}
+
+/** Takes up a factor that `save` or `spandrel solve --save-factor` wrote, on any ranks and threads. */
+export async function loadFactor(path: string, options: LoadOptions = {}): Promise<Factor> {
+  checkOptions("load", options);
+  const { signal, onProgress } = options;
+  const file = checkPath(path);
+  signal?.throwIfAborted();
+  const lease = new Lease(options);
+  try {
+    const reply = await lease.call("load", file, { signal, onProgress, disposable: true });
+    return new PooledFactor(lease, reply.value.shape, refuseValues, completeReport(reply.value.report, reply));
   } catch (error) {
     void lease.release();
     throw error;

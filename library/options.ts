@@ -1,9 +1,10 @@
+import { resolve } from "node:path";
 import { z } from "zod";
 import { MAX_RANKS, MAX_THREADS } from "../launcher/layout.js";
 import { InputError } from "../matrix/errors.js";
 import { METHODS } from "../solvers/methods.js";
-import { ITERATION_OPTIONS, METHOD_OPTIONS } from "../solvers/options.js";
-import type { IterationOptions, MethodOptions, OptionRule } from "../solvers/options.js";
+import { ITERATION_OPTIONS, METHOD_OPTIONS, methodOptionsOf } from "../solvers/options.js";
+import type { IterationOptions, OptionRule, SessionOptions } from "../solvers/options.js";
 import type { Progress } from "../solvers/report.js";
 import type { Vectors } from "./vectors.js";
 
@@ -12,6 +13,8 @@ export interface LayoutOptions {
   readonly ranks?: number;
   /** For each rank. By default, the cores are shared among the ranks. */
   readonly threads?: number;
+  /** A folder for a trace of all calls that use these same three options. */
+  readonly trace?: string;
 }
 
 export interface CallOptions {
@@ -19,12 +22,16 @@ export interface CallOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-export interface FactorizeOptions extends MethodOptions, LayoutOptions, CallOptions {
+export interface FactorizeOptions extends SessionOptions, LayoutOptions, CallOptions {
   /** A row per unknown, for a faster and better partition. */
   readonly coordinates?: Vectors;
   /** A part number for each unknown. The top separators then run between the parts. */
   readonly partition?: ArrayLike<number>;
+  /** Vectors, one a column, to keep the factor exact on. */
+  readonly nearNull?: Vectors;
 }
+
+export interface LoadOptions extends LayoutOptions, CallOptions {}
 
 export interface SolveOptions extends IterationOptions, CallOptions {
   /** Shaped like the right-hand side. */
@@ -32,6 +39,7 @@ export interface SolveOptions extends IterationOptions, CallOptions {
 }
 
 function schemaOf(rule: OptionRule): z.ZodType {
+  if ("isSwitch" in rule) return z.boolean("true or false");
   if ("choices" in rule) return z.enum(rule.choices, `one of ${rule.choices.join(", ")}`);
   return z.number(rule.expected).refine(rule.holds, rule.expected);
 }
@@ -49,12 +57,14 @@ const CALL = {
   signal: z.custom((value) => typeof (value as AbortSignal)?.throwIfAborted === "function", "an AbortSignal"),
   onProgress: z.custom((value) => typeof value === "function", "a function"),
 };
+const FOLDER = z.string("the path of a folder").min(1, "the path of a folder");
+const LOAD = { ...CALL, ranks: countUpTo(MAX_RANKS), threads: countUpTo(MAX_THREADS), trace: FOLDER };
 const FACTORIZE = {
-  ...CALL,
+  ...LOAD,
   method: z.enum(METHODS, `one of ${METHODS.join(", ")}`),
   ...schemasOf(METHOD_OPTIONS),
-  ranks: countUpTo(MAX_RANKS),
-  threads: countUpTo(MAX_THREADS),
+  checkpoint: FOLDER,
+  nearNull: z.unknown(),
   coordinates: z.unknown(),
   partition: z.unknown(),
 };
@@ -62,6 +72,7 @@ const SOLVE = { ...CALL, ...schemasOf(ITERATION_OPTIONS), guess: z.unknown() };
 
 const SCHEMAS = {
   call: z.strictObject(CALL).partial(),
+  load: z.strictObject(LOAD).partial(),
   factorize: z.strictObject(FACTORIZE).partial(),
   solve: z.strictObject(SOLVE).partial(),
   both: z.strictObject({ ...FACTORIZE, ...SOLVE }).partial(),
@@ -76,4 +87,15 @@ export function checkOptions(kind: keyof typeof SCHEMAS, options: unknown): void
   }
   if (issue.path.length === 0) throw new InputError("the options must be an object");
   throw new InputError(`option ${String(issue.path[0])} must be ${issue.message}`);
+}
+
+/** Absolute, since the ranks may have started in another folder than the caller is in now. */
+export function checkPath(path: unknown): string {
+  if (typeof path !== "string" || path === "") throw new InputError("the path must be a string that names a file");
+  return resolve(path);
+}
+
+/** What the threads need to factor a matrix. */
+export function sessionOptionsOf(options: SessionOptions): SessionOptions {
+  return { ...methodOptionsOf(options), checkpoint: options.checkpoint && resolve(options.checkpoint) };
 }

@@ -2,6 +2,7 @@
 import { Cluster } from "../launcher/cluster.js";
 import { readyKernels } from "../launcher/kernels.js";
 import { defaultThreads } from "../launcher/layout.js";
+import { errorOf } from "../launcher/refusal.js";
 import { sharedInt32 } from "../matrix/shared.js";
 import type { Progress, RankReport } from "../solvers/report.js";
 import type { CallOptions, LayoutOptions } from "./options.js";
@@ -13,7 +14,7 @@ const IDLE_MILLISECONDS = 2000;
 
 type Verbs = typeof program;
 type DataOf<V extends keyof Verbs> = NonNullable<Parameters<Verbs[V]>[2]>["data"];
-type ResultOf<V extends keyof Verbs> = NonNullable<Awaited<ReturnType<Verbs[V]>>>;
+type ResultOf<V extends keyof Verbs> = NonNullable<Extract<Awaited<ReturnType<Verbs[V]>>, { value: unknown }>["value"]>;
 
 export interface Reply<T> {
   readonly value: T;
@@ -30,7 +31,7 @@ class Pool {
 
   private constructor(
     private readonly key: string,
-    layout: Required<LayoutOptions>,
+    layout: LayoutOptions & { ranks: number },
   ) {
     this.started = readyKernels().then(async (warnings) => ({
       cluster: (this.cluster = await Cluster.start({ ...layout, hostFirstRank: true })),
@@ -115,11 +116,21 @@ export class Lease {
       const input: program.Call = { factor: this.factor, options, cancellable: cancel !== undefined };
       const run = { module: PROGRAM, name, input, rootInput: { data, cancel }, onEvent, signal: kill.signal };
       this.pool.started
-        .then(async ({ cluster, warnings }) => ({ ...(await cluster.run<ResultOf<V>>(run)), warnings }))
-        .then(resolve, (error: Error) => {
-          this.pool.retire();
-          reject(error);
-        })
+        .then(async ({ cluster, warnings }) => ({
+          ...(await cluster.run<program.Outcome<ResultOf<V>> | undefined>(run)),
+          warnings,
+        }))
+        .then(
+          ({ value: outcome, ...rest }) => {
+            // There is none where the call was cancelled, and so has been rejected.
+            if (outcome && "refusal" in outcome) reject(errorOf(outcome.refusal));
+            else if (outcome) resolve({ ...rest, value: outcome.value });
+          },
+          (error: Error) => {
+            this.pool.retire();
+            reject(error);
+          },
+        )
         .finally(() => signal?.removeEventListener("abort", onAbort));
     });
   }

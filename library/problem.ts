@@ -1,6 +1,13 @@
 /** From a caller's arguments to what the threads are sent, and back. */
 import { importMatrix, type ImportedMatrix, type MatrixInput } from "../matrix/input.js";
-import { checkCoordinates, checkGuess, checkMatrix, checkRightHandSide, type Shape } from "../solvers/inputs.js";
+import {
+  checkCoordinates,
+  checkGuess,
+  checkMatrix,
+  checkNearNull,
+  checkRightHandSide,
+  type Shape,
+} from "../solvers/inputs.js";
 import { isSolved, type RankReport, type Report } from "../solvers/report.js";
 import type { JobReport, Vectors as GivenVectors } from "../solvers/solver.js";
 import type { Given } from "../solvers/system.js";
@@ -25,7 +32,9 @@ export function importSystem(
   const coordinates = options.coordinates === undefined ? undefined : importVectors("coordinates", options.coordinates);
   if (coordinates) checkCoordinates("coordinates", coordinates, shape);
   const parts = options.partition === undefined ? undefined : importPartition(options.partition, shape);
-  return { given: { matrix, coordinates, parts }, shape, withValues };
+  const nearNull = options.nearNull === undefined ? undefined : importVectors("nearNull", options.nearNull);
+  if (nearNull) checkNearNull("nearNull", nearNull, shape);
+  return { given: { matrix, coordinates, parts, nearNull }, shape, withValues };
 }
 
 export function importRightHandSide(shape: Shape, input: Vectors, start?: Vectors): GivenVectors {

@@ -1,8 +1,10 @@
 /** What the threads run for the library: a function for each verb. Factors stay here between calls. */
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import type { Shape } from "../solvers/inputs.js";
 import { Cancelled, Monitor } from "../solvers/monitor.js";
-import type { IterationOptions, MethodOptions } from "../solvers/options.js";
+import type { IterationOptions, SessionOptions } from "../solvers/options.js";
+import { refusalOf, type Refusal } from "../solvers/refusal.js";
 import type { Accuracy } from "../solvers/report.js";
 import { Session } from "../solvers/session.js";
 import type { JobReport, Solver, Vectors } from "../solvers/solver.js";
@@ -11,7 +13,7 @@ import type { Given } from "../solvers/system.js";
 /** Known on every rank. */
 export interface Call {
   readonly factor: number;
-  readonly options: MethodOptions & IterationOptions;
+  readonly options: SessionOptions & IterationOptions;
   readonly cancellable: boolean;
 }
 
@@ -26,8 +28,10 @@ export interface Solved {
   readonly report: JobReport & Accuracy;
 }
 
+export type Outcome<R> = { readonly value: R } | { readonly refusal: Refusal };
+
 /** It returns undefined where it was cancelled. */
-export type Verb<T, R> = (job: Job, call: Call, payload?: Payload<T>) => Promise<R | undefined>;
+export type Verb<T, R> = (job: Job, call: Call, payload?: Payload<T>) => Promise<Outcome<R> | undefined>;
 
 const sessions = new Map<number, Solver>();
 
@@ -35,10 +39,9 @@ function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) =>
   return async (job, call, payload) => {
     const isCancelled = call.cancellable ? (): boolean => Atomics.load(payload!.cancel!, 0) !== 0 : undefined;
     try {
-      return await work(new Monitor(job, isCancelled), call, payload?.data);
+      return { value: await work(new Monitor(job, isCancelled), call, payload?.data) };
     } catch (error) {
-      if (error instanceof Cancelled) return undefined;
-      throw error;
+      return error instanceof Cancelled ? undefined : { refusal: refusalOf(error) };
     }
   };
 }
@@ -62,6 +65,17 @@ export const factorize = verb(async (monitor, call, given?: Given): Promise<JobR
 
 export const factorizeAndSolve = verb(async (monitor, call, problem?: Given & Vectors): Promise<Solved> =>
   solveWith(await open(monitor, call, problem), monitor, call, problem),
+);
+
+export const load = verb(async (monitor, call, path?: string): Promise<{ shape: Shape; report: JobReport }> => {
+  const { loadSolver } = await import("../solvers/load.js");
+  const solver = await loadSolver(monitor, monitor.job.broadcast(path));
+  sessions.set(call.factor, solver);
+  return { shape: solver.shape, report: solver.report(monitor) };
+});
+
+export const save = verb((monitor, call, path?: string) =>
+  sessions.get(call.factor)!.save(monitor, monitor.job.broadcast(path)),
 );
 
 export const solve = verb((monitor, call, vectors?: Vectors): Solved =>

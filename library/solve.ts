@@ -1,6 +1,6 @@
 import type { MatrixInput } from "../matrix/input.js";
-import { iterationOptionsOf, methodOptionsOf } from "../solvers/options.js";
-import { checkOptions, type FactorizeOptions, type SolveOptions } from "./options.js";
+import { iterationOptionsOf } from "../solvers/options.js";
+import { checkOptions, sessionOptionsOf, type FactorizeOptions, type SolveOptions } from "./options.js";
 import { Lease } from "./pool.js";
 import { importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
 import type { SolutionOf, Vectors } from "./vectors.js";
@@ -17,7 +17,7 @@ export async function solve<B extends Vectors>(
   const { given, shape } = importSystem(a, options);
   const problem = { ...given, ...importRightHandSide(shape, b, options.guess) };
   const lease = new Lease(options);
-  const call = { ...methodOptionsOf(options), ...iterationOptionsOf(options), signal, onProgress, disposable: true };
+  const call = { ...sessionOptionsOf(options), ...iterationOptionsOf(options), signal, onProgress, disposable: true };
   const reply = lease.call("factorizeAndSolve", problem, call);
   // Queued right behind it, so that many solves at once hold only one factor at a time.
   void lease.release();

@@ -2,7 +2,7 @@
 import { InputError } from "../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import { SPARSE_METHODS, type SparseMethod } from "./methods.js";
-import { METHOD_OPTIONS, type MethodOption, type MethodOptions } from "./options.js";
+import { METHOD_OPTIONS, type MethodOptions } from "./options.js";
 import { requireRealFormSize } from "./real-form.js";
 
 /** All that is kept of a matrix to check vectors against. */
@@ -16,25 +16,28 @@ export function shapeOf({ rows, columns, imaginary }: SparseMatrix): Shape {
   return { rows, columns, complex: imaginary !== undefined };
 }
 
-function checkMethod(place: string, { rows, columns }: SparseMatrix, options: MethodOptions): void {
+const MOST_NEAR_NULL_VECTORS = 64;
+
+/** Near-null vectors are a file to the command and an array to the library; only whether there are any counts here. */
+type Choices = MethodOptions & { readonly nearNull?: unknown };
+
+function checkMethod(place: string, { rows, columns }: SparseMatrix, options: Choices): void {
   const { method = "auto" } = options;
-  const takers = (name: MethodOption): string[] =>
-    Object.entries<SparseMethod>(SPARSE_METHODS).flatMap(([taker, { options }]) =>
-      options.includes(name) ? taker : [],
-    );
-  const candidates = method === "auto" ? ["spand", "spaqr"] : [method];
-  for (const name of Object.keys(METHOD_OPTIONS) as MethodOption[]) {
-    const isGiven = name === "damp" ? Boolean(options.damp) : options[name] !== undefined;
-    if (isGiven && !takers(name).some((taker) => candidates.includes(taker))) {
-      throw new InputError(`the method ${method} has no option ${name}. Use ${takers(name).join(" or ")}`);
-    }
+  const candidate = method !== "auto" ? method : rows === columns && !options.damp ? "spand" : "spaqr";
+  const methods = Object.entries<SparseMethod>(SPARSE_METHODS);
+  for (const name of [...Object.keys(METHOD_OPTIONS), "nearNull"] as SparseMethod["options"]) {
+    const isGiven = name === "damp" || name === "rigidBody" ? Boolean(options[name]) : options[name] !== undefined;
+    const takers = methods.filter(([, { options }]) => options.includes(name)).map(([taker]) => taker);
+    if (!isGiven || takers.includes(candidate)) continue;
+    const subject = method === "auto" ? `${candidate}, which auto picks for this matrix,` : method;
+    throw new InputError(`${subject} has no option ${name}. It is for ${takers.join(", ") || "dense matrices"}`);
   }
-  if (method !== "auto" && SPARSE_METHODS[method].squareOnly && rows !== columns) {
+  if (SPARSE_METHODS[candidate].squareOnly && rows !== columns) {
     throw new InputError(`${place}: ${method} needs a square matrix, and this is ${rows} x ${columns}. Use spaqr`);
   }
 }
 
-export function checkMatrix(place: string, a: SparseMatrix, options: MethodOptions): Shape {
+export function checkMatrix(place: string, a: SparseMatrix, options: Choices): Shape {
   checkMethod(place, a, options);
   requireRealFormSize(place, a);
   return shapeOf(a);
@@ -51,6 +54,17 @@ function checkRowPerUnknown(place: string, what: string, { rows }: DenseMatrix, 
 export function checkCoordinates(place: string, coordinates: DenseMatrix, shape: Shape): void {
   checkRowPerUnknown(place, "coordinates", coordinates, shape);
   if (coordinates.imaginary) throw new InputError(`${place}: coordinates must be real`);
+}
+
+export function checkNearNull(place: string, vectors: DenseMatrix, shape: Shape): void {
+  checkRowPerUnknown(place, "near-null vectors", vectors, shape);
+  if (vectors.columns > MOST_NEAR_NULL_VECTORS) {
+    throw new InputError(
+      `${place}: ${vectors.columns} near-null vectors are past the limit of ${MOST_NEAR_NULL_VECTORS}`,
+    );
+  }
+  if (vectors.imaginary && !shape.complex)
+    throw new InputError(`${place}: the vectors are complex, but the matrix is real`);
 }
 
 export function checkGuess(place: string, guess: DenseMatrix, b: DenseMatrix, shape: Shape): void {

@@ -1,12 +1,14 @@
 /** The sparse methods, a line each. A method's code is loaded only when it is used. */
-import type { MethodOption } from "./options.js";
+import type { MethodOption, MethodOptions } from "./options.js";
 import type { SystemMaker } from "./system.js";
 
 export interface SparseMethod {
   /** For people. */
   readonly title: string;
   /** The options that it takes. */
-  readonly options: readonly MethodOption[];
+  readonly options: readonly (MethodOption | "nearNull")[];
+  /** Where it differs from the usual. */
+  readonly defaultTol?: (options: MethodOptions) => number;
   readonly squareOnly: boolean;
   readonly load: () => Promise<{ default: SystemMaker }>;
 }
@@ -17,7 +19,14 @@ export const SPARSE_METHODS = {
     title: "spaQR",
     options: ["tol", "skip", "damp"],
     squareOnly: false,
-    load: () => import("./spaqr/method.js"),
+    load: () => import("./spaqr/system.js"),
+  },
+  lorasp: {
+    title: "LoRaSp",
+    options: ["tol", "skip", "maxRank"],
+    squareOnly: true,
+    defaultTol: ({ maxRank }) => (maxRank === undefined ? 0.1 : 0),
+    load: () => import("./lorasp/system.js"),
   },
 } as const satisfies Record<string, SparseMethod>;
 

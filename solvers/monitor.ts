@@ -19,11 +19,15 @@ export class Monitor {
     const { job, isCancelled } = this;
     if (job.thread === 0) job.log.debug(progress, "progress");
     if (job.thread === 0 && job.rank === 0) job.notify(progress);
+    if (progress.phase === "solve") {
+      job.trace.plot("convergence", { iteration: progress.iteration, residual: progress.residual });
+    }
     if (isCancelled && job.broadcast(job.rank === 0 && isCancelled())) throw new Cancelled();
   }
 
   time<T>(phase: keyof Seconds, work: () => T): T {
     const started = performance.now();
+    this.job.trace.phase(phase);
     const result = work();
     this.seconds[phase] += (performance.now() - started) / 1000;
     return result;

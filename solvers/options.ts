@@ -1,6 +1,8 @@
 /** The solvers' options. The command's flags and the library's checks both come from the tables here. */
 import type { MethodName } from "./methods.js";
 
+const SCHEMES = ["nest-all-all", "nest-2-all", "nest-2-2", "gen-all-all"] as const;
+
 /** Giving a method other than "auto", or `tol` or `skip`, fixes the factorization: nothing tighter is then tried. */
 export interface MethodOptions {
   readonly method?: MethodName;
@@ -10,6 +12,21 @@ export interface MethodOptions {
   readonly skip?: number;
   /** Tikhonov regularization: minimizes |b - Ax|^2 + damp^2 |x|^2. */
   readonly damp?: number;
+  /** Keeps the factor exact on polynomials of this degree in the coordinates. */
+  readonly degree?: 0 | 1 | 2;
+  /** Keeps the factor exact on rigid-body modes. */
+  readonly rigidBody?: boolean;
+  /** The consecutive unknowns of one mesh node. By default, as the coordinates show, or 1. */
+  readonly unknownsPerNode?: number;
+  /** What sgf compresses. */
+  readonly scheme?: (typeof SCHEMES)[number];
+  /** The most unknowns that a compression may keep. Without `tol`, it keeps that many wherever it can. */
+  readonly maxRank?: number;
+}
+
+export interface SessionOptions extends MethodOptions {
+  /** A folder in which each level is stored, and from which a later factorization of the same matrix resumes. */
+  readonly checkpoint?: string;
 }
 
 export interface IterationOptions {
@@ -25,10 +42,11 @@ export const DEFAULT_MAX_ITERATIONS = 1000;
 
 export type MethodOption = Exclude<keyof MethodOptions, "method">;
 
-/** A number that must satisfy `holds`, or one of some words. */
+/** A number that must satisfy `holds`, one of some words, or a switch. */
 export type OptionRule = { readonly help: string } & (
   | { readonly holds: (x: number) => boolean; readonly expected: string }
   | { readonly choices: readonly [string, ...string[]] }
+  | { readonly isSwitch: true }
 );
 
 const COUNT = { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expected: "a whole number, 0 or more" };
@@ -45,6 +63,23 @@ export const METHOD_OPTIONS: Record<MethodOption, OptionRule> = {
     holds: (x) => x >= 0 && x < Infinity,
     expected: "a finite number, 0 or more",
   },
+  degree: {
+    help: "keep the factor exact on polynomials of this degree in the coordinates",
+    holds: (x) => [0, 1, 2].includes(x),
+    expected: "0, 1 or 2",
+  },
+  rigidBody: { help: "keep the factor exact on rigid-body modes", isSwitch: true },
+  unknownsPerNode: {
+    help: "consecutive unknowns of one mesh node (default: as the coordinates show, or 1)",
+    holds: (x) => Number.isInteger(x) && x >= 1 && x <= 32,
+    expected: "a whole number from 1 to the limit of 32",
+  },
+  scheme: { help: `what sgf compresses (default: ${SCHEMES[0]})`, choices: SCHEMES },
+  maxRank: {
+    help: "the largest rank that a compression keeps; without tol, a fixed rank",
+    holds: (x) => Number.isSafeInteger(x) && x >= 1,
+    expected: "a whole number, 1 or more",
+  },
 };
 
 export const ITERATION_OPTIONS: Record<keyof IterationOptions, OptionRule> = {
@@ -57,12 +92,13 @@ export const ITERATION_OPTIONS: Record<keyof IterationOptions, OptionRule> = {
 };
 
 function pick<T extends object>(options: T, names: readonly string[]): T {
-  return Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name))) as T;
+  const isPicked = ([name, value]: [string, unknown]): boolean => names.includes(name) && value !== undefined;
+  return Object.fromEntries(Object.entries(options).filter(isPicked)) as T;
 }
 
 /** Leaves out whatever else `options` has, which may not be fit to send or to store. */
 export function methodOptionsOf(options: MethodOptions): MethodOptions {
-  return pick(options, ["method", ...Object.keys(METHOD_OPTIONS)]);
+  return { method: "auto", ...pick(options, ["method", ...Object.keys(METHOD_OPTIONS)]) };
 }
 
 export function iterationOptionsOf(options: IterationOptions): IterationOptions {

@@ -28,6 +28,16 @@ export function realMatrix(a: SparseMatrix): SparseMatrix {
   return { rows: 2 * a.rows, columns: 2 * a.columns, rowStart, columnIndex, values };
 }
 
+/** The real vectors that span the same as complex ones: each v, and i v. */
+export function realSpan({ rows, columns, values, imaginary }: DenseMatrix): DenseMatrix {
+  const span = sharedFloat64(4 * rows * columns);
+  for (let i = 0; i < rows * columns; i++) {
+    const [re, im, turned] = [values[i], imaginary?.[i] ?? 0, 2 * (rows * columns + i)];
+    [span[2 * i], span[2 * i + 1], span[turned], span[turned + 1]] = [re, im, -im, re];
+  }
+  return { rows: 2 * rows, columns: 2 * columns, values: span };
+}
+
 /** Writes every entry of `from` twice. */
 export function doubled<T extends Float64Array | Int32Array>(from: T, allocate: (length: number) => T): T {
   const to = allocate(2 * from.length);

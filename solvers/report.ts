@@ -34,6 +34,10 @@ export interface StepReport {
   iterations: number;
   factorEntries: number;
   perturbedPivots: number;
+  /** How many vectors the factor is exact on, if any. */
+  readonly preservedVectors?: number;
+  /** How many of its levels were read from a checkpoint or a saved factor. */
+  readonly storedLevels?: number;
 }
 
 export interface Seconds {

@@ -10,19 +10,21 @@ import { shapeOf, type Shape } from "./inputs.js";
 import { kernelsOf } from "./levels/context.js";
 import { SPARSE_METHODS } from "./methods.js";
 import { fromRoot, onRoot, type Monitor } from "./monitor.js";
-import type { IterationOptions, MethodOptions } from "./options.js";
-import { doubled, fromRealColumns, realColumns, realMatrix, vectorForm } from "./real-form.js";
+import { methodOptionsOf, type IterationOptions, type MethodOptions, type SessionOptions } from "./options.js";
+import { doubled, fromRealColumns, realColumns, realMatrix, realSpan, vectorForm } from "./real-form.js";
 import { isSolved, type Accuracy, type Status } from "./report.js";
 import { leastSquaresNorms } from "./residual.js";
 import type { JobReport, Solved, Solver, Vectors } from "./solver.js";
+import type { Checkpoint } from "./store/checkpoint.js";
+import type { Reader } from "./store/types.js";
 import type { Determinant, Given } from "./system.js";
 
 /** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
 const BLOCK_COLUMNS = 8;
 const BY_SEVERITY: readonly Status[] = ["converged", "rounding-limited", "not-converged", "singular"];
 
-function realHints({ matrix, coordinates, parts }: Given): Omit<Given, "matrix"> {
-  if (!matrix.imaginary) return { coordinates, parts };
+function realHints({ matrix, coordinates, parts, nearNull }: Given): Omit<Given, "matrix"> {
+  if (!matrix.imaginary) return { coordinates, parts, nearNull };
   return {
     coordinates: coordinates && {
       rows: 2 * coordinates.rows,
@@ -30,6 +32,7 @@ function realHints({ matrix, coordinates, parts }: Given): Omit<Given, "matrix">
       values: doubled(coordinates.values, sharedFloat64),
     },
     parts: parts && doubled(parts, sharedInt32),
+    nearNull: nearNull && realSpan(nearNull),
   };
 }
 
@@ -67,24 +70,70 @@ async function loadMakers({ method = "auto" }: MethodOptions): Promise<Makers> {
   return makers;
 }
 
+async function openCheckpoint(
+  monitor: Monitor,
+  folder: string,
+  given: Given | undefined,
+  options: MethodOptions,
+): Promise<Checkpoint> {
+  const { job } = monitor;
+  const [{ Checkpoint }, { fingerprintOf }] = await Promise.all([
+    import("./store/checkpoint.js"),
+    import("./store/given.js"),
+  ]);
+  return monitor.time("read", () => new Checkpoint(job, folder, { fingerprint: fingerprintOf(job, given), options }));
+}
+
 export class Session implements Solver {
+  readonly shape: Shape;
+  readonly nonzeros: number;
   private readonly factorizer: Factorizer;
-  private readonly shape: Shape;
   private readonly damp: number;
   /** The matrix in real form, undamped. */
   private real: SparseMatrix | undefined;
 
-  static async open(monitor: Monitor, given: Given | undefined, options: MethodOptions): Promise<Session> {
-    const makers = await loadMakers(options);
-    return monitor.time("partition", () => new Session(monitor.job, given, options, makers));
+  static async open(monitor: Monitor, given: Given | undefined, options: SessionOptions): Promise<Session> {
+    const { job } = monitor;
+    const method = methodOptionsOf(options);
+    const makers = await loadMakers(method);
+    const checkpoint =
+      options.checkpoint === undefined ? undefined : await openCheckpoint(monitor, options.checkpoint, given, method);
+    return monitor.time("partition", () => new Session(job, given, method, { makers, checkpoint }));
   }
 
-  private constructor(job: Job, given: Given | undefined, options: MethodOptions, makers: Makers) {
+  static async load(monitor: Monitor, reader: Reader): Promise<Session> {
+    const { restoreGiven } = await import("./store/given.js");
+    const given = monitor.time("read", () => restoreGiven(monitor.job, reader.section("given")));
+    const session = await Session.open(monitor, given, reader.get<MethodOptions>("options"));
+    session.factorizer.restore(monitor, reader);
+    return session;
+  }
+
+  private constructor(
+    job: Job,
+    private given: Given | undefined,
+    private readonly options: MethodOptions,
+    { makers, checkpoint }: { makers: Makers; checkpoint?: Checkpoint },
+  ) {
+    this.given &&= {
+      matrix: given!.matrix,
+      coordinates: given!.coordinates,
+      parts: given!.parts,
+      nearNull: given!.nearNull,
+    };
     this.shape = fromRoot(job, () => shapeOf(given!.matrix));
+    this.nonzeros = fromRoot(job, () => given!.matrix.values.length);
     this.damp = options.damp ?? 0;
     const hints = onRoot(job, () => realHints(given!));
     const matrix = this.takeValues(job, given?.matrix);
-    this.factorizer = new Factorizer(job, matrix && { ...hints, matrix }, options, makers);
+    const unknownsPerNode = options.unknownsPerNode && options.unknownsPerNode * (this.shape.complex ? 2 : 1);
+    this.factorizer = new Factorizer(
+      job,
+      matrix && { ...hints, matrix },
+      { ...options, unknownsPerNode },
+      makers,
+      checkpoint,
+    );
   }
 
   factorize(monitor: Monitor): void {
@@ -92,6 +141,7 @@ export class Session implements Solver {
   }
 
   refactor(monitor: Monitor, matrix: SparseMatrix | undefined): void {
+    this.given &&= { ...this.given, matrix: matrix! };
     this.factorizer.setValues(monitor.job, this.takeValues(monitor.job, matrix));
     this.factorize(monitor);
   }
@@ -130,6 +180,23 @@ export class Session implements Solver {
     const { system, factor } = this.factorizer.factorize(monitor);
     const determinant = system.determinant(factor);
     return determinant && this.shape.complex ? { log: determinant.log / 2 } : determinant;
+  }
+
+  async save(monitor: Monitor, path: string): Promise<void> {
+    const { job } = monitor;
+    const [{ writeFactor }, { saveGiven }] = await Promise.all([
+      import("./store/saved-factor.js"),
+      import("./store/given.js"),
+    ]);
+    this.factorize(monitor);
+    monitor.checkpoint({ phase: "write" });
+    monitor.time("write", () =>
+      writeFactor(job, path, "sparse", (writer) => {
+        writer.put("options", this.options);
+        saveGiven(job, this.given, writer.section("given"));
+        this.factorizer.save(job, writer);
+      }),
+    );
   }
 
   release(job: Job): void {

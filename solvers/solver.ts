@@ -1,6 +1,7 @@
 /** What the command and the library ask of any method, sparse or dense. */
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import type { Shape } from "./inputs.js";
 import type { Monitor } from "./monitor.js";
 import type { IterationOptions } from "./options.js";
 import type { Accuracy, FactorReport } from "./report.js";
@@ -22,11 +23,15 @@ export interface Solved {
 
 /** Every thread of every rank makes the same calls. Matrices and vectors are given and returned on rank 0 alone. */
 export interface Solver {
+  readonly shape: Shape;
+  readonly nonzeros: number;
   factorize(monitor: Monitor): void;
   refactor(monitor: Monitor, matrix: SparseMatrix | undefined): void;
   solve(monitor: Monitor, vectors: Vectors | undefined, options: IterationOptions): Solved;
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined;
   logDeterminant(monitor: Monitor): Determinant | undefined;
   report(monitor: Monitor, warnings?: readonly string[]): JobReport;
+  /** Writes the factor, and all else that a later solve needs, to one file. */
+  save(monitor: Monitor, path: string): Promise<void>;
   release(job: Job): void;
 }

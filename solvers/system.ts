@@ -8,13 +8,15 @@ import type { KrylovMethod, Problem } from "./krylov/space.js";
 import type { Factorization, FactorOptions } from "./levels/context.js";
 import type { MethodOptions } from "./options.js";
 import type { LevelReport } from "./report.js";
-import type { StoredLevels } from "./store/types.js";
+import type { Reader, StoredLevels, Writer } from "./store/types.js";
 
 /** A real matrix as its user gave it, with what is known of its unknowns. Only rank 0 has it. */
 export interface Given {
   readonly matrix: SparseMatrix;
   readonly coordinates?: DenseMatrix;
   readonly parts?: Int32Array;
+  /** Vectors that the factor is to be exact on. */
+  readonly nearNull?: DenseMatrix;
 }
 
 /** A system with its factor, on vectors of some number of columns. */
@@ -40,6 +42,8 @@ export interface Factor {
   readonly determinant: Required<Determinant>;
   /** y = M^-1 x */
   applyInverse(job: Job, x: Vector, y: Vector): void;
+  /** Writes each level as a checkpoint has it. */
+  save?(job: Job, writerOf: (level: number) => Writer): void;
   release(job: Job): void;
 }
 
@@ -60,6 +64,8 @@ export interface SystemSetup {
   /** It had the same pattern, so its partition may be used again. With `keepOrder`, no row moves, so that it can. */
   readonly previous?: System;
   readonly keepOrder: boolean;
+  /** What `save` wrote, to be taken up in place of partitioning the matrix. */
+  readonly saved?: Reader;
 }
 
 export type SystemMaker = (job: Job, given: Given | undefined, setup: SystemSetup) => System;
@@ -68,6 +74,10 @@ export type SystemMaker = (job: Job, given: Given | undefined, setup: SystemSetu
 export interface System {
   readonly factorization: Factorization;
   readonly krylov: KrylovMethod;
+  /** For the progress of a factorization. */
+  readonly mostLevels: number;
+  /** The number of vectors that its factors are exact on. */
+  readonly preservedVectors?: number;
   /** Whether a new matching, and so a new partition, would suit the values better. */
   readonly outdated: boolean;
   /** The rank of what its factors leave out on purpose. The iteration needs about as many more steps. */
@@ -82,4 +92,5 @@ export interface System {
   operator(job: Job, factor: Factor, columns: number): Operator;
   /** Of the given matrix, as far as the factor is exact. On rank 0, if the factor tells it. */
   determinant(factor: Factor): Determinant | undefined;
+  save?(job: Job, writer: Writer): void;
 }

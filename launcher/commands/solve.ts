@@ -4,8 +4,10 @@ import { METHODS } from "../../solvers/methods.js";
 import { ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
 import { describeFailure, isSolved } from "../../solvers/report.js";
 import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
+import { flagOf } from "../flag.js";
 import { errorOf } from "../refusal.js";
-import type { SolveRequest, SolveResult } from "../solve-program.js";
+import type { SolveRequest } from "../solve-inputs.js";
+import type { SolveResult } from "../solve-program.js";
 import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
 
 const NOT_SOLVED = 3;
@@ -13,7 +15,8 @@ const NOT_SOLVED = 3;
 type SolveOptions = Omit<SolveRequest, "matrix"> & LayoutOptions & { json?: boolean };
 
 function flagFor(name: string, rule: OptionRule): Option {
-  const flag = `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+  const flag = flagOf(name);
+  if ("isSwitch" in rule) return new Option(flag, rule.help);
   if ("choices" in rule) return new Option(`${flag} <name>`, rule.help).choices(rule.choices);
   return new Option(`${flag} <number>`, rule.help).argParser((text) => {
     if (text.trim() !== "" && rule.holds(Number(text))) return Number(text);
@@ -32,8 +35,8 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
     {
       module: new URL("../solve-program.js", import.meta.url).href,
       input: request,
-      reads: ["matrix", "rhs", "guess", "coords"],
-      writes: ["out"],
+      reads: ["matrix", "rhs", "guess", "coords", "nearNull"],
+      writes: ["out", "saveFactor"],
       usesKernels: true,
       watch: () => showProgress(process.stderr),
     },
@@ -50,9 +53,8 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
   const print = openDescriptorOf(options.out) === STANDARD_OUTPUT ? console.error : console.log;
   print(options.json ? JSON.stringify(report) : summarize(request, report));
   if (isSolved(report.status)) return;
-  console.error(
-    `error: ${describeFailure(report)}.${options.out === undefined ? "" : ` ${options.out} was not written.`}`,
-  );
+  const unwritten = [options.out, options.saveFactor].flatMap((path) => (path ? ` ${path} was not written.` : []));
+  console.error(`error: ${describeFailure(report)}.${unwritten.join("")}`);
   process.exitCode = NOT_SOLVED;
 }
 
@@ -60,11 +62,14 @@ export function register(program: Command): void {
   const command = program
     .command("solve")
     .description("solve a sparse linear system, or a least-squares problem")
-    .argument("<matrix>", "a file, or a model problem such as gallery:poisson3d,n=64")
+    .argument("<matrix>", "a file, a model problem such as gallery:poisson3d,n=64, or a saved factor")
     .option("--rhs <file>", "right-hand sides, one a column (default: the matrix file's own, else a seeded random one)")
     .option("--out <file>", "write the solution, as a Matrix Market array")
     .option("--coords <file>", "coordinates, a row per unknown, for a faster and better partition")
     .option("--guess <file>", "a starting guess")
+    .option("--near-null <file>", "vectors, one a column, to keep the factor exact on")
+    .option("--save-factor <file>", "write the factor, to be given in place of the matrix for later solves")
+    .option("--checkpoint <folder>", "store each level there, and resume from what is there already")
     .addOption(new Option("--method <name>", "the solver").choices(METHODS).default("auto"));
   for (const [name, rule] of Object.entries({ ...METHOD_OPTIONS, ...ITERATION_OPTIONS })) {
     command.addOption(flagFor(name, rule));

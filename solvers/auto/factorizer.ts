@@ -9,6 +9,7 @@ import { fromRoot, type Monitor } from "../monitor.js";
 import type { MethodOptions } from "../options.js";
 import type { LevelReport, StepOutcome, StepReport } from "../report.js";
 import { hasDefiniteDiagonal } from "../spand/balance.js";
+import type { Reader, StepStore, StoredLevels, Writer } from "../store/types.js";
 import type { Factor, Given, System, SystemMaker } from "../system.js";
 import type { Factored } from "./block-solve.js";
 import { Ladder, type Rung, type Traits } from "./ladder.js";
@@ -20,6 +21,13 @@ function traitsOf(a: SparseMatrix): Traits {
 
 /** The code of the methods that may be needed. */
 export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
+
+/** Where a saved factor stands on the ladder. */
+interface SavedStep {
+  readonly rung: Rung;
+  readonly traits: Traits;
+  readonly levels: number;
+}
 
 export class Factorizer {
   /** The factorizations that were tried on the present values, and the levels of the last. */
@@ -33,6 +41,8 @@ export class Factorizer {
   private system: System | undefined;
   /** Whether `system` holds the present values, and holds them balanced as the rung needs. */
   private systemState: "current" | "old values" | "outdated" = "old values";
+  /** A system that was read lacks what partitioning knew, so the next cannot start from it. */
+  private isSystemRead: boolean = false;
   private factor: Factor | undefined;
 
   constructor(
@@ -40,6 +50,7 @@ export class Factorizer {
     public given: Given | undefined,
     private readonly options: MethodOptions,
     private readonly makers: Makers,
+    private checkpoint?: { step(job: Job, rung: Rung): StepStore },
   ) {
     this.ladder = new Ladder(options);
     this.shape = fromRoot(job, () => ({ rows: given!.matrix.rows, columns: given!.matrix.columns }));
@@ -51,6 +62,7 @@ export class Factorizer {
     this.release(job);
     this.given &&= { ...this.given, matrix: matrix! };
     [this.traits, this.systemState, this.steps] = [undefined, "old values", []];
+    this.checkpoint = undefined;
   }
 
   /** Factors, unless that is done. */
@@ -60,10 +72,29 @@ export class Factorizer {
       this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits);
     }
     while (!this.factor) {
-      this.factor = this.tryRung(monitor, this.rung!);
+      const store = this.checkpoint && monitor.time("read", () => this.checkpoint!.step(monitor.job, this.rung!));
+      try {
+        this.factor = this.tryRung(monitor, this.rung!, store);
+      } finally {
+        store?.close?.();
+      }
       if (!this.factor) this.rung = this.ladder.afterBreakdown(this.rung!);
     }
     return { system: this.system!, factor: this.factor, unknowns: this.shape.columns };
+  }
+
+  /** Writes the present factor. */
+  save(job: Job, writer: Writer): void {
+    writer.put("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length } satisfies SavedStep);
+    this.system!.save!(job, writer.section("system"));
+    this.factor!.save!(job, (level) => writer.section(`level ${level}`));
+  }
+
+  restore(monitor: Monitor, reader: Reader): void {
+    const { rung, traits, levels: count } = reader.get<SavedStep>("step");
+    [this.rung, this.traits] = [rung, traits];
+    const levels: StoredLevels = { count, level: (index) => reader.section(`level ${index}`), remainder: () => reader };
+    this.factor = this.tryRung(monitor, rung, { system: reader.section("system"), levels: () => levels });
   }
 
   /** Notes what a block made of the present factor. A later block of a solve does not hide the failure of an earlier. */
@@ -111,8 +142,8 @@ export class Factorizer {
   }
 
   private moveTo(rung: Rung): void {
-    if (rung.withDenseRows !== this.rung!.withDenseRows) this.system = undefined;
-    if (rung.withoutMatching !== this.rung!.withoutMatching) this.systemState = "outdated";
+    const { withDenseRows, withoutMatching } = this.rung!;
+    if (rung.withDenseRows !== withDenseRows || rung.withoutMatching !== withoutMatching) this.system = undefined;
     this.rung = rung;
   }
 
@@ -122,34 +153,39 @@ export class Factorizer {
     return factorization === "qr" ? "spaqr" : "spand";
   }
 
-  private distribute(job: Job, rung: Rung): System {
-    return this.makers[this.methodOf(rung)]!(job, this.given, {
+  private distribute(job: Job, rung: Rung, store?: StepStore): System {
+    const system = this.makers[this.methodOf(rung)]!(job, this.given, {
       rung,
       options: this.options,
       symmetric: this.traits!.symmetric,
       depth: this.tree.depth,
-      previous: this.system,
+      previous: this.isSystemRead ? undefined : this.system,
       keepOrder: this.systemState === "old values",
+      saved: store?.system,
     });
+    this.isSystemRead = store?.system !== undefined;
+    if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save!(job, writer));
+    return system;
   }
 
-  private tryRung(monitor: Monitor, rung: Rung): Factor | undefined {
+  private tryRung(monitor: Monitor, rung: Rung, store?: StepStore): Factor | undefined {
     if (this.systemState !== "current" || this.system?.factorization !== rung.factorization) {
       monitor.checkpoint({ phase: "partition" });
-      this.system = monitor.time("partition", () => this.distribute(monitor.job, rung));
+      this.system = monitor.time("partition", () => this.distribute(monitor.job, rung, store));
       this.systemState = "current";
     }
+    const stored = store?.levels();
     const system = this.system;
     const levels: LevelReport[] = [];
     const announce = (): void =>
-      monitor.checkpoint({ phase: "factor", level: levels.length, levels: this.tree.depth + 1, tol: rung.tol });
+      monitor.checkpoint({ phase: "factor", level: levels.length, levels: system.mostLevels, tol: rung.tol });
     announce();
     const onLevel = (level: LevelReport): void => {
       levels.push(level);
       announce();
     };
     const options = { ...rung, firstSparsified: this.tree.firstSparsified };
-    const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel }));
+    const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel, stored }));
     this.levels = levels;
     this.steps.push({
       method: this.methodOf(rung),
@@ -160,6 +196,8 @@ export class Factorizer {
       iterations: 0,
       factorEntries: factor?.entries ?? 0,
       perturbedPivots: factor?.perturbedPivots ?? 0,
+      ...(system.preservedVectors ? { preservedVectors: system.preservedVectors } : {}),
+      ...(stored && { storedLevels: stored.count }),
     });
     return factor;
   }

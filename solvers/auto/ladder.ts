@@ -1,5 +1,6 @@
 /** The order in which `auto` tries factorizations: from the cheapest that may work to the most robust. */
 import type { FactorOptions } from "../levels/context.js";
+import { SPARSE_METHODS, type SparseMethod } from "../methods.js";
 import { DEFAULT_TOL, type MethodOptions } from "../options.js";
 
 export interface Rung extends Omit<FactorOptions, "firstSparsified"> {
@@ -37,8 +38,10 @@ export class Ladder {
   }
 
   first({ square, symmetric, mayBeDefinite }: Traits): Rung {
-    const tol = this.options.tol ?? DEFAULT_TOL;
-    if (!square || this.options.method === "spaqr") return qr(tol, SMALLEST_QR_PIVOT.usual);
+    const { method = "auto" } = this.options;
+    const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
+    const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
+    if (!square || method === "spaqr") return qr(tol, SMALLEST_QR_PIVOT.usual);
     if (mayBeDefinite) return { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
     return this.lu(tol, symmetric);
   }

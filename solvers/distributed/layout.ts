@@ -20,7 +20,7 @@ export class Layout {
   readonly unknowns: Spread;
 
   /** Only rank 0 has `cells`. */
-  constructor(job: Job, cells: Cells | undefined) {
+  constructor(job: Job, cells: Pick<Cells, "hierarchy" | "vertexAt"> | undefined) {
     this.hierarchy = job.broadcast(cells?.hierarchy);
     this.mapping = new Mapping(this.hierarchy, job.ranks);
     const places = { ...this.hierarchy, entryAt: cells?.vertexAt };

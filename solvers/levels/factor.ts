@@ -9,9 +9,11 @@ import { reversed } from "../distributed/halo.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { sumOverlap } from "../distributed/overlap.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../distributed/vector.js";
+import type { Writer } from "../store/types.js";
 import type { Factor } from "../system.js";
 import type { Context, Scaling } from "./context.js";
 import type { Level } from "./level.js";
+import { saveLevel } from "./snapshot.js";
 import { planSweeps, type LevelPlan, type SweepPlan } from "./sweep-plan.js";
 import { Count } from "./tally.js";
 
@@ -49,7 +51,10 @@ export class HierarchicalFactor implements Factor {
   private readonly steps: readonly Steps[];
   private readonly tables: readonly Float64Array[];
 
-  constructor(context: Context, levels: readonly Level[]) {
+  constructor(
+    private readonly context: Context,
+    private readonly levels: readonly Level[],
+  ) {
     const total = (count: Count): number => levels.reduce((sum, level) => sum + level.tally.total(count), 0);
     this.entries = total(Count.entries);
     this.perturbedPivots = total(Count.perturbed);
@@ -81,6 +86,7 @@ export class HierarchicalFactor implements Factor {
     }));
 
     this.steps.forEach((steps, level) => {
+      job.trace.level(level);
       exchangeColumns(job, work, steps.upward);
       job.forEach("forward sweep", steps.eliminationsAt.length, (domain) => {
         for (const column of columns) {
@@ -90,9 +96,11 @@ export class HierarchicalFactor implements Factor {
         this.sweep("forward", steps, domain, work);
       });
     });
+    job.trace.level(undefined);
     sumOverlap(job, this.fine, work);
     for (let level = this.steps.length - 1; level >= 0; level--) {
       const steps = this.steps[level];
+      job.trace.level(level);
       job.forEach("backward sweep", steps.eliminationsAt.length, (domain) => {
         this.sweep("backward", steps, domain, work);
         for (const column of columns) {
@@ -102,7 +110,12 @@ export class HierarchicalFactor implements Factor {
       });
       exchangeColumns(job, work, reversed(steps.upward));
     }
+    job.trace.level(undefined);
     freeVectors(job, [work]);
+  }
+
+  save(job: Job, writerOf: (level: number) => Writer): void {
+    for (const level of this.levels) saveLevel({ ...this.context, job }, level, writerOf(level.index));
   }
 
   release(job: Job): void {

@@ -2,15 +2,18 @@
  * The levels of a sparsified factorization: eliminate, scale, sparsify, merge (Cambier and Darve, 2021, Algorithm 1).
  * O(N) in 2D and O(N log N) in 3D, where interfaces have low rank.
  */
+import { InputError } from "../../matrix/errors.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { Cancelled } from "../monitor.js";
 import type { LevelReport } from "../report.js";
+import type { StoredLevels } from "../store/types.js";
 import type { LevelWatch } from "../system.js";
 import type { Context } from "./context.js";
 import { factorLevel } from "./factor-level.js";
 import { HierarchicalFactor } from "./factor.js";
 import { Level } from "./level.js";
 import type { Method } from "./method.js";
+import { restoreLevel, restoreRemainder, saveLevel, saveRemainder } from "./snapshot.js";
 import { Count } from "./tally.js";
 
 function describe({ factorization }: Context, level: Level, seconds: number): LevelReport {
@@ -29,33 +32,64 @@ function describe({ factorization }: Context, level: Level, seconds: number): Le
   };
 }
 
+function plotInterfaces({ job }: Context, { index, elements, trailing }: Level): void {
+  const largest = (sizes: Int32Array): number => sizes.reduce((most, size) => Math.max(most, size), 0);
+  const mean = (sizes: Int32Array): number => sizes.reduce((sum, size) => sum + size, 0) / sizes.length;
+  if (elements.size.length === 0) return;
+  job.trace.plot("interface sizes, before and after sparsification", {
+    level: index,
+    "largest before": largest(elements.size),
+    "largest after": largest(trailing.size),
+    "mean before": mean(elements.size),
+    "mean after": mean(trailing.size),
+  });
+}
+
+/** The next level: read where it is stored, and else computed. */
+function nextLevel(context: Context, method: Method, levels: Level[], stored?: StoredLevels): Level {
+  const index = levels.length;
+  if (stored && index < stored.count) {
+    const level = (levels[index] = restoreLevel(context, levels.at(-1), stored.level(index)));
+    const isResumed = index === stored.count - 1 && stored.count < context.layout.hierarchy.levels.length;
+    if (isResumed) restoreRemainder(context, level, stored.remainder());
+    return level;
+  }
+  const level = (levels[index] = new Level(context, levels.at(-1)));
+  factorLevel(context, method, level);
+  if (hasBrokenDown(level)) return level;
+  stored?.append?.(
+    (writer) => saveLevel(context, level, writer),
+    (writer) => saveRemainder(context, level, writer),
+  );
+  return level;
+}
+
+function hasBrokenDown(level: Level): boolean {
+  return level.tally.total(Count.breakdowns) > 0;
+}
+
 /** Undefined where Cholesky breaks down, and so the matrix is not definite. */
-export function factorLevels(
-  context: Context,
-  method: Method,
-  { onLevel }: LevelWatch,
-): HierarchicalFactor | undefined {
+export function factorLevels(context: Context, method: Method, watch: LevelWatch): HierarchicalFactor | undefined {
   const { job, layout } = context;
   const levels: Level[] = [];
   const abandon = (): undefined => {
-    const tables = [
-      levels.at(-1)!.trailing.at,
-      ...levels.flatMap((level) => [level.stepsAt, level.basisAt, level.vectorsAt]),
-    ];
+    const tables = levels.flatMap((level) => [level.trailing.at, level.stepsAt, level.basisAt, level.vectorsAt]);
     job.once(() => tables.forEach((table) => freeSlots(job, table)));
   };
-  while (levels.length < layout.hierarchy.levels.length) {
-    const started = performance.now();
-    const level = new Level(context, levels.at(-1));
-    levels.push(level);
-    factorLevel(context, method, level);
-    if (level.tally.total(Count.breakdowns) > 0) return abandon();
-    try {
-      onLevel(describe(context, level, (performance.now() - started) / 1000));
-    } catch (error) {
-      if (error instanceof Cancelled) abandon();
-      throw error;
+  try {
+    while (levels.length < layout.hierarchy.levels.length) {
+      const started = performance.now();
+      job.trace.level(levels.length);
+      const level = nextLevel(context, method, levels, watch.stored);
+      if (hasBrokenDown(level)) return abandon();
+      if (job.trace.enabled) plotInterfaces(context, level);
+      watch.onLevel(describe(context, level, (performance.now() - started) / 1000));
     }
+  } catch (error) {
+    if (error instanceof Cancelled || error instanceof InputError) abandon();
+    throw error;
+  } finally {
+    job.trace.level(undefined);
   }
   return new HierarchicalFactor(context, levels);
 }

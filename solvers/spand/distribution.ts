@@ -8,8 +8,8 @@ import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
 import type { Scaling } from "../levels/context.js";
 import { fromRoot, onRoot } from "../monitor.js";
-import type { Given, SystemSetup } from "../system.js";
-import { balanceDefinite, balanceGeneral, sameOrder, type Balancing } from "./balance.js";
+import type { Determinant, Given, SystemSetup } from "../system.js";
+import { balanceDefinite, balanceGeneral, balancingDeterminant, sameOrder } from "./balance.js";
 import { CellExtractor, type CellMatrices } from "./cell-matrices.js";
 
 export interface Distribution {
@@ -18,7 +18,8 @@ export interface Distribution {
   readonly scaling: Scaling;
   readonly outdated: boolean;
   /** On rank 0. */
-  readonly balancing?: Balancing;
+  readonly rowOrder?: Int32Array;
+  readonly scalingDeterminant: () => Required<Determinant> | undefined;
   readonly whole?: { cells: Cells; edges: BoundaryEdges };
 }
 
@@ -48,10 +49,10 @@ export function distribute(
     onRoot(job, () =>
       rung.factorization === "cholesky"
         ? balanceDefinite(given!.matrix)
-        : balanceGeneral(given!.matrix, symmetric, keepOrder ? previous?.balancing : undefined),
+        : balanceGeneral(given!.matrix, symmetric, keepOrder && previous ? { rowOrder: previous.rowOrder } : undefined),
     ) ?? {};
   const { rowsStay, outdated, oneScale } = fromRoot(job, () => ({
-    rowsStay: sameOrder(balancing!.rowOrder, previous?.balancing!.rowOrder),
+    rowsStay: sameOrder(balancing!.rowOrder, previous?.rowOrder),
     outdated: balancing!.outdated,
     oneScale: balancing!.rowScale === balancing!.columnScale,
   }));
@@ -61,5 +62,6 @@ export function distribute(
   const matrices = layout.scatterCells(job, extractor?.extract.bind(extractor));
   const column = layout.scatterValues(job, balancing?.columnScale);
   const scaling = { column, row: oneScale ? column : layout.scatterValues(job, balancing?.rowScale) };
-  return { layout, matrices, scaling, outdated, balancing, whole };
+  const scalingDeterminant = (): Required<Determinant> | undefined => balancing && balancingDeterminant(balancing);
+  return { layout, matrices, scaling, outdated, rowOrder: balancing?.rowOrder, scalingDeterminant, whole };
 }

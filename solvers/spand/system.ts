@@ -11,12 +11,13 @@ import type { KrylovMethod } from "../krylov/space.js";
 import { contextFor, type Factorization, type FactorOptions } from "../levels/context.js";
 import { factorLevels } from "../levels/factorize.js";
 import type { Method } from "../levels/method.js";
+import type { Writer } from "../store/types.js";
 import type { Determinant, Factor, Given, LevelWatch, Operator, System, SystemSetup } from "../system.js";
-import { balancingDeterminant } from "./balance.js";
 import { multiplyCell } from "./cell-matrices.js";
 import { distribute, type Distribution } from "./distribution.js";
 import { frontEliminator } from "./eliminate.js";
 import { TwoSidedSteps } from "./interfaces.js";
+import { restoreDistribution, saveDistribution } from "./stored.js";
 import { cellEliminator } from "./subtree.js";
 
 export class SpandSystem implements System {
@@ -29,7 +30,11 @@ export class SpandSystem implements System {
     this.factorization = setup.rung.factorization;
     this.krylov = this.factorization === "cholesky" ? cg : gmres;
     const previous = setup.previous instanceof SpandSystem ? setup.previous.distribution : undefined;
-    this.distribution = distribute(job, given, setup, previous);
+    this.distribution = setup.saved ? restoreDistribution(job, setup.saved) : distribute(job, given, setup, previous);
+  }
+
+  get mostLevels(): number {
+    return this.distribution.layout.hierarchy.levels.length;
   }
 
   get outdated(): boolean {
@@ -37,7 +42,7 @@ export class SpandSystem implements System {
   }
 
   get rowOrder(): Int32Array | undefined {
-    return this.distribution.balancing?.rowOrder;
+    return this.distribution.rowOrder;
   }
 
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
@@ -64,9 +69,12 @@ export class SpandSystem implements System {
   }
 
   determinant({ determinant }: Factor): Determinant | undefined {
-    const { balancing } = this.distribution;
-    const change = balancing && balancingDeterminant(balancing);
+    const change = this.distribution.scalingDeterminant();
     return change && { sign: determinant.sign * change.sign, log: determinant.log - change.log };
+  }
+
+  save(job: Job, writer: Writer): void {
+    saveDistribution(job, this.distribution, writer);
   }
 }
 

@@ -8,6 +8,7 @@
  *
  * A record is a list of typed arrays: their count, the kind and length of each, as doubles, and then their bytes.
  */
+import { open, stat } from "node:fs/promises";
 import { createRequire } from "node:module";
 import type { Packr } from "msgpackr";
 import type { Part } from "./types.js";
@@ -23,6 +24,15 @@ export type Directory = Record<string, Float64Array>;
 const KINDS = [Float64Array, Int32Array, Uint32Array, Uint8Array] as const;
 /** Node reads, writes and hashes less than 2 GiB at a time. */
 const SLICE_WORDS = 2 ** 24;
+
+/** A pipe is never looked into, since that would use up its start. */
+export async function isStoredFile(path: string): Promise<boolean> {
+  const status = await stat(path).catch(() => undefined);
+  const file = status?.isFile() ? await open(path).catch(() => undefined) : undefined;
+  if (!file) return false;
+  const { buffer } = await file.read(Buffer.alloc(MAGIC.length)).finally(() => file.close());
+  return buffer.toString("latin1") === MAGIC;
+}
 
 export function* byteSlices(words: Float64Array): Generator<Uint8Array> {
   for (let at = 0; at < words.length; at += SLICE_WORDS) {

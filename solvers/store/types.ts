@@ -34,3 +34,11 @@ export interface StoredLevels {
   /** Stores the next level. Absent for a saved factor. */
   readonly append?: (writeLevel: (writer: Writer) => void, writeRemainder: (writer: Writer) => void) => void;
 }
+
+/** What is stored of one factorization, with the system that it was the first to use. */
+export interface StepStore {
+  readonly system?: Reader;
+  readonly saveSystem?: (write: (writer: Writer) => void) => void;
+  readonly levels: () => StoredLevels;
+  readonly close?: () => void;
+}

@@ -1,0 +1,71 @@
+/** What `spandrel solve` is asked, and the files that rank 0 reads for it. */
+import { InputError } from "../matrix/errors.js";
+import { randomNormal } from "../matrix/random.js";
+import { readCoordinates, readDense, readSystem } from "../matrix/read.js";
+import type { DenseMatrix } from "../matrix/types.js";
+import { checkCoordinates, checkGuess, checkMatrix, checkNearNull, checkRightHandSide } from "../solvers/inputs.js";
+import type { Shape } from "../solvers/inputs.js";
+import { methodOptionsOf, type IterationOptions, type SessionOptions } from "../solvers/options.js";
+import type { Vectors } from "../solvers/solver.js";
+import type { Given } from "../solvers/system.js";
+import { flagOf } from "./flag.js";
+
+const RANDOM_RHS_SEED = 1;
+
+export interface SolveRequest extends SessionOptions, IterationOptions {
+  /** A matrix, or a saved factor. */
+  readonly matrix: string;
+  readonly rhs?: string;
+  readonly guess?: string;
+  readonly coords?: string;
+  readonly nearNull?: string;
+  readonly out?: string;
+  readonly saveFactor?: string;
+}
+
+/** What the command adds to a report. */
+export interface InputFacts {
+  readonly nonzeros: number;
+  readonly rightHandSides: number;
+  /** "given" by `--rhs`, the matrix "file"'s own, or "random". */
+  readonly rhs: "given" | "file" | "random";
+}
+
+export async function readGiven(request: SolveRequest): Promise<{ given: Given; rhs?: DenseMatrix }> {
+  const system = await readSystem(request.matrix);
+  const { matrix, rhs } = system;
+  const shape = checkMatrix(request.matrix, matrix, request);
+  const coordinates =
+    request.coords === undefined ? system.coordinates : await readCoordinates(request.coords, shape.columns);
+  if (coordinates) checkCoordinates(request.coords ?? request.matrix, coordinates, shape);
+  const nearNull = await readIfNamed(request.nearNull, shape.columns);
+  if (nearNull) checkNearNull(request.nearNull!, nearNull, shape);
+  return { given: { matrix, coordinates, nearNull }, rhs };
+}
+
+/** `own` is the right-hand side that came with the matrix. */
+export async function readVectors(
+  request: SolveRequest,
+  shape: Shape,
+  own?: DenseMatrix,
+): Promise<Vectors & Omit<InputFacts, "nonzeros">> {
+  const given = await readIfNamed(request.rhs, shape.rows);
+  const b = given ?? own ?? { rows: shape.rows, columns: 1, values: randomNormal(shape.rows, RANDOM_RHS_SEED) };
+  checkRightHandSide(request.rhs ?? request.matrix, b, shape);
+  const guess = await readIfNamed(request.guess, shape.columns);
+  if (guess) checkGuess(request.guess!, guess, b, shape);
+  return { b, guess, rightHandSides: b.columns, rhs: given ? "given" : own ? "file" : "random" };
+}
+
+/** An option that would do nothing is refused rather than ignored. */
+export function checkFitsSavedFactor(request: SolveRequest): void {
+  const { coords, nearNull, checkpoint } = request;
+  const choices = Object.entries({ ...methodOptionsOf(request), coords, nearNull, checkpoint });
+  const [name] = choices.find(([, value]) => value !== undefined && value !== "auto") ?? [];
+  if (name === undefined) return;
+  throw new InputError(`${request.matrix} is a saved factor, which ${flagOf(name)} cannot change. Leave it out`);
+}
+
+async function readIfNamed(path: string | undefined, rows: number): Promise<DenseMatrix | undefined> {
+  return path === undefined ? undefined : readDense(path, rows);
+}

@@ -1,0 +1,12 @@
+import type { Monitor } from "./monitor.js";
+import { Session } from "./session.js";
+import type { Solver } from "./solver.js";
+import { readFactor } from "./store/saved-factor.js";
+
+/** Takes up a saved factor, on any number of ranks. All the time that it takes counts as reading. */
+export async function loadSolver(monitor: Monitor, path: string): Promise<Solver> {
+  const [before, started] = [{ ...monitor.seconds }, performance.now()];
+  const solver = await readFactor(monitor.job, path, (_, reader) => Session.load(monitor, reader));
+  Object.assign(monitor.seconds, before, { read: before.read + (performance.now() - started) / 1000 });
+  return solver;
+}

@@ -1,0 +1,82 @@
+/** A tall matrix that is scaled, partitioned and spread over the ranks. */
+import { buildCells } from "../../partition/cells.js";
+import { dissect } from "../../partition/dissect.js";
+import { assignRows, columnGraph, findDenseRows, rowsOfColumns } from "../../partition/rows.js";
+import type { Job } from "../../runtime/index.js";
+import { Layout } from "../distributed/layout.js";
+import { Spread } from "../distributed/spread.js";
+import { fromRoot, onRoot } from "../monitor.js";
+import type { Given, SystemSetup } from "../system.js";
+import { RowExtractor, rowPlaces, type CellRows, type RowPartition } from "./cell-rows.js";
+import { columnScaleOf, tallForm, type TallForm } from "./tall-form.js";
+
+export interface RowDistribution {
+  /** Whether the given matrix is tall, and so is factored rather than its transpose. */
+  readonly isTall: boolean;
+  readonly layout: Layout;
+  readonly rows: Spread;
+  readonly matrix: CellRows;
+  /** By place. */
+  readonly columnScale: Float64Array;
+  /** On rank 0. */
+  readonly solutionScale?: Float64Array;
+  readonly whole?: RowPartition;
+  /** On rank 0: the logarithm of what the scales multiply the determinant by. */
+  readonly logOfScales: () => number | undefined;
+}
+
+interface Prepared extends TallForm {
+  readonly denseRows: readonly number[];
+  readonly columnScale: Float64Array;
+}
+
+function prepare(given: Given, { withDenseRows, withoutMatching }: SystemSetup["rung"]): Prepared {
+  const form = tallForm(given, withoutMatching);
+  const denseRows = withDenseRows ? [] : findDenseRows(form.matrix);
+  return { ...form, denseRows, columnScale: columnScaleOf(form, denseRows) };
+}
+
+function partition(job: Job, prepared: Prepared | undefined, depth: number): Pick<RowDistribution, "layout" | "whole"> {
+  if (!prepared) return { layout: new Layout(job, undefined) };
+  const { matrix, coordinates, parts, denseRows, columnScale } = prepared;
+  const rowsOf = job.once(() => rowsOfColumns(matrix, denseRows));
+  const graph = job.once(() => columnGraph(matrix, rowsOf));
+  const dissection = dissect(job, graph, { depth, coordinates, parts });
+  const whole = job.once(() => {
+    const { rowsOfCell, sharing } = assignRows(matrix, columnScale, rowsOf, dissection);
+    return { cells: buildCells(dissection, sharing).cells, rowsOfCell, denseRows };
+  });
+  return { layout: new Layout(job, whole.cells), whole };
+}
+
+function sumOfLogs(values: Float64Array): number {
+  return values.reduce((sum, value) => sum + Math.log(value), 0);
+}
+
+/** Every cell has a term of each dense row. */
+export function spreadOfRows(job: Job, { mapping }: Layout, places: Spread["places"], denseCount: number): Spread {
+  const everyCell = Array.from(places.interiorSize.keys());
+  return new Spread(job, mapping, places, [{ cells: everyCell, length: denseCount }]);
+}
+
+/** `previous` had the same pattern, and its partition is used again. */
+export function distributeRows(
+  job: Job,
+  given: Given | undefined,
+  { rung, depth }: SystemSetup,
+  previous?: RowDistribution,
+): RowDistribution {
+  const isTall = fromRoot(job, () => given!.matrix.rows > given!.matrix.columns);
+  const prepared = onRoot(job, () => prepare(given!, rung));
+  const { layout, whole } = previous ?? partition(job, prepared, depth);
+  const extractor = whole && new RowExtractor(job, prepared!.matrix, prepared!.rowScale, whole);
+  const matrix = layout.scatterCells(job, extractor?.extract.bind(extractor));
+  const places = { ...fromRoot(job, () => rowPlaces(whole!)), entryAt: extractor?.rowAt };
+  const rows = spreadOfRows(job, layout, places, matrix.denseCount);
+  const { columnScale: scale, solutionScale } = prepared ?? {};
+  const columnScale = layout.scatterValues(job, scale);
+  // Where the matrix is not square, its rows all have the same scale.
+  const logOfScales = (): number | undefined =>
+    scale && sumOfLogs(scale) + sumOfLogs(solutionScale!.subarray(0, scale.length));
+  return { isTall, layout, rows, matrix, columnScale, solutionScale, whole, logOfScales };
+}

@@ -1,0 +1,82 @@
+/** Stores a distribution of rows cell by cell. */
+import { sharedFloat64 } from "../../matrix/shared.js";
+import type { Job } from "../../runtime/index.js";
+import type { Places, Spread } from "../distributed/spread.js";
+import { cellsOf, inCell, restoreEntries, restoreLayout, saveEntries, saveLayout } from "../distributed/stored.js";
+import { getJoined, lengthsOf, startsOf } from "../store/pieces.js";
+import type { Reader, Writer } from "../store/types.js";
+import { spreadOfRows, type RowDistribution } from "./distribution.js";
+
+interface Outline {
+  readonly isTall: boolean;
+  readonly denseCount: number;
+  readonly rowPlaces: Places;
+}
+
+type CellParts = [
+  rowsAtPlace: Int32Array,
+  entriesAtPlace: Int32Array,
+  rowLengths: Int32Array,
+  later: Int32Array,
+  startsFront: Uint8Array,
+  values: Float64Array,
+  columnScale: Float64Array,
+];
+
+export function saveRows(job: Job, distribution: RowDistribution, writer: Writer): void {
+  const { isTall, layout, rows, matrix, columnScale, solutionScale, logOfScales } = distribution;
+  const { unknowns } = layout;
+  const { denseCount, firstRow, entryStart } = matrix;
+  const { cellStart, interiorSize } = rows.places;
+  writer.put("outline", { isTall, denseCount, rowPlaces: { cellStart, interiorSize } } satisfies Outline);
+  writer.put("scales", { solutionScale, logOfScales: logOfScales() });
+  saveLayout(job, layout, writer);
+  saveEntries(job, rows, writer.section("rows"));
+  writer.putPieces("cells", cellsOf(unknowns), (cell): CellParts => {
+    const [first, end] = [unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1)];
+    return [
+      lengthsOf(firstRow, first, end),
+      lengthsOf(entryStart, first, end),
+      lengthsOf(matrix.rowStart, firstRow[first], firstRow[end]),
+      matrix.later.subarray(entryStart[first], entryStart[end]),
+      inCell(unknowns, cell, matrix.startsFront),
+      matrix.values.subarray(entryStart[first], entryStart[end]),
+      inCell(unknowns, cell, columnScale),
+    ];
+  });
+  writer.putPieces("dense rows", cellsOf(unknowns), (cell) =>
+    Array.from({ length: denseCount }, (_, d) => inCell(unknowns, cell, matrix.dense.subarray(d * unknowns.length))),
+  );
+}
+
+function restoreDenseRows(job: Job, unknowns: Spread, count: number, reader: Reader): Float64Array {
+  const dense = job.once(() => sharedFloat64(count * unknowns.length));
+  reader.getPieces<Float64Array[]>("dense rows", cellsOf(unknowns), (cell, rows) =>
+    rows.forEach((row, d) => dense.set(row, d * unknowns.length + unknowns.firstPlace(cell))),
+  );
+  return dense;
+}
+
+export function restoreRows(job: Job, reader: Reader): RowDistribution {
+  const { isTall, denseCount, rowPlaces } = reader.get<Outline>("outline");
+  const scales = reader.getOnRoot<{ solutionScale: Float64Array; logOfScales: number }>("scales");
+  const layout = restoreLayout(job, reader);
+  const entryAt = restoreEntries(job, rowPlaces, reader.section("rows"));
+  const [rowsAtPlace, entriesAtPlace, rowLengths, later, startsFront, values, columnScale] = getJoined<CellParts>(
+    job,
+    reader,
+    { name: "cells", wanted: cellsOf(layout.unknowns) },
+    [Int32Array, Int32Array, Int32Array, Int32Array, Uint8Array, Float64Array, Float64Array],
+  );
+  const [firstRow, entryStart, rowStart] = [rowsAtPlace, entriesAtPlace, rowLengths].map((of) => startsOf(job, of));
+  const dense = restoreDenseRows(job, layout.unknowns, denseCount, reader);
+  return {
+    isTall,
+    layout,
+    rows: spreadOfRows(job, layout, { ...rowPlaces, entryAt }, denseCount),
+    matrix: { firstRow, entryStart, rowStart, later, startsFront, values, dense, denseCount },
+    columnScale,
+    solutionScale: scales?.solutionScale,
+    logOfScales: () => scales?.logOfScales,
+  };
+}

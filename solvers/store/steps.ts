@@ -1,0 +1,40 @@
+/** A block of steps for the `sweep` kernel as two parts, with its heap positions counted from the block's start. */
+import { packedLength, STEP_FIELDS, StepField, StepKind } from "../../kernels/index.js";
+import type { Heap } from "../../runtime/index.js";
+
+export type StepParts = [table: Uint32Array, values: Float64Array];
+
+const POSITIONS = [StepField.lower, StepField.upper, StepField.pivots];
+
+function shift(table: Uint32Array, count: number, by: number): void {
+  for (let step = 0; step < STEP_FIELDS * count; step += STEP_FIELDS) {
+    for (const field of POSITIONS) if (table[step + field] !== 0) table[step + field] += by;
+  }
+}
+
+/** The values of all `count` steps must follow their table, in the block at `at`. */
+export function partsOfSteps({ words }: Heap, at: number, count: number): StepParts {
+  const steps = new Uint32Array(words.buffer, 8 * at, STEP_FIELDS * count);
+  let [integers, end] = [steps.length, at];
+  for (let step = 0; step < steps.length; step += STEP_FIELDS) {
+    const field = (name: keyof typeof StepField): number => steps[step + StepField[name]];
+    const [size, border] = [field("size"), field("border")];
+    const operand = field("kind") === StepKind.elimination ? packedLength(size, border) : size * size;
+    if (field("rows") !== 0) integers = Math.max(integers, field("rows") + border);
+    end = Math.max(end, field("lower") + operand, field("upper") + operand, field("pivots") && field("pivots") + size);
+  }
+  const table = new Uint32Array(words.buffer, 8 * at, integers).slice();
+  shift(table, count, -at);
+  return [table, words.subarray(at + Math.ceil(integers / 2), end)];
+}
+
+/** Returns the position of a fresh block. */
+export function stepsOfParts(heap: Heap, [table, values]: StepParts, count: number): number {
+  const tableWords = Math.ceil(table.length / 2);
+  const at = heap.allocate(tableWords + values.length);
+  const copy = new Uint32Array(heap.words.buffer, 8 * at, table.length);
+  copy.set(table);
+  shift(copy, count, at);
+  heap.words.set(values, at + tableWords);
+  return at;
+}
