@@ -111,9 +111,9 @@ export interface Job {
   broadcast<T>(value: T | undefined, root?: number): T;
   /** Every rank's value, on `root`; undefined elsewhere. */
   gather<T>(value: T, root?: number): T[] | undefined;
-  /** Combines the ranks' arrays entry by entry, in rank order. */
+  /** Combines the ranks' arrays entry by entry, in an order that only their number decides. */
   allReduce(values: Float64Array, reduction: Reduction): Float64Array;
-  /** Sends `values[r]` to rank r, and returns what each rank sent here. */
+  /** Sends `values[r]` to rank r, and returns what each rank sent here. Among many ranks, undefined is free. */
   allToAll<T>(values: readonly T[] | undefined): T[];
   /** Updates entries of `values`, which the rank's threads share, from its neighbours. It waits for them alone. */
   exchangeHalo(values: Float64Array, plan: HaloPlan): void;

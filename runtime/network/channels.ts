@@ -3,8 +3,9 @@
  *
  * Mismatched calls are errors, not hangs. Every part names its call, and the call's place in the sequence that all
  * ranks share, and the receiver compares both with its own. That leaves ranks that wait for each other with nothing
- * sent. So a rank that has waited for long sends a probe to all. Since every call sends before it receives, a probe
- * from our own place or a later one shows that the part we wait for will never come.
+ * sent. So a rank that has waited for long sends a probe to the rank it waits for, which answers with one of its own
+ * when it waits too. Channels keep their order, so a probe from a later place, or from another call at our own, shows
+ * that the part we wait for will never come.
  */
 import { Call, describeCall, nameOfCall } from "../calls.js";
 import { Fault } from "../fault.js";
@@ -15,14 +16,14 @@ import type { Recorder } from "../recording/recorder.js";
 import { Parcel, readParcel } from "./codec.js";
 import { BODY, cellsFor, createEnvelope, KIND, Kind, SEQUENCE, SIZE, STAMP, SUBJECT } from "./envelope.js";
 import type { Mail } from "./mail.js";
+import { Tree } from "./tree.js";
 
 /** A larger array follows its parcel in chunks of this size, so that it is never whole in the arena. */
 const CHUNK_BYTES = 2 ** 18;
 const PROBE_AFTER_MILLISECONDS = 1000;
 
 export class Channels {
-  /** The other ranks, starting after this one, so that they do not all turn to the same rank first. */
-  readonly peers: number[];
+  readonly tree: Tree;
   private call = Call.start;
   /** Odd during a call of all ranks. The halo exchanges between two such calls share the even number between them. */
   private sequence = 0;
@@ -33,8 +34,7 @@ export class Channels {
     private readonly mail: Mail,
     private readonly recorder: Recorder | undefined,
   ) {
-    const { rank, ranks } = settings;
-    this.peers = Array.from({ length: ranks - 1 }, (_, i) => (rank + 1 + i) % ranks);
+    this.tree = new Tree(settings);
   }
 
   begin(call: Call): void {
@@ -87,6 +87,20 @@ export class Channels {
     return numbers;
   }
 
+  /** While this rank waits for `awaited`: tells those who have asked from an earlier place that it has gone on. */
+  answerProbes(awaited: number): void {
+    for (const peer of this.tree.peers) {
+      const queue = this.mail.parts[peer];
+      while (peer !== awaited && !queue.isEmpty) {
+        const envelope = queue.peek();
+        this.check(peer, envelope);
+        if (!this.isProbe(envelope)) break;
+        if (this.placesAhead(envelope) < 0) this.probe(peer);
+        this.arena.free(queue.take());
+      }
+    }
+  }
+
   private numbersIn(envelope: number): Float64Array {
     return this.arena.words.subarray((envelope + BODY) >> 1, (envelope + this.arena.cells[envelope + SIZE]) >> 1);
   }
@@ -117,18 +131,17 @@ export class Channels {
   /** It does not spin: the main thread and ZeroMQ's need the core to deliver what it waits for. */
   private next(rank: number): number {
     const { filled } = this.mail.parts[rank];
-    for (let patience = PROBE_AFTER_MILLISECONDS; ;) {
+    for (;;) {
       const seen = filled.count;
       const envelope = this.poll(rank);
       if (envelope !== 0) return envelope;
       this.recorder?.end();
       this.mail.beginStarving();
-      const arrived = filled.wait(seen, 0, patience);
+      const arrived = filled.wait(seen, 0, PROBE_AFTER_MILLISECONDS);
       this.mail.endStarving();
       if (arrived) continue;
-      for (const peer of this.peers)
-        this.dispatch(peer, createEnvelope(this.arena, Kind.probe, this.call, this.sequence, 0));
-      patience = Infinity;
+      this.probe(rank);
+      this.answerProbes(rank);
     }
   }
 
@@ -138,18 +151,36 @@ export class Channels {
     const queue = this.mail.parts[rank];
     while (!queue.isEmpty) {
       const envelope = queue.take();
-      const kind: Kind = cells[envelope + KIND];
-      const call: Call = cells[envelope + SUBJECT];
-      const ahead = (cells[envelope + SEQUENCE] - this.sequence) | 0;
-      if (kind === Kind.part && ahead === 0 && call === this.call) {
+      const ahead = this.placesAhead(envelope);
+      if (ahead > 0) throw this.mismatch(rank, cells[envelope + SUBJECT], ahead);
+      this.check(rank, envelope);
+      if (!this.isProbe(envelope)) {
         this.recorder?.receive(cells[envelope + STAMP]);
         return envelope;
       }
-      const isStaleProbe = kind === Kind.probe && (ahead < 0 || (ahead === 0 && call === Call.exchangeHalo));
-      if (!isStaleProbe) throw this.mismatch(rank, call, ahead);
       this.arena.free(envelope);
     }
     return 0;
+  }
+
+  private probe(rank: number): void {
+    this.dispatch(rank, createEnvelope(this.arena, Kind.probe, this.call, this.sequence, 0));
+  }
+
+  private isProbe(envelope: number): boolean {
+    const kind: Kind = this.arena.cells[envelope + KIND];
+    return kind === Kind.probe;
+  }
+
+  private placesAhead(envelope: number): number {
+    return (this.arena.cells[envelope + SEQUENCE] - this.sequence) | 0;
+  }
+
+  /** Throws for an envelope of another call at our own place, or for a part that an earlier call left unread. */
+  private check(rank: number, envelope: number): void {
+    const call: Call = this.arena.cells[envelope + SUBJECT];
+    const ahead = this.placesAhead(envelope);
+    if (ahead === 0 ? call !== this.call : ahead < 0 && !this.isProbe(envelope)) throw this.mismatch(rank, call, ahead);
   }
 
   private mismatch(rank: number, call: Call, ahead: number): Fault {

@@ -13,6 +13,9 @@ const COMBINE: Record<Reduction, (a: number, b: number) => number> = {
   max: Math.max,
 };
 
+const NOTHING = new Float64Array(0);
+const FLAGS_PER_WORD = 32;
+
 export class Collectives {
   constructor(private readonly context: Context) {}
 
@@ -22,19 +25,24 @@ export class Collectives {
 
   /** For thread 0, during a meeting: returns when every rank has made this call. */
   meetRanks(call: Call): void {
-    const { channels } = this.context;
+    const { channels, settings } = this.context;
     channels.begin(call);
-    for (const peer of channels.peers) channels.sendNumbers(peer, 0, () => {});
-    for (const peer of channels.peers) channels.receiveNumbers(peer, () => {});
+    if (settings.ranks > 1) this.reduce(NOTHING, NOTHING, COMBINE.sum);
   }
 
   broadcast<T>(value: T | undefined, root: number): T {
     const { channels, settings } = this.context;
     checkIndex("the root of broadcast", root, settings.ranks);
     return this.perform(callWith(Call.broadcast, root), value, () => {
-      if (settings.rank !== root) return channels.receive(root) as T;
-      channels.send(channels.peers, value);
-      return withSharedArrays(value as T);
+      const { tree } = channels;
+      if (settings.rank === root) {
+        channels.send(tree.neighbours, value);
+        return withSharedArrays(value as T);
+      }
+      const source = tree.towards(root);
+      const received = channels.receive(source) as T;
+      channels.send(tree.isFlat ? [] : tree.neighbours.filter((rank) => rank !== source), received);
+      return received;
     });
   }
 
@@ -54,35 +62,24 @@ export class Collectives {
       if (values !== undefined && values.length !== settings.ranks) {
         throw new Fault(`allToAll needs a value for each of the ${settings.ranks} ranks, but has ${values.length}`);
       }
-      for (const peer of channels.peers) channels.send([peer], values?.[peer]);
-      return this.receiveFromAll(values?.[settings.rank] as T);
+      const { isFlat, peers } = channels.tree;
+      const targets = isFlat ? peers : peers.filter((peer) => values?.[peer] !== undefined);
+      const sends = isFlat ? undefined : this.findSenders(targets);
+      for (const peer of targets) channels.send([peer], values?.[peer]);
+      return this.receiveFromAll(values?.[settings.rank] as T, sends);
     });
   }
 
-  /** Every rank combines all the arrays itself, in the same order, so all get the same bits after a single hop. */
   allReduce(values: Float64Array, reduction: Reduction): Float64Array {
-    const { channels, settings } = this.context;
+    const { settings } = this.context;
     const index = REDUCTIONS.indexOf(reduction);
     if (index < 0) throw new Fault(`allReduce has no reduction "${reduction}"; it has ${REDUCTIONS.join(", ")}`);
     return this.perform(callWith(Call.allReduce, index), values, () => {
       if (!(values instanceof Float64Array)) throw new Fault("allReduce needs a Float64Array");
       const isShort = values.length <= SHORT_VECTOR;
       if (settings.ranks === 1 && !isShort) return withSharedArrays(values);
-      for (const peer of channels.peers)
-        channels.sendNumbers(peer, values.length, (words, at) => words.set(values, at));
-
       const result = isShort ? values.slice() : (sharedCopy(values) as Float64Array);
-      const combine = COMBINE[reduction];
-      for (let rank = 0; rank < settings.ranks; rank++) {
-        const include = (part: Float64Array): void => {
-          if (part.length !== result.length) {
-            throw new Fault(`allReduce has ${result.length} entries here, but ${part.length} on rank ${rank}`);
-          }
-          for (let i = 0; i < part.length; i++) result[i] = rank === 0 ? part[i] : combine(result[i], part[i]);
-        };
-        if (rank === settings.rank) include(values);
-        else channels.receiveNumbers(rank, include);
-      }
+      this.reduce(values, result, COMBINE[reduction]);
       return result;
     });
   }
@@ -100,10 +97,56 @@ export class Collectives {
     });
   }
 
-  private receiveFromAll<T>(own: T): T[] {
+  /**
+   * `result` starts as a copy of `values`. All ranks get the same bits: a few each combine all arrays in rank order,
+   * and in a tree, each adds its children's to its own, and rank 0 hands down the total.
+   */
+  private reduce(values: Float64Array, result: Float64Array, combine: (a: number, b: number) => number): void {
+    const { channels, settings } = this.context;
+    const { isFlat, peers, parent, children } = channels.tree;
+    const send = (rank: number, numbers: Float64Array): void =>
+      channels.sendNumbers(rank, numbers.length, (words, at) => words.set(numbers, at));
+    const include = (rank: number, replaces: boolean): void => {
+      const read = (part: Float64Array): void => {
+        if (part.length !== result.length) {
+          throw new Fault(`allReduce has ${result.length} entries here, but ${part.length} on rank ${rank}`);
+        }
+        if (replaces) result.set(part);
+        else for (let i = 0; i < part.length; i++) result[i] = combine(result[i], part[i]);
+      };
+      if (rank === settings.rank) read(values);
+      else channels.receiveNumbers(rank, read);
+    };
+
+    if (isFlat) {
+      for (const peer of peers) send(peer, values);
+      for (let rank = 0; rank < settings.ranks; rank++) include(rank, rank === 0);
+      return;
+    }
+    for (const child of children) include(child, false);
+    if (parent !== undefined) {
+      send(parent, result);
+      include(parent, true);
+    }
+    for (const child of children) send(child, result);
+  }
+
+  /** Tells `targets` that this rank has something for them, and returns the test of who has something for it. */
+  private findSenders(targets: readonly number[]): (sender: number) => boolean {
+    const { rank, ranks } = this.context.settings;
+    const flags = new Float64Array(Math.ceil(ranks ** 2 / FLAGS_PER_WORD));
+    const wordOf = (from: number, to: number): number => Math.floor((from * ranks + to) / FLAGS_PER_WORD);
+    const bitOf = (from: number, to: number): number => 2 ** ((from * ranks + to) % FLAGS_PER_WORD);
+    for (const target of targets) flags[wordOf(rank, target)] += bitOf(rank, target);
+    const all = flags.slice();
+    this.reduce(flags, all, COMBINE.sum);
+    return (sender) => (all[wordOf(sender, rank)] & bitOf(sender, rank)) !== 0;
+  }
+
+  private receiveFromAll<T>(own: T, sends: (rank: number) => boolean = () => true): T[] {
     const { channels, settings } = this.context;
     return Array.from({ length: settings.ranks }, (_, rank) =>
-      rank === settings.rank ? withSharedArrays(own) : (channels.receive(rank) as T),
+      rank === settings.rank ? withSharedArrays(own) : ((sends(rank) ? channels.receive(rank) : undefined) as T),
     );
   }
 }

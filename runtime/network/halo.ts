@@ -34,7 +34,7 @@ export function exchangeHalo(channels: Channels, settings: RankSettings, values:
     throw new Fault(`the plan of exchangeHalo has lists for more than the ${ranks} ranks`);
   }
   channels.begin(Call.exchangeHalo);
-  for (const peer of channels.peers) {
+  for (const peer of channels.tree.peers) {
     const indices = plan.send[peer] ?? NONE;
     if (indices.length > 0) channels.sendNumbers(peer, indices.length, (words, at) => pick(values, indices, words, at));
   }
@@ -47,7 +47,7 @@ export function exchangeHalo(channels: Channels, settings: RankSettings, values:
     place(values, ownTargets, numbers, rank);
   }
 
-  for (const peer of channels.peers) {
+  for (const peer of channels.tree.peers) {
     const indices = plan.receive[peer] ?? NONE;
     if (indices.length > 0) channels.receiveNumbers(peer, (numbers) => place(values, indices, numbers, peer));
   }

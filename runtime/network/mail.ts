@@ -55,6 +55,11 @@ export class EnvelopeQueue {
     unlock(cells, at + LOCK);
   }
 
+  /** The oldest envelope, which stays. For a queue that is not empty, and has no other reader. */
+  peek(): number {
+    return Atomics.load(this.cells, this.at + HEAD);
+  }
+
   /** The oldest envelope, or 0. Its first look takes no lock, but it is never staler than an earlier `isEmpty`. */
   take(): number {
     const { cells, at, arena } = this;

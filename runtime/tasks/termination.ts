@@ -2,8 +2,8 @@
  * Decides that a join is over, by counting messages in waves (after Mattern's four-counter method, 1987).
  *
  * A rank is *quiet* when all its threads are idle and it holds no ready task and no message of this join. Only the
- * arrival of a message ends that. In each wave, every rank waits until it is quiet, and then sends to all others how
- * many messages it has sent and handled. It enters the next wave only when it has everyone's counts for this one.
+ * arrival of a message ends that. In each wave, every rank waits until it is quiet, and then reports how many messages
+ * it has sent and handled, to all others or up their tree. It enters the next wave only when it has this one's totals.
  *
  * The join is over when the total sent in a wave equals the total handled in the wave before (0 before the first).
  * For there is an instant t after all reports of the earlier wave and before all reports of the later one, and the
@@ -25,11 +25,15 @@ const COUNTS = [Count.sent, Count.handled, Count.waiting];
 export class Termination {
   /** The sums of the current wave so far, or undefined until this rank has reported. */
   private totals: number[] | undefined;
-  /** Into `channels.peers`: the next rank to hear from. */
+  /** The ranks to hear from in a wave, in order, and how many have been heard. A parent is last, with the totals. */
+  private readonly sources: readonly number[];
   private heard = 0;
   private handledBefore = 0;
 
-  constructor(private readonly context: Context) {}
+  constructor(private readonly context: Context) {
+    const { isFlat, peers, parent, children } = context.channels.tree;
+    this.sources = isFlat ? peers : parent === undefined ? children : [...children, parent];
+  }
 
   /** Over all ranks, once the join is over. */
   total(count: Count): number {
@@ -39,15 +43,23 @@ export class Termination {
   /** Goes as far as it can without waiting, and returns whether the join is over. */
   advance(): boolean {
     const { channels } = this.context;
+    const { parent, children } = channels.tree;
     for (;;) {
       if (this.totals === undefined && !this.report()) return false;
       const totals = this.totals!;
-      for (; this.heard < channels.peers.length; this.heard++) {
-        const counts = channels.pollNumbers(channels.peers[this.heard]);
-        if (counts === undefined) return false;
-        for (const count of COUNTS) totals[count] += counts[count];
+      while (this.heard < this.sources.length) {
+        const source = this.sources[this.heard];
+        const counts = channels.pollNumbers(source);
+        if (counts === undefined) {
+          channels.answerProbes(source);
+          return false;
+        }
+        for (const count of COUNTS) totals[count] = counts[count] + (source === parent ? 0 : totals[count]);
+        this.heard++;
+        this.passUp();
       }
-      if (channels.peers.length === 0 || totals[Count.sent] === this.handledBefore) return true;
+      this.send(children);
+      if (this.sources.length === 0 || totals[Count.sent] === this.handledBefore) return true;
       this.handledBefore = totals[Count.handled];
       this.totals = undefined;
     }
@@ -63,9 +75,21 @@ export class Termination {
     if (idlers.census !== census) return false;
 
     channels.begin(Call.join);
-    for (const peer of channels.peers) channels.sendNumbers(peer, counts.length, (words, at) => words.set(counts, at));
     this.totals = counts;
     this.heard = 0;
+    if (channels.tree.isFlat) this.send(channels.tree.peers);
+    else this.passUp();
     return true;
+  }
+
+  private passUp(): void {
+    const { parent } = this.context.channels.tree;
+    if (parent !== undefined && this.sources[this.heard] === parent) this.send([parent]);
+  }
+
+  private send(ranks: readonly number[]): void {
+    const totals = this.totals!;
+    for (const rank of ranks)
+      this.context.channels.sendNumbers(rank, totals.length, (words, at) => words.set(totals, at));
   }
 }
