@@ -1,21 +1,18 @@
 #!/usr/bin/env node
 /** The `spandrel` command. Each command registers itself here, and imports its heavy parts only when it runs. */
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../matrix/errors.js";
+import { register as registerAgent } from "./commands/agent.js";
 import { register as registerConvert } from "./commands/convert.js";
 import { register as registerInfo } from "./commands/info.js";
+import { register as registerLaunch } from "./commands/launch.js";
 import { register as registerRun } from "./commands/run.js";
 import { register as registerSolve } from "./commands/solve.js";
+import { version } from "./installation.js";
 import { JobError } from "./job-error.js";
 
 const JOB_FAILED = 1;
 const BAD_INPUT = 2;
-
-function version(): string {
-  const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
-  return (JSON.parse(manifest) as { version: string }).version;
-}
 
 /** Says what went wrong, and returns the exit code. */
 function explain(error: unknown): number {
@@ -49,6 +46,8 @@ registerSolve(program);
 registerInfo(program);
 registerConvert(program);
 registerRun(program);
+registerLaunch(program);
+registerAgent(program);
 
 // The process ends by itself, not by process.exit, so that its output is flushed whole.
 try {

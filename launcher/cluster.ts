@@ -1,19 +1,31 @@
-/** The ranks of a job on this host: starts them, runs programs on them one after another, watches and stops them. */
-import type { RankStatistics, Report } from "../runtime/host/protocol.js";
+/** The ranks of a job: starts them, runs programs on them one after another, watches and stops them. */
+import type { RankSettings, RankStatistics, Report, Traffic } from "../runtime/host/protocol.js";
 import { TraceWriter } from "../trace/writer.js";
+import { HEARTBEAT_MILLISECONDS, inSeconds } from "./heartbeat.js";
 import { JobError, LostError } from "./job-error.js";
 import { checkCount, defaultThreads, type LayoutOptions, MAX_RANKS, MAX_THREADS } from "./layout.js";
 import { Output } from "./output.js";
-import { ChildRank, HEARTBEAT_MILLISECONDS, HostedRank, type RankHandle } from "./rank-handles.js";
+import { ChildRank, HostedRank, type RankHandle } from "./rank-handles.js";
 import { createSocketFolder, removeSocketFolder } from "./socket-folder.js";
+import { STALLED_BEATS, Stalls } from "./stalls.js";
 
 export { JobError, type RankStatistics };
+
+/** A place for one rank on some host. */
+export interface Seat {
+  readonly host: string;
+  readonly address?: string;
+  readonly threads: number;
+  start(settings: RankSettings, listener: (report: Report) => void): RankHandle;
+}
 
 export interface ClusterOptions extends LayoutOptions {
   /** Whether rank 0 lives in this process, and so shares memory with the caller. The others are child processes. */
   hostFirstRank: boolean;
   /** Open files of this process that rank 0 gets too. */
   descriptors?: readonly number[];
+  /** One for each rank. Without them, the ranks are on this host. */
+  seats?: readonly Seat[];
 }
 
 export interface RunOptions {
@@ -53,7 +65,10 @@ function closeAll(): void {
 
 export class Cluster {
   readonly ranks: number;
+  /** Of rank 0. */
   readonly threads: number;
+  private readonly seats?: readonly Seat[];
+  private readonly stalls: Stalls;
   private readonly handles: RankHandle[] = [];
   private readonly output: Output;
   private readonly trace?: TraceWriter;
@@ -65,14 +80,26 @@ export class Cluster {
 
   static async start(options: ClusterOptions): Promise<Cluster> {
     const cluster = new Cluster(options);
-    await cluster.hearFromAll(() => cluster.launch(options));
+    try {
+      const answers = (await cluster.hearFromAll(() => cluster.launch(options))) as Extract<
+        Report,
+        { type: "ready" }
+      >[];
+      const endpoints = answers.flatMap((answer) => answer.endpoint ?? []);
+      for (const handle of cluster.handles) handle.send({ type: "peers", endpoints });
+    } catch (error) {
+      await cluster.close();
+      throw error;
+    }
     cluster.trace?.start();
     return cluster;
   }
 
-  private constructor({ ranks, threads, logFile, trace }: ClusterOptions) {
+  private constructor({ ranks, threads, logFile, trace, seats }: ClusterOptions) {
     this.ranks = checkCount("ranks", ranks, MAX_RANKS);
-    this.threads = checkCount("threads", threads ?? defaultThreads(ranks), MAX_THREADS);
+    this.threads = checkCount("threads", seats?.[0].threads ?? threads ?? defaultThreads(ranks), MAX_THREADS);
+    this.seats = seats;
+    this.stalls = new Stalls(ranks);
     if (trace !== undefined) this.trace = new TraceWriter(trace, ranks, (rank, ask) => this.handles[rank]?.send(ask));
     this.output = new Output(logFile);
     if (living.size === 0) process.on("exit", closeAll);
@@ -109,19 +136,23 @@ export class Cluster {
   }
 
   private launch({ hostFirstRank, descriptors, logLevel, logFile }: ClusterOptions): void {
-    const { ranks, threads } = this;
-    const socketFolder = (this.socketFolder = ranks > 1 ? createSocketFolder() : undefined);
+    const { ranks, seats } = this;
+    const socketFolder = (this.socketFolder = ranks > 1 && seats === undefined ? createSocketFolder() : undefined);
     logLevel ??= logFile === undefined ? "silent" : "info";
     for (let rank = 0; rank < ranks; rank++) {
-      const Handle = hostFirstRank && rank === 0 ? HostedRank : ChildRank;
-      this.handles.push(
-        new Handle(
-          { rank, ranks, threads, logLevel, socketFolder, isTraced: this.trace !== undefined },
-          (report) => this.hear(rank, report),
-          rank === 0 ? descriptors : [],
-        ),
-      );
+      const seat = seats?.[rank];
+      const { threads, host, address } = seat ?? { threads: this.threads };
+      const isTraced = this.trace !== undefined;
+      const settings: RankSettings = { rank, ranks, threads, logLevel, socketFolder, isTraced, host, address };
+      const listener = (report: Report): void => this.hear(rank, report);
+      if (seat !== undefined) this.handles.push(seat.start(settings, listener));
+      else if (hostFirstRank && rank === 0) this.handles.push(new HostedRank(settings, listener));
+      else this.handles.push(new ChildRank(settings, listener, { descriptors: rank === 0 ? descriptors : [] }));
     }
+  }
+
+  private nameOf(rank: number): string {
+    return this.seats === undefined ? `rank ${rank}` : `rank ${rank} on ${this.seats[rank].host}`;
   }
 
   private async runNow<T>({ module, name = "default", input, rootInput, onEvent }: RunOptions): Promise<RunResult<T>> {
@@ -130,7 +161,11 @@ export class Cluster {
         handle.send({ type: "run", request: { module, name, input, rootInput: rank === 0 ? rootInput : undefined } }),
       );
     const answers = (await this.hearFromAll(ask, onEvent)) as Extract<Report, { type: "done" }>[];
-    return { value: answers[0].value as T, ranks: answers.map((answer) => answer.statistics) };
+    const ranks = answers.map(({ statistics }, rank) => ({
+      ...statistics,
+      ...(this.seats && { host: this.seats[rank].host }),
+    }));
+    return { value: answers[0].value as T, ranks };
   }
 
   /** Meanwhile, the heartbeat's timer keeps this process alive. Nothing does while the cluster is idle. */
@@ -155,15 +190,17 @@ export class Cluster {
     this.endIfThrows(() => {
       switch (report.type) {
         case "failed":
-          return this.fail(rank, new JobError(`rank ${rank}: ${report.message}`, rank, report.stack));
+          return this.fail(rank, new JobError(`${this.nameOf(rank)}: ${report.message}`, rank, report.stack));
         case "lost":
-          return this.fail(rank, new LostError(`rank ${rank}: ${report.message}`, rank));
+          return this.fail(rank, new LostError(`${this.nameOf(rank)}: ${report.message}`, rank));
+        case "pulse":
+          return report.traffic && this.checkLinks(rank, report.traffic);
         case "trace":
           return this.trace?.hear(rank, report);
         case "event":
           return this.round?.onEvent?.(report.event);
         case "output":
-          return this.output.write(report.stream, report.data, () =>
+          return this.output.write(report.stream, report.data, this.seats && this.nameOf(rank), () =>
             this.handles[rank].send({ type: "written", thread: report.thread }),
           );
         case "ready":
@@ -171,6 +208,15 @@ export class Cluster {
           if (this.round?.answers.set(rank, report).size === this.ranks) this.round.resolve();
       }
     });
+  }
+
+  private checkLinks(rank: number, traffic: Traffic): void {
+    const sender = this.stalls.note(rank, traffic);
+    if (sender === undefined) return;
+    const link = `nothing that it sent has reached ${this.nameOf(rank)} for ${inSeconds(STALLED_BEATS)}`;
+    const address = this.seats?.[rank].address;
+    const hint = address === undefined ? "" : `; check the network, and that no firewall closes ${address} to it`;
+    this.fail(sender, new LostError(`${this.nameOf(sender)}: ${link}${hint}`, sender));
   }
 
   /** The first failure is the cause. A trace first gets the last records of the other ranks. */

@@ -1,13 +1,22 @@
 /** Runs one program as the layout options say: starts its ranks, starts them again after a loss, and ends them. */
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { InputError } from "../matrix/errors.js";
+import { MANIFEST, setAttemptAside } from "../trace/folder.js";
 import { Cluster, type RunResult } from "./cluster.js";
 import { openDescriptorOf } from "./descriptors.js";
 import { LostError } from "./job-error.js";
 import type { LayoutOptions } from "./layout.js";
+import type { Deployment } from "./remote/deployment.js";
+import type { Site } from "./remote/site.js";
+import type { SshHost } from "./ssh/command.js";
 
-export interface JobOptions extends LayoutOptions {
+export interface JobOptions extends Partial<LayoutOptions> {
   /** How often the job may start again, after a rank or a host was lost. */
   retries?: number;
+  /** To be reached by ssh. They decide the ranks and threads. */
+  hosts?: readonly SshHost[];
 }
 
 /** Follows one attempt. */
@@ -38,6 +47,17 @@ export interface JobResult<T> extends RunResult<T> {
   warnings: string[];
 }
 
+function checkProgram(module: string): void {
+  const path = fileURLToPath(module);
+  let isFile: boolean;
+  try {
+    isFile = statSync(path).isFile();
+  } catch (error) {
+    throw new InputError(`cannot read the program: ${(error as Error).message}`);
+  }
+  if (!isFile) throw new InputError(`the program ${path} is not a file`);
+}
+
 function descriptorsOf<Input>({ input }: Program<Input>, fields: readonly (keyof Input)[] = []): number[] {
   return fields.flatMap((field) => openDescriptorOf(input[field] as string | undefined) ?? []);
 }
@@ -45,19 +65,61 @@ function descriptorsOf<Input>({ input }: Program<Input>, fields: readonly (keyof
 async function attempt<T, Input>(
   program: Program<Input>,
   options: JobOptions,
+  deployment?: Deployment<Input>,
 ): Promise<Omit<JobResult<T>, "warnings">> {
   const descriptors = [...descriptorsOf(program, program.reads), ...descriptorsOf(program, program.writes)];
-  const cluster = await Cluster.start({ ...options, hostFirstRank: false, descriptors });
+  const seats = await deployment?.prepare(descriptors);
+  const staging = deployment?.staging;
+  const ranks = seats?.length ?? options.ranks ?? 1;
+  const cluster = await Cluster.start({ ...options, ranks, hostFirstRank: false, descriptors, seats });
   const watcher = await program.watch?.();
   try {
-    const { module, input } = program;
+    const { module } = program;
+    const { input } = staging ?? program;
     const started = performance.now();
     const result = await cluster.run<T>({ module, input, onEvent: (event) => watcher?.update(event) });
-    return { ...result, threads: cluster.threads, seconds: (performance.now() - started) / 1000 };
+    const seconds = (performance.now() - started) / 1000;
+    await cluster.close();
+    await staging?.copyOut();
+    const value = staging === undefined ? result.value : staging.withOriginalPaths(result.value);
+    return { value, ranks: result.ranks, threads: cluster.threads, seconds };
   } finally {
     watcher?.stop();
     await cluster.close();
   }
+}
+
+async function runAttempts<T, Input>(program: Program<Input>, options: JobOptions, site?: Site): Promise<JobResult<T>> {
+  const { retries = 0, trace } = options;
+  if (retries > 0 && descriptorsOf(program, program.reads).length > 0) {
+    throw new InputError("--retries needs inputs that can be read again; save the piped input to a file");
+  }
+  checkProgram(program.module);
+  const warnings: string[] = [];
+  const warn = (warning: string): void => {
+    if (warnings.includes(warning)) return;
+    warnings.push(warning);
+    console.error(`warning: ${warning}`);
+  };
+  const deployment = site && new (await import("./remote/deployment.js")).Deployment(site, program, warn);
+  if (site === undefined && program.usesKernels) {
+    (await (await import("./kernels.js")).readyKernels()).warnings.forEach(warn);
+  }
+
+  for (let retry = 1; ; retry++) {
+    try {
+      return { ...(await attempt<T, Input>(program, options, deployment)), warnings };
+    } catch (error) {
+      if (!(error instanceof LostError) || retry > retries) throw error;
+      warn(`${error.message}. Starting again (retry ${retry} of ${retries})`);
+      if (trace !== undefined && existsSync(join(trace, MANIFEST))) setAttemptAside(trace, retry);
+    }
+  }
+}
+
+/** Undefined for a local job. */
+async function openSite({ hosts }: JobOptions): Promise<Site | undefined> {
+  return hosts && new (await import("./ssh/site.js")).SshSite(hosts);
 }
 
 /** Resolves to undefined in a process that only served a job, whose launcher reports for all. */
@@ -65,23 +127,11 @@ export async function runJob<T, Input = unknown>(
   program: Program<Input>,
   options: JobOptions,
 ): Promise<JobResult<T> | undefined> {
-  const { retries = 0 } = options;
-  if (retries > 0 && descriptorsOf(program, program.reads).length > 0) {
-    throw new InputError("--retries needs inputs that can be read again; save the piped input to a file");
-  }
-  const warnings: string[] = [];
-  const warn = (warning: string): void => {
-    warnings.push(warning);
-    console.error(`warning: ${warning}`);
-  };
-  if (program.usesKernels) (await (await import("./kernels.js")).readyKernels()).forEach(warn);
-
-  for (let retry = 1; ; retry++) {
-    try {
-      return { ...(await attempt<T, Input>(program, options)), warnings };
-    } catch (error) {
-      if (!(error instanceof LostError) || retry > retries) throw error;
-      warn(`${error.message}. Starting again (retry ${retry} of ${retries})`);
-    }
+  // The site comes before any check, so that processes which wait for this one hear of a refusal.
+  const site = await openSite(options);
+  try {
+    return await runAttempts(program, options, site);
+  } finally {
+    await site?.close();
   }
 }

@@ -1,11 +1,34 @@
-import { prepareKernels } from "../kernels/index.js";
+import { fork } from "node:child_process";
+import { availableKernelSets, type KernelSet, prepareKernels } from "../kernels/index.js";
 import { InputError } from "../matrix/errors.js";
+import type { BuildOutcome } from "./kernels-process.js";
 
-/** Builds the native kernels before any rank looks for them. Returns what the user should be warned of. */
-export async function readyKernels(): Promise<string[]> {
+export interface ReadyKernels {
+  readonly name: KernelSet;
+  /** What the user should be warned of. */
+  readonly warnings: string[];
+}
+
+/** Shared by all callers, so that a process compiles at most once. Undefined if the builder itself was lost. */
+let building: Promise<BuildOutcome | undefined> | undefined;
+
+function buildApart(): Promise<BuildOutcome | undefined> {
+  return new Promise((resolve) => {
+    let outcome: BuildOutcome | undefined;
+    fork(new URL("./kernels-process.js", import.meta.url), { execArgv: [], detached: true, stdio: "ignore" })
+      .on("message", (message: BuildOutcome) => (outcome = message))
+      .on("error", () => resolve(undefined))
+      .on("close", () => resolve(outcome));
+  });
+}
+
+/** Builds the native kernels before any rank looks for them. */
+export async function readyKernels(): Promise<ReadyKernels> {
+  const mustBuild = process.env.SPANDREL_KERNELS !== "typescript" && availableKernelSets().length === 1;
   try {
-    const { warning } = await prepareKernels();
-    return warning === undefined ? [] : [warning];
+    const outcome = (mustBuild ? await (building ??= buildApart()) : undefined) ?? (await prepareKernels());
+    if ("refusal" in outcome) throw new InputError(outcome.refusal);
+    return { name: outcome.name, warnings: outcome.warning === undefined ? [] : [outcome.warning] };
   } catch (error) {
     // The environment asks for a set of kernels that is not to be had.
     throw error instanceof RangeError ? new InputError(error.message) : error;

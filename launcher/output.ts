@@ -4,9 +4,11 @@ import { createRequire } from "node:module";
 import type { prettyFactory } from "pino-pretty";
 import { InputError } from "../matrix/errors.js";
 import type { Stream } from "../runtime/host/protocol.js";
+import { JobError } from "./job-error.js";
 
 export class Output {
   private readonly logFile?: number;
+  private readonly labelsInMidLine = new Set<string>();
   private prettify?: (line: string) => string;
 
   constructor(logPath: string | undefined) {
@@ -17,13 +19,20 @@ export class Output {
     }
   }
 
-  write(stream: Stream, data: string | Uint8Array, done: () => void): void {
-    if (stream !== "log") {
+  /** Lines for standard error start with the `label`. Standard output stays as it is in a local job. */
+  write(stream: Stream, data: string | Uint8Array, label: string | undefined, done: () => void): void {
+    if (stream === "stderr" && label !== undefined) {
+      this.writeLabelled(label, Buffer.from(data).toString(), done);
+    } else if (stream !== "log") {
       process[stream].write(data, done);
     } else if (this.logFile === undefined) {
       process.stderr.write(process.stderr.isTTY ? this.readable(data as string) : data, done);
     } else {
-      appendFileSync(this.logFile, data);
+      try {
+        appendFileSync(this.logFile, data);
+      } catch (error) {
+        throw new JobError(`cannot write the log file: ${(error as Error).message}`, 0);
+      }
       done();
     }
   }
@@ -32,10 +41,18 @@ export class Output {
     if (this.logFile !== undefined) closeSync(this.logFile);
   }
 
+  private writeLabelled(label: string, text: string, done: () => void): void {
+    if (text === "") return done();
+    const start = this.labelsInMidLine.delete(label) ? "" : `[${label}] `;
+    if (!text.endsWith("\n")) this.labelsInMidLine.add(label);
+    process.stderr.write(start + text.replace(/\n(?!$)/g, () => `\n[${label}] `), done);
+  }
+
   private readable(line: string): string {
     if (this.prettify === undefined) {
       const pretty = createRequire(import.meta.url)("pino-pretty") as { prettyFactory: typeof prettyFactory };
-      this.prettify = pretty.prettyFactory({ messageFormat: "rank {rank}: {msg}", ignore: "rank", singleLine: true });
+      const messageFormat = "rank {rank}{if host} on {host}{end}: {msg}";
+      this.prettify = pretty.prettyFactory({ messageFormat, ignore: "rank,host", singleLine: true });
     }
     return this.prettify(line);
   }

@@ -3,10 +3,9 @@ import { type ChildProcess, fork } from "node:child_process";
 import type { Command, RankSettings, Report } from "../runtime/host/protocol.js";
 import type { Rank } from "../runtime/host/rank.js";
 import { childStdio } from "./descriptors.js";
-import type { ChildCommand, ChildReport } from "./rank-process.js";
-
-export const HEARTBEAT_MILLISECONDS = 1000;
-const BEATS_TO_MISS = 20;
+import { BEATS_TO_MISS, inSeconds } from "./heartbeat.js";
+import { Drafts } from "./leftovers.js";
+import type { ChildCommand } from "./rank-process.js";
 
 export interface RankHandle {
   send(command: Command): void;
@@ -18,27 +17,41 @@ export interface RankHandle {
 
 type Listener = (report: Report) => void;
 
+export interface ChildOptions {
+  /** Open files of this process that the rank gets too. */
+  descriptors?: readonly number[];
+  /** Admits it to the ranks on other hosts. */
+  secret?: string;
+  cwd?: string;
+}
+
 export class ChildRank implements RankHandle {
   private readonly child: ChildProcess;
   private readonly gone: Promise<void>;
+  private readonly drafts = new Drafts();
   private beatsMissed = 0;
 
   constructor(
     settings: RankSettings,
     private readonly listener: Listener,
-    descriptors: readonly number[] = [],
+    { descriptors = [], secret, cwd }: ChildOptions = {},
   ) {
     const child = (this.child = fork(new URL("./rank-process.js", import.meta.url), [JSON.stringify(settings)], {
       execArgv: [], // The caller's flags, such as -e or --test, would make the child run something else.
+      cwd,
+      env: { ...process.env, SPANDREL_SECRET: undefined },
       serialization: "advanced",
       stdio: childStdio(descriptors),
     }));
-    child.on("message", (report: ChildReport) => {
+    child.on("message", (report: Report) => {
       this.beatsMissed = 0;
-      if (report.type !== "pong") listener(report);
+      if (report.type !== "draft") return listener(report);
+      this.drafts.add(report.path);
+      this.send({ type: "written", thread: report.thread });
     });
     this.gone = new Promise((resolve) => {
       const lose = (message: string): void => {
+        this.drafts.discard();
         listener({ type: "lost", message });
         resolve();
       };
@@ -49,6 +62,7 @@ export class ChildRank implements RankHandle {
         lose(`its process (${child.pid}) ${cause}${hint}`);
       });
     });
+    this.send({ type: "start", secret });
     child.unref();
     child.channel?.unref();
   }
@@ -57,27 +71,33 @@ export class ChildRank implements RankHandle {
     if (this.child.connected) this.child.send(command, () => {}); // If the child is gone, "exit" follows.
   }
 
-  /** Silence is counted in our own beats, not in seconds, so time in which the launcher stood still does not count. */
   checkPulse(): void {
     if (++this.beatsMissed <= BEATS_TO_MISS) return this.send({ type: "ping" });
-    const seconds = (BEATS_TO_MISS * HEARTBEAT_MILLISECONDS) / 1000;
-    this.listener({ type: "lost", message: `its process (${this.child.pid}) has not answered for ${seconds} s` });
+    const seconds = inSeconds(BEATS_TO_MISS);
+    this.listener({ type: "lost", message: `its process (${this.child.pid}) has not answered for ${seconds}` });
   }
 
   stop(): Promise<void> {
     this.child.ref();
     this.child.kill("SIGKILL");
+    this.drafts.discard(); // This process may be exiting, and never hear of the end.
     return this.gone;
   }
 }
 
 export class HostedRank implements RankHandle {
   private rank?: Rank;
+  private readonly drafts = new Drafts();
   private readonly loaded: Promise<void>;
 
   constructor(settings: RankSettings, listener: Listener) {
+    const hear = (report: Report): void => {
+      if (report.type !== "draft") return listener(report);
+      this.drafts.add(report.path);
+      this.send({ type: "written", thread: report.thread });
+    };
     this.loaded = import("../runtime/host/rank.js")
-      .then(({ Rank }) => void (this.rank = new Rank(settings, listener)))
+      .then(({ Rank }) => void (this.rank = new Rank(settings, hear)))
       .catch((error: Error) => listener({ type: "failed", message: error.message }));
   }
 
@@ -89,8 +109,10 @@ export class HostedRank implements RankHandle {
   checkPulse(): void {}
 
   async stop(): Promise<void> {
+    this.drafts.discard();
     await this.loaded;
     await this.rank?.stop();
+    this.drafts.discard();
     this.rank = undefined;
   }
 }

@@ -1,20 +1,24 @@
 /** The entry point of a rank that is a child process. Its settings are its one argument. */
 import type { Command, RankSettings, Report } from "../runtime/host/protocol.js";
 import { Rank } from "../runtime/host/rank.js";
+import { Drafts } from "./leftovers.js";
 import { removeSocketFolder } from "./socket-folder.js";
 
-export type ChildCommand = Command | { type: "ping" };
-export type ChildReport = Report | { type: "pong" };
+/** `start` comes first. It carries what must not stand in an argument list. */
+export type ChildCommand = Command | { type: "start"; secret?: string } | { type: "ping" };
 
 const settings = JSON.parse(process.argv[2]) as RankSettings;
+const drafts = new Drafts();
 
 /** By a signal, since an orderly exit would wait for threads that may be deep in native code. */
 function die(signal: NodeJS.Signals): void {
+  drafts.discard();
   removeSocketFolder(settings.socketFolder);
   process.kill(process.pid, signal);
 }
 
-function send(report: ChildReport): void {
+function send(report: Report): void {
+  if (report.type === "draft") drafts.add(report.path);
   try {
     process.send!(report, undefined, undefined, () => {}); // If the launcher is gone, "disconnect" follows.
   } catch (error) {
@@ -28,12 +32,13 @@ for (const signal of ["SIGTERM", "SIGHUP"] as const) process.once(signal, () => 
 process.on("disconnect", () => die("SIGKILL"));
 if (!process.connected) die("SIGKILL");
 
-try {
-  const rank = new Rank(settings, send);
-  process.on("message", (command: ChildCommand) => {
-    if (command.type === "ping") send({ type: "pong" });
-    else rank.obey(command);
-  });
-} catch (error) {
-  send({ type: "failed", message: (error as Error).message });
-}
+let rank: Rank | undefined;
+process.on("message", (command: ChildCommand) => {
+  try {
+    if (command.type === "start") rank = new Rank(settings, send, command.secret);
+    else if (command.type === "ping") send({ type: "pulse", traffic: rank?.traffic() });
+    else rank?.obey(command);
+  } catch (error) {
+    send({ type: "failed", message: (error as Error).message });
+  }
+});

@@ -33,7 +33,7 @@ class Pool {
     private readonly key: string,
     layout: LayoutOptions & { ranks: number },
   ) {
-    this.started = readyKernels().then(async (warnings) => ({
+    this.started = readyKernels().then(async ({ warnings }) => ({
       cluster: (this.cluster = await Cluster.start({ ...layout, hostFirstRank: true })),
       warnings,
     }));

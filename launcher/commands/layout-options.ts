@@ -16,16 +16,22 @@ function parseRetries(text: string): number {
   throw new InputError(`--retries '${text}' must be a whole number from 0 to the limit of ${MAX_RETRIES}`);
 }
 
-export function addLayoutOptions(command: Command): Command {
+/** Those that do not depend on where the ranks run. */
+export function addCommonOptions(command: Command): Command {
   return command
-    .option("--ranks <count>", `processes, at most ${MAX_RANKS}`, countParser("--ranks", MAX_RANKS), 1)
-    .option(
-      "--threads <count>",
-      `threads of each rank, at most ${MAX_THREADS} (default: the cores, shared among the ranks)`,
-      countParser("--threads", MAX_THREADS),
-    )
     .option("--retries <count>", "start again this often after a lost rank or host (default: 0)", parseRetries)
     .addOption(new Option("--log-level <level>", "the least level that is logged").choices(LOG_LEVELS).default("info"))
     .option("--log-file <file>", "append the log to a file, as JSON lines")
     .option("--trace <folder>", "record every task and message, for `spandrel trace`");
+}
+
+export function addLayoutOptions(command: Command): Command {
+  command
+    .option("--ranks <count>", `processes, at most ${MAX_RANKS} (default: 1)`, countParser("--ranks", MAX_RANKS))
+    .option(
+      "--threads <count>",
+      `threads of each rank, at most ${MAX_THREADS} (default: the cores, shared among the ranks)`,
+      countParser("--threads", MAX_THREADS),
+    );
+  return addCommonOptions(command);
 }

@@ -1,23 +1,10 @@
 /** `spandrel run PROGRAM [args...]` runs a user's own task program. */
-import { statSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Command } from "commander";
-import { InputError } from "../../matrix/errors.js";
 import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
 
 interface Options extends LayoutOptions {
   json?: boolean;
-}
-
-function moduleUrl(path: string): string {
-  let isFile: boolean;
-  try {
-    isFile = statSync(path).isFile();
-  } catch (error) {
-    throw new InputError(`cannot read the program: ${(error as Error).message}`);
-  }
-  if (!isFile) throw new InputError(`the program ${path} is not a file`);
-  return pathToFileURL(path).href;
 }
 
 function asJson(_key: string, value: unknown): unknown {
@@ -26,9 +13,8 @@ function asJson(_key: string, value: unknown): unknown {
 }
 
 async function run(path: string, args: string[], options: Options): Promise<void> {
-  const module = moduleUrl(path);
   const { runJob } = await import("../job.js");
-  const result = await runJob({ module, input: args }, options);
+  const result = await runJob({ module: pathToFileURL(path).href, input: args }, options);
   if (result === undefined || !options.json) return;
   const { value, seconds, threads, ranks } = result;
   console.log(JSON.stringify({ value, seconds, threads, ranks }, asJson));

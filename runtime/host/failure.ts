@@ -3,6 +3,7 @@ import { Fault } from "../fault.js";
 import type { Report } from "./protocol.js";
 
 const RUNTIME_URL = new URL("..", import.meta.url).href;
+const REFUSED_ALLOCATION = /^Array buffer allocation failed|^Failed to allocate memory|^ENOMEM:/;
 
 function isForeign(line: string): boolean {
   return !/^\s+at /.test(line) || !(line.includes(RUNTIME_URL) || /[( ]node:internal|[/\\]piscina[/\\]/.test(line));
@@ -14,6 +15,9 @@ export function failureOf(error: unknown, place?: string): Report {
     return { type: "failed", message: place === undefined ? error.message : `${error.message} (in ${place})` };
   }
   const isError = error instanceof Error;
+  if (isError && REFUSED_ALLOCATION.test(error.message)) {
+    return { type: "failed", message: `out of memory in ${place ?? "the program"}: ${error.message}` };
+  }
   return {
     type: "failed",
     message: `${place ?? "the program"} threw: ${isError ? error.message : inspect(error)}`,

@@ -1,14 +1,29 @@
 /** What a rank and whoever launched it say to each other. All of it survives a structured clone. */
 import type { TraceCommand, TraceReport } from "../recording/collector.js";
 
+/** The diagnostics channel on which a program names an unfinished file, to be removed if its rank ends early. */
+export const DRAFT_CHANNEL = "spandrel:draft";
+
 export interface RankSettings {
   rank: number;
   ranks: number;
   threads: number;
   logLevel: string;
   isTraced?: boolean;
-  /** The private folder of the job's sockets. A single rank needs none. */
+  /** The private folder of the job's sockets. A single rank needs none, nor does one with an address. */
   socketFolder?: string;
+  /** The name of its host, unless the job is a local one. */
+  host?: string;
+  /** The IP address or network interface at which it listens for ranks on other hosts. */
+  address?: string;
+}
+
+/** Counts of frames, by peer. */
+export interface Traffic {
+  sent: number[];
+  received: number[];
+  /** Whether it has been ready for frames all the time since its last counts. */
+  wasReading: boolean;
 }
 
 export interface RunRequest {
@@ -21,6 +36,8 @@ export interface RunRequest {
 }
 
 export interface RankStatistics {
+  /** Unless the job is a local one. */
+  host?: string;
   pid: number;
   tasks: number;
   peakBytes: number;
@@ -29,12 +46,18 @@ export interface RankStatistics {
 
 export type Stream = "stdout" | "stderr" | "log";
 
-/** `written` answers an `output` report, and lets its thread go on. */
-export type Command = { type: "run"; request: RunRequest } | { type: "written"; thread: number } | TraceCommand;
+/** `written` answers an `output` or a `draft` report, and lets its thread go on. */
+export type Command =
+  | { type: "peers"; endpoints: string[] }
+  | { type: "run"; request: RunRequest }
+  | { type: "written"; thread: number }
+  | TraceCommand;
 
 export type Report =
   | TraceReport
-  | { type: "ready" }
+  | { type: "ready"; endpoint?: string }
+  | { type: "pulse"; traffic?: Traffic }
+  | { type: "draft"; thread: number; path: string }
   | { type: "done"; value: unknown; statistics: RankStatistics }
   | { type: "failed"; message: string; stack?: string }
   | { type: "lost"; message: string }

@@ -6,11 +6,12 @@ import { allocateRankMemory, type RankMemory, type ThreadSetup } from "../contex
 import { Arena } from "../memory/arena.js";
 import { withSharedArrays } from "../memory/arrays.js";
 import { addPressure, newSharedBytes } from "../memory/pressure.js";
+import { BrokenLink } from "../network/frame.js";
 import { Mail } from "../network/mail.js";
 import type { Transport } from "../network/transport.js";
 import { Collector } from "../recording/collector.js";
 import { Idlers } from "../threads/idlers.js";
-import type { Command, RankSettings, Report, RunRequest } from "./protocol.js";
+import type { Command, RankSettings, Report, RunRequest, Traffic } from "./protocol.js";
 import type { ThreadResult } from "./thread.js";
 import { writtenSignal } from "./uplink.js";
 
@@ -32,10 +33,11 @@ export class Rank {
   private isSending = false;
   private isStopped = false;
 
-  /** Reports `ready` when it can take a `run`. */
+  /** Reports `ready` when it can take its `peers` and a `run`. It needs the secret if it has an address. */
   constructor(
     private readonly settings: RankSettings,
     private readonly listener: (report: Report) => void,
+    secret?: string,
   ) {
     this.memory = allocateRankMemory(settings);
     this.collector = this.memory.rings && new Collector(this.memory.rings, (report) => this.report(report));
@@ -50,11 +52,17 @@ export class Rank {
       execArgv: [], // The caller's flags, such as --input-type, may not suit a thread.
     });
     this.pool.on("error", (error) => this.fail(error));
-    this.watch(Promise.all([this.startThreads(), this.listen()]).then(() => this.report({ type: "ready" })));
+    const started = Promise.all([this.startThreads(), this.listen(secret)]);
+    this.watch(started.then(([, endpoint]) => this.report({ type: "ready", endpoint })));
+  }
+
+  traffic(): Traffic | undefined {
+    return this.transport?.traffic();
   }
 
   obey(command: Command): void {
     if (command.type === "run") this.watch(this.run(command.request));
+    else if (command.type === "peers") this.transport?.introduce(command.endpoints);
     else if (command.type === "trace") this.collector?.obey(command);
     else writtenSignal(this.memory.uplink, command.thread).raise();
   }
@@ -82,15 +90,15 @@ export class Rank {
     return Promise.all(started);
   }
 
-  private async listen(): Promise<void> {
+  private async listen(secret?: string): Promise<string | undefined> {
     const { settings, memory } = this;
-    if (settings.ranks === 1) return;
+    if (settings.ranks === 1) return undefined;
     const { Transport } = await import("../network/transport.js");
-    if (this.isStopped) return;
+    if (this.isStopped) return undefined;
     const arena = new Arena(memory.arena);
     const mail = new Mail(memory.mail, arena, settings.ranks);
-    this.transport = new Transport(settings, arena, mail, new Idlers(memory.idlers, settings.threads));
-    await this.transport.listen();
+    this.transport = new Transport(settings, arena, mail, new Idlers(memory.idlers, settings.threads), secret);
+    return this.transport.listen();
   }
 
   private async run(request: RunRequest): Promise<void> {
@@ -121,7 +129,7 @@ export class Rank {
   private fail(error: unknown): void {
     const { code, message } = error as NodeJS.ErrnoException;
     this.report({
-      type: "failed",
+      type: error instanceof BrokenLink ? "lost" : "failed",
       message: code === "ERR_WORKER_OUT_OF_MEMORY" ? `out of memory: ${message}` : message,
     });
   }

@@ -1,11 +1,12 @@
 /** What piscina runs on each compute thread: `start` once, and then `run` for each program. */
+import { subscribe } from "node:diagnostics_channel";
 import type { Job } from "../api.js";
 import { Context, type ThreadSetup } from "../context.js";
 import { Fault } from "../fault.js";
 import { runProgram } from "../job.js";
 import { withoutViewsOf } from "../memory/arrays.js";
 import { addPressure, newSharedBytes } from "../memory/pressure.js";
-import type { RunRequest } from "./protocol.js";
+import { DRAFT_CHANNEL, type RunRequest } from "./protocol.js";
 
 export interface ThreadResult {
   thread: number;
@@ -21,6 +22,7 @@ let context: Context;
 export function start(setup: ThreadSetup): void {
   context = new Context(setup);
   context.uplink.captureOutput();
+  subscribe(DRAFT_CHANNEL, (path) => context.uplink.announceDraft(path as string));
   process.on("uncaughtException", (error) => context.uplink.abort(error));
 }
 

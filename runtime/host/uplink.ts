@@ -26,9 +26,9 @@ export class Uplink {
 
   /** Loaded on first use, since most jobs log nothing. */
   get log(): Logger {
-    const { logLevel, rank } = this.settings;
+    const { logLevel, rank, host } = this.settings;
     return (this.logger ??= (createRequire(import.meta.url)("pino") as typeof pino)(
-      { level: logLevel, base: { rank, thread: this.thread } },
+      { level: logLevel, base: { host, rank, thread: this.thread } },
       { write: (line) => this.print("log", line) },
     ));
   }
@@ -64,10 +64,19 @@ export class Uplink {
     }
   }
 
+  /** Returns when the rank's parent knows of the file. */
+  announceDraft(path: string): void {
+    this.reportAndWait({ type: "draft", thread: this.thread, path });
+  }
+
   /** The launcher alone writes, so lines stay whole. Waiting for it keeps them in order, and loses none in a failure. */
   private print(stream: Stream, data: string | Uint8Array): void {
+    this.reportAndWait({ type: "output", thread: this.thread, stream, data });
+  }
+
+  private reportAndWait(report: Report): void {
     const seen = this.written.count;
-    this.report({ type: "output", thread: this.thread, stream, data });
+    this.report(report);
     this.written.wait(seen);
   }
 }

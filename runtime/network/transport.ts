@@ -1,20 +1,26 @@
 /**
- * The main thread's sockets. The envelopes for one peer form a stream, which is cut into frames: many small
- * envelopes share a frame, and a large one spans many. A frame starts with a word that names its sender.
+ * The main thread's traffic. The envelopes for one peer form a stream, which is cut into frames: many small
+ * envelopes share a frame, and a large one spans many. ZeroMQ reconnects silently after a connection breaks, and may
+ * have lost frames by then. So frames are numbered: a gap fails the job, and the launcher notices a lost last one.
  */
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Pull, Push } from "zeromq";
 import { Call } from "../calls.js";
-import type { RankSettings } from "../host/protocol.js";
+import type { RankSettings, Traffic } from "../host/protocol.js";
 import type { Arena } from "../memory/arena.js";
 import type { Idlers } from "../threads/idlers.js";
 import { KIND, Kind, SEQUENCE, SIZE, SUBJECT } from "./envelope.js";
+import {
+  BrokenLink,
+  createFrame,
+  FRAME_BYTES,
+  FRAME_HEADER_BYTES,
+  isWellFormed,
+  senderOf,
+  sequenceOf,
+} from "./frame.js";
 import type { Mail } from "./mail.js";
-
-const FRAME_HEADER_BYTES = 8;
-const FRAME_BYTES = 2 ** 18;
-const FRAMES_QUEUED = 16;
+import { Sockets } from "./sockets.js";
+import { Tree } from "./tree.js";
 
 /** An envelope that is partly sent, or partly received. */
 interface Progress {
@@ -28,10 +34,12 @@ function noProgress(): Progress {
 }
 
 export class Transport {
-  private readonly incoming = new Pull({ linger: 0, receiveHighWaterMark: FRAMES_QUEUED });
-  private readonly outgoing: Push[] = [];
+  private readonly sockets: Sockets;
+  private readonly sent: number[];
+  private readonly received: number[];
   private readonly arriving: Progress[];
   private peersRunning = 0;
+  private hasPaused = true;
   private isClosed = false;
 
   constructor(
@@ -39,55 +47,63 @@ export class Transport {
     private readonly arena: Arena,
     private readonly mail: Mail,
     private readonly idlers: Idlers,
+    secret?: string,
   ) {
+    this.sockets = new Sockets(settings, secret);
+    this.sent = Array<number>(settings.ranks).fill(0);
+    this.received = Array<number>(settings.ranks).fill(0);
     this.arriving = Array.from({ length: settings.ranks }, noProgress);
   }
 
-  listen(): Promise<void> {
-    return this.incoming.bind(this.addressOf(this.settings.rank));
+  listen(): Promise<string> {
+    return this.sockets.listen();
   }
 
-  /** Sends whatever is posted, until `close`. Every peer must be listening by now. */
+  introduce(endpoints: readonly string[]): void {
+    this.sockets.endpoints = endpoints;
+  }
+
+  traffic(): Traffic {
+    const wasReading = !this.hasPaused;
+    this.hasPaused = this.peersRunning === 0;
+    return { sent: this.sent, received: this.received, wasReading };
+  }
+
+  /** Sends whatever is posted, until `close`. The peers must have been introduced. */
   async sendForever(): Promise<void> {
     const peers = [...this.mail.outboxes.keys()].filter((rank) => rank !== this.settings.rank);
     await Promise.all(peers.map((peer) => this.sendTo(peer)));
   }
 
-  /** Receives until every peer's program has returned. A pending receive would keep an idle process alive. */
+  /** Receives until its neighbours in the tree say that the program has returned. A pending receive would keep an idle process alive. */
   async receiveRun(): Promise<void> {
-    this.peersRunning = this.settings.ranks - 1;
+    this.peersRunning = new Tree(this.settings).neighbours.length;
     while (this.peersRunning > 0 && !this.isClosed) {
       if (this.mail.isBackedUp) {
+        this.hasPaused = true;
         await sleep(1);
         continue;
       }
-      const [frame] = await this.incoming.receive();
-      if (!this.isClosed) this.unpack(frame);
+      const frame = await this.sockets.receive();
+      if (!this.isClosed && isWellFormed(frame, this.settings.ranks)) this.unpack(frame);
     }
   }
 
   /** From here on it takes no lock, so the compute threads may be ended while they hold one. */
   close(): void {
     this.isClosed = true;
-    for (const socket of [this.incoming, ...this.outgoing]) socket.close();
+    this.sockets.close();
     for (const outbox of this.mail.outboxes) outbox.filled.raise();
   }
 
-  private addressOf(rank: number): string {
-    return `ipc://${join(this.settings.socketFolder!, String(rank))}`;
-  }
-
   private async sendTo(peer: number): Promise<void> {
-    const socket = new Push({ linger: 0, sendHighWaterMark: FRAMES_QUEUED });
-    this.outgoing.push(socket);
-    socket.connect(this.addressOf(peer));
     const outbox = this.mail.outboxes[peer];
     const progress = noProgress();
     while (!this.isClosed) {
       const seen = outbox.filled.count;
       const bytes = Math.min(FRAME_BYTES, progress.bytesLeft + 4 * outbox.size);
       if (bytes === 0) await outbox.filled.waitAsync(seen);
-      else await socket.send(this.pack(peer, progress, bytes));
+      else await this.sockets.send(peer, this.pack(peer, progress, bytes));
     }
   }
 
@@ -95,8 +111,7 @@ export class Transport {
   private pack(peer: number, progress: Progress, bytes: number): Buffer {
     const { arena } = this;
     const outbox = this.mail.outboxes[peer];
-    const frame = Buffer.allocUnsafe(FRAME_HEADER_BYTES + bytes);
-    frame.writeDoubleLE(this.settings.rank);
+    const frame = createFrame(this.settings.rank, this.sent[peer]++, bytes);
     for (let filled = FRAME_HEADER_BYTES; filled < frame.length;) {
       if (progress.bytesLeft === 0) {
         const envelope = outbox.take();
@@ -113,7 +128,10 @@ export class Transport {
 
   private unpack(frame: Buffer): void {
     const { arena } = this;
-    const sender = frame.readDoubleLE(0);
+    const sender = senderOf(frame);
+    if (sequenceOf(frame) !== this.received[sender]++ >>> 0) {
+      throw new BrokenLink(`its connection from rank ${sender} broke, and messages were lost`);
+    }
     const progress = this.arriving[sender];
     for (let read = FRAME_HEADER_BYTES; read < frame.length;) {
       if (progress.bytesLeft === 0) {

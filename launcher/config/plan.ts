@@ -1,0 +1,53 @@
+/** What a config comes to: its hosts, and the command line of its job. */
+import { LOCAL_HOST, quoted, type SshHost, sshCommand } from "../ssh/command.js";
+import { type Config, type FlagValue, hostsOf, LAYOUT_KEYS } from "./schema.js";
+
+export interface Plan {
+  readonly hosts: readonly SshHost[];
+  readonly command: "solve" | "run";
+  readonly flags: readonly string[];
+  readonly operands: readonly string[];
+}
+
+function flagsFor(keys: object, but: readonly string[]): string[] {
+  return (Object.entries(keys) as [string, FlagValue][])
+    .filter(([key, value]) => !but.includes(key) && value !== false)
+    .map(([key, value]) => (value === true ? `--${key}` : `--${key}=${value}`));
+}
+
+export function planOf(config: Config): Plan {
+  const hosts = hostsOf(config).map((entry): SshHost => {
+    const { name, ranks, threads, listen, ssh = ["ssh"], node, spandrel } = { ...config, ...entry };
+    const variables = Object.entries({ ...config.env, ...entry.env });
+    const env = Object.fromEntries(variables.map(([variable, value]) => [variable, String(value)]));
+    return { name, ranks, threads, listen, ssh: ssh.map(String), node, spandrel, env };
+  });
+  const { solve, run } = config;
+  return {
+    hosts,
+    command: solve ? "solve" : "run",
+    flags: [
+      ...flagsFor(solve ?? run!, ["matrix", "program", "args"]),
+      ...flagsFor(config, [...LAYOUT_KEYS, "solve", "run"]),
+    ],
+    operands: solve ? [solve.matrix] : [run!.program, ...(run!.args ?? []).map(String)],
+  };
+}
+
+export function describePlan({ hosts, command }: Plan, args: readonly string[]): string {
+  const lines = [`job     ${quoted(["spandrel", command, ...args])}`, `folder  ${process.cwd()}`];
+  let next = 0;
+  for (const host of hosts) {
+    const ranks = host.ranks === 1 ? `rank ${next}` : `ranks ${next} to ${next + host.ranks - 1}`;
+    const threads =
+      host.threads === undefined ? "on all its cores" : `${host.threads} thread${host.threads > 1 ? "s" : ""} a rank`;
+    const start = host.name === LOCAL_HOST ? "here, without ssh" : quoted(sshCommand(host));
+    lines.push(
+      "",
+      `${host.name}: ${ranks}, ${threads}${host.listen ? `, listening on ${host.listen}` : ""}`,
+      `  ${start}`,
+    );
+    next += host.ranks;
+  }
+  return lines.join("\n");
+}

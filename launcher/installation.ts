@@ -1,0 +1,42 @@
+/** This copy of spandrel. */
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+
+const BUILT = new URL("../", import.meta.url);
+/** All that decides what ranks say to each other, and what they compute. */
+const JOB_FOLDERS = ["launcher", "solvers", "partition", "matrix", "runtime", "kernels"];
+
+export const COMMAND = new URL("./cli.js", import.meta.url);
+
+export function version(): string {
+  return (JSON.parse(readFileSync(new URL("../package.json", BUILT), "utf8")) as { version: string }).version;
+}
+
+let build: string | undefined;
+
+/** Tells apart two builds that bear one version number. */
+export function buildDigest(): string {
+  if (build !== undefined) return build;
+  const hash = createHash("sha256");
+  const include = (folder: URL): void => {
+    for (const entry of readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      if (entry.isDirectory()) include(new URL(`${entry.name}/`, folder));
+      else if (entry.name.endsWith(".js")) hash.update(readFileSync(new URL(entry.name, folder)));
+    }
+  };
+  for (const folder of JOB_FOLDERS) include(new URL(`${folder}/`, BUILT));
+  return (build = hash.digest("hex").slice(0, 8));
+}
+
+/** A module of spandrel's own is named relative to the installation, which may lie elsewhere on another host. */
+export function portableUrl(module: string): string {
+  return module.startsWith(BUILT.href) ? module.slice(BUILT.href.length) : module;
+}
+
+export function localUrl(portable: string): URL {
+  return new URL(portable, BUILT);
+}
+
+export function fileDigest(file: URL): string {
+  return createHash("sha256").update(readFileSync(file)).digest("hex");
+}

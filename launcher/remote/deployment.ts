@@ -1,0 +1,89 @@
+/** A program on the hosts of a site: checks that they can run it, and gives each attempt its seats and its files. */
+import { randomBytes } from "node:crypto";
+import type { Seat } from "../cluster.js";
+import { buildDigest, fileDigest, portableUrl, version } from "../installation.js";
+import { JobError, LostError } from "../job-error.js";
+import type { Program } from "../job.js";
+import type { Host } from "./host.js";
+import type { Placement, Site } from "./site.js";
+import { Staging } from "./staging.js";
+
+const LEAST_NODE = 20;
+const SECRET_BYTES = 32;
+
+/** As `Promise.all`, but one error names every host that failed. It is a loss only if all of them are. */
+export async function onAllHosts<T>(attempts: Promise<T>[]): Promise<T[]> {
+  const outcomes = await Promise.allSettled(attempts);
+  const errors = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? [outcome.reason as Error] : []));
+  if (errors.length === 0) return Promise.all(attempts);
+  const gravest = errors.find((error) => !(error instanceof LostError)) ?? errors[0];
+  gravest.message = [...new Set(errors.map((error) => error.message))].join("\n       ");
+  throw gravest;
+}
+
+function checkVersions({ name, hello }: Host): void {
+  const refuse = (cause: string): never => {
+    throw new JobError(`host ${name}: ${cause}`, 0);
+  };
+  if (parseInt(hello.node) < LEAST_NODE) refuse(`it has Node ${hello.node}, and spandrel needs ${LEAST_NODE} or later`);
+  if (hello.version !== version() || hello.build !== buildDigest()) {
+    const [theirs, ours] = [`${hello.version} (build ${hello.build})`, `${version()} (build ${buildDigest()})`];
+    refuse(`it has spandrel version ${theirs}, but the launcher has ${ours}; install the same on all hosts`);
+  }
+}
+
+export class Deployment<Input> {
+  /** Undefined while rank 0 shares the launcher's files. It serves further attempts on the same host. */
+  staging?: Staging<Input>;
+
+  constructor(
+    private readonly site: Site,
+    private readonly program: Program<Input>,
+    private readonly warn: (warning: string) => void,
+  ) {}
+
+  /** A seat for each rank of a new attempt. */
+  async prepare(descriptors: readonly number[]): Promise<Seat[]> {
+    const placements = await this.site.place();
+    const prepared = await onAllHosts(placements.map((placement) => this.prepareHost(placement)));
+    const kernels = new Set(prepared.map(({ kernels }) => kernels));
+    if (kernels.size > 1) {
+      const sets = [...kernels].join(", ");
+      this.warn(`the hosts run different kernels (${sets}), so the answer's last bits depend on the layout`);
+    }
+    const first = placements[0].host;
+    if (first.isLocal) this.staging = undefined;
+    else if (this.staging?.host !== first) this.staging = await Staging.copyIn(first, this.program);
+
+    // A new secret for each attempt keeps out the ranks of an earlier one that were cut off.
+    const secret = randomBytes(SECRET_BYTES).toString("hex");
+    return placements.flatMap(({ host, ranks, address }, index) =>
+      Array<Seat>(ranks).fill({
+        host: host.name,
+        address,
+        threads: prepared[index].threads,
+        start: (settings, listener) =>
+          host.startRank(settings, listener, {
+            secret,
+            descriptors: host.isLocal && settings.rank === 0 ? descriptors : [],
+          }),
+      }),
+    );
+  }
+
+  private async prepareHost(placement: Placement): Promise<{ threads: number; kernels?: string }> {
+    const { host, ranks, environment = {} } = placement;
+    const { module, usesKernels = false } = this.program;
+    checkVersions(host);
+    const { threads, kernels } = await host.call("prepare", {
+      module: portableUrl(module),
+      digest: fileDigest(new URL(module)),
+      usesKernels,
+      ranks,
+      folder: process.cwd(),
+      environment,
+    });
+    for (const warning of kernels?.warnings ?? []) this.warn(`host ${host.name}: ${warning}`);
+    return { threads: placement.threads ?? threads, kernels: kernels?.name };
+  }
+}

@@ -1,0 +1,88 @@
+/** An agent that somebody else has started, such as mpirun. It dials the launcher's switchboard and serves one job. */
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
+import { Dealer } from "zeromq";
+import { Curve } from "../../runtime/network/curve.js";
+import { Agent } from "./agent.js";
+import { SendQueue, SOCKET_OPTIONS } from "./frames.js";
+import type { Hello } from "./protocol.js";
+import { checkSecret } from "./switchboard.js";
+
+/** For the last words to leave. */
+const LINGER_MILLISECONDS = 200;
+
+export interface MemberOptions {
+  /** Where the launcher may be. The first that proves to hold the secret is taken. */
+  readonly endpoints: readonly string[];
+  readonly secret: string;
+  /** For `hello.info`. */
+  readonly info?: unknown;
+  /** Ends the dialling, which otherwise goes on for ever. It has no effect once the launcher has answered. */
+  readonly signal?: AbortSignal;
+}
+
+interface Line {
+  readonly socket: Dealer;
+  readonly endpoint: string;
+  readonly dropped: Promise<void>;
+}
+
+async function dial({ endpoints, secret, signal }: MemberOptions): Promise<Line> {
+  signal?.throwIfAborted();
+  const curve = new Curve(checkSecret(secret));
+  const sockets: Dealer[] = [];
+  let line: Line | undefined;
+  let abort!: () => void;
+  try {
+    return (line = await new Promise<Line>((resolve, reject) => {
+      abort = () => reject(signal!.reason as Error);
+      signal?.addEventListener("abort", abort);
+      for (const endpoint of endpoints) {
+        const socket = new Dealer(SOCKET_OPTIONS);
+        sockets.push(socket);
+        socket.events.on("handshake", () => {
+          const dropped = new Promise<void>((drop) => socket.events.on("disconnect", () => drop()));
+          resolve({ socket, endpoint, dropped });
+        });
+        curve.connect(socket, endpoint);
+      }
+    }));
+  } finally {
+    signal?.removeEventListener("abort", abort);
+    for (const socket of sockets) if (socket !== line?.socket) socket.close();
+  }
+}
+
+/** Connecting a datagram socket sends nothing, but makes the system choose the route. */
+async function addressesOn(endpoint: string): Promise<Pick<Hello, "address" | "launcherAddress">> {
+  const match = /^tcp:\/\/\[?(.*?)\]?:(\d+)$/.exec(endpoint);
+  if (match === null) return {};
+  const probe = createSocket(match[1].includes(":") ? "udp6" : "udp4");
+  try {
+    probe.connect(Number(match[2]), match[1]);
+    await once(probe, "connect");
+    return { address: probe.address().address, launcherAddress: probe.remoteAddress().address };
+  } finally {
+    probe.close();
+  }
+}
+
+/** Resolves when the launcher says goodbye, however the job went. Rejects if it refuses this member, or is lost. */
+export async function serveJob(options: MemberOptions): Promise<void> {
+  const { socket, endpoint, dropped } = await dial(options);
+  const queue = new SendQueue();
+  try {
+    const facts = { ...(await addressesOn(endpoint)), info: options.info };
+    const lose = (): void => agent.lose("has gone");
+    const agent: Agent = new Agent((bytes) => queue.write(bytes, (frame) => socket.send(frame), lose), facts);
+    const receive = async (): Promise<void> => {
+      for await (const [bytes] of socket) agent.feed(bytes);
+    };
+    Promise.race([dropped, receive()]).then(lose, lose);
+    await agent.ended;
+  } finally {
+    await queue.flushed();
+    socket.linger = LINGER_MILLISECONDS;
+    socket.close();
+  }
+}

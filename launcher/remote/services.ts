@@ -1,0 +1,121 @@
+/** What an agent does on its host for the launcher: it checks the host, runs ranks as its children, and keeps files. */
+import { appendFileSync, existsSync, mkdirSync, mkdtempSync, statSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { InputError } from "../../matrix/errors.js";
+import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
+import { HEARTBEAT_MILLISECONDS } from "../heartbeat.js";
+import { fileDigest, localUrl } from "../installation.js";
+import type { ReadyKernels } from "../kernels.js";
+import { defaultThreads } from "../layout.js";
+import { removeAtEnd } from "../leftovers.js";
+import { ChildRank, type ChildOptions } from "../rank-handles.js";
+import { createSocketFolder, removeSocketFolder } from "../socket-folder.js";
+
+export interface Preparation {
+  /** As `portableUrl` gives it. */
+  readonly module: string;
+  readonly digest: string;
+  readonly usesKernels: boolean;
+  readonly ranks: number;
+  /** The launcher's working folder, which becomes the ranks' if this host has it. */
+  readonly folder: string;
+  readonly environment: Readonly<Record<string, string>>;
+}
+
+/** Equal on two hosts only for one file on a shared file system. */
+export function fileIdentity(path: string): string | undefined {
+  try {
+    const status = statSync(path, { bigint: true });
+    return status.isFile() ? [status.ino, status.size, status.mtimeNs, status.ctimeNs].join() : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function checkProgram({ module, digest }: Preparation): void {
+  const url = localUrl(module);
+  const path = fileURLToPath(url);
+  if (!existsSync(url)) throw new InputError(`the program ${path} is missing; it must be at this path on every host`);
+  if (fileDigest(url) !== digest) throw new InputError(`the program ${path} differs from the launching host's copy`);
+}
+
+export class Services {
+  private readonly ranks = new Map<number, ChildRank>();
+  private readonly heartbeat = setInterval(
+    () => this.ranks.forEach((rank) => rank.checkPulse()),
+    HEARTBEAT_MILLISECONDS,
+  );
+  private workingFolder?: string;
+  private socketFolder?: string;
+  private store?: { folder: string; remove: () => void };
+
+  constructor(private readonly report: (rank: number, report: Report) => void) {}
+
+  async prepare(preparation: Preparation): Promise<{ threads: number; kernels?: ReadyKernels }> {
+    checkProgram(preparation);
+    Object.assign(process.env, preparation.environment);
+    this.workingFolder = existsSync(preparation.folder) ? preparation.folder : undefined;
+    const kernels = preparation.usesKernels ? await (await import("../kernels.js")).readyKernels() : undefined;
+    return { threads: defaultThreads(preparation.ranks), kernels };
+  }
+
+  startRank(settings: RankSettings, options: ChildOptions): void {
+    const needsFolder = settings.ranks > 1 && settings.address === undefined;
+    const socketFolder = needsFolder ? (this.socketFolder ??= createSocketFolder()) : undefined;
+    const listener = (report: Report): void => this.report(settings.rank, report);
+    const child = new ChildRank({ ...settings, socketFolder }, listener, { ...options, cwd: this.workingFolder });
+    this.ranks.set(settings.rank, child);
+  }
+
+  obey(rank: number, command: Command): void {
+    if (command.type === "run") command.request.module = localUrl(command.request.module).href;
+    this.ranks.get(rank)?.send(command);
+  }
+
+  /** No report of the rank follows the answer. */
+  async stopRank(rank: number): Promise<void> {
+    await this.ranks.get(rank)?.stop();
+    this.ranks.delete(rank);
+    if (this.ranks.size > 0) return;
+    removeSocketFolder(this.socketFolder);
+    this.socketFolder = undefined;
+  }
+
+  identify(path: string): string | undefined {
+    return fileIdentity(path);
+  }
+
+  /** A new path that ends in `name`, in a private folder that goes when the agent does. */
+  reserveFile(name: string): string {
+    if (this.store === undefined) {
+      const folder = join(resolve(tmpdir()), `spandrel-files-${crypto.randomUUID()}`);
+      this.store = { folder, remove: removeAtEnd(folder) };
+    }
+    mkdirSync(this.store.folder, { mode: 0o700, recursive: true });
+    return join(mkdtempSync(join(this.store.folder, "file-")), name);
+  }
+
+  append(path: string, bytes: Uint8Array): void {
+    appendFileSync(path, bytes);
+  }
+
+  /** Fewer bytes than asked for only at the end of the file. */
+  async read(path: string, position: number, length: number): Promise<Uint8Array> {
+    const file = await open(path);
+    try {
+      const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
+      return buffer.subarray(0, bytesRead);
+    } finally {
+      await file.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.heartbeat);
+    await Promise.all([...this.ranks.keys()].map((rank) => this.stopRank(rank)));
+    this.store?.remove();
+  }
+}

@@ -1,0 +1,89 @@
+/** The launcher's socket for agents that somebody else has started, and that dial in. See member.ts for their side. */
+import { Router } from "zeromq";
+import { InputError } from "../../matrix/errors.js";
+import { Curve } from "../../runtime/network/curve.js";
+import { JobError } from "../job-error.js";
+import { SendQueue, SOCKET_OPTIONS } from "./frames.js";
+import { Host } from "./host.js";
+
+const LEAST_SECRET_LENGTH = 16;
+
+export function checkSecret(secret: string): string {
+  if (secret.length >= LEAST_SECRET_LENGTH) return secret;
+  throw new InputError(`the job's secret must have at least ${LEAST_SECRET_LENGTH} characters`);
+}
+
+export class Switchboard {
+  /** As bound, with its port. */
+  endpoint: string = "";
+  private readonly socket: Router;
+  private readonly queue = new SendQueue();
+  /** By connection. One that drops and returns is a new one, so a gap in its bytes cannot go unnoticed. */
+  private readonly hosts = new Map<string, Host>();
+  private readonly arrivals: Host[] = [];
+  private onArrival?: () => void;
+
+  static async open(endpoint: string, secret: string): Promise<Switchboard> {
+    const board = new Switchboard(new Curve(checkSecret(secret)));
+    try {
+      board.endpoint = await board.curve.bind(board.socket, endpoint);
+    } catch (error) {
+      await board.close();
+      throw new JobError(`cannot listen at ${endpoint}: ${(error as Error).message}`, 0);
+    }
+    void board.receive();
+    return board;
+  }
+
+  private constructor(private readonly curve: Curve) {
+    this.socket = new Router({ ...SOCKET_OPTIONS, context: curve.context, mandatory: true });
+  }
+
+  /** Those that have greeted and are still there, in order of arrival. */
+  get members(): Host[] {
+    return this.arrivals.filter((host) => host.alive);
+  }
+
+  /** Resolves to false when the time is up. */
+  waitFor(enough: (members: Host[]) => boolean, seconds: number): Promise<boolean> {
+    let timer: NodeJS.Timeout;
+    return new Promise<boolean>((resolve) => {
+      timer = setTimeout(resolve, 1000 * seconds, false);
+      this.onArrival = () => enough(this.members) && resolve(true);
+      this.onArrival();
+    }).finally(() => {
+      clearTimeout(timer);
+      this.onArrival = undefined;
+    });
+  }
+
+  /** Says goodbye to all members. */
+  async close(): Promise<void> {
+    const remaining = (): Host[] => [...this.hosts.values()].filter((host) => host.alive);
+    while (remaining().length > 0) await Promise.all(remaining().map((host) => host.close()));
+    this.socket.close();
+    this.curve.close();
+  }
+
+  private async receive(): Promise<void> {
+    for await (const [connection, bytes] of this.socket) {
+      if (!this.socket.closed) (this.hosts.get(connection.toString("hex")) ?? this.welcome(connection)).feed(bytes);
+    }
+  }
+
+  private welcome(connection: Buffer): Host {
+    const send = (frame: Buffer): Promise<void> => this.socket.send([connection, frame]);
+    const host: Host = new Host({
+      write: (bytes) => this.queue.write(bytes, send, () => host.lose("the connection to the host was closed")),
+    });
+    this.hosts.set(connection.toString("hex"), host);
+    host.greeted.then(
+      () => {
+        this.arrivals.push(host);
+        this.onArrival?.();
+      },
+      () => {}, // It never became a member.
+    );
+    return host;
+  }
+}

@@ -1,0 +1,63 @@
+/** A rank's ZeroMQ sockets: `ipc://` in a job on one host, else TCP with CURVE. */
+import { join } from "node:path";
+import { Pull, Push } from "zeromq";
+import type { RankSettings } from "../host/protocol.js";
+import { Curve, tcpEndpoint } from "./curve.js";
+import { FRAME_BYTES } from "./frame.js";
+
+const FRAMES_QUEUED = 16;
+
+export class Sockets {
+  /** Of all ranks, once they listen. */
+  endpoints: readonly string[] = [];
+  private readonly curve?: Curve;
+  private readonly incoming: Pull;
+  private readonly outgoing = new Map<number, Push>();
+
+  constructor(
+    private readonly settings: RankSettings,
+    secret?: string,
+  ) {
+    if (settings.address !== undefined) this.curve = new Curve(secret!);
+    this.incoming = new Pull({
+      ...(this.curve && { context: this.curve.context }),
+      linger: 0,
+      receiveHighWaterMark: FRAMES_QUEUED,
+      maxMessageSize: 2 * FRAME_BYTES,
+    });
+  }
+
+  /** Returns the endpoint. */
+  async listen(): Promise<string> {
+    const { socketFolder, rank, address } = this.settings;
+    try {
+      if (address !== undefined) return await this.curve!.bind(this.incoming, tcpEndpoint(address, "*"));
+      await this.incoming.bind(`ipc://${join(socketFolder!, String(rank))}`);
+      return this.incoming.lastEndpoint!;
+    } catch (error) {
+      throw new Error(`cannot listen at ${address ?? socketFolder}: ${(error as Error).message}`);
+    }
+  }
+
+  async receive(): Promise<Buffer> {
+    return (await this.incoming.receive())[0];
+  }
+
+  /** The first frame for a peer opens the connection. */
+  send(peer: number, frame: Buffer): Promise<void> {
+    return (this.outgoing.get(peer) ?? this.connect(peer)).send(frame);
+  }
+
+  close(): void {
+    for (const socket of [this.incoming, ...this.outgoing.values()]) socket.close();
+    this.curve?.close();
+  }
+
+  private connect(peer: number): Push {
+    const socket = new Push({ linger: 0, sendHighWaterMark: FRAMES_QUEUED });
+    this.outgoing.set(peer, socket);
+    if (this.curve === undefined) socket.connect(this.endpoints[peer]);
+    else this.curve.connect(socket, this.endpoints[peer]);
+    return socket;
+  }
+}
