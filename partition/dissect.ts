@@ -4,10 +4,13 @@ import type { DenseMatrix } from "../matrix/types.js";
 import { AdviceTable } from "./advice.js";
 import { compress, expand } from "./compress.js";
 import { denseDegree } from "./dense.js";
-import { Dissector } from "./dissector.js";
+import { Dissector, type Guides } from "./dissector.js";
+import { noHalo, updateGhosts, type Halo } from "./exchange/halo.js";
+import { alone, reduce, type Team } from "./exchange/team.js";
 import type { Ordering, Region } from "./ordering.js";
 import { closeGaps } from "./parts.js";
 import { measureSpans } from "./spans.js";
+import { cutTop, type Piece } from "./top.js";
 import type { Dissection, Graph, Loop } from "./types.js";
 
 export interface DissectOptions {
@@ -15,6 +18,8 @@ export interface DissectOptions {
   readonly depth: number;
   /** A row per vertex. */
   readonly coordinates?: DenseMatrix;
+  /** Whether planes must cross the axes, even on a grid whose diagonals hold fewer points. */
+  readonly alongAxes?: boolean;
   /** A non-negative part number per vertex, which the levels above the cells follow. */
   readonly parts?: Int32Array;
 }
@@ -32,24 +37,58 @@ function dissectWeighted(
   loop: Loop,
   graph: Graph,
   weights: Int32Array | undefined,
-  options: DissectOptions,
+  { depth, coordinates, alongAxes, parts }: DissectOptions,
 ): Dissection {
-  const { depth, coordinates, parts } = options;
-  const cells = 2 ** depth;
-  const { order, slot, begin, end, startsFront, adviceData } = loop.once(() => ({
-    order: sharedInt32(graph.vertices),
-    slot: sharedInt32(graph.vertices),
-    begin: sharedInt32(2 * cells),
-    end: sharedInt32(2 * cells),
-    startsFront: sharedUint8(graph.vertices),
-    adviceData: AdviceTable.allocate(2 * cells),
-  }));
+  const [team, halo] = [alone(loop), noHalo(graph.vertices)];
+  const { order, slot, sparse } = setDenseAside(team, halo, graph);
   const ordering = { graph, weights, order, slot };
-  const sparseVertices = loop.once(() => (end[1] = setDenseAside(ordering)));
-  const guides = {
-    spans: coordinates && measureSpans(loop, ordering, coordinates),
-    parts: parts && loop.once(() => closeGaps(parts)),
-  };
+  const spans = coordinates && measureSpans(team, halo, ordering, coordinates, alongAxes);
+  const pieces =
+    spans && !parts
+      ? cutTop(team, halo, ordering, spans, sparse, depth)
+      : [{ node: 1, begin: 0, end: sparse, isOpen: true }];
+  return dissectPieces(loop, ordering, { spans, parts: parts && loop.once(() => closeGaps(parts)) }, pieces, depth);
+}
+
+/** Starts the order with the `sparse` vertices. The dense ones come last, where they will join the root. */
+export function setDenseAside(
+  team: Team,
+  halo: Halo,
+  graph: Graph,
+): Pick<Ordering, "order" | "slot"> & { sparse: number } {
+  const { vertices, start } = graph;
+  const limit = denseDegree(graph, (count) => reduce(team, "sum", () => [count()])[0]);
+  const result = team.once(() => {
+    const [order, slot] = [sharedInt32(vertices), sharedInt32(vertices + halo.ghosts.length)];
+    const dense: number[] = [];
+    for (let v = 0; v < vertices; v++) {
+      if (start[v + 1] - start[v] <= limit) order[v - dense.length] = v;
+      else dense.push(v);
+    }
+    for (const v of dense) slot[v] = ~0;
+    order.set(dense, vertices - dense.length);
+    return { order, slot, sparse: vertices - dense.length };
+  });
+  updateGhosts(team, halo, result.slot);
+  return result;
+}
+
+/** Dissects the open ones of some pieces, which fill the order up to its dense vertices. Other nodes stay empty. */
+export function dissectPieces(
+  loop: Loop,
+  ordering: Ordering,
+  guides: Guides,
+  pieces: readonly Pick<Piece, "node" | "begin" | "end" | "isOpen">[],
+  depth: number,
+): Dissection {
+  const [cells, { order }] = [2 ** depth, ordering];
+  const { begin, end, isOpen, startsFront, adviceData } = loop.once(() => {
+    const [begin, end, isOpen] = [sharedInt32(2 * cells), sharedInt32(2 * cells), sharedUint8(2 * cells)];
+    for (const piece of pieces) {
+      [begin[piece.node], end[piece.node], isOpen[piece.node]] = [piece.begin, piece.end, Number(piece.isOpen)];
+    }
+    return { begin, end, isOpen, startsFront: sharedUint8(order.length), adviceData: AdviceTable.allocate(2 * cells) };
+  });
   const advice = new AdviceTable(adviceData);
   const dissector = new Dissector(ordering, guides, startsFront);
   // Until a node is split, its range is that of its whole subtree. Level 0 is that of the dense vertices.
@@ -58,7 +97,9 @@ function dissectWeighted(
   for (let width = 1; width < cells; width *= 2) {
     loop.forEach("bisect", width, (index) => {
       const node = width + index;
+      if (!isOpen[node]) return;
       const [left, right] = [2 * node, 2 * node + 1];
+      isOpen[left] = isOpen[right] = 1;
       begin[left] = end[left] = begin[right] = end[right] = begin[node];
       if (begin[node] === end[node]) return;
       const adviceBelow = dissector.splitNode(regionOf(node), advice.get(node));
@@ -70,25 +111,9 @@ function dissectWeighted(
   }
   loop.forEach("order cell", cells, (index) => dissector.orderCell(regionOf(cells + index), advice.get(cells + index)));
   loop.once(() => {
-    end[1] = graph.vertices;
-    if (depth === 0 && sparseVertices < graph.vertices) startsFront[sparseVertices] = 1;
+    if (pieces.at(-1)?.node !== 1) return;
+    if (depth === 0 && end[1] < order.length) startsFront[end[1]] = 1;
+    end[1] = order.length;
   });
   return { depth, order, begin, end, startsFront };
-}
-
-/** Starts the order, with the dense vertices last, where they join the root. Returns the number of the others. */
-function setDenseAside({ graph, order, slot }: Ordering): number {
-  const { vertices, start } = graph;
-  const limit = denseDegree(graph);
-  let sparse = 0;
-  let dense = vertices;
-  for (let v = 0; v < vertices; v++) {
-    if (start[v + 1] - start[v] <= limit) {
-      order[sparse++] = v;
-    } else {
-      order[--dense] = v;
-      slot[v] = ~0;
-    }
-  }
-  return sparse;
 }

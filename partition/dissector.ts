@@ -3,6 +3,7 @@ import { AlgebraicBisector } from "./algebraic.js";
 import { GeometricBisector } from "./geometric.js";
 import { Splitter, type Ordering, type Region } from "./ordering.js";
 import { PartsBisector } from "./parts.js";
+import type { Spans } from "./spans.js";
 
 /** A region of at most this many unknowns is one front. */
 const LEAF_SIZE = 16;
@@ -14,7 +15,7 @@ const SMALLEST_REFINED = 64;
 
 /** What the bisections may go by, besides the graph. */
 export interface Guides {
-  readonly spans: Int32Array | undefined;
+  readonly spans: Spans | undefined;
   readonly parts: Int32Array | undefined;
 }
 

@@ -37,7 +37,7 @@ function mergedDomains(sets: Sets): Sets {
 }
 
 /** `order` lists the sets of `domainsOf` by their final numbers. */
-function tabulate(domains: number, domainsOf: Sets, order: Int32Array, parent: Int32Array): InterfaceLevel {
+export function tabulate(domains: number, domainsOf: Sets, order: Int32Array, parent: Int32Array): InterfaceLevel {
   const sideCount = domainsOf.start[domainsOf.count];
   const firstSide = sharedInt32(domains + 1);
   for (let i = 0; i < sideCount; i++) firstSide[domainsOf.items[i] + 1]++;

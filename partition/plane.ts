@@ -1,24 +1,35 @@
 import type { Region } from "./ordering.js";
 import { HEIGHT_LIMIT } from "./spans.js";
 
-const MOST_BUCKETS = 4096;
+export const MOST_BUCKETS = 4096;
 const SAMPLES = 12;
 const TOLERATED_IMBALANCE = 0.002;
+
+export interface Plane {
+  /** It passes just below this height. */
+  readonly plane: number;
+  /** How many spans lie wholly below it, and how many cross it. */
+  readonly below: number;
+  readonly across: number;
+}
 
 /**
  * Finds the plane that halves a region, in one pass as a rule: a sample gives a window around the median, and a
  * histogram of the spans gives the sides of every plane in it. Vertices of one height always stay together.
  */
-export class PlaneFinder {
-  /** The plane passes just below this height. */
+export class PlaneFinder implements Plane {
   plane = 0;
-  /** How many spans lie wholly below the plane, and how many cross it. */
   below = 0;
   across = 0;
   /** For each bucket, the spans that start in it and those that end in it. The outermost buckets have no outer bound. */
-  private readonly counts = new Int32Array(2 * (MOST_BUCKETS + 3));
-  private low = 0;
-  private high = 0;
+  readonly counts = new Int32Array(2 * (MOST_BUCKETS + 3));
+  /** The window. */
+  low = 0;
+  high = 0;
+  /** Bucket k starts at the height base + (k << shift). */
+  private base = 0;
+  private shift = 0;
+  private last = 0;
 
   constructor(
     private readonly order: Int32Array,
@@ -32,14 +43,18 @@ export class PlaneFinder {
     // Enough for a bucket to each line of a grid, unless the region is so long that a line does not matter.
     const buckets = Math.min(8 + 6 * Math.floor(Math.sqrt(size)), MOST_BUCKETS);
     this.sampleWindow(region, offset);
-    for (;;) {
-      const shift = 32 - Math.clz32((this.high - this.low) / buckets);
-      const base = ((this.low >> shift) - 1) << shift;
-      const last = ((this.high - base) >> shift) + 1;
-      this.count(region, offset, base, shift, last);
-      const imbalance = this.chooseBorder(size, base, shift, last);
-      if (imbalance <= this.across + TOLERATED_IMBALANCE * size || this.low === this.high) return;
-    }
+    do {
+      this.setWindow(this.low, this.high, buckets);
+      this.count(region, offset);
+    } while (!this.narrow(size));
+  }
+
+  /** Divides the heights between two into at most that many buckets. Returns how much of `counts` they take. */
+  setWindow(low: number, high: number, buckets: number): number {
+    const shift = (this.shift = 32 - Math.clz32((high - low) / buckets));
+    this.base = ((low >> shift) - 1) << shift;
+    this.last = ((high - this.base) >> shift) + 1;
+    return 2 * this.last + 2;
   }
 
   private sampleWindow({ begin, end }: Region, offset: number): void {
@@ -58,8 +73,8 @@ export class PlaneFinder {
     this.high = high;
   }
 
-  private count({ begin, end }: Region, offset: number, base: number, shift: number, last: number): void {
-    const { order, spans, stride, counts } = this;
+  count({ begin, end }: Region, offset: number): void {
+    const { order, spans, stride, counts, base, shift, last } = this;
     for (let k = 0; k < 2 * last + 2; k++) counts[k] = 0;
     for (let k = begin; k < end; k++) {
       const at = order[k] * stride + offset;
@@ -68,9 +83,9 @@ export class PlaneFinder {
     }
   }
 
-  /** Takes the better border of the bucket where the balance tips, and makes that bucket the window. Returns the imbalance. */
-  private chooseBorder(size: number, base: number, shift: number, last: number): number {
-    const counts = this.counts;
+  /** Takes the better border of the bucket where the balance tips, and makes that bucket the window. True if that will do. */
+  narrow(size: number): boolean {
+    const { counts, base, shift, last } = this;
     let bucket = 0;
     let started = 0;
     let ended = 0;
@@ -89,7 +104,7 @@ export class PlaneFinder {
     }
     this.below = ended;
     this.across = started - ended;
-    return Math.abs(size - started - ended);
+    return Math.abs(size - started - ended) <= this.across + TOLERATED_IMBALANCE * size || this.low === this.high;
   }
 }
 

@@ -2,68 +2,93 @@
  * The spans of the vertices: for each vertex and direction of cutting, its height and then the greatest height among
  * it and its neighbours. A plane can put a vertex in the separator only by passing between the two.
  */
-import { sharedInt32 } from "../matrix/shared.js";
+import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix } from "../matrix/types.js";
+import { ofGhosts, totalOf, type Halo } from "./exchange/halo.js";
+import { inChunks, reduce, type Team } from "./exchange/team.js";
 import { DIAGONALS, diamondLatticeSteps, type Axis } from "./lattice.js";
 import type { Ordering } from "./ordering.js";
-import type { Loop } from "./types.js";
 
 /** Heights are of a smaller magnitude than this. They are whole numbers, which rejoins ties that rounding has parted. */
 export const HEIGHT_LIMIT = 2 ** 28;
-const CHUNK = 8192;
 
-/** A height is a sum of such terms, each a signed count of units along one column of the coordinates. */
-interface Term {
-  readonly column: number;
-  readonly origin: number;
+export interface Spans {
+  /** `stride` numbers for each vertex, two for each direction. A ghost has its heights alone. */
+  readonly values: Int32Array;
+  readonly stride: number;
+  /** Bounds on the heights of the whole graph, in each direction. */
+  readonly ranges: readonly { low: number; high: number }[];
+  /** Of the whole graph, plus one. */
+  readonly meanDegree: number;
+}
+
+/** A height is a sum of such terms, each a signed count of units along one axis. */
+interface Term extends Axis {
   readonly unit: number;
   readonly sign: number;
 }
 
-/** All threads of `loop` call this together. */
-export function measureSpans(loop: Loop, ordering: Ordering, coordinates: DenseMatrix): Int32Array {
-  const { vertices } = ordering.graph;
-  const directions = loop.once(() => chooseDirections(ordering, coordinates));
+/** `coordinates` has a row for each of the rank's own vertices. */
+export function measureSpans(
+  team: Team,
+  halo: Halo,
+  ordering: Ordering,
+  coordinates: DenseMatrix,
+  alongAxes?: boolean,
+): Spans {
+  const { vertices, start } = ordering.graph;
+  const axes = measureAxes(team, halo, coordinates);
+  const directions = chooseDirections(axes, alongAxes ? undefined : diamondLatticeSteps(team, halo, ordering, axes));
   const stride = 2 * directions.length;
-  const spans = loop.once(() => sharedInt32(stride * vertices));
-  const inChunks = (name: string, task: (offset: number, first: number, end: number) => void): void =>
-    loop.forEach(name, Math.ceil(vertices / CHUNK), (chunk) => {
-      const end = Math.min((chunk + 1) * CHUNK, vertices);
-      for (let offset = 0; offset < stride; offset += 2) task(offset, chunk * CHUNK, end);
+  const values = team.once(() => sharedInt32(stride * ordering.slot.length));
+  const addTerms = (first: number, part: (term: Term) => Float64Array): void =>
+    directions.forEach((terms, k) => {
+      for (const term of terms) addTerm(values.subarray(first * stride + 2 * k), stride, part(term), term);
     });
 
-  inChunks("heights", (offset, first, end) => {
-    for (const term of directions[offset / 2]) {
-      const x = coordinates.values.subarray(term.column * vertices + first, term.column * vertices + end);
-      addTerm(spans.subarray(first * stride + offset), stride, x, term);
-    }
+  inChunks(team, "heights", vertices, (first, end) => addTerms(first, ({ x }) => x.subarray(first, end)));
+  team.once(() => addTerms(vertices, (term) => term.ofGhosts));
+  inChunks(team, "spans", vertices, (first, end) => {
+    for (let offset = 0; offset < stride; offset += 2) setTops(values.subarray(offset), stride, ordering, first, end);
   });
-  inChunks("spans", (offset, first, end) => setTops(spans.subarray(offset), stride, ordering, first, end));
-  return spans;
+  const meanDegree = 1 + reduce(team, "sum", () => [start[vertices]])[0] / totalOf(halo);
+  return { values, stride, ranges: directions.map(rangeOf), meanDegree };
 }
 
-/** The diagonals where they pay, else the axes. Axes that are constant or not finite are left out. */
-function chooseDirections(ordering: Ordering, coordinates: DenseMatrix): Term[][] {
-  const all = Array.from({ length: coordinates.columns }, (_, column) => measureAxis(coordinates, column));
-  const axes = all.filter(({ extent }) => extent > HEIGHT_LIMIT * 2 ** -1022 && extent < Infinity);
-  const termOf = (axis: Axis, unit: number, sign: number): Term => {
-    return { column: all.indexOf(axis), origin: axis.origin, unit, sign };
-  };
-  const steps = diamondLatticeSteps(ordering, axes);
-  if (steps === undefined) return axes.map((axis) => [termOf(axis, axis.extent / (HEIGHT_LIMIT / 2), 1)]);
-  return DIAGONALS[axes.length].map((signs) => axes.map((axis, k) => termOf(axis, steps[k], signs[k])));
+/** The diagonals of a lattice with these steps, else the axes. */
+function chooseDirections(axes: readonly Axis[], steps: readonly number[] | undefined): Term[][] {
+  if (steps === undefined) return axes.map((axis) => [{ ...axis, unit: axis.extent / (HEIGHT_LIMIT / 2), sign: 1 }]);
+  return DIAGONALS[axes.length].map((signs) => axes.map((axis, k) => ({ ...axis, unit: steps[k], sign: signs[k] })));
 }
 
-function measureAxis({ rows, values }: DenseMatrix, column: number): Axis {
-  const x = values.subarray(column * rows, (column + 1) * rows);
+function rangeOf(terms: readonly Term[]): { low: number; high: number } {
+  const reach = (wanted: number): number =>
+    terms.reduce((sum, { extent, unit, sign }) => sum + (sign === wanted ? Math.ceil(extent / unit) : 0), 0);
+  return { low: 0 - reach(-1), high: reach(1) };
+}
+
+/** The greatest of -x and of x; infinite if any is not a number. */
+function extremes(x: Float64Array): number[] {
   let low = Infinity;
   let high = -Infinity;
-  for (let v = 0; v < rows; v++) {
-    if (Number.isNaN(x[v])) return { x, origin: NaN, extent: NaN };
+  for (let v = 0; v < x.length; v++) {
+    if (Number.isNaN(x[v])) return [Infinity, Infinity];
     if (x[v] < low) low = x[v];
     if (x[v] > high) high = x[v];
   }
-  return { x, origin: low, extent: high - low };
+  return [-low, high];
+}
+
+/** Axes that are constant or not finite are left out. */
+function measureAxes(team: Team, halo: Halo, { rows, columns, values }: DenseMatrix): Axis[] {
+  const xs = Array.from({ length: columns }, (_, column) => values.subarray(column * rows, (column + 1) * rows));
+  const own = team.once(() => sharedFloat64(2 * columns));
+  team.forEach("measure axis", columns, (column) => own.set(extremes(xs[column]), 2 * column));
+  const all = team.allReduce(own, "max");
+  return xs
+    .map((x, column) => ({ x, origin: -all[2 * column], extent: all[2 * column + 1] + all[2 * column] }))
+    .filter(({ extent }) => extent > HEIGHT_LIMIT * 2 ** -1022 && extent < Infinity)
+    .map((axis) => ({ ...axis, ofGhosts: ofGhosts(team, halo, axis.x) }));
 }
 
 function addTerm(spans: Int32Array, stride: number, x: Float64Array, { origin, unit, sign }: Term): void {

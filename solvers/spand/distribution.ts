@@ -3,7 +3,7 @@ import { assignBoundaryEdges, type BoundaryEdges } from "../../partition/boundar
 import { buildCells, type Cells } from "../../partition/cells.js";
 import { dissect } from "../../partition/dissect.js";
 import { shareSeparators } from "../../partition/sharing.js";
-import type { Graph } from "../../partition/types.js";
+import type { Dissection, Graph } from "../../partition/types.js";
 import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
 import type { Scaling } from "../levels/context.js";
@@ -23,18 +23,27 @@ export interface Distribution {
   readonly whole?: { cells: Cells; edges: BoundaryEdges };
 }
 
+export interface DistributionSetup extends SystemSetup {
+  readonly alongAxes?: boolean;
+  /** Makes the cells from the dissection. By default, they overlap in its separators. */
+  readonly cluster?: typeof clusterAroundSeparators;
+}
+
+function clusterAroundSeparators(graph: Graph, dissection: Dissection): { cells: Cells; edges: BoundaryEdges } {
+  const sharing = shareSeparators(graph, dissection);
+  const { cells, boundary } = buildCells(dissection, sharing);
+  return { cells, edges: assignBoundaryEdges(graph, sharing, boundary, 2 ** dissection.depth) };
+}
+
 function partition(
   job: Job,
   given: Given | undefined,
   graph: Graph | undefined,
-  depth: number,
+  { depth, alongAxes, cluster = clusterAroundSeparators }: DistributionSetup,
 ): Pick<Distribution, "layout" | "whole"> {
-  const dissection = graph && dissect(job, graph, { depth, coordinates: given!.coordinates, parts: given!.parts });
-  const whole = onRoot(job, () => {
-    const sharing = shareSeparators(graph!, dissection!);
-    const { cells, boundary } = buildCells(dissection!, sharing);
-    return { cells, edges: assignBoundaryEdges(graph!, sharing, boundary, 2 ** depth) };
-  });
+  const dissection =
+    graph && dissect(job, graph, { depth, alongAxes, coordinates: given!.coordinates, parts: given!.parts });
+  const whole = onRoot(job, () => cluster(graph!, dissection!));
   return { layout: new Layout(job, whole?.cells), whole };
 }
 
@@ -42,9 +51,10 @@ function partition(
 export function distribute(
   job: Job,
   given: Given | undefined,
-  { rung, symmetric, depth, keepOrder }: SystemSetup,
+  setup: DistributionSetup,
   previous?: Distribution,
 ): Distribution {
+  const { rung, symmetric, keepOrder } = setup;
   const { graph, balancing } =
     onRoot(job, () =>
       rung.factorization === "cholesky"
@@ -57,7 +67,7 @@ export function distribute(
     oneScale: balancing!.rowScale === balancing!.columnScale,
   }));
 
-  const { layout, whole } = previous && rowsStay ? previous : partition(job, given, graph, depth);
+  const { layout, whole } = previous && rowsStay ? previous : partition(job, given, graph, setup);
   const extractor = whole && new CellExtractor(job, graph!, whole.cells, whole.edges);
   const matrices = layout.scatterCells(job, extractor?.extract.bind(extractor));
   const column = layout.scatterValues(job, balancing?.columnScale);

@@ -1,0 +1,161 @@
+/**
+ * The sweeps of sweep.ts, for regions that are spread over ranks. A vertex's distance from the seeds serves as its
+ * height, so that a level is found and cut like a plane. On a curved grid that follows the mesh, where a plane does not.
+ */
+import { sharedInt32 } from "../matrix/shared.js";
+import { globalOf, updateGhosts, type Halo } from "./exchange/halo.js";
+import { consult, holdsEverywhere, reduce, type Team } from "./exchange/team.js";
+import { ownerOf } from "./exchange/transfer.js";
+import type { Ordering } from "./ordering.js";
+import type { SpreadRegion } from "./regions.js";
+import { sharedCopy } from "./sets.js";
+import type { Spans } from "./spans.js";
+
+/** The sweep from the rim, and those from the last separators. */
+const SWEEPS = 4;
+const STRIDE = 2 * SWEEPS;
+const UNREACHED = 2 ** 27;
+
+/** For each sweep, vertices with the distances that are offered to them: v, distance, v, distance, ... */
+type Offers = readonly Int32Array[];
+
+/**
+ * Each rank searches as far as it can, and offers the distances of its ghosts to their owners, until no offer improves
+ * on what is known. Shortest distances are unique, so the ranks do not matter.
+ */
+class Sweeps {
+  /** For each sweep, by vertex. */
+  readonly distances: Int32Array[];
+  private queue: Int32Array | undefined;
+
+  constructor(
+    private readonly team: Team,
+    private readonly halo: Halo,
+    private readonly ordering: Ordering,
+  ) {
+    const { length } = ordering.slot;
+    this.distances = team.once(() => Array.from({ length: SWEEPS }, () => sharedInt32(length).fill(UNREACHED)));
+  }
+
+  run(seeds: readonly (readonly number[])[]): void {
+    const { team, halo, distances } = this;
+    const reached = team.once(() => distances.map(() => sharedInt32(1 + halo.ghosts.length)));
+    let offers: Offers = seeds.map((vertices) => Int32Array.from(vertices.flatMap((v) => [v, 0])));
+    do {
+      team.forEach("sweep", offers.length, (sweep) => this.search(distances[sweep], offers[sweep], reached[sweep]));
+      const arrived = team.allToAll(team.once(() => this.offersToOwners(reached)));
+      offers = seeds.map((_, sweep) => Int32Array.from(arrived.flatMap((from) => [...(from?.[sweep] ?? [])])));
+    } while (!holdsEverywhere(team, () => offers.every(({ length }) => length === 0)));
+  }
+
+  /** Lists the ghosts that come nearer in `reached`, after their number. */
+  private search(distance: Int32Array, offers: Int32Array, reached: Int32Array): void {
+    const { own } = this.halo;
+    const { graph, slot } = this.ordering;
+    const { start, neighbours } = graph;
+    const queue = (this.queue ??= new Int32Array(own));
+    const turns = Array.from({ length: offers.length / 2 }, (_, k) => 2 * k).sort(
+      (a, b) => offers[a + 1] - offers[b + 1],
+    );
+    let [head, tail, turn] = [0, 0, 0];
+    reached[0] = 0;
+    // Level by level, so that no vertex enters the queue twice.
+    for (let level = 0; head < tail || turn < turns.length; level++) {
+      if (head === tail) level = offers[turns[turn] + 1];
+      for (; turn < turns.length && offers[turns[turn] + 1] === level; turn++) {
+        const v = offers[turns[turn]];
+        if (level < distance[v]) distance[(queue[tail++] = v)] = level;
+      }
+      for (const end = tail; head < end; head++) {
+        for (let e = start[queue[head]], last = start[queue[head] + 1]; e < last; e++) {
+          const u = neighbours[e];
+          if (distance[u] <= level + 1 || slot[u] < 0) continue;
+          distance[u] = level + 1;
+          if (u < own) queue[tail++] = u;
+          else reached[++reached[0]] = u;
+        }
+      }
+    }
+  }
+
+  private offersToOwners(reached: readonly Int32Array[]): (Offers | undefined)[] {
+    const { team, halo, distances } = this;
+    const lists = new Array<number[][] | undefined>(team.ranks).fill(undefined);
+    reached.forEach((ghosts, sweep) => {
+      for (const u of ghosts.subarray(1, 1 + ghosts[0])) {
+        const owner = ownerOf(halo.starts, globalOf(halo, u));
+        (lists[owner] ??= reached.map(() => []))[sweep].push(
+          globalOf(halo, u) - halo.starts[owner],
+          distances[sweep][u],
+        );
+      }
+    });
+    return lists.map((offers) => offers?.map(sharedCopy));
+  }
+}
+
+/** Those of this rank that are their region's first vertex of the greatest score. */
+function bestVertices(
+  team: Team,
+  { order }: Ordering,
+  regions: readonly SpreadRegion[],
+  scoreOf: (v: number) => number,
+): number[] {
+  const best = team.once(() =>
+    regions.map(({ begin, end }) => {
+      let v = order[begin];
+      for (let k = begin + 1; k < end; k++) if (scoreOf(order[k]) > scoreOf(v)) v = order[k];
+      return v;
+    }),
+  );
+  const questions = regions.map(({ node, leader }, index) => ({ topic: node, leader, body: scoreOf(best[index]) }));
+  const wins = consult(team, questions, (scores) => scores.map((_, k) => k === scores.indexOf(Math.max(...scores))));
+  return best.filter((_, index) => wins.get(regions[index].node));
+}
+
+/** The vertices next to each of the last separators. */
+function findWalls({ graph, order, slot }: Ordering, regions: readonly SpreadRegion[]): number[][] {
+  const walls = Array.from({ length: SWEEPS - 1 }, (): number[] => []);
+  for (const { begin, end, level } of regions) {
+    for (let k = begin; k < end; k++) {
+      for (let e = graph.start[order[k]], last = graph.start[order[k] + 1]; e < last; e++) {
+        const mark = slot[graph.neighbours[e]];
+        if (mark < 0) walls[level + mark]?.push(order[k]);
+      }
+    }
+  }
+  return walls;
+}
+
+/** Spans in which each sweep is a direction, for the vertices of `regions`. */
+export function sweepSpans(
+  team: Team,
+  halo: Halo,
+  ordering: Ordering,
+  regions: readonly SpreadRegion[],
+  { meanDegree }: Spans,
+): Spans {
+  const sweeps = new Sweeps(team, halo, ordering);
+  const { distances } = sweeps;
+  sweeps.run([bestVertices(team, ordering, regions, () => 0), ...team.once(() => findWalls(ordering, regions))]);
+  const rim = bestVertices(team, ordering, regions, (v) => distances[0][v] % UNREACHED);
+  team.once(() => void distances[0].fill(UNREACHED));
+  sweeps.run([rim]);
+
+  const values = team.once(() => sharedInt32(STRIDE * ordering.slot.length));
+  const farthest = team.once(() => sharedInt32(SWEEPS));
+  team.forEach("spans", SWEEPS, (sweep) => {
+    const distance = distances[sweep];
+    for (let v = 0; v < halo.own; v++) {
+      values[STRIDE * v + 2 * sweep] = distance[v];
+      values[STRIDE * v + 2 * sweep + 1] = distance[v] + 1;
+      if (distance[v] < UNREACHED && distance[v] > farthest[sweep]) farthest[sweep] = distance[v];
+    }
+  });
+  updateGhosts(team, halo, values, STRIDE);
+  const ranges = Array.from(
+    reduce(team, "max", () => [...farthest]),
+    (high) => ({ low: 0, high }),
+  );
+  return { values, stride: STRIDE, ranges, meanDegree };
+}
