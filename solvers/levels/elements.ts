@@ -128,6 +128,13 @@ export class Elements {
     return strip + 1 === this.endStrip(domain) ? this.topology.firstSide[domain + 1] : this.endSide(strip);
   }
 
+  /** The strip that has a side's columns. */
+  stripOf(side: number): number {
+    let strip = this.firstStrip(this.topology.sideDomain[side]);
+    while (side >= this.endSide(strip)) strip++;
+    return strip;
+  }
+
   hasColumns(side: number): boolean {
     return side < this.endSide(this.endStrip(this.topology.sideDomain[side]) - 1);
   }

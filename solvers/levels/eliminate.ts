@@ -17,6 +17,7 @@ function eliminateCells(context: Context, method: Method, level: Level, eliminat
     indegree: () => 0,
     mapping: (cell) => level.threadOf(cell),
     priority: (cell) => -cell,
+    place: (cell) => level.placeOf(cell),
     task: method.cellEliminator(level),
     fulfill: eliminated,
   });
@@ -33,6 +34,7 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
     indegree: (domain) => 1 + children.stripsIn(2 * domain) + children.stripsIn(2 * domain + 1),
     mapping: (domain) => level.threadOf(domain),
     priority: (domain) => -domain,
+    place: (domain) => level.placeOf(domain),
     task: (domain) => {
       fronts.assemble(domain);
       for (let s = children.firstStrip(2 * domain); s < children.endStrip(2 * domain + 1); s++) strips.discard(s);

@@ -1,4 +1,5 @@
 import { INTERIOR, type InterfaceLevel } from "../../partition/interfaces.js";
+import type { Place } from "../../runtime/index.js";
 import { slotTable } from "../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import { Elements } from "./elements.js";
@@ -110,6 +111,16 @@ export class Level {
     return this.context.layout.mapping.rankOf(this.index, domain);
   }
 
+  /** That of its middle cell, with which a domain is mapped. */
+  placeOf(domain: number): Place {
+    return (domain + 0.5 - (this.index === 0 ? 0 : 0.5 ** (this.index + 1))) / this.topology.domains;
+  }
+
+  /** That of the sharer whose rank is its owner. */
+  placeOfInterface(p: number): Place {
+    return this.placeOf(this.topology.sideDomain[this.owningSideOf(p)]);
+  }
+
   isLocal(domain: number): boolean {
     return domain >= this.first && domain < this.end;
   }
@@ -125,6 +136,21 @@ export class Level {
 
   sideCount(p: number): number {
     return this.topology.sidesOf.start[p + 1] - this.topology.sidesOf.start[p];
+  }
+
+  /** On a grid of boxes, the interfaces that just two domains share are their faces. */
+  isFace(p: number): boolean {
+    return this.sideCount(p) === 2;
+  }
+
+  /** Whether every domain of p has n too, as those of a face have the edges and corners around it. */
+  borders(n: number, p: number): boolean {
+    const { sideDomain } = this.topology;
+    let shared = 0;
+    for (let i = 0; i < this.sideCount(n) && shared < this.sideCount(p); i++) {
+      if (sideDomain[this.sideOf(n, i)] === sideDomain[this.sideOf(p, shared)]) shared++;
+    }
+    return shared === this.sideCount(p);
   }
 
   /** The i-th side of an interface. */

@@ -37,6 +37,7 @@ export function scaleInterfaces(
     keys: topology.interfaces,
     indegree: (p) => (level.isStars ? 1 : level.sideCount(p)),
     priority: () => Priority.scale,
+    place: (p) => level.placeOfInterface(p),
     task: factorDiagonal,
     fulfill: (p) => {
       const length = scalers.words(p);
@@ -48,6 +49,7 @@ export function scaleInterfaces(
     keys: elements.stripCount,
     indegree: (s) => level.interfaceCount(elements.domainOf(s)),
     priority: () => Priority.scale,
+    place: (s) => level.placeOf(elements.domainOf(s)),
     task: (s) => tally.broken || steps.scaleStrip(s),
     fulfill: scaled,
   });

@@ -31,8 +31,8 @@ export class Scaler {
   }
 
   /** Factors the block in `lower`. False where it has no good pivots. */
-  factor(): boolean {
-    const { job, kernels, symmetric, smallestPivot } = this.context;
+  factor(smallestPivot: number): boolean {
+    const { job, kernels, symmetric } = this.context;
     const { lower, size } = this;
     if (symmetric) return kernels.potrf(lower, size, smallestPivot);
     const largest = largestMagnitude(job.heap.words.subarray(lower.at, wordAfter(lower)));

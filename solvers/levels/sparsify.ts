@@ -65,6 +65,7 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     keys: topology.interfaces,
     indegree: (p) => level.sideCount(p),
     priority: () => Priority.sparsify,
+    place: (p) => level.placeOfInterface(p),
     task: (p) => {
       ({ kept: table.kept[p], at: table.at[p], length: coarseLength } = compressor.compress(p, couplings));
       tally.add(level.unitOf(p), Count.kept, table.kept[p]);
@@ -83,6 +84,7 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     keys: elements.stripCount,
     indegree: (s) => level.interfaceCount(elements.domainOf(s)),
     priority: () => Priority.sparsify,
+    place: (s) => level.placeOf(elements.domainOf(s)),
     task: (s) => compressor.project(s, table),
     fulfill: (s) => compressor.projected?.(s),
   });

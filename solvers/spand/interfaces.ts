@@ -24,10 +24,10 @@ export class TwoSidedSteps implements InterfaceSteps {
   }
 
   factorDiagonal(p: number, pieces: Pieces, scaler: Scaler): boolean {
-    const { symmetric } = this.context;
+    const { symmetric, smallestPivot } = this.context;
     const { tally } = this.level;
     pieces.sum(p, scaler.lower, symmetric);
-    if (!tally.broken && scaler.factor()) return true;
+    if (!tally.broken && scaler.factor(smallestPivot)) return true;
     if (symmetric) tally.addBreakdown(this.level.unitOf(p));
     return false;
   }
