@@ -8,6 +8,7 @@ import { register as registerInfo } from "./commands/info.js";
 import { register as registerLaunch } from "./commands/launch.js";
 import { register as registerRun } from "./commands/run.js";
 import { register as registerSolve } from "./commands/solve.js";
+import { register as registerWorker } from "./commands/worker.js";
 import { version } from "./installation.js";
 import { JobError } from "./job-error.js";
 
@@ -47,6 +48,7 @@ registerInfo(program);
 registerConvert(program);
 registerRun(program);
 registerLaunch(program);
+registerWorker(program);
 registerAgent(program);
 
 // The process ends by itself, not by process.exit, so that its output is flushed whole.

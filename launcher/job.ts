@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../matrix/errors.js";
 import { MANIFEST, setAttemptAside } from "../trace/folder.js";
+import { type BatchOptions, roleOf } from "./batch/options.js";
 import { Cluster, type RunResult } from "./cluster.js";
 import { openDescriptorOf } from "./descriptors.js";
 import { LostError } from "./job-error.js";
@@ -12,7 +13,7 @@ import type { Deployment } from "./remote/deployment.js";
 import type { Site } from "./remote/site.js";
 import type { SshHost } from "./ssh/command.js";
 
-export interface JobOptions extends Partial<LayoutOptions> {
+export interface JobOptions extends Partial<LayoutOptions>, BatchOptions {
   /** How often the job may start again, after a rank or a host was lost. */
   retries?: number;
   /** To be reached by ssh. They decide the ranks and threads. */
@@ -128,7 +129,9 @@ export async function runJob<T, Input = unknown>(
   options: JobOptions,
 ): Promise<JobResult<T> | undefined> {
   // The site comes before any check, so that processes which wait for this one hear of a refusal.
-  const site = await openSite(options);
+  const role = options.hosts === undefined ? roleOf(options) : undefined;
+  const site = await (role ? (await import("./batch/index.js")).takeRole(role, options) : openSite(options));
+  if (role && site === undefined) return undefined;
   try {
     return await runAttempts(program, options, site);
   } finally {

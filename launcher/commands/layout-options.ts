@@ -1,6 +1,7 @@
 /** The options of every command that starts a job. They parse to `JobOptions`, which `runJob` takes. */
 import { type Command, Option } from "commander";
 import { InputError } from "../../matrix/errors.js";
+import { addBatchOptions } from "../batch/options.js";
 import { checkCount, LOG_LEVELS, MAX_RANKS, MAX_THREADS } from "../layout.js";
 
 export type { JobOptions as LayoutOptions } from "../job.js";
@@ -33,5 +34,5 @@ export function addLayoutOptions(command: Command): Command {
       `threads of each rank, at most ${MAX_THREADS} (default: the cores, shared among the ranks)`,
       countParser("--threads", MAX_THREADS),
     );
-  return addCommonOptions(command);
+  return addBatchOptions(addCommonOptions(command));
 }

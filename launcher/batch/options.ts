@@ -1,0 +1,61 @@
+/** The options by which processes that something else has started form one job, and the part that this one takes. */
+import { type Command, Option } from "commander";
+import { InputError } from "../../matrix/errors.js";
+import { MAX_RANKS } from "../layout.js";
+import { currentTask, type Task, wholeNumber } from "./environment.js";
+
+export const ALONE = "none";
+export const DEFAULT_WAIT_SECONDS = 60;
+const MAX_WAIT_SECONDS = 7 * 24 * 3600;
+
+export interface BatchOptions {
+  ranks?: number;
+  threads?: number;
+  rendezvous?: string;
+  workers?: number;
+  wait?: number;
+  interface?: string;
+}
+
+/** One of the tasks of mpirun or srun, or the launcher of some `spandrel worker`s. */
+export interface Role {
+  readonly ranks: number;
+  readonly task?: Task;
+}
+
+function rangeParser(flag: string, least: number, limit: number): (text: string) => number {
+  return (text) => {
+    const value = wholeNumber(text) ?? NaN;
+    if (value >= least && value <= limit) return value;
+    throw new InputError(`${flag} '${text}' must be a whole number from ${least} to the limit of ${limit}`);
+  };
+}
+
+export function rendezvousOption(description: string): Option {
+  return new Option("--rendezvous <place>", description).env("SPANDREL_RENDEZVOUS");
+}
+
+export function addBatchOptions(command: Command): Command {
+  const options = [
+    rendezvousOption(
+      `where the ranks meet: a shared folder (default: your home), HOST:PORT of rank 0, or '${ALONE}' to run alone`,
+    ),
+    new Option("--workers <count>", "take this many `spandrel worker`s as further ranks")
+      .env("SPANDREL_WORKERS")
+      .argParser(rangeParser("--workers", 0, MAX_RANKS - 1)),
+    new Option("--wait <seconds>", `how long to wait for the other ranks (default: ${DEFAULT_WAIT_SECONDS})`)
+      .env("SPANDREL_WAIT")
+      .argParser(rangeParser("--wait", 1, MAX_WAIT_SECONDS)),
+    new Option("--interface <name>", "the network for the ranks to use, such as ib0").env("SPANDREL_INTERFACE"),
+  ];
+  for (const option of options) command.addOption(option.helpGroup("Under mpirun, srun or docker compose:"));
+  return command;
+}
+
+/** Undefined for a process that starts its own ranks. */
+export function roleOf({ rendezvous, workers }: BatchOptions): Role | undefined {
+  if (rendezvous === ALONE) return undefined;
+  const task = currentTask();
+  if (task !== undefined && task.tasks > 1) return { ranks: task.tasks, task };
+  return workers ? { ranks: workers + 1 } : undefined;
+}

@@ -1,0 +1,16 @@
+/** `spandrel worker` is one rank of any job that asks for workers at its rendezvous. */
+import type { Command } from "commander";
+import { rendezvousOption } from "../batch/options.js";
+
+async function worker({ rendezvous }: { rendezvous?: string }): Promise<void> {
+  const { work } = await import("../batch/index.js");
+  await work(rendezvous);
+}
+
+export function register(program: Command): void {
+  program
+    .command("worker")
+    .description("serve as a rank of the jobs that are started with --workers, until stopped")
+    .addOption(rendezvousOption("where the ranks meet: a shared folder (default: your home), or HOST:PORT of rank 0"))
+    .action(worker);
+}

@@ -1,0 +1,41 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { pathOf } from "../launcher/processes.js";
+import { until } from "./lab.js";
+
+export const CENSUS = pathOf("../batch/programs/census.js");
+export const LINGER = pathOf("programs/linger.js");
+export const CONFIGS = pathOf("../../configs");
+export const SIZE = 12;
+export const PROBLEM = `gallery:poisson3d,n=${SIZE}`;
+
+/** The solution as one rank with one thread writes it. */
+export function localSolution(lab, problem = PROBLEM) {
+  return lab.ask(`spandrel solve ${problem} --threads 1 --out local.mtx >/dev/null && cat local.mtx && rm local.mtx`);
+}
+
+/** A field of every rank, from what `run census.js --json` printed. */
+export function column(json, field) {
+  return JSON.parse(json).value.map((rank) => rank[field]);
+}
+
+/** Starts a job of linger.js and waits until it runs. `pids` are those of its ranks. */
+export async function startLingering(lab, line, env) {
+  const job = lab.start(line, env);
+  await until("the job runs", () => /\[[\d,]+\]/.test(job.output.stdout));
+  return { ...job, pids: JSON.parse(/\[[\d,]+\]/.exec(job.output.stdout)[0]) };
+}
+
+export async function parentOf(lab, pid) {
+  return Number(await lab.ask(`ps -o ppid= -p ${pid}`));
+}
+
+export async function assertNothingRemains(lab) {
+  await until(
+    "no process remains",
+    async () => !(await lab.processes()).some((line) => /dist\/launcher/.test(line)),
+    5,
+  );
+  const files = [...readdirSync(lab.home), ...readdirSync(lab.env.TMPDIR), await lab.ask("ls -AR /run/tmp || true")];
+  assert.doesNotMatch(files.join(), /spandrel-(?!kernels)/);
+}
