@@ -1,6 +1,6 @@
 /** The directions in which a scaled cluster is coupled to far ones: the leading right singular vectors, roughly. */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock, reduceToTriangle, setIdentity, wordAfter } from "../levels/blocks.js";
+import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity, wordAfter } from "../levels/blocks.js";
 import type { Context, Truncation } from "./context.js";
 
 /** The Gram matrix is quick to get, but squares the singular values, so that smaller ones drown in its rounding. */
@@ -8,22 +8,9 @@ const SMALLEST_GRAM_TOL = 1e-6;
 /** A coupling this small is rounding, since the blocks on the diagonal are the identity. */
 const ROUNDING = 2 * Number.EPSILON;
 
-function largestColumnNorm({ job }: Context, { at, rows, columns }: Block): number {
-  const { words } = job.heap;
-  let largest = 0;
-  for (let j = 0; j < columns; j++) {
-    let sum = 0;
-    for (let i = at + j * rows, end = i + rows; i < end; i++) sum += words[i] * words[i];
-    largest = Math.max(largest, sum);
-  }
-  return Math.sqrt(largest);
-}
-
-function formGram({ job, kernels }: Context, far: readonly Block[], gram: Block): void {
-  far.forEach((side, i) => kernels.syrk("T", 1, side, i === 0 ? 0 : 1, gram));
-  const { words } = job.heap;
-  const { at, rows } = gram;
-  for (let j = 0; j < rows; j++) for (let i = 0; i < j; i++) words[at + i + j * rows] = words[at + j + i * rows];
+function formGram(context: Context, far: readonly Block[], gram: Block): void {
+  far.forEach((side, i) => context.kernels.syrk("T", 1, side, i === 0 ? 0 : 1, gram));
+  mirrorLower(context, gram);
 }
 
 function formTriangle(context: Context, far: readonly Block[], triangle: Block): void {
@@ -39,19 +26,17 @@ export function findBasis(context: Context, far: readonly Block[], { tol, maxRan
   const size = q.rows;
   const condensed = allocateBlock(context, size, size, 2 * size);
   const tauAt = wordAfter(condensed);
-  const rankAbove = (relative: number, absolute: number): number => {
-    const threshold = Math.max(relative * largestColumnNorm(context, condensed), absolute);
-    return Math.min(maxRank, kernels.geqp3(condensed, tauAt, tauAt + size, threshold || 0));
-  };
+  const rankAbove = (threshold: number): number =>
+    Math.min(maxRank, kernels.geqp3(condensed, tauAt, tauAt + size, threshold));
 
   let rank = -1;
   if (tol >= SMALLEST_GRAM_TOL || maxRank < size) {
     formGram(context, far, condensed);
-    rank = rankAbove(Math.max(tol, SMALLEST_GRAM_TOL) ** 2, ROUNDING ** 2);
+    rank = rankAbove(Math.max(tol, SMALLEST_GRAM_TOL) ** 2);
   }
   if (tol < SMALLEST_GRAM_TOL && rank < maxRank) {
     formTriangle(context, far, condensed);
-    rank = rankAbove(tol, ROUNDING);
+    rank = rankAbove(Math.max(tol, ROUNDING));
   }
   if (rank > 0 && rank < size) {
     setIdentity(context, q);

@@ -6,7 +6,7 @@ import type { Tree } from "./tree.js";
 
 /** What decides how many unknowns of a cluster stay. */
 export interface Truncation {
-  /** Relative to the largest singular value of its far blocks. */
+  /** Singular values of its far blocks below this are dropped, once its own block is scaled to the identity. */
   readonly tol: number;
   readonly maxRank: number;
 }

@@ -6,9 +6,9 @@ import { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
 import { scatter, Spread } from "../distributed/spread.js";
 import { fromRoot, onRoot } from "../monitor.js";
-import { balanceDefinite, balanceGeneral, sameOrder, type Balancing } from "../spand/balance.js";
+import { balanceDefinite, balanceGeneral, balancingDeterminant, sameOrder } from "../spand/balance.js";
 import type { WeightedGraph } from "../spand/symmetrize.js";
-import type { Given, SystemSetup } from "../system.js";
+import type { Determinant, Given, SystemSetup } from "../system.js";
 import { withinTwo } from "./reach.js";
 import { invert, sliceOf, takeRows, type Rows, type Slice } from "./rows.js";
 import { buildTree, subdomainHeight, type Tree } from "./tree.js";
@@ -36,7 +36,8 @@ export interface Distribution {
   readonly denseRows: number;
   readonly outdated: boolean;
   /** On rank 0. */
-  readonly balancing?: Balancing;
+  readonly rowOrder?: Int32Array;
+  readonly scalingDeterminant?: Required<Determinant>;
 }
 
 /** Undefined where no row is dense. */
@@ -97,11 +98,11 @@ export function distribute(
     onRoot(job, () =>
       rung.factorization === "cholesky"
         ? balanceDefinite(given!.matrix)
-        : balanceGeneral(given!.matrix, symmetric, keepOrder ? previous?.balancing : undefined),
+        : balanceGeneral(given!.matrix, symmetric, keepOrder && previous ? { rowOrder: previous.rowOrder } : undefined),
     ) ?? {};
   const sparse = onRoot(job, () => withoutDenseRows(graph!));
   const { rowsStay, outdated, denseRows } = fromRoot(job, () => ({
-    rowsStay: sameOrder(balancing!.rowOrder, previous?.balancing!.rowOrder),
+    rowsStay: sameOrder(balancing!.rowOrder, previous?.rowOrder),
     outdated: balancing!.outdated,
     denseRows: sparse?.denseRows ?? 0,
   }));
@@ -125,6 +126,7 @@ export function distribute(
     factored: denseRows > 0 ? spread(sparse?.graph) : rows,
     denseRows,
     outdated,
-    balancing,
+    rowOrder: balancing?.rowOrder,
+    scalingDeterminant: onRoot(job, () => balancingDeterminant(balancing!)),
   };
 }

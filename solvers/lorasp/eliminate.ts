@@ -55,11 +55,10 @@ export function eliminateClusters(context: Context, level: Level, tally: Tally):
     indegree: (s) => (level.isLocal(s) ? 1 : 1 + waitsFor[s]),
     priority: () => 1,
     place,
-    task: (s) => {
-      updater.update(s, new Outcome(context, outcomeAt[s]));
-      outcomes.discard(s);
-    },
+    task: (s) => updater.update(s, new Outcome(context, outcomeAt[s])),
     fulfill: (s) => {
+      if (job.trace.enabled) job.trace.carry(8 * new Outcome(context, outcomeAt[s]).length);
+      outcomes.discard(s);
       for (let e = reach.start[s]; e < reach.start[s + 1]; e++) {
         const next = reach.items[e];
         if (isHere[next] !== 0 && level.goesBefore(s, next)) (level.isLocal(next) ? sparsify : update).fulfill(next);

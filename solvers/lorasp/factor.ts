@@ -4,9 +4,11 @@ import type { Job } from "../../runtime/index.js";
 import { reversed } from "../distributed/halo.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../distributed/vector.js";
+import type { Writer } from "../store/types.js";
 import type { Determinant, Factor } from "../system.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
+import { saveLevel } from "./snapshot.js";
 import { planSweeps, type Stage, type SweepPlan } from "./sweep-plan.js";
 
 /** What a level adds up to, over all ranks. */
@@ -95,6 +97,10 @@ export class LoraspFactor implements Factor {
     }
     job.trace.level(undefined);
     freeVectors(job, [work]);
+  }
+
+  save(_job: Job, writerOf: (level: number) => Writer): void {
+    this.levels.forEach((factored, index) => saveLevel(this.context, factored, writerOf(index)));
   }
 
   release(job: Job): void {

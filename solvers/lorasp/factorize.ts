@@ -3,15 +3,19 @@
  * linear systems", 2018, Algorithm 1). Each cluster in turn compresses its fill-in with well-separated clusters, and
  * eliminates the unknowns that this frees. The rest merge into the next level. O(N r^2) for clusters of bounded rank r.
  */
+import { InputError } from "../../matrix/errors.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { Count, Tally } from "../levels/tally.js";
+import { Cancelled } from "../monitor.js";
 import type { LevelReport } from "../report.js";
+import type { StoredLevels } from "../store/types.js";
 import type { LevelWatch } from "../system.js";
 import type { Context } from "./context.js";
 import { eliminateClusters } from "./eliminate.js";
 import { LoraspFactor, type FactoredLevel, type Totals } from "./factor.js";
 import { Level, sumOf } from "./level.js";
 import { mergeClusters } from "./merge.js";
+import { restoreLevel, restoreRemainder, saveLevel, saveRemainder } from "./snapshot.js";
 
 /** Undefined where Cholesky breaks down. */
 function factorLevel(context: Context, level: Level, below: Level | undefined): Totals | undefined {
@@ -30,6 +34,10 @@ function factorLevel(context: Context, level: Level, below: Level | undefined): 
   };
 }
 
+function largestOf(values: Int32Array): number {
+  return values.reduce((most, value) => Math.max(most, value), 0);
+}
+
 function describe({ level, totals }: FactoredLevel, seconds: number): LevelReport {
   const remaining = sumOf(level.kept);
   const eliminated = sumOf(level.size.filter((_, c) => level.kept[c] === 0));
@@ -39,35 +47,61 @@ function describe({ level, totals }: FactoredLevel, seconds: number): LevelRepor
     eliminated,
     sparsified: sumOf(level.size) - eliminated - remaining,
     remaining,
-    largestInterface: level.kept.reduce((most, kept) => Math.max(most, kept), 0),
+    largestInterface: largestOf(level.kept),
     factorEntries: totals.entries,
     seconds,
   };
 }
 
+/** Reads a level where it is stored, and else computes it. */
+function obtainLevel(context: Context, level: Level, below?: Level, stored?: StoredLevels): Totals | undefined {
+  if (stored && level.index < stored.count) {
+    const totals = restoreLevel(context, level, stored.level(level.index));
+    if (level.index === stored.count - 1 && !level.isLast) restoreRemainder(context, level, stored.remainder());
+    return totals;
+  }
+  const totals = factorLevel(context, level, below);
+  if (!totals) return undefined;
+  stored?.append?.(
+    (writer) => saveLevel(context, { level, totals }, writer),
+    (writer) => saveRemainder(context, level, writer),
+  );
+  return totals;
+}
+
+function plotRanks({ job }: Context, { index, clusters, size, kept }: Level): void {
+  job.trace.plot("cluster sizes, before and after elimination", {
+    level: index,
+    "largest before": largestOf(size),
+    "largest after": largestOf(kept),
+    "mean before": sumOf(size) / clusters,
+    "mean after": sumOf(kept) / clusters,
+  });
+}
+
 /** Undefined where Cholesky breaks down. */
-export function factorLevels(context: Context, { onLevel }: LevelWatch): LoraspFactor | undefined {
+export function factorLevels(context: Context, { onLevel, stored }: LevelWatch): LoraspFactor | undefined {
   const { job } = context;
   const done: FactoredLevel[] = [];
-  let level: Level | undefined;
-  const abandon = (): undefined => {
-    const tables = [level!.blockAt, level!.recordAt, ...done.map((below) => below.level.recordAt)];
-    job.once(() => tables.forEach((table) => freeSlots(job, table)));
-  };
-  do {
-    const [started, below] = [performance.now(), level];
-    job.trace.level(done.length);
-    level = new Level(context, below);
-    const totals = factorLevel(context, level, below);
-    job.trace.level(undefined);
-    if (!totals) return abandon();
-    done.push({ level, totals });
-    try {
+  const tables: Float64Array[] = [];
+  const abandon = (): undefined => void job.once(() => tables.forEach((table) => freeSlots(job, table)));
+  try {
+    for (let below: Level | undefined; !below?.isLast; below = done.at(-1)!.level) {
+      const started = performance.now();
+      job.trace.level(done.length);
+      const level = new Level(context, below);
+      tables.push(level.blockAt, level.recordAt);
+      const totals = obtainLevel(context, level, below, stored);
+      if (!totals) return abandon();
+      done.push({ level, totals });
+      if (job.trace.enabled) plotRanks(context, level);
       onLevel(describe({ level, totals }, (performance.now() - started) / 1000));
-    } catch (error) {
-      abandon();
-      throw error;
     }
-  } while (level.kept.some((kept) => kept > 0));
+  } catch (error) {
+    if (error instanceof Cancelled || error instanceof InputError) abandon();
+    throw error;
+  } finally {
+    job.trace.level(undefined);
+  }
   return new LoraspFactor(context, done);
 }

@@ -80,6 +80,11 @@ export class Level {
     this.recordAt = slotTable(job, clusters);
   }
 
+  /** Once it is factored: whether it has left nothing. */
+  get isLast(): boolean {
+    return sumOf(this.kept) === 0;
+  }
+
   rankOf(c: number): number {
     return this.context.mapping.rankOf(this.mappingLevel, c >> this.shift);
   }

@@ -4,9 +4,8 @@
  * rotation is orthogonal, the fine unknowns are not coupled to the coarse ones: the paper's V' inv(A_ss) U = 0.
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { largestMagnitude } from "../../matrix/sparse.js";
 import { setIdentity, wordAfter } from "../levels/blocks.js";
-import { Scaler, SMALLEST_SCALING_PIVOT } from "../levels/scaler.js";
+import { Scaler } from "../levels/scaler.js";
 import { Count, type Tally } from "../levels/tally.js";
 import { findBasis } from "./basis.js";
 import type { Context } from "./context.js";
@@ -73,21 +72,14 @@ export class Sparsifier {
 
   /** False, with the identity for a scaler, where Cholesky breaks down or the cluster is postponed. */
   private factorDiagonal(s: number, diagonal: Block, scaler: Scaler): boolean {
-    const { job, kernels, symmetric, smallestPivot } = this.context;
+    const { kernels, symmetric, smallestPivot } = this.context;
     const { lower, pivotsAt } = scaler;
     const size = lower.rows;
     kernels.copy("N", diagonal, lower);
-    let isFactored = true;
-    if (symmetric) {
-      isFactored = !this.tally.broken && kernels.potrf(lower, size, smallestPivot);
-      if (!isFactored) this.tally.addBreakdown(s);
-    } else if (this.level.clusters === 1 || size > LARGEST_POSTPONED) {
-      this.tally.add(s, Count.perturbed, kernels.getrf(lower, size, size, pivotsAt, smallestPivot));
-    } else {
-      const largest = largestMagnitude(job.heap.words.subarray(lower.at, wordAfter(lower)));
-      const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
-      isFactored = tiny < Infinity && kernels.getrf(lower, size, size, pivotsAt, tiny) === 0;
-    }
+    const mustPivot = !symmetric && (this.level.clusters === 1 || size > LARGEST_POSTPONED);
+    if (mustPivot) this.tally.add(s, Count.perturbed, kernels.getrf(lower, size, size, pivotsAt, smallestPivot));
+    const isFactored = mustPivot || (!this.tally.broken && scaler.factor(smallestPivot));
+    if (symmetric && !isFactored) this.tally.addBreakdown(s);
     if (isFactored) {
       this.tally.addPivots(s, lower, pivotsAt);
       scaler.balance();

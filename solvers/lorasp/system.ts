@@ -7,17 +7,18 @@ import { gmres } from "../krylov/gmres.js";
 import type { KrylovMethod } from "../krylov/space.js";
 import { kernelsOf, type Factorization, type FactorOptions } from "../levels/context.js";
 import type { MethodOptions } from "../options.js";
-import { balancingDeterminant } from "../spand/balance.js";
+import type { Writer } from "../store/types.js";
 import type { Determinant, Factor, Given, LevelWatch, Operator, System, SystemSetup } from "../system.js";
 import type { Context } from "./context.js";
 import { distribute, type Distribution } from "./distribution.js";
 import { factorLevels } from "./factorize.js";
 import { multiplyRows } from "./rows.js";
+import { restoreDistribution, saveDistribution } from "./stored.js";
 
 class LoraspSystem implements System {
   readonly factorization: Factorization;
   readonly krylov: KrylovMethod;
-  private readonly options: MethodOptions & { readonly maxRank?: number };
+  private readonly options: MethodOptions;
   private readonly distribution: Distribution;
 
   constructor(job: Job, given: Given | undefined, setup: SystemSetup) {
@@ -25,7 +26,7 @@ class LoraspSystem implements System {
     this.krylov = this.factorization === "cholesky" ? cg : gmres;
     this.options = setup.options;
     const previous = setup.previous instanceof LoraspSystem ? setup.previous.distribution : undefined;
-    this.distribution = distribute(job, given, setup, previous);
+    this.distribution = setup.saved ? restoreDistribution(job, setup.saved) : distribute(job, given, setup, previous);
   }
 
   get outdated(): boolean {
@@ -42,7 +43,7 @@ class LoraspSystem implements System {
   }
 
   get rowOrder(): Int32Array | undefined {
-    return this.distribution.balancing?.rowOrder;
+    return this.distribution.rowOrder;
   }
 
   factorize(job: Job, { tol, smallestPivot }: FactorOptions, watch: LevelWatch): Factor | undefined {
@@ -72,10 +73,13 @@ class LoraspSystem implements System {
   }
 
   determinant({ determinant }: Factor): Determinant | undefined {
-    const { balancing, denseRows } = this.distribution;
-    if (!balancing || denseRows > 0) return undefined;
-    const change = balancingDeterminant(balancing);
+    const { scalingDeterminant: change, denseRows } = this.distribution;
+    if (!change || denseRows > 0) return undefined;
     return { sign: determinant.sign * change.sign, log: determinant.log - change.log };
+  }
+
+  save(_job: Job, writer: Writer): void {
+    saveDistribution(this.distribution, writer);
   }
 
   private multiply(job: Job, x: Vector, y: Vector): void {
