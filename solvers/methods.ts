@@ -8,24 +8,46 @@ export interface SparseMethod {
   /** The options that it takes. */
   readonly options: readonly (MethodOption | "nearNull")[];
   /** Where it differs from the usual. */
-  readonly defaultTol?: (options: MethodOptions) => number;
+  readonly defaultTol?: (options: MethodOptions) => number | undefined;
   readonly squareOnly: boolean;
   readonly load: () => Promise<{ default: SystemMaker }>;
 }
 
+const PRESERVING = ["degree", "rigidBody", "unknownsPerNode", "nearNull"] as const;
+
 export const SPARSE_METHODS = {
-  spand: { title: "spaND", options: ["tol", "skip"], squareOnly: true, load: () => import("./spand/system.js") },
+  spand: {
+    title: "spaND",
+    options: ["tol", "skip", ...PRESERVING],
+    squareOnly: true,
+    load: () => import("./spand/method.js"),
+  },
   spaqr: {
     title: "spaQR",
     options: ["tol", "skip", "damp"],
     squareOnly: false,
     load: () => import("./spaqr/system.js"),
   },
+  sgf: {
+    title: "SGF",
+    options: ["tol", "skip", "scheme", ...PRESERVING],
+    squareOnly: true,
+    // Scaled couplings are below 1, so the preserved vectors alone decide.
+    defaultTol: () => 1,
+    load: () => import("./sgf/method.js"),
+  },
+  hif: {
+    title: "HIF",
+    options: ["tol", "skip"],
+    squareOnly: true,
+    defaultTol: () => 1e-3,
+    load: () => import("./hif/method.js"),
+  },
   lorasp: {
     title: "LoRaSp",
     options: ["tol", "skip", "maxRank"],
     squareOnly: true,
-    defaultTol: ({ maxRank }) => (maxRank === undefined ? 0.1 : 0),
+    defaultTol: ({ maxRank }) => (maxRank === undefined ? undefined : 0),
     load: () => import("./lorasp/system.js"),
   },
 } as const satisfies Record<string, SparseMethod>;

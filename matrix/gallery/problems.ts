@@ -3,6 +3,7 @@ import { beam, beamShape } from "./beam.js";
 import { diffusion, twoPhaseMedium, uniformMedium } from "./diffusion.js";
 import type { Range, Shape } from "./grid.js";
 import { inversePoisson, inversePoissonRows } from "./inverse-poisson.js";
+import { checkerboard, periodic, periodicBlobs } from "./periodic.js";
 import { advection, biharmonic, helmholtz, helmholtz3d } from "./stencils.js";
 
 export interface Parameter {
@@ -42,9 +43,12 @@ export function positive(fallback: number): Parameter {
   return between(1e-100, 1e100, fallback);
 }
 
+function levelsOf(contrast: number): number[] {
+  return [LOW_COEFFICIENT, LOW_COEFFICIENT * contrast];
+}
+
 function highContrast({ contrast, seed, width, anisotropy }: Settings, shape: Shape, range: Range): SparseMatrix {
-  const levels = [LOW_COEFFICIENT, LOW_COEFFICIENT * contrast];
-  const medium = twoPhaseMedium(shape, { levels, width, seed }, range);
+  const medium = twoPhaseMedium(shape, { levels: levelsOf(contrast), width, seed }, range);
   return diffusion(shape, medium, range, anisotropy);
 }
 
@@ -56,6 +60,7 @@ const SIZE = { n: whole(1) };
 const MEDIUM = { ...SIZE, contrast: positive(1e4), seed: whole(0, 1), width: between(0, 100, 1) };
 const SQUARE = { shape: ({ n }: Settings) => [n, n], unknownsPerPoint: 1, longestRow: 5 };
 const CUBE = { shape: ({ n }: Settings) => [n, n, n], unknownsPerPoint: 1, longestRow: 7 };
+const PERIODIC = { n: whole(3), b: positive(0.1) };
 const ASPECT = { fallback: 2, accepts: (value: number) => value >= 1 && value <= 2, expected: "a number from 1 to 2" };
 const INVERSE = {
   parameters: { ...SIZE, aspect: ASPECT, seed: whole(0, 1) },
@@ -73,6 +78,18 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
     parameters: { ...MEDIUM, layers: whole(1, 10), anisotropy: positive(1e-3) },
     shape: ({ n, layers }) => [n, n, layers],
     build: highContrast,
+  },
+  periodic3d: { ...CUBE, parameters: PERIODIC, build: ({ n, b }, _, range) => periodic(n, () => 1, b, range) },
+  periodiccontrast3d: {
+    ...CUBE,
+    parameters: { ...MEDIUM, ...PERIODIC },
+    build: ({ n, b, contrast, width, seed }, _, range) =>
+      periodic(n, periodicBlobs(n, { levels: levelsOf(contrast), width, seed }, range), b, range),
+  },
+  checkerboard3d: {
+    ...CUBE,
+    parameters: { ...PERIODIC, contrast: MEDIUM.contrast, width: whole(1, 7) },
+    build: ({ n, b, contrast, width }, _, range) => periodic(n, checkerboard(n, width, levelsOf(contrast)), b, range),
   },
   advection2d: {
     ...SQUARE,

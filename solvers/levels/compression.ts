@@ -20,8 +20,6 @@ export interface PreservedVectors {
 }
 
 export interface Compression {
-  /** Where it differs from the usual: the typical size of a level's interfaces from which compressing them pays. */
-  readonly smallestWorthwhile?: number;
   readonly vectors?: PreservedVectors;
   /** Whether each element only couples its first side to itself and the others, and nothing is eliminated. */
   readonly onStars?: boolean;

@@ -50,7 +50,8 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
   for (let domain = level.first; domain < level.end; domain++) merge.fulfill(domain);
   for (let slot = children.firstStrip(below.first); slot < children.firstStrip(below.end); slot++) {
     const [{ at, rows, columns }, child] = [children.strip(slot), children.domainOf(slot)];
-    strips.move(level.rankOf(child >> 1), { slot, at, length: rows * columns, tag: children.height[child] });
+    const [tag, from] = [children.height[child], below.placeOf(child)];
+    strips.move(level.rankOf(child >> 1), { slot, at, length: rows * columns, tag, from });
   }
 }
 

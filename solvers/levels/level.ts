@@ -201,11 +201,11 @@ export class Level {
   }
 
   private shouldSparsify(size: Int32Array): boolean {
-    const { tol, firstSparsified, compression } = this.context;
+    const { tol, firstSparsified } = this.context;
     // The one interface between the last two domains has no neighbour to be compressed against.
     if (tol === 0 || this.topology.domains <= 2) return false;
     if (firstSparsified !== undefined) return this.index >= firstSparsified;
-    return typicalSize(size) >= (compression?.smallestWorthwhile ?? SMALLEST_WORTHWHILE_INTERFACE);
+    return typicalSize(size) >= SMALLEST_WORTHWHILE_INTERFACE;
   }
 
   /** Sums the sizes of interfaces and interiors, and returns where each interface below starts in its parent. */

@@ -34,7 +34,12 @@ function stackChildren(context: Context, level: Level, count: number): void {
   job.once(() => {
     parent.forEach((p, child) => {
       if (below.ownerOf(child) !== job.rank) return;
-      const parcel = { slot: child, at: below.vectorsAt[child], length: childSize[child] * count };
+      const parcel = {
+        slot: child,
+        at: below.vectorsAt[child],
+        length: childSize[child] * count,
+        from: below.placeOfInterface(child),
+      };
       if (p === INTERIOR) children.discard(child);
       else children.move(level.ownerOf(p), parcel);
     });
@@ -42,17 +47,22 @@ function stackChildren(context: Context, level: Level, count: number): void {
   job.join();
 
   // The children of an interface are consecutive, and the first of them does the work.
-  job.forEach("merge vectors", parent.length, (first) => {
-    const p = parent[first];
-    if (p === INTERIOR || p === parent[first - 1] || level.ownerOf(p) !== job.rank) return;
-    const stacked = allocateBlock(context, level.elements.size[p], count);
-    for (let child = first, row = 0; parent[child] === p; row += childSize[child++]) {
-      const rows = block(below.vectorsAt[child], childSize[child], count);
-      kernels.copy("N", rows, subBlock(stacked, row, 0, rows.rows, count));
-      children.discard(child);
-    }
-    level.vectorsAt[p] = stacked.at;
-  });
+  job.forEach(
+    "merge vectors",
+    parent.length,
+    (first) => {
+      const p = parent[first];
+      if (p === INTERIOR || p === parent[first - 1] || level.ownerOf(p) !== job.rank) return;
+      const stacked = allocateBlock(context, level.elements.size[p], count);
+      for (let child = first, row = 0; parent[child] === p; row += childSize[child++]) {
+        const rows = block(below.vectorsAt[child], childSize[child], count);
+        kernels.copy("N", rows, subBlock(stacked, row, 0, rows.rows, count));
+        children.discard(child);
+      }
+      level.vectorsAt[p] = stacked.at;
+    },
+    (child) => below.placeOfInterface(child),
+  );
 }
 
 /** Fills the level's `vectorsAt`, and empties that of the level below. */

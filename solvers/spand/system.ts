@@ -12,9 +12,9 @@ import { contextFor, type Factorization, type FactorOptions } from "../levels/co
 import { factorLevels } from "../levels/factorize.js";
 import type { Method } from "../levels/method.js";
 import type { Writer } from "../store/types.js";
-import type { Determinant, Factor, Given, LevelWatch, Operator, System, SystemSetup } from "../system.js";
+import type { Determinant, Factor, Given, LevelWatch, Operator, System } from "../system.js";
 import { multiplyCell } from "./cell-matrices.js";
-import { distribute, type Distribution } from "./distribution.js";
+import { distribute, type Distribution, type DistributionSetup } from "./distribution.js";
 import { frontEliminator } from "./eliminate.js";
 import { TwoSidedSteps } from "./interfaces.js";
 import { restoreDistribution, saveDistribution } from "./stored.js";
@@ -26,7 +26,7 @@ export class SpandSystem implements System {
   readonly omittedRank: number = 0;
   protected readonly distribution: Distribution;
 
-  constructor(job: Job, given: Given | undefined, setup: SystemSetup) {
+  constructor(job: Job, given: Given | undefined, setup: DistributionSetup) {
     this.factorization = setup.rung.factorization;
     this.krylov = this.factorization === "cholesky" ? cg : gmres;
     const previous = setup.previous instanceof SpandSystem ? setup.previous.distribution : undefined;
@@ -76,8 +76,4 @@ export class SpandSystem implements System {
   save(job: Job, writer: Writer): void {
     saveDistribution(job, this.distribution, writer);
   }
-}
-
-export default function spand(job: Job, given: Given | undefined, setup: SystemSetup): System {
-  return new SpandSystem(job, given, setup);
 }

@@ -1,0 +1,84 @@
+/** What is known of the unknowns at a rank's places, from which the preserved vectors are made. */
+import type { DenseMatrix } from "../../matrix/types.js";
+import type { Job } from "../../runtime/index.js";
+import type { Layout } from "../distributed/layout.js";
+import type { Given } from "../system.js";
+import { findComponents, interleavedComponents } from "./nodes.js";
+
+/** A value at each place, with its range over all ranks. That is not finite if a value is not. */
+export interface Column {
+  readonly values: Float64Array;
+  readonly low: number;
+  readonly high: number;
+}
+
+/** How many of each there are. */
+export interface Census {
+  readonly unknowns: number;
+  readonly components: number;
+  readonly axes: number;
+  readonly nearNull: number;
+}
+
+function scatterColumn(job: Job, layout: Layout, whole: Float64Array | undefined): Column {
+  const values = layout.scatterValues(job, whole);
+  const ends = job.once(() => {
+    let [low, high] = [Infinity, -Infinity];
+    for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    return Number.isNaN(low) ? Float64Array.of(Infinity, Infinity) : Float64Array.of(-low, high);
+  });
+  const [negatedLow, high] = job.allReduce(ends, "max");
+  return { values, low: -negatedLow, high };
+}
+
+function scatterColumns(job: Job, layout: Layout, count: number, whole: DenseMatrix | undefined): Column[] {
+  return Array.from({ length: count }, (_, c) =>
+    scatterColumn(job, layout, whole?.values.subarray(c * whole.rows, (c + 1) * whole.rows)),
+  );
+}
+
+/** All threads of all ranks make the same calls. Nothing is sent to the places before it is asked for. */
+export class Field {
+  readonly census: Census;
+  private readonly component: Float64Array | undefined;
+
+  constructor(
+    job: Job,
+    private readonly given: Given | undefined,
+    unknownsPerNode: number | undefined,
+  ) {
+    const { component, counts } = job.once(() => {
+      const { coordinates, nearNull } = given ?? {};
+      const component =
+        unknownsPerNode === undefined
+          ? coordinates && findComponents(coordinates)
+          : given && interleavedComponents(given.matrix.rows, unknownsPerNode);
+      const last = component?.reduce((most, value) => Math.max(most, value), 0) ?? 0;
+      return {
+        component,
+        counts: Float64Array.of(
+          given?.matrix.columns ?? 0,
+          last + 1,
+          coordinates?.columns ?? 0,
+          nearNull?.columns ?? 0,
+        ),
+      };
+    });
+    const [unknowns, components, axes, nearNull] = job.allReduce(counts, "max");
+    this.census = { unknowns, components, axes, nearNull };
+    this.component = component;
+  }
+
+  /** Undefined for a scalar field. */
+  components(job: Job, layout: Layout): Float64Array | undefined {
+    return this.census.components > 1 ? layout.scatterValues(job, this.component) : undefined;
+  }
+
+  coordinates(job: Job, layout: Layout): Column[] {
+    return scatterColumns(job, layout, this.census.axes, this.given?.coordinates);
+  }
+
+  nearNull(job: Job, layout: Layout): Column[] {
+    return scatterColumns(job, layout, this.census.nearNull, this.given?.nearNull);
+  }
+}

@@ -1,0 +1,43 @@
+/**
+ * Sparse geometric factorization (Klockiewicz and Darve, "Sparse hierarchical preconditioners using piecewise smooth
+ * approximations of eigenvectors", 2020). Its compression is exact on piecewise polynomials, and needs no tolerance.
+ * O(N) where all interfaces are compressed, and O(N log N) in 3D where only faces are.
+ */
+import type { Job } from "../../runtime/index.js";
+import type { MethodOptions } from "../options.js";
+import type { Given, System, SystemSetup } from "../system.js";
+import { clusterWithoutSeparators } from "./clusters.js";
+import { Field } from "./field.js";
+import type { FilterRules } from "./filter.js";
+import type { Wanted } from "./preserved.js";
+import { PreservingSystem } from "./preserving.js";
+
+const SCHEMES: Record<NonNullable<MethodOptions["scheme"]>, FilterRules> = {
+  "nest-all-all": { piecewise: true, facesOnly: false, keepsAdjacent: false },
+  "nest-2-all": { piecewise: true, facesOnly: true, keepsAdjacent: false },
+  "nest-2-2": { piecewise: true, facesOnly: true, keepsAdjacent: true },
+  "gen-all-all": { piecewise: true, facesOnly: false, keepsAdjacent: false },
+};
+
+/** By degree, the most nodes in one of the lowest clusters of Gen-All-All. */
+const CLUSTER_NODES = [32, 64, 128];
+
+function wantedBy({ degree, rigidBody }: MethodOptions, { census }: Field): Wanted {
+  if (degree !== undefined || rigidBody || census.nearNull > 0) return { degree, rigidBody };
+  return { degree: census.axes > 0 ? 1 : 0 };
+}
+
+export default function sgf(job: Job, given: Given | undefined, setup: SystemSetup): System {
+  const { scheme = "nest-all-all", unknownsPerNode, skip = 0 } = setup.options;
+  const field = new Field(job, given, unknownsPerNode);
+  const wanted = wantedBy(setup.options, field);
+  const preservation = { field, wanted, rules: SCHEMES[scheme] };
+  const boxes = { ...setup, alongAxes: true };
+  // Without compression, merging clusters would end in one dense matrix.
+  if (scheme !== "gen-all-all" || setup.rung.tol === 0) return new PreservingSystem(job, given, boxes, preservation);
+
+  const nodes = field.census.unknowns / field.census.components;
+  const depth = Math.max(1, Math.ceil(Math.log2(nodes / CLUSTER_NODES[wanted.degree ?? 1])));
+  const clusters = { ...boxes, depth, cluster: clusterWithoutSeparators };
+  return new PreservingSystem(job, given, clusters, { ...preservation, firstClusterLevel: skip });
+}

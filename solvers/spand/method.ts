@@ -1,0 +1,30 @@
+/** spaND as a method. Where there are vectors to preserve, its tolerance applies to what they leave over. */
+import type { Job } from "../../runtime/index.js";
+import { Field } from "../sgf/field.js";
+import { helpfulVectors } from "../sgf/helpful.js";
+import type { Wanted } from "../sgf/preserved.js";
+import { PreservingSystem } from "../sgf/preserving.js";
+import type { Given, System, SystemSetup } from "../system.js";
+import { SpandSystem } from "./system.js";
+
+/** What the pieces of the vectors would add, the tolerance gets at a lower rank. */
+const WHOLE_VECTORS = { piecewise: false, facesOnly: false, keepsAdjacent: false };
+
+function wantedBy(
+  job: Job,
+  given: Given | undefined,
+  field: Field,
+  { options, rung }: SystemSetup,
+): Wanted | undefined {
+  const { method = "auto", degree, rigidBody, unknownsPerNode } = options;
+  if (degree !== undefined || rigidBody || field.census.nearNull > 0) return { degree, rigidBody };
+  const mayChoose = method === "auto" && rung.factorization === "cholesky";
+  return (mayChoose ? helpfulVectors(job, given, field) : undefined) ?? (unknownsPerNode ? { degree: 0 } : undefined);
+}
+
+export default function spand(job: Job, given: Given | undefined, setup: SystemSetup): System {
+  const field = new Field(job, given, setup.options.unknownsPerNode);
+  const wanted = setup.rung.tol > 0 ? wantedBy(job, given, field, setup) : undefined;
+  if (!wanted) return new SpandSystem(job, given, setup);
+  return new PreservingSystem(job, given, setup, { field, wanted, rules: WHOLE_VECTORS });
+}
