@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 /** The `spandrel` command. Each command registers itself here, and imports its heavy parts only when it runs. */
 import { Command, CommanderError } from "commander";
-import { InputError } from "../matrix/errors.js";
+import { DiskFullError, InputError } from "../matrix/errors.js";
 import { register as registerAgent } from "./commands/agent.js";
 import { register as registerConvert } from "./commands/convert.js";
 import { register as registerInfo } from "./commands/info.js";
@@ -20,7 +20,7 @@ function explain(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT; // It has spoken already.
   if (error instanceof InputError) {
     console.error(`error: ${error.message}`);
-    return BAD_INPUT;
+    return error instanceof DiskFullError ? JOB_FAILED : BAD_INPUT;
   }
   if (error instanceof JobError) {
     console.error(`error: ${error.message}`);

@@ -63,6 +63,19 @@ function closeAll(): void {
   for (const cluster of living) void cluster.close();
 }
 
+/**
+ * For a command: a signal first ends the ranks, even those that are frozen or too young to notice their launcher's
+ * end, and then takes its usual course.
+ */
+export function closeAllOnSignals(): void {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.once(signal, () => {
+      for (const cluster of living) void cluster.close(new JobError(`the launcher got ${signal}`, 0));
+      process.kill(process.pid, signal);
+    });
+  }
+}
+
 export class Cluster {
   readonly ranks: number;
   /** Of rank 0. */
@@ -130,8 +143,8 @@ export class Cluster {
   }
 
   /** Ends all ranks. Runs that have not finished are rejected. */
-  async close(): Promise<void> {
-    this.end(new JobError("the job's ranks have been closed", 0));
+  async close(reason = new JobError("the job's ranks have been closed", 0)): Promise<void> {
+    this.end(reason);
     await this.ending!.done;
   }
 
@@ -142,8 +155,19 @@ export class Cluster {
     for (let rank = 0; rank < ranks; rank++) {
       const seat = seats?.[rank];
       const { threads, host, address } = seat ?? { threads: this.threads };
+      const ranksOnHost = seats?.filter((other) => other.host === host).length ?? ranks;
       const isTraced = this.trace !== undefined;
-      const settings: RankSettings = { rank, ranks, threads, logLevel, socketFolder, isTraced, host, address };
+      const settings: RankSettings = {
+        rank,
+        ranks,
+        threads,
+        logLevel,
+        socketFolder,
+        isTraced,
+        host,
+        address,
+        ranksOnHost,
+      };
       const listener = (report: Report): void => this.hear(rank, report);
       if (seat !== undefined) this.handles.push(seat.start(settings, listener));
       else if (hostFirstRank && rank === 0) this.handles.push(new HostedRank(settings, listener));

@@ -1,5 +1,5 @@
 /** Paths such as /dev/stdin, and those of a shell's `<(...)`, mean something only to a process that has the descriptor. */
-import { fstatSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
 import { InputError } from "../matrix/errors.js";
 import { descriptorOf } from "../matrix/io/system.js";
 
@@ -14,6 +14,14 @@ export function openDescriptorOf(path: string | undefined): number | undefined {
     throw new InputError(`${path}: there is no such open file`);
   }
   return descriptor;
+}
+
+export function isStream(path: string): boolean {
+  try {
+    return descriptorOf(path) !== undefined || statSync(path).isFIFO();
+  } catch {
+    return false;
+  }
 }
 
 /** For a child process: the given descriptors under their own numbers, standard error, and a channel to its parent. */

@@ -5,8 +5,8 @@ import { fileURLToPath } from "node:url";
 import { InputError } from "../matrix/errors.js";
 import { MANIFEST, setAttemptAside } from "../trace/folder.js";
 import { type BatchOptions, roleOf } from "./batch/options.js";
-import { Cluster, type RunResult } from "./cluster.js";
-import { openDescriptorOf } from "./descriptors.js";
+import { closeAllOnSignals, Cluster, type RunResult } from "./cluster.js";
+import { isStream, openDescriptorOf } from "./descriptors.js";
 import { LostError } from "./job-error.js";
 import type { LayoutOptions } from "./layout.js";
 import type { Deployment } from "./remote/deployment.js";
@@ -59,8 +59,13 @@ function checkProgram(module: string): void {
   if (!isFile) throw new InputError(`the program ${path} is not a file`);
 }
 
-function descriptorsOf<Input>({ input }: Program<Input>, fields: readonly (keyof Input)[] = []): number[] {
-  return fields.flatMap((field) => openDescriptorOf(input[field] as string | undefined) ?? []);
+function pathsOf<Input>({ input, reads = [], writes = [] }: Program<Input>): string[] {
+  return [...reads, ...writes].map((field): unknown => input[field]).filter((path) => typeof path === "string");
+}
+
+function checkRepeatable<Input>(program: Program<Input>): void {
+  const stream = pathsOf(program).find(isStream);
+  if (stream !== undefined) throw new InputError(`--retries needs files, but ${stream} can be used only once`);
 }
 
 async function attempt<T, Input>(
@@ -68,7 +73,7 @@ async function attempt<T, Input>(
   options: JobOptions,
   deployment?: Deployment<Input>,
 ): Promise<Omit<JobResult<T>, "warnings">> {
-  const descriptors = [...descriptorsOf(program, program.reads), ...descriptorsOf(program, program.writes)];
+  const descriptors = pathsOf(program).flatMap((path) => openDescriptorOf(path) ?? []);
   const seats = await deployment?.prepare(descriptors);
   const staging = deployment?.staging;
   const ranks = seats?.length ?? options.ranks ?? 1;
@@ -92,9 +97,7 @@ async function attempt<T, Input>(
 
 async function runAttempts<T, Input>(program: Program<Input>, options: JobOptions, site?: Site): Promise<JobResult<T>> {
   const { retries = 0, trace } = options;
-  if (retries > 0 && descriptorsOf(program, program.reads).length > 0) {
-    throw new InputError("--retries needs inputs that can be read again; save the piped input to a file");
-  }
+  if (retries > 0) checkRepeatable(program);
   checkProgram(program.module);
   const warnings: string[] = [];
   const warn = (warning: string): void => {
@@ -107,6 +110,7 @@ async function runAttempts<T, Input>(program: Program<Input>, options: JobOption
     (await (await import("./kernels.js")).readyKernels()).warnings.forEach(warn);
   }
 
+  closeAllOnSignals();
   for (let retry = 1; ; retry++) {
     try {
       return { ...(await attempt<T, Input>(program, options, deployment)), warnings };

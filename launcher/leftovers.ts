@@ -27,13 +27,13 @@ export class Drafts {
  * The function that is returned removes it now.
  */
 export function removeAtEnd(path: string): () => void {
-  const janitor = spawn("/bin/sh", ["-c", 'read -r _; rm -rf -- "$0"', path], {
+  const janitor = spawn("/bin/sh", ["-c", 'trap "" HUP INT TERM; read -r _; rm -rf -- "$0"', path], {
     stdio: ["pipe", "ignore", "ignore"],
-    detached: true, // Out of the reach of Ctrl-C.
+    detached: true, // Out of the reach of Ctrl-C. A scheduler signals every process, hence the trap.
   });
   janitor.on("error", () => {}); // Without a shell, only an orderly end cleans up.
   return () => {
     rmSync(path, { recursive: true, force: true });
-    janitor.kill();
+    janitor.kill("SIGKILL");
   };
 }

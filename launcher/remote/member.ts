@@ -41,6 +41,7 @@ async function dial({ endpoints, secret, signal }: MemberOptions): Promise<Line>
         const socket = new Dealer(SOCKET_OPTIONS);
         sockets.push(socket);
         socket.events.on("handshake", () => {
+          if (socket.closed) return; // Another endpoint answered first.
           const dropped = new Promise<void>((drop) => socket.events.on("disconnect", () => drop()));
           resolve({ socket, endpoint, dropped });
         });

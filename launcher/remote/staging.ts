@@ -98,7 +98,7 @@ export class Staging<Input> {
 
   private async upload(path: string): Promise<string> {
     const { host } = this;
-    if (!isReadableHere(path)) return path;
+    if (!isReadableHere(path)) return /^\w+:/.test(path) ? path : resolve(path);
     const descriptor = descriptorOf(path);
     const identity = descriptor === undefined ? fileIdentity(path) : undefined;
     if (identity !== undefined && identity === (await host.call("identify", resolve(path)))) return resolve(path);

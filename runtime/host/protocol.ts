@@ -7,6 +7,8 @@ export const DRAFT_CHANNEL = "spandrel:draft";
 export interface RankSettings {
   rank: number;
   ranks: number;
+  /** How many of them share this one's cores. */
+  ranksOnHost: number;
   threads: number;
   logLevel: string;
   isTraced?: boolean;

@@ -4,6 +4,7 @@ import { readdirSync } from "node:fs";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { allGone, CLI, pathOf, scratchFolder, startNode } from "./processes.js";
+import { sshFaultTests } from "./ssh-faults.js";
 
 /** Starts a job of three ranks, disturbs it once it runs, and checks that nothing of it remains. */
 async function disturbed(t, seconds, disturb) {
@@ -19,7 +20,7 @@ async function disturbed(t, seconds, disturb) {
 }
 
 // Most of the time here is spent waiting for heartbeats, so the tests run side by side.
-describe("a disturbed job", { concurrency: true, timeout: 120_000 }, () => {
+describe("a disturbed job", { concurrency: true, timeout: 180_000 }, () => {
   for (const [signal, cause] of [
     ["SIGKILL", /^error: rank 2: .*killed by SIGKILL.*\n$/],
     ["SIGSTOP", /^error: rank 2: .*has not answered.*\n$/],
@@ -46,4 +47,6 @@ describe("a disturbed job", { concurrency: true, timeout: 120_000 }, () => {
     });
     assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
   });
+
+  describe("over ssh", { concurrency: true }, sshFaultTests);
 });

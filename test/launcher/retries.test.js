@@ -1,0 +1,83 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import fc from "fast-check";
+import { CLI, pathOf, scratchFolder, startNode } from "./processes.js";
+
+const KILLED_JOBS = Number(process.env.KILLED_JOBS ?? 4);
+const SEED = Number(process.env.SEED ?? 1);
+
+test("--retries starts again after a lost rank, as often as it says, and never after an exception", async (t) => {
+  const outcomes = [
+    ["kill", 2],
+    ["kill", 3],
+    ["throw", 1],
+  ].map(async ([how, failures]) => {
+    const file = join(scratchFolder(t), "attempts");
+    const args = [pathOf("programs/flaky.js"), file, String(failures), how, "--ranks=2", "--threads=1", "--retries=2"];
+    const { code, stderr } = await startNode([CLI, "run", ...args]).ended;
+    return [code, readFileSync(file).length, stderr.match(/^warning: rank 1: .*SIGKILL.*retry \d of 2/gm)?.length];
+  });
+  assert.deepEqual(await Promise.all(outcomes), [
+    [0, 3, 2],
+    [1, 3, 2],
+    [1, 1, undefined],
+  ]);
+});
+
+test("--retries refuses an input that can be read only once", async () => {
+  const { code, stderr } = await startNode([CLI, "solve", "/dev/stdin", "--retries", "1"]).ended;
+  assert.equal(code, 2);
+  assert.match(stderr, /--retries needs files, but \/dev\/stdin/);
+});
+
+function killRank(launcher, rank) {
+  const children = spawnSync("pgrep", ["-P", String(launcher), "-f", `"rank":${rank},`], { encoding: "utf8" }).stdout;
+  try {
+    return children !== "" && process.kill(Number(children), "SIGKILL");
+  } catch {
+    return false; // It has just ended.
+  }
+}
+
+test(`${KILLED_JOBS} solves, each with a rank killed at a random moment, all end with the same bits`, async (t) => {
+  const folder = scratchFolder(t);
+  const out = join(folder, "x.mtx");
+  const args = [
+    CLI,
+    "solve",
+    "gallery:poisson3d,n=20",
+    "--skip=0",
+    "--ranks=3",
+    "--threads=1",
+    "--retries=1",
+    "--checkpoint",
+    join(scratchFolder(t), "checkpoint"),
+    "--out",
+    out,
+  ];
+  const started = performance.now();
+  assert.equal((await startNode(args).ended).code, 0);
+  let span = performance.now() - started;
+  const expected = readFileSync(out, "utf8");
+
+  const moments = fc.sample(fc.tuple(fc.nat(2), fc.nat(999)).noBias(), { seed: SEED, numRuns: 10 * KILLED_JOBS });
+  let hits = 0;
+  for (const [rank, thousandths] of moments) {
+    rmSync(out);
+    const { child, ended } = startNode(args, { TMPDIR: folder });
+    await sleep((span * thousandths) / 1000);
+    while (child.exitCode === null && !killRank(child.pid, rank)) await sleep(10);
+    const { code, stderr } = await ended;
+    assert.equal(code, 0, stderr);
+    assert.equal(readFileSync(out, "utf8"), expected);
+    assert.deepEqual(readdirSync(folder), ["x.mtx"]);
+    // A kill that came too late does not count.
+    if (!stderr.includes(`warning: rank ${rank}: `)) span *= 0.9;
+    else if (++hits === KILLED_JOBS) break;
+  }
+  assert.equal(hits, KILLED_JOBS);
+});
