@@ -1,0 +1,15 @@
+import { Cancelled, Monitor } from "../../../dist/solvers/monitor.js";
+import { Session } from "../../../dist/solvers/session.js";
+
+/** Factors until a number of levels are done. */
+export default async function stopAfter(job, { levels, options }, given) {
+  const monitor = new Monitor(job);
+  monitor.checkpoint = ({ level }) => {
+    if (level === levels) throw new Cancelled();
+  };
+  try {
+    (await Session.open(monitor, given, options)).factorize(monitor);
+  } catch (error) {
+    if (!(error instanceof Cancelled)) throw error;
+  }
+}
