@@ -91,7 +91,7 @@ describe("under Slurm", { skip: obstacleTo(...SLURM_TOOLS), timeout: 600_000 }, 
       await lab.ask(`kill -KILL ${await parentOf(lab, job.pids[rank])}`);
       const { code, stderr } = await job.ended;
       assert.notEqual(code, 0);
-      assert.match(stderr, rank === 0 ? /error: .*launcher/ : /error: cannot start again without rank 1/);
+      assert.match(stderr, rank === 0 ? /error: .*launcher/ : /was closed.*\nerror: cannot start again without rank 1/);
     });
   }
 
