@@ -45,7 +45,7 @@ export interface RankMemory {
   rings?: RingMemory;
 }
 
-export function allocateRankMemory({ ranks, threads, isTraced }: RankSettings & { isTraced?: boolean }): RankMemory {
+export function allocateRankMemory({ ranks, threads, isTraced }: RankSettings): RankMemory {
   return {
     arena: reserve(Math.min(ARENA_BYTES, totalmem() / 2), 1 / 8),
     uplink: sharedCells(threads),
@@ -91,7 +91,7 @@ export class Context {
   /** Returns when all threads of the rank are here. */
   constructor({ settings, memory, thread, uplinkPort, courierPorts }: ThreadSetup) {
     const { ranks, threads } = settings;
-    const spins = ranks * threads <= availableParallelism() ? SPINS_ON_OWN_CORE : SPINS_ON_SHARED_CORE;
+    const spins = settings.ranksOnHost * threads <= availableParallelism() ? SPINS_ON_OWN_CORE : SPINS_ON_SHARED_CORE;
     const courier = new Courier(memory.tray, courierPorts);
     this.settings = settings;
     this.memory = memory;

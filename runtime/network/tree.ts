@@ -2,7 +2,7 @@
  * Who talks to whom in a collective or a join. A few ranks all talk to each other, which takes one hop. More form a
  * tree under rank 0, and go up it and down again, so that none has more than five partners.
  */
-const MOST_DIRECT_RANKS = Infinity;
+const MOST_DIRECT_RANKS = 4;
 const CHILDREN = 4;
 
 function parentOf(rank: number): number {

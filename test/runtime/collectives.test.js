@@ -6,14 +6,16 @@ import { run, withCluster } from "./support.js";
 // The programs make the assertions, on every thread.
 const BEHAVIOURS = {
   roots: "broadcast, gather and allToAll deliver thread 0's value to every thread",
-  reductions: "allReduce combines in rank order",
+  reductions: "allReduce gives all ranks the same bits: those of rank order, on up to four",
   largeArrays: "a rank's threads share one copy of a result, and shared arrays that stay are not copied",
+  fewPartners: "allToAll delivers what few ranks have for few others",
   halos: "exchangeHalo copies the entries of its plan",
 };
 
 for (const [ranks, threads] of [
   [1, 3],
   [3, 2],
+  [7, 1],
 ]) {
   test(`on ${ranks} x ${threads}`, (t) =>
     withCluster(ranks, threads, async (cluster) => {

@@ -26,13 +26,15 @@ const CASES = [
   ["threadReturns", 1, 2, /thread 0 is at barrier, thread 1 at the end of the program/],
   ["rankReturns", 2, 1, /mismatched calls(?=.*join)(?=.*the end of the program)/],
   ["allWait", 3, 1, /mismatched calls.*broadcast \(root \d\).*broadcast \(root \d\)/],
+  ["allWait", 6, 1, /mismatched calls.*broadcast \(root \d\).*broadcast \(root \d\)/],
+  ["haloAgainstJoin", 6, 1, /^rank 5: mismatched calls.*exchangeHalo.*rank 2 has gone on to join/],
   ["threadExits", 1, 1, /^rank 0: .*exited with code: 3/],
   ["absent", 1, 1, /has no function as its absent export/],
 ];
 
 for (const [name, ranks, threads, message, hasStack = false] of CASES) {
   const fault = name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-  test(`a wrong program ends the job and says why: ${fault}`, () =>
+  test(`a wrong program ends the job and says why: ${fault}, on ${ranks} x ${threads}`, () =>
     withCluster(ranks, threads, async (cluster) => {
       await assert.rejects(run(cluster, "wrong", name), (error) => {
         assert.ok(error instanceof JobError);

@@ -6,6 +6,7 @@ export const LAYOUTS = [
   [2, 2],
   [3, 1],
   [4, 3],
+  [7, 1],
 ];
 
 export function start(ranks, threads) {

@@ -24,7 +24,10 @@ export function reductions(job) {
     const valuesOf = (rank) => Float64Array.from({ length }, (_, i) => Math.sin(i + rank) * 1e5 ** (rank % 2));
     for (const [reduction, combine] of Object.entries({ sum: (a, b) => a + b, min: Math.min, max: Math.max })) {
       const expected = everyRank(job, valuesOf).reduce((total, values) => total.map((x, i) => combine(x, values[i])));
-      assert.deepEqual(job.allReduce(valuesOf(job.rank), reduction), expected);
+      const result = job.allReduce(valuesOf(job.rank), reduction);
+      if (job.ranks <= 4) assert.deepEqual(result, expected);
+      else assert.ok(expected.every((x, i) => Math.abs(result[i] - x) < 1e-9));
+      assert.deepEqual(result, job.broadcast(result));
     }
   }
 }
@@ -76,4 +79,12 @@ export async function lateRoot(job) {
 /** 960 MB in all, of which only the latest 16 MB are alive. */
 export function discardedResults(job) {
   for (let i = 0; i < 60; i++) job.once(() => new Float64Array(new SharedArrayBuffer(16e6)).fill(1));
+}
+
+export function fewPartners(job) {
+  const valueOf = (from, to) => ((from + 2 * to) % 3 === 1 ? `${from} to ${to}` : undefined);
+  assert.deepEqual(
+    job.allToAll(everyRank(job, (to) => valueOf(job.rank, to))),
+    everyRank(job, (from) => valueOf(from, job.rank)),
+  );
 }

@@ -96,3 +96,10 @@ export function allWait(job) {
 export function threadExits() {
   process.exit(3);
 }
+
+/** The two are no neighbours in the tree of ranks, so no part of the join shows the mistake. */
+export function haloAgainstJoin(job) {
+  const receive = [undefined, undefined, Int32Array.of(0)];
+  if (isCulprit(job)) job.exchangeHalo(new Float64Array(1), { send: [], receive });
+  job.join();
+}
