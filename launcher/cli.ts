@@ -9,6 +9,7 @@ import { register as registerLaunch } from "./commands/launch.js";
 import { register as registerRun } from "./commands/run.js";
 import { register as registerSolve } from "./commands/solve.js";
 import { register as registerWorker } from "./commands/worker.js";
+import { register as registerTrace } from "./commands/trace.js";
 import { version } from "./installation.js";
 import { JobError } from "./job-error.js";
 
@@ -47,6 +48,7 @@ registerSolve(program);
 registerInfo(program);
 registerConvert(program);
 registerRun(program);
+registerTrace(program);
 registerLaunch(program);
 registerWorker(program);
 registerAgent(program);

@@ -6,10 +6,11 @@ export const FORMAT = "spandrel-trace";
 export const VERSION = 1;
 export const MANIFEST = "spandrel-trace.json";
 /** Recording stops here, so that every trace can be opened. */
-export const MAX_TRACE_BYTES = 2 ** 30;
+export const MAX_TRACE_BYTES = 2 ** 29;
 
 /** A rank's file is a run of blocks. Each starts with two doubles: a thread or this mark, and the words that follow. */
 export const CLOCK_BLOCK = -1;
+export const CLOCK_WORDS = 5;
 
 export interface Manifest {
   format: typeof FORMAT;

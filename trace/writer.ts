@@ -7,6 +7,7 @@ import type { TraceCommand, TraceReport } from "../runtime/recording/collector.j
 import {
   clearFolder,
   CLOCK_BLOCK,
+  CLOCK_WORDS,
   FORMAT,
   MANIFEST,
   type Manifest,
@@ -59,10 +60,10 @@ export class TraceWriter {
     for (const rank of this.files.keys()) this.ask(rank, true);
   }
 
-  hear(rank: number, { records, question, answered }: TraceReport): void {
+  hear(rank: number, { records, question, answered, cpuMicroseconds }: TraceReport): void {
     if (this.isClosed) return;
     const [asked, heard] = question ?? [NaN, NaN];
-    const clock = bytesOfWords(CLOCK_BLOCK, 4, asked, heard, answered, this.now());
+    const clock = bytesOfWords(CLOCK_BLOCK, CLOCK_WORDS, asked, heard, answered, this.now(), cpuMicroseconds);
     const blocks = records.flatMap((bytes, thread) => [bytesOfWords(thread, bytes.length / 8), bytes]);
     this.append(rank, Buffer.concat([...blocks, clock]));
     if (this.draining !== undefined) {
@@ -108,7 +109,8 @@ export class TraceWriter {
   private append(rank: number, bytes: Uint8Array): void {
     if (this.manifest.cut !== undefined) return;
     try {
-      if ((this.bytes += bytes.length) > MAX_TRACE_BYTES) throw new Error("it has reached the limit of 1 GiB");
+      if ((this.bytes += bytes.length) > MAX_TRACE_BYTES)
+        throw new Error(`it has reached the limit of ${MAX_TRACE_BYTES / 2 ** 20} MiB`);
       appendFileSync(this.files[rank], bytes);
     } catch (error) {
       const cut = (error as Error).message;

@@ -26,6 +26,8 @@ export interface TraceReport {
   /** Of the question, unless there was none: when it was asked, and by the rank's clock when it was heard. */
   question?: [asked: number, heard: number];
   answered: number;
+  /** What the rank's process has used so far. */
+  cpuMicroseconds: number;
 }
 
 export class Collector {
@@ -86,6 +88,7 @@ export class Collector {
     const records = this.rings.map((ring) => ring.take());
     if (this.silentTicks !== undefined || records.some((bytes) => bytes.length > 0)) this.silentTicks = 0;
     this.question = undefined;
-    this.report({ type: "trace", records, question, answered: this.now() });
+    const { user, system } = process.cpuUsage();
+    this.report({ type: "trace", records, question, answered: this.now(), cpuMicroseconds: user + system });
   }
 }

@@ -1,0 +1,116 @@
+/** What `spandrel trace --json` prints. These fields are public: add to them, but never change one. */
+import type { Chart, WaitingTask } from "../model.js";
+
+/** See `USES` for what each means. */
+export type IdleCause = "mapping" | "imbalance" | "serial" | "dependencies" | "scheduling" | "latency";
+export type Use = "tasks" | "messages" | "plainCode" | IdleCause;
+
+export const USES: Record<Use, string> = {
+  tasks: "tasks",
+  messages: "handlers and collectives",
+  plainCode: "plain code",
+  serial: "idle: plain code runs elsewhere",
+  mapping: "idle: ready tasks are bound to a busy thread",
+  imbalance: "idle: the ready tasks are on another rank",
+  dependencies: "idle: no task is ready",
+  scheduling: "between tasks",
+  latency: "idle: waiting for a message or a wake-up",
+};
+
+export interface LevelSummary {
+  phase: string | null;
+  level: number | null;
+  seconds: number;
+  tasks: number;
+  /** The share of all threads' time that went to tasks. */
+  inTasks: number;
+}
+
+export interface FlowSummary {
+  flow: string;
+  kind: "task" | "item" | "handler" | "code" | "once" | "collective";
+  count: number;
+  /** Summed over all threads. */
+  seconds: number;
+  longestSeconds: number;
+  criticalSeconds: number;
+}
+
+export interface RankSummary {
+  rank: number;
+  threads: number;
+  tasks: number;
+  /** Summed over its threads. */
+  taskSeconds: number;
+  busySeconds: number;
+  idleSeconds: number;
+  messagesSent: number;
+  bytesSent: number;
+}
+
+export interface Summary {
+  command: string;
+  seconds: number;
+  /** The processor time of all ranks. */
+  cpuSeconds: number;
+  tasks: number;
+  edges: number;
+  joins: number;
+  /** What limited the run: a word, and a sentence. */
+  limit: "failure" | "cores" | "work" | "messages" | IdleCause;
+  verdict: string;
+  /** They add up to `seconds` times all threads. */
+  threadSeconds: Record<Use, number>;
+  levels: LevelSummary[];
+  flows: FlowSummary[];
+  ranks: RankSummary[];
+  /** The most time in tasks, over the mean. */
+  imbalance: { ranks: number; threads: number };
+  criticalPath: {
+    seconds: number;
+    tasks: number;
+    /** The time in tasks and on the path's plain code, over `seconds`: the most cores that could be kept busy. */
+    parallelism: number;
+    /** Its longest pieces, with those of one name and level taken together. */
+    longest: { name: string; during: string; count: number; seconds: number }[];
+  };
+  traffic: {
+    messages: number;
+    bytes: number;
+    /** Bytes, by sender and receiver. */
+    matrix: number[][];
+    byName: { name: string; messages: number; bytes: number; medianSeconds: number | null }[];
+  };
+  charts: Chart[];
+  /** Of a job that did not finish. */
+  unfinished?: {
+    reason: string;
+    threads: { rank: number; thread: number; last: string }[];
+    waitingCount: number;
+    waiting: WaitingTask[];
+    unreadMessages: number;
+  };
+  forecast?: Forecast;
+}
+
+export interface Network {
+  latencySeconds: number;
+  bytesPerSecond: number;
+}
+
+export interface Prediction {
+  ranks: number;
+  threads: number;
+  seconds: number;
+  /** Against the replay on one thread. */
+  speedup: number;
+  efficiency: number;
+  /** They add up to `seconds`: tasks as if evenly spread, plain code, uneven or dependent tasks, and the network. */
+  parts: { work: number; serial: number; waiting: number; network: number };
+  phases: { phase: string; seconds: number }[];
+}
+
+export interface Forecast extends Network {
+  predictions: Prediction[];
+  notes: string[];
+}

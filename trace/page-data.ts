@@ -1,0 +1,23 @@
+/** What the viewer's page holds: an outline in JSON, and its columns apart, all in compressed pieces. */
+import type { Summary } from "./analysis/report.js";
+import type { Edges, Recording } from "./model.js";
+
+export interface PageData extends Pick<
+  Recording,
+  "lanes" | "texts" | "keys" | "spans" | "messages" | "stages" | "periods"
+> {
+  edges: Pick<Edges, "from" | "to" | "bytes">;
+  /** The spans of the critical path. */
+  path: Int32Array;
+  summary: Summary;
+}
+
+/** Stands for a column in the outline. */
+export interface ColumnMarker {
+  column: number;
+  type: string;
+  length: number;
+}
+
+/** Of a piece, before compression. */
+export const PIECE_BYTES = 2 ** 23;

@@ -1,0 +1,116 @@
+/** A recording while it is being read: rows in the order of the files, and times by each rank's own clock. */
+import { entryOf } from "../groups.js";
+import {
+  type Chart,
+  type Edges,
+  type Lane,
+  type Messages,
+  NONE,
+  type Period,
+  type Spans,
+  type Stages,
+} from "../model.js";
+import { Table } from "./table.js";
+
+/** A task has a row from its first mention, and may never start. */
+interface DraftSpans extends Spans {
+  /** Tells apart tasks with the same key: their flow, and the join that they belong to. */
+  family: Int32Array;
+  epoch: Int32Array;
+  fulfilled: Int32Array;
+  indegree: Int32Array;
+}
+
+export class Draft {
+  readonly spans = new Table<DraftSpans>({
+    kind: [Uint8Array],
+    flags: [Uint8Array],
+    flow: [Int32Array],
+    name: [Int32Array, NONE],
+    keyAt: [Int32Array],
+    keyLength: [Uint16Array],
+    lane: [Int32Array],
+    mapped: [Int16Array, NONE],
+    priority: [Float32Array],
+    stage: [Int32Array],
+    phase: [Int32Array],
+    level: [Int32Array],
+    place: [Float32Array, NaN],
+    ready: [Float64Array, NaN],
+    start: [Float64Array, NaN],
+    end: [Float64Array, NaN],
+    family: [Int32Array],
+    epoch: [Int32Array],
+    fulfilled: [Int32Array],
+    indegree: [Int32Array],
+  });
+  readonly edges = new Table<Edges>({
+    from: [Int32Array],
+    to: [Int32Array],
+    time: [Float64Array],
+    bytes: [Float64Array],
+    block: [Int32Array, NONE],
+    place: [Float32Array, NaN],
+  });
+  readonly messages = new Table<Messages>({
+    name: [Int32Array],
+    from: [Int32Array, NONE],
+    to: [Int32Array, NONE],
+    fromLane: [Int32Array, NONE],
+    toLane: [Int32Array, NONE],
+    toRank: [Int32Array],
+    bytes: [Float64Array],
+    sent: [Float64Array, NaN],
+    received: [Float64Array, NaN],
+  });
+  readonly stages = new Table<Stages>({
+    kind: [Uint8Array],
+    name: [Int32Array, NONE],
+    rank: [Int32Array],
+    call: [Int32Array],
+    bytes: [Float64Array],
+    start: [Float64Array, Infinity],
+    end: [Float64Array, -Infinity],
+  });
+  readonly keys = new Table<{ value: Float64Array }>({ value: [Float64Array] });
+  readonly lanes: Lane[] = [];
+  readonly texts: string[] = [];
+  readonly periods: Period[] = [];
+  readonly charts = new Map<string, Chart>();
+  blocks = 0;
+  private readonly textIds = new Map<string, number>();
+  private readonly stamps = new Map<number, number>();
+
+  constructor(readonly ranks: number) {}
+
+  intern(text: string): number {
+    return entryOf(this.textIds, text, () => this.texts.push(text) - 1);
+  }
+
+  /** Either end of a message may be read first. */
+  messageOf(stamp: number): number {
+    return entryOf(this.stamps, stamp, () => this.messages.add());
+  }
+
+  addSpan(words: ArrayLike<number>, keyAt: number, keyLength: number): number {
+    const span = this.spans.add();
+    this.spans.columns.keyAt[span] = this.keys.length;
+    this.spans.columns.keyLength[span] = keyLength;
+    for (let i = 0; i < keyLength; i++) {
+      const row = this.keys.add();
+      this.keys.columns.value[row] = words[keyAt + i];
+    }
+    return span;
+  }
+
+  addPoint(title: string, fields: readonly (readonly [name: string, value: number])[]): void {
+    const chart = entryOf(this.charts, title, (): Chart => ({ title, fields: [], points: [] }));
+    for (const [name] of fields) {
+      if (chart.fields.includes(name)) continue;
+      chart.fields.push(name);
+      for (const point of chart.points) point.push(null);
+    }
+    const values = new Map(fields.filter(([, value]) => Number.isFinite(value)));
+    chart.points.push(chart.fields.map((name) => values.get(name) ?? null));
+  }
+}

@@ -1,0 +1,88 @@
+/** The search, the filters, and the legend, whose entries hide and show flows. */
+import { entryOf, firstWhere } from "../groups.js";
+import { type Period, periodName } from "../model.js";
+import { showCount } from "../units.js";
+import { button, html, shorten, swatch } from "./dom.js";
+import type { State } from "./state.js";
+
+const FLOWS_IN_LEGEND = 24;
+
+function search(state: State): HTMLElement[] {
+  const input = html("input", {
+    type: "search",
+    placeholder: "Search: a name, gemm(0, 1) or #17",
+    "aria-label": "Search",
+  });
+  const count = html("span", { class: "muted", id: "matches" });
+  input.addEventListener("input", () => state.narrow({ query: input.value }));
+  input.addEventListener("keydown", ({ key, shiftKey }) => {
+    const { matches, selected } = state;
+    if (key !== "Enter" || !matches?.length) return;
+    const next = shiftKey
+      ? firstWhere(matches.length, (i) => matches[i] >= selected) - 1
+      : firstWhere(matches.length, (i) => matches[i] > selected);
+    state.visit(matches.at(next % matches.length)!);
+  });
+  state.on("filter", () => (count.textContent = state.matches ? `${showCount(state.matches.length)} shown` : ""));
+  return [input, count];
+}
+
+function levelChooser(state: State): HTMLElement {
+  const { periods, texts } = state.data;
+  const extents = new Map<string, Period>();
+  for (const period of periods)
+    entryOf(extents, `${period.phase} ${period.level}`, () => ({ ...period })).end = period.end;
+  const choices = [...extents.values()];
+  const names = [
+    "All phases and levels",
+    ...choices.map(({ phase, level }) => shorten(periodName(texts, phase, level), 40)),
+  ];
+  const select = html(
+    "select",
+    { "aria-label": "Level" },
+    names.map((name) => html("option", {}, [name])),
+  );
+  select.addEventListener("change", () => {
+    const period = choices[select.selectedIndex - 1] as Period | undefined;
+    state.narrow({ period });
+    const margin = period ? 0.03 * (period.end - period.start) : Infinity;
+    state.emit("reveal", (period?.start ?? 0) - margin, (period?.end ?? 0) + margin);
+  });
+  return select;
+}
+
+export function toolbar(state: State): HTMLElement {
+  const critical = html("input", { type: "checkbox" });
+  critical.addEventListener("change", () => state.narrow({ onlyCritical: critical.checked }));
+  const [input, count] = search(state);
+  return html("div", { class: "toolbar" }, [
+    input,
+    levelChooser(state),
+    html("label", {}, [critical, "Only the critical path"]),
+    count,
+    html("span", { class: "hint muted" }, ["Wheel to zoom, drag to pan, click for details"]),
+    button(["Whole run"], () => state.emit("reveal", -Infinity, Infinity)),
+  ]);
+}
+
+export function legend(state: State): HTMLElement {
+  const { summary, texts } = state.data;
+  const flows = summary.flows.filter(({ kind }) => kind !== "collective").slice(0, FLOWS_IN_LEGEND);
+  const entries = flows.map(({ flow, kind }) => {
+    const text = texts.indexOf(flow);
+    const toggle = (): void => {
+      const hiddenFlows = new Set(state.filter.hiddenFlows);
+      if (!hiddenFlows.delete(text)) hiddenFlows.add(text);
+      state.narrow({ hiddenFlows });
+    };
+    const entry = button([swatch(state.colours.named(flow, kind)), shorten(flow, 28)], toggle, {
+      "aria-pressed": "true",
+    });
+    state.on("filter", () => entry.setAttribute("aria-pressed", String(!state.filter.hiddenFlows.has(text))));
+    return entry;
+  });
+  return html("div", { class: "legend" }, [
+    html("span", {}, [html("i", { class: "swatch critical" }), "critical path"]),
+    ...entries,
+  ]);
+}
