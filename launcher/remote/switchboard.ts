@@ -36,7 +36,8 @@ export class Switchboard {
   }
 
   private constructor(private readonly curve: Curve) {
-    this.socket = new Router({ ...SOCKET_OPTIONS, context: curve.context, mandatory: true });
+    // With no member left the socket is never writable, so a send that may wait would hide the loss of the last one.
+    this.socket = new Router({ ...SOCKET_OPTIONS, context: curve.context, mandatory: true, sendTimeout: 0 });
   }
 
   /** Those that have greeted and are still there, in order of arrival. */

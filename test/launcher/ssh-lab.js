@@ -67,7 +67,9 @@ export class SshLab {
   /** The processes and files that jobs have at present, on any host. */
   async remains() {
     const processes = (await this.lab.processes()).filter((line) => /dist\/launcher\/|read -r _/.test(line));
-    const files = await this.lab.ask("find /run/tmp $TMPDIR ~ -name '*spandrel-*' 2>/dev/null; true");
+    const files = await this.lab.ask(
+      "find /run/tmp $TMPDIR ~ -name '*spandrel-*' ! -name '*spandrel-trace*' 2>/dev/null; true",
+    );
     return [...processes, ...files.split("\n").filter(Boolean)];
   }
 

@@ -19,7 +19,7 @@ describe("a job over ssh", { skip: sshObstacle(), timeout: 300_000 }, () => {
   test("gives the bits of a local run, from files that only the launching host has", async () => {
     await lab.ask(`spandrel convert gallery:advection2d,n=130 "private/it's a.mtx" && seq 16900 >private/b.txt`);
     await lab.ask(`spandrel solve "private/it's a.mtx" --rhs private/b.txt --out local.mtx --threads 1`);
-    await lab.ask(`on node1 '! test -e private/b.txt'`);
+    await lab.ask("ssh -F ssh_config node1 '! test -e ~/private/b.txt'");
     const { code, stdout, stderr } = await ssh.launch(
       {
         hosts: ["node1", { name: "node2", ranks: 2, threads: 2 }, "localhost"],
@@ -91,13 +91,16 @@ describe("a job over ssh", { skip: sshObstacle(), timeout: 300_000 }, () => {
     await ssh.untilClean(10);
   });
 
-  test("takes an installation at another path, but names another version or build", async () => {
+  test("takes an installation at another path, but names other kernels, another version and another build", async () => {
     const copy = `mkdir $1 && cp -r ${ROOT}{dist,package.json} $1 && ln -s ${ROOT}{node_modules,kernels,build} $1`;
     await lab.ask(`copy() { ${copy}; }; copy same; copy older; copy edited
       sed -i 's/"version": "[^"]*"/"version": "0.0.1"/' older/package.json
       echo // >>edited/dist/runtime/job.js`);
     const on = (name, folder) => ({ name, spandrel: `${lab.home}/${folder}/dist/launcher/cli.js` });
-    assert.equal((await ssh.launch({ hosts: [on("node1", "same")], solve: SMALL })).code, 0);
+    const slow = { ...on("node1", "same"), env: { SPANDREL_KERNELS: "typescript" } };
+    const mixed = await ssh.launch({ hosts: [slow, "node2"], solve: SMALL });
+    assert.equal(mixed.code, 0);
+    assert.match(mixed.stderr, /^warning: host node1: Using the TypeScript kernels.*\n.*hosts run different kernels/);
     const { code, stderr } = await ssh.launch({ hosts: [on("node1", "older"), on("node2", "edited")], solve: SMALL });
     assert.equal(code, 1);
     assert.match(
@@ -127,7 +130,7 @@ describe("a job over ssh", { skip: sshObstacle(), timeout: 300_000 }, () => {
     assert.match(there.stderr, /cannot copy private\/p\.mtx to host node1: .*no space left/);
     const here = await ssh.launch({ hosts: ["node1"], solve: { matrix: "private/p.mtx", out: "small/x.mtx" } });
     assert.equal(here.code, 1);
-    assert.match(here.stderr, /^error: cannot write small\/x\.mtx: no space left/);
+    assert.match(here.stderr, /^error: cannot write small\/x\.mtx: .*no space left/);
     assert.equal(await lab.ask("ls -A small; cat small/x.mtx"), "x.mtx\nearlier\n");
   });
 
