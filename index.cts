@@ -10,7 +10,7 @@ function snapshot(value: unknown): unknown {
   if (Array.isArray(value)) return value.slice();
   if (ArrayBuffer.isView(value) && "slice" in value) return (value as Float64Array).slice();
   if ("clone" in value && typeof value.clone === "function") return (value.clone as () => unknown)();
-  if (value instanceof AbortSignal) return value;
+  if (value instanceof AbortSignal || value instanceof URL) return value;
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, snapshot(part)]));
 }
 

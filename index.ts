@@ -3,12 +3,14 @@ import type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
 
 export { JobError } from "./launcher/job-error.js";
 export { ConvergenceError } from "./library/convergence-error.js";
+export type { DenseInput } from "./library/dense.js";
 export { factorize, loadFactor, type Factor } from "./library/factor.js";
 export type { FactorizeOptions, LoadOptions, SolveOptions } from "./library/options.js";
 export type { Solution } from "./library/problem.js";
 export { solve } from "./library/solve.js";
 export { InputError } from "./matrix/errors.js";
 export type { MatrixInput } from "./matrix/input.js";
+export type { MatrixDefinition } from "./matrix/structured/module-definition.js";
 export type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
 export type { FactorReport, Progress, Report } from "./solvers/report.js";
 

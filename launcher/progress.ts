@@ -18,6 +18,8 @@ function describe(progress: Progress): string {
       const bar = "#".repeat(Math.round((BAR_WIDTH * progress.level) / progress.levels)).padEnd(BAR_WIDTH, ".");
       return `factoring at tol ${progress.tol}  [${bar}]  ${progress.level} of ${progress.levels} levels`;
     }
+    case "sample":
+      return `compressing with ${progress.samples} samples`;
     case "solve":
       return `iteration ${progress.iteration}, residual ${progress.residual.toExponential(1)}`;
     case "write":

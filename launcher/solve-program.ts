@@ -3,11 +3,12 @@ import type { DenseMatrix } from "../matrix/types.js";
 import { checkWritable, writeDense } from "../matrix/write.js";
 import type { Job } from "../runtime/index.js";
 import { Monitor, onRoot } from "../solvers/monitor.js";
+import { openSolver } from "../solvers/open.js";
 import { refusalOf, shareRefusal, type Refusal } from "../solvers/refusal.js";
 import { isSolved, type Accuracy, type Seconds } from "../solvers/report.js";
-import { Session } from "../solvers/session.js";
 import type { JobReport, Solver } from "../solvers/solver.js";
 import { isStoredFile } from "../solvers/store/format.js";
+import { readDenseInput } from "./dense-input.js";
 import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type SolveRequest } from "./solve-inputs.js";
 
 export type SolveResult = { readonly refusal: Refusal } | { readonly report: JobReport & Accuracy & InputFacts };
@@ -36,7 +37,7 @@ async function withFiles<T>(
 }
 
 /** With the right-hand side that the matrix came with, on rank 0. */
-async function openSolver(monitor: Monitor, request: SolveRequest): Promise<{ solver: Solver; rhs?: DenseMatrix }> {
+async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ solver: Solver; rhs?: DenseMatrix }> {
   const isSaved = await withFiles(monitor, "read", async () => {
     for (const path of [request.out, request.saveFactor]) if (path !== undefined) await checkWritable(path);
     return isStoredFile(request.matrix);
@@ -46,13 +47,16 @@ async function openSolver(monitor: Monitor, request: SolveRequest): Promise<{ so
     const { loadSolver } = await import("../solvers/load.js");
     return { solver: await loadSolver(monitor, request.matrix) };
   }
-  const system = await withFiles(monitor, "read", () => readGiven(request));
-  return { solver: await Session.open(monitor, system?.given, request), rhs: system?.rhs };
+  const system = await withFiles(monitor, "read", async () => {
+    const input = await readDenseInput(request);
+    return "given" in input ? input : readGiven(request);
+  });
+  return { solver: await openSolver(monitor, system?.given, request), rhs: system?.rhs };
 }
 
 async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
   const monitor = new Monitor(job);
-  const { solver, rhs: own } = await openSolver(monitor, request);
+  const { solver, rhs: own } = await openOrLoad(monitor, request);
   const vectors = await withFiles(monitor, "read", () => readVectors(request, solver.shape, own));
   const { x, accuracy, warnings } = solver.solve(monitor, vectors, request);
   if (isSolved(accuracy.status)) {

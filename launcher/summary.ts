@@ -1,6 +1,7 @@
 /** A solve's report, for people. */
+import { DENSE_METHODS, isDenseMethod } from "../solvers/dense/methods.js";
 import { SPARSE_METHODS, type SparseMethodName } from "../solvers/methods.js";
-import type { LevelReport, Report, StepOutcome, StepReport } from "../solvers/report.js";
+import type { CompressionReport, LevelReport, Report, StepOutcome, StepReport } from "../solvers/report.js";
 import type { InputFacts, SolveRequest } from "./solve-inputs.js";
 
 const OUTCOMES: Record<StepOutcome, string> = {
@@ -12,7 +13,7 @@ const OUTCOMES: Record<StepOutcome, string> = {
   "iteration-limit": "reached the iteration limit",
 };
 
-const FACTORIZATIONS: Record<string, string> = { cholesky: " Cholesky", lu: " LU" };
+const FACTORIZATIONS: Record<string, string> = { cholesky: " Cholesky", lu: " LU", ulv: " ULV" };
 
 const LEVEL_COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string | undefined][] = [
   ["level", (_, index) => String(index)],
@@ -35,14 +36,19 @@ function plural(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 }
 
-const LORASP_HEADINGS: Record<string, string> = { interfaces: "clusters" };
+/** Where a method has its own word for a column, or no use for it. */
+const TREE_HEADINGS = { domains: "nodes", interfaces: "", sparsified: "", largest: "rank" };
+const HEADINGS: Record<string, Record<string, string> | undefined> = {
+  lorasp: { interfaces: "clusters" },
+  hss: TREE_HEADINGS,
+  hbs: TREE_HEADINGS,
+};
 
 function levelTable({ levels, method }: Report): string[] {
-  const columns = LEVEL_COLUMNS.filter(([, cell]) => levels.some(cell)).map(([heading, cell]) => {
-    const cells = [
-      (method === "lorasp" && LORASP_HEADINGS[heading]) || heading,
-      ...levels.map((level, index) => cell(level, index) ?? ""),
-    ];
+  const columns = LEVEL_COLUMNS.filter(
+    ([heading, cell]) => HEADINGS[method]?.[heading] !== "" && levels.some(cell),
+  ).map(([heading, cell]) => {
+    const cells = [HEADINGS[method]?.[heading] ?? heading, ...levels.map((level, index) => cell(level, index) ?? "")];
     const width = Math.max(...cells.map((text) => text.length));
     return cells.map((text) => text.padStart(width));
   });
@@ -51,13 +57,21 @@ function levelTable({ levels, method }: Report): string[] {
 
 function describeStep(step: StepReport): string {
   const { factorization, krylov, tol, outcome, iterations, perturbedPivots } = step;
-  const { title } = SPARSE_METHODS[step.method as SparseMethodName];
+  const { title } = isDenseMethod(step.method)
+    ? DENSE_METHODS[step.method]
+    : SPARSE_METHODS[step.method as SparseMethodName];
   const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
   if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";
   const vectors = step.preservedVectors ? `, ${plural(step.preservedVectors, "vector")} preserved` : "";
   const stored = step.storedLevels ? `, ${plural(step.storedLevels, "stored level")} read` : "";
   return `${method}${vectors}${stored}${pivots}: ${OUTCOMES[outcome]} after ${plural(iterations, `${krylov.toUpperCase()} iteration`)}`;
+}
+
+function describeCompression({ maxRank, samples, errorEstimate }: CompressionReport): string {
+  const source = samples ? `, from ${plural(samples, "sample")}` : "";
+  const error = errorEstimate === undefined ? "" : `; the error is about ${errorEstimate.toExponential(1)}`;
+  return `up to ${count(maxRank)}${source}${error}`;
 }
 
 export function summarize(request: SolveRequest, report: Report & InputFacts): string {
@@ -83,6 +97,7 @@ export function summarize(request: SolveRequest, report: Report & InputFacts): s
     ...levelTable(report),
     "",
     ...report.steps.map((step) => line("step", describeStep(step))),
+    ...(report.compression ? [line("ranks", describeCompression(report.compression))] : []),
     line(
       "memory",
       `${count(report.factorEntries)} entries in the factor; ${count(megabytes)} MiB at the peak of the largest rank`,

@@ -1,15 +1,21 @@
 import { InputError } from "../matrix/errors.js";
-import type { ImportedMatrix, MatrixInput } from "../matrix/input.js";
+import type { MatrixInput } from "../matrix/input.js";
 import type { Shape } from "../solvers/inputs.js";
 import type { FactorReport } from "../solvers/report.js";
+import type { DenseInput } from "./dense.js";
 import { checkOptions, checkPath, sessionOptionsOf } from "./options.js";
 import type { CallOptions, FactorizeOptions, LoadOptions, SolveOptions } from "./options.js";
 import { Lease } from "./pool.js";
-import { completeReport, importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
+import {
+  completeReport,
+  importRightHandSide,
+  importSystem,
+  toSolution,
+  type Renew,
+  type Solution,
+  type Values,
+} from "./problem.js";
 import { exportSolution, type SolutionOf, type Vectors } from "./vectors.js";
-
-/** A matrix's new values, in the order in which it first listed them. */
-export type Values = ArrayLike<number> | { readonly values: ArrayLike<number>; readonly imaginary?: ArrayLike<number> };
 
 /** A factored matrix, held by the ranks until it is closed. Calls take their turns. */
 export interface Factor {
@@ -19,8 +25,12 @@ export interface Factor {
   solve<B extends Vectors>(b: B, options?: SolveOptions): Promise<Solution<SolutionOf<B>>>;
   /** Applies the factor once, as a preconditioner. */
   applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>>;
-  /** Factors new values on the same pattern, with the same partition. */
-  refactor(values: Values, options?: CallOptions): Promise<void>;
+  /** For a dense method: the product with the compressed matrix, in time that is linear in its size. */
+  multiply<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
+  /** For rs-s and rs-ws on a positive definite matrix: G x, where G G' is the compressed matrix. */
+  multiplySquareRoot<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
+  /** Factors new values on the same pattern, with the same partition. A dense factor takes a matrix of the same size. */
+  refactor(values: Values | DenseInput, options?: CallOptions): Promise<void>;
   /** log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. */
   logDeterminant(): Promise<{ log: number; sign?: number }>;
   /** Writes the factor and its matrix to one file, for `loadFactor` or `spandrel solve`. */
@@ -34,7 +44,7 @@ class PooledFactor implements Factor {
   constructor(
     private readonly held: Lease,
     private readonly shape: Shape,
-    private readonly withValues: ImportedMatrix["withValues"],
+    private readonly renew: Renew,
     public report: FactorReport,
   ) {
     forgotten.register(this, held);
@@ -51,19 +61,21 @@ class PooledFactor implements Factor {
     return toSolution(await this.lease.call("solve", importRightHandSide(this.shape, b, guess), rest), b);
   }
 
-  async applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>> {
-    const { value } = await this.lease.call("applyInverse", importRightHandSide(this.shape, r).b, {});
-    return exportSolution(value, r);
+  applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>> {
+    return this.apply("applyInverse", r);
   }
 
-  async refactor(values: Values, options: CallOptions = {}): Promise<void> {
+  multiply<B extends Vectors>(x: B): Promise<SolutionOf<B>> {
+    return this.apply("multiply", x);
+  }
+
+  multiplySquareRoot<B extends Vectors>(x: B): Promise<SolutionOf<B>> {
+    return this.apply("multiplySquareRoot", x);
+  }
+
+  async refactor(values: Values | DenseInput, options: CallOptions = {}): Promise<void> {
     checkOptions("call", options);
-    const parts = typeof values === "object" && values !== null && !("length" in values) ? values : { values };
-    if ((parts.imaginary !== undefined) !== this.shape.complex) {
-      const form = this.shape.complex ? "complex, so give { values, imaginary }" : "real, so its values must be too";
-      throw new InputError(`the factored matrix is ${form}`);
-    }
-    const reply = await this.lease.call("refactor", this.withValues(parts.values, parts.imaginary), options);
+    const reply = await this.lease.call("refactor", this.renew(values), options);
     this.report = completeReport(reply.value, reply);
   }
 
@@ -81,13 +93,21 @@ class PooledFactor implements Factor {
   close(): Promise<void> {
     return this.held.release();
   }
+
+  private async apply<B extends Vectors>(
+    verb: "applyInverse" | "multiply" | "multiplySquareRoot",
+    vectors: B,
+  ): Promise<SolutionOf<B>> {
+    const { value } = await this.lease.call(verb, importRightHandSide(this.shape, vectors).b, {});
+    return exportSolution(value, vectors);
+  }
 }
 
-export async function factorize(a: MatrixInput, options: FactorizeOptions = {}): Promise<Factor> {
+export async function factorize(a: MatrixInput | DenseInput, options: FactorizeOptions = {}): Promise<Factor> {
   checkOptions("factorize", options);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
-  const { given, shape, withValues } = importSystem(a, options);
+  const { given, shape, renew } = importSystem(a, options);
   const lease = new Lease(options);
   try {
     const reply = await lease.call("factorize", given, {
@@ -96,7 +116,7 @@ export async function factorize(a: MatrixInput, options: FactorizeOptions = {}):
       onProgress,
       disposable: true,
     });
-    return new PooledFactor(lease, shape, withValues, completeReport(reply.value, reply));
+    return new PooledFactor(lease, shape, renew, completeReport(reply.value, reply));
   } catch (error) {
     void lease.release();
     throw error;

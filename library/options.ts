@@ -2,9 +2,8 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { MAX_RANKS, MAX_THREADS } from "../launcher/layout.js";
 import { InputError } from "../matrix/errors.js";
-import { METHODS } from "../solvers/methods.js";
-import { ITERATION_OPTIONS, METHOD_OPTIONS, methodOptionsOf } from "../solvers/options.js";
-import type { IterationOptions, OptionRule, SessionOptions } from "../solvers/options.js";
+import { ALL_METHODS, ITERATION_OPTIONS, METHOD_OPTIONS, methodOptionsOf } from "../solvers/options.js";
+import type { AnySessionOptions, IterationOptions, OptionRule } from "../solvers/options.js";
 import type { Progress } from "../solvers/report.js";
 import type { Vectors } from "./vectors.js";
 
@@ -22,7 +21,7 @@ export interface CallOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-export interface FactorizeOptions extends SessionOptions, LayoutOptions, CallOptions {
+export interface FactorizeOptions extends AnySessionOptions, LayoutOptions, CallOptions {
   /** A row per unknown, for a faster and better partition. */
   readonly coordinates?: Vectors;
   /** A part number for each unknown. The top separators then run between the parts. */
@@ -61,7 +60,7 @@ const FOLDER = z.string("the path of a folder").min(1, "the path of a folder");
 const LOAD = { ...CALL, ranks: countUpTo(MAX_RANKS), threads: countUpTo(MAX_THREADS), trace: FOLDER };
 const FACTORIZE = {
   ...LOAD,
-  method: z.enum(METHODS, `one of ${METHODS.join(", ")}`),
+  method: z.enum(ALL_METHODS, `one of ${ALL_METHODS.join(", ")}`),
   ...schemasOf(METHOD_OPTIONS),
   checkpoint: FOLDER,
   nearNull: z.unknown(),
@@ -96,6 +95,6 @@ export function checkPath(path: unknown): string {
 }
 
 /** What the threads need to factor a matrix. */
-export function sessionOptionsOf(options: SessionOptions): SessionOptions {
+export function sessionOptionsOf(options: AnySessionOptions): AnySessionOptions {
   return { ...methodOptionsOf(options), checkpoint: options.checkpoint && resolve(options.checkpoint) };
 }

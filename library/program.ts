@@ -1,19 +1,21 @@
 /** What the threads run for the library: a function for each verb. Factors stay here between calls. */
+import { InputError } from "../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import type { DenseGiven } from "../solvers/dense/given.js";
 import type { Shape } from "../solvers/inputs.js";
 import { Cancelled, Monitor } from "../solvers/monitor.js";
-import type { IterationOptions, SessionOptions } from "../solvers/options.js";
+import type { AnySessionOptions, IterationOptions } from "../solvers/options.js";
+import { openSolver } from "../solvers/open.js";
 import { refusalOf, type Refusal } from "../solvers/refusal.js";
 import type { Accuracy } from "../solvers/report.js";
-import { Session } from "../solvers/session.js";
 import type { JobReport, Solver, Vectors } from "../solvers/solver.js";
 import type { Given } from "../solvers/system.js";
 
 /** Known on every rank. */
 export interface Call {
   readonly factor: number;
-  readonly options: SessionOptions & IterationOptions;
+  readonly options: AnySessionOptions & IterationOptions;
   readonly cancellable: boolean;
 }
 
@@ -46,8 +48,8 @@ function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) =>
   };
 }
 
-async function open(monitor: Monitor, call: Call, given: Given | undefined): Promise<Solver> {
-  const session = await Session.open(monitor, given, call.options);
+async function open(monitor: Monitor, call: Call, given: Given | DenseGiven | undefined): Promise<Solver> {
+  const session = await openSolver(monitor, given, call.options);
   sessions.set(call.factor, session);
   return session;
 }
@@ -57,14 +59,15 @@ function solveWith(session: Solver, monitor: Monitor, call: Call, vectors: Vecto
   return { x, report: { ...accuracy, ...session.report(monitor, warnings) } };
 }
 
-export const factorize = verb(async (monitor, call, given?: Given): Promise<JobReport> => {
+export const factorize = verb(async (monitor, call, given?: Given | DenseGiven): Promise<JobReport> => {
   const session = await open(monitor, call, given);
   session.factorize(monitor);
   return session.report(monitor);
 });
 
-export const factorizeAndSolve = verb(async (monitor, call, problem?: Given & Vectors): Promise<Solved> =>
-  solveWith(await open(monitor, call, problem), monitor, call, problem),
+export const factorizeAndSolve = verb(
+  async (monitor, call, problem?: (Given | DenseGiven) & Vectors): Promise<Solved> =>
+    solveWith(await open(monitor, call, problem), monitor, call, problem),
 );
 
 export const load = verb(async (monitor, call, path?: string): Promise<{ shape: Shape; report: JobReport }> => {
@@ -86,9 +89,20 @@ export const applyInverse = verb((monitor, call, b?: DenseMatrix) =>
   sessions.get(call.factor)!.applyInverse(monitor, b),
 );
 
-export const refactor = verb((monitor, call, matrix?: SparseMatrix): JobReport => {
+function productVerb(name: "multiply" | "multiplySquareRoot"): Verb<DenseMatrix, DenseMatrix | undefined> {
+  return verb((monitor, call, x?: DenseMatrix) => {
+    const session = sessions.get(call.factor)!;
+    if (!session[name]) throw new InputError(`${name} is for the factors of the dense methods, and this one is sparse`);
+    return session[name](monitor, x);
+  });
+}
+
+export const multiply = productVerb("multiply");
+export const multiplySquareRoot = productVerb("multiplySquareRoot");
+
+export const refactor = verb(async (monitor, call, matrix?: SparseMatrix | DenseGiven): Promise<JobReport> => {
   const session = sessions.get(call.factor)!;
-  session.refactor(monitor, matrix);
+  await session.refactor(monitor, matrix);
   return session.report(monitor);
 });
 

@@ -1,5 +1,6 @@
 import type { MatrixInput } from "../matrix/input.js";
 import { iterationOptionsOf } from "../solvers/options.js";
+import type { DenseInput } from "./dense.js";
 import { checkOptions, sessionOptionsOf, type FactorizeOptions, type SolveOptions } from "./options.js";
 import { Lease } from "./pool.js";
 import { importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
@@ -7,7 +8,7 @@ import type { SolutionOf, Vectors } from "./vectors.js";
 
 /** Solves A x = b, or throws a `ConvergenceError`. x has the form of b. */
 export async function solve<B extends Vectors>(
-  a: MatrixInput,
+  a: MatrixInput | DenseInput,
   b: B,
   options: FactorizeOptions & SolveOptions = {},
 ): Promise<Solution<SolutionOf<B>>> {

@@ -1,11 +1,16 @@
 /** The solvers' options. The command's flags and the library's checks both come from the tables here. */
-import type { MethodName } from "./methods.js";
+import { DENSE_METHODS, type DenseMethodName } from "./dense/methods.js";
+import { METHODS, type MethodName } from "./methods.js";
+
+/** Sparse or dense. */
+export type AnyMethod = MethodName | DenseMethodName;
+export const ALL_METHODS = [...METHODS, ...Object.keys(DENSE_METHODS)] as [AnyMethod, ...AnyMethod[]];
+
+const SAMPLINGS = ["incrementing", "doubling"] as const;
 
 const SCHEMES = ["nest-all-all", "nest-2-all", "nest-2-2", "gen-all-all"] as const;
 
-/** Giving a method other than "auto", or `tol` or `skip`, fixes the factorization: nothing tighter is then tried. */
-export interface MethodOptions {
-  readonly method?: MethodName;
+interface Tuning {
   /** The compression tolerance; 0 is exact. */
   readonly tol?: number;
   /** How many levels, from the leaves up, are left unsparsified. */
@@ -22,12 +27,25 @@ export interface MethodOptions {
   readonly scheme?: (typeof SCHEMES)[number];
   /** The most unknowns that a compression may keep. Without `tol`, it keeps that many wherever it can. */
   readonly maxRank?: number;
+  /** How hss adds samples until they suffice. */
+  readonly sampling?: (typeof SAMPLINGS)[number];
+}
+
+/** Giving a method other than "auto", or `tol` or `skip`, fixes the factorization: nothing tighter is then tried. */
+export interface MethodOptions extends Tuning {
+  readonly method?: MethodName;
+}
+
+export interface AnyMethodOptions extends Tuning {
+  readonly method?: AnyMethod;
 }
 
 export interface SessionOptions extends MethodOptions {
   /** A folder in which each level is stored, and from which a later factorization of the same matrix resumes. */
   readonly checkpoint?: string;
 }
+
+export interface AnySessionOptions extends AnyMethodOptions, Pick<SessionOptions, "checkpoint"> {}
 
 export interface IterationOptions {
   /** The relative residual to reach. */
@@ -40,7 +58,7 @@ export const DEFAULT_TOL = 1e-2;
 export const DEFAULT_RTOL = 1e-10;
 export const DEFAULT_MAX_ITERATIONS = 1000;
 
-export type MethodOption = Exclude<keyof MethodOptions, "method">;
+export type MethodOption = keyof Tuning;
 
 /** A number that must satisfy `holds`, one of some words, or a switch. */
 export type OptionRule = { readonly help: string } & (
@@ -53,7 +71,7 @@ const COUNT = { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expecte
 
 export const METHOD_OPTIONS: Record<MethodOption, OptionRule> = {
   tol: {
-    help: `compression tolerance; 0 is exact (default: ${DEFAULT_TOL}, tightened as needed)`,
+    help: `compression tolerance; 0 is exact (default: ${DEFAULT_TOL}, less for a dense matrix; tightened as needed)`,
     holds: (x) => x >= 0 && x < 1,
     expected: "a number from 0 (exact) to below 1",
   },
@@ -80,6 +98,7 @@ export const METHOD_OPTIONS: Record<MethodOption, OptionRule> = {
     holds: (x) => Number.isSafeInteger(x) && x >= 1,
     expected: "a whole number, 1 or more",
   },
+  sampling: { help: `how hss adds samples (default: ${SAMPLINGS[0]})`, choices: SAMPLINGS },
 };
 
 export const ITERATION_OPTIONS: Record<keyof IterationOptions, OptionRule> = {
@@ -97,7 +116,7 @@ function pick<T extends object>(options: T, names: readonly string[]): T {
 }
 
 /** Leaves out whatever else `options` has, which may not be fit to send or to store. */
-export function methodOptionsOf(options: MethodOptions): MethodOptions {
+export function methodOptionsOf<Options extends AnyMethodOptions>(options: Options): Tuning & Pick<Options, "method"> {
   return { method: "auto", ...pick(options, ["method", ...Object.keys(METHOD_OPTIONS)]) };
 }
 

@@ -40,6 +40,15 @@ export interface StepReport {
   readonly storedLevels?: number;
 }
 
+export interface CompressionReport {
+  /** The largest rank of a compressed block. */
+  readonly maxRank: number;
+  /** For a method that samples: the random vectors that the matrix was applied to, and as many for its transpose. */
+  readonly samples?: number;
+  /** Of |A - factor| / |A|, where the method makes one. */
+  readonly errorEstimate?: number;
+}
+
 export interface Seconds {
   read: number;
   partition: number;
@@ -60,6 +69,8 @@ export interface FactorReport {
   readonly rows: number;
   readonly columns: number;
   readonly factorEntries: number;
+  /** Of a dense method. */
+  readonly compression?: CompressionReport;
   readonly kernels: KernelSet;
   /** The last step is the factor in use. */
   readonly steps: readonly StepReport[];
@@ -88,6 +99,7 @@ export interface Report extends FactorReport, Accuracy {}
 export type Progress =
   | { readonly phase: "read" | "partition" | "write" }
   | { readonly phase: "factor"; readonly level: number; readonly levels: number; readonly tol: number }
+  | { readonly phase: "sample"; readonly samples: number }
   | { readonly phase: "solve"; readonly iteration: number; readonly residual: number };
 
 /** A backward error that no solver could better. */
@@ -95,6 +107,34 @@ export const ROUNDING_BACKWARD_ERROR = 4 * Number.EPSILON;
 
 export function isSolved(status: Status): boolean {
   return status === "converged" || status === "rounding-limited";
+}
+
+const BY_SEVERITY: readonly Status[] = ["converged", "rounding-limited", "not-converged", "singular"];
+
+export function worstOf(results: readonly Accuracy[]): Accuracy {
+  const most = (field: Exclude<keyof Accuracy, "status">): number =>
+    results.reduce((largest, result) => Math.max(largest, result[field] ?? 0), 0);
+  return {
+    status: BY_SEVERITY.findLast((status) => results.some((result) => result.status === status))!,
+    iterations: most("iterations"),
+    residual: most("residual"),
+    backwardError: most("backwardError"),
+    ...(results[0].residualNorm !== undefined && {
+      residualNorm: most("residualNorm"),
+      normalResidualNorm: most("normalResidualNorm"),
+    }),
+  };
+}
+
+export function warningsOn({ status, residual }: Accuracy, isUneven: boolean): string[] {
+  const warnings: string[] = [];
+  if (status === "rounding-limited") {
+    warnings.push(`rounding allows no smaller residual than ${residual.toExponential(1)}, which is above rtol`);
+  }
+  if (isUneven && isSolved(status)) {
+    warnings.push("the residual is that of the largest equations; some of much smaller scale are not satisfied");
+  }
+  return warnings;
 }
 
 /** Why a solve failed, and what to try. */

@@ -1,6 +1,7 @@
 /** What the command and the library ask of any method, sparse or dense. */
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import type { DenseGiven } from "./dense/given.js";
 import type { Shape } from "./inputs.js";
 import type { Monitor } from "./monitor.js";
 import type { IterationOptions } from "./options.js";
@@ -26,9 +27,13 @@ export interface Solver {
   readonly shape: Shape;
   readonly nonzeros: number;
   factorize(monitor: Monitor): void;
-  refactor(monitor: Monitor, matrix: SparseMatrix | undefined): void;
+  /** A sparse solver takes a sparse matrix, and a dense one a dense system. */
+  refactor(monitor: Monitor, matrix: SparseMatrix | DenseGiven | undefined): void | Promise<void>;
   solve(monitor: Monitor, vectors: Vectors | undefined, options: IterationOptions): Solved;
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined;
+  /** The dense methods' product with their compressed matrix. */
+  multiply?(monitor: Monitor, x: DenseMatrix | undefined): DenseMatrix | undefined;
+  multiplySquareRoot?(monitor: Monitor, x: DenseMatrix | undefined): DenseMatrix | undefined;
   logDeterminant(monitor: Monitor): Determinant | undefined;
   report(monitor: Monitor, warnings?: readonly string[]): JobReport;
   /** Writes the factor, and all else that a later solve needs, to one file. */

@@ -1,7 +1,6 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../../matrix/errors.js";
-import { METHODS } from "../../solvers/methods.js";
-import { ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
+import { ALL_METHODS, ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
 import { describeFailure, isSolved } from "../../solvers/report.js";
 import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
 import { flagOf } from "../flag.js";
@@ -61,8 +60,11 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command("solve")
-    .description("solve a sparse linear system, or a least-squares problem")
-    .argument("<matrix>", "a file, a model problem such as gallery:poisson3d,n=64, or a saved factor")
+    .description("solve a sparse or dense linear system, or a least-squares problem")
+    .argument(
+      "<matrix>",
+      "a file, a model problem such as gallery:poisson3d,n=64, a saved factor, toeplitz:FILE, kernel:NAME or module:FILE",
+    )
     .option("--rhs <file>", "right-hand sides, one a column (default: the matrix file's own, else a seeded random one)")
     .option("--out <file>", "write the solution, as a Matrix Market array")
     .option("--coords <file>", "coordinates, a row per unknown, for a faster and better partition")
@@ -70,7 +72,7 @@ export function register(program: Command): void {
     .option("--near-null <file>", "vectors, one a column, to keep the factor exact on")
     .option("--save-factor <file>", "write the factor, to be given in place of the matrix for later solves")
     .option("--checkpoint <folder>", "store each level there, and resume from what is there already")
-    .addOption(new Option("--method <name>", "the solver").choices(METHODS).default("auto"));
+    .addOption(new Option("--method <name>", "the solver").choices(ALL_METHODS).default("auto"));
   for (const [name, rule] of Object.entries({ ...METHOD_OPTIONS, ...ITERATION_OPTIONS })) {
     command.addOption(flagFor(name, rule));
   }

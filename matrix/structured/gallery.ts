@@ -1,5 +1,5 @@
 /** The gallery's dense problems. */
-import type { Parameter, Settings } from "../gallery/problems.js";
+import { whole, type Parameter, type Settings } from "../gallery/problems.js";
 import { toeplitzMatrix } from "./toeplitz.js";
 import type { Host, StructuredMatrix } from "./types.js";
 
@@ -14,7 +14,7 @@ export interface DenseProblem {
 function toeplitzProblem(diagonal: (offset: number, n: number) => number): DenseProblem {
   const side = (n: number, sign: number): Float64Array => new Float64Array(n).map((_, i) => diagonal(sign * i, n));
   return {
-    parameters: { n: { accepts: (n) => Number.isInteger(n) && n >= 1, expected: "a whole number, at least 1" } },
+    parameters: { n: whole(1) },
     size: ({ n }) => n,
     open: (host, { n }) => toeplitzMatrix(host, side(n, 1), side(n, -1)),
   };

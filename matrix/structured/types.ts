@@ -1,6 +1,6 @@
 /** A dense square matrix that is seldom formed: as plain data that can cross threads, and opened for use on one. */
 import type { Settings } from "../gallery/problems.js";
-import type { DenseMatrix } from "../types.js";
+import type { DenseMatrix, SparseMatrix } from "../types.js";
 
 export type KernelName = "laplace" | "gaussian" | "matern";
 
@@ -15,12 +15,20 @@ export interface KernelSettings {
   readonly smoothness?: number;
 }
 
+/** A user's module, and what its default export is called with. */
+export interface ModuleName {
+  readonly url: string;
+  readonly parameters: unknown;
+}
+
 export type MatrixSource = {
   readonly size: number;
   /** A row per unknown. They take the place of any that the matrix has of its own. */
   readonly points?: DenseMatrix;
 } & (
   | { readonly kind: "whole"; readonly values: Float64Array; readonly symmetric: boolean }
+  | { readonly kind: "sparse"; readonly matrix: SparseMatrix }
+  | ({ readonly kind: "module" } & ModuleName)
   | { readonly kind: "toeplitz"; readonly column: Float64Array; readonly row: Float64Array }
   | ({ readonly kind: "kernel" } & KernelSettings)
   | { readonly kind: "gallery"; readonly name: string; readonly settings: Settings }
@@ -43,7 +51,10 @@ export interface RadialFunction {
 /** What the opening thread lends a matrix. */
 export interface Host {
   readonly heap: { readonly words: Float64Array; allocate(length: number): number; free(at: number): void };
-  readonly kernels: { radial(f: RadialFunction, targets: Tile, sources: Tile, to: Tile): void };
+  readonly kernels: {
+    radial(f: RadialFunction, targets: Tile, sources: Tile, to: Tile): void;
+    gemm(form: "NN", alpha: number, a: Tile, b: Tile, beta: number, c: Tile): void;
+  };
 }
 
 /** Sets `to` to A(rows, columns). Indices count from 0, and come in any order. */
@@ -81,6 +92,9 @@ export interface StructuredMatrix {
   readonly entries?: Entries;
   readonly product?: Product;
   readonly proxy?: ProxyField;
+  /** Whether all its entries are held in memory. */
+  readonly isWhole?: boolean;
   /** Whether `entries` and `product` run the user's code, and throw an `InputError` where that fails. */
   readonly fallible?: boolean;
+  close?(): void;
 }

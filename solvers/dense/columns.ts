@@ -2,11 +2,13 @@
 import { subBlock, type Block } from "../../kernels/index.js";
 import { fillNormal } from "../../matrix/random.js";
 import type { Job } from "../../runtime/index.js";
-import { columnOf } from "../distributed/vector.js";
+import { allocateVector, columnOf, freeVectors } from "../distributed/vector.js";
 import type { Columns } from "./method.js";
 
 /** A message of more would hold up the sockets. */
 const MESSAGE_WORDS = 2 ** 16;
+/** Keeps clear of the seeds of random right-hand sides and model problems. */
+const SEED_OFFSET = 2 ** 40;
 
 export function columnRange(x: Block, first: number, count: number): Block {
   return subBlock(x, 0, first, x.rows, count);
@@ -16,9 +18,25 @@ export function rowRange(x: Block, first: number, count: number): Block {
   return subBlock(x, first, 0, count, x.columns);
 }
 
+/** Lends `count` blocks, whose entries are not set. */
+export function withColumns<T>(
+  job: Job,
+  rows: number,
+  columns: number,
+  count: number,
+  work: (blocks: Columns[]) => T,
+): T {
+  const blocks = Array.from({ length: count }, () => allocateVector(job, rows, columns));
+  try {
+    return work(blocks);
+  } finally {
+    freeVectors(job, blocks);
+  }
+}
+
 /** Standard normal entries. Column c depends on `firstSeed + c` alone. */
 export function fillRandom(job: Job, x: Columns, firstSeed: number): void {
-  job.forEach("randn", x.columns, (c) => fillNormal(columnOf(job, x, c), firstSeed + c));
+  job.forEach("randn", x.columns, (c) => fillNormal(columnOf(job, x, c), SEED_OFFSET + firstSeed + c));
 }
 
 /** Each rank has set some `rows` of x. Afterwards all ranks have them all. */

@@ -2,7 +2,8 @@
 import type { Block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
 import type { Monitor } from "../monitor.js";
-import type { LevelReport } from "../report.js";
+import type { CompressionReport, LevelReport } from "../report.js";
+import type { Reader, Writer } from "../store/types.js";
 import type { Determinant } from "../system.js";
 import type { DenseOperator } from "./operator.js";
 
@@ -13,15 +14,6 @@ export interface DenseOptions {
   readonly tol: number;
   readonly maxRank?: number;
   readonly sampling?: "incrementing" | "doubling";
-}
-
-export interface CompressionReport {
-  /** The largest rank of a compressed block. */
-  readonly maxRank: number;
-  /** For a method that samples: the random vectors that the matrix was applied to, and as many for its transpose. */
-  readonly samples?: number;
-  /** Of |A - factor| / |A|, where the method makes one. */
-  readonly errorEstimate?: number;
 }
 
 /** The same on every thread of every rank. */
@@ -48,6 +40,8 @@ export interface DenseFactor {
   multiply(job: Job, x: Columns, y: Columns): void;
   /** y = G x, where F = G G'. */
   multiplySquareRoot?(job: Job, x: Columns, y: Columns): void;
+  /** All but `facts` and the matrix, which are stored for it. */
+  save(job: Job, writer: Writer): void;
   release(job: Job): void;
 }
 
@@ -55,4 +49,5 @@ export interface DenseFactor {
 export interface DenseMethod {
   /** To refuse a matrix, it frees what it holds and throws the same `InputError` on every thread of every rank. */
   factorize(monitor: Monitor, a: DenseOperator, options: DenseOptions): DenseFactor;
+  load(job: Job, reader: Reader, a: DenseOperator, facts: FactorFacts): DenseFactor;
 }

@@ -1,6 +1,7 @@
 /** A dense matrix as a job uses it: entries within a task, and products that all ranks and threads share. */
 import { block, type Block } from "../../kernels/index.js";
 import { InputError } from "../../matrix/errors.js";
+import { sharedInt32 } from "../../matrix/shared.js";
 import type { Product, StructuredMatrix } from "../../matrix/structured/types.js";
 import type { Job } from "../../runtime/index.js";
 import { kernelsOf } from "../levels/context.js";
@@ -17,9 +18,33 @@ function shareOf({ rank, ranks }: Job, count: number): { first: number; count: n
   return { first, count: Math.ceil((count * (rank + 1)) / ranks) - first };
 }
 
+/** The first complaint of a rank's threads about the user's code: its length, and then its text. */
+export class Complaints {
+  private readonly cells: Int32Array;
+
+  constructor(job: Job) {
+    this.cells = job.once(() => sharedInt32(1 + COMPLAINT_BYTES / 4));
+  }
+
+  get hasAny(): boolean {
+    return this.cells[0] !== 0;
+  }
+
+  add(message: string): void {
+    const text = Buffer.from(message).subarray(0, COMPLAINT_BYTES);
+    if (Atomics.compareExchange(this.cells, 0, 0, text.length) === 0) text.copy(Buffer.from(this.cells.buffer, 4));
+  }
+
+  /** Every thread of every rank calls it, and all throw the same `InputError` if any has complained. */
+  throwAny(job: Job): void {
+    const own = job.once(() => Buffer.from(this.cells.buffer, 4, Atomics.exchange(this.cells, 0, 0)).toString());
+    const text = job.allToAll(new Array<string>(job.ranks).fill(own)).find(Boolean);
+    if (text) throw new InputError(text);
+  }
+}
+
 export class DenseOperator {
-  /** The first complaint about the user's code on this rank: its length, and then its text. */
-  private readonly complaint: Int32Array;
+  private readonly complaints: Complaints;
   private readonly everyIndex: Int32Array;
   private readonly fillWithZeros: (tile: Block) => void;
 
@@ -27,7 +52,7 @@ export class DenseOperator {
     job: Job,
     readonly matrix: StructuredMatrix,
   ) {
-    this.complaint = job.once(() => new Int32Array(new SharedArrayBuffer(4 + COMPLAINT_BYTES)));
+    this.complaints = new Complaints(job);
     this.everyIndex = new Int32Array(matrix.size).map((_, i) => i);
     const kernels = kernelsOf(job);
     this.fillWithZeros = (tile) => kernels.fill(tile, 0);
@@ -48,25 +73,16 @@ export class DenseOperator {
 
   /** Throws the same `InputError` on every thread of every rank, if the user's code has failed on any of them. */
   check(job: Job): void {
-    if (!this.matrix.fallible) return;
-    const own = job.once(() => {
-      const text = Buffer.from(this.complaint.buffer, 4, this.complaint[0]).toString();
-      this.complaint[0] = 0;
-      return text;
-    });
-    const text = job.allToAll(new Array<string>(job.ranks).fill(own)).find(Boolean);
-    if (text) throw new InputError(text);
+    if (this.matrix.fallible) this.complaints.throwAny(job);
   }
 
   private guarded(result: Block, work: () => void): void {
-    if (this.complaint[0] !== 0) return this.fillWithZeros(result);
+    if (this.complaints.hasAny) return this.fillWithZeros(result);
     try {
       work();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      const text = Buffer.from(error.message).subarray(0, COMPLAINT_BYTES);
-      if (Atomics.compareExchange(this.complaint, 0, 0, text.length) === 0)
-        text.copy(Buffer.from(this.complaint.buffer, 4));
+      this.complaints.add(error.message);
       this.fillWithZeros(result);
     }
   }

@@ -1,0 +1,93 @@
+/** The command's dense matrices: `toeplitz:`, `kernel:`, `module:`, some of `gallery:`, and files. */
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { toSparse } from "../matrix/dense.js";
+import { InputError } from "../matrix/errors.js";
+import { readContents, readCoordinates, readDense } from "../matrix/read.js";
+import { gallerySource, kernelSource, requireRoom, toeplitzSource, wordsOf } from "../matrix/structured/describe.js";
+import type { MatrixSource } from "../matrix/structured/types.js";
+import type { DenseMatrix, LinearSystem } from "../matrix/types.js";
+import {
+  checkPoints,
+  describedGiven,
+  goesDense,
+  storedGiven,
+  type DenseChoices,
+  type DenseGiven,
+} from "../solvers/dense/given.js";
+import { isDenseMethod } from "../solvers/dense/methods.js";
+import { checkCoordinates } from "../solvers/inputs.js";
+
+type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
+
+async function readPoints(path: string, size?: number): Promise<DenseMatrix> {
+  const points = await readCoordinates(path, size);
+  checkCoordinates(path, points, { rows: size ?? points.rows, columns: size ?? points.rows, complex: false });
+  checkPoints(path, points);
+  return points;
+}
+
+/** One column, or one row, for a symmetric matrix. Otherwise the first column and the first row, side by side. */
+async function readToeplitz(path: string): Promise<MatrixSource> {
+  const { rows, columns, values, imaginary } = await readDense(path);
+  if (imaginary) throw new InputError(`${path}: a Toeplitz matrix must be real`);
+  if (rows === 1 || columns === 1) return toeplitzSource(path, values);
+  if (columns === 2) return toeplitzSource(path, values.subarray(0, rows), values.subarray(rows));
+  throw new InputError(
+    `${path}: a Toeplitz matrix is its first column, with its first row as a second column if it differs. This has ${columns} columns`,
+  );
+}
+
+/** `PATH,key=value,...`, where a value that reads as a number is one. */
+async function readModule(text: string): Promise<MatrixSource> {
+  const [path, ...assignments] = text.split(/,(?=\w+=)/);
+  const parameters = Object.fromEntries(
+    assignments.map((assignment) => {
+      const [key, value] = assignment.split(/=(.*)/s);
+      return [key, value.trim() !== "" && Number.isFinite(Number(value)) ? Number(value) : value];
+    }),
+  );
+  const name = { url: pathToFileURL(resolve(path)).href, parameters };
+  const { size } = await (await import("../matrix/structured/module.js")).inspectModule(name);
+  requireRoom(path, size);
+  return { kind: "module", size, ...name };
+}
+
+async function readSource({ matrix, coords }: Request): Promise<MatrixSource | undefined> {
+  const [kind, rest = ""] = matrix.split(/:(.*)/s);
+  switch (kind.toLowerCase()) {
+    case "gallery":
+      return gallerySource(matrix, wordsOf(rest));
+    case "toeplitz":
+      return readToeplitz(rest);
+    case "module":
+      return readModule(rest);
+    case "kernel":
+      if (coords === undefined) throw new InputError(`${matrix}: a kernel needs its points. Give them with --coords`);
+      return kernelSource(matrix, wordsOf(rest), await readPoints(coords));
+    default:
+      return undefined;
+  }
+}
+
+async function readDescribed(request: Request): Promise<DenseGiven | undefined> {
+  const source = await readSource(request);
+  if (!source) return undefined;
+  const points =
+    source.points ?? (request.coords === undefined ? undefined : await readPoints(request.coords, source.size));
+  return describedGiven(request.matrix, { ...source, points }, request);
+}
+
+/** What the dense methods are given. Otherwise the matrix is for the sparse ones, with what has been read of it. */
+export async function readDenseInput(
+  request: Request,
+): Promise<{ given: DenseGiven; rhs?: DenseMatrix } | { sparse?: LinearSystem }> {
+  const described = await readDescribed(request);
+  if (described) return { given: described };
+  const { matrix: path, coords } = request;
+  if (!isDenseMethod(request.method)) return {};
+  const { matrix, rhs, coordinates, format } = await readContents(path, "matrix");
+  if (!goesDense(matrix, request)) return { sparse: { matrix: toSparse(path, matrix), rhs, coordinates, format } };
+  const points = coords === undefined ? coordinates : await readPoints(coords, matrix.columns);
+  return { given: storedGiven(path, matrix, points, request), rhs };
+}

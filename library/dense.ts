@@ -1,0 +1,183 @@
+/** The forms in which a program may give a dense matrix. */
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { InputError } from "../matrix/errors.js";
+import { importMatrix, type MatrixInput } from "../matrix/input.js";
+import { gallerySource, kernelSource, requireRoom, toeplitzSource, wordsOf } from "../matrix/structured/describe.js";
+import { DENSE_PROBLEMS } from "../matrix/structured/gallery.js";
+import type { KernelName, MatrixSource } from "../matrix/structured/types.js";
+import type { DenseMatrix } from "../matrix/types.js";
+import { toSparse } from "../matrix/dense.js";
+import {
+  checkPoints,
+  describedGiven,
+  goesDense,
+  storedGiven,
+  type DenseChoices,
+  type DenseGiven,
+} from "../solvers/dense/given.js";
+import { isDenseMethod } from "../solvers/dense/methods.js";
+import { checkCoordinates, type Shape } from "../solvers/inputs.js";
+import { importVectors, type Columns, type Vectors } from "./vectors.js";
+
+/** Without `row`, it is symmetric. */
+export interface ToeplitzInput {
+  readonly kind: "toeplitz";
+  readonly column: ArrayLike<number>;
+  readonly row?: ArrayLike<number>;
+}
+
+/** `scale` times a function of the distance between two points, plus `nugget` on the diagonal. */
+export interface KernelInput {
+  readonly kind: "kernel";
+  readonly kernel: KernelName;
+  /** A row per unknown. */
+  readonly points: Vectors;
+  readonly scale?: number;
+  readonly nugget?: number;
+  /** For "gaussian" and "matern". */
+  readonly length?: number;
+  /** For "matern". */
+  readonly smoothness?: 0.5 | 1.5 | 2.5;
+}
+
+/** An ES module whose default export is a `MatrixDefinition`, or makes one from `parameters`. */
+export interface ModuleInput {
+  readonly kind: "module";
+  readonly module: string | URL;
+  readonly size: number;
+  /** Plain data and typed arrays. */
+  readonly parameters?: unknown;
+}
+
+/** A dense model problem, such as "toeplitz-qchem,n=1000". */
+export interface GalleryInput {
+  readonly kind: "gallery";
+  readonly problem: string;
+}
+
+type Described = ToeplitzInput | KernelInput | ModuleInput | GalleryInput;
+
+/** A description, or all entries column by column. */
+export type DenseInput = Described | Columns;
+
+type Options = DenseChoices & { readonly coordinates?: Vectors };
+
+function importPoints(name: string, input: Vectors, size?: number): DenseMatrix {
+  const points = importVectors(name, input);
+  if (points.rows === 0) throw new InputError(`${name} is empty`);
+  checkCoordinates(name, points, { rows: size ?? points.rows, columns: size ?? points.rows, complex: false });
+  checkPoints(name, points);
+  return points;
+}
+
+function importList(name: string, list: ArrayLike<number>): Float64Array {
+  if (typeof list?.length !== "number") throw new InputError(`${name} must be an array of numbers`);
+  return importVectors(name, list).values;
+}
+
+function importPlainData(name: string, value: unknown, depth: number = 0): unknown {
+  if (depth > 100) throw new InputError("a.parameters is cyclic, or nested past the limit of 100");
+  if (Array.isArray(value)) return value.map((item, k) => importPlainData(`${name}[${k}]`, item, depth + 1));
+  if (ArrayBuffer.isView(value) && !(value instanceof DataView)) return structuredClone(value);
+  if (typeof value !== "function" && typeof value !== "symbol" && (typeof value !== "object" || value === null))
+    return value;
+  if (Object.prototype.toString.call(value) !== "[object Object]") {
+    throw new InputError(`${name} cannot go to another thread. Give plain data and typed arrays`);
+  }
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, importPlainData(`${name}.${key}`, item, depth + 1)]),
+  );
+}
+
+function importModule({ module, size, parameters = {} }: ModuleInput): MatrixSource {
+  const isUrl = module instanceof URL || /^file:/i.test(module);
+  if (!isUrl && typeof module !== "string") throw new InputError("a.module must be a path or a file URL");
+  const url = isUrl ? new URL(module) : pathToFileURL(resolve(module));
+  if (url.protocol !== "file:") throw new InputError("a.module must be a path or a file URL");
+  if (!Number.isInteger(size) || size < 1)
+    throw new InputError(`a.size must be a whole number, at least 1, not ${String(size)}`);
+  requireRoom("a", size);
+  return { kind: "module", size, url: url.href, parameters: importPlainData("a.parameters", parameters) };
+}
+
+function importSource(a: Described): MatrixSource {
+  switch (a.kind) {
+    case "toeplitz":
+      return toeplitzSource(
+        "a",
+        importList("a.column", a.column),
+        a.row === undefined ? undefined : importList("a.row", a.row),
+      );
+    case "kernel": {
+      const settings = Object.entries(a).filter(
+        ([key, value]) => !["kind", "kernel", "points"].includes(key) && value !== undefined,
+      );
+      const words = [a.kernel, ...settings.map(([key, value]) => `${key}=${String(value)}`)];
+      return kernelSource("a", words, importPoints("a.points", a.points));
+    }
+    case "module":
+      return importModule(a);
+    case "gallery": {
+      const source = gallerySource("a.problem", wordsOf(String(a.problem)));
+      if (source) return source;
+      throw new InputError(
+        `a.problem must start with one of ${Object.keys(DENSE_PROBLEMS).join(", ")}. For a sparse one, use readMatrix`,
+      );
+    }
+    default:
+      throw new InputError("a.kind must be toeplitz, kernel, module or gallery");
+  }
+}
+
+function isWhole(a: object): a is Columns {
+  return "values" in a && !["rowStart", "columnStart", "rowIndex", "columnIndex"].some((name) => name in a);
+}
+
+export interface ImportedDense {
+  readonly given: DenseGiven;
+  readonly shape: Shape;
+}
+
+/** What the dense methods are given, or else what the sparse ones are. */
+export function importDense(
+  a: MatrixInput | DenseInput,
+  options: Options,
+  mustBeDense: boolean = isDenseMethod(options.method),
+): ImportedDense | { readonly sparse: MatrixInput } {
+  if (typeof a !== "object" || a === null) return { sparse: a };
+  const pointsFor = (size: number): DenseMatrix | undefined =>
+    options.coordinates === undefined ? undefined : importPoints("coordinates", options.coordinates, size);
+  if ("kind" in a) {
+    if (a.kind === "kernel" && options.coordinates !== undefined)
+      throw new InputError("a kernel's points are its coordinates. Leave those out");
+    const source = importSource(a);
+    const given = describedGiven("a", { ...source, points: source.points ?? pointsFor(source.size) }, options);
+    return { given, shape: { rows: source.size, columns: source.size, complex: false } };
+  }
+  if (!isWhole(a) && !mustBeDense) return { sparse: a };
+  const matrix = isWhole(a) || "get" in a ? importVectors("a", a) : importMatrix(a).matrix;
+  if (!mustBeDense && !goesDense(matrix, options)) return { sparse: toSparse("a", matrix) };
+  const shape = { rows: matrix.rows, columns: matrix.columns, complex: matrix.imaginary !== undefined };
+  return { given: storedGiven("a", matrix, pointsFor(matrix.columns), options), shape };
+}
+
+/** A dense factor's `refactor` takes a whole new matrix of the same size, with the options of the first. */
+export function denseRenewer(shape: Shape, { coordinates, ...choices }: Options): (a: unknown) => DenseGiven {
+  const options = {
+    ...choices,
+    coordinates: coordinates === undefined ? undefined : importVectors("coordinates", coordinates),
+  };
+  return (a) => {
+    const isMatrix = typeof a === "object" && a !== null && ("kind" in a || "rows" in a);
+    const imported = isMatrix ? importDense(a as DenseInput, options, true) : undefined;
+    if (!imported || "sparse" in imported)
+      throw new InputError("a dense factor's refactor takes a matrix, as factorize does");
+    if (imported.shape.rows !== shape.rows || imported.shape.complex !== shape.complex) {
+      throw new InputError(
+        `the new matrix must be ${shape.complex ? "complex" : "real"} and of ${shape.rows} rows, as the factored one is`,
+      );
+    }
+    return imported.given;
+  };
+}

@@ -1,0 +1,19 @@
+import type { DenseGiven } from "./dense/given.js";
+import type { Monitor } from "./monitor.js";
+import type { AnySessionOptions, SessionOptions } from "./options.js";
+import { Session } from "./session.js";
+import type { Solver } from "./solver.js";
+
+type SparseGiven = Parameters<typeof Session.open>[1];
+
+/** Rank 0 has the system, of either kind. */
+export async function openSolver(
+  monitor: Monitor,
+  given: SparseGiven | DenseGiven,
+  options: AnySessionOptions,
+): Promise<Solver> {
+  if (monitor.job.broadcast(given && "source" in given)) {
+    return (await import("./dense/session.js")).DenseSession.open(monitor, given as DenseGiven | undefined, options);
+  }
+  return Session.open(monitor, given as SparseGiven, options as SessionOptions);
+}
