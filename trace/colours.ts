@@ -17,7 +17,7 @@ export const SERIES = [
   "#f5b48e",
   "#7fb5a0",
 ];
-const OTHERS: Record<string, string> = { handler: "#7c8aa5", collective: "#7c8aa5", code: "#c9ced6", once: "#aeb5c0" };
+const OTHERS: Record<string, string> = { handler: "#9aabc9", collective: "#9aabc9", code: "#c9ced6", once: "#aeb5c0" };
 
 export class Colours {
   private readonly ofFlow = new Map<string, string>();

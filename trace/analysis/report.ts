@@ -10,11 +10,11 @@ export const USES: Record<Use, string> = {
   messages: "handlers and collectives",
   plainCode: "plain code",
   serial: "idle: plain code runs elsewhere",
-  mapping: "idle: ready tasks are bound to a busy thread",
-  imbalance: "idle: the ready tasks are on another rank",
+  mapping: "idle: work is bound to a busy thread",
+  imbalance: "idle: another rank has the work",
   dependencies: "idle: no task is ready",
   scheduling: "between tasks",
-  latency: "idle: waiting for a message or a wake-up",
+  latency: "idle: a message or wake-up is due",
 };
 
 export interface LevelSummary {
@@ -105,8 +105,9 @@ export interface Prediction {
   /** Against the replay on one thread. */
   speedup: number;
   efficiency: number;
-  /** They add up to `seconds`: tasks as if evenly spread, plain code, uneven or dependent tasks, and the network. */
-  parts: { work: number; serial: number; waiting: number; network: number };
+  /** They add up to `seconds`: tasks as if evenly spread, plain code, uneven or dependent tasks, the network, and the engine's own threads. */
+  parts: { work: number; serial: number; waiting: number; network: number; engine: number };
+  /** Without the engine's part. */
   phases: { phase: string; seconds: number }[];
 }
 

@@ -88,13 +88,18 @@ export function forecast(recording: Recording, layouts: readonly Layout[], netwo
     perByte: 1e6 / network.bytesPerSecond,
   };
   const alone = secondsOf(replay(script, { ranks: 1, threads: 1, ...free }));
+  // V8 compiles and collects for each thread on threads of its own. A lone thread had spare cores for that.
+  const background = recording.lanes.length === 1 ? Math.max(0, recording.cpuMicroseconds / 1e6 - alone) : 0;
   const total = (part: "serial" | "divided"): number => script.steps.reduce((sum, step) => sum + step[part], 0) / 1e6;
 
   const predictions = layouts.map(({ ranks, threads }): Prediction => {
     const phases = replay(script, { ranks, threads, ...given });
-    const seconds = secondsOf(phases);
+    const replayed = secondsOf(phases);
+    // With a thread on every core, the engine's work costs time, but for what fits into the threads' idle share.
+    const engine = ranks * threads > 1 ? (background * alone) / (replayed * ranks * threads) : 0;
+    const seconds = replayed + engine;
     const withoutNetwork =
-      ranks === 1 ? seconds : Math.min(seconds, secondsOf(replay(script, { ranks, threads, ...free })));
+      ranks === 1 ? replayed : Math.min(replayed, secondsOf(replay(script, { ranks, threads, ...free })));
     const work = (alone - total("serial") - total("divided")) / (ranks * threads);
     const serial = total("serial") + total("divided") / ranks;
     return {
@@ -103,7 +108,13 @@ export function forecast(recording: Recording, layouts: readonly Layout[], netwo
       seconds,
       speedup: alone / seconds,
       efficiency: alone / seconds / (ranks * threads),
-      parts: { work, serial, waiting: Math.max(0, withoutNetwork - work - serial), network: seconds - withoutNetwork },
+      parts: {
+        work,
+        serial,
+        waiting: Math.max(0, withoutNetwork - work - serial),
+        network: replayed - withoutNetwork,
+        engine,
+      },
       phases: Array.from(phases, ([phase, time]) => ({
         phase: periodName(recording.texts, phase, NONE),
         seconds: time / 1e6,

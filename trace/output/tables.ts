@@ -64,7 +64,7 @@ export function flowsTable({ flows }: Summary): TextTable {
 
 export function ranksTable({ ranks, imbalance }: Summary): TextTable {
   return {
-    title: `By rank (imbalance, the most time in tasks over the mean: ${imbalance.ranks.toFixed(2)} of ranks, ${imbalance.threads.toFixed(2)} of threads)`,
+    title: `By rank. Imbalance: ${imbalance.ranks.toFixed(2)} of ranks, ${imbalance.threads.toFixed(2)} of threads`,
     headings: ["rank", "threads", "tasks", "sent", "idle", "in tasks", "busy", ""],
     textColumns: 0,
     rows: ranks.map(({ rank, threads, tasks, bytesSent, idleSeconds, taskSeconds, busySeconds }) => [
@@ -141,6 +141,7 @@ export function forecastTables({ predictions, latencySeconds, bytesPerSecond }: 
         "serial",
         "waiting",
         "network",
+        "engine",
         "time",
         "speedup",
         "efficiency",
@@ -149,7 +150,7 @@ export function forecastTables({ predictions, latencySeconds, bytesPerSecond }: 
       textColumns: 0,
       rows: predictions.map(({ parts, seconds, speedup, efficiency }, i) => [
         ...layouts[i],
-        ...[parts.work, parts.serial, parts.waiting, parts.network, seconds].map(showSeconds),
+        ...[parts.work, parts.serial, parts.waiting, parts.network, parts.engine, seconds].map(showSeconds),
         speedup.toFixed(2),
         showShare(efficiency),
         efficiency,
@@ -157,11 +158,12 @@ export function forecastTables({ predictions, latencySeconds, bytesPerSecond }: 
     },
     {
       title: "Forecast by phase, simulated",
-      headings: ["ranks x threads", "cores", ...predictions[0].phases.map(({ phase }) => phase), "time", ""],
+      headings: ["ranks x threads", "cores", ...predictions[0].phases.map(({ phase }) => phase), "engine", "time", ""],
       textColumns: 0,
-      rows: predictions.map(({ phases, seconds }, i) => [
+      rows: predictions.map(({ phases, parts, seconds }, i) => [
         ...layouts[i],
         ...phases.map((phase) => showSeconds(phase.seconds)),
+        showSeconds(parts.engine),
         showSeconds(seconds),
         seconds / Math.max(...predictions.map((other) => other.seconds)),
       ]),

@@ -2,7 +2,7 @@
 import { CRITICAL } from "../colours.js";
 import { Kind, NONE, titleOf } from "../model.js";
 import { counted, showCount, showMicroseconds } from "../units.js";
-import { button, html, shorten, svg } from "./dom.js";
+import { html, shorten, svg } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
 import { arrange, type Link } from "./layers.js";
 import type { State } from "./state.js";
@@ -20,13 +20,14 @@ export class GraphView {
   private readonly frame = html("div", { class: "graph" }, [svg("svg", {}, [this.drawing])]);
   private readonly caption = html("span", { class: "muted" });
   private readonly depth = html("input", { type: "number", min: 1, max: 20, value: 2, "aria-label": "Depth" });
+  private readonly isAround = html("input", { type: "checkbox", checked: "" });
   private camera = { x: 0, y: 0, scale: 1 };
 
   constructor(private readonly state: State) {
     const controls = [
       this.caption,
-      html("label", { class: "hint" }, ["Depth", this.depth]),
-      button(["Clear selection"], () => state.select(NONE)),
+      html("label", { class: "hint" }, [this.isAround, "Around the selected task"]),
+      html("label", {}, ["to depth", this.depth]),
     ];
     this.element = html("div", { class: "graph-view" }, [html("div", { class: "toolbar" }, controls), this.frame]);
     listenForGestures(this.frame, {
@@ -38,11 +39,15 @@ export class GraphView {
       },
       click: (_x, _y, target) => {
         const node = (target as Element).closest("[data-span]");
-        if (node !== null) state.visit(Number(node.getAttribute("data-span")));
+        if (node !== null) state.select(Number(node.getAttribute("data-span")));
       },
     });
-    this.depth.addEventListener("input", () => this.draw());
-    state.on("select", () => this.draw());
+    for (const control of [this.depth, this.isAround]) control.addEventListener("input", () => this.draw());
+    state.on("select", () => {
+      const { x, y, scale } = this.camera;
+      this.draw();
+      if (!this.isAround.checked) this.look(x, y, scale);
+    });
     state.on("filter", () => this.draw());
   }
 
@@ -71,7 +76,7 @@ export class GraphView {
 
   private chooseNodes(): number[] {
     const { graph, data, selected, matches } = this.state;
-    if (selected !== NONE) {
+    if (selected !== NONE && this.isAround.checked) {
       const nodes = graph.around(selected, Math.max(1, Number(this.depth.value)), MOST_NODES);
       this.caption.textContent = `Around ${shorten(titleOf(data, selected), 60)}: ${nodes.length === MOST_NODES ? "the nearest " : ""}${counted(nodes.length, "node")}`;
       return nodes;
@@ -100,7 +105,6 @@ export class GraphView {
         ...NODE,
         rx: isHandler ? 17 : 4,
         fill: colours.of(span),
-        "fill-opacity": isHandler ? 0.45 : 1,
         stroke,
         "stroke-width": 2,
       }),

@@ -33,7 +33,11 @@ export class Timeline {
     new ResizeObserver(() => this.resize()).observe(this.canvas);
     this.listenToUser();
     state.on("select", () =>
-      this.change(() => state.selected !== NONE && this.view.scrollTo(spans.lane[state.selected])),
+      this.change(
+        () =>
+          state.selected !== NONE &&
+          this.view.include(spans.lane[state.selected], spans.start[state.selected], spans.end[state.selected]),
+      ),
     );
     state.on("reveal", (start, end) => this.change(() => this.view.show(start, end)));
     state.on("filter", () =>

@@ -1,6 +1,6 @@
 /** The search, the filters, and the legend, whose entries hide and show flows. */
 import { entryOf, firstWhere } from "../groups.js";
-import { type Period, periodName } from "../model.js";
+import { NONE, type Period, periodName } from "../model.js";
 import { showCount } from "../units.js";
 import { button, html, shorten, swatch } from "./dom.js";
 import type { State } from "./state.js";
@@ -44,6 +44,7 @@ function levelChooser(state: State): HTMLElement {
   );
   select.addEventListener("change", () => {
     const period = choices[select.selectedIndex - 1] as Period | undefined;
+    state.select(NONE);
     state.narrow({ period });
     const margin = period ? 0.03 * (period.end - period.start) : Infinity;
     state.emit("reveal", (period?.start ?? 0) - margin, (period?.end ?? 0) + margin);

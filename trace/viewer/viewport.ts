@@ -87,7 +87,9 @@ export class Viewport implements Scale {
     this.show(start, start + length);
   }
 
-  scrollTo(lane: number): void {
+  /** Moves to a span that is out of sight. */
+  include(lane: number, start: number, end: number): void {
+    if (end < this.start || start > this.end) this.pan(this.width / 2 - this.xOf(start), 0);
     if (!this.visibleLanes.includes(lane)) this.pan(0, this.height / 2 - this.topOf(lane));
   }
 }

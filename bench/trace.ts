@@ -1,0 +1,31 @@
+/** What tracing costs a solve: the wall time of the whole command, with and without, in turns. */
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { showBytes } from "../trace/units.js";
+import { median, spandrel, withFolder } from "./trace.support.js";
+
+const PAIRS = 5;
+const SOLVES = [
+  ["gallery:poisson2d,n=512", "--threads", "2"],
+  ["gallery:poisson3d,n=48", "--ranks", "2"],
+];
+
+function secondsOf(args: string[]): number {
+  const started = performance.now();
+  spandrel("solve", ...args);
+  return (performance.now() - started) / 1000;
+}
+
+export default function traceOverhead(): Promise<void> {
+  return withFolder((folder) => {
+    for (const args of SOLVES) {
+      const pairs = Array.from({ length: PAIRS }, () => [secondsOf(args), secondsOf([...args, "--trace", folder])]);
+      const [plain, traced] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+      const bytes = readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
+      const ratios = pairs.map(([without, within]) => (within / without).toFixed(2)).join(" ");
+      console.log(
+        `${args.join(" ")}: ${plain.toFixed(2)} s, traced ${traced.toFixed(2)} s, ratio ${(traced / plain).toFixed(3)} (pairs: ${ratios}), ${showBytes(bytes)}`,
+      );
+    }
+  });
+}
