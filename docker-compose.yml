@@ -5,15 +5,13 @@
 
 x-rank: &rank
   build: .
-  init: true
   user: ${RUN_AS:-1000:1000}
   cpus: ${CPUS:-0}
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   networks: [ranks]
-  environment:
+  environment: &environment
     SPANDREL_RENDEZVOUS: /rendezvous
-    SPANDREL_WORKERS: ${WORKERS:-2}
   volumes:
     - rendezvous:/rendezvous
     - type: bind
@@ -23,6 +21,9 @@ x-rank: &rank
 services:
   launcher:
     <<: *rank
+    environment:
+      <<: *environment
+      SPANDREL_WORKERS: ${WORKERS:-2}
     command: ${JOB:-solve gallery:poisson3d,n=48 --out x.mtx}
 
   worker:

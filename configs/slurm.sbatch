@@ -8,6 +8,6 @@
 #SBATCH --time=10
 
 # Some versions of Slurm do not hand --cpus-per-task on to srun.
-# --wait ends a task on a frozen node, 30 s after the others.
-srun --cpus-per-task="$SLURM_CPUS_PER_TASK" --wait=30 \
+# --wait ends a task on a frozen node, 10 s after the others.
+srun --cpus-per-task="$SLURM_CPUS_PER_TASK" --wait=10 \
   spandrel solve gallery:poisson3d,n="${N:-48}" --out x.mtx --retries 2

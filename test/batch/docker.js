@@ -42,14 +42,13 @@ async function importImages(lab) {
   const extras = join(lab.folder, "extras");
   mkdirSync(join(extras, "usr/local/bin"), { recursive: true });
   const npm = dirname(dirname(realpathSync(shell("which npm"))));
-  const scripts = { npm: `node ${npm}/bin/npm-cli.js`, npx: `node ${npm}/bin/npx-cli.js` };
-  for (const [name, line] of Object.entries(scripts)) {
-    writeFileSync(join(extras, "usr/local/bin", name), `#!/bin/sh\nexec ${line} "$@"\n`, { mode: 0o755 });
-  }
+  writeFileSync(join(extras, "usr/local/bin/npm"), `#!/bin/sh\nexec node ${npm}/bin/npm-cli.js "$@"\n`, {
+    mode: 0o755,
+  });
   const { cache, paths } = cachedTarballs();
   const compiler = ["cc1", "collect2"].map((name) => shell(`cc -print-prog-name=${name}`));
   const base = [
-    ...withLibraries([process.execPath, "/bin/sh", ...programs("env ls mkdir mv ln chmod chown")]),
+    ...withLibraries([process.execPath, "/bin/sh", ...programs("env ls sleep mkdir ln chmod chown")]),
     ...filesOf("libc6"),
   ];
   const builder = [

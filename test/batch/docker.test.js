@@ -57,6 +57,24 @@ describe("under docker compose", { skip: obstacleToDocker(), timeout: 900_000 },
     assert.deepEqual(column(json, "uid"), [USER]);
   });
 
+  withEngine("a container that is stopped leaves no file", async () => {
+    await lab.ask("mkdir -m 777 scratch");
+    const run = "docker run --name stopped --network none -v $DATA:/data -v ~/scratch:/tmp spandrel_launcher";
+    const job = await startLingering(lab, `${run} run linger.mjs 100 --ranks 2`);
+    assert.notEqual(await lab.ask("ls scratch"), "");
+    await lab.ask("docker stop stopped");
+    assert.equal((await job.ended).code, 143);
+    assert.equal(await lab.ask("ls scratch"), "");
+  });
+
+  withEngine("a killed worker ends the job with exit code 1, and its rank is named", async () => {
+    const job = await startLingering(lab, `${COMPOSE} ${UP}`, { WORKERS: "1", JOB: "run linger.mjs 100" });
+    await lab.ask("docker kill spandrel_worker_1");
+    const { code, stdout } = await job.ended;
+    assert.equal(code, 1);
+    assert.match(stdout, /error: rank 1 on \w+/);
+  });
+
   withEngine("the launcher may come first, and with --retries outlasts a worker's container", async () => {
     const env = { WORKERS: "1", JOB: "run linger.mjs 2 --retries 1 --json" };
     const starting = startLingering(lab, `${COMPOSE} ${UP} launcher`, env);
