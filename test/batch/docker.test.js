@@ -70,9 +70,8 @@ describe("under docker compose", { skip: obstacleToDocker(), timeout: 900_000 },
   withEngine("a killed worker ends the job with exit code 1, and its rank is named", async () => {
     const job = await startLingering(lab, `${COMPOSE} ${UP}`, { WORKERS: "1", JOB: "run linger.mjs 100" });
     await lab.ask("docker kill spandrel_worker_1");
-    const { code, stdout } = await job.ended;
-    assert.equal(code, 1);
-    assert.match(stdout, /error: rank 1 on \w+/);
+    assert.equal((await job.ended).code, 1);
+    assert.match(await lab.ask("docker logs spandrel_launcher_1 2>&1"), /error: rank 1 on \w+/);
   });
 
   withEngine("the launcher may come first, and with --retries outlasts a worker's container", async () => {

@@ -36,6 +36,16 @@ describe("under Slurm", { skip: obstacleTo(...SLURM_TOOLS), timeout: 600_000 }, 
     assert.equal(lab.read("x.mtx"), expected);
   });
 
+  test("a job resumes from the checkpoint of an earlier one, with rank 0 on another node", async () => {
+    const solve = `spandrel solve ${PROBLEM} --checkpoint saved`;
+    const listing = () => lab.ask("stat -c '%n %i %y' saved/*level*");
+    await lab.ask(`srun -w b -n 2 ${solve}`);
+    const saved = await listing();
+    await lab.ask(`srun -N 2 -n 2 ${solve} --out resumed.mtx`);
+    assert.equal(await listing(), saved);
+    assert.equal(lab.read("resumed.mtx"), expected);
+  });
+
   test("two steps of one allocation do not meet, nor do two commands in one step", async () => {
     const command = (label) => `spandrel run ${CENSUS} ${label} --json`;
     const step = (name) => `srun --overlap -N 2 -n 2 sh -c "${command(name + 1)}; ${command(name + 2)}" >${name}`;
