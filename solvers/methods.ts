@@ -38,7 +38,7 @@ export const SPARSE_METHODS = {
   },
   hif: {
     title: "HIF",
-    options: ["tol", "skip"],
+    options: ["tol", "skip", ...PRESERVING],
     squareOnly: true,
     defaultTol: () => 1e-3,
     load: () => import("./hif/method.js"),

@@ -3,30 +3,37 @@
  * matrix. Each level eliminates the domains' interiors, and then skeletonizes the faces between them. O(N log N) in 3D.
  */
 import type { Job } from "../../runtime/index.js";
-import type { Compression } from "../levels/compression.js";
-import type { FactorOptions } from "../levels/context.js";
+import { freeSlots } from "../distributed/mailbox.js";
+import type { Stage } from "../levels/compression.js";
+import type { Context } from "../levels/context.js";
+import type { Level } from "../levels/level.js";
+import type { Method } from "../levels/method.js";
 import { sparsifyInterfaces } from "../levels/sparsify.js";
-import { SpandSystem } from "../spand/system.js";
-import type { Factor, Given, LevelWatch, System, SystemSetup } from "../system.js";
+import { shareVectors } from "../levels/vectors.js";
+import { Field } from "../sgf/field.js";
+import { askedFor } from "../sgf/preserved.js";
+import { PreservingSystem } from "../sgf/preserving.js";
+import type { Given, System, SystemSetup } from "../system.js";
 import { Skeletonizer } from "./skeletonizer.js";
 
-const SKELETONIZATION: Compression = {
-  declare(context, _method, level) {
-    const { elements } = level;
-    const { ready, release } = sparsifyInterfaces(context, level, new Skeletonizer(context, level));
-    const start = (domain: number): void => {
-      for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) ready(s);
-    };
-    return { start, release };
-  },
-};
-
-class HifSystem extends SpandSystem {
-  override factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
-    return super.factorize(job, { ...options, compression: SKELETONIZATION }, watch);
-  }
+function skeletonizeFaces(context: Context, _method: Method, level: Level): Stage {
+  const { elements } = level;
+  const vectorsAt = shareVectors(context, level);
+  const sparsify = sparsifyInterfaces(context, level, new Skeletonizer(context, level, vectorsAt));
+  return {
+    start: (domain) => {
+      for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) sparsify.ready(s);
+    },
+    release: () => {
+      sparsify.release();
+      freeSlots(context.job, vectorsAt);
+    },
+  };
 }
 
+/** Constants are preserved by default, since the condition number multiplies whatever error the tolerance leaves on them. */
 export default function hif(job: Job, given: Given | undefined, setup: SystemSetup): System {
-  return new HifSystem(job, given, setup);
+  const field = new Field(job, given, setup.options.unknownsPerNode);
+  const wanted = askedFor(setup.options, field) ?? { degree: 0 };
+  return new PreservingSystem(job, given, setup, { field, wanted, declare: skeletonizeFaces });
 }

@@ -5,7 +5,7 @@
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
 import type { Interpolation } from "../interpolative/columns.js";
-import { allocateBlock } from "../levels/blocks.js";
+import { allocateBlock, pickRows } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import { Scaler } from "../levels/scaler.js";
@@ -41,15 +41,6 @@ function writeNullBasis({ job, kernels }: Context, { rank, order, coefficients }
     const [from, to] = [coefficients.at + j * coefficients.stride, z.at + j * z.stride];
     for (let i = 0; i < rank; i++) words[to + order[i]] = -words[from + i];
     words[to + order[rank + j]] = 1;
-  }
-}
-
-/** to = E' from */
-function pickRows({ job }: Context, order: Int32Array, from: Block, to: Block): void {
-  const { words } = job.heap;
-  for (let j = 0; j < to.columns; j++) {
-    const [source, target] = [from.at + j * from.stride, to.at + j * to.stride];
-    for (let i = 0; i < to.rows; i++) words[target + i] = words[source + order[i]];
   }
 }
 

@@ -1,5 +1,6 @@
 /** Small operations on blocks that have no kernel of their own. */
 import { block, type Block } from "../../kernels/index.js";
+import { columnNorm } from "../interpolative/columns.js";
 import type { Context } from "./context.js";
 
 type Machine = Pick<Context, "job" | "kernels">;
@@ -21,6 +22,26 @@ export function setIdentity({ job, kernels }: Machine, square: Block): void {
 export function clearBelowDiagonal({ job }: Machine, { at, rows, columns, stride }: Block): void {
   const { words } = job.heap;
   for (let j = 0; j < columns; j++) for (let i = j + 1; i < rows; i++) words[at + i + j * stride] = 0;
+}
+
+export function longestColumn({ job }: Machine, a: Block): number {
+  let longest = 0;
+  for (let j = 0; j < a.columns; j++) longest = Math.max(longest, columnNorm(job.heap.words, a, j));
+  return longest;
+}
+
+export function scaleBlock({ job }: Machine, { at, rows, columns, stride }: Block, factor: number): void {
+  const { words } = job.heap;
+  for (let j = 0; j < columns; j++) for (let i = 0; i < rows; i++) words[at + i + j * stride] *= factor;
+}
+
+/** Row i of `to` becomes row order[i] of `from`. */
+export function pickRows({ job }: Machine, order: Int32Array, from: Block, to: Block): void {
+  const { words } = job.heap;
+  for (let j = 0; j < to.columns; j++) {
+    const [source, target] = [from.at + j * from.stride, to.at + j * to.stride];
+    for (let i = 0; i < to.rows; i++) words[target + i] = words[source + order[i]];
+  }
 }
 
 /** Makes a square symmetric, from its lower triangle. */

@@ -12,7 +12,7 @@ export interface Stage {
   readonly release: () => void;
 }
 
-/** Vectors on which the factor is to act exactly as the matrix does. */
+/** Vectors that go up the levels with the matrix, so that compression can spare them. */
 export interface PreservedVectors {
   readonly count: number;
   /** Sets the columns of `into` to their values on this rank's places from `firstPlace` on. */

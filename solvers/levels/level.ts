@@ -191,6 +191,14 @@ export class Level {
     return ranks;
   }
 
+  /** Visits the other sides of an element, but for empty ones, and those that a star does not couple to this one. */
+  forEachNeighbour(side: number, visit: (other: number) => void): void {
+    const { elements, topology } = this;
+    const first = topology.firstSide[topology.sideDomain[side]];
+    const end = elements.hasColumns(side) ? topology.firstSide[topology.sideDomain[side] + 1] : first + 1;
+    for (let other = first; other < end; other++) if (other !== side && elements.sideSize(other) > 0) visit(other);
+  }
+
   /** Visits the strips of this rank's elements that have an interface. */
   forEachStripAround(p: number, visit: (strip: number) => void): void {
     for (let i = 0; i < this.sideCount(p); i++) {

@@ -4,11 +4,14 @@
  */
 import { block, subBlock } from "../../kernels/index.js";
 import { INTERIOR } from "../../partition/interfaces.js";
-import { Mailbox } from "../distributed/mailbox.js";
+import { Mailbox, slotTable } from "../distributed/mailbox.js";
 import { allocateBlock } from "./blocks.js";
 import type { PreservedVectors } from "./compression.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
+
+/** Relative to the longest of some vectors, what rounding alone may leave of one outside the span of the others. */
+export const ROUNDING = 1e-13;
 
 function readFromCells(context: Context, level: Level, vectors: PreservedVectors): void {
   const { elements, topology } = level;
@@ -69,4 +72,20 @@ function stackChildren(context: Context, level: Level, count: number): void {
 export function mergeVectors(context: Context, level: Level, vectors: PreservedVectors): void {
   if (level.below) stackChildren(context, level, vectors.count);
   else readFromCells(context, level, vectors);
+}
+
+/** Returns a table with a copy of the vectors on each interface that this rank shares. The caller frees them. */
+export function shareVectors({ job, compression }: Context, level: Level): Float64Array {
+  const copies = new Mailbox(job, "shared vectors", slotTable(job, level.topology.interfaces));
+  job.once(() =>
+    level.vectorsAt.forEach((own, p) => {
+      if (own === 0) return;
+      const length = level.elements.size[p] * compression!.vectors!.count;
+      const at = job.heap.allocate(length);
+      job.heap.words.copyWithin(at, own, own + length);
+      copies.publish(level.sharersOf(p), { slot: p, at, length, from: level.placeOfInterface(p) });
+    }),
+  );
+  job.join();
+  return copies.at;
 }

@@ -4,13 +4,14 @@
  * couplings of the others then changes nothing about A F, nor about A times the part of F on any one interface.
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { columnNorm } from "../interpolative/columns.js";
-import { allocateBlock, setIdentity, wordAfter } from "../levels/blocks.js";
+import { allocateBlock, longestColumn, setIdentity, wordAfter } from "../levels/blocks.js";
+import type { Compression } from "../levels/compression.js";
 import { joinCoupling } from "../levels/coupling.js";
 import type { Pieces } from "../levels/pieces.js";
-import { within } from "../levels/region.js";
-import { Rotation, type ScaledLevel } from "../levels/rotation.js";
+import { Rotation, scaleAndRotate, type ScaledLevel } from "../levels/rotation.js";
 import type { Coarse } from "../levels/sparsify.js";
+import { ROUNDING } from "../levels/vectors.js";
+import { couplingBetween } from "../spand/interfaces.js";
 
 export interface FilterRules {
   /** Else the neighbours' products are summed, which keeps the whole vectors alone, at a far lower rank. */
@@ -21,15 +22,13 @@ export interface FilterRules {
   readonly keepsAdjacent: boolean;
 }
 
-/** Relative to the longest column of N, what is left of a column by rounding alone. */
-const ROUNDING = 1e-13;
 /** Scaled couplings are smaller than this, so such a tolerance asks for nothing. */
 const NO_TOLERANCE = 1;
 /** In the place of a neighbour, all of them together. */
 const ALL = -1;
 
 /** A piece has the condensed coupling, if there is a tolerance, and then the side's terms of N. */
-export class Filter extends Rotation {
+class Filter extends Rotation {
   private readonly count: number;
   private readonly hasTolerance: boolean;
 
@@ -57,7 +56,7 @@ export class Filter extends Rotation {
     this.scaled.context.kernels.fill(subBlock(piece, 0, column, size, piece.columns - column), 0);
     this.forEachTerm(side, (neighbour, width) => {
       const term = subBlock(piece, 0, column, size, width);
-      if (neighbour === ALL) this.forEachNeighbour(side, (other) => this.addFiltered(side, other, term));
+      if (neighbour === ALL) this.scaled.level.forEachNeighbour(side, (other) => this.addFiltered(side, other, term));
       else this.addFiltered(side, neighbour, term);
       column += width;
     });
@@ -81,10 +80,14 @@ export class Filter extends Rotation {
     const { job, kernels } = context;
     const size = q.rows;
     const n = this.assembleFiltered(p, pieces);
-    let longest = 0;
-    for (let j = 0; j < n.columns; j++) longest = Math.max(longest, columnNorm(job.heap.words, n, j));
     const tauAt = wordAfter(n);
-    const required = subBlock(n, 0, 0, size, kernels.geqp3(n, tauAt, tauAt + size, ROUNDING * longest));
+    const required = subBlock(
+      n,
+      0,
+      0,
+      size,
+      kernels.geqp3(n, tauAt, tauAt + size, ROUNDING * longestColumn(context, n)),
+    );
 
     setIdentity(context, q);
     let kept = required.columns;
@@ -152,17 +155,9 @@ export class Filter extends Rotation {
   private forEachTerm(side: number, visit: (neighbour: number, width: number) => void): void {
     if (!this.rules.piecewise) return visit(ALL, this.count);
     const { elements } = this.scaled.level;
-    this.forEachNeighbour(side, (other) =>
+    this.scaled.level.forEachNeighbour(side, (other) =>
       visit(other, this.isUnfiltered(side, other) ? elements.sideSize(other) : this.count),
     );
-  }
-
-  /** The other sides of the element, but for those that a star does not couple to it. */
-  private forEachNeighbour(side: number, visit: (other: number) => void): void {
-    const { elements, topology } = this.scaled.level;
-    const first = topology.firstSide[topology.sideDomain[side]];
-    const end = elements.hasColumns(side) ? topology.firstSide[topology.sideDomain[side] + 1] : first + 1;
-    for (let other = first; other < end; other++) if (other !== side && elements.sideSize(other) > 0) visit(other);
   }
 
   /** Whether F_n is taken as the identity. */
@@ -175,21 +170,12 @@ export class Filter extends Rotation {
   /** term += A_pn F_n */
   private addFiltered(side: number, other: number, term: Block): void {
     const { context, level, scalers } = this.scaled;
-    const { elements, topology } = level;
-    const isStored = !context.symmetric || other < side;
-    const [row, column] = isStored ? [side, other] : [other, side];
-    const [rows, columns] = [elements.sideSize(row), elements.sideSize(column)];
-    const strip = elements.strip(elements.stripOf(column));
-    const coupling = within(strip, elements.offset[row], elements.offset[column], rows, columns);
-    if (this.isUnfiltered(side, other)) context.kernels.copy(isStored ? "N" : "T", coupling, term);
-    else
-      context.kernels.gemm(
-        isStored ? "NN" : "TN",
-        1,
-        coupling,
-        scalers.vectors(topology.sideInterface[other]),
-        1,
-        term,
-      );
+    const { form, part } = couplingBetween(context, level.elements, side, other);
+    if (this.isUnfiltered(side, other)) context.kernels.copy(form, part, term);
+    else context.kernels.gemm(`${form}N`, 1, part, scalers.vectors(level.topology.sideInterface[other]), 1, term);
   }
+}
+
+export function filterBy(rules: FilterRules): Compression["declare"] {
+  return scaleAndRotate((scaled) => new Filter(scaled, rules));
 }

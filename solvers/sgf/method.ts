@@ -5,11 +5,11 @@
  */
 import type { Job } from "../../runtime/index.js";
 import type { MethodOptions } from "../options.js";
-import type { Given, System, SystemSetup } from "../system.js";
+import type { Given, SystemSetup } from "../system.js";
 import { clusterWithoutSeparators } from "./clusters.js";
 import { Field } from "./field.js";
-import type { FilterRules } from "./filter.js";
-import type { Wanted } from "./preserved.js";
+import { filterBy, type FilterRules } from "./filter.js";
+import { askedFor } from "./preserved.js";
 import { PreservingSystem } from "./preserving.js";
 
 const SCHEMES: Record<NonNullable<MethodOptions["scheme"]>, FilterRules> = {
@@ -22,16 +22,11 @@ const SCHEMES: Record<NonNullable<MethodOptions["scheme"]>, FilterRules> = {
 /** By degree, the most nodes in one of the lowest clusters of Gen-All-All. */
 const CLUSTER_NODES = [32, 64, 128];
 
-function wantedBy({ degree, rigidBody }: MethodOptions, { census }: Field): Wanted {
-  if (degree !== undefined || rigidBody || census.nearNull > 0) return { degree, rigidBody };
-  return { degree: census.axes > 0 ? 1 : 0 };
-}
-
-export default function sgf(job: Job, given: Given | undefined, setup: SystemSetup): System {
+export default function sgf(job: Job, given: Given | undefined, setup: SystemSetup): PreservingSystem {
   const { scheme = "nest-all-all", unknownsPerNode, skip = 0 } = setup.options;
   const field = new Field(job, given, unknownsPerNode);
-  const wanted = wantedBy(setup.options, field);
-  const preservation = { field, wanted, rules: SCHEMES[scheme] };
+  const wanted = askedFor(setup.options, field) ?? { degree: field.census.axes > 0 ? 1 : 0 };
+  const preservation = { field, wanted, declare: filterBy(SCHEMES[scheme]) };
   const boxes = { ...setup, alongAxes: true };
   // Without compression, merging clusters would end in one dense matrix.
   if (scheme !== "gen-all-all" || setup.rung.tol === 0) return new PreservingSystem(job, given, boxes, preservation);

@@ -13,6 +13,11 @@ export type Wanted = Pick<MethodOptions, "degree" | "rigidBody">;
 
 const MOST_VECTORS = 128;
 
+/** Undefined where the user has named no vectors. */
+export function askedFor({ degree, rigidBody }: MethodOptions, { census }: Field): Wanted | undefined {
+  return degree !== undefined || rigidBody || census.nearNull > 0 ? { degree, rigidBody } : undefined;
+}
+
 function needsCoordinates({ degree = 0, rigidBody }: Wanted): boolean {
   return degree > 0 || Boolean(rigidBody);
 }

@@ -86,3 +86,20 @@ export function forEachCoupling(
     if (s !== own) visit("N", within(strip, start, strip.column, size, strip.columns));
   }
 }
+
+/** An element's block in the rows of `side` and the columns of `other`. */
+export function couplingBetween(
+  { symmetric }: Context,
+  elements: Elements,
+  side: number,
+  other: number,
+): { form: "N" | "T"; part: Block } {
+  const isStored = !symmetric || other < side;
+  const [row, column] = isStored ? [side, other] : [other, side];
+  const [rows, columns] = [elements.sideSize(row), elements.sideSize(column)];
+  const strip = elements.strip(elements.stripOf(column));
+  return {
+    form: isStored ? "N" : "T",
+    part: within(strip, elements.offset[row], elements.offset[column], rows, columns),
+  };
+}

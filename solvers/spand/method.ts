@@ -1,8 +1,9 @@
 /** spaND as a method. Where there are vectors to preserve, its tolerance applies to what they leave over. */
 import type { Job } from "../../runtime/index.js";
 import { Field } from "../sgf/field.js";
+import { filterBy } from "../sgf/filter.js";
 import { helpfulVectors } from "../sgf/helpful.js";
-import type { Wanted } from "../sgf/preserved.js";
+import { askedFor, type Wanted } from "../sgf/preserved.js";
 import { PreservingSystem } from "../sgf/preserving.js";
 import type { Given, System, SystemSetup } from "../system.js";
 import { SpandSystem } from "./system.js";
@@ -16,8 +17,9 @@ function wantedBy(
   field: Field,
   { options, rung }: SystemSetup,
 ): Wanted | undefined {
-  const { method = "auto", degree, rigidBody, unknownsPerNode } = options;
-  if (degree !== undefined || rigidBody || field.census.nearNull > 0) return { degree, rigidBody };
+  const { method = "auto", unknownsPerNode } = options;
+  const asked = askedFor(options, field);
+  if (asked) return asked;
   const mayChoose = method === "auto" && rung.factorization === "cholesky";
   return (mayChoose ? helpfulVectors(job, given, field) : undefined) ?? (unknownsPerNode ? { degree: 0 } : undefined);
 }
@@ -26,5 +28,5 @@ export default function spand(job: Job, given: Given | undefined, setup: SystemS
   const field = new Field(job, given, setup.options.unknownsPerNode);
   const wanted = setup.rung.tol > 0 ? wantedBy(job, given, field, setup) : undefined;
   if (!wanted) return new SpandSystem(job, given, setup);
-  return new PreservingSystem(job, given, setup, { field, wanted, rules: WHOLE_VECTORS });
+  return new PreservingSystem(job, given, setup, { field, wanted, declare: filterBy(WHOLE_VECTORS) });
 }
