@@ -1,5 +1,6 @@
 /** The gallery's dense problems. */
 import { whole, type Parameter, type Settings } from "../gallery/problems.js";
+import { BOUNDARY_PROBLEMS } from "./boundary-gallery.js";
 import { toeplitzMatrix } from "./toeplitz.js";
 import type { Host, StructuredMatrix } from "./types.js";
 
@@ -24,4 +25,5 @@ export const DENSE_PROBLEMS: Readonly<Record<string, DenseProblem>> = {
   // Both from Rouet, Li, Ghysels and Napov (2016). The second is a kinetic energy, on a grid of spacing 1.
   "toeplitz-simple": toeplitzProblem((k, n) => (k === 0 ? n * n : k)),
   "toeplitz-qchem": toeplitzProblem((k) => (k === 0 ? Math.PI ** 2 / 6 : (k % 2 === 0 ? 1 : -1) / (k * k))),
+  ...BOUNDARY_PROBLEMS,
 };

@@ -1,6 +1,7 @@
 /** The dense methods, a line each. A method's code is loaded only when it is used. */
 import { InputError } from "../../matrix/errors.js";
 import type { StructuredMatrix } from "../../matrix/structured/types.js";
+import { chooseDenseMethod } from "../skeleton/choose.js";
 import type { DenseMethod, DenseOptions } from "./method.js";
 
 export interface DenseMethodEntry {
@@ -29,6 +30,27 @@ export const DENSE_METHODS = {
     defaultTol: 1e-8,
     load: () => import("../hbs/method.js"),
   },
+  "rs-s": {
+    title: "RS-S",
+    options: ["tol", "maxRank"],
+    needs: ["entries"],
+    defaultTol: 1e-6,
+    load: async () => ({ default: (await import("../skeleton/method.js")).skeletonMethod(false) }),
+  },
+  "rs-ws": {
+    title: "RS-WS",
+    options: ["tol", "maxRank"],
+    needs: ["entries"],
+    defaultTol: 1e-6,
+    load: async () => ({ default: (await import("../skeleton/method.js")).skeletonMethod(true) }),
+  },
+  rsrs: {
+    title: "RSRS",
+    options: ["tol", "maxRank"],
+    needs: [],
+    defaultTol: 1e-6,
+    load: () => import("../rsrs/method.js"),
+  },
 } as const satisfies Record<string, DenseMethodEntry>;
 
 export type DenseMethodName = keyof typeof DENSE_METHODS;
@@ -44,7 +66,7 @@ const REMEDIES = {
 
 /** The method that was asked for, if the matrix suits it, or else the one for `auto`. */
 export function chooseMethod(matrix: StructuredMatrix, { method }: { readonly method?: string }): DenseMethodName {
-  if (!isDenseMethod(method)) return matrix.entries ? "hss" : "hbs";
+  if (!isDenseMethod(method)) return chooseDenseMethod(matrix);
   const { needs }: DenseMethodEntry = DENSE_METHODS[method];
   const missing = needs.find((need) => matrix[need] === undefined);
   if (missing) throw new InputError(`${method} needs ${REMEDIES[missing]}`);

@@ -1,0 +1,69 @@
+/** A box's far interactions, taken in piece by piece. Only their triangular factor is kept: it has the same skeleton. */
+import { subBlock, type Block } from "../../kernels/index.js";
+import { rowRange } from "../dense/columns.js";
+import { interpolateColumns, type Goal, type Interpolation } from "../interpolative/columns.js";
+import type { Scratch } from "./scratch.js";
+
+/** How many triangles are stacked before they are reduced to one. */
+const STACKED = 4;
+
+export class FarField {
+  private readonly stack: Block;
+  private readonly tauAt: number;
+  private height: number = 0;
+
+  /** `rows` bounds all pieces together, and `tol` is about the relative accuracy that will be asked of them. */
+  constructor(
+    private readonly scratch: Scratch,
+    rows: number,
+    columns: number,
+    private readonly tol: number,
+  ) {
+    this.stack = scratch.block(Math.min(rows, STACKED * columns), columns);
+    this.tauAt = scratch.block(columns, 1).at;
+  }
+
+  /** Overwrites the piece. */
+  add(piece: Block): void {
+    const { stack } = this;
+    const reduced = this.reduce(piece);
+    if (this.height + reduced.rows > stack.rows) this.height = this.reduce(rowRange(stack, 0, this.height)).rows;
+    this.scratch.kernels.copy("N", reduced, rowRange(stack, this.height, reduced.rows));
+    this.height += reduced.rows;
+  }
+
+  interpolate(goal: Goal): Interpolation {
+    const interpolation = interpolateColumns(this.scratch, rowRange(this.stack, 0, this.height), goal);
+    this.scratch.adopt(interpolation.coefficients);
+    return interpolation;
+  }
+
+  private reduce(a: Block): Block {
+    if (a.rows <= a.columns) return a;
+    const triangle = subBlock(a, 0, 0, a.columns, a.columns);
+    if (!this.reduceByCholesky(a, triangle)) this.scratch.kernels.geqrf(a, this.tauAt);
+    this.scratch.clearTriangle(triangle, "lower");
+    return triangle;
+  }
+
+  /**
+   * The Cholesky factor of A'A takes a third of the time of QR, but has half the digits. A shift above the rounding
+   * errors keeps it definite, and acts like noise, which must be well below the tolerance.
+   */
+  private reduceByCholesky(a: Block, triangle: Block): boolean {
+    const shift = 8 * Math.sqrt(a.columns) * Number.EPSILON;
+    if (shift > (this.tol / 4) ** 2) return false;
+    return this.scratch.nested((scratch) => {
+      const { words } = scratch.heap;
+      const gram = scratch.block(a.columns, a.columns);
+      scratch.kernels.syrk("T", 1, a, 0, gram);
+      let largest = 0;
+      for (let j = 0; j < a.columns; j++) largest = Math.max(largest, words[gram.at + j * (gram.stride + 1)]);
+      if (!(largest > 1e-250 && largest < 1e250)) return false;
+      for (let j = 0; j < a.columns; j++) words[gram.at + j * (gram.stride + 1)] += shift * largest;
+      if (!scratch.kernels.potrf(gram, a.columns, 0)) return false;
+      scratch.kernels.copy("T", gram, triangle);
+      return true;
+    });
+  }
+}
