@@ -1,4 +1,5 @@
 /** What is known of the unknowns at a rank's places, from which the preserved vectors are made. */
+import { InputError } from "../../matrix/errors.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
 import type { Layout } from "../distributed/layout.js";
@@ -65,6 +66,9 @@ export class Field {
       };
     });
     const [unknowns, components, axes, nearNull] = job.allReduce(counts, "max");
+    if (unknowns % (unknownsPerNode ?? 1) !== 0) {
+      throw new InputError(`the ${unknowns} unknowns do not make whole nodes of ${unknownsPerNode}`);
+    }
     this.census = { unknowns, components, axes, nearNull };
     this.component = component;
   }

@@ -50,8 +50,14 @@ test("each rank holds its share of the factor, and gives every block back, even 
   const cluster = await Cluster.start({ ranks: 3, threads: 1, hostFirstRank: true });
   const module = new URL("./programs/count-blocks.js", import.meta.url).href;
   try {
-    for (const name of ["poisson2d,n=160", "helmholtz2d,n=160", "invpoisson2d,n=120"]) {
-      const { value } = await cluster.run({ module, input: `gallery:${name}` });
+    for (const [name, options] of [
+      ["poisson2d,n=160"],
+      ["helmholtz2d,n=160"],
+      ["invpoisson2d,n=120"],
+      ["advection2d,n=100", { method: "hif" }],
+      ["poisson2d,n=100", { method: "sgf", tol: 1e-3 }],
+    ]) {
+      const { value } = await cluster.run({ module, input: { name: `gallery:${name}`, options } });
       for (const { held, left } of value) {
         assertBelow(held / value.reduce((sum, rank) => sum + rank.held, 0), 0.45, "a rank's share");
         assert.equal(left, 0);

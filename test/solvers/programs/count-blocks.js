@@ -19,7 +19,7 @@ function keepBooks(heap) {
   return blocks;
 }
 
-export default async function countBlocks(job, name) {
+export default async function countBlocks(job, { name, options }) {
   const heap = { words: job.heap.words, allocate: (n) => job.heap.allocate(n), free: (at) => job.heap.free(at) };
   const blocks = keepBooks(heap);
   const counted = new Proxy(job, {
@@ -27,7 +27,7 @@ export default async function countBlocks(job, name) {
   });
   const given = job.rank === 0 ? await readSystem(name) : undefined;
   const vectors = given && { b: { rows: given.matrix.rows, columns: 1, values: randomNormal(given.matrix.rows, 1) } };
-  const session = await Session.open(new Monitor(counted), given, { skip: 4 });
+  const session = await Session.open(new Monitor(counted), given, { skip: 4, ...options });
 
   // Cancelled later each time, until it gets through.
   for (let allowed = 2, done = false; !done; allowed += 3) {
