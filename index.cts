@@ -24,6 +24,11 @@ function deferred(name: "factorize" | "loadFactor" | "readMatrix" | "solve"): Ve
   };
 }
 
+/** A job cannot be copied. */
+function forwarded(name: "factorizeInPlace" | "solveInPlace"): Verb {
+  return async (...values) => ((await import("./index.js"))[name] as Verb)(...values);
+}
+
 function recognizer(name: "ConvergenceError" | "InputError" | "JobError"): ErrorConstructor {
   return class extends Error {
     static override [Symbol.hasInstance](value: unknown): boolean {
@@ -37,6 +42,8 @@ export = {
   loadFactor: deferred("loadFactor"),
   readMatrix: deferred("readMatrix"),
   solve: deferred("solve"),
+  factorizeInPlace: forwarded("factorizeInPlace"),
+  solveInPlace: forwarded("solveInPlace"),
   ConvergenceError: recognizer("ConvergenceError"),
   InputError: recognizer("InputError"),
   JobError: recognizer("JobError"),

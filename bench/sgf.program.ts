@@ -11,6 +11,7 @@ import type { Job } from "../runtime/index.js";
 import { solveBlock, type Factored } from "../solvers/auto/block-solve.js";
 import { Ladder } from "../solvers/auto/ladder.js";
 import { setIdentity, wordAfter } from "../solvers/levels/blocks.js";
+import { GivenMatrix } from "../solvers/in-place/given-matrix.js";
 import type { Compression } from "../solvers/levels/compression.js";
 import { joinCoupling } from "../solvers/levels/coupling.js";
 import { chooseDepth } from "../solvers/levels/depth.js";
@@ -89,7 +90,7 @@ export default function compare(job: Job, { n, options, measure }: Case): Outcom
   const unknowns = given.matrix.rows;
   const rung = new Ladder(options).first({ square: true, symmetric: true, mayBeDefinite: true });
   const { depth } = chooseDepth(unknowns);
-  const system = sgf(job, given, { rung, options, symmetric: true, depth, keepOrder: false });
+  const system = sgf(job, given, { rung, options, symmetric: true, depth, keepOrder: false, warn: console.warn });
 
   const levels: Level[] = [];
   const polynomial: Compression = {
@@ -102,7 +103,7 @@ export default function compare(job: Job, { n, options, measure }: Case): Outcom
   };
   return [polynomial, lowRank].map((compression) => {
     const factor = system.factorize(job, { ...rung, compression }, { onLevel: () => {} })!;
-    const factored = { system, factor, unknowns };
+    const factored = { system, factor, matrix: new GivenMatrix(given), unknowns };
     const figures =
       measure === "iterations"
         ? [solveOne(job, factored, randomNormal(unknowns, 1), 1e-10).steps]

@@ -2,7 +2,7 @@
 import { InputError } from "../matrix/errors.js";
 import { randomNormal } from "../matrix/random.js";
 import { readCoordinates, readDense, readSystem } from "../matrix/read.js";
-import type { DenseMatrix } from "../matrix/types.js";
+import type { DenseMatrix, LinearSystem } from "../matrix/types.js";
 import { checkCoordinates, checkGuess, checkMatrix, checkNearNull, checkRightHandSide } from "../solvers/inputs.js";
 import type { Shape } from "../solvers/inputs.js";
 import { methodOptionsOf, type IterationOptions, type SessionOptions } from "../solvers/options.js";
@@ -10,7 +10,7 @@ import type { Vectors } from "../solvers/solver.js";
 import type { Given } from "../solvers/system.js";
 import { flagOf } from "./flag.js";
 
-const RANDOM_RHS_SEED = 1;
+export const RANDOM_RHS_SEED = 1;
 
 export interface SolveRequest extends SessionOptions, IterationOptions {
   /** A matrix, or a saved factor. */
@@ -31,24 +31,31 @@ export interface InputFacts {
   readonly rhs: "given" | "file" | "random";
 }
 
-export async function readGiven(request: SolveRequest): Promise<{ given: Given; rhs?: DenseMatrix }> {
-  const system = await readSystem(request.matrix);
+/** `system` is the matrix file's, where that has been read already. */
+export async function readGiven(
+  request: SolveRequest,
+  system?: LinearSystem,
+): Promise<{ given: Given; rhs?: DenseMatrix }> {
+  system ??= await readSystem(request.matrix);
   const { matrix, rhs } = system;
   const shape = checkMatrix(request.matrix, matrix, request);
-  const coordinates =
-    request.coords === undefined ? system.coordinates : await readCoordinates(request.coords, shape.columns);
-  if (coordinates) checkCoordinates(request.coords ?? request.matrix, coordinates, shape);
-  const nearNull = await readIfNamed(request.nearNull, shape.columns);
-  if (nearNull) checkNearNull(request.nearNull!, nearNull, shape);
+  if (request.coords === undefined && system.coordinates) checkCoordinates(request.matrix, system.coordinates, shape);
+  const { coordinates = system.coordinates, nearNull } = await readHints(request, shape);
   return { given: { matrix, coordinates, nearNull }, rhs };
 }
 
+export async function readHints(request: SolveRequest, shape: Shape): Promise<Pick<Given, "coordinates" | "nearNull">> {
+  const coordinates = request.coords === undefined ? undefined : await readCoordinates(request.coords, shape.columns);
+  if (coordinates) checkCoordinates(request.coords!, coordinates, shape);
+  const nearNull = await readIfNamed(request.nearNull, shape.columns);
+  if (nearNull) checkNearNull(request.nearNull!, nearNull, shape);
+  return { coordinates, nearNull };
+}
+
+export type ReadVectors = Vectors & Omit<InputFacts, "nonzeros">;
+
 /** `own` is the right-hand side that came with the matrix. */
-export async function readVectors(
-  request: SolveRequest,
-  shape: Shape,
-  own?: DenseMatrix,
-): Promise<Vectors & Omit<InputFacts, "nonzeros">> {
+export async function readVectors(request: SolveRequest, shape: Shape, own?: DenseMatrix): Promise<ReadVectors> {
   const given = await readIfNamed(request.rhs, shape.rows);
   const b = given ?? own ?? { rows: shape.rows, columns: 1, values: randomNormal(shape.rows, RANDOM_RHS_SEED) };
   checkRightHandSide(request.rhs ?? request.matrix, b, shape);

@@ -13,6 +13,8 @@ import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type Sol
 
 export type SolveResult = { readonly refusal: Refusal } | { readonly report: JobReport & Accuracy & InputFacts };
 
+const inPlace = (): Promise<typeof import("./solve-in-place.js")> => import("./solve-in-place.js");
+
 /** Runs `work` on thread 0 of rank 0. That rank gets its value, and all ranks learn of bad input. */
 async function withFiles<T>(
   { job, seconds }: Monitor,
@@ -49,21 +51,32 @@ async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ so
   }
   const system = await withFiles(monitor, "read", async () => {
     const input = await readDenseInput(request);
-    return "given" in input ? input : readGiven(request);
+    if ("given" in input) return input;
+    return monitor.job.ranks > 1 && /^gallery:/i.test(request.matrix) ? undefined : readGiven(request, input.sparse);
   });
+  if (monitor.job.broadcast(system === undefined)) {
+    const { buildInPlace } = await inPlace();
+    const given = await buildInPlace(monitor, request, (work) => withFiles(monitor, "read", work));
+    return { solver: await openSolver(monitor, given, request) };
+  }
   return { solver: await openSolver(monitor, system?.given, request), rhs: system?.rhs };
 }
 
 async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
   const monitor = new Monitor(job);
   const { solver, rhs: own } = await openOrLoad(monitor, request);
-  const vectors = await withFiles(monitor, "read", () => readVectors(request, solver.shape, own));
+  // Vectors that come from a file are whole on rank 0, and then so is the solution.
+  const slab = request.rhs === undefined && request.guess === undefined ? solver.slab : undefined;
+  const vectors = slab
+    ? (await inPlace()).randomInPlace(monitor, slab)
+    : await withFiles(monitor, "read", () => readVectors(request, solver.shape, own));
   const { x, accuracy, warnings } = solver.solve(monitor, vectors, request);
   if (isSolved(accuracy.status)) {
-    if (request.out !== undefined) await withFiles(monitor, "write", () => writeDense(request.out!, x!));
+    if (request.out !== undefined && slab) await (await inPlace()).writeInPieces(monitor, request.out, slab, x!);
+    else if (request.out !== undefined) await withFiles(monitor, "write", () => writeDense(request.out!, x!));
     if (request.saveFactor !== undefined) await solver.save(monitor, request.saveFactor);
   }
-  if (!vectors) return undefined;
+  if (job.rank > 0 || !vectors) return undefined;
   const facts = { nonzeros: solver.nonzeros, rightHandSides: vectors.rightHandSides, rhs: vectors.rhs };
   return { report: { ...accuracy, ...facts, ...solver.report(monitor, warnings) } };
 }

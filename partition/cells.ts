@@ -1,7 +1,7 @@
 /** Cuts a dissected graph into cells that overlap in their boundaries. */
 import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
 import { buildInterfaces, INTERIOR, type InterfaceLevel } from "./interfaces.js";
-import { positionsByKey, sizeOf, type Sets } from "./sets.js";
+import { positionsByKey, sharedCopy, sizeOf } from "./sets.js";
 import type { Sharing } from "./sharing.js";
 import type { Dissection } from "./types.js";
 
@@ -23,16 +23,16 @@ export interface Cells {
   readonly startsFront: Uint8Array;
 }
 
-const LARGEST_STRAY_GROUP = 16;
+export const LARGEST_STRAY_GROUP = 16;
 
-function measure(dissection: Dissection, levels: InterfaceLevel[], members: Sets, strays: Sets): Hierarchy {
-  const { domains, interfaces, firstSide, sideInterface } = levels[0];
-  const interfaceSize = sharedInt32(interfaces);
-  for (let p = 0; p < interfaces; p++) interfaceSize[p] = sizeOf(members, p);
+export function measureHierarchy(
+  levels: InterfaceLevel[],
+  interfaceSize: Int32Array,
+  interiorSize: Int32Array,
+): Hierarchy {
+  const { domains, firstSide, sideInterface } = levels[0];
   const cellStart = sharedInt32(domains + 1);
-  const interiorSize = sharedInt32(domains);
   for (let cell = 0; cell < domains; cell++) {
-    interiorSize[cell] = dissection.end[domains + cell] - dissection.begin[domains + cell] + sizeOf(strays, cell);
     let end = cellStart[cell] + interiorSize[cell];
     for (let side = firstSide[cell]; side < firstSide[cell + 1]; side++) end += interfaceSize[sideInterface[side]];
     cellStart[cell + 1] = end;
@@ -50,7 +50,12 @@ export function buildCells(dissection: Dissection, sharing: Sharing): { cells: C
     interfaceOf.map((p, s) => (p === INTERIOR ? sharing.cells.items[sharing.cells.start[s]] : -1)),
     cellCount,
   );
-  const hierarchy = measure(dissection, levels, members, strays);
+  const ownSize = (cell: number): number => dissection.end[cellCount + cell] - dissection.begin[cellCount + cell];
+  const hierarchy = measureHierarchy(
+    levels,
+    sharedCopy(Int32Array.from({ length: members.count }, (_, p) => sizeOf(members, p))),
+    sharedCopy(Int32Array.from({ length: cellCount }, (_, cell) => ownSize(cell) + sizeOf(strays, cell))),
+  );
 
   const { firstSide, sideInterface } = levels[0];
   const vertexAt = sharedInt32(hierarchy.cellStart[cellCount]);

@@ -25,6 +25,10 @@ export function sharedCopy(values: ArrayLike<number>): Int32Array {
   return copy;
 }
 
+export function toSharedSets({ count, start, items }: Sets): Sets {
+  return { count, start: sharedCopy(start.subarray(0, count + 1)), items: sharedCopy(items.subarray(0, start[count])) };
+}
+
 export class SetsBuilder implements Sets {
   count: number = 0;
   readonly start: Int32Array;

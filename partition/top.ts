@@ -22,7 +22,7 @@ const SUBTREES = 96;
 const SMALLEST_CUT = 2 ** 12;
 const LARGEST_SUBTREE = 2 ** 18;
 /** A smaller region with a ragged cut is left to one thread, which can refine it as a whole. */
-const SMALLEST_BANDED = 2 ** 15;
+export const SMALLEST_BANDED = 2 ** 15;
 
 /** A separator of the top, or a subtree below it that is still to be dissected. */
 export interface Piece extends SpreadRegion {

@@ -21,7 +21,7 @@ const MOST_NEAR_NULL_VECTORS = 64;
 /** Near-null vectors are a file to the command and an array to the library; only whether there are any counts here. */
 type Choices = MethodOptions & { readonly nearNull?: unknown };
 
-function checkMethod(place: string, { rows, columns }: SparseMatrix, options: Choices): void {
+export function checkMethod(place: string, { rows, columns }: Omit<Shape, "complex">, options: Choices): void {
   const { method = "auto" } = options;
   const candidate = method !== "auto" ? method : rows === columns && !options.damp ? "spand" : "spaqr";
   const methods = Object.entries<SparseMethod>(SPARSE_METHODS);

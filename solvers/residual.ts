@@ -1,7 +1,12 @@
 /** The check of an answer against the given matrix. It has its own products, not those of the solver. */
 import { sharedFloat64 } from "../matrix/shared.js";
-import { frobeniusNorm, largestMagnitude } from "../matrix/sparse.js";
+import { largestMagnitude } from "../matrix/sparse.js";
 import type { SparseMatrix } from "../matrix/types.js";
+import { totalOf, withGhosts } from "../partition/exchange/halo.js";
+import { inChunks, type Team } from "../partition/exchange/team.js";
+import { fetch } from "../partition/exchange/transfer.js";
+import { largestOver, sumOverBlocks } from "./in-place/blocks.js";
+import { rowsOf, type Slab } from "./in-place/slab.js";
 
 /** For a tall matrix, each vector in these is first multiplied by A', or by |A'|. */
 export interface Residual {
@@ -13,14 +18,18 @@ export interface Residual {
   readonly evenError: number;
 }
 
-/** A power of two that brings the largest entry near 1, and so scales without rounding. */
-export function normalizer(values: Float64Array): number {
-  const largest = largestMagnitude(values);
+function normalizerOf(largest: number): number {
   return largest === 0 ? 1 : 2 ** -Math.min(1000, Math.max(-1000, Math.floor(Math.log2(largest))));
 }
 
-function norm(values: Float64Array): number {
-  return frobeniusNorm({ rows: values.length, columns: 1, values });
+/** A power of two that brings the largest entry near 1, and so scales without rounding. */
+export function normalizer(values: Float64Array): number {
+  return normalizerOf(largestMagnitude(values));
+}
+
+/** Likewise, for the entries of all ranks of a team. */
+export function normalizerOver(team: Team, values: Float64Array): number {
+  return normalizerOf(largestOver(team, values));
 }
 
 const SPLITTER = 2 ** 27 + 1;
@@ -49,18 +58,27 @@ function carefulRow(a: SparseMatrix, row: number, x: Float64Array, b: number): n
   return sum + lost;
 }
 
+/** x has its ghosts. */
+interface Answer {
+  readonly x: Float64Array;
+  readonly b: Float64Array;
+  readonly careful: boolean;
+}
+
 /** Calls `visit` with each row's b - Ax, |A| |x| + |b| and largest entry. */
 function forEachResidual(
   a: SparseMatrix,
-  { x, b, careful }: { x: Float64Array; b: Float64Array; careful: boolean },
+  { x, b, careful }: Answer,
+  first: number,
+  end: number,
   visit: (row: number, r: number, bound: number, largest: number) => void,
 ): void {
   const { rowStart, columnIndex, values } = a;
-  for (let row = 0; row < a.rows; row++) {
+  for (let row = first; row < end; row++) {
     let r = b[row];
     let bound = Math.abs(r);
     let largest = 0;
-    for (let e = rowStart[row], end = rowStart[row + 1]; e < end; e++) {
+    for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
       const term = values[e] * x[columnIndex[e]];
       r -= term;
       bound += Math.abs(term);
@@ -73,87 +91,134 @@ function forEachResidual(
 /** Only the ratios of the first three count, and that of the last two. */
 type Norms = [residual: number, size: number, bound: number, evenResidual: number, evenBound: number];
 
-function plainNorms(a: SparseMatrix, x: Float64Array, b: Float64Array, careful: boolean): Norms {
-  const [scale, evenScale] = [normalizer(b), normalizer(x)];
-  const squares = new Float64Array(5);
-  forEachResidual(a, { x, b, careful }, (row, r, bound, largest) => {
-    squares[0] += (scale * r) ** 2;
-    squares[1] += (scale * b[row]) ** 2;
-    squares[2] += (scale * bound) ** 2;
-    if (largest === 0) return;
-    squares[3] += (evenScale * (r / largest)) ** 2;
-    squares[4] += (evenScale * (bound / largest)) ** 2;
-  });
-  return Array.from(squares, Math.sqrt) as Norms;
-}
-
-/** Weights w under which a relative residual of rtol / 2 brings both the residual and the even error within rtol. */
-export function evenWeights(a: SparseMatrix, x: Float64Array, b: Float64Array): Float64Array {
-  const [size, evenBound] = [norm(b), plainNorms(a, x, b, false)[4] / normalizer(x)];
-  const weights = sharedFloat64(a.rows);
-  forEachResidual(a, { x, b, careful: false }, (row, _r, _bound, largest) => {
-    const weight = size / evenBound / largest;
-    weights[row] = weight > 1 && weight < Infinity ? weight : 1;
-  });
-  return weights;
-}
-
-function normalNorms(a: SparseMatrix, x: Float64Array, b: Float64Array, careful: boolean): Norms {
-  const [scale, matrixScale] = [normalizer(b), normalizer(a.values)];
-  const [residuals, sizes, bounds] = [0, 1, 2].map(() => new Float64Array(a.columns));
-  forEachResidual(a, { x, b, careful }, (row, r, bound) => {
-    for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++) {
-      const [column, value] = [a.columnIndex[e], matrixScale * a.values[e]];
-      residuals[column] += value * (scale * r);
-      sizes[column] += value * (scale * b[row]);
-      bounds[column] += Math.abs(value) * (scale * bound);
-    }
-  });
-  return [norm(residuals), norm(sizes), norm(bounds), 0, 0];
-}
-
 const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, evenError: Infinity };
 
-function measure(a: SparseMatrix, x: Float64Array, b: Float64Array, careful: boolean): Residual {
-  const [residual, size, bound, evenResidual, evenBound] = (a.rows > a.columns ? normalNorms : plainNorms)(
-    a,
-    x,
-    b,
-    careful,
-  );
-  if (!(residual < Infinity)) return UNBOUNDED;
-  const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
-  return {
-    residual: ratio(residual, size),
-    backwardError: ratio(residual, bound),
-    evenError: ratio(evenResidual, evenBound),
-  };
-}
+/** Each rank of the team gives its own entries of x and b, and all get the same numbers, on any layout. */
+export class Checker {
+  constructor(
+    private readonly team: Team,
+    private readonly slab: Slab,
+  ) {}
 
-/** Where rounding in the check itself could decide it, the check is repeated in higher precision. */
-export function checkResidual(a: SparseMatrix, x: Float64Array, b: Float64Array): Residual {
-  if (!x.every(Number.isFinite)) return UNBOUNDED;
-  const plain = measure(a, x, b, false);
-  return plain.backwardError > 10 * Number.EPSILON ? plain : measure(a, x, b, true);
-}
+  /** Where rounding in the check itself could decide it, the check is repeated in higher precision. */
+  residual(ownX: Float64Array, b: Float64Array): Residual {
+    const largest = largestOver(this.team, ownX);
+    if (!(largest < Infinity)) return UNBOUNDED;
+    const [x, evenScale] = [this.withGhosts(ownX), normalizerOf(largest)];
+    const plain = this.measure({ x, b, careful: false }, evenScale);
+    return plain.backwardError > 10 * Number.EPSILON ? plain : this.measure({ x, b, careful: true }, evenScale);
+  }
 
-/** The largest |r| and |A'r - damp^2 x| of some columns, which may run on past the matrix. */
-export function leastSquaresNorms(
-  a: SparseMatrix,
-  damp: number,
-  xs: readonly Float64Array[],
-  bs: readonly Float64Array[],
-): { residualNorm: number; normalResidualNorm: number } {
-  let [residualNorm, normalResidualNorm] = [0, 0];
-  xs.forEach((x, c) => {
-    const residuals = new Float64Array(a.rows);
-    const gradient = x.slice(0, a.columns).map((value) => -damp * damp * value);
-    forEachResidual(a, { x, b: bs[c], careful: false }, (row, r) => {
-      residuals[row] = r;
-      for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++) gradient[a.columnIndex[e]] += a.values[e] * r;
+  /** Weights w under which a relative residual of rtol / 2 brings both the residual and the even error within rtol. */
+  evenWeights(x: Float64Array, b: Float64Array): Float64Array {
+    const { team, slab } = this;
+    const [answer, evenScale] = [{ x: this.withGhosts(x), b, careful: false }, normalizerOver(team, x)];
+    const [size, evenBound] = [this.norm(slab.rowStarts, b), this.plainNorms(answer, evenScale)[4] / evenScale];
+    const weights = team.once(() => sharedFloat64(slab.matrix.rows));
+    this.eachRow(answer, (row, _r, _bound, largest) => {
+      const weight = size / evenBound / largest;
+      weights[row] = weight > 1 && weight < Infinity ? weight : 1;
     });
-    residualNorm = Math.max(residualNorm, norm(residuals));
-    normalResidualNorm = Math.max(normalResidualNorm, norm(gradient));
-  });
-  return { residualNorm, normalResidualNorm };
+    return weights;
+  }
+
+  /** |r| and |A'r - damp^2 x|. On a rank that is alone, x and b may run on past the matrix. */
+  leastSquaresNorms(
+    damp: number,
+    x: Float64Array,
+    b: Float64Array,
+  ): { residualNorm: number; normalResidualNorm: number } {
+    const { team, slab } = this;
+    const residuals = team.once(() => sharedFloat64(slab.matrix.rows));
+    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r) => (residuals[row] = r));
+    const [gradient] = this.transposeTimes([{ y: residuals, isAbsolute: false }], 1);
+    if (damp > 0) team.once(() => gradient.forEach((_, column) => (gradient[column] -= damp * damp * x[column])));
+    return {
+      residualNorm: this.norm(slab.rowStarts, residuals),
+      normalResidualNorm: this.norm(slab.halo.starts, gradient),
+    };
+  }
+
+  private measure(answer: Answer, evenScale: number): Residual {
+    const isTall = rowsOf(this.slab) > totalOf(this.slab.halo);
+    const [residual, size, bound, evenResidual, evenBound] = isTall
+      ? this.normalNorms(answer)
+      : this.plainNorms(answer, evenScale);
+    if (!(residual < Infinity)) return UNBOUNDED;
+    const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
+    return {
+      residual: ratio(residual, size),
+      backwardError: ratio(residual, bound),
+      evenError: ratio(evenResidual, evenBound),
+    };
+  }
+
+  private plainNorms(answer: Answer, evenScale: number): Norms {
+    const [{ team, slab }, { b }] = [this, answer];
+    const scale = normalizerOver(team, b);
+    const sums = sumOverBlocks(team, slab.rowStarts, 5, (first, end) => {
+      const squares = new Float64Array(5);
+      forEachResidual(slab.matrix, answer, first, end, (row, r, bound, largest) => {
+        squares[0] += (scale * r) ** 2;
+        squares[1] += (scale * b[row]) ** 2;
+        squares[2] += (scale * bound) ** 2;
+        if (largest === 0) return;
+        squares[3] += (evenScale * (r / largest)) ** 2;
+        squares[4] += (evenScale * (bound / largest)) ** 2;
+      });
+      return squares;
+    });
+    return sums.map(Math.sqrt) as Norms;
+  }
+
+  private normalNorms(answer: Answer): Norms {
+    const [{ team, slab }, { b }] = [this, answer];
+    const scale = normalizerOver(team, b);
+    const ys = team.once(() => [0, 1, 2].map(() => sharedFloat64(slab.matrix.rows)));
+    this.eachRow(answer, (row, r, bound) => {
+      ys[0][row] = scale * r;
+      ys[1][row] = scale * b[row];
+      ys[2][row] = scale * bound;
+    });
+    const terms = ys.map((y, k) => ({ y, isAbsolute: k === 2 }));
+    const products = this.transposeTimes(terms, normalizerOver(team, slab.matrix.values));
+    return [...products.map((product) => this.norm(slab.halo.starts, product)), 0, 0] as Norms;
+  }
+
+  /** The own entries of scale A' y, or of scale |A'| y. Each is summed in the order of the rows, wherever they lie. */
+  private transposeTimes(terms: readonly { y: Float64Array; isAbsolute: boolean }[], scale: number): Float64Array[] {
+    const { team } = this;
+    const { matrix, halo, plan } = this.slab.touching!;
+    const { rows, rowStart, columnIndex, values } = matrix;
+    const ys = terms.map(({ y }) => (plan ? fetch(team, plan, y, rows) : y));
+    const products = team.once(() => terms.map(() => sharedFloat64(matrix.columns)));
+    team.forEach("transposed product", terms.length, (k) => {
+      const [y, product, { isAbsolute }] = [ys[k], products[k], terms[k]];
+      for (let row = 0; row < rows; row++) {
+        for (let e = rowStart[row], end = rowStart[row + 1]; e < end; e++) {
+          product[columnIndex[e]] += scale * (isAbsolute ? Math.abs(values[e]) : values[e]) * y[row];
+        }
+      }
+    });
+    return products.map((product) => product.subarray(0, halo.own));
+  }
+
+  private eachRow(answer: Answer, visit: Parameters<typeof forEachResidual>[4]): void {
+    const { matrix } = this.slab;
+    inChunks(this.team, "residual", matrix.rows, (first, end) => forEachResidual(matrix, answer, first, end, visit));
+  }
+
+  private norm(starts: Int32Array, values: Float64Array): number {
+    const scale = normalizerOver(this.team, values);
+    const [squares] = sumOverBlocks(this.team, starts, 1, (first, end) => {
+      let sum = 0;
+      for (let i = first; i < end; i++) sum += (scale * values[i]) ** 2;
+      return [sum];
+    });
+    return Math.sqrt(squares) / scale;
+  }
+
+  private withGhosts(x: Float64Array): Float64Array {
+    return withGhosts(this.team, this.slab.halo, x);
+  }
 }

@@ -1,19 +1,22 @@
 /** A user's system as the command and the library see it: real or complex, with any number of right-hand sides. */
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import { reduce } from "../partition/exchange/team.js";
 import type { Job } from "../runtime/index.js";
 import { applyToBlock, type ColumnBlock } from "./auto/block-solve.js";
 import { Factorizer, type Makers } from "./auto/factorizer.js";
 import { solveAndClimb } from "./auto/solve.js";
 import { damped, padded } from "./damping.js";
-import { shapeOf, type Shape } from "./inputs.js";
+import { gatherGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "./in-place/given-matrix.js";
+import { gatherDense, scatterDense, scatterRows } from "./in-place/root.js";
+import { slabOf, type Slab } from "./in-place/slab.js";
+import type { Shape } from "./inputs.js";
 import { kernelsOf } from "./levels/context.js";
 import { SPARSE_METHODS } from "./methods.js";
-import { fromRoot, onRoot, type Monitor } from "./monitor.js";
+import { fromRoot, type Monitor } from "./monitor.js";
 import { methodOptionsOf, type IterationOptions, type MethodOptions, type SessionOptions } from "./options.js";
 import { doubled, fromRealColumns, realColumns, realMatrix, realSpan, vectorForm } from "./real-form.js";
-import { isSolved, type Accuracy, type Status } from "./report.js";
-import { leastSquaresNorms } from "./residual.js";
+import { isSolved, warningsOn, worstOf, type Accuracy } from "./report.js";
 import type { JobReport, Solved, Solver, Vectors } from "./solver.js";
 import type { Checkpoint } from "./store/checkpoint.js";
 import type { Reader } from "./store/types.js";
@@ -21,7 +24,8 @@ import type { Determinant, Given } from "./system.js";
 
 /** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
 const BLOCK_COLUMNS = 8;
-const BY_SEVERITY: readonly Status[] = ["converged", "rounding-limited", "not-converged", "singular"];
+
+type BlockWork = (block: ColumnBlock) => Float64Array[] | undefined;
 
 function realHints({ matrix, coordinates, parts, nearNull }: Given): Omit<Given, "matrix"> {
   if (!matrix.imaginary) return { coordinates, parts, nearNull };
@@ -34,32 +38,6 @@ function realHints({ matrix, coordinates, parts, nearNull }: Given): Omit<Given,
     parts: parts && doubled(parts, sharedInt32),
     nearNull: nearNull && realSpan(nearNull),
   };
-}
-
-function worstOf(results: readonly Accuracy[]): Accuracy {
-  const most = (field: Exclude<keyof Accuracy, "status">): number =>
-    results.reduce((largest, result) => Math.max(largest, result[field] ?? 0), 0);
-  return {
-    status: BY_SEVERITY.findLast((status) => results.some((result) => result.status === status))!,
-    iterations: most("iterations"),
-    residual: most("residual"),
-    backwardError: most("backwardError"),
-    ...(results[0].residualNorm !== undefined && {
-      residualNorm: most("residualNorm"),
-      normalResidualNorm: most("normalResidualNorm"),
-    }),
-  };
-}
-
-function warningsOn({ status, residual }: Accuracy, isUneven: boolean): string[] {
-  const warnings: string[] = [];
-  if (status === "rounding-limited") {
-    warnings.push(`rounding allows no smaller residual than ${residual.toExponential(1)}, which is above rtol`);
-  }
-  if (isUneven && isSolved(status)) {
-    warnings.push("the residual is that of the largest equations; some of much smaller scale are not satisfied");
-  }
-  return warnings;
 }
 
 async function loadMakers({ method = "auto" }: MethodOptions): Promise<Makers> {
@@ -90,15 +68,19 @@ export class Session implements Solver {
   private readonly factorizer: Factorizer;
   private readonly damp: number;
   /** The matrix in real form, undamped. */
-  private real: SparseMatrix | undefined;
+  private real!: GivenMatrix;
 
   static async open(monitor: Monitor, given: Given | undefined, options: SessionOptions): Promise<Session> {
     const { job } = monitor;
     const method = methodOptionsOf(options);
     const makers = await loadMakers(method);
+    const mustGather = given?.slab !== undefined && Boolean(method.damp);
+    if (mustGather) given = monitor.time("partition", () => gatherGiven(job, given!));
     const checkpoint =
       options.checkpoint === undefined ? undefined : await openCheckpoint(monitor, options.checkpoint, given, method);
-    return monitor.time("partition", () => new Session(job, given, method, { makers, checkpoint }));
+    const session = monitor.time("partition", () => new Session(job, given, method, { makers, checkpoint }));
+    if (mustGather) session.factorizer.warnings.add(gatherWarning("rows for the damping are added on one rank"));
+    return session;
   }
 
   static async load(monitor: Monitor, reader: Reader): Promise<Session> {
@@ -120,20 +102,17 @@ export class Session implements Solver {
       coordinates: given!.coordinates,
       parts: given!.parts,
       nearNull: given!.nearNull,
+      slab: given!.slab,
     };
-    this.shape = fromRoot(job, () => shapeOf(given!.matrix));
-    this.nonzeros = fromRoot(job, () => given!.matrix.values.length);
+    this.shape = { ...sizeOfGiven(job, given), complex: fromRoot(job, () => given!.matrix.imaginary !== undefined) };
+    this.nonzeros = reduce(job, "sum", () => [given?.matrix.values.length ?? 0])[0];
     this.damp = options.damp ?? 0;
-    const hints = onRoot(job, () => realHints(given!));
-    const matrix = this.takeValues(job, given?.matrix);
     const unknownsPerNode = options.unknownsPerNode && options.unknownsPerNode * (this.shape.complex ? 2 : 1);
-    this.factorizer = new Factorizer(
-      job,
-      matrix && { ...hints, matrix },
-      { ...options, unknownsPerNode },
-      makers,
-      checkpoint,
-    );
+    this.factorizer = new Factorizer(job, this.takeValues(job), { ...options, unknownsPerNode }, makers, checkpoint);
+  }
+
+  get slab(): Slab | undefined {
+    return this.given?.slab;
   }
 
   factorize(monitor: Monitor): void {
@@ -141,8 +120,14 @@ export class Session implements Solver {
   }
 
   refactor(monitor: Monitor, matrix: SparseMatrix | undefined): void {
-    this.given &&= { ...this.given, matrix: matrix! };
-    this.factorizer.setValues(monitor.job, this.takeValues(monitor.job, matrix));
+    this.refactorOwn(monitor, this.slab ? scatterRows(monitor.job, this.slab.rowStarts, matrix) : matrix);
+  }
+
+  /** For values that lie as the matrix does. */
+  refactorOwn(monitor: Monitor, matrix: SparseMatrix | undefined): void {
+    const { job } = monitor;
+    this.given &&= { ...this.given, matrix: matrix!, slab: this.slab && slabOf(job, matrix!, this.shape.rows) };
+    this.factorizer.setValues(job, this.takeValues(job));
     this.factorize(monitor);
   }
 
@@ -150,7 +135,7 @@ export class Session implements Solver {
     const { job } = monitor;
     const { rows, columns } = this.factorizer.shape;
     // The least solution of a wide system has no part that a guess could supply.
-    const used = vectors && rows < columns ? { b: vectors.b } : vectors;
+    const used = vectors && rows < columns ? { ...vectors, guess: undefined } : vectors;
     const results: Accuracy[] = [];
     let isUneven = false;
     this.factorize(monitor);
@@ -158,9 +143,12 @@ export class Session implements Solver {
     const x = this.inBlocks(job, used, (block) => {
       const { x, accuracy, uneven } = solveAndClimb(monitor, this.factorizer, block, options);
       isUneven ||= uneven;
-      const norms = (): Partial<Accuracy> =>
-        fromRoot(job, () => leastSquaresNorms(this.real!, this.damp, x!, block.b!));
-      results.push({ ...accuracy, ...(rows !== columns && monitor.time("solve", norms)) });
+      const norms = (): Partial<Accuracy>[] =>
+        this.real.check(job, (checker) =>
+          x!.map((column, c) => checker.leastSquaresNorms(this.damp, column, block.b![c])),
+        );
+      for (const ofColumn of rows !== columns ? monitor.time("solve", norms) : [{}])
+        results.push({ ...accuracy, ...ofColumn });
       return x;
     });
     const accuracy = worstOf(results);
@@ -178,7 +166,7 @@ export class Session implements Solver {
     // Pivoting in an outdated row order is too loose for a determinant, which no iteration corrects.
     if (this.factorizer.factorize(monitor).system.outdated) this.factorizer.climb(monitor.job);
     const { system, factor } = this.factorizer.factorize(monitor);
-    const determinant = system.determinant(factor);
+    const determinant = system.determinant(factor, monitor.job);
     return determinant && this.shape.complex ? { log: determinant.log / 2 } : determinant;
   }
 
@@ -203,7 +191,8 @@ export class Session implements Solver {
     this.factorizer.release(job);
   }
 
-  report({ job, seconds }: Monitor, warnings: readonly string[] = []): JobReport {
+  report({ job, seconds }: Monitor, ofSolve: readonly string[] = []): JobReport {
+    const warnings = [...this.factorizer.warnings, ...ofSolve];
     const { steps, levels } = this.factorizer;
     const { method, factorEntries } = steps[steps.length - 1];
     const { rows, columns } = this.shape;
@@ -212,30 +201,46 @@ export class Session implements Solver {
   }
 
   /** Returns the real matrix that is solved. */
-  private takeValues(job: Job, matrix: SparseMatrix | undefined): SparseMatrix | undefined {
-    this.real = onRoot(job, () => realMatrix(matrix!));
-    return onRoot(job, () => damped(this.real!, this.damp));
+  private takeValues(job: Job): Given | undefined {
+    const { given } = this;
+    const real = given && {
+      ...job.once(() => ({ ...realHints(given), matrix: realMatrix(given.matrix) })),
+      slab: given.slab,
+    };
+    this.real = new GivenMatrix(real);
+    return real && { ...real, matrix: job.once(() => damped(real.matrix, this.damp)) };
   }
 
-  private inBlocks(
-    job: Job,
-    vectors: Vectors | undefined,
-    work: (block: ColumnBlock) => Float64Array[] | undefined,
-  ): DenseMatrix | undefined {
-    const real = onRoot(job, () => {
-      const { b, guess } = vectors!;
-      const form = vectorForm(this.shape.complex, b);
-      const columns = realColumns(b, form).map((column) => padded(column, this.factorizer.shape.rows));
-      return { form, b: columns, guess: guess && realColumns(guess, form) };
-    });
+  /** The solution lies as `vectors` do: in place, or whole on rank 0. */
+  private inBlocks(job: Job, vectors: Vectors | undefined, work: BlockWork): DenseMatrix | undefined {
+    const { slab } = this;
+    if (!slab || vectors?.inPlace) return this.inBlocksAsGiven(job, vectors, work);
+    const b = scatterDense(job, slab.rowStarts, vectors?.b);
+    const hasGuess = fromRoot(job, () => vectors!.guess !== undefined);
+    const guess = hasGuess ? scatterDense(job, slab.halo.starts, vectors?.guess) : undefined;
+    return gatherDense(job, slab.halo.starts, this.inBlocksAsGiven(job, { b, guess }, work)!);
+  }
+
+  private inBlocksAsGiven(job: Job, vectors: Vectors | undefined, work: BlockWork): DenseMatrix | undefined {
+    const { slab, shape } = this;
+    const rows = slab?.matrix.rows ?? this.factorizer.shape.rows;
+    const unknowns = slab?.halo.own ?? shape.columns * (shape.complex ? 2 : 1);
+    const real =
+      vectors &&
+      job.once(() => {
+        const { b, guess } = vectors;
+        const form = vectorForm(this.shape.complex, b);
+        const columns = realColumns(b, form).map((column) => padded(column, rows));
+        return { form, b: columns, guess: guess && realColumns(guess, form) };
+      });
     const { total, hasGuess } = fromRoot(job, () => ({ total: real!.b.length, hasGuess: real!.guess !== undefined }));
     const x: Float64Array[] = [];
     for (let first = 0; first < total; first += BLOCK_COLUMNS) {
       const end = Math.min(total, first + BLOCK_COLUMNS);
       const [b, guess] = [real?.b.slice(first, end), real?.guess?.slice(first, end)];
       for (const column of work({ count: end - first, b, guess, hasGuess, isFirst: first === 0 }) ?? [])
-        x.push(column.subarray(0, this.real!.columns));
+        x.push(column.subarray(0, unknowns));
     }
-    return onRoot(job, () => fromRealColumns(x, real!.form));
+    return real && job.once(() => fromRealColumns(x, real.form));
   }
 }

@@ -2,6 +2,7 @@
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
 import type { DenseGiven } from "./dense/given.js";
+import type { Slab } from "./in-place/slab.js";
 import type { Shape } from "./inputs.js";
 import type { Monitor } from "./monitor.js";
 import type { IterationOptions } from "./options.js";
@@ -14,6 +15,8 @@ export type JobReport = Omit<FactorReport, "ranks">;
 export interface Vectors {
   readonly b: DenseMatrix;
   readonly guess?: DenseMatrix;
+  /** Whether every rank gives its own rows of them, by the solver's `slab`, and gets its own of the solution. */
+  readonly inPlace?: boolean;
 }
 
 export interface Solved {
@@ -26,6 +29,8 @@ export interface Solved {
 export interface Solver {
   readonly shape: Shape;
   readonly nonzeros: number;
+  /** For a matrix in place. */
+  readonly slab?: Slab;
   factorize(monitor: Monitor): void;
   /** A sparse solver takes a sparse matrix, and a dense one a dense system. */
   refactor(monitor: Monitor, matrix: SparseMatrix | DenseGiven | undefined): void | Promise<void>;

@@ -4,19 +4,22 @@ import type { Job } from "../runtime/index.js";
 import type { Rung } from "./auto/ladder.js";
 import type { CellSpace } from "./distributed/cell-space.js";
 import type { Vector } from "./distributed/vector.js";
+import type { Slab } from "./in-place/slab.js";
 import type { KrylovMethod, Problem } from "./krylov/space.js";
 import type { Factorization, FactorOptions } from "./levels/context.js";
 import type { MethodOptions } from "./options.js";
 import type { LevelReport } from "./report.js";
 import type { Reader, StoredLevels, Writer } from "./store/types.js";
 
-/** A real matrix as its user gave it, with what is known of its unknowns. Only rank 0 has it. */
+/** A real matrix as its user gave it, with what is known of its unknowns. Only rank 0 has it, unless it has a `slab`. */
 export interface Given {
   readonly matrix: SparseMatrix;
   readonly coordinates?: DenseMatrix;
   readonly parts?: Int32Array;
   /** Vectors that the factor is to be exact on. */
   readonly nearNull?: DenseMatrix;
+  /** For a matrix in place. Every rank then has its own rows of all the rest, and the matrix has all its columns. */
+  readonly slab?: Slab;
 }
 
 /** A system with its factor, on vectors of some number of columns. */
@@ -43,7 +46,7 @@ export interface Factor {
   /** y = M^-1 x */
   applyInverse(job: Job, x: Vector, y: Vector): void;
   /** Writes each level as a checkpoint has it. */
-  save?(job: Job, writerOf: (level: number) => Writer): void;
+  save(job: Job, writerOf: (level: number) => Writer): void;
   release(job: Job): void;
 }
 
@@ -66,6 +69,7 @@ export interface SystemSetup {
   readonly keepOrder: boolean;
   /** What `save` wrote, to be taken up in place of partitioning the matrix. */
   readonly saved?: Reader;
+  readonly warn: (warning: string) => void;
 }
 
 export type SystemMaker = (job: Job, given: Given | undefined, setup: SystemSetup) => System;
@@ -84,13 +88,13 @@ export interface System {
   readonly omittedRank: number;
   /** On rank 0, where the system differs from the given one: its row i is row rowOrder[i] of that. */
   readonly rowOrder?: Int32Array;
-  /** Likewise: its solution times this is the given one's. */
+  /** Where the given vectors lie: its solution times this is the given one's. */
   readonly solutionScale?: Float64Array;
 
   /** Undefined where Cholesky breaks down. */
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined;
   operator(job: Job, factor: Factor, columns: number): Operator;
   /** Of the given matrix, as far as the factor is exact. On rank 0, if the factor tells it. */
-  determinant(factor: Factor): Determinant | undefined;
-  save?(job: Job, writer: Writer): void;
+  determinant(factor: Factor, job: Job): Determinant | undefined;
+  save(job: Job, writer: Writer): void;
 }

@@ -1,10 +1,11 @@
 /** Moves lists of differing lengths between ranks: rows of a matrix, neighbours of vertices, sets of cells. */
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
+import { sharedCopy } from "../sets.js";
 import { inChunksOfLists, type Team } from "./team.js";
 import type { Numbers, Plan } from "./transfer.js";
 
-/** List k is the same range, from start[k] up to start[k + 1], of each of some arrays. */
+/** List k is the same range, from start[k] up to start[k + 1], of each of some arrays, unless that is empty. */
 export interface Lists<Items> {
   readonly start: Int32Array;
   readonly items: Items;
@@ -13,12 +14,14 @@ export interface Lists<Items> {
 /** Lists that are made as they are sent, so that the sender needs no copy of them. */
 export interface ListSource<Items> {
   allocate(length: number): Items;
-  lengthOf(index: number): number;
-  write(index: number, into: Items, at: number): void;
+  /** For each entry of the plan's `send`, a number that is passed on as `tag`. */
+  readonly tags?: Plan["send"];
+  lengthOf(index: number, tag: number): number;
+  write(index: number, into: Items, at: number, tag: number): void;
 }
 
 /** Turns the lengths in start[1], start[2], ... into ends. Returns the last. */
-export function accumulate(start: Int32Array): number {
+function accumulate(start: Int32Array): number {
   for (let k = 1; k < start.length; k++) start[k] += start[k - 1];
   return start[start.length - 1];
 }
@@ -30,10 +33,11 @@ export function transferLists<Items extends readonly Numbers[]>(
   count: number,
   source: ListSource<Items>,
 ): Lists<Items> {
+  const { tags = send } = source;
   const starts = team.once(() => send.map((list) => list && sharedInt32(list.length + 1)));
   inChunksOfLists(team, "measure lists", send, (rank, first, end) => {
-    const [sources, start] = [send[rank]!, starts[rank]!];
-    for (let k = first; k < end; k++) start[k + 1] = source.lengthOf(sources[k]);
+    const [sources, tag, start] = [send[rank]!, tags[rank]!, starts[rank]!];
+    for (let k = first; k < end; k++) start[k + 1] = source.lengthOf(sources[k], tag[k]);
   });
   const packs = team.once(() =>
     starts.map((start, rank) => {
@@ -43,8 +47,8 @@ export function transferLists<Items extends readonly Numbers[]>(
   );
   const outward = send.map((list, rank) => (rank === team.rank ? undefined : list));
   inChunksOfLists(team, "pack lists", outward, (rank, first, end) => {
-    const [sources, { start, items }] = [send[rank]!, packs[rank]!];
-    for (let k = first; k < end; k++) source.write(sources[k], items, start[k]);
+    const [sources, tag, { start, items }] = [send[rank]!, tags[rank]!, packs[rank]!];
+    for (let k = first; k < end; k++) source.write(sources[k], items, start[k], tag[k]);
   });
 
   const arrived = team.allToAll(packs);
@@ -58,12 +62,14 @@ export function transferLists<Items extends readonly Numbers[]>(
     return { start, items: source.allocate(accumulate(start)) };
   });
   inChunksOfLists(team, "unpack lists", receive, (rank, first, end) => {
-    const [targets, sources, { start, items }] = [receive[rank]!, send[rank], arrived[rank]!];
+    const [targets, { start, items }] = [receive[rank]!, arrived[rank]!];
     if (rank === team.rank) {
-      for (let k = first; k < end; k++) source.write(sources![k], result.items, result.start[targets[k]]);
+      const [sources, tag] = [send[rank]!, tags[rank]!];
+      for (let k = first; k < end; k++) source.write(sources[k], result.items, result.start[targets[k]], tag[k]);
       return;
     }
     items.forEach((from, i) => {
+      if (from.length === 0) return;
       const to = result.items[i];
       for (let k = first; k < end; k++) {
         for (let e = start[k], at = result.start[targets[k]]; e < start[k + 1]; e++) to[at++] = from[e];
@@ -88,17 +94,28 @@ export function transferRows(team: Team, plan: Plan, rows: number, a: SparseMatr
   return { rows, columns: a.columns, rowStart: start, columnIndex: items[0], values: items[1] };
 }
 
-/** For lists of whole numbers that are few or short. */
-export function transferSets(
+/** For lists of whole numbers that are few or short. Both callbacks run on the thread that `once` uses. */
+export function pushLists(
   team: Team,
-  plan: Plan,
-  count: number,
-  setOf: (index: number) => ArrayLike<number>,
-): Lists<Int32Array> {
-  const { start, items } = transferLists<[Int32Array]>(team, plan, count, {
-    allocate: (length) => [sharedInt32(length)],
-    lengthOf: (index) => setOf(index).length,
-    write: (index, into, at) => into[0].set(setOf(index), at),
-  });
-  return { start, items: items[0] };
+  { send, receive }: Plan,
+  listOf: (index: number) => Iterable<number>,
+  take: (index: number, list: Int32Array) => void,
+): void {
+  const pack = (sources: Int32Array): Int32Array => {
+    const packed: number[] = [];
+    for (const index of sources) {
+      const at = packed.push(0) - 1;
+      for (const item of listOf(index)) packed.push(item);
+      packed[at] = packed.length - at - 1;
+    }
+    return sharedCopy(packed);
+  };
+  const arrived = team.allToAll(team.once(() => send.map((sources) => sources && pack(sources))));
+  team.once(() =>
+    arrived.forEach((packed, rank) => {
+      for (let k = 0, at = 0; packed && at < packed.length; k++, at += 1 + packed[at]) {
+        if (packed[at] > 0) take(receive[rank]![k], packed.subarray(at + 1, at + 1 + packed[at]));
+      }
+    }),
+  );
 }

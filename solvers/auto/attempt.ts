@@ -1,9 +1,8 @@
 /** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
-import type { SparseMatrix } from "../../matrix/types.js";
 import type { IterationGoal, Stop } from "../krylov/iterate.js";
-import { fromRoot, onRoot, type Monitor } from "../monitor.js";
+import type { Monitor } from "../monitor.js";
 import { ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
-import { checkResidual, evenWeights, type Residual } from "../residual.js";
+import type { Residual } from "../residual.js";
 import { solveBlock, type ColumnBlock, type Factored } from "./block-solve.js";
 
 const LONGEST_STALL = { exact: 10, compressed: 100 };
@@ -19,7 +18,7 @@ export interface Attempt extends Residual {
   readonly uneven: boolean;
   readonly stop: Stop;
   readonly iterations: number;
-  /** On rank 0. */
+  /** Where the right-hand sides lie. */
   readonly x?: Float64Array[];
 }
 
@@ -30,9 +29,6 @@ export interface Goal {
   readonly done: number;
   readonly maxIterations: number;
 }
-
-/** Rank 0 has the matrix. */
-type Subject = Factored & { readonly matrix?: SparseMatrix };
 
 function accept(checks: readonly Residual[], rtol: number): Status | undefined {
   const above = checks.filter(({ residual }) => !(residual <= rtol));
@@ -61,11 +57,13 @@ function iterationGoal(monitor: Monitor, { system, factor, unknowns }: Factored,
   };
 }
 
-function iterateAndCheck(monitor: Monitor, subject: Subject, block: ColumnBlock, goal: Goal): Attempt {
+function iterateAndCheck(monitor: Monitor, subject: Factored, block: ColumnBlock, goal: Goal): Attempt {
   // See `evenWeights` for the half.
   const rtol = block.isWeighted ? goal.rtol / 2 : goal.rtol;
   const result = solveBlock(monitor.job, subject, block, iterationGoal(monitor, subject, { ...goal, rtol }));
-  const checks = fromRoot(monitor.job, () => result.x!.map((x, c) => checkResidual(subject.matrix!, x, block.b![c])));
+  const checks = subject.matrix.check(monitor.job, (checker) =>
+    result.x!.map((x, c) => checker.residual(x, block.b![c])),
+  );
   const worst = (field: keyof Residual): number => Math.max(...checks.map((check) => check[field]));
   const [residual, backwardError, evenError] = [worst("residual"), worst("backwardError"), worst("evenError")];
   const uneven = evenError > UNEVENNESS * Math.max(goal.rtol, Number.EPSILON);
@@ -76,10 +74,12 @@ function iterateAndCheck(monitor: Monitor, subject: Subject, block: ColumnBlock,
  * A few heavy equations, such as boundary conditions by penalty, can satisfy rtol alone. The iteration then goes on
  * with weights under which all equations count.
  */
-export function attempt(monitor: Monitor, subject: Subject, block: ColumnBlock, goal: Goal): Attempt {
+export function attempt(monitor: Monitor, subject: Factored, block: ColumnBlock, goal: Goal): Attempt {
   const first = iterateAndCheck(monitor, subject, block, goal);
   if (!first.status || !first.uneven) return first;
-  const weights = onRoot(monitor.job, () => first.x!.map((x, c) => evenWeights(subject.matrix!, x, block.b![c])));
+  const weights = subject.matrix.onHolders(monitor.job, (checker) =>
+    first.x!.map((x, c) => checker.evenWeights(x, block.b![c])),
+  );
   const weighted = { ...block, hasGuess: true, guess: first.x, isWeighted: true, weights };
   const second = iterateAndCheck(monitor, subject, weighted, {
     ...goal,

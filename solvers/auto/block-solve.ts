@@ -1,18 +1,22 @@
-/** Uses one factor on a block of right-hand sides, which rank 0 has whole. */
+/** Uses one factor on a block of right-hand sides, which lie as the rows of the given matrix do. */
 import { sharedFloat64 } from "../../matrix/shared.js";
+import { alone } from "../../partition/exchange/team.js";
 import type { Job } from "../../runtime/index.js";
 import type { Vector } from "../distributed/vector.js";
+import type { GivenMatrix } from "../in-place/given-matrix.js";
+import { gatherVector, scatterVector } from "../in-place/root.js";
 import { gmres } from "../krylov/gmres.js";
 import { iterate, type IterationGoal, type Stop } from "../krylov/iterate.js";
 import type { Problem } from "../krylov/space.js";
-import { Cancelled, onRoot } from "../monitor.js";
-import { normalizer } from "../residual.js";
+import { Cancelled } from "../monitor.js";
+import { normalizerOver } from "../residual.js";
 import { permuted } from "../spand/balance.js";
 import type { Factor, Operator, System } from "../system.js";
 
 export interface Factored {
   readonly system: System;
   readonly factor: Factor;
+  readonly matrix: GivenMatrix;
   readonly unknowns: number;
 }
 
@@ -22,7 +26,7 @@ export interface ColumnBlock {
   readonly isFirst: boolean;
   readonly hasGuess: boolean;
   readonly isWeighted?: boolean;
-  /** On rank 0. */
+  /** On rank 0, or for a matrix in place on every rank. */
   readonly b?: readonly Float64Array[];
   readonly guess?: readonly Float64Array[];
   /** For each equation. */
@@ -35,27 +39,38 @@ function dividedBy(values: Float64Array, divisors: Float64Array): Float64Array {
   return result;
 }
 
-/** Runs `work` from distributed right-hand sides to distributed solutions, and returns those on rank 0. */
-function distributed(
+function multiplyBy(values: Float64Array, factors: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] *= factors[i];
+}
+
+type Work = (operator: Operator, vectors: { b: Vector; x: Vector; guess?: Vector; weights?: Vector }) => void;
+
+/** Runs `work` from right-hand sides to solutions on the system's places, for a block that lies as the system expects. */
+function onPlaces(
   job: Job,
-  { system, factor, unknowns }: Factored,
-  { count, hasGuess, b, guess }: ColumnBlock,
-  work: (operator: Operator, vectors: { b: Vector; x: Vector; guess?: Vector }) => void,
+  { system, factor, matrix, unknowns }: Factored,
+  { count, hasGuess, isWeighted, b, guess, weights }: ColumnBlock,
+  work: Work,
 ): Float64Array[] | undefined {
   const { rowOrder, solutionScale } = system;
-  const root = onRoot(job, () => ({
-    // Inner products would overflow or vanish for a right-hand side far from 1.
-    scales: b!.map(normalizer),
-    b: b!.map((column) => permuted(column, rowOrder)),
-    guess: solutionScale ? guess?.map((column) => dividedBy(column, solutionScale)) : guess,
-    x: b!.map(() => sharedFloat64(unknowns)),
-  }));
+  const { isInPlace, slab } = matrix;
+  // Inner products would overflow or vanish for a right-hand side far from 1.
+  const scales = b?.map((column) => normalizerOver(isInPlace ? job : alone(job), column));
+  const given =
+    b &&
+    job.once(() => ({
+      b: b.map((column) => permuted(column, rowOrder)),
+      weights: weights?.map((column) => permuted(column, rowOrder)),
+      guess: solutionScale ? guess?.map((column) => dividedBy(column, solutionScale)) : guess,
+      x: b.map(() => sharedFloat64(isInPlace ? slab!.halo.own : unknowns)),
+    }));
   const operator = system.operator(job, factor, count);
   const { solutions, residuals } = operator;
   const releaseAll = (): void => [solutions, residuals].forEach((space) => space.releaseAll());
   const vectors = {
-    b: residuals.scatter(root?.b, root?.scales),
-    guess: hasGuess ? solutions.scatter(root?.guess, root?.scales) : undefined,
+    b: residuals.scatter(given?.b, scales),
+    guess: hasGuess ? solutions.scatter(given?.guess, scales) : undefined,
+    weights: isWeighted ? residuals.scatter(given?.weights, undefined) : undefined,
     x: solutions.create(),
   };
   try {
@@ -64,10 +79,23 @@ function distributed(
     if (error instanceof Cancelled) releaseAll();
     throw error;
   }
-  solutions.gather(vectors.x, root?.x, root?.scales);
+  solutions.gather(vectors.x, given?.x, scales);
   releaseAll();
-  onRoot(job, () => root!.x.forEach((x) => solutionScale?.forEach((scale, i) => (x[i] *= scale))));
-  return root?.x;
+  if (given && solutionScale) job.forEach("scale solution", count, (c) => multiplyBy(given.x[c], solutionScale));
+  return given?.x;
+}
+
+/** Where a matrix in place had to be gathered, its vectors pass through rank 0 too. */
+function distributed(job: Job, factored: Factored, block: ColumnBlock, work: Work): Float64Array[] | undefined {
+  const { slab, isInPlace } = factored.matrix;
+  if (!slab || isInPlace) return onPlaces(job, factored, block, work);
+  const gather = (starts: Int32Array, parts?: readonly Float64Array[]): Float64Array[] | undefined => {
+    const columns = parts?.map((part) => gatherVector(job, starts, part)!);
+    return job.rank === 0 ? columns : undefined;
+  };
+  const [b, weights] = [block.b, block.weights].map((parts) => gather(slab.rowStarts, parts));
+  const x = onPlaces(job, factored, { ...block, b, weights, guess: gather(slab.halo.starts, block.guess) }, work);
+  return block.b!.map((_, c) => scatterVector(job, slab.halo.starts, x?.[c]));
 }
 
 export function applyToBlock(job: Job, factored: Factored, block: ColumnBlock): Float64Array[] | undefined {
@@ -99,11 +127,10 @@ export function solveBlock(
   goal: IterationGoal,
 ): { x?: Float64Array[]; iterations: number; stop: Stop } {
   let result!: { iterations: number; stop: Stop };
-  const { krylov, rowOrder } = factored.system;
+  const { krylov } = factored.system;
   const x = distributed(job, factored, block, (operator, vectors) => {
-    if (!block.isWeighted) return void (result = iterate(krylov, operator, vectors, goal));
-    const whole = onRoot(job, () => block.weights!.map((column) => permuted(column, rowOrder)));
-    const weights = operator.residuals.scatter(whole, undefined);
+    const { weights } = vectors;
+    if (!weights) return void (result = iterate(krylov, operator, vectors, goal));
     operator.residuals.weigh(vectors.b, "times", weights, vectors.b);
     result = iterate(gmres, weighted(operator, weights), vectors, goal);
   });

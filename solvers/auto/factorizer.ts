@@ -1,23 +1,17 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
-import { isSymmetric } from "../../matrix/sparse.js";
-import type { SparseMatrix } from "../../matrix/types.js";
 import { LARGEST_DENSE_FACTOR } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
+import { gatherWarning, GivenMatrix, sizeOfGiven } from "../in-place/given-matrix.js";
+import { NeedsWhole } from "../in-place/slab.js";
 import { chooseDepth } from "../levels/depth.js";
-import type { SparseMethodName } from "../methods.js";
-import { fromRoot, type Monitor } from "../monitor.js";
+import { SPARSE_METHODS, type SparseMethod, type SparseMethodName } from "../methods.js";
+import type { Monitor } from "../monitor.js";
 import type { MethodOptions } from "../options.js";
 import type { LevelReport, StepOutcome, StepReport } from "../report.js";
-import { hasDefiniteDiagonal } from "../spand/balance.js";
 import type { Reader, StepStore, StoredLevels, Writer } from "../store/types.js";
 import type { Factor, Given, System, SystemMaker } from "../system.js";
 import type { Factored } from "./block-solve.js";
 import { Ladder, type Rung, type Traits } from "./ladder.js";
-
-function traitsOf(a: SparseMatrix): Traits {
-  const symmetric = isSymmetric(a);
-  return { square: a.rows === a.columns, symmetric, mayBeDefinite: symmetric && hasDefiniteDiagonal(a) };
-}
 
 /** The code of the methods that may be needed. */
 export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
@@ -34,6 +28,8 @@ export class Factorizer {
   steps: StepReport[] = [];
   levels: LevelReport[] = [];
   readonly shape: { rows: number; columns: number };
+  readonly warnings: Set<string> = new Set();
+  private matrix: GivenMatrix;
   private readonly ladder: Ladder;
   private readonly tree: ReturnType<typeof chooseDepth>;
   private traits: Traits | undefined;
@@ -47,20 +43,21 @@ export class Factorizer {
 
   constructor(
     job: Job,
-    public given: Given | undefined,
+    given: Given | undefined,
     private readonly options: MethodOptions,
     private readonly makers: Makers,
     private checkpoint?: { step(job: Job, rung: Rung): StepStore },
   ) {
     this.ladder = new Ladder(options);
-    this.shape = fromRoot(job, () => ({ rows: given!.matrix.rows, columns: given!.matrix.columns }));
+    this.matrix = new GivenMatrix(given);
+    this.shape = sizeOfGiven(job, given);
     this.tree = chooseDepth(Math.min(this.shape.rows, this.shape.columns), options.skip);
   }
 
-  /** Takes new values on the same pattern, on rank 0. They are factored when next needed, with the same partition. */
-  setValues(job: Job, matrix: SparseMatrix | undefined): void {
+  /** Takes new values on the same pattern. They are factored when next needed, with the same partition. */
+  setValues(job: Job, given: Given | undefined): void {
     this.release(job);
-    this.given &&= { ...this.given, matrix: matrix! };
+    this.matrix = this.matrix.succeededBy(job, given);
     [this.traits, this.systemState, this.steps] = [undefined, "old values", []];
     this.checkpoint = undefined;
   }
@@ -68,7 +65,7 @@ export class Factorizer {
   /** Factors, unless that is done. */
   factorize(monitor: Monitor): Factored {
     if (!this.traits) {
-      this.traits = monitor.time("partition", () => fromRoot(monitor.job, () => traitsOf(this.given!.matrix)));
+      this.traits = monitor.time("partition", () => this.matrix.traits(monitor.job));
       this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits);
     }
     while (!this.factor) {
@@ -80,14 +77,14 @@ export class Factorizer {
       }
       if (!this.factor) this.rung = this.ladder.afterBreakdown(this.rung!);
     }
-    return { system: this.system!, factor: this.factor, unknowns: this.shape.columns };
+    return { system: this.system!, factor: this.factor, matrix: this.matrix, unknowns: this.shape.columns };
   }
 
   /** Writes the present factor. */
   save(job: Job, writer: Writer): void {
     writer.put("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length } satisfies SavedStep);
-    this.system!.save!(job, writer.section("system"));
-    this.factor!.save!(job, (level) => writer.section(`level ${level}`));
+    this.system!.save(job, writer.section("system"));
+    this.factor!.save(job, (level) => writer.section(`level ${level}`));
   }
 
   restore(monitor: Monitor, reader: Reader): void {
@@ -153,18 +150,32 @@ export class Factorizer {
     return factorization === "qr" ? "spaqr" : "spand";
   }
 
+  private makeSystem(job: Job, rung: Rung, saved?: Reader): System {
+    const method: SparseMethod = SPARSE_METHODS[this.methodOf(rung)];
+    try {
+      if (method.needsWhole && this.matrix.isInPlace) throw new NeedsWhole(`${method.title} partitions on one rank`);
+      return this.makers[this.methodOf(rung)]!(job, this.matrix.forMethods, {
+        rung,
+        options: this.options,
+        symmetric: this.traits!.symmetric,
+        depth: this.tree.depth,
+        previous: this.isSystemRead ? undefined : this.system,
+        keepOrder: this.systemState === "old values",
+        saved,
+        warn: (warning) => this.warnings.add(warning),
+      });
+    } catch (error) {
+      if (!(error instanceof NeedsWhole)) throw error;
+      this.warnings.add(gatherWarning(error.message));
+      this.matrix.gather(job);
+      return this.makeSystem(job, rung, saved);
+    }
+  }
+
   private distribute(job: Job, rung: Rung, store?: StepStore): System {
-    const system = this.makers[this.methodOf(rung)]!(job, this.given, {
-      rung,
-      options: this.options,
-      symmetric: this.traits!.symmetric,
-      depth: this.tree.depth,
-      previous: this.isSystemRead ? undefined : this.system,
-      keepOrder: this.systemState === "old values",
-      saved: store?.system,
-    });
+    const system = this.makeSystem(job, rung, store?.system);
     this.isSystemRead = store?.system !== undefined;
-    if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save!(job, writer));
+    if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save(job, writer));
     return system;
   }
 

@@ -21,7 +21,7 @@ export interface BlockSolution {
   readonly accuracy: Accuracy;
   /** Whether some equations of small scale stay far from satisfied, though the residual hides it. */
   readonly uneven: boolean;
-  /** On rank 0. */
+  /** Where the right-hand sides lie. */
   readonly x?: Float64Array[];
 }
 
@@ -43,9 +43,9 @@ export function solveAndClimb(
 
   for (;;) {
     const factored = factorizer.factorize(monitor);
-    const { canClimb, given } = factorizer;
+    const { canClimb } = factorizer;
     const goal = { rtol, canClimb, done: iterations, maxIterations };
-    const result = monitor.time("solve", () => attempt(monitor, { ...factored, matrix: given?.matrix }, block, goal));
+    const result = monitor.time("solve", () => attempt(monitor, factored, block, goal));
     iterations += result.iterations;
     factorizer.record(result.status ? "solved" : OUTCOMES[result.stop], result.iterations, block.isFirst);
     if (result.status) return finish(result.status, result);

@@ -1,9 +1,7 @@
 import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan } from "../../runtime/index.js";
 
-export function reversed(plan: HaloPlan): HaloPlan {
-  return { send: plan.receive, receive: plan.send };
-}
+export { reversed } from "../../partition/exchange/transfer.js";
 
 /** Collects runs of entries into a halo plan. Both ends must name their runs in the same order. */
 export class HaloBuilder {

@@ -1,8 +1,8 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
-import type { Cells, Hierarchy } from "../../partition/cells.js";
+import type { Hierarchy } from "../../partition/cells.js";
 import { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
-import { scatter, Spread, type SharedRun } from "./spread.js";
+import { scatter, Spread, type Runs, type SharedRun } from "./spread.js";
 
 function* interfaceRuns({ levels, interfaceSize }: Hierarchy): Generator<SharedRun> {
   const { interfaces, sidesOf, sideDomain } = levels[0];
@@ -19,11 +19,11 @@ export class Layout {
   readonly mapping: Mapping;
   readonly unknowns: Spread;
 
-  /** Only rank 0 has `cells`. */
-  constructor(job: Job, cells: Pick<Cells, "hierarchy" | "vertexAt"> | undefined) {
-    this.hierarchy = job.broadcast(cells?.hierarchy);
+  /** Only rank 0 has `cells`, unless they come with `runs`. */
+  constructor(job: Job, cells: { hierarchy: Hierarchy; vertexAt?: Int32Array; runs?: Runs } | undefined) {
+    this.hierarchy = cells?.runs ? cells.hierarchy : job.broadcast(cells?.hierarchy);
     this.mapping = new Mapping(this.hierarchy, job.ranks);
-    const places = { ...this.hierarchy, entryAt: cells?.vertexAt };
+    const places = { ...this.hierarchy, entryAt: cells?.vertexAt, runs: cells?.runs };
     this.unknowns = new Spread(job, this.mapping, places, interfaceRuns(this.hierarchy));
   }
 
@@ -33,7 +33,7 @@ export class Layout {
     return scatter(job, extract && ((rank) => extract(firstCell[rank], firstCell[rank + 1])));
   }
 
-  /** Gives each rank its places of a value per unknown, which rank 0 has. */
+  /** Gives each rank its places of a value per unknown, which rank 0 has whole, or each rank its run of. */
   scatterValues(job: Job, whole: Float64Array | undefined): Float64Array {
     const part = job.once(() => sharedFloat64(this.unknowns.length));
     this.unknowns.scatterInto(job, part, whole);

@@ -1,4 +1,6 @@
-import { sharedUint8 } from "../../matrix/shared.js";
+import { sharedFloat64, sharedUint8 } from "../../matrix/shared.js";
+import { inChunks } from "../../partition/exchange/team.js";
+import { reversed, transfer, type Plan } from "../../partition/exchange/transfer.js";
 import type { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
 import { OverlapBuilder, type Overlap } from "./overlap.js";
@@ -7,6 +9,18 @@ import { OverlapBuilder, type Overlap } from "./overlap.js";
 export interface Places {
   readonly cellStart: Int32Array;
   readonly interiorSize: Int32Array;
+}
+
+/** Rank r has the run of a vector from starts[r] up to starts[r + 1], and `plan` takes it to the places. */
+export interface Runs {
+  readonly starts: Int32Array;
+  readonly plan: Plan;
+}
+
+/** Where a vector's places come from: from rank 0, which alone knows the entry at each place, or from all ranks' runs. */
+export interface Source {
+  readonly entryAt?: Int32Array;
+  readonly runs?: Runs;
 }
 
 /** Entries that several cells have, each as the next of its shared places. */
@@ -28,11 +42,10 @@ export class Spread {
   /** 1 at the first of an entry's places, over all ranks. */
   readonly owned: Uint8Array;
 
-  /** Only rank 0 has `entryAt`, the entry of the whole vector at each place. */
   constructor(
     job: Job,
     readonly mapping: Mapping,
-    readonly places: Places & { readonly entryAt?: Int32Array },
+    readonly places: Places & Source,
     runs: Iterable<SharedRun>,
   ) {
     this.firstCell = mapping.firstCell[job.rank];
@@ -46,26 +59,37 @@ export class Spread {
     return this.places.cellStart[cell] - this.places.cellStart[this.firstCell];
   }
 
-  /** Sets each rank's `part` to its places of `scale` times a vector that rank 0 has whole. */
-  scatterInto(job: Job, part: Float64Array, whole: Float64Array | undefined, scale: number = 1): void {
+  /** Sets each rank's `part` to its places of `scale` times a vector as it is given: whole on rank 0, or in runs. */
+  scatterInto(job: Job, part: Float64Array, given: Float64Array | undefined, scale: number = 1): void {
+    const { runs } = this.places;
+    if (runs) {
+      transfer(job, runs.plan, given!, part);
+      return rescale(job, part.subarray(0, this.length), scale);
+    }
     const pick = (rank: number): Float64Array | undefined => {
       const entryAt = this.entriesOn(rank);
-      const picked = rank === 0 ? part : new Float64Array(entryAt.length);
-      for (let place = 0; place < entryAt.length; place++) picked[place] = scale * whole![entryAt[place]];
+      const picked = rank === 0 ? part : job.once(() => sharedFloat64(entryAt.length));
+      inChunks(job, "scatter", entryAt.length, (first, end) => {
+        for (let place = first; place < end; place++) picked[place] = scale * given![entryAt[place]];
+      });
       return rank === 0 ? undefined : picked;
     };
-    const received = scatter(job, job.rank === 0 && job.thread === 0 ? pick : undefined);
+    const received = scatter(job, job.rank === 0 ? pick : undefined);
     job.once(() => received && part.set(received));
   }
 
-  /** The reverse of `scatterInto`. */
-  gatherFrom(job: Job, part: Float64Array, whole: Float64Array | undefined, scale: number = 1): void {
+  /** The reverse of `scatterInto`, where `scale` is a power of two. */
+  gatherFrom(job: Job, part: Float64Array, given: Float64Array | undefined, scale: number = 1): void {
+    const { runs } = this.places;
+    if (runs) {
+      transfer(job, reversed(runs.plan), part, given!);
+      return rescale(job, given!, 1 / scale);
+    }
     const own = part.subarray(0, this.length);
-    const parts = job.gather(job.rank === 0 ? undefined : own);
-    job.once(() => {
-      parts?.forEach((values = own, rank) => {
-        const entryAt = this.entriesOn(rank);
-        for (let place = 0; place < entryAt.length; place++) whole![entryAt[place]] = values[place] / scale;
+    job.gather(job.rank === 0 ? undefined : own)?.forEach((values = own, rank) => {
+      const entryAt = this.entriesOn(rank);
+      inChunks(job, "gather", entryAt.length, (first, end) => {
+        for (let place = first; place < end; place++) given![entryAt[place]] = values[place] / scale;
       });
     });
   }
@@ -91,6 +115,13 @@ export class Spread {
     }
     return { overlap: builder.build(), owned };
   }
+}
+
+function rescale(job: Job, values: Float64Array, scale: number): void {
+  if (scale === 1) return;
+  inChunks(job, "rescale", values.length, (first, end) => {
+    for (let i = first; i < end; i++) values[i] *= scale;
+  });
 }
 
 /** Rank r gets partOf(r) as thread 0 of rank 0 has it. Other threads of that rank may help to make it. */

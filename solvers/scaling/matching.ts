@@ -45,28 +45,45 @@ export function matchAndScale(a: SparseMatrix): Matching {
   return { rowOfColumn, ...scaling, unmatched };
 }
 
-/** Scales the diagonal to one from both sides, by rows or by columns, if one of these leaves no larger entry. */
+/** Scales the diagonal to one, if one of the ways to do so leaves no larger entry. */
 function scaleByDiagonal(a: SparseMatrix): Scaling | undefined {
-  const { rows: n, rowStart, columnIndex, values } = a;
-  const rowScale = sharedFloat64(n);
-  for (let i = 0; i < n; i++) {
+  const scale = diagonalScale(a);
+  for (const make of scale ? diagonalScalings(scale) : []) {
+    const scaling = make();
+    if (boundsEntries(a, scaling)) return scaling;
+  }
+  return undefined;
+}
+
+/** One over the root of each diagonal entry, unless any is out of range. */
+export function diagonalScale({ rows, rowStart, columnIndex, values }: SparseMatrix): Float64Array | undefined {
+  const scale = sharedFloat64(rows);
+  for (let i = 0; i < rows; i++) {
     let e = rowStart[i];
     while (e < rowStart[i + 1] && columnIndex[e] !== i) e++;
     const diagonal = e < rowStart[i + 1] ? Math.abs(values[e]) : 0;
     if (!(diagonal >= 1 / LARGEST_SCALE && diagonal <= LARGEST_SCALE)) return undefined;
-    rowScale[i] = 1 / Math.sqrt(diagonal);
+    scale[i] = 1 / Math.sqrt(diagonal);
   }
-  const columnScale = sharedFloat64(n);
-  columnScale.set(rowScale);
-  if (boundsEntries(a, rowScale, columnScale)) return { rowScale, columnScale };
-  for (let i = 0; i < n; i++) rowScale[i] *= rowScale[i];
-  columnScale.fill(1);
-  if (boundsEntries(a, rowScale, columnScale)) return { rowScale, columnScale };
-  if (boundsEntries(a, columnScale, rowScale)) return { rowScale: columnScale, columnScale: rowScale };
-  return undefined;
+  return scale;
 }
 
-function boundsEntries(a: SparseMatrix, rowScale: Float64Array, columnScale: Float64Array): boolean {
+/** From both sides, by rows, and by columns. */
+export function diagonalScalings(scale: Float64Array): (() => Scaling)[] {
+  const ones = (): Float64Array => sharedFloat64(scale.length).fill(1);
+  const squares = (): Float64Array => {
+    const result = sharedFloat64(scale.length);
+    for (let i = 0; i < scale.length; i++) result[i] = scale[i] * scale[i];
+    return result;
+  };
+  return [
+    () => ({ rowScale: scale, columnScale: scale }),
+    () => ({ rowScale: squares(), columnScale: ones() }),
+    () => ({ rowScale: ones(), columnScale: squares() }),
+  ];
+}
+
+export function boundsEntries(a: SparseMatrix, { rowScale, columnScale }: Scaling): boolean {
   const { rows, rowStart, columnIndex, values } = a;
   for (let i = 0; i < rows; i++) {
     const limit = (1 + TIE) / rowScale[i];

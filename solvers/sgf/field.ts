@@ -1,6 +1,8 @@
 /** What is known of the unknowns at a rank's places, from which the preserved vectors are made. */
 import { InputError } from "../../matrix/errors.js";
 import type { DenseMatrix } from "../../matrix/types.js";
+import { noHalo } from "../../partition/exchange/halo.js";
+import { alone } from "../../partition/exchange/team.js";
 import type { Job } from "../../runtime/index.js";
 import type { Layout } from "../distributed/layout.js";
 import type { Given } from "../system.js";
@@ -38,6 +40,16 @@ function scatterColumns(job: Job, layout: Layout, count: number, whole: DenseMat
   );
 }
 
+function componentsOf(
+  job: Job,
+  { matrix, coordinates, slab }: Given,
+  unknownsPerNode?: number,
+): Float64Array | undefined {
+  const [team, { starts, first, own }] = slab ? [job, slab.halo] : [alone(job), noHalo(matrix.rows)];
+  if (unknownsPerNode !== undefined) return job.once(() => interleavedComponents(first, own, unknownsPerNode));
+  return coordinates && findComponents({ team, starts, own: coordinates });
+}
+
 /** All threads of all ranks make the same calls. Nothing is sent to the places before it is asked for. */
 export class Field {
   readonly census: Census;
@@ -48,22 +60,15 @@ export class Field {
     private readonly given: Given | undefined,
     unknownsPerNode: number | undefined,
   ) {
-    const { component, counts } = job.once(() => {
-      const { coordinates, nearNull } = given ?? {};
-      const component =
-        unknownsPerNode === undefined
-          ? coordinates && findComponents(coordinates)
-          : given && interleavedComponents(given.matrix.rows, unknownsPerNode);
+    const component = given && componentsOf(job, given, unknownsPerNode);
+    const counts = job.once(() => {
       const last = component?.reduce((most, value) => Math.max(most, value), 0) ?? 0;
-      return {
-        component,
-        counts: Float64Array.of(
-          given?.matrix.columns ?? 0,
-          last + 1,
-          coordinates?.columns ?? 0,
-          nearNull?.columns ?? 0,
-        ),
-      };
+      return Float64Array.of(
+        given?.matrix.columns ?? 0,
+        last + 1,
+        given?.coordinates?.columns ?? 0,
+        given?.nearNull?.columns ?? 0,
+      );
     });
     const [unknowns, components, axes, nearNull] = job.allReduce(counts, "max");
     if (unknowns % (unknownsPerNode ?? 1) !== 0) {

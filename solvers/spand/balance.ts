@@ -3,7 +3,7 @@ import { sharedFloat64 } from "../../matrix/shared.js";
 import { findEntry } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { graphOfSymmetric, permuteRows, sameEntries, symmetrize, type WeightedGraph } from "./symmetrize.js";
-import { equilibrate } from "../scaling/equilibrate.js";
+import { equilibrate, type Scaling } from "../scaling/equilibrate.js";
 import { matchAndScale } from "../scaling/matching.js";
 
 /** Row i of the permuted matrix is row rowOrder[i]. Undefined where no row moves. */
@@ -24,30 +24,28 @@ export interface Balanced {
   readonly balancing: Balancing;
 }
 
-function diagonalEntry(a: SparseMatrix, i: number): number {
-  const e = findEntry(a, i, i);
+/** For rows that start at row `first` of a matrix. */
+function diagonalEntry(a: SparseMatrix, i: number, first: number): number {
+  const e = findEntry(a, i, first + i);
   return e < 0 ? 0 : a.values[e];
-}
-
-/** Whether the whole diagonal has one sign, as that of a definite matrix does. */
-export function hasDefiniteDiagonal(a: SparseMatrix): boolean {
-  const sign = Math.sign(diagonalEntry(a, 0));
-  for (let i = 0; i < a.rows; i++) if (sign * diagonalEntry(a, i) <= 0) return false;
-  return true;
 }
 
 export function sameOrder(a: RowOrder, b: RowOrder): boolean {
   return a && b ? sameEntries(a, b) : a === b;
 }
 
-/** A unit diagonal. The rows of a negative definite matrix change sign. */
-export function balanceDefinite(a: SparseMatrix): Balanced {
-  const diagonalSign = Math.sign(diagonalEntry(a, 0));
+/** A unit diagonal, for rows that start at row `first`. Those of a negative definite matrix change sign. */
+export function definiteScaling(a: SparseMatrix, first: number = 0): Scaling {
   const columnScale = sharedFloat64(a.rows);
-  for (let i = 0; i < a.rows; i++) columnScale[i] = 1 / Math.sqrt(Math.abs(diagonalEntry(a, i)));
-  const rowScale = diagonalSign > 0 ? columnScale : sharedFloat64(a.rows);
-  if (diagonalSign < 0) columnScale.forEach((scale, i) => (rowScale[i] = -scale));
-  return { graph: graphOfSymmetric(a), balancing: { rowOrder: undefined, rowScale, columnScale, outdated: false } };
+  for (let i = 0; i < a.rows; i++) columnScale[i] = 1 / Math.sqrt(Math.abs(diagonalEntry(a, i, first)));
+  if (a.rows === 0 || diagonalEntry(a, 0, first) > 0) return { rowScale: columnScale, columnScale };
+  const rowScale = sharedFloat64(a.rows);
+  columnScale.forEach((scale, i) => (rowScale[i] = -scale));
+  return { rowScale, columnScale };
+}
+
+export function balanceDefinite(a: SparseMatrix): Balanced {
+  return { graph: graphOfSymmetric(a), balancing: { rowOrder: undefined, ...definiteScaling(a), outdated: false } };
 }
 
 export function permuted(values: Float64Array, order: RowOrder): Float64Array {
@@ -68,12 +66,15 @@ export function balanceGeneral(a: SparseMatrix, symmetric: boolean, kept?: { row
   return { graph, balancing: { rowOrder, rowScale: permuted(rowScale, rowOrder), columnScale, outdated } };
 }
 
-/** The determinant by which permuting and scaling multiply that of the matrix. */
-export function balancingDeterminant({ rowOrder, rowScale, columnScale }: Balancing): {
+/** The determinant by which permuting and scaling multiply that of the matrix, times that of earlier rows. */
+export function balancingDeterminant(
+  { rowOrder, rowScale, columnScale }: Balancing,
+  earlier = { sign: 1, log: 0 },
+): {
   sign: number;
   log: number;
 } {
-  let [sign, log] = [1, 0];
+  let { sign, log } = earlier;
   for (let i = 0; i < rowScale.length; i++) {
     log += Math.log(Math.abs(rowScale[i])) + Math.log(columnScale[i]);
     sign *= Math.sign(rowScale[i]);

@@ -6,6 +6,8 @@ import { shareSeparators } from "../../partition/sharing.js";
 import type { Dissection, Graph } from "../../partition/types.js";
 import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
+import type { PartitionInPlace } from "../in-place/partition.js";
+import { distributeInPlace } from "../in-place/square.js";
 import type { Scaling } from "../levels/context.js";
 import { fromRoot, onRoot } from "../monitor.js";
 import type { Determinant, Given, SystemSetup } from "../system.js";
@@ -19,8 +21,10 @@ export interface Distribution {
   readonly outdated: boolean;
   /** On rank 0. */
   readonly rowOrder?: Int32Array;
-  readonly scalingDeterminant: () => Required<Determinant> | undefined;
+  /** All ranks call it. */
+  readonly scalingDeterminant: (job: Job) => Required<Determinant> | undefined;
   readonly whole?: { cells: Cells; edges: BoundaryEdges };
+  readonly inPlace?: PartitionInPlace;
 }
 
 export interface DistributionSetup extends SystemSetup {
@@ -54,6 +58,7 @@ export function distribute(
   setup: DistributionSetup,
   previous?: Distribution,
 ): Distribution {
+  if (given?.slab) return distributeInPlace(job, given, setup, previous?.inPlace);
   const { rung, symmetric, keepOrder } = setup;
   const { graph, balancing } =
     onRoot(job, () =>
@@ -67,7 +72,7 @@ export function distribute(
     oneScale: balancing!.rowScale === balancing!.columnScale,
   }));
 
-  const { layout, whole } = previous && rowsStay ? previous : partition(job, given, graph, setup);
+  const { layout, whole } = previous && !previous.inPlace && rowsStay ? previous : partition(job, given, graph, setup);
   const extractor = whole && new CellExtractor(job, graph!, whole.cells, whole.edges);
   const matrices = layout.scatterCells(job, extractor?.extract.bind(extractor));
   const column = layout.scatterValues(job, balancing?.columnScale);

@@ -1,8 +1,12 @@
 /** Stores a distribution cell by cell. */
 import type { Job } from "../../runtime/index.js";
 import { cellsOf, inCell, restoreLayout, saveLayout } from "../distributed/stored.js";
+import { NeedsWhole } from "../in-place/slab.js";
+import { ROWS_MOVE } from "../in-place/square.js";
+import { fromRoot } from "../monitor.js";
 import { getJoined, lengthsOf, startsOf } from "../store/pieces.js";
 import type { Reader, Writer } from "../store/types.js";
+import type { Given } from "../system.js";
 import type { Distribution } from "./distribution.js";
 
 interface Outline {
@@ -27,7 +31,7 @@ export function saveDistribution(job: Job, distribution: Distribution, writer: W
   const { unknowns } = layout;
   const oneScale = scaling.row === scaling.column;
   writer.put("outline", { symmetric: !matrices.upper, oneScale, outdated } satisfies Outline);
-  writer.put("balancing", { rowOrder, scalingDeterminant: job.rank === 0 ? scalingDeterminant() : undefined });
+  writer.put("balancing", { rowOrder, scalingDeterminant: scalingDeterminant(job) });
   saveLayout(job, layout, writer);
   writer.putPieces("cells", cellsOf(unknowns), (cell): CellParts => {
     const [first, end] = [unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1)];
@@ -46,13 +50,15 @@ export function saveDistribution(job: Job, distribution: Distribution, writer: W
   });
 }
 
-export function restoreDistribution(job: Job, reader: Reader): Distribution {
+export function restoreDistribution(job: Job, reader: Reader, given: Given | undefined): Distribution {
   const { symmetric, oneScale, outdated } = reader.get<Outline>("outline");
   const balancing = reader.getOnRoot<{
     rowOrder?: Int32Array;
     scalingDeterminant: ReturnType<Distribution["scalingDeterminant"]>;
   }>("balancing");
-  const layout = restoreLayout(job, reader);
+  const starts = given?.slab?.halo.starts;
+  if (starts && fromRoot(job, () => balancing!.rowOrder !== undefined)) throw new NeedsWhole(ROWS_MOVE);
+  const layout = restoreLayout(job, reader, starts);
   const [lengths, later, startsFront, lower, upper, diagonal, row, column] = getJoined<CellParts>(
     job,
     reader,

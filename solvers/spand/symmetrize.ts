@@ -35,12 +35,16 @@ export function permuteRows(a: SparseMatrix, rowOrder: Int32Array): SparseMatrix
 }
 
 export function symmetrize(a: SparseMatrix): WeightedGraph {
-  const t = transpose(a);
+  return withTranspose(a, transpose(a));
+}
+
+/** For some rows of a matrix, and the same of its transpose. */
+export function withTranspose(a: SparseMatrix, t: SparseMatrix): WeightedGraph {
   if (sameEntries(a.rowStart, t.rowStart) && sameEntries(a.columnIndex, t.columnIndex)) {
     return { ...graphOfSymmetric(a), mirrored: t.values };
   }
   // Pages that the union leaves untouched cost nothing.
-  const most = 2 * a.rowStart[a.rows];
+  const most = a.rowStart[a.rows] + t.rowStart[a.rows];
   const start = sharedInt32(a.rows + 1);
   const neighbours = sharedInt32(most);
   const values = sharedFloat64(most);
@@ -48,8 +52,8 @@ export function symmetrize(a: SparseMatrix): WeightedGraph {
   for (let i = 0, count = 0; i < a.rows; i++) {
     let [e, f] = [a.rowStart[i], t.rowStart[i]];
     while (e < a.rowStart[i + 1] || f < t.rowStart[i + 1]) {
-      const inRow = e < a.rowStart[i + 1] ? a.columnIndex[e] : a.rows;
-      const inColumn = f < t.rowStart[i + 1] ? t.columnIndex[f] : a.rows;
+      const inRow = e < a.rowStart[i + 1] ? a.columnIndex[e] : a.columns;
+      const inColumn = f < t.rowStart[i + 1] ? t.columnIndex[f] : a.columns;
       if (inRow <= inColumn) values[count] = a.values[e++];
       if (inColumn <= inRow) mirrored[count] = t.values[f++];
       neighbours[count++] = Math.min(inRow, inColumn);

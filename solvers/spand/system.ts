@@ -30,7 +30,9 @@ export class SpandSystem implements System {
     this.factorization = setup.rung.factorization;
     this.krylov = this.factorization === "cholesky" ? cg : gmres;
     const previous = setup.previous instanceof SpandSystem ? setup.previous.distribution : undefined;
-    this.distribution = setup.saved ? restoreDistribution(job, setup.saved) : distribute(job, given, setup, previous);
+    this.distribution = setup.saved
+      ? restoreDistribution(job, setup.saved, given)
+      : distribute(job, given, setup, previous);
   }
 
   get mostLevels(): number {
@@ -68,8 +70,8 @@ export class SpandSystem implements System {
     return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };
   }
 
-  determinant({ determinant }: Factor): Determinant | undefined {
-    const change = this.distribution.scalingDeterminant();
+  determinant({ determinant }: Factor, job: Job): Determinant | undefined {
+    const change = this.distribution.scalingDeterminant(job);
     return change && { sign: determinant.sign * change.sign, log: determinant.log - change.log };
   }
 

@@ -29,12 +29,12 @@ export interface RowPartition {
 }
 
 /** A cell's places in a vector of rows: its own rows, then a term of each dense one. */
-export function rowPlaces({ rowsOfCell: { count, start }, denseRows }: RowPartition): Places {
+export function rowPlaces({ count, start }: Omit<Sets, "items">, denseCount: number): Places {
   const cellStart = sharedInt32(count + 1);
   const interiorSize = sharedInt32(count);
   for (let cell = 0; cell < count; cell++) {
     interiorSize[cell] = start[cell + 1] - start[cell];
-    cellStart[cell + 1] = cellStart[cell] + interiorSize[cell] + denseRows.length;
+    cellStart[cell + 1] = cellStart[cell] + interiorSize[cell] + denseCount;
   }
   return { cellStart, interiorSize };
 }

@@ -5,6 +5,7 @@ import { assignRows, columnGraph, findDenseRows, rowsOfColumns } from "../../par
 import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
 import { Spread } from "../distributed/spread.js";
+import { distributeRowsInPlace, type TallPartition } from "../in-place/tall.js";
 import { fromRoot, onRoot } from "../monitor.js";
 import type { Given, SystemSetup } from "../system.js";
 import { RowExtractor, rowPlaces, type CellRows, type RowPartition } from "./cell-rows.js";
@@ -18,11 +19,12 @@ export interface RowDistribution {
   readonly matrix: CellRows;
   /** By place. */
   readonly columnScale: Float64Array;
-  /** On rank 0. */
+  /** For the unknowns as they are given: on rank 0, or in place. */
   readonly solutionScale?: Float64Array;
   readonly whole?: RowPartition;
-  /** On rank 0: the logarithm of what the scales multiply the determinant by. */
-  readonly logOfScales: () => number | undefined;
+  readonly inPlace?: TallPartition;
+  /** All ranks call it, and rank 0 gets the logarithm of what the scales multiply the determinant by. */
+  readonly logOfScales: (job: Job) => number | undefined;
 }
 
 interface Prepared extends TallForm {
@@ -40,7 +42,7 @@ function partition(job: Job, prepared: Prepared | undefined, depth: number): Pic
   if (!prepared) return { layout: new Layout(job, undefined) };
   const { matrix, coordinates, parts, denseRows, columnScale } = prepared;
   const rowsOf = job.once(() => rowsOfColumns(matrix, denseRows));
-  const graph = job.once(() => columnGraph(matrix, rowsOf));
+  const graph = columnGraph(job, matrix, rowsOf);
   const dissection = dissect(job, graph, { depth, coordinates, parts });
   const whole = job.once(() => {
     const { rowsOfCell, sharing } = assignRows(matrix, columnScale, rowsOf, dissection);
@@ -49,8 +51,8 @@ function partition(job: Job, prepared: Prepared | undefined, depth: number): Pic
   return { layout: new Layout(job, whole.cells), whole };
 }
 
-function sumOfLogs(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + Math.log(value), 0);
+export function sumOfLogs(values: Float64Array, earlier: number = 0): number {
+  return values.reduce((sum, value) => sum + Math.log(value), earlier);
 }
 
 /** Every cell has a term of each dense row. */
@@ -63,15 +65,17 @@ export function spreadOfRows(job: Job, { mapping }: Layout, places: Spread["plac
 export function distributeRows(
   job: Job,
   given: Given | undefined,
-  { rung, depth }: SystemSetup,
+  setup: SystemSetup,
   previous?: RowDistribution,
 ): RowDistribution {
+  if (given?.slab) return distributeRowsInPlace(job, given, setup, previous?.inPlace);
+  const { rung, depth } = setup;
   const isTall = fromRoot(job, () => given!.matrix.rows > given!.matrix.columns);
   const prepared = onRoot(job, () => prepare(given!, rung));
-  const { layout, whole } = previous ?? partition(job, prepared, depth);
+  const { layout, whole } = previous && !previous.inPlace ? previous : partition(job, prepared, depth);
   const extractor = whole && new RowExtractor(job, prepared!.matrix, prepared!.rowScale, whole);
   const matrix = layout.scatterCells(job, extractor?.extract.bind(extractor));
-  const places = { ...fromRoot(job, () => rowPlaces(whole!)), entryAt: extractor?.rowAt };
+  const places = { ...fromRoot(job, () => rowPlaces(whole!.rowsOfCell, matrix.denseCount)), entryAt: extractor?.rowAt };
   const rows = spreadOfRows(job, layout, places, matrix.denseCount);
   const { columnScale: scale, solutionScale } = prepared ?? {};
   const columnScale = layout.scatterValues(job, scale);

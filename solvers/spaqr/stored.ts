@@ -2,15 +2,31 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import type { Places, Spread } from "../distributed/spread.js";
-import { cellsOf, inCell, restoreEntries, restoreLayout, saveEntries, saveLayout } from "../distributed/stored.js";
+import {
+  cellsOf,
+  inCell,
+  restoreEntries,
+  restoreLayout,
+  restoreRuns,
+  saveEntries,
+  saveLayout,
+} from "../distributed/stored.js";
+import { NeedsWhole } from "../in-place/slab.js";
+import { DENSE_ROWS, NOT_TALL } from "../in-place/tall.js";
 import { getJoined, lengthsOf, startsOf } from "../store/pieces.js";
 import type { Reader, Writer } from "../store/types.js";
+import type { Given } from "../system.js";
 import { spreadOfRows, type RowDistribution } from "./distribution.js";
 
 interface Outline {
   readonly isTall: boolean;
   readonly denseCount: number;
   readonly rowPlaces: Places;
+}
+
+interface Scales {
+  readonly solutionScale: Float64Array;
+  readonly logOfScales: number;
 }
 
 type CellParts = [
@@ -29,7 +45,11 @@ export function saveRows(job: Job, distribution: RowDistribution, writer: Writer
   const { denseCount, firstRow, entryStart } = matrix;
   const { cellStart, interiorSize } = rows.places;
   writer.put("outline", { isTall, denseCount, rowPlaces: { cellStart, interiorSize } } satisfies Outline);
-  writer.put("scales", { solutionScale, logOfScales: logOfScales() });
+  // The unknowns of a tall matrix all have the same scale.
+  writer.put("scales", {
+    solutionScale: isTall ? solutionScale?.subarray(0, 1) : solutionScale,
+    logOfScales: logOfScales(job),
+  });
   saveLayout(job, layout, writer);
   saveEntries(job, rows, writer.section("rows"));
   writer.putPieces("cells", cellsOf(unknowns), (cell): CellParts => {
@@ -57,11 +77,18 @@ function restoreDenseRows(job: Job, unknowns: Spread, count: number, reader: Rea
   return dense;
 }
 
-export function restoreRows(job: Job, reader: Reader): RowDistribution {
+export function restoreRows(job: Job, reader: Reader, given: Given | undefined): RowDistribution {
   const { isTall, denseCount, rowPlaces } = reader.get<Outline>("outline");
-  const scales = reader.getOnRoot<{ solutionScale: Float64Array; logOfScales: number }>("scales");
-  const layout = restoreLayout(job, reader);
-  const entryAt = restoreEntries(job, rowPlaces, reader.section("rows"));
+  const slab = given?.slab;
+  if (slab && (!isTall || denseCount > 0)) throw new NeedsWhole(isTall ? DENSE_ROWS : NOT_TALL);
+  const scales = slab ? reader.get<Scales>("scales") : reader.getOnRoot<Scales>("scales");
+  const filled = (): Float64Array =>
+    sharedFloat64(slab?.halo.own ?? given!.matrix.columns).fill(scales!.solutionScale[0]);
+  const solutionScale = scales && isTall ? job.once(filled) : scales?.solutionScale;
+  const layout = restoreLayout(job, reader, slab?.halo.starts);
+  const source = slab
+    ? { runs: restoreRuns(job, layout.mapping, slab.rowStarts, reader.section("rows")) }
+    : { entryAt: restoreEntries(job, rowPlaces, reader.section("rows")) };
   const [rowsAtPlace, entriesAtPlace, rowLengths, later, startsFront, values, columnScale] = getJoined<CellParts>(
     job,
     reader,
@@ -73,10 +100,10 @@ export function restoreRows(job: Job, reader: Reader): RowDistribution {
   return {
     isTall,
     layout,
-    rows: spreadOfRows(job, layout, { ...rowPlaces, entryAt }, denseCount),
+    rows: spreadOfRows(job, layout, { ...rowPlaces, ...source }, denseCount),
     matrix: { firstRow, entryStart, rowStart, later, startsFront, values, dense, denseCount },
     columnScale,
-    solutionScale: scales?.solutionScale,
+    solutionScale,
     logOfScales: () => scales?.logOfScales,
   };
 }

@@ -34,7 +34,9 @@ class SpaqrSystem implements System {
 
   constructor(job: Job, given: Given | undefined, setup: SystemSetup) {
     const previous = setup.previous instanceof SpaqrSystem ? setup.previous.distribution : undefined;
-    this.distribution = setup.saved ? restoreRows(job, setup.saved) : distributeRows(job, given, setup, previous);
+    this.distribution = setup.saved
+      ? restoreRows(job, setup.saved, given)
+      : distributeRows(job, given, setup, previous);
     this.krylov = this.distribution.isTall ? cgls : gmres;
     this.omittedRank = this.distribution.matrix.denseCount;
     this.solutionScale = this.distribution.solutionScale;
@@ -89,8 +91,8 @@ class SpaqrSystem implements System {
   }
 
   /** The root of det(T'T), which has no sign. */
-  determinant({ determinant }: Factor): Determinant | undefined {
-    const logOfScales = this.distribution.logOfScales();
+  determinant({ determinant }: Factor, job: Job): Determinant | undefined {
+    const logOfScales = this.distribution.logOfScales(job);
     if (logOfScales === undefined || this.omittedRank > 0) return undefined;
     return { log: determinant.log / 2 - logOfScales };
   }

@@ -50,7 +50,10 @@ export function tallForm(given: Given, withoutMatching?: boolean): TallForm {
 }
 
 /** What gives each column of T a norm of 1, over the rows that are factored. */
-export function columnScaleOf({ matrix, rowScale }: TallForm, aside: readonly number[]): Float64Array {
+export function columnScaleOf(
+  { matrix, rowScale }: Pick<TallForm, "matrix" | "rowScale">,
+  aside: readonly number[],
+): Float64Array {
   const { rows, columns, rowStart, columnIndex, values } = matrix;
   const isAside = new Uint8Array(rows);
   for (const row of aside) isAside[row] = 1;

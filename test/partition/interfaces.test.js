@@ -97,7 +97,7 @@ test("every edge lies in exactly one cell, and interfaces merge as their domains
 test("the column graph is the pattern of A'A, and each row goes to one cell that has all its columns", () => {
   const { matrix: a } = buildProblem("gallery:invpoisson3d,n=6");
   const rowsOf = rowsOfColumns(a, []);
-  const graph = columnGraph(a, rowsOf);
+  const graph = columnGraph(serial, a, rowsOf);
   const sizes = dense(a).abs();
   const product = sizes.transpose().mmul(sizes);
   for (let j = 0; j < a.columns; j++) {

@@ -1,0 +1,153 @@
+/** Solves from inside a task program, whose ranks each have some rows. Every thread of every rank makes the same calls. */
+import { prepareKernels } from "../kernels/index.js";
+import { InputError } from "../matrix/errors.js";
+import type { ImportedMatrix } from "../matrix/input.js";
+import type { DenseMatrix } from "../matrix/types.js";
+import type { Job } from "../runtime/index.js";
+import { inPlace } from "../solvers/in-place/given-matrix.js";
+import { Numbering } from "../solvers/in-place/numbering.js";
+import { orRefuseAnywhere } from "../solvers/in-place/refusal.js";
+import { gatherDense, gatherRows, scatterDense } from "../solvers/in-place/root.js";
+import { checkMethod, checkNearNull } from "../solvers/inputs.js";
+import { Monitor } from "../solvers/monitor.js";
+import { iterationOptionsOf, methodOptionsOf, type IterationOptions, type SessionOptions } from "../solvers/options.js";
+import { isSolved } from "../solvers/report.js";
+import { Session } from "../solvers/session.js";
+import type { Solved, Vectors } from "../solvers/solver.js";
+import { ConvergenceError } from "./convergence-error.js";
+import { checkOwnOptions, importNumbers, importOwnMatrix, importOwnVectors } from "./in-place-input.js";
+import type { OwnRows, OwnVectors } from "./in-place-input.js";
+import type { Solution } from "./problem.js";
+
+export interface SolveInPlaceOptions extends IterationOptions {
+  /** A row for each of the rank's unknowns. */
+  readonly guess?: OwnVectors;
+}
+
+/** x has the rank's unknowns in their order, one column after the other, in memory that its threads share. */
+export interface FactorInPlace {
+  /** Solves for the rank's rows of b, or throws a `ConvergenceError`. */
+  solve(b: OwnVectors, options?: SolveInPlaceOptions): Solution;
+  /** Takes other values for the rank's matrix, listed as before, and keeps the partition. */
+  refactor(values: ArrayLike<number>): void;
+  close(): void;
+}
+
+class OwnFactor implements FactorInPlace {
+  private isClosed: boolean = false;
+
+  constructor(
+    /** Its clock runs until a report has told it. */
+    private monitor: Monitor,
+    private readonly session: Session,
+    private readonly numberings: { rows: Numbering; unknowns: Numbering },
+    /** On thread 0. */
+    private readonly withValues: ImportedMatrix["withValues"] | undefined,
+  ) {}
+
+  solve(b: OwnVectors, options: SolveInPlaceOptions = {}): Solution {
+    const { monitor, session, numberings } = this;
+    const { job } = monitor;
+    this.requireOpen();
+    checkOwnOptions(job, "solve", options);
+    const own = importOwnVectors(job, "b", b, numberings.rows.given);
+    const guess = importOwnVectors(job, "guess", options.guess, numberings.unknowns.given);
+    if (!own) throw new InputError("b is missing");
+    if (guess && guess.columns !== own.columns)
+      throw new InputError(`the guess has ${guess.columns} columns, and b ${own.columns}`);
+
+    const vectors = { b: numberings.rows.toRuns(own), guess: guess && numberings.unknowns.toRuns(guess) };
+    const solved = this.solveRuns(vectors, iterationOptionsOf(options));
+    const x = numberings.unknowns.toGiven(solved.x!).values;
+    const report = { ...solved.accuracy, ...session.report(monitor, solved.warnings), ranks: [] };
+    this.monitor = new Monitor(job);
+    if (!isSolved(report.status)) throw new ConvergenceError(report, x);
+    return { x, report };
+  }
+
+  refactor(values: ArrayLike<number>): void {
+    const { monitor, session } = this;
+    this.requireOpen();
+    const run = this.numberings.rows.rowsToRuns(orRefuseAnywhere(monitor.job, () => this.withValues!(values)));
+    session.refactorOwn(monitor, this.isGathered ? gatherRows(monitor.job, run) : run);
+  }
+
+  close(): void {
+    this.session.release(this.monitor.job);
+    this.isClosed = true;
+  }
+
+  private get isGathered(): boolean {
+    return this.monitor.job.ranks > 1 && !this.session.slab;
+  }
+
+  private solveRuns({ b, guess }: Vectors, options: IterationOptions): Solved {
+    const { monitor, session } = this;
+    if (!this.isGathered) return session.solve(monitor, { b, guess, inPlace: true }, options);
+    const [{ job }, { rows, unknowns }] = [monitor, this.numberings];
+    const [wholeB, wholeGuess] = [gatherDense(job, rows.starts, b), guess && gatherDense(job, unknowns.starts, guess)];
+    const solved = session.solve(monitor, wholeB && { b: wholeB, guess: wholeGuess }, options);
+    return { ...solved, x: scatterDense(job, unknowns.starts, solved.x) };
+  }
+
+  private requireOpen(): void {
+    if (this.isClosed) throw new InputError("the factor is closed");
+  }
+}
+
+function numberingsOf(job: Job, own: OwnRows): { rows: Numbering; unknowns: Numbering } {
+  const numbers = orRefuseAnywhere(job, () => ({
+    rows: importNumbers("rowNumbers", own?.rowNumbers),
+    unknowns: own.unknowns && importNumbers("unknowns", own.unknowns),
+  }));
+  const rows = new Numbering(job, "rowNumbers", numbers.rows);
+  const [hasUnknowns] = job.allReduce(Float64Array.of(Number(numbers.unknowns !== undefined)), "max");
+  const unknowns = hasUnknowns ? new Numbering(job, "unknowns", numbers.unknowns ?? numbers.rows) : rows;
+  if (rows.total === 0 || unknowns.total === 0) throw new InputError("the matrix is empty");
+  return { rows, unknowns };
+}
+
+/** Partitions and factors a matrix of which no rank need ever hold more than its share. */
+export async function factorizeInPlace(job: Job, own: OwnRows, options: SessionOptions = {}): Promise<FactorInPlace> {
+  const monitor = new Monitor(job);
+  checkOwnOptions(job, "factorize", options);
+  const kernels = job.thread === 0 ? await prepareKernels() : undefined;
+  if (job.rank === 0 && kernels?.warning) job.log.warn(kernels.warning);
+  let imported: ImportedMatrix | undefined;
+  const { given, numberings } = monitor.time("read", () => {
+    const { rows, unknowns } = numberingsOf(job, own);
+    const matrix = orRefuseAnywhere(
+      job,
+      () => (imported = importOwnMatrix(own.matrix, rows.given, unknowns.total)).matrix,
+    );
+    const [coordinates, nearNull] = (["coordinates", "nearNull"] as const).map((name): DenseMatrix | undefined => {
+      const vectors = importOwnVectors(job, name, own?.[name], unknowns.given);
+      return vectors && unknowns.toRuns(vectors);
+    });
+    if (!coordinates) throw new InputError("the rows need coordinates, by which they are partitioned in place");
+    const shape = { rows: rows.total, columns: unknowns.total, complex: false };
+    checkMethod("the matrix", shape, { ...options, nearNull });
+    if (nearNull) checkNearNull("nearNull", { ...nearNull, rows: shape.columns }, shape);
+    const given = inPlace(job, { matrix: rows.rowsToRuns(matrix), coordinates, nearNull }, rows.total);
+    return { given, numberings: { rows, unknowns } };
+  });
+  const session = await Session.open(monitor, given, options);
+  session.factorize(monitor);
+  return new OwnFactor(monitor, session, numberings, imported?.withValues);
+}
+
+/** One solve with a factor that is then closed. */
+export async function solveInPlace(
+  job: Job,
+  own: OwnRows,
+  b: OwnVectors,
+  options: SessionOptions & SolveInPlaceOptions = {},
+): Promise<Solution> {
+  checkOwnOptions(job, "both", options);
+  const factor = await factorizeInPlace(job, own, { ...methodOptionsOf(options), checkpoint: options.checkpoint });
+  try {
+    return factor.solve(b, { ...iterationOptionsOf(options), guess: options.guess });
+  } finally {
+    factor.close();
+  }
+}

@@ -1,0 +1,74 @@
+/** Vectors are cut into blocks by their length alone, and a rank has whole blocks. So a sum has the same bits on any layout. */
+import { sharedFloat64 } from "../../matrix/shared.js";
+import { largestMagnitude } from "../../matrix/sparse.js";
+import { reduce, type Team } from "../../partition/exchange/team.js";
+import type { Job } from "../../runtime/index.js";
+
+const MOST_BLOCKS = 1024;
+const SHORTEST_BLOCK = 16;
+
+export function blockLength(length: number): number {
+  return Math.max(SHORTEST_BLOCK, Math.ceil(length / MOST_BLOCKS));
+}
+
+/** Rank r gets the entries from starts[r] up to starts[r + 1]. */
+export function evenStarts(length: number, ranks: number): Int32Array {
+  const block = blockLength(length);
+  const blocks = Math.ceil(length / block);
+  return Int32Array.from({ length: ranks + 1 }, (_, rank) =>
+    Math.min(length, block * Math.ceil((rank * blocks) / ranks)),
+  );
+}
+
+/** A block, with its range among this rank's entries. */
+export interface Block {
+  readonly index: number;
+  readonly first: number;
+  readonly end: number;
+}
+
+export function blocksOf(starts: Int32Array, rank: number): Block[] {
+  const [length, own] = [blockLength(starts[starts.length - 1]), starts[rank + 1] - starts[rank]];
+  return Array.from({ length: Math.ceil(own / length) }, (_, k) => ({
+    index: starts[rank] / length + k,
+    first: k * length,
+    end: Math.min(own, (k + 1) * length),
+  }));
+}
+
+/** `count` sums at once, of the terms that `termsOf` gives for each block. */
+export function sumOverBlocks(
+  team: Team,
+  starts: Int32Array,
+  count: number,
+  termsOf: (first: number, end: number) => ArrayLike<number>,
+): number[] {
+  const length = starts[starts.length - 1];
+  const own = blocksOf(starts, team.rank);
+  const terms = team.once(() => sharedFloat64(count * Math.ceil(length / blockLength(length))));
+  team.forEach("sum blocks", own.length, (k) => terms.set(termsOf(own[k].first, own[k].end), count * own[k].index));
+  // Each term is zero on all ranks but one, so this adds nothing to the rounding.
+  const sums = new Array<number>(count).fill(0);
+  team.allReduce(terms, "sum").forEach((term, k) => (sums[k % count] += term));
+  return sums;
+}
+
+export function largestOver(team: Team, values: Float64Array): number {
+  const length = Math.max(2 ** 14, blockLength(values.length));
+  const largest = team.once(() => sharedFloat64(Math.ceil(values.length / length)));
+  team.forEach(
+    "largest entry",
+    largest.length,
+    (k) => (largest[k] = largestMagnitude(values.subarray(k * length, (k + 1) * length))),
+  );
+  return reduce(team, "max", () => [largestMagnitude(largest)])[0];
+}
+
+/** Passes a value through the ranks in turn, for a sum that must have the bits of a plain loop. */
+export function foldOverRanks<T>(job: Job, start: T, step: (value: T) => T): T {
+  let value = start;
+  for (let rank = 0; rank < job.ranks; rank++) {
+    value = job.broadcast(rank === job.rank && job.thread === 0 ? step(value) : undefined, rank);
+  }
+  return value;
+}
