@@ -59,7 +59,8 @@ async function importImages(lab) {
     npm,
     ...paths.map((path) => join(cache, path)),
   ];
-  const settings = `-c 'ENV PATH=${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/bin'`;
+  // Kernels that are hardly optimized give the same bits, and are built in half the time.
+  const settings = `-c 'ENV PATH=${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/bin SPANDREL_CFLAGS=-Og'`;
   const image = (tag, files, more) => {
     writeFileSync(join(extras, tag), [...new Set(files)].join("\n"));
     return lab.ask(

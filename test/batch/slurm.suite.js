@@ -1,14 +1,17 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, afterEach, before, describe, test } from "node:test";
+import { after, afterEach, before, test } from "node:test";
 import { Lab, obstacleTo, until } from "./lab.js";
 import { SLURM_TOOLS, startSlurm } from "./slurm.js";
 import * as support from "./support.js";
 
 const { CENSUS, CONFIGS, LINGER, PROBLEM, SIZE, column, parentOf, startLingering } = support;
 
-describe("under Slurm", { skip: obstacleTo(...SLURM_TOOLS), timeout: 600_000 }, () => {
+export const name = "under Slurm";
+export const skip = obstacleTo(...SLURM_TOOLS);
+
+export function tests() {
   let lab, expected;
   before(async () => {
     lab = await Lab.open(["a", "b"]);
@@ -110,4 +113,4 @@ describe("under Slurm", { skip: obstacleTo(...SLURM_TOOLS), timeout: 600_000 }, 
     await lab.ask("scancel --name doomed");
     assert.notEqual((await job.ended).code, 0);
   });
-});
+}

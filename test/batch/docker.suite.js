@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { chownSync, cpSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, before, describe, test } from "node:test";
+import { after, before, test } from "node:test";
 import { obstacleToDocker, startDocker } from "./docker.js";
 import { Lab, until } from "./lab.js";
 import { CENSUS, column, LINGER, localSolution, PROBLEM, startLingering } from "./support.js";
@@ -10,7 +10,10 @@ const COMPOSE = "cd spandrel; docker-compose --ansi never";
 const UP = "up --exit-code-from launcher";
 const USER = 1000;
 
-describe("under docker compose", { skip: obstacleToDocker(), timeout: 900_000 }, () => {
+export const name = "under docker compose";
+export const skip = obstacleToDocker();
+
+export function tests() {
   let lab, data, failure;
   before(async () => {
     lab = await Lab.open();
@@ -86,4 +89,4 @@ describe("under docker compose", { skip: obstacleToDocker(), timeout: 900_000 },
     assert.match(stdout, /warning: rank 1 .*Starting again/);
     assert.equal(JSON.parse(reportIn(stdout)).ranks.length, 2);
   });
-});
+}

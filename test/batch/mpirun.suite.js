@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { after, afterEach, before, describe, test } from "node:test";
+import { after, afterEach, before, test } from "node:test";
 import { pathOf } from "../launcher/processes.js";
 import { Lab, obstacleTo, until } from "./lab.js";
 import * as support from "./support.js";
@@ -11,7 +11,10 @@ const { CENSUS, CONFIGS, LINGER, PROBLEM, SIZE, column, startLingering } = suppo
 const MPIRUN = "mpirun --host a:2,b:2 --bind-to none";
 const MPICH = "mpiexec.hydra -launcher rsh -launcher-exec /run/bin/on -hosts a,b";
 
-describe("under mpirun", { skip: obstacleTo("mpirun.openmpi"), timeout: 600_000 }, () => {
+export const name = "under mpirun";
+export const skip = obstacleTo("mpirun.openmpi");
+
+export function tests() {
   let lab, expected;
   before(async () => {
     lab = await Lab.open(["a", "b"]);
@@ -19,6 +22,7 @@ describe("under mpirun", { skip: obstacleTo("mpirun.openmpi"), timeout: 600_000 
     Object.assign(lab.env, {
       OMPI_ALLOW_RUN_AS_ROOT: "1",
       OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
+      OMPI_MCA_odls_base_sigkill_timeout: "0",
       OMPI_MCA_plm_rsh_agent: "on",
       OMPI_MCA_rmaps_base_oversubscribe: "1",
     });
@@ -82,7 +86,7 @@ describe("under mpirun", { skip: obstacleTo("mpirun.openmpi"), timeout: 600_000 
       ["run missing.js", 2, /cannot read the program/],
       [`solve ${PROBLEM} --ranks 3`, 2, /--ranks 3 was given, but mpirun started 2 tasks/],
     ]) {
-      const result = await lab.run(`mpirun --host a,b --mca odls_base_sigkill_timeout 0 spandrel ${args}`);
+      const result = await lab.run(`mpirun --host a,b spandrel ${args}`);
       assert.equal(result.code, code);
       assert.equal(result.stderr.match(/^error: /gm).length, 1);
       assert.match(result.stderr, message);
@@ -131,4 +135,4 @@ describe("under mpirun", { skip: obstacleTo("mpirun.openmpi"), timeout: 600_000 
     assert.equal(report.ranks.length, 3);
     assert.equal(lab.read("mpich.mtx"), expected);
   });
-});
+}

@@ -1,11 +1,14 @@
 import assert from "node:assert/strict";
 import { chmodSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, before, describe, test } from "node:test";
+import { after, before, test } from "node:test";
 import { Lab, obstacleTo, until } from "./lab.js";
 import { assertNothingRemains, CENSUS, column, LINGER, parentOf, startLingering } from "./support.js";
 
-describe("a launcher and its workers", { skip: obstacleTo(), timeout: 600_000 }, () => {
+export const name = "a launcher and its workers";
+export const skip = obstacleTo();
+
+export function tests() {
   let lab;
   before(async () => (lab = await Lab.open(["a", "b"])));
   after(() => assertNothingRemains(lab).finally(() => lab.close()));
@@ -85,4 +88,4 @@ describe("a launcher and its workers", { skip: obstacleTo(), timeout: 600_000 },
     }
     assert.deepEqual(readdirSync(lab.home), before);
   });
-});
+}
