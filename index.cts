@@ -14,7 +14,7 @@ function snapshot(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, snapshot(part)]));
 }
 
-function deferred(name: "factorize" | "loadFactor" | "readMatrix" | "solve"): Verb {
+function deferred(name: "factorize" | "interpolativeDecomposition" | "loadFactor" | "readMatrix" | "solve"): Verb {
   let loaded: Verb | undefined;
   return async (...values) => {
     if (loaded) return loaded(...values);
@@ -39,6 +39,7 @@ function recognizer(name: "ConvergenceError" | "InputError" | "JobError"): Error
 
 export = {
   factorize: deferred("factorize"),
+  interpolativeDecomposition: deferred("interpolativeDecomposition"),
   loadFactor: deferred("loadFactor"),
   readMatrix: deferred("readMatrix"),
   solve: deferred("solve"),

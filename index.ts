@@ -6,6 +6,7 @@ export { JobError } from "./launcher/job-error.js";
 export { ConvergenceError } from "./library/convergence-error.js";
 export type { DenseInput } from "./library/dense.js";
 export { factorize, loadFactor, type Factor } from "./library/factor.js";
+export { interpolativeDecomposition, type InterpolationOptions, type Interpolations } from "./library/interpolative.js";
 export type { FactorizeOptions, LoadOptions, SolveOptions } from "./library/options.js";
 export type { OwnRows } from "./library/in-place-input.js";
 export type { FactorInPlace, SolveInPlaceOptions } from "./library/in-place.js";

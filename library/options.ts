@@ -78,10 +78,14 @@ const SCHEMAS = {
 };
 
 export function checkOptions(kind: keyof typeof SCHEMAS, options: unknown): void {
-  const issue = SCHEMAS[kind].safeParse(options).error?.issues[0];
+  checkAgainst(SCHEMAS[kind], options);
+}
+
+export function checkAgainst(schema: z.ZodObject, options: unknown): void {
+  const issue = schema.safeParse(options).error?.issues[0];
   if (!issue) return;
   if (issue.code === "unrecognized_keys") {
-    const known = Object.keys(SCHEMAS[kind].shape).join(", ");
+    const known = Object.keys(schema.shape).join(", ");
     throw new InputError(`there is no option ${issue.keys[0]} here; the options are ${known}`);
   }
   if (issue.path.length === 0) throw new InputError("the options must be an object");
