@@ -13,7 +13,12 @@ const OUTCOMES: Record<StepOutcome, string> = {
   "iteration-limit": "reached the iteration limit",
 };
 
-const FACTORIZATIONS: Record<string, string> = { cholesky: " Cholesky", lu: " LU", ulv: " ULV" };
+const FACTORIZATIONS: Record<string, string> = {
+  cholesky: " Cholesky",
+  lu: " LU",
+  ulv: " ULV",
+  shifted: " of the shifted matrix",
+};
 
 const LEVEL_COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string | undefined][] = [
   ["level", (_, index) => String(index)],

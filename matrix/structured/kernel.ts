@@ -37,7 +37,13 @@ function gather({ heap }: Host, points: DenseMatrix, indices?: Int32Array): Tile
   return { at, rows, columns: points.columns, stride: rows };
 }
 
-function addOnDiagonal(words: Float64Array, rows: Int32Array, columns: Int32Array, to: Tile, value: number): void {
+export function addOnDiagonal(
+  words: Float64Array,
+  rows: Int32Array,
+  columns: Int32Array,
+  to: Tile,
+  value: number,
+): void {
   let [least, most] = [Infinity, -1];
   for (const row of rows) [least, most] = [Math.min(least, row), Math.max(most, row)];
   for (let j = 0; j < columns.length; j++) {

@@ -20,9 +20,11 @@ export interface Verdict {
   readonly residual: number;
   /** |b - Ax| / (|A| |x| + |b|), likewise. |A| is estimated from below, so this errs on the large side. */
   readonly backwardError: number;
+  /** That estimate. */
+  readonly matrixNorm: number;
 }
 
-type Measure = Omit<Verdict, "status">;
+type Measure = Pick<Verdict, "residual" | "backwardError">;
 
 function norm(values: Float64Array): number {
   return values.every(Number.isFinite) ? frobeniusNorm({ rows: values.length, columns: 1, values }) : Infinity;
@@ -66,6 +68,7 @@ export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, 
     const isLimited = above().every((measure) => isAtFloor(measure) && measure.residual <= LARGEST_ROUNDING_RESIDUAL);
     return {
       status: above().length === 0 ? "converged" : isLimited ? "rounding-limited" : undefined,
+      matrixNorm: size,
       residual: Math.max(...measures().map((measure) => measure.residual)),
       backwardError: Math.max(...measures().map((measure) => measure.backwardError)),
     };

@@ -1,117 +1,125 @@
 /** The factors that are tried for a dense matrix, and what came of each. */
-import { InputError } from "../../matrix/errors.js";
 import type { Job } from "../../runtime/index.js";
-import { cg } from "../krylov/cg.js";
-import { gmres } from "../krylov/gmres.js";
-import type { KrylovMethod } from "../krylov/space.js";
 import type { Monitor } from "../monitor.js";
 import type { AnyMethodOptions } from "../options.js";
-import type { StepOutcome, StepReport } from "../report.js";
+import type { StepReport } from "../report.js";
 import type { Reader, Writer } from "../store/types.js";
 import type { DenseFactor, DenseMethod, FactorFacts } from "./method.js";
 import { DENSE_METHODS, type DenseMethodName } from "./methods.js";
-import type { DenseOperator } from "./operator.js";
+import { DenseOperator } from "./operator.js";
+import { shifted } from "./shifted.js";
 
 const TIGHTENING = 1e-3;
 /** Below it, the next tolerance is 0: as far as rounding allows. */
 const TIGHTEST_TOL = 1e-13;
+/** Relative to the matrix: far above the error of the shifted factor, and below the singular values that matter. */
+const SHIFT = 1e-8;
+const SHIFTED_TOL = 1e-11;
+
+export interface Rung {
+  readonly factor: DenseFactor;
+  readonly step: StepReport;
+}
 
 export class Ladder {
-  private factor: DenseFactor | undefined;
-  private tried: StepReport[] = [];
+  private inUse: Rung | undefined;
+  private rescue: Rung | undefined;
+  private readonly earlier: StepReport[] = [];
 
   constructor(
     readonly a: DenseOperator,
-    private readonly name: DenseMethodName,
+    readonly name: DenseMethodName,
     private readonly method: DenseMethod,
     private readonly options: AnyMethodOptions,
   ) {}
 
   /** The last is that of the factor in use. */
   get steps(): readonly StepReport[] {
-    return this.tried.map((step) => ({ ...step }));
+    return [...this.earlier, this.inUse!.step].map((step) => ({ ...step }));
   }
 
-  get krylov(): KrylovMethod {
-    return this.step.krylov === cg.name ? cg : gmres;
+  /** If not, the user's own choices are obeyed. */
+  get isFree(): boolean {
+    const { method, tol, maxRank } = this.options;
+    return method === "auto" && tol === undefined && maxRank === undefined;
   }
 
   get canTighten(): boolean {
-    const { method, tol, maxRank } = this.options;
-    const isCompressed = this.factor!.facts.levels.length > 1;
-    return method === "auto" && tol === undefined && maxRank === undefined && this.step.tol > 0 && isCompressed;
+    const { factor, step } = this.inUse!;
+    return this.isFree && step.tol > 0 && factor.facts.levels.length > 1;
   }
 
-  current(monitor: Monitor): DenseFactor {
-    return this.factor ?? this.factorize(monitor, this.options.tol ?? DENSE_METHODS[this.name].defaultTol);
-  }
-
-  /** `isFresh` starts the count anew, for another solve with the same factor. */
-  record(outcome: StepOutcome, iterations: number, isFresh: boolean): void {
-    const { step } = this;
-    step.outcome = outcome;
-    step.iterations = isFresh ? iterations : Math.max(step.iterations, iterations);
+  current(monitor: Monitor): Rung {
+    return (this.inUse ??= this.factorize(monitor, this.a, this.options.tol ?? DENSE_METHODS[this.name].defaultTol));
   }
 
   /** A definite factor does not make the matrix so. GMRES needs neither to be. */
   leaveCg(): void {
-    this.tried.push({ ...this.step, krylov: gmres.name, outcome: "factored", iterations: 0 });
+    const { factor, step } = this.inUse!;
+    this.earlier.push(step);
+    this.inUse = { factor, step: { ...step, krylov: "gmres", outcome: "factored", iterations: 0 } };
   }
 
-  /** Returns why not, if the method refuses. The factor in use then stays. */
-  tighten(monitor: Monitor): string | undefined {
-    const tol = Number((this.step.tol * TIGHTENING).toPrecision(1));
-    try {
-      this.factorize(monitor, tol < TIGHTEST_TOL ? 0 : tol);
-      return undefined;
-    } catch (error) {
-      if (error instanceof InputError) return `no tighter factor could be made: ${error.message}`;
-      throw error;
-    }
+  /** If that is refused or cancelled, the factor in use stays. */
+  tighten(monitor: Monitor): void {
+    const { factor, step } = this.inUse!;
+    const tol = Number((step.tol * TIGHTENING).toPrecision(1));
+    this.inUse = this.factorize(monitor, this.a, tol < TIGHTEST_TOL ? 0 : tol);
+    this.earlier.push(step);
+    factor.release(monitor.job);
+  }
+
+  /** The last resort, for a matrix that seems singular. It serves the iteration alone, beside the factor in use. */
+  shifted(monitor: Monitor, matrixNorm: number): Rung {
+    if (this.rescue) return this.rescue;
+    const { job } = monitor;
+    const a = new DenseOperator(job, shifted(job.heap.words, this.a.matrix, SHIFT * matrixNorm));
+    const { factor, step } = this.factorize(monitor, a, SHIFTED_TOL);
+    this.rescue = { factor, step: { ...step, factorization: "shifted", krylov: "gmres" } };
+    this.earlier.push(this.rescue.step);
+    return this.rescue;
   }
 
   save(job: Job, writer: Writer): void {
-    writer.put("step", { ...this.step, outcome: "factored", iterations: 0 });
-    writer.put("facts", this.factor!.facts);
-    this.factor!.save(job, writer.section("factor"));
+    const { factor, step } = this.inUse!;
+    writer.put("step", { ...step, outcome: "factored", iterations: 0 });
+    writer.put("facts", factor.facts);
+    factor.save(job, writer.section("factor"));
   }
 
   restore(job: Job, reader: Reader): void {
-    this.tried = [{ ...reader.get<StepReport>("step") }];
-    this.factor = this.method.load(job, reader.section("factor"), this.a, reader.get<FactorFacts>("facts"));
+    const step = { ...reader.get<StepReport>("step") };
+    const factor = this.method.load(job, reader.section("factor"), this.a, reader.get<FactorFacts>("facts"));
+    this.inUse = { factor, step };
   }
 
   release(job: Job): void {
-    this.factor?.release(job);
-    this.factor = undefined;
+    for (const rung of [this.inUse, this.rescue]) rung?.factor.release(job);
+    this.inUse = this.rescue = undefined;
   }
 
-  private get step(): StepReport {
-    return this.tried[this.tried.length - 1];
-  }
-
-  private factorize(monitor: Monitor, tol: number): DenseFactor {
-    const { job } = monitor;
-    const factor = monitor.time("factor", () => this.method.factorize(monitor, this.a, { ...this.options, tol }));
+  private factorize(monitor: Monitor, a: DenseOperator, tol: number): Rung {
+    const factor = monitor.time("factor", () => this.method.factorize(monitor, a, { ...this.options, tol }));
     try {
-      this.a.check(job);
+      a.check(monitor.job);
     } catch (error) {
-      factor.release(job);
+      factor.release(monitor.job);
       throw error;
     }
-    this.release(job);
-    const { factorization, definite, entries, perturbedPivots } = factor.facts;
-    const krylov = (definite ? cg : gmres).name;
-    this.tried.push({
-      method: this.name,
-      factorization,
-      krylov,
-      tol,
-      outcome: "factored",
-      iterations: 0,
-      factorEntries: entries,
-      perturbedPivots,
-    });
-    return (this.factor = factor);
+    const { factorization, definite, entries: factorEntries, perturbedPivots } = factor.facts;
+    const krylov = definite ? "cg" : "gmres";
+    return {
+      factor,
+      step: {
+        method: this.name,
+        factorization,
+        krylov,
+        tol,
+        outcome: "factored",
+        iterations: 0,
+        factorEntries,
+        perturbedPivots,
+      },
+    };
   }
 }

@@ -126,17 +126,17 @@ export class DenseSession implements Solver {
   }
 
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
-    const factor = this.ladder.current(monitor);
+    const { factor } = this.ladder.current(monitor);
     return this.inBlocks(monitor.job, b && { b }, ({ b, x }) => factor.applyInverse(monitor.job, b, x));
   }
 
   multiply(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
-    const factor = this.ladder.current(monitor);
+    const { factor } = this.ladder.current(monitor);
     return this.inBlocks(monitor.job, b && { b }, ({ b, x }) => factor.multiply(monitor.job, b, x));
   }
 
   multiplySquareRoot(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
-    const factor = this.ladder.current(monitor);
+    const { factor } = this.ladder.current(monitor);
     if (!factor.multiplySquareRoot || this.given.complex) {
       throw new InputError(
         "this factor has no square root. That takes a real symmetric positive definite matrix, and rs-s or rs-ws",
@@ -147,17 +147,17 @@ export class DenseSession implements Solver {
 
   /** The real form's determinant is the squared modulus of the complex one, so that has no sign here. */
   logDeterminant(monitor: Monitor): Determinant {
-    const { determinant } = this.ladder.current(monitor).facts;
+    const { determinant } = this.ladder.current(monitor).factor.facts;
     return this.given.complex ? { log: determinant.log / 2 } : determinant;
   }
 
   report(monitor: Monitor, warnings: readonly string[] = []): JobReport {
     const { job, seconds } = monitor;
-    const { steps } = this.ladder;
-    const { facts } = this.ladder.current(monitor);
+    const { facts } = this.ladder.current(monitor).factor;
+    const { name, steps } = this.ladder;
     const { rows, columns } = this.shape;
     return {
-      method: steps[0].method,
+      method: name,
       rows,
       columns,
       factorEntries: facts.entries,
@@ -179,7 +179,7 @@ export class DenseSession implements Solver {
     monitor.checkpoint({ phase: "write" });
     monitor.time("write", () =>
       writeFactor(job, path, "dense", (writer) => {
-        writer.put("choices", { options: this.options, name: this.ladder.steps[0].method });
+        writer.put("choices", { options: this.options, name: this.ladder.name });
         writer.put("given", this.given);
         this.ladder.save(job, writer);
       }),

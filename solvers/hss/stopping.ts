@@ -46,9 +46,11 @@ export function addedNothing(
   }
   const error = projected / Math.sqrt(count);
   const norm = estimateFrobeniusNorm(desk, columnRange(samples, first, count));
+  // The first row of R samples q' A, for q near the largest singular vector. Its pivot alone would be about |A|_F.
+  const twoNorm = estimateFrobeniusNorm(desk, subBlock(r, 0, 1, 1, r.columns - 1));
   return (
     error <= Math.max(goal.relative * norm, goal.absolute) ||
-    leastPivot <= Math.max(goal.relative * pivot(0), goal.absolute)
+    leastPivot <= Math.max(goal.relative * twoNorm, goal.absolute)
   );
 }
 
