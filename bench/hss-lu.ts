@@ -1,0 +1,30 @@
+/** HSS against OpenBLAS's dense LU at n = 20,000, both on all cores. The peer needs 3 GiB, and about a minute. */
+import { execFileSync } from "node:child_process";
+import { timeSolve, TOEPLITZ_PROBLEMS } from "./hss.support.js";
+import { rounded, withPeer } from "./peer.support.js";
+
+const SIZE = 20_000;
+
+export default function (): Promise<void> {
+  return withPeer("hss-lu", ["openblas", "m"], async (peer) => {
+    // The first of ours also pays for starting the threads and compiling the code.
+    const ours = [];
+    for (const name of TOEPLITZ_PROBLEMS.toReversed()) ours.push({ name, ...(await timeSolve(name, SIZE)) });
+
+    // Variables that pin OpenBLAS to older kernels would flatter us.
+    const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_")));
+    env.OPENBLAS_NUM_THREADS = String(ours[0].report.threads);
+    const [peerSeconds, ...about] = execFileSync(peer, [String(SIZE)], { encoding: "utf8", env })
+      .trim()
+      .split(" ");
+    console.log(`dgesv: ${peerSeconds} s, ${about.join(" ")}`);
+    console.table(
+      ours.map(({ name, seconds, report }) => ({
+        matrix: name,
+        seconds: rounded(seconds),
+        residual: report.residual.toExponential(1),
+        "times faster": Math.round(Number(peerSeconds) / seconds),
+      })),
+    );
+  });
+}
