@@ -14,15 +14,17 @@ import type { Context } from "./context.js";
 import { eliminateClusters } from "./eliminate.js";
 import { LoraspFactor, type FactoredLevel, type Totals } from "./factor.js";
 import { Level, sumOf } from "./level.js";
-import { mergeClusters } from "./merge.js";
+import { handOver } from "./merge.js";
 import { restoreLevel, restoreRemainder, saveLevel, saveRemainder } from "./snapshot.js";
 
 /** Undefined where Cholesky breaks down. */
-function factorLevel(context: Context, level: Level, below: Level | undefined): Totals | undefined {
+function factorLevel(context: Context, level: Level): Totals | undefined {
   const { job } = context;
   const tally = new Tally(job, level.clusters);
-  if (below) mergeClusters(context, below, level);
+  const { below } = level;
+  if (below) handOver(context, below, level);
   eliminateClusters(context, level, tally);
+  if (below) job.once(() => freeSlots(job, below.blockAt));
   tally.share(job);
   job.once(() => level.kept.forEach((_, c) => (level.kept[c] = tally.of(c, Count.kept))));
   if (tally.total(Count.breakdowns) > 0) return undefined;
@@ -54,13 +56,13 @@ function describe({ level, totals }: FactoredLevel, seconds: number): LevelRepor
 }
 
 /** Reads a level where it is stored, and else computes it. */
-function obtainLevel(context: Context, level: Level, below?: Level, stored?: StoredLevels): Totals | undefined {
+function obtainLevel(context: Context, level: Level, stored?: StoredLevels): Totals | undefined {
   if (stored && level.index < stored.count) {
     const totals = restoreLevel(context, level, stored.level(level.index));
     if (level.index === stored.count - 1 && !level.isLast) restoreRemainder(context, level, stored.remainder());
     return totals;
   }
-  const totals = factorLevel(context, level, below);
+  const totals = factorLevel(context, level);
   if (!totals) return undefined;
   stored?.append?.(
     (writer) => saveLevel(context, { level, totals }, writer),
@@ -91,7 +93,7 @@ export function factorLevels(context: Context, { onLevel, stored }: LevelWatch):
       job.trace.level(done.length);
       const level = new Level(context, below);
       tables.push(level.blockAt, level.recordAt);
-      const totals = obtainLevel(context, level, below, stored);
+      const totals = obtainLevel(context, level, stored);
       if (!totals) return abandon();
       done.push({ level, totals });
       if (job.trace.enabled) plotRanks(context, level);

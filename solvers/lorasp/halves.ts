@@ -29,12 +29,17 @@ function measureAxis(
   x: Float64Array,
 ): { low: number; step: number; steps: number } {
   let [low, high, length, edges] = [Infinity, -Infinity, 0, 0];
-  for (let v = 0; v < vertices; v++) [low, high] = [Math.min(low, x[v]), Math.max(high, x[v])];
+  for (let v = 0; v < vertices; v++) {
+    low = Math.min(low, x[v]);
+    high = Math.max(high, x[v]);
+  }
   const negligible = (high - low) / HEIGHT_LIMIT;
   for (let v = 0; v < vertices; v += Math.ceil(vertices / SAMPLED_VERTICES) | 1) {
     for (let e = start[v]; e < start[v + 1]; e++) {
       const distance = Math.abs(x[neighbours[e]] - x[v]);
-      if (distance > negligible) [length, edges] = [length + distance, edges + 1];
+      if (!(distance > negligible)) continue;
+      length += distance;
+      edges++;
     }
   }
   return { low, step: length / edges, steps: ((high - low) * edges) / length };
@@ -96,9 +101,13 @@ export class Halver {
       this.absorbSeparator(size, this.algebraic.side, lighterSide(this.algebraic.side, size));
     }
     this.splitter.split(region, this.side);
-    const { order, path } = this.halving;
-    for (let k = region.begin + this.splitter.left; k < region.end; k++) path[order[k]] |= 1 << (31 - region.level);
+    this.markRight({ ...region, begin: region.begin + this.splitter.left });
     return { left: this.splitter.left, advice };
+  }
+
+  private markRight({ begin, end, level }: Region): void {
+    const { order, path } = this.halving;
+    for (let k = begin; k < end; k++) path[order[k]] |= 1 << (31 - level);
   }
 
   private absorbSeparator(size: number, found: Uint8Array, taker: number): void {

@@ -46,6 +46,8 @@ export class Level {
   /** The unknowns of each cluster before its elimination, and the coarse ones, which are left after it. */
   readonly size: Int32Array;
   readonly kept: Int32Array;
+  /** By cluster of the level below: where its coarse unknowns start in its parent. */
+  readonly offsetOfChild: Int32Array;
   /** By pair; 0 for a zero block. The owners of both its clusters hold a block, and keep it up to date alike. */
   readonly blockAt: Float64Array;
   /** What each cluster gives to the factor, on its owner. */
@@ -54,7 +56,7 @@ export class Level {
 
   constructor(
     private readonly context: Context,
-    below: Level | undefined,
+    readonly below: Level | undefined,
   ) {
     const { job, tree, mapping } = context;
     const { height, isRoot } = nextShape(context, below);
@@ -68,14 +70,19 @@ export class Level {
     [this.first, this.end] = [first << shift, end << shift];
 
     const shared = job.once(() => {
-      const size = sharedInt32(clusters);
-      if (below) below.kept.forEach((kept, c) => (size[c >> (height - below.height)] += kept));
-      else for (let c = 0; c < clusters; c++) size[c] = tree.start[c + 1] - tree.start[c];
+      const [size, kept, offsetOfChild] = [clusters, clusters, below?.clusters ?? 0].map(sharedInt32);
+      for (let c = 0; !below && c < clusters; c++) size[c] = tree.start[c + 1] - tree.start[c];
+      for (let c = 0; below && c < below.clusters; c++) {
+        const parent = c >> (height - below.height);
+        offsetOfChild[c] = size[parent];
+        size[parent] += below.kept[c];
+      }
       const reach = findReach(isRoot ? allNeighbours(clusters) : mergeNeighbours(tree.neighbours, height));
       const order = schedule(reach, shift);
-      return { size, kept: sharedInt32(clusters), reach, order, segments: laySegments(reach, order, size, shift) };
+      return { size, kept, offsetOfChild, reach, order, segments: laySegments(reach, order, size, shift) };
     });
     ({ size: this.size, kept: this.kept, reach: this.reach, order: this.schedule, segments: this.segments } = shared);
+    this.offsetOfChild = shared.offsetOfChild;
     this.blockAt = slotTable(job, this.reach.items.length);
     this.recordAt = slotTable(job, clusters);
   }

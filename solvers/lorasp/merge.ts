@@ -1,21 +1,16 @@
-/** Joins the coarse unknowns of sibling clusters, and their blocks, into the next level's. */
+/**
+ * Joins the blocks between the coarse unknowns of sibling clusters into the next level's. A block is merged only when
+ * it is first needed: it is then used while in the cache, and the zeros in merged blocks never take memory all at once.
+ */
 import { subBlock } from "../../kernels/index.js";
-import { sharedInt32 } from "../../matrix/shared.js";
 import { lowerBound } from "../../partition/sets.js";
 import { Mailbox } from "../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
-/** Where each cluster's coarse unknowns start in its parent. */
-export function offsetsInParents(below: Level, level: Level): Int32Array {
-  const siblings = 2 ** (level.height - below.height);
-  const offset = sharedInt32(below.clusters);
-  for (let c = 1; c < below.clusters; c++) offset[c] = c % siblings === 0 ? 0 : offset[c - 1] + below.kept[c - 1];
-  return offset;
-}
-
 /** Where subdomains have merged, the owner of a pair's greater cluster sends its block to any new holder. */
-function handOver({ job }: Context, below: Level, level: Level): void {
+export function handOver({ job }: Context, below: Level, level: Level): void {
+  if (job.ranks === 1 || level.height + level.shift === below.height + below.shift) return;
   const { start, items } = below.reach;
   const shift = level.height - below.height;
   const blocks = new Mailbox(job, "coarse block", below.blockAt);
@@ -31,34 +26,38 @@ function handOver({ job }: Context, below: Level, level: Level): void {
   job.join();
 }
 
-export function mergeClusters(context: Context, below: Level, level: Level): void {
-  const { job, kernels, sides } = context;
-  const shift = level.height - below.height;
-  if (job.ranks > 1 && level.height + level.shift > below.height + below.shift) handOver(context, below, level);
-  const offset = job.once(() => offsetsInParents(below, level));
-
-  const copyPair = (pair: number, a: number, b: number): void => {
-    const [p, q] = [a >> shift, b >> shift];
-    const merged = lowerBound(level.reach.items, level.reach.start[p], level.reach.start[p + 1], q);
-    const [rows, columns] = [below.kept[a], below.kept[b]];
-    level.open(merged, level.blockWords(level.size[p], level.size[q], p === q));
-    for (let side = 0; side < (a === b ? 1 : sides); side++) {
-      const from = below.side(pair, side, rows, columns);
-      const to = level.side(merged, p === q ? 0 : side, level.size[p], level.size[q]);
-      if (p === q && side === 1) kernels.copy("T", from, subBlock(to, offset[b], offset[a], columns, rows));
-      else kernels.copy("N", from, subBlock(to, offset[a], offset[b], rows, columns));
-    }
-  };
-
+/** Consumes whatever blocks the children of a pair still have. p is its greater cluster. */
+export function mergeChildren({ kernels, sides }: Context, level: Level, pair: number, p: number): void {
+  const { below, offsetOfChild: offset } = level;
+  if (!below) return;
   const { start, items } = below.reach;
-  const mergeInto = (p: number): void => {
-    for (let a = p << shift; a < (p + 1) << shift; a++) {
-      for (let e = start[a]; e < start[a + 1] && items[e] <= a; e++) {
-        if (below.blockAt[e] === 0) continue;
-        if (level.isLocal(p) || level.isLocal(items[e] >> shift)) copyPair(e, a, items[e]);
-        below.discard(e);
+  const q = level.reach.items[pair];
+  const shift = level.height - below.height;
+  for (let a = p << shift; a < (p + 1) << shift; a++) {
+    const end = Math.min(a + 1, (q + 1) << shift);
+    for (let e = lowerBound(items, start[a], start[a + 1], q << shift); e < start[a + 1] && items[e] < end; e++) {
+      if (below.blockAt[e] === 0) continue;
+      const b = items[e];
+      const rows = below.kept[a];
+      const columns = below.kept[b];
+      level.open(pair, level.blockWords(level.size[p], level.size[q], p === q));
+      for (let side = 0; side < (a === b ? 1 : sides); side++) {
+        const from = below.side(e, side, rows, columns);
+        const to = level.side(pair, p === q ? 0 : side, level.size[p], level.size[q]);
+        if (p === q && side === 1) kernels.copy("T", from, subBlock(to, offset[b], offset[a], columns, rows));
+        else kernels.copy("N", from, subBlock(to, offset[a], offset[b], rows, columns));
       }
+      below.discard(e);
     }
-  };
-  job.forEach("merge", level.clusters, mergeInto, (p) => level.placeOf(p));
+  }
+}
+
+/** Merges the blocks of s that this rank holds. Those with clusters that went before it are merged already. */
+export function mergeAround(context: Context, level: Level, s: number): void {
+  const { start, items, pair } = level.reach;
+  for (let e = start[s]; level.below && e < start[s + 1]; e++) {
+    const c = items[e];
+    if (level.blockAt[pair[e]] !== 0 || level.goesBefore(c, s)) continue;
+    if (level.isLocal(s) || level.isLocal(c)) mergeChildren(context, level, pair[e], Math.max(s, c));
+  }
 }

@@ -62,7 +62,9 @@ export class PanelGatherer {
   private chooseRows(s: number): { near: number; far: number } {
     const { level, count, index, rowOf, firstOf } = this;
     const { start, items, distance, pair } = level.reach;
-    let [listed, near, far] = [0, 0, 0];
+    let listed = 0;
+    let near = 0;
+    let far = 0;
     for (let e = start[s]; e < start[s + 1]; e++) {
       if (distance[e] !== Distance.near) continue;
       const rows = level.sizeAt(items[e], s);
@@ -74,7 +76,8 @@ export class PanelGatherer {
     if (level.index === 0) this.markEntries(s);
 
     for (let e = start[s]; e < start[s + 1]; e++) {
-      const [rows, before] = [level.sizeAt(items[e], s), near];
+      const rows = level.sizeAt(items[e], s);
+      const before = near;
       if (distance[e] === Distance.near) {
         for (let i = 0, at = firstOf[items[e]]; i < rows; i++, at++) {
           if (rowOf[at] === 0) continue;
@@ -93,8 +96,10 @@ export class PanelGatherer {
     const { level, rowOf } = this;
     const { words } = this.context.job.heap;
     const c = level.reach.items[e];
-    const [rows, size] = [level.sizeAt(c, s), level.size[s]];
-    const [down, across] = c > s ? [1, rows] : [size, 1];
+    const rows = level.sizeAt(c, s);
+    const size = level.size[s];
+    const down = c > s ? 1 : size;
+    const across = c > s ? rows : 1;
     for (let side = 0; side < this.context.sides; side++) {
       const at = level.blockAt[level.reach.pair[e]] + side * rows * size;
       for (let i = 0; i < rows; i++) {
@@ -145,13 +150,16 @@ export class PanelGatherer {
     const { start, items, distance, pair } = level.reach;
     const size = diagonal.rows;
     for (let e = start[s], nextNear = 0, nextFar = near; e < start[s + 1]; e++) {
-      const [c, taken, isZero] = [items[e], count[e - start[s]], level.blockAt[pair[e]] === 0];
+      const c = items[e];
+      const taken = count[e - start[s]];
+      const isZero = level.blockAt[pair[e]] === 0;
       if (c === s) {
         if (isZero) kernels.fill(diagonal, 0);
         else kernels.copy("N", level.side(e, 0, size, size), diagonal);
         continue;
       }
-      const [rows, row] = [level.sizeAt(c, s), distance[e] === Distance.near ? nextNear : nextFar];
+      const rows = level.sizeAt(c, s);
+      const row = distance[e] === Distance.near ? nextNear : nextFar;
       if (distance[e] === Distance.near) nextNear += taken;
       else nextFar += taken;
       for (let side = 0; !isZero && taken > 0 && side < sides.length; side++) {
@@ -162,7 +170,8 @@ export class PanelGatherer {
           kernels.copy(c > s ? "N" : "T", from, to);
           continue;
         }
-        const [down, across] = c > s ? [1, rows] : [size, 1];
+        const down = c > s ? 1 : size;
+        const across = c > s ? rows : 1;
         for (let j = 0; j < size; j++) {
           for (let i = 0; i < taken; i++)
             words[to.at + i + j * to.stride] = words[from.at + index[row + i] * down + j * across];

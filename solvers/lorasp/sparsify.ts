@@ -10,6 +10,7 @@ import { Count, type Tally } from "../levels/tally.js";
 import { findBasis } from "./basis.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
+import { mergeAround } from "./merge.js";
 import { Outcome } from "./outcome.js";
 import { PanelGatherer, type Panel } from "./panel.js";
 import { Distance } from "./reach.js";
@@ -33,7 +34,9 @@ export class Sparsifier {
   sparsify(s: number): Outcome {
     const { context, level, tally } = this;
     const { job, kernels } = context;
-    const [size, entries] = [level.size[s], level.reach.start[s + 1] - level.reach.start[s]];
+    const size = level.size[s];
+    const entries = level.reach.start[s + 1] - level.reach.start[s];
+    mergeAround(context, level, s);
     const panel = this.gatherer.gather(s);
     const { near, far } = panel;
     const q = block(job.heap.allocate(size * size + Scaler.words(context, size)), size, size);

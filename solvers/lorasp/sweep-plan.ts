@@ -9,7 +9,6 @@ import type { HaloPlan } from "../../runtime/index.js";
 import { HaloBuilder } from "../distributed/halo.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
-import { offsetsInParents } from "./merge.js";
 import { ClusterRecord } from "./record.js";
 
 /** Arrays by subdomain count from this rank's first one. */
@@ -70,7 +69,7 @@ class Planner {
   plan(): SweepPlan {
     const stages = this.levels.flatMap((level) => {
       const links = Array.from({ length: level.schedule.colours + 1 }, () => new StageLinks(this.context.job.ranks));
-      if (level.index > 0) this.linkChildren(this.levels[level.index - 1], level, links[0]);
+      if (level.below) this.linkChildren(level.below, level, links[0]);
       this.linkGhosts(level, false, (c) => [links[level.schedule.phase[c]], siteOf(level, c)]);
       const turns = turnsOf(level);
       return links.map((stageLinks, stage) => this.stage(level, stage, turns, stageLinks));
@@ -79,8 +78,7 @@ class Planner {
   }
 
   private linkChildren(below: Level, level: Level, into: StageLinks): void {
-    const offset = offsetsInParents(below, level);
-    const inParent = (c: number): Site => siteOf(level, c >> (level.height - below.height), offset[c]);
+    const inParent = (c: number): Site => siteOf(level, c >> (level.height - below.height), level.offsetOfChild[c]);
     for (let c = 0; c < below.clusters; c++) this.link(into, siteOf(below, c), inParent(c), below.kept[c]);
     this.linkGhosts(below, true, (c) => [into, inParent(c)]);
   }

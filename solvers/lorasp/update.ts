@@ -7,6 +7,7 @@ import { lowerBound } from "../../partition/sets.js";
 import { setIdentity } from "../levels/blocks.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
+import { mergeAround, mergeChildren } from "./merge.js";
 import type { Outcome } from "./outcome.js";
 import { widestPanel } from "./panel.js";
 import { Distance } from "./reach.js";
@@ -36,11 +37,15 @@ export class Updater {
   update(s: number, outcome: Outcome): void {
     const { level, count } = this;
     const { start, items, distance } = level.reach;
+    // The owner has merged these blocks into the outcome, so their parts must not be merged later.
+    if (!level.isLocal(s)) mergeAround(this.context, level, s);
     outcome.readRows(count, this.index);
     level.kept[s] = outcome.kept;
     const neighbours: Neighbour[] = [];
     for (let e = start[s], near = 0, far = 0; e < start[s + 1]; e++) {
-      const [cluster, rows, isNear] = [items[e], count[e - start[s]], distance[e] === Distance.near];
+      const cluster = items[e];
+      const rows = count[e - start[s]];
+      const isNear = distance[e] === Distance.near;
       if (level.isLocal(s) || level.isLocal(cluster)) {
         if (cluster === s) this.shrinkDiagonal(e, outcome);
         else this.shrink(s, e, outcome, isNear ? near : far);
@@ -51,7 +56,8 @@ export class Updater {
     }
     for (let i = 0; outcome.kept < outcome.size && i < neighbours.length; i++) {
       for (let j = 0; j <= i; j++) {
-        const [a, b] = [neighbours[i], neighbours[j]];
+        const a = neighbours[i];
+        const b = neighbours[j];
         if (level.isLocal(a.cluster) || level.isLocal(b.cluster)) this.subtractProduct(a, b, outcome);
       }
     }
@@ -71,8 +77,11 @@ export class Updater {
     const { level, index } = this;
     const { job, kernels, sides } = this.context;
     const { reach } = level;
-    const [c, pair, taken] = [reach.items[e], reach.pair[e], this.count[e - reach.start[s]]];
-    const [rows, kept] = [level.sizeAt(c, s), outcome.kept];
+    const c = reach.items[e];
+    const pair = reach.pair[e];
+    const taken = this.count[e - reach.start[s]];
+    const rows = level.sizeAt(c, s);
+    const kept = outcome.kept;
     level.discard(pair);
     if (taken * kept === 0) return;
     if (taken < rows) level.open(pair, sides * rows * kept);
@@ -86,7 +95,8 @@ export class Updater {
         kernels.copy(c > s ? "N" : "T", from, to);
         continue;
       }
-      const [down, across] = c > s ? [1, rows] : [kept, 1];
+      const down = c > s ? 1 : kept;
+      const across = c > s ? rows : 1;
       for (let j = 0; j < kept; j++) {
         for (let i = 0; i < taken; i++)
           words[to.at + index[row + i] * down + j * across] = words[from.at + i + j * from.stride];
@@ -102,6 +112,7 @@ export class Updater {
     const pair = lowerBound(items, start[a.cluster], start[a.cluster + 1], b.cluster);
     const isWhole = a.rows === a.size && b.rows === b.size;
     const lowerOnly = symmetric && a === b;
+    if (level.blockAt[pair] === 0) mergeChildren(this.context, level, pair, a.cluster);
     level.open(pair, level.blockWords(a.size, b.size, a === b));
     const spareAt = isWhole ? 0 : job.heap.allocate(a.rows * b.rows);
     for (let side = 0; side < (a === b ? 1 : sides); side++) {

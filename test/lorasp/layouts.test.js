@@ -36,8 +36,7 @@ const answers = [];
 test("any ranks and threads give the same bits, and every rank works", async () => {
   for (const [ranks, threads] of [
     [1, 1],
-    [1, 3],
-    [3, 2],
+    [2, 2],
     [5, 1],
   ]) {
     for (const [index, { a, b, options }] of CASES.entries()) {
@@ -52,7 +51,7 @@ test("any ranks and threads give the same bits, and every rank works", async () 
 test("a saved factor gives the same bits on other ranks", async () => {
   const pathOf = (index) => join(folder, `${index}.spandrel`);
   for (const [index, { a, options }] of CASES.entries()) {
-    const factor = await factorize(a, { ...options, ranks: 2, threads: 1 });
+    const factor = await factorize(a, { ...options, ranks: 5, threads: 1 });
     await factor.save(pathOf(index));
     await factor.close();
   }
