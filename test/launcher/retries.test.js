@@ -46,16 +46,17 @@ function killRank(launcher, rank) {
 test(`${KILLED_JOBS} solves, each with a rank killed at a random moment, all end with the same bits`, async (t) => {
   const folder = scratchFolder(t);
   const out = join(folder, "x.mtx");
+  const checkpoint = join(scratchFolder(t), "checkpoint");
   const args = [
     CLI,
     "solve",
-    "gallery:poisson3d,n=20",
+    "gallery:poisson3d,n=16",
     "--skip=0",
     "--ranks=3",
     "--threads=1",
     "--retries=1",
     "--checkpoint",
-    join(scratchFolder(t), "checkpoint"),
+    checkpoint,
     "--out",
     out,
   ];
@@ -66,13 +67,15 @@ test(`${KILLED_JOBS} solves, each with a rank killed at a random moment, all end
 
   const moments = fc.sample(fc.tuple(fc.nat(2), fc.nat(999)).noBias(), { seed: SEED, numRuns: 10 * KILLED_JOBS });
   let hits = 0;
+  let resumed = 0;
   for (const [rank, thousandths] of moments) {
-    rmSync(out);
+    for (const path of [out, checkpoint]) rmSync(path, { recursive: true });
     const { child, ended } = startNode(args, { TMPDIR: folder });
     await sleep((span * thousandths) / 1000);
     while (child.exitCode === null && !killRank(child.pid, rank)) await sleep(10);
-    const { code, stderr } = await ended;
+    const { code, stdout, stderr } = await ended;
     assert.equal(code, 0, stderr);
+    if (/stored levels? read/.test(stdout)) resumed++;
     assert.equal(readFileSync(out, "utf8"), expected);
     assert.deepEqual(readdirSync(folder), ["x.mtx"]);
     // A kill that came too late does not count.
@@ -80,4 +83,5 @@ test(`${KILLED_JOBS} solves, each with a rank killed at a random moment, all end
     else if (++hits === KILLED_JOBS) break;
   }
   assert.equal(hits, KILLED_JOBS);
+  t.diagnostic(`${resumed} of them resumed from a checkpoint`);
 });
