@@ -39,10 +39,10 @@ class Pool {
     }));
   }
 
-  static enter({ ranks = 1, threads = defaultThreads(ranks) }: LayoutOptions): Pool {
-    const key = `${ranks} x ${threads}`;
+  static enter({ ranks = 1, threads = defaultThreads(ranks), trace }: LayoutOptions): Pool {
+    const key = JSON.stringify([ranks, threads, trace]);
     const existing = Pool.open.get(key);
-    const pool = existing && existing.cluster?.alive !== false ? existing : new Pool(key, { ranks, threads });
+    const pool = existing && existing.cluster?.alive !== false ? existing : new Pool(key, { ranks, threads, trace });
     Pool.open.set(key, pool);
     clearTimeout(pool.idleTimer);
     pool.users++;
