@@ -85,7 +85,7 @@ export async function readDenseInput(
   const described = await readDescribed(request);
   if (described) return { given: described };
   const { matrix: path, coords } = request;
-  if (!isDenseMethod(request.method)) return {};
+  if (/^gallery:/i.test(path) && !isDenseMethod(request.method)) return {};
   const { matrix, rhs, coordinates, format } = await readContents(path, "matrix");
   if (!goesDense(matrix, request)) return { sparse: { matrix: toSparse(path, matrix), rhs, coordinates, format } };
   const points = coords === undefined ? coordinates : await readPoints(coords, matrix.columns);

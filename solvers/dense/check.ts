@@ -10,46 +10,69 @@ import type { Columns } from "./method.js";
 import type { DenseOperator } from "./operator.js";
 
 const LARGEST_ROUNDING_RESIDUAL = 1e-6;
-const POWER_STEPS = 4;
+/** How far above rtol the backward error of the equilibrated equations may be. */
+const UNEVENNESS = 100;
+/** Random vectors that share the product. They show the length of each row, and start the power method for |A|. */
+const PROBES = 3;
 const PROBE_SEED = 2 ** 41;
+const POWER_STEPS = 4;
 
-export interface Verdict {
+interface Measure {
+  /** |b - Ax| / |b| */
+  readonly residual: number;
+  /** |b - Ax| / (|A| |x| + |b|). |A| is estimated from below, so this errs on the large side. */
+  readonly backwardError: number;
+}
+
+/** Of the worst column. */
+export interface Verdict extends Measure {
   /** Undefined where the answer is not good enough. */
   readonly status?: Status;
-  /** |b - Ax| / |b|, of the worst column. */
-  readonly residual: number;
-  /** |b - Ax| / (|A| |x| + |b|), likewise. |A| is estimated from below, so this errs on the large side. */
-  readonly backwardError: number;
-  /** That estimate. */
+  /** Whether some equations of small scale stay far from satisfied, though the residual hides it. */
+  readonly uneven: boolean;
   readonly matrixNorm: number;
 }
 
-type Measure = Pick<Verdict, "residual" | "backwardError">;
-
 function norm(values: Float64Array): number {
-  return values.every(Number.isFinite) ? frobeniusNorm({ rows: values.length, columns: 1, values }) : Infinity;
+  const result = frobeniusNorm({ rows: values.length, columns: 1, values });
+  return result < Infinity ? result : Infinity;
 }
 
 function ratio(part: number, whole: number): number {
   return part === 0 ? 0 : part < Infinity ? part / whole : Infinity;
 }
 
-/** One column more in the product is a step of the power method, for |A|. More follow only where they could matter. */
+/** Overwrites `product`. `rowSizes` are within a small factor of the rows' lengths. */
+function normsOf(
+  b: Float64Array,
+  x: Float64Array,
+  product: Float64Array,
+  rowSizes: Float64Array,
+): Record<"r" | "b" | "x" | "even", number> {
+  for (let i = 0; i < b.length; i++) product[i] = b[i] - product[i];
+  const norms = { r: norm(product), b: norm(b), x: norm(x) };
+  // A row's length times |x| bounds its product with x.
+  for (let i = 0; i < b.length; i++) product[i] = ratio(Math.abs(product[i]), rowSizes[i] * norms.x + Math.abs(b[i]));
+  return { ...norms, even: norm(product) / Math.sqrt(b.length) };
+}
+
 export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, rtol: number): Verdict {
-  return withColumns(job, x.rows, x.columns + 1, 2, ([from, to]) => {
-    const [probe, image] = [from, to].map((block) => columnOf(job, block, x.columns));
-    job.once(() => {
-      kernelsOf(job).copy("N", x, columnRange(from, 0, x.columns));
-      // Half smooth and half rough, as a largest singular vector is often one or the other.
-      fillNormal(probe, PROBE_SEED).forEach((value, i) => (probe[i] = value + 1));
-    });
-    a.multiply(job, "N", from, to);
-    const norms = job.once(() =>
-      Array.from({ length: x.columns }, (_, c) => {
-        const [given, product] = [b, to].map((block) => columnOf(job, block, c));
-        return { r: norm(given.map((value, i) => value - product[i])), b: norm(given), x: norm(columnOf(job, x, c)) };
-      }),
+  return withColumns(job, x.rows, x.columns + PROBES, 2, ([from, to]) => {
+    const [probes, images] = [from, to].map((block) =>
+      Array.from({ length: PROBES }, (_, k) => columnOf(job, block, x.columns + k)),
     );
+    const [[probe], [image]] = [probes, images];
+    job.forEach("randn", PROBES, (k) => fillNormal(probes[k], PROBE_SEED + k));
+    job.once(() => kernelsOf(job).copy("N", x, columnRange(from, 0, x.columns)));
+    a.multiply(job, "N", from, to);
+    const norms = job.once(() => {
+      const rowSizes = new Float64Array(x.rows);
+      for (const column of images) for (let i = 0; i < x.rows; i++) rowSizes[i] += Math.abs(column[i]) / PROBES;
+      return Array.from({ length: x.columns }, (_, c) =>
+        normsOf(columnOf(job, b, c), columnOf(job, x, c), columnOf(job, to, c), rowSizes),
+      );
+    });
+
     const gain = (): number => job.once(() => ratio(norm(image), norm(probe)));
     let size = gain();
     const measures = (): Measure[] =>
@@ -59,18 +82,20 @@ export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, 
       }));
     const above = (): Measure[] => measures().filter(({ residual }) => !(residual <= rtol));
     const isAtFloor = ({ backwardError }: Measure): boolean => backwardError <= ROUNDING_BACKWARD_ERROR;
-
+    // A better estimate is sought only where it could change the verdict.
     for (let step = 1; step <= POWER_STEPS && size > 0 && size < Infinity && !above().every(isAtFloor); step++) {
       job.once(() => image.forEach((value, i) => (probe[i] = value / size)));
       a.multiply(job, step % 2 === 1 ? "T" : "N", columnRange(from, x.columns, 1), columnRange(to, x.columns, 1));
       size = Math.max(size, gain());
     }
+
     const isLimited = above().every((measure) => isAtFloor(measure) && measure.residual <= LARGEST_ROUNDING_RESIDUAL);
     return {
       status: above().length === 0 ? "converged" : isLimited ? "rounding-limited" : undefined,
-      matrixNorm: size,
       residual: Math.max(...measures().map((measure) => measure.residual)),
       backwardError: Math.max(...measures().map((measure) => measure.backwardError)),
+      uneven: norms.some(({ even }) => even > UNEVENNESS * Math.max(rtol, Number.EPSILON)),
+      matrixNorm: size,
     };
   });
 }

@@ -2,7 +2,7 @@
 import { InputError } from "../../matrix/errors.js";
 import { zeros } from "../../matrix/dense.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
-import { isSparse } from "../../matrix/sparse.js";
+import { isSparse, largestMagnitude } from "../../matrix/sparse.js";
 import type { MatrixSource } from "../../matrix/structured/types.js";
 import type { DenseMatrix, Matrix } from "../../matrix/types.js";
 import { methodOptionsOf, type AnyMethodOptions } from "../options.js";
@@ -21,8 +21,10 @@ export type DenseChoices = AnyMethodOptions & {
   readonly [name in "nearNull" | "partition" | "checkpoint"]?: unknown;
 };
 
-/** Below it, the sparse methods are as quick, and they also know what to do with a singular matrix. */
+/** Below it, the sparse methods are as quick, and exact. */
 const SMALLEST_FOR_AUTO = 1024;
+/** Rows or columns that differ by more need equilibrating, which only the sparse methods do. */
+const WIDEST_SCALES = 1e6;
 /** Its square, summed over the axes, must not overflow. */
 const LARGEST_COORDINATE = 1e150;
 
@@ -56,14 +58,28 @@ export function describedGiven(place: string, source: MatrixSource, options: Den
   return { source, complex: false };
 }
 
+function isFullAndEven({ rows, values, imaginary }: DenseMatrix): boolean {
+  // Of each row, and then of each column.
+  const largest = new Float64Array(2 * rows);
+  let zeroCount = 0;
+  for (let j = 0, k = 0; j < rows; j++) {
+    for (let i = 0; i < rows; i++, k++) {
+      const size = Math.abs(values[k]) + (imaginary ? Math.abs(imaginary[k]) : 0);
+      if (size === 0) zeroCount++;
+      if (size > largest[i]) largest[i] = size;
+      if (size > largest[rows + j]) largest[rows + j] = size;
+    }
+  }
+  const least = largestMagnitude(largest) / WIDEST_SCALES;
+  return zeroCount < values.length / 2 && largest.every((size) => size > least);
+}
+
 /** Whether a matrix with stored entries goes to the dense methods. */
 export function goesDense(a: Matrix, options: DenseChoices): boolean {
   const { method = "auto" } = options;
   if (method !== "auto") return isDenseMethod(method);
   if (isSparse(a) || a.rows !== a.columns || a.rows < SMALLEST_FOR_AUTO || strayOption(options)) return false;
-  let zeroCount = 0;
-  for (let k = 0; k < a.values.length; k++) if (a.values[k] === 0 && !a.imaginary?.[k]) zeroCount++;
-  return zeroCount < a.values.length / 2;
+  return isFullAndEven(a);
 }
 
 function realWhole(place: string, { rows, values, imaginary }: DenseMatrix): Float64Array {

@@ -115,14 +115,16 @@ export class DenseSession implements Solver {
 
   solve(monitor: Monitor, vectors: Vectors | undefined, options: IterationOptions): Solved {
     const [results, warnings]: [Accuracy[], Set<string>] = [[], new Set()];
+    let isUneven = false;
     this.factorize(monitor);
     const x = this.inBlocks(monitor.job, vectors, (task) => {
-      const { accuracy, warning } = solveColumns(monitor, this.ladder, task, options);
+      const { accuracy, uneven = false, warning } = solveColumns(monitor, this.ladder, task, options);
       results.push(accuracy);
+      isUneven ||= uneven;
       if (warning) warnings.add(warning);
     });
     const accuracy = worstOf(results);
-    return { x, accuracy, warnings: [...warnings, ...warningsOn(accuracy, false)] };
+    return { x, accuracy, warnings: [...warnings, ...warningsOn(accuracy, isUneven)] };
   }
 
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {

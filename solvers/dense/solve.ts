@@ -75,7 +75,7 @@ export function solveColumns(
   ladder: Ladder,
   task: Task,
   { rtol = DEFAULT_RTOL, maxIterations = DEFAULT_MAX_ITERATIONS }: IterationOptions,
-): { accuracy: Accuracy; warning?: string } {
+): { accuracy: Accuracy; uneven?: boolean; warning?: string } {
   const { job } = monitor;
   for (let rung = ladder.current(monitor), done = 0; ;) {
     const goal: IterationGoal = {
@@ -88,7 +88,7 @@ export function solveColumns(
         monitor.checkpoint({ phase: "solve", iteration: done + iteration, residual }),
     };
     const { iterations, stop } = monitor.time("solve", () => improve(job, ladder.a, rung, task, goal));
-    const { status, matrixNorm, ...reached } = monitor.time("solve", () =>
+    const { status, uneven, matrixNorm, ...reached } = monitor.time("solve", () =>
       checkAnswer(job, ladder.a, task.b, task.x, rtol),
     );
     done += iterations;
@@ -97,7 +97,7 @@ export function solveColumns(
 
     const isShifted = rung !== ladder.current(monitor);
     const accuracy = (status: Status): Accuracy => ({ status, iterations: done, ...reached });
-    if (status) return { accuracy: accuracy(status), warning: isShifted ? SEEMS_SINGULAR : undefined };
+    if (status) return { accuracy: accuracy(status), uneven, warning: isShifted ? SEEMS_SINGULAR : undefined };
     const isLarge = reached.residual >= SINGULAR_RESIDUAL;
     const isAtFloor = reached.backwardError <= ROUNDING_BACKWARD_ERROR;
     if (stop === "limit" || (isAtFloor && !isLarge)) return { accuracy: accuracy("not-converged") };

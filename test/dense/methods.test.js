@@ -185,3 +185,12 @@ test("the scale of the matrix and of each right-hand side does not matter", asyn
     );
   }
 });
+
+test("heavy equations that hide the others draw a warning, and auto leaves such a matrix to be equilibrated", async () => {
+  const n = 1024;
+  const entry = (i, j) => (i === 0 && j === 0 ? 1e30 : cauchy(i, j));
+  const x = random.vector(n);
+  const [a, b] = [table(n, n, entry), product(entry, x)];
+  assert.match((await solve(a, b, { method: "hss", ...ONE_THREAD })).report.warnings.join(), /much smaller scale/);
+  assertClose((await solve(a, b, ONE_THREAD)).x, x, 1e-6);
+});
