@@ -5,7 +5,7 @@ function threeDigits(value: number): string {
 }
 
 export function showSeconds(seconds: number): string {
-  if (seconds === 0) return "0";
+  if (seconds < 5e-9) return "0";
   if (seconds >= 0.9995) return `${threeDigits(seconds)} s`;
   return seconds >= 0.9995e-3 ? `${threeDigits(1e3 * seconds)} ms` : `${threeDigits(1e6 * seconds)} µs`;
 }

@@ -105,9 +105,9 @@ export interface Prediction {
   /** Against the replay on one thread. */
   speedup: number;
   efficiency: number;
-  /** They add up to `seconds`: tasks as if evenly spread, plain code, uneven or dependent tasks, the network, and the engine's own threads. */
-  parts: { work: number; serial: number; waiting: number; network: number; engine: number };
-  /** Without the engine's part. */
+  /** They add up to `seconds`: tasks as if evenly spread, plain code, uneven or dependent tasks, the network, and what runs beside the threads. */
+  parts: { work: number; serial: number; waiting: number; network: number; background: number };
+  /** Without the background. */
   phases: { phase: string; seconds: number }[];
 }
 

@@ -11,8 +11,9 @@ export interface Layout {
   threads: number;
 }
 
-// Both are from `npm run bench -- runtime`.
-const MICROSECONDS_PER_MESSAGE = 2;
+/** In microseconds, from this runtime on one host. */
+const MESSAGE_COSTS = { perMessage: 2, workPerMessage: 100, workPerByte: 0.01 };
+const NO_NETWORK = { latency: 0, perMessage: 0, perByte: 0, workPerMessage: 0, workPerByte: 0 };
 /** For each doubling of a rank's threads. */
 const MICROSECONDS_PER_MEETING = 2;
 
@@ -32,8 +33,14 @@ function replayLoop(script: Script, machine: Machine, step: Step, clocks: Float6
   }
 }
 
-/** The microseconds of each phase. */
-function replay(script: Script, machine: Machine): Map<number, number> {
+interface Replay {
+  seconds: number;
+  phases: Map<number, number>;
+  /** The processor time that the messages of joins cost. */
+  messageSeconds: number;
+}
+
+function replay(script: Script, machine: Machine): Replay {
   const clocks = new Float64Array(machine.ranks);
   const joins = new JoinReplay(script, machine);
   const meeting = MICROSECONDS_PER_MEETING * Math.log2(machine.threads);
@@ -46,13 +53,9 @@ function replay(script: Script, machine: Machine): Map<number, number> {
     const before = latest;
     const forAll = meeting + step.serial + step.divided / machine.ranks;
     for (let rank = 0; rank < clocks.length; rank++) latest = Math.max(latest, (clocks[rank] += forAll));
-    phases.set(step.phase, (phases.get(step.phase) ?? 0) + latest - before);
+    phases.set(step.phase, (phases.get(step.phase) ?? 0) + (latest - before) / 1e6);
   }
-  return phases;
-}
-
-function secondsOf(phases: Map<number, number>): number {
-  return [...phases.values()].reduce((total, time) => total + time, 0) / 1e6;
+  return { seconds: latest / 1e6, phases, messageSeconds: joins.messageWork / 1e6 };
 }
 
 function notesOn({ recording, costs }: Script, layouts: readonly Layout[]): string[] {
@@ -81,43 +84,33 @@ function notesOn({ recording, costs }: Script, layouts: readonly Layout[]): stri
 
 export function forecast(recording: Recording, layouts: readonly Layout[], network: Network): Forecast {
   const script = writeScript(recording);
-  const free = { latency: 0, perMessage: 0, perByte: 0 };
-  const given = {
-    latency: 1e6 * network.latencySeconds,
-    perMessage: MICROSECONDS_PER_MESSAGE,
-    perByte: 1e6 / network.bytesPerSecond,
-  };
-  const alone = secondsOf(replay(script, { ranks: 1, threads: 1, ...free }));
+  const wires = { ...MESSAGE_COSTS, latency: 1e6 * network.latencySeconds, perByte: 1e6 / network.bytesPerSecond };
+  const alone = replay(script, { ranks: 1, threads: 1, ...NO_NETWORK }).seconds;
   // V8 compiles and collects for each thread on threads of its own. A lone thread had spare cores for that.
-  const background = recording.lanes.length === 1 ? Math.max(0, recording.cpuMicroseconds / 1e6 - alone) : 0;
+  const compiling = recording.lanes.length === 1 ? Math.max(0, recording.cpuMicroseconds / 1e6 - alone) : 0;
   const total = (part: "serial" | "divided"): number => script.steps.reduce((sum, step) => sum + step[part], 0) / 1e6;
+  const [fixed, divided] = [total("serial"), total("divided")];
 
   const predictions = layouts.map(({ ranks, threads }): Prediction => {
-    const phases = replay(script, { ranks, threads, ...given });
-    const replayed = secondsOf(phases);
-    // With a thread on every core, the engine's work costs time, but for what fits into the threads' idle share.
-    const engine = ranks * threads > 1 ? (background * alone) / (replayed * ranks * threads) : 0;
-    const seconds = replayed + engine;
-    const withoutNetwork =
-      ranks === 1 ? replayed : Math.min(replayed, secondsOf(replay(script, { ranks, threads, ...free })));
-    const work = (alone - total("serial") - total("divided")) / (ranks * threads);
-    const serial = total("serial") + total("divided") / ranks;
+    const cores = ranks * threads;
+    const replayed = replay(script, { ranks, threads, ...wires });
+    const unwired = ranks === 1 ? replayed : replay(script, { ranks, threads, ...NO_NETWORK });
+    const network = Math.max(0, replayed.seconds - unwired.seconds);
+    // With a thread on every core, what runs beside them costs time, but for what fits into their idle share.
+    const busyShare = alone / (replayed.seconds * cores);
+    const background = cores > 1 ? busyShare * (compiling + replayed.messageSeconds / cores) : 0;
+    const seconds = replayed.seconds + background;
+    const [work, serial] = [(alone - fixed - divided) / cores, fixed + divided / ranks];
     return {
       ranks,
       threads,
       seconds,
       speedup: alone / seconds,
-      efficiency: alone / seconds / (ranks * threads),
-      parts: {
-        work,
-        serial,
-        waiting: Math.max(0, withoutNetwork - work - serial),
-        network: replayed - withoutNetwork,
-        engine,
-      },
-      phases: Array.from(phases, ([phase, time]) => ({
+      efficiency: alone / seconds / cores,
+      parts: { work, serial, waiting: Math.max(0, replayed.seconds - network - work - serial), network, background },
+      phases: Array.from(replayed.phases, ([phase, seconds]) => ({
         phase: periodName(recording.texts, phase, NONE),
-        seconds: time / 1e6,
+        seconds,
       })),
     };
   });

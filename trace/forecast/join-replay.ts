@@ -8,6 +8,8 @@ import { MinHeap } from "./min-heap.js";
 import type { Script, Step } from "./script.js";
 
 export class JoinReplay {
+  /** The processor time that all messages so far have cost, beside the tasks. */
+  messageWork = 0;
   /** A span that becomes ready, or the complement of a thread that becomes free. */
   private readonly events = new MinHeap();
   private readonly open: MinHeap[];
@@ -88,6 +90,7 @@ export class JoinReplay {
     let arrival = this.arrivals.get(parcel);
     if (arrival === undefined) {
       senderFreeAt[from] = Math.max(time, senderFreeAt[from]) + machine.perMessage + bytes[edge] * machine.perByte;
+      this.messageWork += machine.workPerMessage + bytes[edge] * machine.workPerByte;
       this.arrivals.set(parcel, (arrival = senderFreeAt[from] + machine.latency));
     }
     return arrival;

@@ -9,6 +9,9 @@ export interface Machine {
   latency: number;
   perMessage: number;
   perByte: number;
+  /** Processor time, of both ends together: waking the threads that carry a message, and copying it to fresh memory. */
+  workPerMessage: number;
+  workPerByte: number;
 }
 
 /** A rank's neighbours in a halo exchange, as in a grid of boxes. */
@@ -30,7 +33,9 @@ export function barrierTime({ ranks, latency, perMessage }: Machine): number {
 
 /** From the last rank's arrival. */
 export function collectiveTime(machine: Machine, { name, bytes, mostBytes }: Step): number {
-  const { ranks, latency, perMessage, perByte } = machine;
+  const { ranks, latency, perMessage } = machine;
+  // No task runs meanwhile to hide the copying.
+  const perByte = machine.perByte + machine.workPerByte;
   if (ranks === 1) return 0;
   const { hops, sends } = barrierShape(ranks);
   const levels = Math.ceil(hops / 2);
