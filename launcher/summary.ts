@@ -7,7 +7,7 @@ import type { InputFacts, SolveRequest } from "./solve-inputs.js";
 const OUTCOMES: Record<StepOutcome, string> = {
   factored: "factored",
   solved: "solved",
-  "not-definite": "the matrix is not definite",
+  "not-definite": "the matrix, or what compression left of it, is not definite",
   slow: "too slow",
   stagnated: "stagnated",
   "iteration-limit": "reached the iteration limit",

@@ -146,10 +146,11 @@ export function describeFailure({ status, residual, backwardError, iterations, s
   if (backwardError <= ROUNDING_BACKWARD_ERROR) {
     return `the solve did not converge, since rounding allows no better: ${reached}. The problem is ill-conditioned or nearly singular. Try a larger rtol`;
   }
-  const { outcome, tol, perturbedPivots } = steps.findLast((step) => step.outcome !== "solved")!;
+  const { method, outcome, tol, perturbedPivots } = steps.findLast((step) => step.outcome !== "solved")!;
   const remedies = [
     ...(outcome === "iteration-limit" ? ["more iterations"] : []),
     ...(tol > 0 ? ["a smaller tol (0 is exact)"] : []),
+    ...(tol === 0 && method === "lorasp" ? ["a larger maxRank, if one is set"] : []),
     "a larger rtol",
   ];
   const doubt = perturbedPivots > 0 ? ` ${perturbedPivots} of its pivots vanished, so the matrix may be singular.` : "";

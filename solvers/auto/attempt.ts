@@ -1,5 +1,5 @@
 /** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
-import type { IterationGoal, Stop } from "../krylov/iterate.js";
+import type { Iteration, IterationGoal } from "../krylov/iterate.js";
 import type { Monitor } from "../monitor.js";
 import { ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
 import type { Residual } from "../residual.js";
@@ -12,12 +12,10 @@ const LARGEST_ROUNDING_RESIDUAL = 1e-6;
 /** How far above rtol the backward error of the equilibrated equations may be. */
 const UNEVENNESS = 100;
 
-export interface Attempt extends Residual {
+export interface Attempt extends Residual, Iteration {
   /** Undefined where the answer is not good enough. */
   readonly status?: Status;
   readonly uneven: boolean;
-  readonly stop: Stop;
-  readonly iterations: number;
   /** Where the right-hand sides lie. */
   readonly x?: Float64Array[];
 }

@@ -6,7 +6,7 @@ import type { Vector } from "../distributed/vector.js";
 import type { GivenMatrix } from "../in-place/given-matrix.js";
 import { gatherVector, scatterVector } from "../in-place/root.js";
 import { gmres } from "../krylov/gmres.js";
-import { iterate, type IterationGoal, type Stop } from "../krylov/iterate.js";
+import { iterate, type Iteration, type IterationGoal } from "../krylov/iterate.js";
 import type { Problem } from "../krylov/space.js";
 import { Cancelled } from "../monitor.js";
 import { normalizerOver } from "../residual.js";
@@ -125,8 +125,8 @@ export function solveBlock(
   factored: Factored,
   block: ColumnBlock,
   goal: IterationGoal,
-): { x?: Float64Array[]; iterations: number; stop: Stop } {
-  let result!: { iterations: number; stop: Stop };
+): Iteration & { x?: Float64Array[] } {
+  let result!: Iteration;
   const { krylov } = factored.system;
   const x = distributed(job, factored, block, (operator, vectors) => {
     const { weights } = vectors;

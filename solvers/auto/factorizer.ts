@@ -117,6 +117,13 @@ export class Factorizer {
     this.release(job);
   }
 
+  /** Goes on as if the present factorization had broken down. */
+  abandonCholesky(job: Job): void {
+    this.steps[this.steps.length - 1].outcome = "not-definite";
+    this.moveTo(this.ladder.afterBreakdown(this.rung!));
+    this.release(job);
+  }
+
   /** Returns what undoes any climbing from here on, for a solve that it did not help. */
   mark(): (job: Job) => void {
     const start = this.rung!;

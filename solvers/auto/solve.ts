@@ -57,6 +57,11 @@ export function solveAndClimb(
     // No factor can do better than rounding, unless a near-singularity has blown x up.
     if (atFloor && (isRegular || !maybeSingular)) return finish("not-converged", result);
     lostRank ||= factorizer.foundDependence || (atFloor && result.residual >= SINGULAR_RESIDUAL);
+    if (!canClimb && result.isIndefinite) {
+      // Compression can hide from Cholesky that the matrix is indefinite. That is no fault of the user's options.
+      factorizer.abandonCholesky(monitor.job);
+      continue;
+    }
     if (!canClimb) return finish(lostRank && maybeSingular ? "singular" : "not-converged", best);
     factorizer.climb(monitor.job);
   }

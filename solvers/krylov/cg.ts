@@ -9,7 +9,7 @@ import {
   type Scalars,
 } from "./space.js";
 
-function run<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: Cycle<V>): void {
+function run<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed, onIndefinite }: Cycle<V>): void {
   const space = problem.solutions;
   const [p, z] = [space.create(), space.create()];
   const active = Array.from(residualNorms, (norm, c) => norm > targets[c]);
@@ -25,6 +25,7 @@ function run<V>(problem: Problem<V>, { x, r, residualNorms, targets, proceed }: 
     const [curvature] = space.dots([p], q);
     const alpha = rho.map((value, c) => {
       const step = value / curvature[c];
+      if (active[c] && step < 0) onIndefinite?.();
       // Any other step means that A is not definite after all; the caller then sees the true residual.
       active[c] &&= step > 0 && step < Infinity;
       return active[c] ? step : 0;

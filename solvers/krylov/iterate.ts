@@ -17,6 +17,13 @@ export interface IterationGoal {
 /** "stagnated": a whole cycle brought no real gain. "slow": it ran out of patience. */
 export type Stop = "converged" | "limit" | "slow" | "stagnated";
 
+export interface Iteration {
+  readonly iterations: number;
+  readonly stop: Stop;
+  /** Whether CG met a direction of negative curvature. */
+  readonly isIndefinite: boolean;
+}
+
 const RATE_WINDOW = 8;
 /** The residual may well rise at first, and the rate improves as the outlying eigenvalues are found. */
 const SPENT_BEFORE_JUDGING = 1 / 3;
@@ -66,7 +73,7 @@ export function iterate<V>(
   problem: Problem<V>,
   { b, x, guess }: { b: V; x: V; guess?: V },
   goal: IterationGoal,
-): { iterations: number; stop: Stop } {
+): Iteration {
   const { solutions, residuals } = problem;
   const [r, correction] = [residuals.create(), solutions.create()];
   const trueResidual = (candidate: V): Scalars => {
@@ -96,6 +103,8 @@ export function iterate<V>(
   const isOpen = (c: number): boolean => !(best[c] <= goal.rtol * sizes[c]);
   const proceed = (estimates: Scalars): boolean =>
     watch.hear(Math.max(...estimates.map((norm, c) => (sizes[c] > 0 && !stuck[c] ? norm / sizes[c] : 0))));
+  let isIndefinite = false;
+  const onIndefinite = (): void => void (isIndefinite = true);
   let mustSettle = method.settles === true;
   const isDue = (c: number): boolean => !stuck[c] && (isOpen(c) || (mustSettle && sizes[c] > 0));
   for (; watch.stop === undefined && stuck.some((_, c) => isDue(c)); mustSettle = false) {
@@ -107,12 +116,12 @@ export function iterate<V>(
     // The correction is summed apart from x, whose rounding would otherwise swallow its small steps.
     solutions.combine(correction, 0, [], []);
     watch.startCycle();
-    method.run(problem, { x: correction, r, residualNorms: best, targets, settled, proceed });
+    method.run(problem, { x: correction, r, residualNorms: best, targets, settled, proceed, onIndefinite });
     solutions.combine(correction, 1, [1], [x]);
     takeWhereBetter(correction).forEach((norm, c) => (stuck[c] ||= !(norm < LEAST_CYCLE_GAIN * before[c])));
   }
   residuals.release([r]);
   solutions.release([correction]);
   const stop = stuck.some((_, c) => isOpen(c)) ? (watch.stop ?? "stagnated") : "converged";
-  return { iterations: watch.history.length, stop };
+  return { iterations: watch.history.length, stop, isIndefinite };
 }

@@ -34,6 +34,8 @@ export interface Cycle<V> {
   readonly settled: (correctionNorms: Scalars) => Scalars;
   /** Hears the estimated residual norms after each iteration, and says whether to go on. */
   readonly proceed: (residualNorms: Scalars) => boolean;
+  /** Hears from a method for definite matrices that this one is not. */
+  readonly onIndefinite?: () => void;
 }
 
 export interface KrylovMethod {
