@@ -3,7 +3,7 @@ import { Cluster } from "../launcher/cluster.js";
 import type { MethodOptions } from "../solvers/options.js";
 import type { Case, Outcome } from "./sgf.program.js";
 
-const SIZES = [32, 48, 64, 96];
+const SIZES = [32, 64, 96];
 const SCHEMES = ["nest-2-2", "nest-2-all", "nest-all-all", "gen-all-all"] as const;
 
 export async function compare(n: number, options: MethodOptions, measure: Case["measure"]): Promise<Outcome[]> {
