@@ -1,6 +1,7 @@
 /**
- * The hierarchical interpolative factorization (Ho and Ying, 2016; distributed by Li and Ying, 2017) of a square sparse
- * matrix. Each level eliminates the domains' interiors, and then skeletonizes the faces between them. O(N log N) in 3D.
+ * The hierarchical interpolative factorization of a square sparse matrix (Li and Ying, "Distributed-memory
+ * hierarchical interpolative factorization", 2017). Each level eliminates the domains' interiors, and then skeletonizes the faces
+ * between them. O(N log N) in 3D.
  */
 import type { Job } from "../../runtime/index.js";
 import { freeSlots } from "../distributed/mailbox.js";

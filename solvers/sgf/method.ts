@@ -3,6 +3,7 @@
  * approximations of eigenvectors", 2020). Its compression is exact on piecewise polynomials, and needs no tolerance.
  * O(N) where all interfaces are compressed, and O(N log N) in 3D where only faces are.
  */
+import { InputError } from "../../matrix/errors.js";
 import type { Job } from "../../runtime/index.js";
 import type { MethodOptions } from "../options.js";
 import type { Given, SystemSetup } from "../system.js";
@@ -21,6 +22,7 @@ const SCHEMES: Record<NonNullable<MethodOptions["scheme"]>, FilterRules> = {
 
 /** By degree, the most nodes in one of the lowest clusters of Gen-All-All. */
 const CLUSTER_NODES = [32, 64, 128];
+const LARGEST_CLUSTER = 2048;
 
 export default function sgf(job: Job, given: Given | undefined, setup: SystemSetup): PreservingSystem {
   const { scheme = "nest-all-all", unknownsPerNode, skip = 0 } = setup.options;
@@ -33,6 +35,13 @@ export default function sgf(job: Job, given: Given | undefined, setup: SystemSet
 
   const nodes = field.census.unknowns / field.census.components;
   const depth = Math.max(1, Math.ceil(Math.log2(nodes / CLUSTER_NODES[wanted.degree ?? 1])));
+  const size = Math.ceil(field.census.unknowns / 2 ** Math.max(0, depth - skip));
+  if (skip > 0 && size > LARGEST_CLUSTER) {
+    throw new InputError(
+      `gen-all-all would merge dense clusters of ${size} unknowns before it compresses, above the limit of ` +
+        `${LARGEST_CLUSTER}. Skip fewer levels, or use another scheme`,
+    );
+  }
   const clusters = { ...boxes, depth, cluster: clusterWithoutSeparators };
   return new PreservingSystem(job, given, clusters, { ...preservation, firstClusterLevel: skip });
 }

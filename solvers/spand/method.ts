@@ -17,10 +17,10 @@ function wantedBy(
   field: Field,
   { options, rung }: SystemSetup,
 ): Wanted | undefined {
-  const { method = "auto", unknownsPerNode } = options;
+  const { method = "auto", rigidBody, unknownsPerNode } = options;
   const asked = askedFor(options, field);
   if (asked) return asked;
-  const mayChoose = method === "auto" && rung.factorization === "cholesky";
+  const mayChoose = method === "auto" && rigidBody !== false && rung.factorization === "cholesky";
   return (mayChoose ? helpfulVectors(job, given, field) : undefined) ?? (unknownsPerNode ? { degree: 0 } : undefined);
 }
 

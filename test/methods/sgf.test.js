@@ -134,7 +134,7 @@ test("where all is compressed, no interface keeps more than its neighbours' piec
   }
 });
 
-test("vectors that cannot be made are refused", async () => {
+test("vectors that cannot be made, and clusters that are too large, are refused", async () => {
   const a = await gallery("poisson2d,n=6");
   const refuses = (options, words) =>
     assert.rejects(
@@ -149,4 +149,5 @@ test("vectors that cannot be made are refused", async () => {
   await refuses({ nearNull: [1, 2, 3] }, /3 rows/);
   await refuses({ degree: 2, coordinates: random(20) }, /231 vectors .* limit/);
   await refuses({ method: "hif", scheme: "nest-2-2" }, /no option scheme/);
+  await assert.rejects(iterationsOf(contrast, { method: "sgf", scheme: "gen-all-all", skip: 9 }), /8000 .* limit/);
 });

@@ -20,7 +20,7 @@ test("a symmetric matrix that turns out indefinite moves on to LU", async () => 
 test("a slow step is given up early for a tighter one, unless the user chose it", async () => {
   const a = await readMatrix("gallery:biharmonic2d,n=400");
   const b = new Random(1).vector(a.rows);
-  const options = { coordinates: a.coordinates, rtol: 1e-8 };
+  const options = { rtol: 1e-8 };
   const { report: chosen } = await solve(a, b, { ...options, tol: 1e-2 });
   assert.deepEqual(pathOf(chosen), ["cholesky solved"]);
   const { report } = await solve(a, b, options);
