@@ -24,7 +24,8 @@ function solve(problem: string, flags: readonly string[]): Report & { time: numb
 
 export function measure({ problem, rank, rtol, sides }: (typeof EQUATIONS)[number]): void {
   const rows = sides.flatMap((n) => {
-    const run = (...flags: string[]): ReturnType<typeof solve> => solve(`${problem},n=${n}`, [...flags, "--rtol", `${rtol}`]);
+    const run = (...flags: string[]): ReturnType<typeof solve> =>
+      solve(`${problem},n=${n}`, [...flags, "--rtol", `${rtol}`]);
     const peer = run();
     return [`--max-rank ${rank}`, "--tol 0.01"].map((truncation) => {
       const ours = run("--method", "lorasp", ...truncation.split(" "));

@@ -93,9 +93,7 @@ export class Halver {
     const size = region.end - region.begin;
     if (size <= 1) return { left: size, advice: NO_TRUST };
     if (this.side.length < size) this.side = new Uint8Array(size);
-    if (this.byParts?.bisect(region)) {
-      this.absorbSeparator(size, this.byParts.side, LEFT);
-    } else if (!this.cutByPlane(region)) {
+    if (!this.cutByParts(region) && !this.cutByPlane(region)) {
       this.raiseWalls(region);
       advice = this.algebraic.bisect(region, advice);
       this.absorbSeparator(size, this.algebraic.side, lighterSide(this.algebraic.side, size));
@@ -112,6 +110,16 @@ export class Halver {
 
   private absorbSeparator(size: number, found: Uint8Array, taker: number): void {
     for (let k = 0; k < size; k++) this.side[k] = found[k] === SEPARATOR ? taker : found[k];
+  }
+
+  /** False within one part, or where the halves would be far from even: the tree has no levels to spare for that. */
+  private cutByParts(region: Region): boolean {
+    const size = region.end - region.begin;
+    if (!this.byParts?.bisect(region)) return false;
+    this.absorbSeparator(size, this.byParts.side, LEFT);
+    let right = 0;
+    for (let k = 0; k < size; k++) right += +(this.side[k] === RIGHT);
+    return isBalanced(size - right, right, 0);
   }
 
   /** Across the longest axis, at the median. False if that is far from even. */

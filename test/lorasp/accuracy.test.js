@@ -88,6 +88,7 @@ test("a sine mode of the Laplacian comes back divided by its eigenvalue, whateve
     { coordinates: points(new Random(2).vector(2 * n * n)) },
     { coordinates: points(new Float64Array(2 * n * n)) },
     { partition: Int32Array.from(mode, (_, i) => Math.floor((3 * i) / n / n)) },
+    { partition: Int32Array.from(mode, (_, i) => Math.min(i, 500)) },
   ]) {
     const { x, report } = await solve(a, mode, { ...LORASP, ...guide });
     assertClose(x, expected, 1e-9);
