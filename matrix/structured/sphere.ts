@@ -85,10 +85,10 @@ export function doubleLayerOnSphere({ heap: { words } }: Host, n: number): Struc
   /** The normal times the area, over 4 pi. */
   const moments = triangles.map(([a, b, c]) => cross(minus(b, a), minus(c, a)).map((along) => along / (8 * Math.PI)));
   const diameters = triangles.map(([a, b, c]) => Math.max(norm(minus(a, b)), norm(minus(b, c)), norm(minus(c, a))));
-  const nearSquare = (diameters.reduce((sum, diameter) => sum + diameter) / size) ** 2;
+  const nearSquare = ((2 * diameters.reduce((sum, diameter) => sum + diameter)) / size) ** 2;
   const points = tableOf(centroids);
 
-  /** `nearEntry` takes over where a target is closer to a centroid than the mean diameter of a triangle. */
+  /** `nearEntry` takes over where a target is closer to a centroid than two mean diameters of a triangle. */
   const doubleLayer = (
     { rows, values }: DenseMatrix,
     sources: Int32Array,

@@ -20,9 +20,15 @@ const SMALLEST_PIVOT = 4 * Number.EPSILON;
 
 /** The same decomposition with its skeleton in the box's order, in which later tasks find long runs of rows. */
 function takeInterpolation(scratch: Scratch, { rank, order, coefficients }: Interpolation, to: Block): Int32Array {
-  const rows = Int32Array.from({ length: rank }, (_, i) => i).sort((i, j) => order[i] - order[j]);
-  scratch.pickRows(coefficients, rows, to);
-  return rows.map((i) => order[i]);
+  const skeleton = order.slice(0, rank).sort();
+  const rowOf = new Int32Array(order.length);
+  for (let i = 0; i < rank; i++) rowOf[order[i]] = i;
+  scratch.pickRows(
+    coefficients,
+    skeleton.map((point) => rowOf[point]),
+    to,
+  );
+  return skeleton;
 }
 
 /** Cholesky for one side, and LU for two. A step that finds the matrix indefinite says so, and eliminates nothing. */

@@ -9,7 +9,7 @@ import { concatenate } from "./grid.js";
 import type { BoxWork, Pass } from "./pass.js";
 import { ProxySurface } from "./proxy.js";
 import { Scratch } from "./scratch.js";
-import { Step, type Sides } from "./step.js";
+import { SIDES, Step, type Sides } from "./step.js";
 import type { Strips } from "./strips.js";
 
 export interface EntrySetup {
@@ -56,12 +56,14 @@ export class EntryBoxes implements BoxWork {
     const distantCount = distant.reduce((count, run) => count + run.length, 0);
     const { proxy } = setup.a.matrix;
     const proxyRows = proxy && distantCount > this.surface.count ? proxy.rows(this.surface.count) : 0;
+    // An active point stands for many that were eliminated, and passes its error on to all of them.
+    const tol = COLUMN_SHARE * setup.tol * Math.sqrt(box.length / (pass.cells.end[cell] - pass.cells.start[cell]));
     const nearRows = box.length + near.length;
 
     return Scratch.use(pass.job, (scratch) => {
       const points = concatenate([box, near, ring]);
       const columns = this.indicesOf(box);
-      const whole = Array.from({ length: setup.sides }, (_, side) =>
+      const whole = SIDES[setup.sides].map((side) =>
         scratch.block(points.length + (side === 0 ? proxyRows : 0), box.length),
       );
       const blocks = whole.map((a) => rowRange(a, 0, points.length));
@@ -72,7 +74,6 @@ export class EntryBoxes implements BoxWork {
       ];
       new Panel(scratch, setup.finder, { points, blocks }).update(this.finer?.under(pass.within(cell, 1)) ?? [], steps);
 
-      const tol = COLUMN_SHARE * setup.tol;
       const far = new FarField(scratch, setup.sides * (ring.length + distantCount) + proxyRows, box.length, tol);
       if (proxyRows > 0) proxy!.fill(this.surface.around(cell), columns, rowRange(whole[0], points.length, proxyRows));
       for (const a of whole) far.add(rowRange(a, nearRows, a.rows - nearRows));
@@ -95,8 +96,14 @@ export class EntryBoxes implements BoxWork {
   /** The active points beyond the ring. */
   private distantRuns(cell: number): Int32Array[] {
     const { pass } = this;
-    const edges = [0, ...pass.within(cell, this.sight).flatMap((other) => pass.rangeOf(other)), pass.active.length];
-    return Array.from({ length: edges.length / 2 }, (_, i) => pass.active.subarray(edges[2 * i], edges[2 * i + 1]));
+    const runs = [];
+    let first = 0;
+    for (const other of pass.within(cell, this.sight)) {
+      const [start, end] = pass.rangeOf(other);
+      if (start > first) runs.push(pass.active.subarray(first, start));
+      first = end;
+    }
+    return [...runs, pass.active.subarray(first)];
   }
 
   private addDistant(scratch: Scratch, far: FarField, distant: Int32Array, columns: Int32Array): void {

@@ -51,7 +51,7 @@ export class FarField {
    * errors keeps it definite, and acts like noise, which must be well below the tolerance.
    */
   private reduceByCholesky(a: Block, triangle: Block): boolean {
-    const shift = 8 * Math.sqrt(a.columns) * Number.EPSILON;
+    const shift = 3 * Math.sqrt(a.columns) * Number.EPSILON;
     if (shift > (this.tol / 4) ** 2) return false;
     return this.scratch.nested((scratch) => {
       const { words } = scratch.heap;

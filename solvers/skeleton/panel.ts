@@ -1,7 +1,7 @@
 /** Some columns of the active matrix in some of its rows, summed from the updates of earlier steps. */
 import type { Block } from "../../kernels/index.js";
 import { rowRange } from "../dense/columns.js";
-import { endOfRun, type Scratch } from "./scratch.js";
+import { columnAt, endOfRun, type Scratch } from "./scratch.js";
 import { oppositeSide, type Sides, type Step } from "./step.js";
 
 /** A block for each side, whose rows are `points`. Its columns are the first of them. */
@@ -39,7 +39,8 @@ export class RowFinder {
   /** The points from `first` up to `end` that are among the first `count` rows. Valid until `slot` is used again. */
   match(slot: 0 | 1, points: Int32Array, first: number, end: number, count: number): Matches {
     const { rowOf } = this;
-    const [from, to] = [this.lists[2 * slot], this.lists[2 * slot + 1]];
+    const from = this.lists[2 * slot];
+    const to = this.lists[2 * slot + 1];
     let found = 0;
     for (let i = first; i < end; i++) {
       const row = rowOf[points[i]];
@@ -91,10 +92,10 @@ export class Panel {
 
   private addEntries(at: number, down: number, across: number, rows: Matches, columns: Matches, to: Block): void {
     const { words } = this.scratch.heap;
-    const [sourceRows, targetRows] = [rows.from, rows.to];
+    const { from: sourceRows, to: targetRows } = rows;
     for (let j = 0; j < columns.to.length; j++) {
-      const source = at + columns.from[j] * across;
-      const target = to.at + columns.to[j] * to.stride;
+      const source = (at + columns.from[j] * across) >>> 0;
+      const target = columnAt(to, columns.to[j]);
       for (let i = 0; i < targetRows.length; i++) words[target + targetRows[i]] += words[source + sourceRows[i] * down];
     }
   }

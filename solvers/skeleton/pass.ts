@@ -44,7 +44,7 @@ export class Pass extends Grid {
   }
 
   stepOf(box: number): Step {
-    return new Step(this.job.heap, this.stepAt[box]);
+    return new Step(this.job.heap, this.stepAt[box] >>> 0);
   }
 
   /** The steps that change a cell's blocks: all, those before the cell's own turn, or the rest. */

@@ -8,7 +8,7 @@ import type { HaloPlan, Job } from "../../runtime/index.js";
 import { rowRange } from "../dense/columns.js";
 import { borrow, forHomeRuns, giveBack, homeOf, planLoans, type PointValues } from "./homes.js";
 import { concatenate } from "./grid.js";
-import { Scratch } from "./scratch.js";
+import { columnAt, Scratch } from "./scratch.js";
 import { Field, Step } from "./step.js";
 import type { Substitution } from "./substitute.js";
 
@@ -111,7 +111,8 @@ export class Phase {
     forHomeRuns(job, "sum terms", this.size, (first, end) => {
       for (let i = 0; i < point.length; i++) {
         if (point[i] < first || point[i] >= end) continue;
-        const [to, from] = [x.at + point[i] * width, terms.at + i * width];
+        const to = columnAt(x, point[i]);
+        const from = columnAt(terms, i);
         for (let j = 0; j < width; j++) words[to + j] += words[from + j];
       }
     });
@@ -121,14 +122,14 @@ export class Phase {
 /** to(i, :) = x(:, points[i])' */
 function gather(words: Float64Array, x: PointValues, points: Int32Array, to: Block): void {
   for (let j = 0; j < x.rows; j++) {
-    const [source, target, width] = [x.at + j, to.at + j * to.stride, x.rows];
+    const [source, target, width] = [columnAt(x, 0) + j, columnAt(to, j), x.rows];
     for (let i = 0; i < points.length; i++) words[target + i] = words[source + points[i] * width];
   }
 }
 
 function scatter(words: Float64Array, from: Block, points: Int32Array, x: PointValues): void {
   for (let j = 0; j < x.rows; j++) {
-    const [source, target, width] = [from.at + j * from.stride, x.at + j, x.rows];
+    const [source, target, width] = [columnAt(from, j), columnAt(x, 0) + j, x.rows];
     for (let i = 0; i < points.length; i++) words[target + points[i] * width] = words[source + i];
   }
 }

@@ -3,6 +3,11 @@ import { block, subBlock, type Block, type Kernels } from "../../kernels/index.j
 import type { Heap, Job } from "../../runtime/index.js";
 import { kernelsOf } from "../levels/context.js";
 
+/** A position that was read from a table is a double to the compiler, and would make all index arithmetic so. */
+export function columnAt({ at, stride }: Block, column: number): number {
+  return (at + column * stride) >>> 0;
+}
+
 export class Scratch {
   readonly heap: Heap;
   readonly kernels: Kernels;
@@ -59,8 +64,8 @@ export class Scratch {
   pickRows(from: Block, rows: Int32Array, to: Block = this.block(rows.length, from.columns)): Block {
     const { words } = this.heap;
     for (let j = 0; j < from.columns; j++) {
-      const source = from.at + j * from.stride;
-      const target = to.at + j * to.stride;
+      const source = columnAt(from, j);
+      const target = columnAt(to, j);
       for (let i = 0; i < rows.length; i++) words[target + i] = words[source + rows[i]];
     }
     return to;
@@ -70,18 +75,18 @@ export class Scratch {
   clearTriangle(a: Block, which: "upper" | "lower"): void {
     const { words } = this.heap;
     for (let j = 0; j < a.columns; j++) {
-      const column = a.at + j * a.stride;
+      const column = columnAt(a, j);
       const end = which === "upper" ? j : a.rows;
       for (let i = which === "upper" ? 0 : j + 1; i < end; i++) words[column + i] = 0;
     }
   }
 
-  largestEntry({ at, rows, columns, stride }: Block): number {
+  largestEntry(a: Block): number {
     const { words } = this.heap;
     let largest = 0;
-    for (let j = 0; j < columns; j++) {
-      const column = at + j * stride;
-      for (let i = 0; i < rows; i++) if (Math.abs(words[column + i]) > largest) largest = Math.abs(words[column + i]);
+    for (let j = 0; j < a.columns; j++) {
+      const column = columnAt(a, j);
+      for (let i = 0; i < a.rows; i++) if (Math.abs(words[column + i]) > largest) largest = Math.abs(words[column + i]);
     }
     return largest;
   }

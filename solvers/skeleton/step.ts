@@ -11,6 +11,8 @@ import type { Heap } from "../../runtime/index.js";
 /** Side 0 of a matrix is the matrix itself, and side 1 its transpose. A symmetric one keeps only side 0. */
 export type Sides = 1 | 2;
 
+export const SIDES: Readonly<Record<Sides, readonly number[]>> = { 1: [0], 2: [0, 1] };
+
 export function oppositeSide(side: number, sides: Sides): number {
   return sides - 1 - side;
 }
@@ -34,7 +36,7 @@ export function integersAt({ words }: Heap, at: number, count: number): Int32Arr
 }
 
 function outlineLength({ redundant, skeleton, near }: StepShape): number {
-  return HEADER_WORDS + Math.ceil((redundant + skeleton + near) / 2);
+  return HEADER_WORDS + ((redundant + skeleton + near + 1) >> 1);
 }
 
 function entryCount({ redundant, skeleton, near, sides }: StepShape): number {

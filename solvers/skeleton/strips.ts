@@ -13,7 +13,7 @@ import { concatenate, Grid } from "./grid.js";
 import type { Pass } from "./pass.js";
 import { requireRoom } from "./room.js";
 import { Scratch } from "./scratch.js";
-import { integersAt, type Sides } from "./step.js";
+import { integersAt, SIDES, type Sides } from "./step.js";
 import type { Cells } from "./tree.js";
 
 /** The rows and the columns, before the points and the blocks. */
@@ -75,7 +75,7 @@ export class Strips {
     const found = [];
     for (const cell of parents) {
       for (let child = lowerBound(parent, 0, parent.length, cell); parent[child] === cell; child++) {
-        if (this.stripAt[child] !== 0) found.push(this.stripFrom(this.stripAt[child]));
+        if (this.stripAt[child] !== 0) found.push(this.stripFrom(this.stripAt[child] >>> 0));
       }
     }
     return found;
@@ -99,10 +99,10 @@ export class Strips {
   private stripFrom(at: number): Labelled {
     const { heap } = this.job;
     const [rows, columns] = [heap.words[at] | 0, heap.words[at + 1] | 0];
-    const blocksAt = at + HEADER_WORDS + Math.ceil(rows / 2);
+    const blocksAt = at + HEADER_WORDS + ((rows + 1) >> 1);
     return {
       points: integersAt(heap, at + HEADER_WORDS, rows),
-      blocks: Array.from({ length: this.sides }, (_, side) => block(blocksAt + side * rows * columns, rows, columns)),
+      blocks: SIDES[this.sides].map((side) => block(blocksAt + side * rows * columns, rows, columns)),
     };
   }
 }
