@@ -61,11 +61,12 @@ function levelTable({ levels, method }: Report): string[] {
 }
 
 function describeStep(step: StepReport): string {
-  const { factorization, krylov, tol, outcome, iterations, perturbedPivots } = step;
+  const { factorization, krylov, tol, maxRank, outcome, iterations, perturbedPivots } = step;
   const { title } = isDenseMethod(step.method)
     ? DENSE_METHODS[step.method]
     : SPARSE_METHODS[step.method as SparseMethodName];
-  const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${tol === 0 ? "exact" : `tol ${tol}`}`;
+  const limits = [...(tol > 0 ? [`tol ${tol}`] : []), ...(maxRank ? [`rank at most ${maxRank}`] : [])];
+  const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${limits.join(", ") || "exact"}`;
   if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";
   const vectors = step.preservedVectors ? `, ${plural(step.preservedVectors, "vector")} preserved` : "";
@@ -105,7 +106,7 @@ export function summarize(request: SolveRequest, report: Report & InputFacts): s
     ...(report.compression ? [line("ranks", describeCompression(report.compression))] : []),
     line(
       "memory",
-      `${count(report.factorEntries)} entries in the factor; ${count(megabytes)} MiB at the peak of the largest rank`,
+      `${count(report.factorEntries)} ${report.factorEntries === 1 ? "entry" : "entries"} in the factor; ${count(megabytes)} MiB at the peak of the largest rank`,
     ),
     line("seconds", times.map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`).join(", ")),
     ...(report.residualNorm === undefined

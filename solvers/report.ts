@@ -30,6 +30,8 @@ export interface StepReport {
   readonly factorization: string;
   readonly krylov: string;
   readonly tol: number;
+  /** Where one was set. The factor is then not exact, even at `tol` 0. */
+  readonly maxRank?: number;
   outcome: StepOutcome;
   iterations: number;
   factorEntries: number;
@@ -146,11 +148,11 @@ export function describeFailure({ status, residual, backwardError, iterations, s
   if (backwardError <= ROUNDING_BACKWARD_ERROR) {
     return `the solve did not converge, since rounding allows no better: ${reached}. The problem is ill-conditioned or nearly singular. Try a larger rtol`;
   }
-  const { method, outcome, tol, perturbedPivots } = steps.findLast((step) => step.outcome !== "solved")!;
+  const { outcome, tol, maxRank, perturbedPivots } = steps.findLast((step) => step.outcome !== "solved")!;
   const remedies = [
     ...(outcome === "iteration-limit" ? ["more iterations"] : []),
     ...(tol > 0 ? ["a smaller tol (0 is exact)"] : []),
-    ...(tol === 0 && method === "lorasp" ? ["a larger maxRank, if one is set"] : []),
+    ...(maxRank !== undefined ? ["a larger maxRank"] : []),
     "a larger rtol",
   ];
   const doubt = perturbedPivots > 0 ? ` ${perturbedPivots} of its pivots vanished, so the matrix may be singular.` : "";

@@ -210,6 +210,7 @@ export class Factorizer {
       factorization: rung.factorization,
       krylov: system.krylov.name,
       tol: rung.tol,
+      ...(this.options.maxRank !== undefined && { maxRank: this.options.maxRank }),
       outcome: factor ? "factored" : "not-definite",
       iterations: 0,
       factorEntries: factor?.entries ?? 0,
