@@ -1,6 +1,6 @@
 /**
- * Heat spreading along a rod, in tiles: a tile's step needs its own last step and its neighbours'. Its mapping has a
- * mistake, which docs/traces.md finds with a trace. The argument "fixed" mends it.
+ * Heat spreading along a rod that also reacts, in tiles: a tile's step needs its own last step and its neighbours'.
+ * Its mapping has a mistake, which docs/traces.md finds with a trace. The argument "fixed" mends it.
  *
  *     spandrel run dist/examples/bad-mapping.js --threads 2 --trace slow
  */
@@ -8,12 +8,13 @@ import type { Job } from "spandrel/runtime";
 
 type Tile = readonly [step: number, first: number];
 
-const [TILES, TILE, STEPS] = [8, 2 ** 18, 48];
+const [TILES, TILE, STEPS] = [8, 2 ** 16, 48];
 const POINTS = TILES * TILE;
 
 function relax(from: Float64Array, to: Float64Array, first: number, end: number): void {
-  for (let i = Math.max(1, first); i < Math.min(POINTS - 1, end); i++)
-    to[i] = (from[i - 1] + from[i] + from[i + 1]) / 3;
+  for (let i = Math.max(1, first); i < Math.min(POINTS - 1, end); i++) {
+    to[i] = (from[i - 1] + from[i] + from[i + 1]) / 3 + 1e-3 * Math.exp(-1 / (1 + from[i]));
+  }
 }
 
 export default function heat(job: Job, args: readonly string[]): void {

@@ -17,7 +17,8 @@ export interface ColumnMarker {
   column: number;
   type: string;
   length: number;
+  /** The value of all entries, as text, where they are the same. The column then has no pieces. */
+  constant?: string;
 }
 
-/** Of a piece, before compression. */
-export const PIECE_BYTES = 2 ** 23;
+export const ROWS_PER_PIECE = 2 ** 19;

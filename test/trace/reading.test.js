@@ -6,6 +6,7 @@ import fc from "fast-check";
 import { InputError } from "../../dist/matrix/errors.js";
 import { inOrderOf } from "../../dist/trace/groups.js";
 import { inspect } from "../../dist/trace/inspect.js";
+import { pack, unpack } from "../../dist/trace/packing.js";
 import { readTrace } from "../../dist/trace/reading/read.js";
 import { freshPath, meet, SAMPLE, writeTrace } from "./support.js";
 
@@ -58,6 +59,22 @@ test("times sort as numbers do", () => {
     ),
   );
   fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+test("numbers come back from the page's packing as they were, or to three decimals where that is allowed", () => {
+  const numbers = [fc.integer(), fc.maxSafeInteger(), fc.double({ min: -1e9, max: 1e9 }), fc.double()];
+  const property = fc.property(
+    fc.oneof(...numbers.map((number) => fc.array(number))),
+    fc.boolean(),
+    (values, mayRound) => {
+      const back = new Float64Array(values.length);
+      unpack(pack(Float64Array.from(values), mayRound).slice().buffer, back);
+      return values.every(
+        (value, i) => Object.is(value, back[i]) || Math.abs(value - back[i]) <= (mayRound ? 0.00051 : 0),
+      );
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 test("a trace whose last block is cut short opens as unfinished", async () => {

@@ -5,7 +5,8 @@ import { gzipSync } from "node:zlib";
 import type { CriticalPath } from "../analysis/critical-path.js";
 import type { Summary } from "../analysis/report.js";
 import type { Column, Recording } from "../model.js";
-import { type ColumnMarker, PIECE_BYTES, type PageData } from "../page-data.js";
+import { pack } from "../packing.js";
+import { type ColumnMarker, type PageData, ROWS_PER_PIECE } from "../page-data.js";
 import { STYLE } from "./style.js";
 
 const ENTRY = "viewer/main.js";
@@ -31,12 +32,14 @@ function importMap(): object {
   return { imports };
 }
 
+function isConstant({ buffer, byteOffset, byteLength, BYTES_PER_ELEMENT: width }: Column): boolean {
+  const bytes = Buffer.from(buffer, byteOffset, byteLength);
+  return bytes.length > width && bytes.subarray(width).equals(bytes.subarray(0, -width));
+}
+
 /** Base64 has no character that means anything in HTML, so a program's names cannot break out. */
-function* pieces(bytes: Uint8Array, id: string): Iterable<string> {
-  for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
-    const packed = gzipSync(bytes.subarray(at, at + PIECE_BYTES), { level: 1 });
-    yield `<script type="text/plain" data-of="${id}">${packed.toString("base64")}</script>\n`;
-  }
+function piece(id: string, bytes: Uint8Array): string {
+  return `<script type="text/plain" data-of="${id}">${gzipSync(bytes, { level: 3 }).toString("base64")}</script>\n`;
 }
 
 export function* htmlText(recording: Recording, path: CriticalPath, summary: Summary): Iterable<string> {
@@ -58,11 +61,10 @@ export function* htmlText(recording: Recording, path: CriticalPath, summary: Sum
   const outline = JSON.stringify(data, (_, value: unknown) => {
     if (!ArrayBuffer.isView(value)) return value;
     const column = value as Column;
-    return {
-      column: columns.push(column) - 1,
-      type: column.constructor.name,
-      length: column.length,
-    } satisfies ColumnMarker;
+    const marker: ColumnMarker = { column: columns.length, type: column.constructor.name, length: column.length };
+    if (isConstant(column)) marker.constant = String(column[0]);
+    else columns.push(column);
+    return marker;
   });
 
   yield `<!doctype html>
@@ -79,9 +81,12 @@ export function* htmlText(recording: Recording, path: CriticalPath, summary: Sum
 <body>
 <p class="loading">Loading the trace…</p>
 `;
-  yield* pieces(Buffer.from(outline), "outline");
-  for (const [id, { buffer, byteOffset, byteLength }] of columns.entries()) {
-    yield* pieces(new Uint8Array(buffer, byteOffset, byteLength), String(id));
+  yield piece("outline", Buffer.from(outline));
+  for (const [id, column] of columns.entries()) {
+    for (let first = 0; first < column.length; first += ROWS_PER_PIECE) {
+      const values = new Float64Array(column.subarray(first, first + ROWS_PER_PIECE));
+      yield piece(String(id), pack(values, column instanceof Float64Array));
+    }
   }
   yield `<script type="module">import "spandrel/${ENTRY}";</script>\n</body>\n</html>\n`;
 }

@@ -22,57 +22,11 @@ interface DraftSpans extends Spans {
 }
 
 export class Draft {
-  readonly spans = new Table<DraftSpans>({
-    kind: [Uint8Array],
-    flags: [Uint8Array],
-    flow: [Int32Array],
-    name: [Int32Array, NONE],
-    keyAt: [Int32Array],
-    keyLength: [Uint16Array],
-    lane: [Int32Array],
-    mapped: [Int16Array, NONE],
-    priority: [Float32Array],
-    stage: [Int32Array],
-    phase: [Int32Array],
-    level: [Int32Array],
-    place: [Float32Array, NaN],
-    ready: [Float64Array, NaN],
-    start: [Float64Array, NaN],
-    end: [Float64Array, NaN],
-    family: [Int32Array],
-    epoch: [Int32Array],
-    fulfilled: [Int32Array],
-    indegree: [Int32Array],
-  });
-  readonly edges = new Table<Edges>({
-    from: [Int32Array],
-    to: [Int32Array],
-    time: [Float64Array],
-    bytes: [Float64Array],
-    block: [Int32Array, NONE],
-    place: [Float32Array, NaN],
-  });
-  readonly messages = new Table<Messages>({
-    name: [Int32Array],
-    from: [Int32Array, NONE],
-    to: [Int32Array, NONE],
-    fromLane: [Int32Array, NONE],
-    toLane: [Int32Array, NONE],
-    toRank: [Int32Array],
-    bytes: [Float64Array],
-    sent: [Float64Array, NaN],
-    received: [Float64Array, NaN],
-  });
-  readonly stages = new Table<Stages>({
-    kind: [Uint8Array],
-    name: [Int32Array, NONE],
-    rank: [Int32Array],
-    call: [Int32Array],
-    bytes: [Float64Array],
-    start: [Float64Array, Infinity],
-    end: [Float64Array, -Infinity],
-  });
-  readonly keys = new Table<{ value: Float64Array }>({ value: [Float64Array] });
+  readonly spans: Table<DraftSpans>;
+  readonly edges: Table<Edges>;
+  readonly messages: Table<Messages>;
+  readonly stages: Table<Stages>;
+  readonly keys: Table<{ value: Float64Array }>;
   readonly lanes: Lane[] = [];
   readonly texts: string[] = [];
   readonly periods: Period[] = [];
@@ -81,7 +35,64 @@ export class Draft {
   private readonly textIds = new Map<string, number>();
   private readonly stamps = new Map<number, number>();
 
-  constructor(readonly ranks: number) {}
+  /** @param words The size of all files. A record that adds a row to a table has at least two. */
+  constructor(
+    readonly ranks: number,
+    words: number,
+  ) {
+    const rows = Math.ceil(words / 2);
+    this.spans = new Table<DraftSpans>(rows, {
+      kind: [Uint8Array],
+      flags: [Uint8Array],
+      flow: [Int32Array],
+      name: [Int32Array, NONE],
+      keyAt: [Int32Array],
+      keyLength: [Uint16Array],
+      lane: [Int32Array],
+      mapped: [Int16Array, NONE],
+      priority: [Float32Array],
+      stage: [Int32Array],
+      phase: [Int32Array],
+      level: [Int32Array],
+      place: [Float32Array, NaN],
+      ready: [Float64Array, NaN],
+      start: [Float64Array, NaN],
+      end: [Float64Array, NaN],
+      family: [Int32Array],
+      epoch: [Int32Array],
+      fulfilled: [Int32Array],
+      indegree: [Int32Array],
+    });
+    this.edges = new Table<Edges>(rows, {
+      from: [Int32Array],
+      to: [Int32Array],
+      time: [Float64Array],
+      bytes: [Float64Array],
+      block: [Int32Array, NONE],
+      place: [Float32Array, NaN],
+    });
+    this.messages = new Table<Messages>(rows, {
+      name: [Int32Array],
+      from: [Int32Array, NONE],
+      to: [Int32Array, NONE],
+      fromLane: [Int32Array, NONE],
+      toLane: [Int32Array, NONE],
+      toRank: [Int32Array],
+      bytes: [Float64Array],
+      sent: [Float64Array, NaN],
+      received: [Float64Array, NaN],
+    });
+    this.stages = new Table<Stages>(rows, {
+      kind: [Uint8Array],
+      name: [Int32Array, NONE],
+      rank: [Int32Array],
+      call: [Int32Array],
+      bytes: [Float64Array],
+      start: [Float64Array, Infinity],
+      end: [Float64Array, -Infinity],
+    });
+    this.keys = new Table<{ value: Float64Array }>(words, { value: [Float64Array] });
+  }
 
   intern(text: string): number {
     return entryOf(this.textIds, text, () => this.texts.push(text) - 1);

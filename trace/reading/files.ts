@@ -13,6 +13,7 @@ import {
   VERSION,
 } from "../folder.js";
 
+const PAST_LIMIT = `past the limit of ${MAX_TRACE_BYTES / 2 ** 20} MiB`;
 const MOST_THREADS = 2 ** 15;
 
 /** One exchange: the outer two times are by the launcher's clock, and the inner two by the rank's. */
@@ -27,6 +28,7 @@ export interface ClockSample {
 
 export interface RankFile {
   path: string;
+  words: number;
   /** For each thread, runs of whole records, as views of the file. */
   threads: Float64Array[][];
   samples: ClockSample[];
@@ -38,8 +40,7 @@ export function damaged(path: string, byte: number, what: string): InputError {
 
 function read(path: string): Buffer {
   try {
-    if (statSync(path).size > MAX_TRACE_BYTES)
-      throw new Error(`it is past the limit of ${MAX_TRACE_BYTES / 2 ** 20} MiB`);
+    if (statSync(path).size > MAX_TRACE_BYTES) throw new Error(`it is ${PAST_LIMIT}`);
     return readFileSync(path);
   } catch (error) {
     throw new InputError(`cannot read ${path}: ${(error as Error).message}`);
@@ -72,13 +73,13 @@ export function readManifest(folder: string): Manifest {
 }
 
 /** A last block that is incomplete is left out: the launcher was killed as it wrote. */
-export function readRankFile(folder: string, rank: number): RankFile {
+function readRankFile(folder: string, rank: number): RankFile {
   const path = join(folder, rankFile(rank));
   const bytes = read(path);
   // A small file comes as a part of Node's pool.
   const { buffer } = bytes.byteOffset === 0 ? bytes : new Uint8Array(bytes);
   const words = new Float64Array(buffer, 0, Math.floor(bytes.length / 8));
-  const file: RankFile = { path, threads: [], samples: [] };
+  const file: RankFile = { path, words: words.length, threads: [], samples: [] };
   for (let at = 0; at + 2 <= words.length; at += 2 + words[at + 1]) {
     const [owner, length] = [words[at], words[at + 1]];
     const isKnown =
@@ -96,4 +97,14 @@ export function readRankFile(folder: string, rank: number): RankFile {
     else throw damaged(path, 8 * at, "a clock has no time");
   }
   return file;
+}
+
+export function readRankFiles(folder: string, ranks: number): RankFile[] {
+  const files: RankFile[] = [];
+  for (let words = 0; files.length < ranks;) {
+    files.push(readRankFile(folder, files.length));
+    if (8 * (words += files.at(-1)!.words) > MAX_TRACE_BYTES)
+      throw new InputError(`the trace in ${folder} is ${PAST_LIMIT}`);
+  }
+  return files;
 }

@@ -5,7 +5,7 @@ import { Kind, NONE, type Recording, titleOf } from "../model.js";
 import { type Clock, clockFrom, keepCausal } from "./clocks.js";
 import { Decoder } from "./decoder.js";
 import { Draft } from "./draft.js";
-import { type RankFile, readManifest, readRankFile } from "./files.js";
+import { type RankFile, readManifest, readRankFiles } from "./files.js";
 import { TaskIndex } from "./task-index.js";
 import { ThreadStory } from "./thread-story.js";
 
@@ -112,15 +112,14 @@ function sortRows(draft: Draft): Pick<Recording, "spans" | "edges" | "messages">
 
 export function readTrace(folder: string): Recording {
   const { command, ranks, failure, cut } = readManifest(folder);
-  const draft = new Draft(ranks);
-  const clocks: Clock[] = [];
-  let cpuMicroseconds = 0;
-  for (let rank = 0; rank < ranks; rank++) {
-    const file = readRankFile(folder, rank);
-    readRank(draft, rank, file);
-    clocks.push(clockFrom(file.samples));
-    if (file.samples.length > 0) cpuMicroseconds += file.samples.at(-1)!.cpu - file.samples[0].cpu;
-  }
+  const files = readRankFiles(folder, ranks);
+  const total = (of: (file: RankFile) => number): number => files.reduce((sum, file) => sum + of(file), 0);
+  const draft = new Draft(
+    ranks,
+    total((file) => file.words),
+  );
+  files.forEach((file, rank) => readRank(draft, rank, file));
+  const clocks = files.map((file) => clockFrom(file.samples));
   if (draft.spans.length === 0) {
     throw new InputError(`the trace in ${folder} is empty: ${failure ?? cut ?? "its job has not run a program"}`);
   }
@@ -132,7 +131,7 @@ export function readTrace(folder: string): Recording {
     command,
     failure: failure ?? (cut === undefined ? unexplained : `recording stopped: ${cut}`),
     ranks,
-    cpuMicroseconds,
+    cpuMicroseconds: total(({ samples }) => (samples.length > 0 ? samples.at(-1)!.cpu - samples[0].cpu : 0)),
     lanes: draft.lanes,
     texts: draft.texts,
     keys: draft.keys.filled.value,
