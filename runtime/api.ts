@@ -64,7 +64,7 @@ export interface Trace {
   readonly enabled: boolean;
   /** What follows belongs to this phase, and to no level. */
   phase(name: string): void;
-  /** What follows belongs to this level of the phase, or to none. */
+  /** What follows belongs to this level of the phase, or to none. In a task, it is about that task alone. */
   level(level: number | undefined): void;
   /**
    * The fulfillments that follow, until the next `carry` or the end of the task, all hand over one block of this size.

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { factorize, readMatrix } from "../../dist/index.js";
 import { inspect } from "../../dist/trace/inspect.js";
 import { ODD_NAME } from "./programs.js";
-import { freshPath, SAMPLE, spandrel } from "./support.js";
+import { freshPath, SAMPLE, spandrel, writeTrace } from "./support.js";
 
 async function exported(format, filter) {
   const file = freshPath();
@@ -68,6 +68,24 @@ test("the summary has its tables and a sentence, and the forecast says that it i
     spandrel("trace", SAMPLE, "--simulate", "--ranks", "3,5", "--latency", "2").stdout,
     /simulated with a latency of 2.00 µs[^]*3 x 1[^]*5 x 1/,
   );
+});
+
+test("a name cannot steer the terminal", () => {
+  const folder = writeTrace([
+    {
+      threads: [
+        [
+          ["text", ODD_NAME],
+          ["run", 0, 0],
+          ["open", 0, 0],
+          ["close", 0, 9],
+          ["end", 0, 9],
+        ],
+      ],
+    },
+  ]);
+  const { stdout } = spandrel("trace", folder);
+  assert.ok(stdout.includes("\\x1b[31m") && !stdout.includes("\u001b"));
 });
 
 test("bad usage is refused with exit code 2, and writes nothing", () => {

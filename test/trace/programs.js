@@ -29,7 +29,7 @@ export function knownGraph(job) {
   if (job.rank === 0 && job.thread === 0) node.seed(0);
   job.join();
   job.trace.phase("loop");
-  job.trace.span("tidy up", () => job.forEach("item", 3, () => {}));
+  job.trace.span("tidy up", () => job.forEach("item", 3, (index) => index > 0 && job.trace.level(index)));
   for (const step of [1, 2, 3]) job.trace.plot(ODD_NAME, { step, error: 1000 ** -step });
 }
 

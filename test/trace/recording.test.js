@@ -49,6 +49,11 @@ for (const [ranks, threads] of [
     const counts = ({ tasks, bytesSent }) => ({ tasks, bytesSent });
     assert.deepEqual(summary.ranks.map(counts), statistics.map(counts));
     assert.ok(summary.criticalPath.seconds > 0.6 && summary.criticalPath.seconds <= summary.seconds);
+    const ofLoop = summary.levels.filter(({ phase }) => phase === "loop").map(({ level, tasks }) => [level, tasks]);
+    assert.deepEqual(
+      ofLoop,
+      [null, 1, 2].map((level) => [level, ranks]),
+    );
     assert.ok(summary.flows.some(({ flow, kind }) => flow === "tidy up" && kind === "code"));
     assert.deepEqual(summary.charts, [
       { title: ODD_NAME, fields: ["step", "error"], points: [1, 2, 3].map((step) => [step, 1000 ** -step]) },

@@ -40,11 +40,19 @@ function byLevel(recording: Recording): LevelSummary[] {
       }),
     );
   for (const { phase, level, start, end } of periods) rowOf(phase, level).seconds += (end - start) / 1e6;
+  const totals = new Map<LevelSummary, { start: number; end: number; seconds: number }>();
   for (let span = 0; span < spans.kind.length; span++) {
     if (!isTask(spans.kind[span])) continue;
     const row = rowOf(spans.phase[span], spans.level[span]);
+    const total = entryOf(totals, row, () => ({ start: spans.start[span], end: 0, seconds: 0 }));
     row.tasks++;
-    if (row.seconds > 0) row.inTasks += secondsOf(recording, span) / (row.seconds * lanes.length);
+    total.end = Math.max(total.end, spans.end[span]);
+    total.seconds += secondsOf(recording, span);
+  }
+  for (const [row, { start, end, seconds }] of totals) {
+    // A level that only its tasks name lasts from the first of them to the last.
+    row.seconds ||= (end - start) / 1e6;
+    row.inTasks = seconds / (row.seconds * lanes.length) || 0;
   }
   return [...phases.values()].flatMap((levels) => [...levels].sort(([a], [b]) => a - b).map(([, row]) => row));
 }

@@ -109,6 +109,10 @@ export class ThreadStory {
   }
 
   setPhase(phase: number, level: number, time: number): void {
+    if (this.span !== NONE && this.stageKind >= StageKind.loop && phase === this.phase) {
+      this.draft.spans.columns.level[this.span] = level;
+      return;
+    }
     this.endPeriod(time);
     [this.phase, this.level] = [phase, level];
     this.beginPeriod(time);

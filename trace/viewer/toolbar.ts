@@ -1,6 +1,6 @@
 /** The search, the filters, and the legend, whose entries hide and show flows. */
 import { entryOf, firstWhere } from "../groups.js";
-import { NONE, type Period, periodName } from "../model.js";
+import { NONE, type Period, periodName, type Spans } from "../model.js";
 import { showCount } from "../units.js";
 import { button, html, shorten, swatch } from "./dom.js";
 import type { State } from "./state.js";
@@ -27,12 +27,23 @@ function search(state: State): HTMLElement[] {
   return [input, count];
 }
 
-function levelChooser(state: State): HTMLElement {
-  const { periods, texts } = state.data;
+/** Each level, from its first span to its last. */
+function extentsOfLevels({ phase, level, start, end }: Spans): Period[] {
   const extents = new Map<string, Period>();
-  for (const period of periods)
-    entryOf(extents, `${period.phase} ${period.level}`, () => ({ ...period })).end = period.end;
-  const choices = [...extents.values()];
+  let extent: Period | undefined;
+  for (let span = 0; span < start.length; span++) {
+    if (extent?.phase !== phase[span] || extent.level !== level[span]) {
+      const first = { phase: phase[span], level: level[span], start: start[span], end: 0 };
+      extent = entryOf(extents, `${first.phase} ${first.level}`, () => first);
+    }
+    extent.end = Math.max(extent.end, end[span]);
+  }
+  return [...extents.values()];
+}
+
+function levelChooser(state: State): HTMLElement {
+  const { spans, texts } = state.data;
+  const choices = extentsOfLevels(spans);
   const names = [
     "All phases and levels",
     ...choices.map(({ phase, level }) => shorten(periodName(texts, phase, level), 40)),
