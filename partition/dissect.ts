@@ -47,7 +47,7 @@ function dissectWeighted(
     spans && !parts
       ? cutTop(team, halo, ordering, spans, sparse, depth)
       : [{ node: 1, begin: 0, end: sparse, isOpen: true }];
-  return dissectPieces(loop, ordering, { spans, parts: parts && loop.once(() => closeGaps(parts)) }, pieces, depth);
+  return dissectPieces(team, ordering, { spans, parts: parts && loop.once(() => closeGaps(parts)) }, pieces, depth);
 }
 
 /** Starts the order with the `sparse` vertices. The dense ones come last, where they will join the root. */

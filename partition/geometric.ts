@@ -57,43 +57,60 @@ export function isGood({ above, separator }: Cut, size: number, { dimensions }: 
   return (separator === 0 || separator <= bound) && isBalanced(size - above - separator, above, separator);
 }
 
-/** Separates by the vertices below the plane that have a neighbour above it. `side` goes by position in the region. */
-export function cutRegion(
-  { order, slot, graph }: Ordering,
-  { values: spans, stride }: Spans,
-  { begin, end }: Region,
-  { offset, plane }: Choice,
-  side: Uint8Array,
-): Cut {
-  const { start, neighbours } = graph;
-  let above = 0;
-  let separator = 0;
-  let edge = -HEIGHT_LIMIT;
-  let outermost = 0;
-  for (let k = 0; k < end - begin; k++) {
-    const v = order[begin + k];
-    const at = v * stride + offset;
-    // Sign bits, since the processor could not predict a branch on the side.
-    const isAbove = (plane - 1 - spans[at]) >>> 31;
-    const reachesAbove = (plane - 1 - spans[at + 1]) >>> 31;
-    side[k] = LEFT + isAbove * (RIGHT - LEFT);
-    above += isAbove;
-    if (reachesAbove === isAbove) continue;
-    for (let e = start[v + 1] - 1; e >= start[v]; e--) {
-      const u = neighbours[e];
-      if (slot[u] >= 0 && spans[u * stride + offset] >= plane) {
-        side[k] = SEPARATOR;
-        separator++;
-        if (spans[at] === edge) outermost++;
-        else if (spans[at] > edge) {
-          edge = spans[at];
-          outermost = 1;
-        }
-        break;
-      }
-    }
+/** Separates by the vertices below a plane that have a neighbour above it. Its fields are those of the last cut. */
+export class Cutter implements Cut {
+  above = 0;
+  separator = 0;
+  edge = 0;
+  outermost = 0;
+  private readonly spans: Int32Array;
+  private readonly stride: number;
+
+  constructor(
+    private readonly ordering: Ordering,
+    { values, stride }: Spans,
+  ) {
+    this.spans = values;
+    this.stride = stride;
   }
-  return { above, separator, edge, outermost };
+
+  /** `side` goes by position, from `begin`. */
+  cut(begin: number, end: number, { offset, plane }: Choice, side: Uint8Array): void {
+    this.separator = this.outermost = 0;
+    this.edge = -HEIGHT_LIMIT;
+    this.above = this.markSides(begin, end, offset, plane, side);
+  }
+
+  private markSides(begin: number, end: number, offset: number, plane: number, side: Uint8Array): number {
+    const { spans, stride } = this;
+    const { order } = this.ordering;
+    let above = 0;
+    for (let k = 0; k < end - begin; k++) {
+      const v = order[begin + k];
+      const at = v * stride + offset;
+      // Sign bits, since the processor could not predict a branch on the side.
+      const isAbove = (plane - 1 - spans[at]) >>> 31;
+      const reachesAbove = (plane - 1 - spans[at + 1]) >>> 31;
+      side[k] = reachesAbove === isAbove ? LEFT + isAbove * (RIGHT - LEFT) : this.sideOfCrossing(v, offset, plane);
+      above += isAbove;
+    }
+    return above;
+  }
+
+  /** Its neighbours above may all be in separators by now. */
+  private sideOfCrossing(v: number, offset: number, plane: number): number {
+    const { spans, stride } = this;
+    const { slot, graph } = this.ordering;
+    const { start, neighbours } = graph;
+    let e = start[v + 1] - 1;
+    while (e >= start[v] && (slot[neighbours[e]] < 0 || spans[neighbours[e] * stride + offset] < plane)) e--;
+    if (e < start[v]) return LEFT;
+    const height = spans[v * stride + offset];
+    this.separator++;
+    this.outermost = (height > this.edge ? 0 : this.outermost) + (height >= this.edge ? 1 : 0);
+    this.edge = Math.max(this.edge, height);
+    return SEPARATOR;
+  }
 }
 
 /** For a region that one thread has to itself. */
@@ -102,17 +119,19 @@ export class GeometricBisector {
   /** Of the last separator. */
   isFlat = true;
   private readonly finder: PlaneFinder;
+  private readonly cutter: Cutter;
 
   constructor(
-    private readonly ordering: Ordering,
+    ordering: Ordering,
     private readonly spans: Spans,
   ) {
+    this.cutter = new Cutter(ordering, spans);
     this.finder = new PlaneFinder(ordering.order, spans.values, spans.stride);
   }
 
   /** Fills `side`, or returns false if the coordinates give no good separator. */
   bisect(region: Region): boolean {
-    const { ordering, spans, finder } = this;
+    const { spans, finder, cutter } = this;
     const size = region.end - region.begin;
     if (this.side.length < size) this.side = new Uint8Array(size);
     const choice = new Choice();
@@ -121,8 +140,8 @@ export class GeometricBisector {
       choice.consider(size, offset, finder);
     }
     if (choice.offset < 0) return false;
-    const cut = cutRegion(ordering, spans, region, choice, this.side);
-    this.isFlat = isFlat(cut);
-    return isGood(cut, size, choice, spans);
+    cutter.cut(region.begin, region.end, choice, this.side);
+    this.isFlat = isFlat(cutter);
+    return isGood(cutter, size, choice, spans);
   }
 }

@@ -45,7 +45,7 @@ export class PlaneFinder implements Plane {
     this.sampleWindow(region, offset);
     do {
       this.setWindow(this.low, this.high, buckets);
-      this.count(region, offset);
+      this.count(region.begin, region.end, offset);
     } while (!this.narrow(size));
   }
 
@@ -73,7 +73,7 @@ export class PlaneFinder implements Plane {
     this.high = high;
   }
 
-  count({ begin, end }: Region, offset: number): void {
+  count(begin: number, end: number, offset: number): void {
     const { order, spans, stride, counts, base, shift, last } = this;
     for (let k = 0; k < 2 * last + 2; k++) counts[k] = 0;
     for (let k = begin; k < end; k++) {

@@ -67,23 +67,18 @@ function rangeOf(terms: readonly Term[]): { low: number; high: number } {
   return { low: 0 - reach(-1), high: reach(1) };
 }
 
-/** The greatest of -x and of x; infinite if any is not a number. */
-function extremes(x: Float64Array): number[] {
-  let low = Infinity;
-  let high = -Infinity;
-  for (let v = 0; v < x.length; v++) {
-    if (Number.isNaN(x[v])) return [Infinity, Infinity];
-    if (x[v] < low) low = x[v];
-    if (x[v] > high) high = x[v];
-  }
-  return [-low, high];
+/** Of sign times x; infinite if any is not a number. */
+function greatest(x: Float64Array, sign: number): number {
+  let most = -Infinity;
+  for (let v = 0; v < x.length; v++) if (!(sign * x[v] <= most)) most = Number.isNaN(x[v]) ? Infinity : sign * x[v];
+  return most;
 }
 
 /** Axes that are constant or not finite are left out. */
 function measureAxes(team: Team, halo: Halo, { rows, columns, values }: DenseMatrix): Axis[] {
   const xs = Array.from({ length: columns }, (_, column) => values.subarray(column * rows, (column + 1) * rows));
   const own = team.once(() => sharedFloat64(2 * columns));
-  team.forEach("measure axis", columns, (column) => own.set(extremes(xs[column]), 2 * column));
+  team.forEach("measure axis", 2 * columns, (k) => (own[k] = greatest(xs[k >> 1], k % 2 === 0 ? -1 : 1)));
   const all = team.allReduce(own, "max");
   return xs
     .map((x, column) => ({ x, origin: -all[2 * column], extent: all[2 * column + 1] + all[2 * column] }))

@@ -25,6 +25,16 @@ interface Outcome extends Plane, Pick<Search, "low" | "high"> {
   readonly isFound: boolean;
 }
 
+function addCounts(counts: Int32Array, length: number, sums: Int32Array, at: number): void {
+  for (let k = 0; k < length; k++) if (counts[k] > 0) Atomics.add(sums, at + k, counts[k]);
+}
+
+function nextCounted(counts: Int32Array, from: number, step: number): number {
+  let k = from;
+  while (counts[k] === 0) k += step;
+  return k;
+}
+
 function countHistograms(team: Team, finder: PlaneFinder, searches: readonly Search[]): Histogram[] {
   const { length } = finder.counts;
   const sums = team.once(() => sharedInt32(length * searches.length));
@@ -32,21 +42,19 @@ function countHistograms(team: Team, finder: PlaneFinder, searches: readonly Sea
   team.forEach("histogram", chunks.length, (index) => {
     const chunk = chunks[index];
     const used = finder.setWindow(chunk.low, chunk.high, MOST_BUCKETS);
-    finder.count(chunk, chunk.offset);
-    for (let k = 0; k < used; k++) if (finder.counts[k] > 0) Atomics.add(sums, chunk.at + k, finder.counts[k]);
+    finder.count(chunk.begin, chunk.end, chunk.offset);
+    addCounts(finder.counts, used, sums, chunk.at);
   });
   return searches.map(({ size, low, high }, index) => {
-    let [from, end] = [length * index, length * index + finder.setWindow(low, high, MOST_BUCKETS)];
-    while (sums[from] === 0) from++;
-    while (sums[end - 1] === 0) end--;
+    const last = length * index + finder.setWindow(low, high, MOST_BUCKETS) - 1;
+    const [from, end] = [nextCounted(sums, length * index, 1), nextCounted(sums, last, -1) + 1];
     return { size, low, high, from: from - length * index, counts: sums.subarray(from, end) };
   });
 }
 
 function narrow(finder: PlaneFinder, histograms: readonly Histogram[]): Outcome[] {
   finder.counts.fill(0, 0, finder.setWindow(histograms[0].low, histograms[0].high, MOST_BUCKETS));
-  for (const { from, counts } of histograms)
-    for (let k = 0; k < counts.length; k++) finder.counts[from + k] += counts[k];
+  for (const { from, counts } of histograms) addCounts(counts, counts.length, finder.counts, from);
   const isFound = finder.narrow(histograms[0].size);
   const { plane, below, across, low, high } = finder;
   return histograms.map(() => ({ isFound, plane, below, across, low, high }));

@@ -9,7 +9,7 @@ import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
 import { refineInBands } from "./band.js";
 import { totalOf, updateGhosts, type Halo } from "./exchange/halo.js";
 import { consult, holdsEverywhere, reduce, type Team } from "./exchange/team.js";
-import { cutRegion, isFlat, isGood, joinCuts, type Choice, type Cut } from "./geometric.js";
+import { Cutter, isFlat, isGood, joinCuts, type Choice, type Cut } from "./geometric.js";
 import type { Ordering, Region } from "./ordering.js";
 import { chunksOf, type SpreadRegion } from "./regions.js";
 import { LEFT, RIGHT, SEPARATOR, splitCost } from "./sides.js";
@@ -123,10 +123,11 @@ class TopCutter {
     const choices = choosePlanes(team, ordering, spans, regions);
     const chunks = chunksOf(regions.filter(({ node }) => choices.get(node)!.offset >= 0));
     const tallies = team.once(() => sharedInt32(4 * chunks.length));
+    const cutter = new Cutter(ordering, spans);
     team.forEach("cut", chunks.length, (index) => {
-      const chunk = chunks[index];
-      const cut = cutRegion(ordering, spans, chunk, choices.get(chunk.node)!, side.subarray(chunk.begin));
-      tallies.set([cut.above, cut.separator, cut.edge, cut.outermost], 4 * index);
+      const { node, begin, end } = chunks[index];
+      cutter.cut(begin, end, choices.get(node)!, side.subarray(begin));
+      tallies.set([cutter.above, cutter.separator, cutter.edge, cutter.outermost], 4 * index);
     });
     const questions = chunks.map(({ node, leader }, index) => {
       const [above, separator, edge, outermost] = tallies.subarray(4 * index, 4 * index + 4);
@@ -145,7 +146,8 @@ class TopCutter {
     team.forEach("count sides", chunks.length, (index) => {
       const { begin, end } = chunks[index];
       spare.set(order.subarray(begin, end), begin);
-      sizes.set(countSides(side, begin, end), 3 * index);
+      const [right, separator] = [RIGHT, SEPARATOR].map((bit) => sumOfBits(side, begin, end, bit) / bit);
+      sizes.set([end - begin - right - separator, right, separator], 3 * index);
     });
 
     const counts = new Map(regions.map(({ node }) => [node, [0, 0, 0]]));
@@ -173,14 +175,10 @@ class TopCutter {
   }
 }
 
-function countSides(side: Uint8Array, begin: number, end: number): number[] {
-  let right = 0;
-  let separator = 0;
-  for (let k = begin; k < end; k++) {
-    right += side[k] & RIGHT;
-    separator += side[k] >> 1;
-  }
-  return [end - begin - right - separator, right, separator];
+function sumOfBits(side: Uint8Array, begin: number, end: number, bit: number): number {
+  let sum = 0;
+  for (let k = begin; k < end; k++) sum += side[k] & bit;
+  return sum;
 }
 
 /** Writes each vertex to the next position of its side. */

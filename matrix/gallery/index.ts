@@ -28,7 +28,9 @@ export function openProblem(description: string): ModelProblem {
   const [name, ...assignments] = words.split(",").map((word) => word.trim());
   if (!Object.hasOwn(PROBLEMS, name)) {
     const names = Object.keys(PROBLEMS).join(", ");
-    throw new InputError(`${description}: the gallery has no problem "${name}". It has ${names}`);
+    throw new InputError(
+      `${description}: the gallery has no problem "${name}". It has ${names}, and for solve the dense problems of docs/dense.md and docs/skeleton.md`,
+    );
   }
   const problem = PROBLEMS[name];
   const settings = parseSettings(description, name, problem, assignments.filter(Boolean));

@@ -6,13 +6,13 @@ export type Team = Loop & Pick<Job, "rank" | "ranks" | "allReduce" | "allToAll">
 
 const CHUNK = 8192;
 
-/** The threads of one rank, as a team without the other ranks. */
+/** The threads of one rank, as a team without the other ranks. A trace learns that more ranks would not share its loops. */
 export function alone(loop: Loop): Team {
   return {
     rank: 0,
     ranks: 1,
     once: (make) => loop.once(make),
-    forEach: (name, count, task) => loop.forEach(name, count, task),
+    forEach: (name, count, task) => loop.forEach(name, count, task, () => 0),
     allReduce: (values) => loop.once(() => values),
     allToAll: (values) => loop.once(() => [...values!]),
   };

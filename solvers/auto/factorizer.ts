@@ -1,6 +1,7 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
 import { LARGEST_DENSE_FACTOR } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
+import { collectGarbage } from "../in-place/garbage.js";
 import { gatherWarning, GivenMatrix, sizeOfGiven } from "../in-place/given-matrix.js";
 import { NeedsWhole } from "../in-place/slab.js";
 import { chooseDepth } from "../levels/depth.js";
@@ -181,6 +182,7 @@ export class Factorizer {
 
   private distribute(job: Job, rung: Rung, store?: StepStore): System {
     const system = this.makeSystem(job, rung, store?.system);
+    if (this.matrix.isInPlace) collectGarbage(this.matrix.slab!.matrix.values.length);
     this.isSystemRead = store?.system !== undefined;
     if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save(job, writer));
     return system;

@@ -1,5 +1,5 @@
 import { sharedFloat64, sharedUint8 } from "../../matrix/shared.js";
-import { inChunks } from "../../partition/exchange/team.js";
+import { alone, inChunks } from "../../partition/exchange/team.js";
 import { reversed, transfer, type Plan } from "../../partition/exchange/transfer.js";
 import type { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
@@ -69,7 +69,7 @@ export class Spread {
     const pick = (rank: number): Float64Array | undefined => {
       const entryAt = this.entriesOn(rank);
       const picked = rank === 0 ? part : job.once(() => sharedFloat64(entryAt.length));
-      inChunks(job, "scatter", entryAt.length, (first, end) => {
+      inChunks(alone(job), "scatter", entryAt.length, (first, end) => {
         for (let place = first; place < end; place++) picked[place] = scale * given![entryAt[place]];
       });
       return rank === 0 ? undefined : picked;
@@ -88,7 +88,7 @@ export class Spread {
     const own = part.subarray(0, this.length);
     job.gather(job.rank === 0 ? undefined : own)?.forEach((values = own, rank) => {
       const entryAt = this.entriesOn(rank);
-      inChunks(job, "gather", entryAt.length, (first, end) => {
+      inChunks(alone(job), "gather", entryAt.length, (first, end) => {
         for (let place = first; place < end; place++) given![entryAt[place]] = values[place] / scale;
       });
     });

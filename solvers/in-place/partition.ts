@@ -10,6 +10,7 @@ import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
 import type { DistributionSetup } from "../spand/distribution.js";
 import type { Given } from "../system.js";
+import { collectGarbage } from "./garbage.js";
 import { NeedsWhole } from "./slab.js";
 
 /** All that new values on the same pattern can use again. */
@@ -33,11 +34,13 @@ export function dissectOrWarn(
       `the coordinates give no good separator for ${patch.largestSubtree} of the unknowns, so one rank held the graph of all of those`,
     );
   }
+  collectGarbage(graph.neighbours.length);
   return patch;
 }
 
 export function layOut(job: Job, halo: Halo, placement: Placement): PartitionInPlace {
   const { hierarchy } = placement;
+  collectGarbage(placement.spots.length);
   const copies = planCopies(job, placement, halo.own, new Mapping(hierarchy, job.ranks));
   return {
     placement,

@@ -3,7 +3,7 @@ import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { BoundaryEdges } from "../../partition/boundary-edges.js";
 import type { Cells } from "../../partition/cells.js";
 import { lowerBound } from "../../partition/sets.js";
-import type { Job } from "../../runtime/index.js";
+import type { Loop } from "../../partition/types.js";
 import type { WeightedGraph } from "./symmetrize.js";
 
 /** The cells of one rank, by place. Place j lists its entries with later places i, counted from the cell's start. */
@@ -23,7 +23,7 @@ export class CellExtractor {
   private placeOf: Int32Array | undefined;
 
   constructor(
-    private readonly job: Job,
+    private readonly loop: Loop,
     private readonly graph: WeightedGraph,
     private readonly cells: Cells,
     private readonly edges: BoundaryEdges,
@@ -31,12 +31,12 @@ export class CellExtractor {
 
   /** The matrices of the cells from `first` up to `end`. All threads of the rank that has the matrix call it. */
   extract(first: number, end: number): CellMatrices {
-    const { job, cells } = this;
+    const { loop, cells } = this;
     const base = cells.hierarchy.cellStart[first];
     const places = cells.hierarchy.cellStart[end] - base;
-    const firstEntry = job.once(() => sharedInt32(end - first + 1));
-    job.forEach("count entries", end - first, (i) => (firstEntry[i + 1] = this.countEntries(first + i)));
-    const matrices = job.once((): CellMatrices => {
+    const firstEntry = loop.once(() => sharedInt32(end - first + 1));
+    loop.forEach("count entries", end - first, (i) => (firstEntry[i + 1] = this.countEntries(first + i)));
+    const matrices = loop.once((): CellMatrices => {
       for (let i = 0; i < end - first; i++) firstEntry[i + 1] += firstEntry[i];
       const entries = firstEntry[end - first];
       return {
@@ -48,7 +48,7 @@ export class CellExtractor {
         startsFront: cells.startsFront.subarray(base, base + places),
       };
     });
-    job.forEach("extract cell", end - first, (i) => {
+    loop.forEach("extract cell", end - first, (i) => {
       const offset = cells.hierarchy.cellStart[first + i] - base;
       this.copyInterior(first + i, matrices, offset, firstEntry[i]);
       this.copyBoundary(first + i, matrices, offset, firstEntry[i + 1]);

@@ -2,6 +2,7 @@
 import { assignBoundaryEdges, type BoundaryEdges } from "../../partition/boundary-edges.js";
 import { buildCells, type Cells } from "../../partition/cells.js";
 import { dissect } from "../../partition/dissect.js";
+import { alone } from "../../partition/exchange/team.js";
 import { shareSeparators } from "../../partition/sharing.js";
 import type { Dissection, Graph } from "../../partition/types.js";
 import type { Job } from "../../runtime/index.js";
@@ -73,7 +74,7 @@ export function distribute(
   }));
 
   const { layout, whole } = previous && !previous.inPlace && rowsStay ? previous : partition(job, given, graph, setup);
-  const extractor = whole && new CellExtractor(job, graph!, whole.cells, whole.edges);
+  const extractor = whole && new CellExtractor(alone(job), graph!, whole.cells, whole.edges);
   const matrices = layout.scatterCells(job, extractor?.extract.bind(extractor));
   const column = layout.scatterValues(job, balancing?.columnScale);
   const scaling = { column, row: oneScale ? column : layout.scatterValues(job, balancing?.rowScale) };

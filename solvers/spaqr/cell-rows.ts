@@ -4,7 +4,7 @@ import { findEntry } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import type { Cells } from "../../partition/cells.js";
 import { positionsByKey, type Sets } from "../../partition/sets.js";
-import type { Job } from "../../runtime/index.js";
+import type { Loop } from "../../partition/types.js";
 import type { Places } from "../distributed/spread.js";
 import type { CellPattern } from "../levels/front-tree.js";
 
@@ -46,22 +46,22 @@ export class RowExtractor {
 
   /** Row i of `a` is multiplied by rowScale[i]. */
   constructor(
-    private readonly job: Job,
+    private readonly loop: Loop,
     private readonly a: SparseMatrix,
     private readonly rowScale: Float64Array,
     private readonly partition: RowPartition,
   ) {
     const { rowsOfCell, denseRows } = partition;
-    this.rowAt = job.once(() => sharedInt32(rowsOfCell.items.length + rowsOfCell.count * denseRows.length));
+    this.rowAt = loop.once(() => sharedInt32(rowsOfCell.items.length + rowsOfCell.count * denseRows.length));
   }
 
   /** The rows of the cells from `first` up to `end`. All threads of the rank that has the matrix call it. */
   extract(first: number, end: number): CellRows {
-    const { job, a } = this;
+    const { loop, a } = this;
     const { cells, rowsOfCell, denseRows } = this.partition;
     const { cellStart } = cells.hierarchy;
     const places = cellStart[end] - cellStart[first];
-    const { rows, firstEntry } = job.once(() => {
+    const { rows, firstEntry } = loop.once(() => {
       const firstEntry = sharedInt32(end - first + 1);
       for (let cell = first, count = 0; cell < end; firstEntry[++cell - first] = count) {
         for (let i = rowsOfCell.start[cell]; i < rowsOfCell.start[cell + 1]; i++) {
@@ -80,7 +80,7 @@ export class RowExtractor {
       };
       return { rows, firstEntry };
     });
-    job.forEach("extract cell", end - first, (i) => {
+    loop.forEach("extract cell", end - first, (i) => {
       const [cell, place] = [first + i, cellStart[first + i] - cellStart[first]];
       this.copyRows(cell, rows, { place, row: rowsOfCell.start[cell] - rowsOfCell.start[first], entry: firstEntry[i] });
       denseRows.forEach((row, d) => this.copyDenseRow(cell, row, rows.dense.subarray(d * places + place)));

@@ -1,6 +1,7 @@
 /** A tall matrix that is scaled, partitioned and spread over the ranks. */
 import { buildCells } from "../../partition/cells.js";
 import { dissect } from "../../partition/dissect.js";
+import { alone } from "../../partition/exchange/team.js";
 import { assignRows, columnGraph, findDenseRows, rowsOfColumns } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
@@ -42,7 +43,7 @@ function partition(job: Job, prepared: Prepared | undefined, depth: number): Pic
   if (!prepared) return { layout: new Layout(job, undefined) };
   const { matrix, coordinates, parts, denseRows, columnScale } = prepared;
   const rowsOf = job.once(() => rowsOfColumns(matrix, denseRows));
-  const graph = columnGraph(job, matrix, rowsOf);
+  const graph = columnGraph(alone(job), matrix, rowsOf);
   const dissection = dissect(job, graph, { depth, coordinates, parts });
   const whole = job.once(() => {
     const { rowsOfCell, sharing } = assignRows(matrix, columnScale, rowsOf, dissection);
@@ -73,7 +74,7 @@ export function distributeRows(
   const isTall = fromRoot(job, () => given!.matrix.rows > given!.matrix.columns);
   const prepared = onRoot(job, () => prepare(given!, rung));
   const { layout, whole } = previous && !previous.inPlace ? previous : partition(job, prepared, depth);
-  const extractor = whole && new RowExtractor(job, prepared!.matrix, prepared!.rowScale, whole);
+  const extractor = whole && new RowExtractor(alone(job), prepared!.matrix, prepared!.rowScale, whole);
   const matrix = layout.scatterCells(job, extractor?.extract.bind(extractor));
   const places = { ...fromRoot(job, () => rowPlaces(whole!.rowsOfCell, matrix.denseCount)), entryAt: extractor?.rowAt };
   const rows = spreadOfRows(job, layout, places, matrix.denseCount);
