@@ -4,10 +4,10 @@ import { timeSolve, TOEPLITZ_PROBLEMS } from "./hss.support.js";
 import { rounded } from "./peer.support.js";
 
 const [SMALL, LARGE] = [8_000, 80_000];
-const TURNS = 4;
+const TURNS = 10;
 const TOLERANCES = [1e-8, 1e-6, 1e-4, 1e-2];
 
-/** The sizes take turns in one pool, so that neither pays for its start. */
+/** The sizes take turns in one pool, and the best turn counts, so that neither pays for the start or for compiling. */
 async function growth(name: string): Promise<Record<string, string | number>> {
   const turns: Awaited<ReturnType<typeof timeSolve>>[][] = [];
   for (let turn = 0; turn < TURNS; turn++) turns.push([await timeSolve(name, SMALL), await timeSolve(name, LARGE)]);

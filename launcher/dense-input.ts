@@ -18,7 +18,7 @@ import {
 import { isDenseMethod } from "../solvers/dense/methods.js";
 import { checkCoordinates } from "../solvers/inputs.js";
 
-type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
+type Request = DenseChoices & { readonly matrix: string; readonly coords?: string; readonly toeplitz?: string };
 
 async function readPoints(path: string, size?: number): Promise<DenseMatrix> {
   const points = await readCoordinates(path, size);
@@ -53,13 +53,13 @@ async function readModule(text: string): Promise<MatrixSource> {
   return { kind: "module", size, ...name };
 }
 
-async function readSource({ matrix, coords }: Request): Promise<MatrixSource | undefined> {
+async function readSource({ matrix, coords, toeplitz }: Request): Promise<MatrixSource | undefined> {
   const [kind, rest = ""] = matrix.split(/:(.*)/s);
   switch (kind.toLowerCase()) {
     case "gallery":
       return gallerySource(matrix, wordsOf(rest));
     case "toeplitz":
-      return readToeplitz(rest);
+      return readToeplitz(toeplitz ?? rest);
     case "module":
       return readModule(rest);
     case "kernel":

@@ -16,7 +16,7 @@ function describe(progress: Progress): string {
       return "partitioning";
     case "factor": {
       const bar = "#".repeat(Math.round((BAR_WIDTH * progress.level) / progress.levels)).padEnd(BAR_WIDTH, ".");
-      return `factoring at tol ${progress.tol}  [${bar}]  ${progress.level} of ${progress.levels} levels`;
+      return `factoring${progress.tol < 1 ? ` at tol ${progress.tol}` : ""}  [${bar}]  ${progress.level} of ${progress.levels} levels`;
     }
     case "sample":
       return `compressing with ${progress.samples} samples`;

@@ -43,10 +43,14 @@ function plural(value: number, noun: string): string {
 
 /** Where a method has its own word for a column, or no use for it. */
 const TREE_HEADINGS = { domains: "nodes", interfaces: "", sparsified: "", largest: "rank" };
+const BOX_HEADINGS = { domains: "boxes", interfaces: "", eliminated: "strong", sparsified: "", largest: "rank" };
 const HEADINGS: Record<string, Record<string, string> | undefined> = {
   lorasp: { interfaces: "clusters" },
   hss: TREE_HEADINGS,
   hbs: TREE_HEADINGS,
+  "rs-s": BOX_HEADINGS,
+  "rs-ws": { ...BOX_HEADINGS, sparsified: "weak" },
+  rsrs: BOX_HEADINGS,
 };
 
 function levelTable({ levels, method }: Report): string[] {
@@ -65,7 +69,7 @@ function describeStep(step: StepReport): string {
   const { title } = isDenseMethod(step.method)
     ? DENSE_METHODS[step.method]
     : SPARSE_METHODS[step.method as SparseMethodName];
-  const limits = [...(tol > 0 ? [`tol ${tol}`] : []), ...(maxRank ? [`rank at most ${maxRank}`] : [])];
+  const limits = [...(tol > 0 ? [tol < 1 ? `tol ${tol}` : "no tolerance"] : []), ...(maxRank ? [`rank at most ${maxRank}`] : [])];
   const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${limits.join(", ") || "exact"}`;
   if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";

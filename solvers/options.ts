@@ -71,7 +71,7 @@ const COUNT = { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expecte
 
 export const METHOD_OPTIONS: Record<MethodOption, OptionRule> = {
   tol: {
-    help: `compression tolerance; 0 is exact (default: ${DEFAULT_TOL}, less for a dense matrix; tightened as needed)`,
+    help: `compression tolerance; 0 is exact (default: ${DEFAULT_TOL}, tightened as needed; less for hif and dense matrices, none for sgf)`,
     holds: (x) => x >= 0 && x < 1,
     expected: "a number from 0 (exact) to below 1",
   },

@@ -29,12 +29,13 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
     import("../progress.js"),
     import("../summary.js"),
   ]);
-  const request: SolveRequest = { ...options, matrix };
-  const result = await runJob<SolveResult, SolveRequest>(
+  // A field of its own lets the file be a pipe, or travel to another host.
+  const request = { ...options, matrix, toeplitz: /^toeplitz:(.*)/is.exec(matrix)?.[1] };
+  const result = await runJob<SolveResult, typeof request>(
     {
       module: new URL("../solve-program.js", import.meta.url).href,
       input: request,
-      reads: ["matrix", "rhs", "guess", "coords", "nearNull"],
+      reads: ["matrix", "toeplitz", "rhs", "guess", "coords", "nearNull"],
       writes: ["out", "saveFactor"],
       usesKernels: true,
       watch: () => showProgress(process.stderr),

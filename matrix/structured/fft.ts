@@ -1,6 +1,6 @@
 /**
- * The discrete Fourier transform, in Stockham's form, which needs no reordering (Van Loan, Computational Frameworks for
- * the Fast Fourier Transform, 1992). O(n log n) for lengths with no prime factors but 2, 3 and 5.
+ * The discrete Fourier transform, in Stockham's form, which needs no reordering.
+ * O(n log n) for lengths with no prime factors but 2, 3 and 5.
  */
 
 /** Complex numbers, as real and imaginary parts in turn. */

@@ -50,7 +50,7 @@ export class Basis {
 
   /** Whether det Ω is -1, and not 1. */
   get flipsSign(): boolean {
-    const order = Int32Array.from(this.desk.wordsOf(this.order));
+    const order = new Int32Array(this.desk.wordsOf(this.order));
     let swaps = this.rank * this.coefficients.columns;
     for (let i = 0; i < order.length; i++) {
       for (let j = order[i]; j !== i; j = order[i], swaps++) [order[i], order[j]] = [order[j], j];

@@ -102,7 +102,7 @@ export class Desk {
   /** a(indices, :) */
   pickRows(a: Block, indices: Float64Array | Int32Array): Block {
     const { words } = this.heap;
-    const rows = Int32Array.from(indices);
+    const rows = new Int32Array(indices);
     const to = this.create(rows.length, a.columns);
     for (let j = 0, at = to.at; j < a.columns; j++) {
       const from = a.at + j * a.stride;

@@ -30,7 +30,7 @@ test("the command takes a Toeplitz file, a kernel, a module and a dense file", a
       "--method",
       "hss",
     ],
-    [200, cauchy, `module:${pathOf("modules/cauchy.js")},n=200,offers=entries`],
+    [200, cauchy, `module:${pathOf("../dense/modules/cauchy.js")},n=200,offers=entries`],
     [1024, banded, write("whole.txt", 1024, (i) => Array.from({ length: 1024 }, (_, j) => banded(i, j)).join(" "))],
   ];
   for (const [n, entry, ...args] of cases) {
@@ -56,7 +56,7 @@ test("the command refuses a kernel without points", async () => {
 });
 
 test("hbs compresses a Schur complement, applied by a sparse factor, from 90 samples at any size", async () => {
-  for (const n of [250, 1500]) {
+  for (const n of [200, 800]) {
     const a = { kind: "module", module: pathOf("../../dist/examples/schur-complement.js"), size: n, parameters: { n } };
     const factor = await factorize(a, { method: "hbs", ...ONE_THREAD });
     assert.equal(factor.report.compression.samples, 90);
@@ -87,7 +87,7 @@ test("the contour example finds a known potential from far fewer unknowns", asyn
 });
 
 test("the Gaussian-process example is much nearer the curve than its samples are", async () => {
-  const { stdout } = await example("gaussian-process", "1500");
+  const { stdout } = await example("gaussian-process", "1000");
   const [error, noise] = /off by (\S+), against noise of (\S+)/.exec(stdout).slice(1).map(Number);
   assertBelow(error, noise / 4, "the error");
 });

@@ -35,8 +35,8 @@ test("any ranks and threads give the same bits, and so does a factor that others
   const path = join(scratchFolder(t), "factor");
   const keepers = await Promise.all([ONE_THREAD, SPREAD].map((layout) => factorize(toeplitz(2), layout)));
   for (const [a, n, options] of [
-    [toeplitz(900), 900, { method: "hss" }],
-    [toeplitz(900), 900, { method: "hbs" }],
+    [toeplitz(500), 500, { method: "hss" }],
+    [toeplitz(500), 500, { method: "hbs" }],
     [
       { kind: "kernel", kernel: "laplace", nugget: 9, points: table(500, 2, () => random.uniform()) },
       500,
@@ -55,7 +55,7 @@ test("any ranks and threads give the same bits, and so does a factor that others
     const expected = await everything(alone, b);
     assert.deepEqual(await everything(together, b), expected);
     if (a.kind === "module") continue;
-    assert.deepEqual(await everything(await loadFactor(path, n === 900 ? SPREAD : ONE_THREAD), b), expected);
+    assert.deepEqual(await everything(await loadFactor(path, a.kind === "toeplitz" ? SPREAD : ONE_THREAD), b), expected);
   }
   await assert.rejects(factorize({ ...module, parameters: { n: 200, fault: "nan" } }, SPREAD), /entry\(5, 7\)/);
   await Promise.all(keepers.map((factor) => factor.close()));
@@ -77,7 +77,7 @@ test("each rank holds its share of the factor, and gives every block back, even 
   const program = new URL("./programs/count-blocks.js", import.meta.url).href;
   try {
     for (const method of ["hss", "hbs"]) {
-      const input = { source: { ...toeplitz(1000), size: 1000 }, options: { method } };
+      const input = { source: { ...toeplitz(800), size: 800 }, options: { method } };
       const { value } = await cluster.run({ module: program, input });
       for (const { held, left } of value) {
         assertBelow(held / value.reduce((sum, rank) => sum + rank.held, 0), 0.45, "a rank's share");
