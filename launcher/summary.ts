@@ -69,7 +69,10 @@ function describeStep(step: StepReport): string {
   const { title } = isDenseMethod(step.method)
     ? DENSE_METHODS[step.method]
     : SPARSE_METHODS[step.method as SparseMethodName];
-  const limits = [...(tol > 0 ? [tol < 1 ? `tol ${tol}` : "no tolerance"] : []), ...(maxRank ? [`rank at most ${maxRank}`] : [])];
+  const limits = [
+    ...(tol > 0 ? [tol < 1 ? `tol ${tol}` : "no tolerance"] : []),
+    ...(maxRank ? [`rank at most ${maxRank}`] : []),
+  ];
   const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${limits.join(", ") || "exact"}`;
   if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";

@@ -27,7 +27,7 @@ export interface Factor {
   applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>>;
   /** For a dense method: the product with the compressed matrix, in time that is linear in its size. */
   multiply<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
-  /** For rs-s and rs-ws on a positive definite matrix: G x, where G G' is the compressed matrix. */
+  /** For rs-s, rs-ws and rsrs on a positive definite matrix: G x, where G G' is the compressed matrix. */
   multiplySquareRoot<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
   /** Factors new values on the same pattern, with the same partition. A dense factor takes a matrix of the same size. */
   refactor(values: Values | DenseInput, options?: CallOptions): Promise<void>;

@@ -115,6 +115,7 @@ export class Ladder {
         factorization,
         krylov,
         tol,
+        ...(this.options.maxRank && { maxRank: this.options.maxRank }),
         outcome: "factored",
         iterations: 0,
         factorEntries,

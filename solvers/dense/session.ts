@@ -141,7 +141,7 @@ export class DenseSession implements Solver {
     const { factor } = this.ladder.current(monitor);
     if (!factor.multiplySquareRoot || this.given.complex) {
       throw new InputError(
-        "this factor has no square root. That takes a real symmetric positive definite matrix, and rs-s or rs-ws",
+        "this factor has no square root. That takes a real symmetric positive definite matrix, one of rs-s, rs-ws and rsrs, and a tol small enough to keep it definite",
       );
     }
     return this.inBlocks(monitor.job, b && { b }, ({ b, x }) => factor.multiplySquareRoot!(monitor.job, b, x));

@@ -38,6 +38,7 @@ function run<Name extends string>(
     place: placeOf,
     name: (node) => `${name} (node ${node}${round === undefined ? "" : `, round ${round}`})`,
     task: (node) => {
+      job.trace.level(tree.clusters.depth - levelOf(node));
       task(node);
       desk.clear();
     },

@@ -1,6 +1,7 @@
 /**
  * When samples S = A R of a block span its range: the two strategies of Gorman, Chávez, Ghysels, Mary, Rouet and Li,
- * Robust and accurate stopping criteria for adaptive randomized sampling in matrix-free HSS construction (2019).
+ * Robust and accurate stopping criteria for adaptive randomized sampling in matrix-free hierarchically semiseparable
+ * construction (2019).
  */
 import { subBlock, type Block } from "../../kernels/index.js";
 import { columnRange } from "../dense/columns.js";

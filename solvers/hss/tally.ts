@@ -48,6 +48,7 @@ export class Tally {
       const onLevel = (field: Field): Float64Array => of(field, count, 2 * count);
       const eliminated = sum(onLevel("eliminated"));
       remaining -= eliminated;
+      job.trace.plot("unknowns by level", { level: levels.length, before: remaining + eliminated, after: remaining });
       levels.push({
         domains: count,
         interfaces: count > 1 ? count : 0,
