@@ -71,15 +71,16 @@ test(`${KILLED_JOBS} solves, each with a rank killed at a random moment, all end
   for (const [rank, thousandths] of moments) {
     for (const path of [out, checkpoint]) rmSync(path, { recursive: true });
     const { child, ended } = startNode(args, { TMPDIR: folder });
-    await sleep((span * thousandths) / 1000);
+    const begun = performance.now();
+    await Promise.race([ended, sleep((span * thousandths) / 1000, undefined, { ref: false })]);
     while (child.exitCode === null && !killRank(child.pid, rank)) await sleep(10);
     const { code, stdout, stderr } = await ended;
     assert.equal(code, 0, stderr);
     if (/stored levels? read/.test(stdout)) resumed++;
     assert.equal(readFileSync(out, "utf8"), expected);
     assert.deepEqual(readdirSync(folder), ["x.mtx"]);
-    // A kill that came too late does not count.
-    if (!stderr.includes(`warning: rank ${rank}: `)) span *= 0.9;
+    // A kill that came too late does not count, and shows how long a solve takes.
+    if (!stderr.includes(`warning: rank ${rank}: `)) span = performance.now() - begun;
     else if (++hits === KILLED_JOBS) break;
   }
   assert.equal(hits, KILLED_JOBS);
