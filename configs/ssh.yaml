@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=schema.json
-# A solve on two hosts. Put in names that `ssh NAME` reaches without a prompt, then:
-#   spandrel launch configs/ssh.yaml --dry-run
-#   spandrel launch configs/ssh.yaml
+# A solve on two hosts. Copy this file, put in names that `ssh NAME` reaches without a prompt, then:
+#   spandrel launch ssh.yaml --dry-run
+#   spandrel launch ssh.yaml
 hosts:
   - node1
   - node2

@@ -9,6 +9,7 @@ import { closeAllOnSignals, Cluster, type RunResult } from "./cluster.js";
 import { isStream, openDescriptorOf } from "./descriptors.js";
 import { LostError } from "./job-error.js";
 import type { LayoutOptions } from "./layout.js";
+import { filesIn } from "./named-file.js";
 import type { Deployment } from "./remote/deployment.js";
 import type { Site } from "./remote/site.js";
 import type { SshHost } from "./ssh/command.js";
@@ -60,7 +61,7 @@ function checkProgram(module: string): void {
 }
 
 function pathsOf<Input>({ input, reads = [], writes = [] }: Program<Input>): string[] {
-  return [...reads, ...writes].map((field): unknown => input[field]).filter((path) => typeof path === "string");
+  return filesIn(input, [...reads, ...writes]).map((file) => file.path);
 }
 
 function checkRepeatable<Input>(program: Program<Input>): void {

@@ -1,4 +1,6 @@
 /** What a config comes to: its hosts, and the command line of its job. */
+import { homedir } from "node:os";
+import { fileIn } from "../named-file.js";
 import { LOCAL_HOST, quoted, type SshHost, sshCommand } from "../ssh/command.js";
 import { type Config, type FlagValue, hostsOf, LAYOUT_KEYS } from "./schema.js";
 
@@ -9,10 +11,16 @@ export interface Plan {
   readonly operands: readonly string[];
 }
 
+/** No shell reads a config, so a path that starts with ~/ is expanded here. */
+function withHome(argument: string): string {
+  const file = fileIn(argument);
+  return file?.path.startsWith("~/") ? file.movedTo(homedir() + file.path.slice(1)) : argument;
+}
+
 function flagsFor(keys: object, but: readonly string[]): string[] {
   return (Object.entries(keys) as [string, FlagValue][])
     .filter(([key, value]) => !but.includes(key) && value !== false)
-    .map(([key, value]) => (value === true ? `--${key}` : `--${key}=${value}`));
+    .map(([key, value]) => (value === true ? `--${key}` : `--${key}=${withHome(String(value))}`));
 }
 
 export function planOf(config: Config): Plan {
@@ -30,7 +38,7 @@ export function planOf(config: Config): Plan {
       ...flagsFor(solve ?? run!, ["matrix", "program", "args"]),
       ...flagsFor(config, [...LAYOUT_KEYS, "solve", "run"]),
     ],
-    operands: solve ? [solve.matrix] : [run!.program, ...(run!.args ?? []).map(String)],
+    operands: solve ? [withHome(solve.matrix)] : [withHome(run!.program), ...(run!.args ?? []).map(String)],
   };
 }
 

@@ -20,7 +20,7 @@ interface Mistake {
 const KINDS: Record<string, string> = {
   object: "a mapping of keys to values",
   record: "a mapping of keys to values",
-  array: "a list",
+  array: "a list, as in [one, two]",
   string: "text",
   int: "a whole number",
   number: "a number",

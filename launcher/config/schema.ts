@@ -14,7 +14,8 @@ const text = z
 const word = z.union([z.string().regex(/^[^\0]*$/, "must not hold a NUL"), z.number(), z.boolean()]);
 const hostName = z
   .string()
-  .regex(/^[^\s\0-][^\s\0]*$/, "must be a host name as ssh takes it, such as node1 or me@node1");
+  .regex(/^[^\s\0-][^\s\0]*$/, "must be a host name as ssh takes it, such as node1 or me@node1")
+  .refine((name) => !/^[^:]+:\d+$/.test(name), "must not have a port; give that as ssh: [ssh, -p, PORT]");
 const ranks = z.int().min(1).max(MAX_RANKS);
 
 /** At the top they hold for all hosts, and in a host's entry for that one. */

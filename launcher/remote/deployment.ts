@@ -1,10 +1,13 @@
 /** A program on the hosts of a site: checks that they can run it, and gives each attempt its seats and its files. */
 import { randomBytes } from "node:crypto";
+import { pathToFileURL } from "node:url";
 import type { Seat } from "../cluster.js";
 import { buildDigest, fileDigest, portableUrl, version } from "../installation.js";
 import { JobError, LostError } from "../job-error.js";
 import type { Program } from "../job.js";
+import { filesIn } from "../named-file.js";
 import type { Host } from "./host.js";
+import { type Code, fileIdentity } from "./services.js";
 import type { Placement, Site } from "./site.js";
 import { Staging } from "./staging.js";
 
@@ -32,6 +35,13 @@ function checkVersions({ name, hello }: Host): void {
   }
 }
 
+/** A module that is missing here is left to rank 0, which knows what it was for. */
+function codeOf<Input>({ module, input, reads }: Program<Input>): Code[] {
+  const named = filesIn(input, reads).filter((file) => file.isModule && fileIdentity(file.path) !== undefined);
+  const urls = [new URL(module), ...named.map((file) => pathToFileURL(file.path))];
+  return urls.map((url) => ({ module: portableUrl(url.href), digest: fileDigest(url) }));
+}
+
 export class Deployment<Input> {
   /** Undefined while rank 0 shares the launcher's files. It serves further attempts on the same host. */
   staging?: Staging<Input>;
@@ -45,6 +55,8 @@ export class Deployment<Input> {
   /** A seat for each rank of a new attempt. */
   async prepare(descriptors: readonly number[]): Promise<Seat[]> {
     const placements = await this.site.place();
+    // Before any host spends time on its kernels.
+    await onAllHosts(placements.map(({ host }) => host.greeted.then(() => checkVersions(host))));
     const prepared = await onAllHosts(placements.map((placement) => this.prepareHost(placement)));
     const kernels = new Set(prepared.map(({ kernels }) => kernels));
     if (kernels.size > 1) {
@@ -73,11 +85,9 @@ export class Deployment<Input> {
 
   private async prepareHost(placement: Placement): Promise<{ threads: number; kernels?: string }> {
     const { host, ranks, environment = {} } = placement;
-    const { module, usesKernels = false } = this.program;
-    checkVersions(host);
+    const { usesKernels = false } = this.program;
     const { threads, kernels } = await host.call("prepare", {
-      module: portableUrl(module),
-      digest: fileDigest(new URL(module)),
+      code: codeOf(this.program),
       usesKernels,
       ranks,
       folder: process.cwd(),

@@ -14,10 +14,15 @@ import { removeAtEnd } from "../leftovers.js";
 import { ChildRank, type ChildOptions } from "../rank-handles.js";
 import { createSocketFolder, removeSocketFolder } from "../socket-folder.js";
 
-export interface Preparation {
+/** A module that every rank loads. */
+export interface Code {
   /** As `portableUrl` gives it. */
   readonly module: string;
   readonly digest: string;
+}
+
+export interface Preparation {
+  readonly code: readonly Code[];
   readonly usesKernels: boolean;
   readonly ranks: number;
   /** The launcher's working folder, which becomes the ranks' if this host has it. */
@@ -35,7 +40,7 @@ export function fileIdentity(path: string): string | undefined {
   }
 }
 
-function checkProgram({ module, digest }: Preparation): void {
+function checkProgram({ module, digest }: Code): void {
   const url = localUrl(module);
   const path = fileURLToPath(url);
   if (!existsSync(url)) throw new InputError(`the program ${path} is missing; it must be at this path on every host`);
@@ -55,7 +60,7 @@ export class Services {
   constructor(private readonly report: (rank: number, report: Report) => void) {}
 
   async prepare(preparation: Preparation): Promise<{ threads: number; kernels?: ReadyKernels }> {
-    checkProgram(preparation);
+    preparation.code.forEach(checkProgram);
     Object.assign(process.env, preparation.environment);
     this.workingFolder = existsSync(preparation.folder) ? preparation.folder : undefined;
     const kernels = preparation.usesKernels ? await (await import("../kernels.js")).readyKernels() : undefined;

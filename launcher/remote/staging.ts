@@ -11,13 +11,14 @@ import { DRAFT_CHANNEL } from "../../runtime/host/protocol.js";
 import { JobError, LostError } from "../job-error.js";
 import type { Program } from "../job.js";
 import { removeAtEnd } from "../leftovers.js";
+import { filesIn } from "../named-file.js";
 import type { Host } from "./host.js";
 import { fileIdentity } from "./services.js";
 
 const CHUNK_BYTES = 2 ** 20;
 const CHUNKS_UNDER_WAY = 8;
 
-/** False for a model problem, and for a path that only rank 0's host may know. */
+/** False for a path that only rank 0's host may know. */
 function isReadableHere(path: string): boolean {
   try {
     return descriptorOf(path) !== undefined || !statSync(path).isDirectory();
@@ -81,11 +82,11 @@ export class Staging<Input> {
     pathOnHost: (path: string) => Promise<string>,
   ): Promise<void> {
     for (const field of fields) {
-      const path = this.input[field];
-      if (typeof path !== "string") continue;
-      const copy = await pathOnHost(path);
-      this.originals.set(copy, path);
-      this.input = { ...this.input, [field]: copy };
+      const [file] = filesIn(this.input, [field]);
+      if (file === undefined) continue;
+      const copy = file.isModule ? resolve(file.path) : await pathOnHost(file.path);
+      this.originals.set(copy, file.path);
+      this.input = { ...this.input, [field]: file.movedTo(copy) };
     }
   }
 
@@ -98,7 +99,7 @@ export class Staging<Input> {
 
   private async upload(path: string): Promise<string> {
     const { host } = this;
-    if (!isReadableHere(path)) return /^\w+:/.test(path) ? path : resolve(path);
+    if (!isReadableHere(path)) return resolve(path);
     const descriptor = descriptorOf(path);
     const identity = descriptor === undefined ? fileIdentity(path) : undefined;
     if (identity !== undefined && identity === (await host.call("identify", resolve(path)))) return resolve(path);

@@ -36,6 +36,11 @@ export function quoted(words: readonly string[]): string {
   return words.map((word) => (/^[\w@+:,./-][\w@+=:,./-]*$/.test(word) ? word : quote(word))).join(" ");
 }
 
+/** The remote shell starts in the home folder, and expands nothing in quotes. */
+function fromHome(path: string): string {
+  return path.replace(/^~\//, "./");
+}
+
 /** In order of preference. A shell that ssh starts often lacks the PATH of a version manager. */
 export function nodesOn(host: SshHost): [string, string] {
   return host.node === undefined ? [process.execPath, "node"] : [host.node, host.node];
@@ -46,6 +51,6 @@ export function spandrelOn(host: SshHost): string {
 }
 
 export function sshCommand(host: SshHost): string[] {
-  const remote = quoted(["exec", "sh", "-c", START_AGENT, spandrelOn(host), ...nodesOn(host)]);
+  const remote = quoted(["exec", "sh", "-c", START_AGENT, ...[spandrelOn(host), ...nodesOn(host)].map(fromHome)]);
   return [...host.ssh, "-T", ...SSH_OPTIONS.flatMap((option) => ["-o", option]), "--", host.name, remote];
 }

@@ -45,7 +45,7 @@ export class Curve {
   async bind(socket: Socket, endpoint: string): Promise<string> {
     const handler = (this.handler = new Reply({ context: this.context, linger: 0 }));
     await handler.bind("inproc://zeromq.zap.01");
-    this.admit(handler).catch(() => {}); // It ends when the handler is closed, and then nobody is admitted.
+    this.admit(handler).catch(() => {}); // It ends when the handler is closed.
     // The keys are binary, which ZeroMQ takes although its types know only their text form.
     Object.assign(socket, { curveServer: true, curveSecretKey: this.server.secretKey, zapDomain: "spandrel" });
     allowFamilyOf(endpoint, socket);
@@ -64,6 +64,7 @@ export class Curve {
     socket.connect(endpoint);
   }
 
+  /** After the socket: without a handler, ZeroMQ would admit any client that knows the server's key. */
   close(): void {
     this.handler?.close();
   }

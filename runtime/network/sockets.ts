@@ -1,4 +1,5 @@
 /** A rank's ZeroMQ sockets: `ipc://` in a job on one host, else TCP with CURVE. */
+import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { Pull, Push } from "zeromq";
 import type { RankSettings } from "../host/protocol.js";
@@ -35,7 +36,9 @@ export class Sockets {
       await this.incoming.bind(`ipc://${join(socketFolder!, String(rank))}`);
       return this.incoming.lastEndpoint!;
     } catch (error) {
-      throw new Error(`cannot listen at ${address ?? socketFolder}: ${(error as Error).message}`);
+      const choices =
+        address === undefined ? "" : `; its interfaces are ${Object.keys(networkInterfaces()).join(", ")}`;
+      throw new Error(`cannot listen at ${address ?? socketFolder}: ${(error as Error).message}${choices}`);
     }
   }
 

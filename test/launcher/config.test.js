@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Command } from "commander";
@@ -46,6 +47,7 @@ test("a mistake in a config is named, with its line", (t) => {
     [`hosts: [a]\nsolve:\n  tol: 0\n`, /line 2: solve\.matrix is missing/],
     [`hosts:\n  - a\n  - -oProxyCommand=x\n${solve}`, /line 3: hosts\[1\] must be a host name/],
     [`hosts:\n  - 7\n${solve}`, /line 2: hosts\[0\] must be text or a mapping/],
+    [`hosts: ["a:22"]\n${solve}`, /line 1: hosts\[0\] must not have a port/],
     [`hosts: []\n${solve}`, /line 1: hosts must not be empty/],
     [`hosts: [a, b]\nranks-per-host: 40\n${solve}`, /line 1: hosts: 80 ranks .* limit of 64/],
     ["hosts: [a]\n", /one job/],
@@ -75,6 +77,13 @@ test("a host's own settings hold over the common ones, and arguments stay as the
       [3, 1, { A: "1.10", B: "0x10" }],
     ],
   );
+});
+
+test("a path may start from the home folder", (t) => {
+  const { flags, operands } = planOf(
+    readConfig(written(t, "hosts: [a]\nsolve: {matrix: toeplitz:~/t, out: ~/x}"), schema),
+  );
+  assert.deepEqual([flags, operands], [[`--out=${homedir()}/x`], [`toeplitz:${homedir()}/t`]]);
 });
 
 test("a shell reads quoted words back as they were", () => {

@@ -57,7 +57,7 @@ describe("a job over ssh", { skip: sshObstacle(), timeout: 300_000 }, () => {
     const program = pathOf("programs/echo.js");
     await lab.ask(`ln -s ${ROOT}dist/launcher/cli.js "$ODD"`, { ODD: odd });
     const { code, stdout, stderr } = await ssh.launch({
-      hosts: ["node1", { name: "node2", spandrel: `${lab.home}/${odd}` }],
+      hosts: ["node1", { name: "node2", spandrel: `~/${odd}` }],
       env: { GREETING: odd },
       run: { program, args, json: true },
     });
@@ -115,6 +115,18 @@ describe("a job over ssh", { skip: sshObstacle(), timeout: 300_000 }, () => {
     const { code, stderr } = await ssh.launch({ hosts: ["node1", "node2"], run: { program: "private/program.mjs" } });
     assert.equal(code, 2);
     assert.match(stderr, /host node1: the program \S+program\.mjs is missing.*\n.*host node2: the program \S+ differs/);
+  });
+
+  test("copies the file of a Toeplitz matrix, and looks for the module of a matrix on every host", async () => {
+    ssh.write("private/t.txt", "4\n1\n0.5\n");
+    const toeplitz = await ssh.launch({ hosts: ["node1"], solve: { matrix: "toeplitz:private/t.txt" } });
+    assert.match(toeplitz.stdout, /toeplitz:private\/t\.txt: 3 x 3/, toeplitz.stderr);
+    ssh.write("private/m.mjs", "");
+    const { stderr } = await ssh.launch({
+      hosts: ["localhost", "node2"],
+      solve: { matrix: "module:private/m.mjs,n=3" },
+    });
+    assert.match(stderr, /^error: host node2: the program \S+m\.mjs is missing/);
   });
 
   test("says so when a disk is full, on either side", async () => {
