@@ -25,6 +25,7 @@ export interface SshHost {
 const SSH_OPTIONS = ["BatchMode=yes", "ConnectTimeout=4", "ServerAliveInterval=10", "ServerAliveCountMax=3"];
 
 const START_AGENT = [
+  "cd",
   `node=$(command -v "$1" || command -v "$2") || exit ${NO_NODE}`,
   `test -f "$0" || exit ${NO_SPANDREL}`,
   'exec "$node" "$0" agent',
@@ -36,7 +37,7 @@ export function quoted(words: readonly string[]): string {
   return words.map((word) => (/^[\w@+:,./-][\w@+=:,./-]*$/.test(word) ? word : quote(word))).join(" ");
 }
 
-/** The remote shell starts in the home folder, and expands nothing in quotes. */
+/** The agent starts in the home folder. The remote shell expands nothing in quotes. */
 function fromHome(path: string): string {
   return path.replace(/^~\//, "./");
 }
