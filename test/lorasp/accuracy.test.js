@@ -155,6 +155,15 @@ test("a definite matrix is still solved where dropping breaks Cholesky", async (
   assertBelow(residual(a, x, b), 1e-10);
 });
 
+test("an indefinite matrix is still solved where dropping hides that from Cholesky", async () => {
+  const a = await readMatrix("gallery:helmholtz3d,n=16,ppw=16");
+  const b = new Random(1).vector(a.rows);
+  const { x, report } = await solve(a, b, { ...LORASP, tol: 0.2, coordinates: a.coordinates });
+  assert.ok(report.steps[0].iterations > 0);
+  assert.equal(report.steps.at(-1).krylov, "gmres");
+  assertBelow(residual(a, x, b), 1e-10);
+});
+
 test("a dense row and column are left to the iteration, and do not fill the factor", async () => {
   const grid = await readMatrix("gallery:poisson2d,n=80");
   const a = tripletsOf(grid, grid.rows + 1, grid.rows + 1);

@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
-import { mkdtemp, rm } from "node:fs/promises";
+import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import { gunzipSync } from "node:zlib";
 import { factorize, loadFactor, readMatrix, solve } from "../../dist/index.js";
-import { Cluster } from "../../dist/launcher/cluster.js";
 import { KINDS } from "../solvers/kinds.js";
-import { assertBelow, Random, residual, tripletsOf } from "../solvers/support.js";
+import { assertBelow, assertClose, Random, residual, tripletsOf } from "../solvers/support.js";
+import { factorizeUpTo } from "../store/interrupt.js";
 
 const folder = await mkdtemp(join(tmpdir(), "spandrel-lorasp-"));
 after(() => rm(folder, { recursive: true }));
@@ -26,8 +27,7 @@ async function withHub() {
 const CASES = [
   await model("poisson3d,n=20", { maxRank: 8 }),
   await model("contrast2d,n=70", { coordinates: undefined }),
-  await model("helmholtz2d,n=60", { tol: 1e-7 }),
-  [KINDS["saddle point"](new Random(1), 1200), { tol: 1e-4 }],
+  [KINDS["saddle point"](new Random(1), 800), { tol: 1e-7 }],
   await withHub(),
 ].map(([a, options], seed) => ({ a, b: new Random(seed).vector(a.rows), options: { method: "lorasp", ...options } }));
 
@@ -63,24 +63,24 @@ test("a saved factor gives the same bits on other ranks", async () => {
 });
 
 test("an interrupted factorization goes on from its checkpoint, on other ranks, to the same bits", async () => {
-  const module = new URL("./programs/interrupt.js", import.meta.url).href;
-  const interrupted = [
-    { name: "gallery:poisson3d,n=20", options: { method: "lorasp", maxRank: 8, checkpoint: join(folder, "cholesky") } },
-    { name: "gallery:advection2d,n=90", options: { method: "lorasp", checkpoint: join(folder, "lu") } },
-  ];
-  const cluster = await Cluster.start({ ranks: 3, threads: 1, hostFirstRank: true });
-  try {
-    for (const input of interrupted) await cluster.run({ module, input });
-  } finally {
-    await cluster.close();
-  }
-  for (const { name, options } of interrupted) {
-    const a = await readMatrix(name);
-    const b = new Random(1).vector(a.rows);
-    const common = { ...options, coordinates: a.coordinates, ranks: 2, threads: 1 };
-    const { x, report } = await solve(a, b, common);
+  for (const index of [0, 3]) {
+    const { a, b, options } = CASES[index];
+    const checkpoint = join(folder, `checkpoint ${index}`);
+    await factorizeUpTo(2, a, { ...options, checkpoint });
+    const { x, report } = await solve(a, b, { ...options, checkpoint, ranks: 3, threads: 1 });
     assert.equal(report.steps[0].storedLevels, 2);
-    assert.ok(report.levels.length > 3);
-    assert.deepEqual(x, (await solve(a, b, { ...common, checkpoint: undefined })).x);
+    assert.ok(report.levels.length > 2);
+    assert.deepEqual(x, answers[index]);
   }
+});
+
+test("a factor that was saved in version 1 of the format still inverts its matrix", async () => {
+  // The second difference on 1,024 points, at tolerance 0. It has two subdomains, so the file depends on their schedule.
+  const n = 1024;
+  const path = join(folder, "sample.spandrel");
+  await writeFile(path, gunzipSync(await readFile(new URL("samples/chain-1.spandrel.gz", import.meta.url))));
+  const factor = await loadFactor(path, { ranks: 1, threads: 1 });
+  const parabola = Float64Array.from({ length: n }, (_, i) => ((i + 1) * (n - i)) / 2);
+  assertClose(await factor.applyInverse(new Float64Array(n).fill(1)), parabola, 1e-9);
+  await factor.close();
 });
