@@ -4,7 +4,6 @@ import { pathToFileURL } from "node:url";
 import { toSparse } from "../matrix/dense.js";
 import { InputError } from "../matrix/errors.js";
 import { readContents, readCoordinates, readDense } from "../matrix/read.js";
-import { gallerySource, kernelSource, requireRoom, toeplitzSource, wordsOf } from "../matrix/structured/describe.js";
 import type { MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix, LinearSystem } from "../matrix/types.js";
 import {
@@ -20,6 +19,10 @@ import { checkCoordinates } from "../solvers/inputs.js";
 
 type Request = DenseChoices & { readonly matrix: string; readonly coords?: string; readonly toeplitz?: string };
 
+/** A sparse file needs none of it. */
+const describer = (): Promise<typeof import("../matrix/structured/describe.js")> =>
+  import("../matrix/structured/describe.js");
+
 async function readPoints(path: string, size?: number): Promise<DenseMatrix> {
   const points = await readCoordinates(path, size);
   checkCoordinates(path, points, { rows: size ?? points.rows, columns: size ?? points.rows, complex: false });
@@ -29,6 +32,7 @@ async function readPoints(path: string, size?: number): Promise<DenseMatrix> {
 
 /** One column, or one row, for a symmetric matrix. Otherwise the first column and the first row, side by side. */
 async function readToeplitz(path: string): Promise<MatrixSource> {
+  const { toeplitzSource } = await describer();
   const { rows, columns, values, imaginary } = await readDense(path);
   if (imaginary) throw new InputError(`${path}: a Toeplitz matrix must be real`);
   if (rows === 1 || columns === 1) return toeplitzSource(path, values);
@@ -49,7 +53,7 @@ async function readModule(text: string): Promise<MatrixSource> {
   );
   const name = { url: pathToFileURL(resolve(path)).href, parameters };
   const { size } = await (await import("../matrix/structured/module.js")).inspectModule(name);
-  requireRoom(path, size);
+  (await describer()).requireRoom(path, size);
   return { kind: "module", size, ...name };
 }
 
@@ -57,14 +61,14 @@ async function readSource({ matrix, coords, toeplitz }: Request): Promise<Matrix
   const [kind, rest = ""] = matrix.split(/:(.*)/s);
   switch (kind.toLowerCase()) {
     case "gallery":
-      return gallerySource(matrix, wordsOf(rest));
+      return (await describer()).gallerySource(matrix, rest);
     case "toeplitz":
       return readToeplitz(toeplitz ?? rest);
     case "module":
       return readModule(rest);
     case "kernel":
       if (coords === undefined) throw new InputError(`${matrix}: a kernel needs its points. Give them with --coords`);
-      return kernelSource(matrix, wordsOf(rest), await readPoints(coords));
+      return (await describer()).kernelSource(matrix, rest, await readPoints(coords));
     default:
       return undefined;
   }

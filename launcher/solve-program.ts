@@ -8,7 +8,6 @@ import { refusalOf, shareRefusal, type Refusal } from "../solvers/refusal.js";
 import { isSolved, type Accuracy, type Seconds } from "../solvers/report.js";
 import type { JobReport, Solver } from "../solvers/solver.js";
 import { isStoredFile } from "../solvers/store/format.js";
-import { readDenseInput } from "./dense-input.js";
 import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type SolveRequest } from "./solve-inputs.js";
 
 export type SolveResult = { readonly refusal: Refusal } | { readonly report: JobReport & Accuracy & InputFacts };
@@ -50,7 +49,7 @@ async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ so
     return { solver: await loadSolver(monitor, request.matrix) };
   }
   const system = await withFiles(monitor, "read", async () => {
-    const input = await readDenseInput(request);
+    const input = await (await import("./dense-input.js")).readDenseInput(request);
     if ("given" in input) return input;
     return monitor.job.ranks > 1 && /^gallery:/i.test(request.matrix) ? undefined : readGiven(request, input.sparse);
   });

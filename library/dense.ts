@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError } from "../matrix/errors.js";
 import { importMatrix, type MatrixInput } from "../matrix/input.js";
-import { gallerySource, kernelSource, requireRoom, toeplitzSource, wordsOf } from "../matrix/structured/describe.js";
+import { gallerySource, kernelSource, requireRoom, toeplitzSource } from "../matrix/structured/describe.js";
 import { DENSE_PROBLEMS } from "../matrix/structured/gallery.js";
 import type { KernelName, MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
@@ -119,7 +119,7 @@ function importSource(a: Described): MatrixSource {
     case "module":
       return importModule(a);
     case "gallery": {
-      const source = gallerySource("a.problem", wordsOf(String(a.problem)));
+      const source = gallerySource("a.problem", String(a.problem));
       if (source) return source;
       throw new InputError(
         `a.problem must start with one of ${Object.keys(DENSE_PROBLEMS).join(", ")}. For a sparse one, use readMatrix`,

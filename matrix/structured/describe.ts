@@ -27,7 +27,7 @@ export function requireRoom(place: string, size: number): void {
 }
 
 /** Splits `NAME,key=value,...`. */
-export function wordsOf(text: string): string[] {
+function wordsOf(text: string): string[] {
   return text
     .toLowerCase()
     .split(",")
@@ -35,7 +35,8 @@ export function wordsOf(text: string): string[] {
 }
 
 /** Undefined where the gallery has no dense problem of that name. */
-export function gallerySource(place: string, [name, ...assignments]: string[]): MatrixSource | undefined {
+export function gallerySource(place: string, text: string): MatrixSource | undefined {
+  const [name, ...assignments] = wordsOf(text);
   if (!Object.hasOwn(DENSE_PROBLEMS, name)) return undefined;
   const settings = parseSettings(place, name, DENSE_PROBLEMS[name], assignments.filter(Boolean));
   const size = DENSE_PROBLEMS[name].size(settings);
@@ -43,7 +44,8 @@ export function gallerySource(place: string, [name, ...assignments]: string[]): 
   return { kind: "gallery", size, name, settings };
 }
 
-export function kernelSource(place: string, [name, ...assignments]: string[], points: DenseMatrix): MatrixSource {
+export function kernelSource(place: string, given: string | string[], points: DenseMatrix): MatrixSource {
+  const [name, ...assignments] = typeof given === "string" ? wordsOf(given) : given;
   if (!Object.hasOwn(KERNELS, name)) {
     throw new InputError(`${place}: there is no kernel "${name}". Use one of ${Object.keys(KERNELS).join(", ")}`);
   }

@@ -103,7 +103,7 @@ export function compressTelescope(
     const rankOf = (pivots: number[]): number =>
       pivots.filter((pivot) => pivot > Math.max(relative * pivots[0], absolute)).length;
     const rank = Math.min(maxRank, Math.max(rankOf(range.U.pivots), rankOf(range.V.pivots)));
-    if (rank + OVERSAMPLING > spare && rank < Math.min(maxRank, rows)) return rows;
+    if (rank + OVERSAMPLING > spare && rank < rows && spare < maxRank) return rows;
     const basis = bySide(symmetric, (side) => desk.reflect("LN", range[side], desk.identity(rows, rank)));
 
     // D = (I - U U') Y Ω^+ + U U' ((I - V V') Z Ψ^+)'

@@ -102,6 +102,14 @@ test("a maximum rank is kept, and the iteration makes up for it", async () => {
   }
 });
 
+test("a maximum rank just above the true one ends the sampling too", { timeout: 20_000 }, async () => {
+  for (const options of METHODS) {
+    const factor = await factorize(table(400, 400, cauchy), { ...options, ...ONE_THREAD, tol: 1e-3, maxRank: 15 });
+    assertBelow(factor.report.compression.samples, 75, "the samples");
+    await factor.close();
+  }
+});
+
 test("a matrix that does not compress is solved with a warning, or refused if it is too large to form", async () => {
   const a = table(700, 700, () => random.signed());
   const b = random.vector(700);
