@@ -1,32 +1,45 @@
-/** Forecasts from a one-thread trace against real runs on two cores, and then on to 1,024 simulated cores. */
+/**
+ * Forecasts from a one-thread trace against real runs on two cores, and then on to 1,024 simulated cores. The matrices
+ * come from files, since on several ranks a gallery problem is partitioned in place, which is another program.
+ */
 import { join } from "node:path";
+import { readSystem } from "../matrix/read.js";
+import { writeDense, writeSparse } from "../matrix/write.js";
 import type { Summary } from "../trace/analysis/report.js";
 import { spandrel, withFolder } from "./trace.support.js";
 
-const PROBLEMS = ["gallery:poisson2d,n=1024", "gallery:poisson3d,n=80"];
+const PROBLEMS = ["gallery:poisson2d,n=1024", "gallery:poisson3d,n=72"];
 
-function record(folder: string, problem: string, layout: string[]): Summary {
-  spandrel("solve", problem, ...layout, "--trace", folder);
-  return JSON.parse(spandrel("trace", folder, "--json")) as Summary;
+function layoutOf(ranks: number, threads: number): string[] {
+  return ["--ranks", String(ranks), "--threads", String(threads)];
+}
+
+function summaryOf(folder: string, ...flags: string[]): Summary {
+  return JSON.parse(spandrel("trace", folder, ...flags, "--json")) as Summary;
 }
 
 export default function forecastAccuracy(): Promise<void> {
-  return withFolder((folder) => {
-    const [alone, together] = [join(folder, "alone"), join(folder, "together")];
+  return withFolder(async (folder) => {
+    const [alone, together, a, points] = ["alone", "together", "a.npz", "points.npy"].map((name) => join(folder, name));
     for (const problem of PROBLEMS) {
-      record(alone, problem, ["--threads", "1"]);
-      console.log(`${spandrel("trace", alone, "--simulate")}`);
-      for (const [ranks, threads] of [
-        ["1", "2"],
-        ["2", "1"],
-      ]) {
-        const layout = ["--ranks", ranks, "--threads", threads];
-        const { forecast } = JSON.parse(spandrel("trace", alone, "--simulate", ...layout, "--json")) as Summary;
-        const [predicted, real] = [forecast!.predictions[0].seconds, record(together, problem, layout).seconds];
+      const { matrix, coordinates } = await readSystem(problem);
+      await writeSparse(a, matrix);
+      await writeDense(points, coordinates!);
+      const file = [a, "--coords", points];
+      spandrel("solve", ...file, ...layoutOf(1, 1), "--trace", alone);
+      console.log(`${problem}\n${spandrel("trace", alone, "--simulate")}`);
+
+      const runs: [label: string, input: string[], layout: string[]][] = [
+        ["two threads", file, layoutOf(1, 2)],
+        ["two ranks", file, layoutOf(2, 1)],
+        ["two ranks, in place", [problem], layoutOf(2, 1)],
+      ];
+      for (const [label, input, layout] of runs) {
+        spandrel("solve", ...input, ...layout, "--trace", together);
+        const predicted = summaryOf(alone, "--simulate", ...layout).forecast!.predictions[0].seconds;
+        const real = summaryOf(together).seconds;
         const error = (100 * (predicted / real - 1)).toFixed(0);
-        console.log(
-          `${ranks} x ${threads}: forecast ${predicted.toFixed(2)} s, real ${real.toFixed(2)} s, error ${error} %`,
-        );
+        console.log(`${label}: forecast ${predicted.toFixed(2)} s, real ${real.toFixed(2)} s, error ${error} %`);
       }
       console.log();
     }
