@@ -1,4 +1,4 @@
-/** The four sparse methods for square matrices, with their defaults, on the same problems. One thread each. */
+/** The four sparse methods for square matrices, with their defaults, on the same problems. One thread, the better of two runs. */
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { isSolved, type Report } from "../solvers/report.js";
@@ -15,21 +15,27 @@ const PROBLEMS = [
   "helmholtz2d,n=400",
 ];
 const MOST_ITERATIONS = 200;
+const TURNS = 2;
 
-function run(problem: string, method: string): string {
+function run(problem: string, method: string): Report {
   const flags = ["--method", method, "--max-iterations", `${MOST_ITERATIONS}`, "--threads", "1", "--json"];
   const { stdout, stderr } = spawnSync(process.execPath, [CLI, "solve", `gallery:${problem}`, ...flags], {
     encoding: "utf8",
   });
   if (!stdout) throw new Error(`${method} failed on ${problem}: ${stderr}`);
-  const { status, iterations, seconds, factorEntries, rows } = JSON.parse(stdout) as Report;
-  if (!isSolved(status)) return "fails";
-  const time = seconds.partition + seconds.factor + seconds.solve;
-  return `${iterations} / ${Math.round(factorEntries / rows)} / ${time.toFixed(1)}`;
+  return JSON.parse(stdout) as Report;
+}
+
+function measure(problem: string, method: string): string {
+  const first = run(problem, method);
+  if (!isSolved(first.status)) return "fails";
+  const turns = [first, ...Array.from({ length: TURNS - 1 }, () => run(problem, method))];
+  const time = Math.min(...turns.map(({ seconds }) => seconds.partition + seconds.factor + seconds.solve));
+  return `${first.iterations} / ${Math.round(first.factorEntries / first.rows)} / ${time.toFixed(1)}`;
 }
 
 export function compare(problem: string): Record<string, string> {
-  return Object.fromEntries(METHODS.map((method) => [method, run(problem, method)]));
+  return Object.fromEntries(METHODS.map((method) => [method, measure(problem, method)]));
 }
 
 export default function (): Promise<void> {

@@ -33,7 +33,7 @@ export default async function (): Promise<void> {
 
   console.log("|(A - M) v| / eigenvalue for nest-all-all: polynomials of degree 2 / low rank");
   const errors: Record<string, Record<string, string>> = {};
-  for (const n of SIZES) {
+  for (const n of SIZES.slice(0, 2)) {
     const outcomes = await compare(n, { degree: 2 }, "errors");
     const both = (mode: number): string => outcomes.map(({ figures }) => figures[mode].toPrecision(2)).join(" / ");
     errors[`${n}^3`] = { "least eigenvalue": both(0), "greatest eigenvalue": both(1) };
