@@ -68,7 +68,7 @@ function solveOne(job: Job, factored: Factored, b: Float64Array, rtol: number): 
 function withRolesSwapped(system: System): System {
   const operator: System["operator"] = (...parts) => {
     const plain = system.operator(...parts);
-    return { ...plain, multiply: plain.precondition, precondition: plain.multiply };
+    return { ...plain, multiply: (x, y) => plain.precondition(x, y), precondition: (x, y) => plain.multiply(x, y) };
   };
   return Object.assign(Object.create(system) as System, { operator });
 }

@@ -4,7 +4,13 @@ import type { MethodOptions } from "../solvers/options.js";
 import type { Case, Outcome } from "./sgf.program.js";
 
 const SIZES = [32, 64, 96];
-const SCHEMES = ["nest-2-2", "nest-2-all", "nest-all-all", "gen-all-all"] as const;
+const VARIANTS: readonly MethodOptions[] = [
+  { scheme: "nest-2-2" },
+  { scheme: "nest-2-all" },
+  { scheme: "nest-all-all" },
+  { scheme: "gen-all-all" },
+  { scheme: "nest-all-all", tol: 0.1 },
+];
 
 export async function compare(n: number, options: MethodOptions, measure: Case["measure"]): Promise<Outcome[]> {
   const cluster = await Cluster.start({ ranks: 1, threads: 1, hostFirstRank: false });
@@ -22,11 +28,12 @@ export async function compare(n: number, options: MethodOptions, measure: Case["
 export default async function (): Promise<void> {
   console.log("CG iterations to 1e-10: polynomials of degree 1 / low rank");
   const iterations: Record<string, Record<string, string>> = {};
-  for (const scheme of SCHEMES) {
-    iterations[scheme] = {};
+  for (const variant of VARIANTS) {
+    const name = `${variant.scheme}${variant.tol ? `, tol ${variant.tol}` : ""}`;
+    iterations[name] = {};
     for (const n of SIZES) {
-      const outcomes = await compare(n, { scheme, degree: 1 }, "iterations");
-      iterations[scheme][`${n}^3`] = outcomes.map(({ figures }) => figures[0]).join(" / ");
+      const outcomes = await compare(n, { ...variant, degree: 1 }, "iterations");
+      iterations[name][`${n}^3`] = outcomes.map(({ figures }) => figures[0]).join(" / ");
     }
   }
   console.table(iterations);

@@ -21,7 +21,11 @@ export interface ScaledLevel {
 export class Rotation implements Compressor {
   readonly projectionKernel: string = "ormqr";
 
-  constructor(protected readonly scaled: ScaledLevel) {}
+  constructor(
+    protected readonly scaled: ScaledLevel,
+    /** Any other interface is only scaled. */
+    protected readonly isCompressed: (p: number) => boolean = () => true,
+  ) {}
 
   pieceColumns(side: number): number {
     return this.scaled.level.elements.sideSize(side);
@@ -59,10 +63,6 @@ export class Rotation implements Compressor {
 
   projected(strip: number): void {
     this.scaled.steps.projected?.(strip);
-  }
-
-  protected isCompressed(_p: number): boolean {
-    return true;
   }
 
   /** Sets the orthogonal q, and returns how many of its first columns stay. Where all do, q is the identity. */

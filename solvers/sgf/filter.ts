@@ -36,7 +36,7 @@ class Filter extends Rotation {
     scaled: ScaledLevel,
     private readonly rules: FilterRules,
   ) {
-    super(scaled);
+    super(scaled, (p) => !rules.facesOnly || scaled.level.isFace(p));
     this.count = scaled.context.compression!.vectors!.count;
     this.hasTolerance = scaled.context.tol < NO_TOLERANCE;
   }
@@ -69,10 +69,6 @@ class Filter extends Rotation {
     const q = block(coarse.at, level.elements.size[p], coarse.kept);
     context.kernels.gemm("TN", 1, q, scalers.vectors(p), 0, block(level.vectorsAt[p], coarse.kept, this.count));
     return coarse;
-  }
-
-  protected override isCompressed(p: number): boolean {
-    return !this.rules.facesOnly || this.scaled.level.isFace(p);
   }
 
   protected override findBasis(p: number, pieces: Pieces, q: Block): number {
