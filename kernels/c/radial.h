@@ -1,4 +1,4 @@
-/* Functions of the distance between points. Every lane takes the same steps, so an entry depends on its two points alone. */
+/* Functions of distance. Every lane takes the same steps, so an entry depends on its two points alone. */
 #include <float.h>
 
 /* Adding it to a small whole number leaves that number in the low bits, and rounds a fraction away. */
@@ -35,9 +35,9 @@ INLINE Vector logarithm(Vector q) {
 
 /* factor exp(-t), as 2^k exp(r) with r below ln 2 / 2. */
 INLINE Vector decayed(Vector factor, Vector t) {
-  static const double TAYLOR[] = {1,           1,            1.0 / 2,       1.0 / 6,        1.0 / 24,
-                                  1.0 / 120,   1.0 / 720,    1.0 / 5040,    1.0 / 40320,    1.0 / 362880,
-                                  1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
+  static const double TAYLOR[] = {
+      1,          1,           1.0 / 2,      1.0 / 6,       1.0 / 24,       1.0 / 120,       1.0 / 720,
+      1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
   const Integers visible = (Integers)(t < splat(VANISHING));
   t = kept_where(visible, t);
   const Vector rounded = minus_product(splat(ROUNDER), t, splat(M_LOG2E)), k = rounded - ROUNDER;
@@ -56,7 +56,8 @@ INLINE Vector profile_of(Profile profile, Vector q) {
   const Vector s = square_root(q);
   if (profile == DISTANCE) return s;
   if (profile == INVERSE) return kept_where(apart, 1 / s);
-  return decayed(profile == MATERN_1 ? splat(1) : profile == MATERN_3 ? 1 + s : plus_product(1 + s, q, splat(1.0 / 3)), s);
+  if (profile == MATERN_1) return decayed(splat(1), s);
+  return decayed(profile == MATERN_3 ? 1 + s : plus_product(1 + s, q, splat(1.0 / 3)), s);
 }
 
 INLINE void radial_with(Profile profile, const Radial *radial, Block to) {
