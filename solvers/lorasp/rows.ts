@@ -50,7 +50,7 @@ export function sliceOf({ graph, balancing }: Balanced, unknowns: Int32Array, po
     for (let e = start[v], end = start[v + 1]; e < end; e++, to++) {
       column[to] = position[neighbours[e]];
       values[to] = graph.values[e];
-      if (mirrored) mirrored[to] = graph.mirrored![e];
+      if (mirrored) mirrored[to] = graph.mirrored[e];
     }
   }
   return { entryStart, column, values, mirrored, rowScale, columnScale };
