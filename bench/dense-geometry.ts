@@ -37,7 +37,7 @@ const CASES: readonly [name: string, a: DenseInput, tol: number, methods: readon
   ["square, 128^2", gallery("square,n=128"), 1e-6, FROM_ENTRIES],
   ["slab, 128^2", gallery("slab-schur,n=128"), 1e-6, FROM_PRODUCTS],
   ["sphere, 8,000", gallery("sphere,n=20"), 1e-3, FROM_ENTRIES],
-  ["cube, 24^3", gallery("cube,n=24"), 1e-3, FROM_ENTRIES],
+  ["cube, 20^3", gallery("cube,n=20"), 1e-3, FROM_ENTRIES],
 ];
 
 export default async function (): Promise<void> {

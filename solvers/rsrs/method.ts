@@ -59,7 +59,7 @@ class SampledMatrix implements ActiveMatrix {
     if (store.count < samplesForPass(pass, Ratio.least)) {
       // The first draw is ample, so that the coarser levels seldom need another.
       const wanted = samplesForPass(pass, store.count === 0 ? Ratio.ample : Ratio.least);
-      requireRoom(job, () => store.sides * wanted * pass.tree.order.length);
+      requireRoom(job, () => 2 * store.sides * wanted * pass.tree.order.length);
       store.drawUpTo(wanted, product);
     }
 

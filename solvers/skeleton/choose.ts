@@ -1,12 +1,35 @@
 /** Which method `auto` takes for a dense matrix. docs/skeleton.md has the measurements behind it. */
 import type { StructuredMatrix } from "../../matrix/structured/types.js";
+import type { DenseMatrix } from "../../matrix/types.js";
+import { boundingCube, MOST_DIMENSIONS } from "./bounds.js";
 
-export function chooseDenseMethod({
-  entries,
-  points,
-  proxy,
-}: StructuredMatrix): "hss" | "hbs" | "rs-s" | "rs-ws" | "rsrs" {
-  const isSpatial = points !== undefined && points.columns <= 3;
-  if (!entries) return isSpatial && points.columns > 1 ? "rsrs" : "hbs";
-  return isSpatial && (proxy || points.columns > 1) ? "rs-s" : "hss";
+/** Halving a grid's cells doubles those that a curve meets, and quadruples those that a surface does. */
+const CURVE_GROWTH = 2 ** 1.5;
+
+/** How many cells of a grid over the points, with `side` along each axis, hold any. */
+function occupiedCells(points: DenseMatrix, side: number): number {
+  const { rows, columns, values } = points;
+  const { origin, width } = boundingCube(points);
+  const isOccupied = new Uint8Array(side ** columns);
+  for (let i = 0; i < rows; i++) {
+    let cell = 0;
+    for (let axis = 0; axis < columns; axis++) {
+      const along = Math.floor((side * (values[i + axis * rows] - origin[axis])) / (width || 1));
+      cell = cell * side + Math.min(side - 1, along);
+    }
+    isOccupied[cell] = 1;
+  }
+  return isOccupied.reduce((count, flag) => count + flag, 0);
+}
+
+function fillsMoreThanACurve(points: DenseMatrix): boolean {
+  const side = Math.ceil(points.rows ** (1 / points.columns) / 4);
+  return occupiedCells(points, 2 * side) > CURVE_GROWTH * occupiedCells(points, side);
+}
+
+/** With a proxy, strong skeletonization wins everywhere. Without one, it wins where the ranks of HSS and HBS grow. */
+export function chooseDenseMethod({ entries, points, proxy }: StructuredMatrix): "hss" | "hbs" | "rs-ws" | "rsrs" {
+  const isStrong = points && points.columns <= MOST_DIMENSIONS && (proxy !== undefined || fillsMoreThanACurve(points));
+  if (entries) return isStrong ? "rs-ws" : "hss";
+  return isStrong ? "rsrs" : "hbs";
 }

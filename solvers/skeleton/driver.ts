@@ -6,6 +6,7 @@ import type { Job } from "../../runtime/index.js";
 import type { DenseFactor } from "../dense/method.js";
 import type { DenseOperator } from "../dense/operator.js";
 import type { Monitor } from "../monitor.js";
+import { MOST_DIMENSIONS } from "./bounds.js";
 import { estimateError } from "./estimate.js";
 import { skeletonFactor } from "./factor.js";
 import { isShared, skeletonize, type ActiveMatrix, type Plan, type Skeletonization } from "./levels.js";
@@ -28,9 +29,9 @@ const EXPECTED_GROWTH = 100;
 /** A matrix without points has its unknowns along a line, in their order. */
 function treeOf(job: Job, { size, points }: StructuredMatrix, { tol, leafSizes }: Variant): BoxTree {
   const dimension = points?.columns ?? 1;
-  if (dimension > leafSizes.length) {
+  if (dimension > MOST_DIMENSIONS) {
     throw new InputError(
-      `strong skeletonization takes points in 1 to 3 dimensions, but these have ${dimension}. Try the method hss`,
+      `strong skeletonization takes points in 1 to ${MOST_DIMENSIONS} dimensions, but these have ${dimension}. Try the method hss`,
     );
   }
   const line = (): DenseMatrix => ({ rows: size, columns: 1, values: new Float64Array(size).map((_, i) => i) });

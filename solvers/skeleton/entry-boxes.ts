@@ -2,6 +2,7 @@
 import type { Block } from "../../kernels/index.js";
 import { rowRange } from "../dense/columns.js";
 import type { DenseOperator } from "../dense/operator.js";
+import type { Interpolation } from "../interpolative/columns.js";
 import { eliminate } from "./eliminate.js";
 import { FarField } from "./far-field.js";
 import { Panel, type RowFinder } from "./panel.js";
@@ -47,43 +48,55 @@ export class EntryBoxes implements BoxWork {
   }
 
   skeletonize(cell: number): Step {
-    const { pass, setup } = this;
+    const { pass } = this;
     const box = pass.pointsOf(cell);
     if (box.length === 0) return Step.idle(pass.job.heap, box);
     // Updates reach one ring of cells beyond the near field. From there on, the entries are still the matrix's own.
     const [near, ring] = [pass.nearPoints(cell), pass.pointsAround(cell, this.sight)];
-    const distant = this.distantRuns(cell);
-    const distantCount = distant.reduce((count, run) => count + run.length, 0);
-    const { proxy } = setup.a.matrix;
-    const proxyRows = proxy && distantCount > this.surface.count ? proxy.rows(this.surface.count) : 0;
-    // An active point stands for many that were eliminated, and passes its error on to all of them.
-    const tol = COLUMN_SHARE * setup.tol * Math.sqrt(box.length / (pass.cells.end[cell] - pass.cells.start[cell]));
     const nearRows = box.length + near.length;
 
     return Scratch.use(pass.job, (scratch) => {
-      const points = concatenate([box, near, ring]);
-      const columns = this.indicesOf(box);
-      const whole = SIDES[setup.sides].map((side) =>
-        scratch.block(points.length + (side === 0 ? proxyRows : 0), box.length),
-      );
-      const blocks = whole.map((a) => rowRange(a, 0, points.length));
-      blocks.forEach((a, side) => this.fill(side, this.indicesOf(points), columns, a));
-      const steps = [
-        ...this.before.flatMap((other) => other.stepsAround(cell, "all")),
-        ...pass.stepsAround(cell, "earlier"),
-      ];
-      new Panel(scratch, setup.finder, { points, blocks }).update(this.finer?.under(pass.within(cell, 1)) ?? [], steps);
-
-      const far = new FarField(scratch, setup.sides * (ring.length + distantCount) + proxyRows, box.length, tol);
-      if (proxyRows > 0) proxy!.fill(this.surface.around(cell), columns, rowRange(whole[0], points.length, proxyRows));
-      for (const a of whole) far.add(rowRange(a, nearRows, a.rows - nearRows));
-      if (proxyRows === 0) this.addDistant(scratch, far, concatenate(distant), columns);
-
-      const absolute = tol * FAINTEST_FIELD * smallestDiagonal(scratch.heap.words, blocks[0]);
-      const interpolation = far.interpolate({ tol, absolute, maxRank: setup.maxRank });
+      const panel = this.assemble(scratch, cell, concatenate([box, near, ring]));
+      const blocks = panel.map((a) => rowRange(a, 0, nearRows));
+      const ringBlocks = panel.map((a) => rowRange(a, nearRows, ring.length));
+      const interpolation = this.compress(scratch, cell, ringBlocks, smallestDiagonal(scratch.heap.words, blocks[0]));
       if (near.length > 0 && interpolation.rank > MOST_KEPT * box.length) return Step.idle(scratch.heap, box);
-      return eliminate(scratch, { box, near, blocks: blocks.map((a) => rowRange(a, 0, nearRows)) }, interpolation);
+      return eliminate(scratch, { box, near, blocks }, interpolation);
     });
+  }
+
+  /** For each side, the box's columns of the active matrix in the rows `points`, which begin with its own. */
+  private assemble(scratch: Scratch, cell: number, points: Int32Array): Block[] {
+    const { pass, setup, before, finer } = this;
+    const rows = this.indicesOf(points);
+    const blocks = SIDES[setup.sides].map(() => scratch.block(points.length, pass.sizeOf(cell)));
+    blocks.forEach((a, side) => this.fill(side, rows, rows.subarray(0, a.columns), a));
+    const steps = [...before.flatMap((other) => other.stepsAround(cell, "all")), ...pass.stepsAround(cell, "earlier")];
+    new Panel(scratch, setup.finder, { points, blocks }).update(finer?.under(pass.within(cell, 1)) ?? [], steps);
+    return blocks;
+  }
+
+  /** One skeleton for both sides, from the ring and from all beyond it, or the proxy for that. */
+  private compress(scratch: Scratch, cell: number, ring: readonly Block[], diagonal: number): Interpolation {
+    const { pass, setup, surface } = this;
+    const columns = this.indicesOf(pass.pointsOf(cell));
+    // An active point stands for many that were eliminated, and passes its error on to all of them.
+    const tol = COLUMN_SHARE * setup.tol * Math.sqrt(columns.length / (pass.cells.end[cell] - pass.cells.start[cell]));
+    const distant = pass.active.length - pass.sizeOfAll(pass.within(cell, this.sight));
+    const proxy = distant > surface.count ? setup.a.matrix.proxy : undefined;
+    const beyond = proxy ? proxy.rows(surface.count) : setup.sides * distant;
+
+    const far = new FarField(scratch, setup.sides * ring[0].rows + beyond, columns.length, tol);
+    for (const a of ring) far.add(a);
+    if (!proxy) this.addDistant(scratch, far, this.distantPoints(cell), columns);
+    const absolute = tol * Math.max(far.longestColumn(), FAINTEST_FIELD * diagonal);
+    if (proxy) {
+      const field = scratch.block(beyond, columns.length);
+      proxy.fill(surface.around(cell), columns, field);
+      far.add(field, surface.weight);
+    }
+    // The weight sharpens the proxy's part, and must not loosen the ring's.
+    return far.interpolate({ tol: tol / surface.weight, absolute, maxRank: setup.maxRank });
   }
 
   private indicesOf(points: Int32Array): Int32Array {
@@ -94,7 +107,7 @@ export class EntryBoxes implements BoxWork {
   }
 
   /** The active points beyond the ring. */
-  private distantRuns(cell: number): Int32Array[] {
+  private distantPoints(cell: number): Int32Array {
     const { pass } = this;
     const runs = [];
     let first = 0;
@@ -103,7 +116,7 @@ export class EntryBoxes implements BoxWork {
       if (start > first) runs.push(pass.active.subarray(first, start));
       first = end;
     }
-    return [...runs, pass.active.subarray(first)];
+    return concatenate([...runs, pass.active.subarray(first)]);
   }
 
   private addDistant(scratch: Scratch, far: FarField, distant: Int32Array, columns: Int32Array): void {

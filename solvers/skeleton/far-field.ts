@@ -1,7 +1,7 @@
 /** A box's far interactions, taken in piece by piece. Only their triangular factor is kept: it has the same skeleton. */
 import { subBlock, type Block } from "../../kernels/index.js";
 import { rowRange } from "../dense/columns.js";
-import { interpolateColumns, type Goal, type Interpolation } from "../interpolative/columns.js";
+import { columnNorm, interpolateColumns, type Goal, type Interpolation } from "../interpolative/columns.js";
 import type { Scratch } from "./scratch.js";
 
 /** How many triangles are stacked before they are reduced to one. */
@@ -23,13 +23,24 @@ export class FarField {
     this.tauAt = scratch.block(columns, 1).at;
   }
 
-  /** Overwrites the piece. */
-  add(piece: Block): void {
+  /** Overwrites the piece. A weighted one must come last. */
+  add(piece: Block, weight: number = 1): void {
     const { stack } = this;
-    const reduced = this.reduce(piece);
-    if (this.height + reduced.rows > stack.rows) this.height = this.reduce(rowRange(stack, 0, this.height)).rows;
+    const reduced = this.reduce(piece, this.tol / weight);
+    if (weight !== 1) this.scratch.scale(reduced, weight);
+    if (this.height + reduced.rows > stack.rows)
+      this.height = this.reduce(rowRange(stack, 0, this.height), this.tol).rows;
     this.scratch.kernels.copy("N", reduced, rowRange(stack, this.height, reduced.rows));
     this.height += reduced.rows;
+  }
+
+  /** Of the pieces so far. */
+  longestColumn(): number {
+    const pieces = rowRange(this.stack, 0, this.height);
+    let longest = 0;
+    for (let j = 0; j < pieces.columns; j++)
+      longest = Math.max(longest, columnNorm(this.scratch.heap.words, pieces, j));
+    return longest;
   }
 
   interpolate(goal: Goal): Interpolation {
@@ -38,10 +49,10 @@ export class FarField {
     return interpolation;
   }
 
-  private reduce(a: Block): Block {
+  private reduce(a: Block, tol: number): Block {
     if (a.rows <= a.columns) return a;
     const triangle = subBlock(a, 0, 0, a.columns, a.columns);
-    if (!this.reduceByCholesky(a, triangle)) this.scratch.kernels.geqrf(a, this.tauAt);
+    if (!this.reduceByCholesky(a, triangle, tol)) this.scratch.kernels.geqrf(a, this.tauAt);
     this.scratch.clearTriangle(triangle, "lower");
     return triangle;
   }
@@ -50,9 +61,9 @@ export class FarField {
    * The Cholesky factor of A'A takes a third of the time of QR, but has half the digits. A shift above the rounding
    * errors keeps it definite, and acts like noise, which must be well below the tolerance.
    */
-  private reduceByCholesky(a: Block, triangle: Block): boolean {
+  private reduceByCholesky(a: Block, triangle: Block, tol: number): boolean {
     const shift = 3 * Math.sqrt(a.columns) * Number.EPSILON;
-    if (shift > (this.tol / 4) ** 2) return false;
+    if (shift > (tol / 4) ** 2) return false;
     return this.scratch.nested((scratch) => {
       const { words } = scratch.heap;
       const gram = scratch.block(a.columns, a.columns);

@@ -57,9 +57,11 @@ export function skeletonize(monitor: Monitor, plan: Plan, matrix: ActiveMatrix):
 
   try {
     for (let depth = levels - 1; active.length > 0 && !totals.isIndefinite; depth--) {
-      monitor.checkpoint({ phase: "factor", level: levels - 1 - depth, levels, tol });
-      job.trace.level(levels - 1 - depth);
+      const level = levels - 1 - depth;
+      monitor.checkpoint({ phase: "factor", level, levels, tol });
+      job.trace.level(level);
       totals.beginLevel();
+      const before = active.length;
       for (const reach of reachesAt(depth, plan)) {
         const pass = new Pass(new Grid(job, tree, depth, active), reach);
         pass.run(matrix.open(pass, passes, product));
@@ -72,6 +74,7 @@ export function skeletonize(monitor: Monitor, plan: Plan, matrix: ActiveMatrix):
       if (!totals.isIndefinite) matrix.carry(left, passes);
       releasePasses(job, passes);
       totals.endLevel(left);
+      job.trace.plot("unknowns by level", { level, before, after: active.length });
     }
   } catch (error) {
     if (isShared(error)) release(job, passes, matrix, product);

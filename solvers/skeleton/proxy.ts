@@ -29,6 +29,11 @@ const SHELL_SPACING = [1.15, 1.4, 1.4];
 export class ProxySurface {
   /** From a box's centre, in its widths. */
   private readonly offsets: number[][] = [];
+  /**
+   * Of its rows. On a line and in the plane, a harmonic field does not fade, so an error in it is felt by all points
+   * alike, and the surface must count as much as they do.
+   */
+  readonly weight: number;
 
   constructor(
     private readonly pass: Pass,
@@ -42,6 +47,7 @@ export class ProxySurface {
       const count = proxyCount(dimension, Math.sqrt(dimension) / 2 / radius, tol);
       for (let i = 0; i < count; i++) this.offsets.push(direction(dimension, i, count).map((along) => radius * along));
     }
+    this.weight = encloses && dimension < 3 ? Math.sqrt(Math.max(1, pass.tree.order.length / this.count)) : 1;
   }
 
   get count(): number {

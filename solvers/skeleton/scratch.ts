@@ -81,6 +81,14 @@ export class Scratch {
     }
   }
 
+  scale(a: Block, factor: number): void {
+    const { words } = this.heap;
+    for (let j = 0; j < a.columns; j++) {
+      const column = columnAt(a, j);
+      for (let i = 0; i < a.rows; i++) words[column + i] *= factor;
+    }
+  }
+
   largestEntry(a: Block): number {
     const { words } = this.heap;
     let largest = 0;

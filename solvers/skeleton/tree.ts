@@ -6,6 +6,7 @@
  */
 import { sharedFloat64, sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
+import { boundingCube } from "./bounds.js";
 
 /** The cells of one depth, in Morton order. Each holds a run of the tree's points, and none is empty. */
 export interface Cells {
@@ -76,27 +77,20 @@ export function cellsWithin(
 
 class TreeBuilder {
   readonly order: Int32Array;
-  readonly origin: number[] = [];
+  readonly origin: number[];
   readonly width: number;
-  private readonly axes: Float64Array[] = [];
+  private readonly axes: Float64Array[];
   private readonly finest: number;
   private readonly spare: Int32Array;
 
   constructor(
-    { rows, columns, values }: DenseMatrix,
+    points: DenseMatrix,
     private readonly leafSize: number,
   ) {
-    let [width, magnitude] = [0, 0];
-    for (let axis = 0; axis < columns; axis++) {
-      const x = values.subarray(axis * rows, (axis + 1) * rows);
-      const [low, high] = [x.reduce((a, b) => Math.min(a, b)), x.reduce((a, b) => Math.max(a, b))];
-      width = Math.max(width, high - low);
-      magnitude = Math.max(magnitude, -low, high);
-      this.axes.push(x);
-      this.origin.push(low);
-    }
-    this.width = width;
-    this.finest = FINEST_WIDTH * magnitude;
+    const { rows, columns, values } = points;
+    ({ origin: this.origin, width: this.width } = boundingCube(points));
+    this.axes = Array.from({ length: columns }, (_, axis) => values.subarray(axis * rows, (axis + 1) * rows));
+    this.finest = FINEST_WIDTH * (Math.max(...this.origin.map(Math.abs)) + this.width);
     this.order = sharedInt32(rows);
     for (let i = 0; i < rows; i++) this.order[i] = i;
     this.spare = new Int32Array(rows);

@@ -198,3 +198,36 @@ test("points in four dimensions are refused, and so is a dense factor past the m
     );
   }
 });
+
+test("auto takes a strong method for a kernel, and for points that fill more than a curve", async () => {
+  const onPoints = (points) => [logarithmic(points, () => 1), table(points)];
+  for (const [method, a, coordinates] of [
+    ["rs-ws", { kind: "kernel", kernel: "gaussian", nugget: 1, points: table(uniform(300, 1)) }],
+    ["hss", { kind: "kernel", kernel: "gaussian", nugget: 1, points: table(uniform(300, 4)) }],
+    ["rs-ws", ...onPoints(plane)],
+    ["hss", ...onPoints(curve)],
+    ["hss", ...onPoints(thread)],
+    ["rsrs", { kind: "gallery", problem: "slab-schur,n=16" }],
+  ]) {
+    assert.equal(await withFactor(a, { coordinates }, (factor) => factor.report.method), method);
+  }
+});
+
+test("the scale of the matrix and the place of its points do not matter", async () => {
+  const points = petals(400);
+  const dense = logarithmic(points, () => 1);
+  const x = new Random(9).vector(points.length);
+  for (const [scale, stretch, shift] of [
+    [1e-200, 1e-100, 0],
+    [1e200, 1, 1e9],
+  ]) {
+    const a = { ...dense, values: dense.values.map((value) => scale * value) };
+    const coordinates = table(points.map((point) => point.map((along) => stretch * along + shift)));
+    for (const method of METHODS) {
+      await withFactor(a, { method, coordinates }, async (factor) => {
+        assertClose(await factor.applyInverse(product(a, x)), x, 1e-5);
+        assert.ok(factor.report.compression.maxRank > 0 && factor.report.compression.errorEstimate < 1e-5);
+      });
+    }
+  }
+});
