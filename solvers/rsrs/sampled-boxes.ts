@@ -13,6 +13,8 @@ import type { Samples, SampleSet } from "./samples.js";
 
 const OVERSAMPLING = 16;
 const REFINED_BELOW = 1e-8;
+/** A multiplier magnifies the noise that a step leaves in the images of its neighbours. */
+const LARGEST_MULTIPLIER = 10;
 
 /**
  * Samples for each point of a box and its near field. Extraction magnifies what was dropped by 1 / sqrt(ratio - 1), and
@@ -89,7 +91,7 @@ export class SampledBoxes implements BoxWork {
       const absolute = tol * samples.scale * Math.sqrt(samples.sides * (count - points.length));
       const step = eliminate(
         scratch,
-        { box, near, blocks },
+        { box, near, blocks, largestMultiplier: LARGEST_MULTIPLIER },
         far.interpolate({ tol: 0, absolute, maxRank: goal.maxRank }),
       );
       for (let side = 0; step.redundant > 0 && side < samples.sides; side++) this.transform(scratch, step, side);

@@ -5,6 +5,8 @@ import { boundingCube, MOST_DIMENSIONS } from "./bounds.js";
 
 /** Halving a grid's cells doubles those that a curve meets, and quadruples those that a surface does. */
 const CURVE_GROWTH = 2 ** 1.5;
+/** On a coarser grid, a winding curve looks like a surface. */
+const COARSEST_SIDE = 8;
 
 /** How many cells of a grid over the points, with `side` along each axis, hold any. */
 function occupiedCells(points: DenseMatrix, side: number): number {
@@ -23,7 +25,7 @@ function occupiedCells(points: DenseMatrix, side: number): number {
 }
 
 function fillsMoreThanACurve(points: DenseMatrix): boolean {
-  const side = Math.ceil(points.rows ** (1 / points.columns) / 4);
+  const side = Math.max(COARSEST_SIDE, Math.ceil(points.rows ** (1 / points.columns) / 4));
   return occupiedCells(points, 2 * side) > CURVE_GROWTH * occupiedCells(points, side);
 }
 

@@ -11,10 +11,10 @@ export interface NearField {
   readonly near: Int32Array;
   /** For each side, the rows of the box and then of the near points, in the columns of the box. */
   readonly blocks: readonly Block[];
+  /** LU seeks pivots among the redundant points alone. If they give a larger multiplier, the box is left to its parent. */
+  readonly largestMultiplier: number;
 }
 
-/** Pivots are sought among a box's redundant points alone. If they give a larger multiplier, its parent tries again. */
-const LARGEST_MULTIPLIER = 1e6;
 /** A pivot below this share of the box's largest entry is rounding alone. */
 const SMALLEST_PIVOT = 4 * Number.EPSILON;
 
@@ -32,7 +32,8 @@ function takeInterpolation(scratch: Scratch, { rank, order, coefficients }: Inte
 }
 
 /** Cholesky for one side, and LU for two. A step that finds the matrix indefinite says so, and eliminates nothing. */
-export function eliminate(scratch: Scratch, { box, near, blocks }: NearField, interpolation: Interpolation): Step {
+export function eliminate(scratch: Scratch, field: NearField, interpolation: Interpolation): Step {
+  const { box, near, blocks, largestMultiplier } = field;
   const { heap, kernels } = scratch;
   const redundant = interpolation.order.subarray(interpolation.rank);
   if (redundant.length === 0) return Step.idle(heap, box);
@@ -67,7 +68,7 @@ export function eliminate(scratch: Scratch, { box, near, blocks }: NearField, in
     if (side === 0) kernels.gemm("TN", -1, t, skeletonPart, 1, scratch.pickRows(own, redundant, step.pivot));
   });
 
-  if (sides === 1 ? factorDefinite(scratch, step, tiny) : factorGeneral(scratch, step, tiny)) {
+  if (sides === 1 ? factorDefinite(scratch, step, tiny) : factorGeneral(scratch, step, tiny) <= largestMultiplier) {
     recordDeterminant(heap.words, step);
     return step;
   }
@@ -84,7 +85,8 @@ function factorDefinite(scratch: Scratch, step: Step, tiny: number): boolean {
   return true;
 }
 
-function factorGeneral(scratch: Scratch, step: Step, tiny: number): boolean {
+/** Returns the largest multiplier. */
+function factorGeneral(scratch: Scratch, step: Step, tiny: number): number {
   const { heap, kernels } = scratch;
   const { pivot, redundant, swapsAt } = step;
   step.set(Field.perturbed, kernels.getrf(pivot, redundant, redundant, swapsAt, tiny));
@@ -100,7 +102,7 @@ function factorGeneral(scratch: Scratch, step: Step, tiny: number): boolean {
     kernels.copy("N", spare, columnRange(upper, other, 1));
   }
   kernels.trsm("RLTU", pivot, upper);
-  return scratch.largestEntry(step.coupling(0)) <= LARGEST_MULTIPLIER;
+  return scratch.largestEntry(step.coupling(0));
 }
 
 function recordDeterminant(words: Float64Array, step: Step): void {

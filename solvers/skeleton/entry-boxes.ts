@@ -27,6 +27,7 @@ const PIECE_ENTRIES = 2 ** 16;
 const COLUMN_SHARE = 0.85;
 /** To eliminate fewer points is not worth the blocks that it would fill in between the neighbours. */
 const MOST_KEPT = 0.8;
+const LARGEST_MULTIPLIER = 1e6;
 /** A far field below this share of the box's diagonal is compressed as if it were that large, and may vanish. */
 const FAINTEST_FIELD = 1e-3;
 
@@ -61,7 +62,7 @@ export class EntryBoxes implements BoxWork {
       const ringBlocks = panel.map((a) => rowRange(a, nearRows, ring.length));
       const interpolation = this.compress(scratch, cell, ringBlocks, smallestDiagonal(scratch.heap.words, blocks[0]));
       if (near.length > 0 && interpolation.rank > MOST_KEPT * box.length) return Step.idle(scratch.heap, box);
-      return eliminate(scratch, { box, near, blocks }, interpolation);
+      return eliminate(scratch, { box, near, blocks, largestMultiplier: LARGEST_MULTIPLIER }, interpolation);
     });
   }
 

@@ -214,7 +214,7 @@ test("auto takes a strong method for a kernel, and for points that fill more tha
 });
 
 test("the scale of the matrix and the place of its points do not matter", async () => {
-  const points = petals(400);
+  const points = petals(700);
   const dense = logarithmic(points, () => 1);
   const x = new Random(9).vector(points.length);
   for (const [scale, stretch, shift] of [
