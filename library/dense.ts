@@ -131,7 +131,7 @@ function importSource(a: Described): MatrixSource {
 }
 
 function isWhole(a: object): a is Columns {
-  return "values" in a && !["rowStart", "columnStart", "rowIndex", "columnIndex"].some((name) => name in a);
+  return "values" in a && !["get", "rowStart", "columnStart", "rowIndex", "columnIndex"].some((name) => name in a);
 }
 
 export interface ImportedDense {
@@ -148,7 +148,7 @@ export function importDense(
   if (typeof a !== "object" || a === null) return { sparse: a };
   const pointsFor = (size: number): DenseMatrix | undefined =>
     options.coordinates === undefined ? undefined : importPoints("coordinates", options.coordinates, size);
-  if ("kind" in a) {
+  if (!("rows" in a) && "kind" in a) {
     if (a.kind === "kernel" && options.coordinates !== undefined)
       throw new InputError("a kernel's points are its coordinates. Leave those out");
     const source = importSource(a);
