@@ -1,4 +1,7 @@
-/** Solves from inside a task program, whose ranks each have some rows. Every thread of every rank makes the same calls. */
+/**
+ * Solves from inside a task program, whose ranks each have some rows.
+ * Every thread of every rank makes the same calls, and the arrays of thread 0 are read.
+ */
 import { prepareKernels } from "../kernels/index.js";
 import { InputError } from "../matrix/errors.js";
 import type { ImportedMatrix } from "../matrix/input.js";
@@ -27,9 +30,9 @@ export interface SolveInPlaceOptions extends IterationOptions {
 /** x has the rank's unknowns in their order, one column after the other, in memory that its threads share. */
 export interface FactorInPlace {
   /** Solves for the rank's rows of b, or throws a `ConvergenceError`. */
-  solve(b: OwnVectors, options?: SolveInPlaceOptions): Solution;
+  solve(b: OwnVectors | undefined, options?: SolveInPlaceOptions): Solution;
   /** Takes other values for the rank's matrix, listed as before, and keeps the partition. */
-  refactor(values: ArrayLike<number>): void;
+  refactor(values: ArrayLike<number> | undefined): void;
   close(): void;
 }
 
@@ -45,7 +48,7 @@ class OwnFactor implements FactorInPlace {
     private readonly withValues: ImportedMatrix["withValues"] | undefined,
   ) {}
 
-  solve(b: OwnVectors, options: SolveInPlaceOptions = {}): Solution {
+  solve(b: OwnVectors | undefined, options: SolveInPlaceOptions = {}): Solution {
     const { monitor, session, numberings } = this;
     const { job } = monitor;
     this.requireOpen();
@@ -65,10 +68,10 @@ class OwnFactor implements FactorInPlace {
     return { x, report };
   }
 
-  refactor(values: ArrayLike<number>): void {
+  refactor(values: ArrayLike<number> | undefined): void {
     const { monitor, session } = this;
     this.requireOpen();
-    const run = this.numberings.rows.rowsToRuns(orRefuseAnywhere(monitor.job, () => this.withValues!(values)));
+    const run = this.numberings.rows.rowsToRuns(orRefuseAnywhere(monitor.job, () => this.withValues!(values!)));
     session.refactorOwn(monitor, this.isGathered ? gatherRows(monitor.job, run) : run);
   }
 
@@ -95,10 +98,10 @@ class OwnFactor implements FactorInPlace {
   }
 }
 
-function numberingsOf(job: Job, own: OwnRows): { rows: Numbering; unknowns: Numbering } {
+function numberingsOf(job: Job, own: OwnRows | undefined): { rows: Numbering; unknowns: Numbering } {
   const numbers = orRefuseAnywhere(job, () => ({
     rows: importNumbers("rowNumbers", own?.rowNumbers),
-    unknowns: own.unknowns && importNumbers("unknowns", own.unknowns),
+    unknowns: own?.unknowns && importNumbers("unknowns", own.unknowns),
   }));
   const rows = new Numbering(job, "rowNumbers", numbers.rows);
   const [hasUnknowns] = job.allReduce(Float64Array.of(Number(numbers.unknowns !== undefined)), "max");
@@ -108,7 +111,11 @@ function numberingsOf(job: Job, own: OwnRows): { rows: Numbering; unknowns: Numb
 }
 
 /** Partitions and factors a matrix of which no rank need ever hold more than its share. */
-export async function factorizeInPlace(job: Job, own: OwnRows, options: SessionOptions = {}): Promise<FactorInPlace> {
+export async function factorizeInPlace(
+  job: Job,
+  own: OwnRows | undefined,
+  options: SessionOptions = {},
+): Promise<FactorInPlace> {
   const monitor = new Monitor(job);
   checkOwnOptions(job, "factorize", options);
   const kernels = job.thread === 0 ? await prepareKernels() : undefined;
@@ -118,7 +125,7 @@ export async function factorizeInPlace(job: Job, own: OwnRows, options: SessionO
     const { rows, unknowns } = numberingsOf(job, own);
     const matrix = orRefuseAnywhere(
       job,
-      () => (imported = importOwnMatrix(own.matrix, rows.given, unknowns.total)).matrix,
+      () => (imported = importOwnMatrix(own!.matrix, rows.given, unknowns.total)).matrix,
     );
     const [coordinates, nearNull] = (["coordinates", "nearNull"] as const).map((name): DenseMatrix | undefined => {
       const vectors = importOwnVectors(job, name, own?.[name], unknowns.given);
@@ -139,8 +146,8 @@ export async function factorizeInPlace(job: Job, own: OwnRows, options: SessionO
 /** One solve with a factor that is then closed. */
 export async function solveInPlace(
   job: Job,
-  own: OwnRows,
-  b: OwnVectors,
+  own: OwnRows | undefined,
+  b: OwnVectors | undefined,
   options: SessionOptions & SolveInPlaceOptions = {},
 ): Promise<Solution> {
   checkOwnOptions(job, "both", options);

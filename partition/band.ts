@@ -15,7 +15,7 @@ import { lowerBound, sharedCopy } from "./sets.js";
 import { LEFT, RIGHT, SEPARATOR } from "./sides.js";
 import { WeightedGraph } from "./subgraph.js";
 
-const STEPS = 6;
+const STEPS = 3;
 
 /** One rank's vertices of a band, in increasing order and by their global numbers. */
 interface BandPart {

@@ -1,4 +1,5 @@
 /** Cuts a dissected graph into cells that overlap in their boundaries. */
+import { requireCount } from "../matrix/limits.js";
 import { sharedInt32, sharedUint8 } from "../matrix/shared.js";
 import { buildInterfaces, INTERIOR, type InterfaceLevel } from "./interfaces.js";
 import { positionsByKey, sharedCopy, sizeOf } from "./sets.js";
@@ -35,6 +36,7 @@ export function measureHierarchy(
   for (let cell = 0; cell < domains; cell++) {
     let end = cellStart[cell] + interiorSize[cell];
     for (let side = firstSide[cell]; side < firstSide[cell + 1]; side++) end += interfaceSize[sideInterface[side]];
+    requireCount("the partition", end, "unknowns, counted in each of their cells,");
     cellStart[cell + 1] = end;
   }
   return { levels, interfaceSize, cellStart, interiorSize };

@@ -24,6 +24,7 @@ import type { Determinant, Given } from "./system.js";
 
 /** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
 const BLOCK_COLUMNS = 8;
+const DAMPING = "rows for the damping are added on one rank";
 
 type BlockWork = (block: ColumnBlock) => Float64Array[] | undefined;
 
@@ -75,11 +76,11 @@ export class Session implements Solver {
     const method = methodOptionsOf(options);
     const makers = await loadMakers(method);
     const mustGather = given?.slab !== undefined && Boolean(method.damp);
-    if (mustGather) given = monitor.time("partition", () => gatherGiven(job, given!));
+    if (mustGather) given = monitor.time("partition", () => gatherGiven(job, given!, DAMPING));
     const checkpoint =
       options.checkpoint === undefined ? undefined : await openCheckpoint(monitor, options.checkpoint, given, method);
     const session = monitor.time("partition", () => new Session(job, given, method, { makers, checkpoint }));
-    if (mustGather) session.factorizer.warnings.add(gatherWarning("rows for the damping are added on one rank"));
+    if (mustGather) session.factorizer.warnings.add(gatherWarning(DAMPING));
     return session;
   }
 

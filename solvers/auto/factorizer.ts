@@ -175,7 +175,7 @@ export class Factorizer {
     } catch (error) {
       if (!(error instanceof NeedsWhole)) throw error;
       this.warnings.add(gatherWarning(error.message));
-      this.matrix.gather(job);
+      this.matrix.gather(job, error.message);
       return this.makeSystem(job, rung, saved);
     }
   }

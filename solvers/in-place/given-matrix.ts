@@ -1,14 +1,19 @@
 /** The matrix that is solved, whether rank 0 has it whole or every rank has its rows. */
+import { requireSparseSize } from "../../matrix/limits.js";
 import type { SparseMatrix } from "../../matrix/types.js";
-import { alone, type Team } from "../../partition/exchange/team.js";
+import { alone, reduce, type Team } from "../../partition/exchange/team.js";
 import type { Job } from "../../runtime/index.js";
 import type { Traits } from "../auto/ladder.js";
 import { fromRoot } from "../monitor.js";
+import { orRefuse } from "../refusal.js";
 import { Checker } from "../residual.js";
 import type { Given } from "../system.js";
 import { gatherDense, gatherRows } from "./root.js";
 import { rowsOf, slabOf, slabOfWhole, type Slab } from "./slab.js";
 import { traitsOf } from "./traits.js";
+
+/** The parts as they arrive, and their union. */
+const GATHERED_BYTES_PER_ENTRY = 24;
 
 export function gatherWarning(why: string): string {
   return `${why}, so rank 0 holds the whole matrix`;
@@ -19,8 +24,10 @@ export function inPlace(job: Job, own: Given, rows: number): Given {
   return job.ranks === 1 ? own : { ...own, slab: slabOf(job, own.matrix, rows) };
 }
 
-/** On rank 0. */
-export function gatherGiven(job: Job, { matrix, coordinates, nearNull, slab }: Given): Given | undefined {
+/** On rank 0, unless it cannot hold that much. */
+export function gatherGiven(job: Job, { matrix, coordinates, nearNull, slab }: Given, why: string): Given | undefined {
+  const [entries] = reduce(job, "sum", () => [matrix.values.length]);
+  orRefuse(job, () => requireSparseSize(why, rowsOf(slab!), matrix.columns, entries, GATHERED_BYTES_PER_ENTRY));
   const whole = gatherRows(job, matrix);
   const [points, vectors] = [coordinates, nearNull].map((part) => part && gatherDense(job, slab!.halo.starts, part));
   return whole && { matrix: whole, coordinates: points, nearNull: vectors };
@@ -37,7 +44,7 @@ export function sizeOfGiven(job: Job, given: Given | undefined): { rows: number;
 export class GivenMatrix {
   readonly slab: Slab | undefined;
   /** Once a method needs the whole of a matrix in place. */
-  private gathered: { given: Given | undefined } | undefined;
+  private gathered: { given: Given | undefined; why: string } | undefined;
 
   constructor(private readonly given: Given | undefined) {
     this.slab = given?.slab;
@@ -53,14 +60,14 @@ export class GivenMatrix {
     return this.slab !== undefined && !this.gathered;
   }
 
-  gather(job: Job): void {
-    this.gathered = { given: gatherGiven(job, this.given!) };
+  gather(job: Job, why: string): void {
+    this.gathered = { given: gatherGiven(job, this.given!, why), why };
   }
 
   /** For other values on the same pattern. Once gathered, they are too. */
   succeededBy(job: Job, given: Given | undefined): GivenMatrix {
     const next = new GivenMatrix(given);
-    if (this.gathered) next.gather(job);
+    if (this.gathered) next.gather(job, this.gathered.why);
     return next;
   }
 

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
-import { CLI, scratchFolder, startNode } from "../launcher/processes.js";
+import { CLI, pathOf, scratchFolder, startNode } from "../launcher/processes.js";
 
 async function solve(matrix, ranks, ...args) {
   const layout = ["--ranks", String(ranks), "--threads", "1", "--json"];
@@ -52,3 +52,10 @@ test(
     assert.match(stderr, /\/dev\/full.*(space|full)/);
   },
 );
+
+test("the example's rows in place give the closed form", async () => {
+  const args = ["run", pathOf("../../dist/examples/own-rows.js"), "80", "--ranks", "2", "--threads", "1"];
+  const { code, stdout, stderr } = await startNode([CLI, ...args]).ended;
+  assert.equal(code, 0, stderr);
+  assert.ok(Number(/^6400 unknowns.*largest error (\S+)/.exec(stdout)[1]) < 1e-10, stdout);
+});
