@@ -4,7 +4,7 @@
  */
 import { sharedInt32 } from "../matrix/shared.js";
 import { globalOf, updateGhosts, type Halo } from "./exchange/halo.js";
-import { consult, holdsEverywhere, reduce, type Team } from "./exchange/team.js";
+import { consult, holdsEverywhere, inChunks, reduce, type Team } from "./exchange/team.js";
 import { ownerOf } from "./exchange/transfer.js";
 import type { Ordering } from "./ordering.js";
 import type { SpreadRegion } from "./regions.js";
@@ -18,6 +18,11 @@ const UNREACHED = 2 ** 27;
 
 /** For each sweep, vertices with the distances that are offered to them: v, distance, v, distance, ... */
 type Offers = readonly Int32Array[];
+
+/** The separators get 0, so that no search enters them. */
+function forget(distance: Int32Array, slot: Int32Array): void {
+  for (let v = 0; v < slot.length; v++) distance[v] = slot[v] < 0 ? 0 : UNREACHED;
+}
 
 /**
  * Each rank searches as far as it can, and offers the distances of its ghosts to their owners, until no offer improves
@@ -33,14 +38,14 @@ class Sweeps {
     private readonly halo: Halo,
     private readonly ordering: Ordering,
   ) {
-    const { length } = ordering.slot;
-    this.distances = team.once(() => Array.from({ length: SWEEPS }, () => sharedInt32(length).fill(UNREACHED)));
+    this.distances = team.once(() => Array.from({ length: SWEEPS }, () => sharedInt32(ordering.slot.length)));
   }
 
   run(seeds: readonly (readonly number[])[]): void {
     const { team, halo, distances } = this;
     const reached = team.once(() => distances.map(() => sharedInt32(1 + halo.ghosts.length)));
     let offers: Offers = seeds.map((vertices) => Int32Array.from(vertices.flatMap((v) => [v, 0])));
+    team.forEach("start sweep", seeds.length, (sweep) => forget(distances[sweep], this.ordering.slot));
     do {
       team.forEach("sweep", offers.length, (sweep) => this.search(distances[sweep], offers[sweep], reached[sweep]));
       const arrived = team.allToAll(team.once(() => this.offersToOwners(reached)));
@@ -51,8 +56,7 @@ class Sweeps {
   /** Lists the ghosts that come nearer in `reached`, after their number. */
   private search(distance: Int32Array, offers: Int32Array, reached: Int32Array): void {
     const { own } = this.halo;
-    const { graph, slot } = this.ordering;
-    const { start, neighbours } = graph;
+    const { start, neighbours } = this.ordering.graph;
     const queue = (this.queue ??= new Int32Array(own));
     const turns = Array.from({ length: offers.length / 2 }, (_, k) => 2 * k).sort(
       (a, b) => offers[a + 1] - offers[b + 1],
@@ -69,7 +73,7 @@ class Sweeps {
       for (const end = tail; head < end; head++) {
         for (let e = start[queue[head]], last = start[queue[head] + 1]; e < last; e++) {
           const u = neighbours[e];
-          if (distance[u] <= level + 1 || slot[u] < 0) continue;
+          if (distance[u] <= level + 1) continue;
           distance[u] = level + 1;
           if (u < own) queue[tail++] = u;
           else reached[++reached[0]] = u;
@@ -127,6 +131,20 @@ function findWalls({ graph, order, slot }: Ordering, regions: readonly SpreadReg
   return walls;
 }
 
+function greatestReached(distance: Int32Array, count: number): number {
+  let most = 0;
+  for (let v = 0; v < count; v++) most = Math.max(most, distance[v] % UNREACHED);
+  return most;
+}
+
+/** No neighbour is more than one step farther. */
+function setSpans(spans: Int32Array, distance: Int32Array, first: number, end: number): void {
+  for (let v = first; v < end; v++) {
+    spans[STRIDE * v] = distance[v];
+    spans[STRIDE * v + 1] = distance[v] + 1;
+  }
+}
+
 /** Spans in which each sweep is a direction, for the vertices of `regions`. */
 export function sweepSpans(
   team: Team,
@@ -139,18 +157,13 @@ export function sweepSpans(
   const { distances } = sweeps;
   sweeps.run([bestVertices(team, ordering, regions, () => 0), ...team.once(() => findWalls(ordering, regions))]);
   const rim = bestVertices(team, ordering, regions, (v) => distances[0][v] % UNREACHED);
-  team.once(() => void distances[0].fill(UNREACHED));
   sweeps.run([rim]);
 
   const values = team.once(() => sharedInt32(STRIDE * ordering.slot.length));
   const farthest = team.once(() => sharedInt32(SWEEPS));
-  team.forEach("spans", SWEEPS, (sweep) => {
-    const distance = distances[sweep];
-    for (let v = 0; v < halo.own; v++) {
-      values[STRIDE * v + 2 * sweep] = distance[v];
-      values[STRIDE * v + 2 * sweep + 1] = distance[v] + 1;
-      if (distance[v] < UNREACHED && distance[v] > farthest[sweep]) farthest[sweep] = distance[v];
-    }
+  team.forEach("farthest", SWEEPS, (sweep) => (farthest[sweep] = greatestReached(distances[sweep], halo.own)));
+  inChunks(team, "spans", halo.own, (first, end) => {
+    distances.forEach((distance, sweep) => setSpans(values.subarray(2 * sweep), distance, first, end));
   });
   updateGhosts(team, halo, values, STRIDE);
   const ranges = Array.from(
