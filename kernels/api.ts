@@ -80,8 +80,11 @@ export interface Kernels {
   /**
    * Stores a k x k triangle and its border for `sweep`, in `packedLength(k, m)` words whose layout is the kernels'
    * own and the same in every set. The border is m x k below a lower triangle, and k x m beside an upper one.
+   * "singleLower" rounds to floats, which take `storedWords` of that.
    */
-  pack(form: "lower" | "unitLower" | "upper", triangle: Block, border: Block, to: number): void;
+  pack(form: "lower" | "unitLower" | "upper" | "singleLower", triangle: Block, border: Block, to: number): void;
+  /** Rounds `count` words to floats, two to a word. */
+  narrow(fromAt: number, count: number, toAt: number): void;
   /** Applies `count` steps (see steps.ts) to the columns of x: in order when forward, else in reverse. */
   sweep(direction: "forward" | "backward", stepsAt: number, count: number, x: Block): void;
 
@@ -91,4 +94,9 @@ export interface Kernels {
 
 export function packedLength(pivots: number, border: number): number {
   return (pivots * (pivots + 1)) / 2 + pivots * border;
+}
+
+/** The words that so many numbers take, as floats or as doubles. */
+export function storedWords(isSingle: boolean, count: number): number {
+  return isSingle ? Math.ceil(count / 2) : count;
 }

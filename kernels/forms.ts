@@ -9,7 +9,7 @@ export const SOLVE_FORMS: readonly SolveForm[] = [
   "RLNN", "RLNU", "RLTN", "RLTU", "RUNN", "RUNU", "RUTN", "RUTU",
 ];
 export const REFLECTION_FORMS = ["LN", "LT", "RN", "RT"] as const;
-export const PACK_FORMS = ["lower", "unitLower", "upper"] as const;
+export const PACK_FORMS = ["lower", "unitLower", "upper", "singleLower"] as const;
 // prettier-ignore
 export const PROFILES: readonly Profile[] = [
   "distance", "logarithm", "inverse", "gaussian", "matern1", "matern3", "matern5",

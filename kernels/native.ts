@@ -29,7 +29,7 @@ function codeOf(form: string, forms: readonly string[]): number {
 }
 
 export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): Kernels {
-  const { gemm, syrk, trsm, potrf, getrf, laswp, geqrf, geqp3, ormqr, fill, copy, extendAdd, pack, sweep, radial } =
+  const { gemm, syrk, trsm, potrf, getrf, laswp, geqrf, geqp3, ormqr, fill, copy, extendAdd, pack, narrow, sweep, radial } =
     addon.bind(addon.sets.indexOf(name), words, slots);
 
   return {
@@ -139,6 +139,13 @@ export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): 
       putBlock(5, border);
       slots[9] = to;
       pack();
+    },
+
+    narrow(fromAt, count, toAt) {
+      slots[0] = fromAt;
+      slots[1] = count;
+      slots[2] = toAt;
+      narrow();
     },
 
     sweep(direction, stepsAt, count, x) {

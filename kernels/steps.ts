@@ -7,9 +7,12 @@
  *   lower triangle serves there as its own transpose. The `border` rows are listed, in increasing order, from integer
  *   `rows` of the table on; they lie outside the segment, and where `rows` is 0 they follow it.
  * - A change of basis, forward: s = V' s. Backward: s = W s. V at `lower` and W at `upper` are dense and square.
+ * With `SINGLE` added to its kind, a step's `lower` and `upper` hold floats.
  */
 export const STEP_FIELDS = 8;
 
 export const StepField = { kind: 0, start: 1, size: 2, border: 3, rows: 4, lower: 5, upper: 6, pivots: 7 } as const;
 
 export const StepKind = { elimination: 0, changeOfBasis: 1 } as const;
+
+export const SINGLE = 2;

@@ -207,15 +207,24 @@ static void extend_add(Call *call) {
 }
 
 static void pack(Call *call) {
-  Index form = read_form(call, "form", 3);
-  bool unit = form == 1, upper = form == 2;
+  Index form = read_form(call, "form", 4);
+  bool unit = form == 1, upper = form == 2, single = form == 3;
   Block t = read_block(call, "triangle"), border = read_block(call, "border");
   Index border_rows = rows_of(border, upper);
   check_shape(call, "triangle", t.rows == t.columns);
   check_shape(call, "border", border_rows == 0 || columns_of(border, upper) == t.rows);
-  double *to = span(call, "to", read_number(call), packed_length(t.rows, border_rows));
-  Triangle triangle = {plain(t), upper, unit ? DIAGONAL_UNIT : DIAGONAL_STORED};
-  if (passed(call)) call->set->pack_front(&triangle, t.rows, oriented(border, upper), border_rows, to);
+  Index length = packed_length(t.rows, border_rows);
+  double *to = span(call, "to", read_number(call), single ? (length + 1) / 2 : length);
+  Trapezoid front = {{plain(t), upper, unit ? DIAGONAL_UNIT : DIAGONAL_STORED}, t.rows, oriented(border, upper), border_rows};
+  if (passed(call)) call->set->pack_front(&call->context, &front, single, to);
+}
+
+static void narrow(Call *call) {
+  double from_at = read_number(call);
+  Index count = read_count(call, "count", LARGEST_SIDE);
+  const double *from = span(call, "fromAt", from_at, count);
+  double *to = span(call, "toAt", read_number(call), (count + 1) / 2);
+  if (passed(call)) call->set->narrow(from, count, to);
 }
 
 static void sweep(Call *call) {
@@ -241,5 +250,5 @@ const Entry entries[ENTRY_COUNT] = {
     {"gemm", gemm, false},   {"syrk", syrk, false},   {"trsm", trsm, false},   {"potrf", potrf, false},
     {"getrf", getrf, false}, {"laswp", laswp, false}, {"geqrf", geqrf, false}, {"geqp3", geqp3, false},
     {"ormqr", ormqr, false}, {"fill", fill, false},   {"copy", copy, false},   {"extendAdd", extend_add, true},
-    {"pack", pack, false},   {"sweep", sweep, false}, {"radial", radial, false},
+    {"pack", pack, false},   {"sweep", sweep, false}, {"radial", radial, false}, {"narrow", narrow, false},
 };

@@ -23,7 +23,7 @@ typedef struct {
   bool takes_map;
 } Entry;
 
-enum { ENTRY_COUNT = 15 };
+enum { ENTRY_COUNT = 16 };
 extern const Entry entries[ENTRY_COUNT];
 
 #endif

@@ -78,41 +78,44 @@ INLINE double sum_of_squares(const double *x, Index length, double scale) {
 INLINE double scale_for(double squares) { return squares < 1e-200 ? 0x1p600 : squares > 1e200 ? 0x1p-600 : 1; }
 
 /* y -= a weights, for a panel a of `width` columns. */
-INLINE void subtract_panel(const int width, const double *a, Index rows, Index stride, const double *weights,
-                           double *y) {
+INLINE void subtract_panel(const int width, Stored a, Index rows, Index stride, const double *weights, double *y) {
   Vector weight[PANEL];
   UNROLLED for (int j = 0; j < width; j++) weight[j] = splat(weights[j]);
   Index i = 0;
   for (; i + LANES <= rows; i += LANES) {
     Vector rest = load(y + i);
-    UNROLLED for (int j = 0; j < width; j++) rest = minus_product(rest, load(a + i + j * stride), weight[j]);
+    UNROLLED for (int j = 0; j < width; j++) rest = minus_product(rest, load_stored(a, i + j * stride), weight[j]);
     store(y + i, rest);
   }
   Mask tail = first_lanes(rows - i);
   Vector rest = load_masked(y + i, tail);
-  UNROLLED for (int j = 0; j < width; j++) rest = minus_product(rest, load_masked(a + i + j * stride, tail), weight[j]);
+  UNROLLED for (int j = 0; j < width; j++) {
+    rest = minus_product(rest, load_stored_masked(a, i + j * stride, tail), weight[j]);
+  }
   store_masked(y + i, tail, rest);
 }
 
 /* dots = a' x, for a panel a of `width` columns. Writes up to PANEL words. */
-INLINE void dot_panel(const int width, const double *a, Index rows, Index stride, const double *x, double *dots) {
+INLINE void dot_panel(const int width, Stored a, Index rows, Index stride, const double *x, double *dots) {
   Vector sums[PANEL];
   UNROLLED for (int j = 0; j < PANEL; j++) sums[j] = splat(0);
   Index i = 0;
   for (; i + LANES <= rows; i += LANES) {
     Vector known = load(x + i);
-    UNROLLED for (int j = 0; j < width; j++) sums[j] = plus_product(sums[j], load(a + i + j * stride), known);
+    UNROLLED for (int j = 0; j < width; j++) sums[j] = plus_product(sums[j], load_stored(a, i + j * stride), known);
   }
   Mask tail = first_lanes(rows - i);
   Vector known = load_masked(x + i, tail);
-  UNROLLED for (int j = 0; j < width; j++) sums[j] = plus_product(sums[j], load_masked(a + i + j * stride, tail), known);
+  UNROLLED for (int j = 0; j < width; j++) {
+    sums[j] = plus_product(sums[j], load_stored_masked(a, i + j * stride, tail), known);
+  }
   UNROLLED for (int j = 0; j < width; j += LANES) store(dots + j, sum_of_each(sums + j));
 }
 
 /* y -= a weights. */
 OUT_OF_LINE void subtract_columns(const Block *a, const double *weights, double *y) {
   for (Index j = 0; j < a->columns; j += PANEL) {
-#define CALL(width) subtract_panel(width, entry(*a, 0, j), a->rows, a->stride, weights + j, y)
+#define CALL(width) subtract_panel(width, doubles(entry(*a, 0, j)), a->rows, a->stride, weights + j, y)
     WITH_CONSTANT_WIDTH(a->columns - j, CALL)
 #undef CALL
   }
@@ -121,7 +124,7 @@ OUT_OF_LINE void subtract_columns(const Block *a, const double *weights, double 
 /* dots = a' x. Writes whole panels: up to PANEL - 1 words more than a has columns. */
 OUT_OF_LINE void dot_columns(const Block *a, const double *x, double *dots) {
   for (Index j = 0; j < a->columns; j += PANEL) {
-#define CALL(width) dot_panel(width, entry(*a, 0, j), a->rows, a->stride, x, dots + j)
+#define CALL(width) dot_panel(width, doubles(entry(*a, 0, j)), a->rows, a->stride, x, dots + j)
     WITH_CONSTANT_WIDTH(a->columns - j, CALL)
 #undef CALL
   }

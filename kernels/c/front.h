@@ -4,17 +4,29 @@
  * and then the rectangle below that, column by column.
  */
 
-static void pack_front(const Triangle *t, Index size, Operand border, Index border_rows, double *to) {
+/* The panel that starts at column `first`. Returns its length. */
+static Index pack_panel_of_front(const Trapezoid *front, Index first, double *to) {
+  const Triangle *t = &front->triangle;
   const Operand lower = t->upper ? transposed(t->entries) : t->entries;
-  for (Index first = 0; first < size; first += PANEL) {
-    const Index end = smaller(first + PANEL, size), width = end - first, height = size - end + border_rows;
-    for (Index j = first; j < end; j++) {
-      *to++ = t->diagonal == DIAGONAL_UNIT ? 1 : 1 / *shifted(lower, j, j).at;
-      for (Index i = j + 1; i < end; i++) *to++ = *shifted(lower, i, j).at;
-    }
-    if (end < size) copy(shifted(lower, end, first), (Block){to, size - end, width, height});
-    if (border_rows > 0) copy(shifted(border, 0, first), (Block){to + size - end, border_rows, width, height});
-    to += width * height;
+  const Index size = front->size, end = smaller(first + PANEL, size), width = end - first;
+  const Index height = size - end + front->border_rows;
+  for (Index j = first; j < end; j++) {
+    *to++ = t->diagonal == DIAGONAL_UNIT ? 1 : 1 / *shifted(lower, j, j).at;
+    for (Index i = j + 1; i < end; i++) *to++ = *shifted(lower, i, j).at;
+  }
+  if (end < size) copy(shifted(lower, end, first), (Block){to, size - end, width, height});
+  if (front->border_rows > 0) {
+    copy(shifted(front->border, 0, first), (Block){to + size - end, front->border_rows, width, height});
+  }
+  return packed_length(width, height);
+}
+
+static void pack_front(Context *context, const Trapezoid *front, bool single, double *to) {
+  double *wide = single ? reserve_numbers(context, PANEL * (front->size + front->border_rows) + 1) : to;
+  for (Index first = 0, done = 0; wide && first < front->size; first += PANEL) {
+    const Index length = pack_panel_of_front(front, first, single ? wide : to + done);
+    if (single) narrow(wide, length, (MayAliasFloat *)to + done);
+    done += length;
   }
 }
 
@@ -22,54 +34,64 @@ static void pack_front(const Triangle *t, Index size, Operand border, Index bord
 INLINE int in_triangle(int width, int i, int j) { return j * width - j * (j + 1) / 2 + i; }
 
 /* `x` starts at the panel's first row, and `height` rows follow the panel's own. */
-INLINE void forward_panel(const int width, const double *panel, Index height, double *x) {
+INLINE void forward_panel(const int width, Stored panel, Index height, double *x) {
   double known[PANEL];
   UNROLLED for (int i = 0; i < width; i++) {
     double rest = x[i];
     UNROLLED for (int j = 0; j < width; j++) {
-      if (j < i) rest = scalar_minus_product(rest, panel[in_triangle(width, i, j)], known[j]);
+      if (j < i) rest = scalar_minus_product(rest, stored_at(panel, in_triangle(width, i, j)), known[j]);
     }
-    x[i] = known[i] = rest * panel[in_triangle(width, i, i)];
+    x[i] = known[i] = rest * stored_at(panel, in_triangle(width, i, i));
   }
-  subtract_panel(width, panel + packed_length(width, 0), height, height, known, x + width);
+  subtract_panel(width, after(panel, packed_length(width, 0)), height, height, known, x + width);
 }
 
-INLINE void backward_panel(const int width, const double *panel, Index height, double *x) {
+INLINE void backward_panel(const int width, Stored panel, Index height, double *x) {
   double dots[PANEL], known[PANEL];
-  dot_panel(width, panel + packed_length(width, 0), height, height, x + width, dots);
+  dot_panel(width, after(panel, packed_length(width, 0)), height, height, x + width, dots);
   UNROLLED for (int j = width - 1; j >= 0; j--) {
     double rest = x[j] - dots[j];
     UNROLLED for (int i = width - 1; i >= 0; i--) {
-      if (i > j) rest = scalar_minus_product(rest, panel[in_triangle(width, i, j)], known[i]);
+      if (i > j) rest = scalar_minus_product(rest, stored_at(panel, in_triangle(width, i, j)), known[i]);
     }
-    x[j] = known[j] = rest * panel[in_triangle(width, j, j)];
+    x[j] = known[j] = rest * stored_at(panel, in_triangle(width, j, j));
   }
 }
 
 /* `work` holds the segment followed by the border rows. A panel serves all its columns while it is in the cache. */
-static void substitute_forward(const double *front, Index size, const Block *work, Lookahead *ahead) {
+INLINE void forward_through(Stored front, Index size, const Block *work, Lookahead *ahead) {
   for (Index first = 0; first < size; first += PANEL) {
     const Index width = smaller(PANEL, size - first), height = work->rows - first - width;
-    look_ahead(ahead, packed_length(width, height));
+    look_ahead(ahead, stored_words(front.single, packed_length(width, height)));
     for (Index j = 0; j < work->columns; j++) {
 #define CALL(width) forward_panel(width, front, height, entry(*work, first, j))
       WITH_CONSTANT_WIDTH(width, CALL)
 #undef CALL
     }
-    front += packed_length(width, height);
+    front = after(front, packed_length(width, height));
   }
 }
 
-static void substitute_backward(const double *front, Index size, const Block *work, Lookahead *ahead) {
-  front += packed_length(size, work->rows - size);
+INLINE void backward_through(Stored front, Index size, const Block *work, Lookahead *ahead) {
+  front = after(front, packed_length(size, work->rows - size));
   for (Index first = round_up(size, PANEL) - PANEL; first >= 0; first -= PANEL) {
     const Index width = smaller(PANEL, size - first), height = work->rows - first - width;
-    front -= packed_length(width, height);
-    look_ahead(ahead, packed_length(width, height));
+    front = after(front, -packed_length(width, height));
+    look_ahead(ahead, stored_words(front.single, packed_length(width, height)));
     for (Index j = 0; j < work->columns; j++) {
 #define CALL(width) backward_panel(width, front, height, entry(*work, first, j))
       WITH_CONSTANT_WIDTH(width, CALL)
 #undef CALL
     }
   }
+}
+
+static void substitute_forward(Stored front, Index size, const Block *work, Lookahead *ahead) {
+  if (front.single) forward_through((Stored){front.at, true}, size, work, ahead);
+  else forward_through((Stored){front.at, false}, size, work, ahead);
+}
+
+static void substitute_backward(Stored front, Index size, const Block *work, Lookahead *ahead) {
+  if (front.single) backward_through((Stored){front.at, true}, size, work, ahead);
+  else backward_through((Stored){front.at, false}, size, work, ahead);
 }

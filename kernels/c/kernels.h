@@ -37,6 +37,14 @@ typedef struct {
   Diagonal diagonal;
 } Triangle;
 
+/* A triangle with its border below it, once an upper one is transposed. */
+typedef struct {
+  Triangle triangle;
+  Index size;
+  Operand border;
+  Index border_rows;
+} Trapezoid;
+
 typedef struct {
   Index candidates;
   double *pivots;
@@ -63,7 +71,8 @@ typedef struct {
   uint32_t kind, start, size, border, rows, lower, upper, pivots;
 } Step;
 
-enum { ELIMINATION, CHANGE_OF_BASIS };
+/* The bits of a step's kind. */
+enum { CHANGE_OF_BASIS = 1, SINGLE = 2 };
 
 typedef struct {
   const uint32_t *table;
@@ -162,7 +171,8 @@ typedef struct {
   void (*fill)(Block a, double value);
   void (*copy)(Operand from, Block to);
   void (*extend_add)(Context *, Block source, Block target, Placement);
-  void (*pack_front)(const Triangle *, Index size, Operand border, Index border_rows, double *to);
+  void (*pack_front)(Context *, const Trapezoid *, bool single, double *to);
+  void (*narrow)(const double *from, Index count, void *to);
   void (*sweep)(Context *, Steps, Block x);
   void (*radial)(const Radial *, Block to);
 } KernelSet;

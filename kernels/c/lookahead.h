@@ -21,7 +21,7 @@ typedef struct {
 INLINE void begin_next_step(Lookahead *ahead) {
   const Step step = step_at(ahead->steps, ahead->begun++);
   const Index size = step.size & 0xffffff, border = step.border & 0xffffff;
-  ahead->left = step.kind == ELIMINATION ? packed_length(size, border) : size * size;
+  ahead->left = stored_words(step.kind & SINGLE, step.kind & CHANGE_OF_BASIS ? size * size : packed_length(size, border));
   ahead->at = ahead->steps.forward ? step.lower : step.upper + ahead->left;
   if (step.rows) prefetch_words((const double *)(ahead->steps.table + step.rows), smaller(border / 2, 256) + 1);
 }

@@ -30,7 +30,7 @@ static void reflect(const double *v, double tau, Block c) {
     for (Index j = 0; j < tails.columns; j++) {
       double *column = entry(c, 0, first + j), weight = tau * (column[0] + dots[j]);
       column[0] -= weight;
-      subtract_panel(1, v + 1, tails.rows, 0, &weight, column + 1);
+      subtract_panel(1, doubles(v + 1), tails.rows, 0, &weight, column + 1);
     }
   }
 }

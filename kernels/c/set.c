@@ -4,6 +4,8 @@
  */
 #include "simd.h"
 
+#include "stored.h"
+
 #include "columns.h"
 #include "copy.h"
 #include "tile.h"
@@ -42,6 +44,7 @@ const KernelSet TABLE_OF(SET) = {
     .copy = copy,
     .extend_add = extend_add,
     .pack_front = pack_front,
+    .narrow = narrow,
     .sweep = sweep,
     .radial = radial,
 };

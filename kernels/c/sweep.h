@@ -17,12 +17,17 @@ typedef struct {
 
 INLINE Index operand_of(const Sweep *s, const Step *step) { return s->steps.forward ? step->lower : step->upper; }
 
+INLINE Stored stored_operand(const Sweep *s, const Step *step) {
+  return (Stored){s->context->words + operand_of(s, step), step->kind & SINGLE};
+}
+
 INLINE bool require_in_heap(const Sweep *s, const char *argument, Index at, Index length) {
   return require(s->context, length == 0 || at + length <= s->context->length, argument, "reaches outside the heap");
 }
 
 INLINE bool require_operand(const Sweep *s, const Step *step, Index length) {
-  return require_in_heap(s, s->steps.forward ? "a step's lower" : "a step's upper", operand_of(s, step), length);
+  const char *argument = s->steps.forward ? "a step's lower" : "a step's upper";
+  return require_in_heap(s, argument, operand_of(s, step), stored_words(step->kind & SINGLE, length));
 }
 
 static bool swap_by_pivots(const Sweep *s, const Step *step, double *segment) {
@@ -65,7 +70,7 @@ static void eliminate_forward(const Sweep *s, const Step *step, Block x, Block w
     fill_column(entry(work, step->size, j), step->border, 0);
     copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
   }
-  substitute_forward(s->context->words + step->lower, step->size, &work, s->ahead);
+  substitute_forward(stored_operand(s, step), step->size, &work, s->ahead);
   for (Index j = 0; step->rows && j < x.columns; j++) {
     if (!exchange_listed(true, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
     copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
@@ -77,7 +82,7 @@ static void eliminate_backward(const Sweep *s, const Step *step, Block x, Block 
     copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
     if (!exchange_listed(false, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
   }
-  substitute_backward(s->context->words + step->upper, step->size, &work, s->ahead);
+  substitute_backward(stored_operand(s, step), step->size, &work, s->ahead);
   for (Index j = 0; step->rows && j < x.columns; j++) {
     copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
   }
@@ -105,10 +110,29 @@ static void eliminate(const Sweep *s, const Step *step, Block x) {
   else eliminate_backward(s, step, x, work);
 }
 
+/* Forward, segment = basis' old; backward, segment -= basis old. */
+INLINE void multiply_by_basis(const Sweep *s, Stored basis, Block old, Block segment) {
+  const Index size = old.rows;
+  for (Index first = 0; first < size; first += PANEL) {
+    const Stored panel = after(basis, first * size);
+    const Index columns = smaller(PANEL, size - first);
+    look_ahead(s->ahead, stored_words(basis.single, size * columns));
+    for (Index j = 0; j < old.columns; j++) {
+      double dots[PANEL];
+#define CALL(width)                                                                  \
+  if (s->steps.forward) dot_panel(width, panel, size, size, entry(old, 0, j), dots); \
+  else subtract_panel(width, panel, size, size, entry(old, first, j), entry(segment, 0, j))
+      WITH_CONSTANT_WIDTH(columns, CALL)
+#undef CALL
+      if (s->steps.forward) copy_column(dots, columns, entry(segment, first, j));
+    }
+  }
+}
+
 static void change_basis(const Sweep *s, const Step *step, Block x) {
   const Index size = step->size, stride = round_up(size, PANEL);
   if (!require_operand(s, step, size * size)) return;
-  const Block basis = {s->context->words + operand_of(s, step), size, size, size};
+  const Stored basis = stored_operand(s, step);
   const Block segment = part(x, step->start, 0, size, x.columns);
   const Block old = {reserve_numbers(s->context, stride * x.columns), size, x.columns, stride};
   if (!old.at) return;
@@ -118,19 +142,8 @@ static void change_basis(const Sweep *s, const Step *step, Block x) {
     scale_column(entry(old, 0, j), size, -1);
     fill_column(entry(segment, 0, j), size, 0);
   }
-  for (Index first = 0; first < size; first += PANEL) {
-    const Block panel = part(basis, 0, first, size, smaller(PANEL, size - first));
-    look_ahead(s->ahead, size * panel.columns);
-    for (Index j = 0; j < x.columns; j++) {
-      if (s->steps.forward) {
-        double dots[PANEL];
-        dot_columns(&panel, entry(old, 0, j), dots);
-        copy_column(dots, panel.columns, entry(segment, first, j));
-      } else {
-        subtract_columns(&panel, entry(old, first, j), entry(segment, 0, j));
-      }
-    }
-  }
+  if (basis.single) multiply_by_basis(s, (Stored){basis.at, true}, old, segment);
+  else multiply_by_basis(s, (Stored){basis.at, false}, old, segment);
 }
 
 static void sweep(Context *context, Steps steps, Block x) {
@@ -138,12 +151,12 @@ static void sweep(Context *context, Steps steps, Block x) {
   const Sweep s = {context, steps, x, (const uint32_t *)(context->words + context->length) - steps.table, &ahead};
   for (Index done = 0; done < steps.count && !context->fault; done++) {
     const Step step = step_at(steps, done);
-    require(context, step.kind <= CHANGE_OF_BASIS, "a step's kind", "is unknown");
+    require(context, step.kind <= (CHANGE_OF_BASIS | SINGLE), "a step's kind", "is unknown");
     require(context, (Index)step.start + step.size <= x.rows, "a step's segment", "reaches outside x");
     for (Index j = 0; j < x.columns && !context->fault; j += SWEEP_COLUMNS) {
       const Block columns = part(x, 0, j, x.rows, smaller(SWEEP_COLUMNS, x.columns - j));
-      if (step.kind == ELIMINATION) eliminate(&s, &step, columns);
-      else change_basis(&s, &step, columns);
+      if (step.kind & CHANGE_OF_BASIS) change_basis(&s, &step, columns);
+      else eliminate(&s, &step, columns);
     }
   }
 }

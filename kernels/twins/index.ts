@@ -1,5 +1,5 @@
 /** The kernels in TypeScript, for machines without a C compiler. */
-import { packedLength, type Kernels } from "../api.js";
+import { packedLength, storedWords, type Kernels } from "../api.js";
 import {
   DIRECTIONS,
   PACK_FORMS,
@@ -13,7 +13,7 @@ import { STEP_FIELDS } from "../steps.js";
 import { Boundary } from "./boundary.js";
 import { cholesky, lu } from "./eliminations.js";
 import { extendAdd } from "./extend-add.js";
-import { packFront } from "./fronts.js";
+import { packFront, storedAt } from "./fronts.js";
 import { addProduct, scale, solveLower, solveUpper } from "./products.js";
 import { radial } from "./radial.js";
 import { applyQ, pivotedQr, qr } from "./reflections.js";
@@ -154,8 +154,19 @@ export function bindTwins(words: Float64Array): Kernels {
       const below = viewOf(border, form === "upper");
       check.shape("triangle", triangle.rows === triangle.columns);
       check.shape("border", below.rows === 0 || below.columns === triangle.rows);
-      check.span("to", to, packedLength(triangle.rows, below.rows));
-      packFront(words, viewOf(triangle, form === "upper"), below, form === "unitLower", to);
+      const [isSingle, length] = [form === "singleLower", packedLength(triangle.rows, below.rows)];
+      check.span("to", to, storedWords(isSingle, length));
+      if (length === 0) return;
+      const packed = storedAt(words, to, length, isSingle);
+      packFront(words, viewOf(triangle, form === "upper"), below, form === "unitLower", packed);
+    },
+
+    narrow(fromAt, count, toAt) {
+      const check = boundary("narrow");
+      check.count("count", count);
+      check.span("fromAt", fromAt, count);
+      check.span("toAt", toAt, storedWords(true, count));
+      if (count > 0) storedAt(words, toAt, count, true).set(words.subarray(fromAt, fromAt + count));
     },
 
     sweep(direction, stepsAt, count, x) {

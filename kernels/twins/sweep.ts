@@ -1,9 +1,9 @@
 /** Follows a table of steps, checking each as it is reached. */
-import { packedLength } from "../api.js";
+import { packedLength, storedWords } from "../api.js";
 import type { Block } from "../block.js";
-import { STEP_FIELDS, StepField, StepKind } from "../steps.js";
+import { SINGLE, STEP_FIELDS, StepField, StepKind } from "../steps.js";
 import type { Boundary } from "./boundary.js";
-import { substituteBackward, substituteForward } from "./fronts.js";
+import { storedAt, substituteBackward, substituteForward, type Stored } from "./fronts.js";
 
 export class Sweep {
   private readonly table: Uint32Array;
@@ -26,18 +26,19 @@ export class Sweep {
       const kind = this.table[step + StepField.kind];
       const start = this.table[step + StepField.start];
       const size = this.table[step + StepField.size];
-      this.check.require(kind <= StepKind.changeOfBasis, "a step's kind", "is unknown");
+      this.check.require(kind <= StepKind.changeOfBasis + SINGLE, "a step's kind", "is unknown");
       this.check.require(start + size <= this.x.rows, "a step's segment", "reaches outside x");
       if (this.x.columns === 0) continue;
-      if (kind === StepKind.elimination) this.eliminate(step, start, size);
+      if ((kind & ~SINGLE) === StepKind.elimination) this.eliminate(step, start, size);
       else this.changeBasis(step, start, size);
     }
   }
 
-  private operand(step: number, length: number): number {
+  private operand(step: number, length: number): Stored {
+    const isSingle = (this.table[step + StepField.kind] & SINGLE) !== 0;
     const at = this.table[step + (this.forward ? StepField.lower : StepField.upper)];
-    this.check.span(this.forward ? "a step's lower" : "a step's upper", at, length);
-    return at;
+    this.check.span(this.forward ? "a step's lower" : "a step's upper", at, storedWords(isSingle, length));
+    return storedAt(this.words, at, length, isSingle);
   }
 
   private workspace(length: number): Float64Array {
@@ -63,7 +64,7 @@ export class Sweep {
     const rows = table[step + StepField.rows];
     const pivots = forward ? table[step + StepField.pivots] : 0;
     this.checkBorder(rows, start, size, border);
-    const front = { at: this.operand(step, packedLength(size, border)), size, border };
+    const [packed, front] = [this.operand(step, packedLength(size, border)), { size, border }];
     if (pivots !== 0) {
       this.check.span("a step's pivots", pivots, size);
       this.check.pivots("a step's pivots", words.subarray(pivots, pivots + size), size);
@@ -80,11 +81,11 @@ export class Sweep {
       }
       if (forward) {
         work.fill(0, size, size + border);
-        substituteForward(words, front, work);
+        substituteForward(packed, front, work);
         for (let i = 0; i < border; i++) words[column + borderRow(i)] += work[size + i];
       } else {
         for (let i = 0; i < border; i++) work[size + i] = words[column + borderRow(i)];
-        substituteBackward(words, front, work);
+        substituteBackward(packed, front, work);
       }
       for (let i = 0; i < size; i++) words[column + start + i] = work[i];
     }
@@ -97,9 +98,9 @@ export class Sweep {
     for (let j = 0; j < x.columns; j++) {
       const segment = x.at + j * x.stride + start;
       work.fill(0, 0, size);
-      for (let l = 0, column = basis; l < size; l++, column += size) {
-        if (this.forward) for (let i = 0; i < size; i++) work[l] += words[column + i] * words[segment + i];
-        else for (let i = 0; i < size; i++) work[i] += words[column + i] * words[segment + l];
+      for (let l = 0, column = 0; l < size; l++, column += size) {
+        if (this.forward) for (let i = 0; i < size; i++) work[l] += basis[column + i] * words[segment + i];
+        else for (let i = 0; i < size; i++) work[i] += basis[column + i] * words[segment + l];
       }
       for (let i = 0; i < size; i++) words[segment + i] = work[i];
     }
