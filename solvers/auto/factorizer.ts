@@ -204,7 +204,7 @@ export class Factorizer {
       levels.push(level);
       announce();
     };
-    const options = { ...rung, firstSparsified: this.tree.firstSparsified };
+    const options = { ...rung, firstSparsified: this.tree.firstSparsified, mayBeSingle: this.ladder.climbs };
     const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel, stored }));
     this.levels = levels;
     this.steps.push({

@@ -3,7 +3,7 @@ import type { FactorOptions } from "../levels/context.js";
 import { SPARSE_METHODS, type SparseMethod } from "../methods.js";
 import { DEFAULT_TOL, type MethodOptions } from "../options.js";
 
-export interface Rung extends Omit<FactorOptions, "firstSparsified"> {
+export interface Rung extends Omit<FactorOptions, "firstSparsified" | "mayBeSingle"> {
   /** Whether QR factors dense rows like the others. */
   readonly withDenseRows?: boolean;
   /** A matching's scales can make a singular matrix look regular, with a solution too large to compute. */
@@ -31,7 +31,7 @@ const LAST_SHIFT = 1e-7;
 
 export class Ladder {
   /** Whether the user has left the choice to it. */
-  private readonly climbs: boolean;
+  readonly climbs: boolean;
 
   constructor(private readonly options: MethodOptions) {
     this.climbs = (options.method ?? "auto") === "auto" && options.tol === undefined && options.skip === undefined;

@@ -18,6 +18,8 @@ export interface FactorOptions {
   readonly tol: number;
   /** The first level to sparsify, counted from the cells. By default, each level's interfaces decide. */
   readonly firstSparsified?: number;
+  /** Whether the factor may be kept in single precision. */
+  readonly mayBeSingle?: boolean;
   /** A smaller pivot ends Cholesky, and is replaced in LU and QR. */
   readonly smallestPivot: number;
   /** QR gives each column a further row with this entry, which bounds the inverse of the factor. */

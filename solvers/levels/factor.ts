@@ -61,7 +61,7 @@ export class HierarchicalFactor implements Factor {
     // QR may have dropped rows even where it kept every unknown.
     const keptAll = ({ trailing, elements }: Level): boolean =>
       context.factorization !== "qr" && trailing.size.every((kept, p) => kept === elements.size[p]);
-    this.exact = levels.every((level) => !level.sparsified || keptAll(level));
+    this.exact = levels.every((level) => !level.isSingle && (!level.sparsified || keptAll(level)));
     this.determinant = { sign: total(Count.signChanges) % 2 === 0 ? 1 : -1, log: total(Count.logDeterminant) };
 
     const plan = planSweeps(context, levels);

@@ -1,22 +1,14 @@
+import { storedWords } from "../../kernels/index.js";
 import { INTERIOR, type InterfaceLevel } from "../../partition/interfaces.js";
 import type { Place } from "../../runtime/index.js";
 import { slotTable } from "../distributed/mailbox.js";
+import { choose, type Choices } from "./choices.js";
 import type { Context } from "./context.js";
 import { Elements } from "./elements.js";
 import { Count, Tally } from "./tally.js";
 
-/** Compressing smaller interfaces costs more than it saves. */
-const SMALLEST_WORTHWHILE_INTERFACE = 30;
-
-/** The size of the interface that a boundary unknown is in, on average. */
-function typicalSize(size: Int32Array): number {
-  let [sum, squares] = [0, 0];
-  for (const n of size) [sum, squares] = [sum + n, squares + n * n];
-  return sum > 0 ? squares / sum : 0;
-}
-
 /** The shape of one level of the factorization, and the tables of what its tasks leave for the factor. */
-export class Level {
+export class Level implements Choices {
   readonly index: number;
   readonly topology: InterfaceLevel;
   /** The number of unknowns that each domain eliminates. */
@@ -24,6 +16,7 @@ export class Level {
   /** For each side of the level below, where it starts in its parent's front: the interior, then the element. */
   readonly landing: Int32Array;
   readonly sparsified: boolean;
+  readonly isSingle: boolean;
   /** Whether only the first side of each element, which is the first of its interface, has columns. */
   readonly isStars: boolean;
   /** The elements that elimination leaves. */
@@ -47,7 +40,7 @@ export class Level {
     private readonly context: Context,
     readonly below?: Level,
     /** For a level that is read back, what was decided when it was made. */
-    sparsified?: boolean,
+    choices?: Choices,
   ) {
     const { job, layout } = context;
     this.index = below ? below.index + 1 : 0;
@@ -58,7 +51,7 @@ export class Level {
     const size = below ? new Int32Array(interfaces) : layout.hierarchy.interfaceSize;
     this.interior = below ? new Int32Array(domains) : layout.hierarchy.interiorSize;
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
-    this.sparsified = sparsified ?? this.shouldSparsify(size);
+    ({ sparsified: this.sparsified, isSingle: this.isSingle } = choices ?? choose(context, this.index, size, below));
     this.isStars = context.factorization === "cholesky" && context.compression?.onStars === true;
     const cut = this.isStars ? "first side only" : this.sparsified ? "between sides" : "evenly";
     const shape = { factorization: context.factorization, cut } as const;
@@ -100,6 +93,11 @@ export class Level {
   /** The length of an interface's change of basis, if it has one. */
   basisWords(p: number): number {
     return (this.context.symmetric ? 1 : 2) * this.elements.size[p] ** 2;
+  }
+
+  /** Likewise, as the factor keeps it. */
+  storedBasisWords(p: number): number {
+    return storedWords(this.isSingle, this.basisWords(p));
   }
 
   /** An interface's row in the tally, after those of the domains. */
@@ -206,14 +204,6 @@ export class Level {
       if (!this.isLocal(domain)) continue;
       for (let s = this.elements.firstStrip(domain); s < this.elements.endStrip(domain); s++) visit(s);
     }
-  }
-
-  private shouldSparsify(size: Int32Array): boolean {
-    const { tol, firstSparsified } = this.context;
-    // The one interface between the last two domains has no neighbour to be compressed against.
-    if (tol === 0 || this.topology.domains <= 2) return false;
-    if (firstSparsified !== undefined) return this.index >= firstSparsified;
-    return typicalSize(size) >= SMALLEST_WORTHWHILE_INTERFACE;
   }
 
   /** Sums the sizes of interfaces and interiors, and returns where each interface below starts in its parent. */

@@ -3,6 +3,7 @@ import { block } from "../../kernels/index.js";
 import { range } from "../store/pieces.js";
 import { partsOfSteps, stepsOfParts, type StepParts } from "../store/steps.js";
 import type { Reader, Writer } from "../store/types.js";
+import type { Choices } from "./choices.js";
 import type { Context } from "./context.js";
 import { Level } from "./level.js";
 import { region, within, type Region } from "./region.js";
@@ -10,8 +11,7 @@ import { Count } from "./tally.js";
 
 const TOTALS = ["entries", "logDeterminant", "signChanges", "perturbed", "rows"] as const;
 
-interface Outline {
-  readonly sparsified: boolean;
+interface Outline extends Choices {
   /** The size of each interface after the level. */
   readonly kept: Int32Array;
   readonly totals: Record<(typeof TOTALS)[number], number>;
@@ -38,27 +38,27 @@ function toHeap({ job }: Context, words: Float64Array): number {
 export function saveLevel(context: Context, level: Level, writer: Writer): void {
   const { job } = context;
   const totals = Object.fromEntries(TOTALS.map((name) => [name, level.tally.total(Count[name])]));
-  writer.put("outline", { sparsified: level.sparsified, kept: level.trailing.size, totals });
+  writer.put("outline", { sparsified: level.sparsified, isSingle: level.isSingle, kept: level.trailing.size, totals });
   writer.putPieces("eliminations", range(level.first, level.end), (domain) => [
     Int32Array.of(level.stepCount[domain]),
     ...partsOfSteps(job.heap, level.stepsAt[domain], level.stepCount[domain]),
   ]);
   if (!level.sparsified) return;
   writer.putPieces("bases", ownedInterfaces(context, level), (p) => [
-    wordsAt(context, level.basisAt[p], level.basisWords(p)),
+    wordsAt(context, level.basisAt[p], level.storedBasisWords(p)),
   ]);
 }
 
 export function restoreLevel(context: Context, below: Level | undefined, reader: Reader): Level {
   const { job } = context;
-  const { sparsified, kept, totals } = reader.get<Outline>("outline");
-  const level = new Level(context, below, sparsified);
+  const { kept, totals, ...choices } = reader.get<Outline>("outline");
+  const level = new Level(context, below, choices);
   const domains = range(level.first, level.end);
   reader.getPieces<[Int32Array, ...StepParts]>("eliminations", domains, (domain, [[count], ...steps]) => {
     level.stepCount[domain] = count;
     if (count > 0) level.stepsAt[domain] = stepsOfParts(job.heap, steps, count);
   });
-  if (sparsified) {
+  if (level.sparsified) {
     const shared = interfacesWhere(level, (p) => level.sharersOf(p).includes(job.rank));
     reader.getPieces<[Float64Array]>("bases", shared, (p, [basis]) => {
       if (basis.length > 0) level.basisAt[p] = toHeap(context, basis);

@@ -43,6 +43,13 @@ export interface Sparsification {
   readonly release: () => void;
 }
 
+function roundBasis({ job, kernels }: Context, level: Level, p: number): void {
+  const wide = level.basisAt[p];
+  level.basisAt[p] = job.heap.allocate(level.storedBasisWords(p));
+  kernels.narrow(wide, level.basisWords(p), level.basisAt[p]);
+  job.heap.free(wide);
+}
+
 export function sparsifyInterfaces(context: Context, level: Level, compressor: Compressor): Sparsification {
   const { job } = context;
   const { elements, topology, tally } = level;
@@ -69,12 +76,14 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     task: (p) => {
       ({ kept: table.kept[p], at: table.at[p], length: coarseLength } = compressor.compress(p, couplings));
       tally.add(level.unitOf(p), Count.kept, table.kept[p]);
-      if (level.basisAt[p] !== 0) tally.add(level.unitOf(p), Count.entries, level.basisWords(p));
+      if (level.basisAt[p] === 0) return;
+      tally.add(level.unitOf(p), Count.entries, level.basisWords(p));
+      if (level.isSingle) roundBasis(context, level, p);
     },
     fulfill: (p) => {
       const parcel = { slot: p, at: table.at[p], length: coarseLength, tag: table.kept[p] };
       const [sharers, at] = [level.sharersOf(p), level.basisAt[p]];
-      if (at !== 0) changes.publish(sharers, { slot: p, at, length: level.basisWords(p) });
+      if (at !== 0) changes.publish(sharers, { slot: p, at, length: level.storedBasisWords(p) });
       coarse.publish(sharers, parcel);
     },
   });

@@ -1,4 +1,12 @@
-import { packedLength, STEP_FIELDS, StepField, StepKind, type Block } from "../../kernels/index.js";
+import {
+  packedLength,
+  SINGLE,
+  STEP_FIELDS,
+  StepField,
+  StepKind,
+  storedWords,
+  type Block,
+} from "../../kernels/index.js";
 import type { Context } from "./context.js";
 import type { FrontTree } from "./front-tree.js";
 import type { Level } from "./level.js";
@@ -17,8 +25,8 @@ function frontEntries(symmetric: boolean, pivots: number, border: number): numbe
   return symmetric ? packedLength(pivots, border) : pivots * (pivots + 2 * border);
 }
 
-function frontWords(symmetric: boolean, pivots: number, border: number): number {
-  return symmetric ? packedLength(pivots, border) : 2 * packedLength(pivots, border) + pivots;
+function frontWords(symmetric: boolean, isSingle: boolean, pivots: number, border: number): number {
+  return symmetric ? storedWords(isSingle, packedLength(pivots, border)) : 2 * packedLength(pivots, border) + pivots;
 }
 
 /** Fills one block of the heap with steps for the `sweep` kernel: their table, their row lists, their values. */
@@ -32,6 +40,8 @@ export class StepWriter {
   constructor(
     private readonly context: Pick<Context, "job" | "kernels" | "symmetric">,
     room: { steps: number; rows: number; words: number },
+    /** Only for a symmetric factor. */
+    private readonly isSingle: boolean = false,
   ) {
     const { heap } = context.job;
     this.nextRow = STEP_FIELDS * room.steps;
@@ -46,17 +56,25 @@ export class StepWriter {
   static forCell(context: Context, level: Level, cell: number, tree: FrontTree): StepWriter {
     let [words, entries] = [0, 0];
     for (let front = 0; front < tree.count; front++) {
-      words += frontWords(context.symmetric, tree.pivots(front), tree.border(front));
+      words += frontWords(context.symmetric, level.isSingle, tree.pivots(front), tree.border(front));
       entries += frontEntries(context.symmetric, tree.pivots(front), tree.border(front));
     }
-    const writer = new StepWriter(context, { steps: tree.count, rows: tree.firstRow[tree.count], words });
+    const writer = new StepWriter(
+      context,
+      { steps: tree.count, rows: tree.firstRow[tree.count], words },
+      level.isSingle,
+    );
     return writer.enter(level, cell, tree.count, entries);
   }
 
   /** Likewise for the one front of a higher domain. */
   static forFront(context: Context, level: Level, domain: number): StepWriter {
     const [pivots, border] = [level.interior[domain], level.elements.order[domain]];
-    const writer = new StepWriter(context, { steps: 1, rows: 0, words: frontWords(context.symmetric, pivots, border) });
+    const writer = new StepWriter(
+      context,
+      { steps: 1, rows: 0, words: frontWords(context.symmetric, level.isSingle, pivots, border) },
+      level.isSingle,
+    );
     return writer.enter(level, domain, 1, frontEntries(context.symmetric, pivots, border));
   }
 
@@ -81,7 +99,8 @@ export class StepWriter {
     const upper = context.symmetric ? lower : lower + packedLength(size, border);
     table[step + StepField.lower] = lower;
     table[step + StepField.upper] = upper;
-    context.kernels.pack(context.symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, lower);
+    const form = this.isSingle ? "singleLower" : context.symmetric ? "lower" : "unitLower";
+    context.kernels.pack(form, front.pivotBlock, front.below, lower);
     if (!context.symmetric) {
       const pivots = upper + packedLength(size, border);
       context.kernels.pack("upper", front.pivotBlock, front.right!, upper);
@@ -89,7 +108,7 @@ export class StepWriter {
       for (let i = 0; i < size; i++) words[pivots + i] = words[front.pivotsAt + i];
       table[step + StepField.pivots] = pivots;
     }
-    this.nextWord += frontWords(context.symmetric, size, border);
+    this.nextWord += frontWords(context.symmetric, this.isSingle, size, border);
   }
 
   /** The bases stay where they are: the left one at `basisAt`, and for LU the right one after it. */
@@ -109,7 +128,7 @@ export class StepWriter {
   private open(kind: number, start: number, size: number): number {
     const step = this.nextStep;
     this.nextStep += STEP_FIELDS;
-    this.table[step + StepField.kind] = kind;
+    this.table[step + StepField.kind] = this.isSingle ? kind + SINGLE : kind;
     this.table[step + StepField.start] = start;
     this.table[step + StepField.size] = size;
     return step;

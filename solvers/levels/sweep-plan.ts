@@ -71,7 +71,7 @@ class Planner {
     const changesAt = sharedFloat64(level.end - level.first);
     const changeCount = sharedInt32(changesAt.length);
     const steps = level.sparsified ? firstSide[level.end] - firstSide[level.first] : 0;
-    const writer = new StepWriter(this.context, { steps, rows: 0, words: 0 });
+    const writer = new StepWriter(this.context, { steps, rows: 0, words: 0 }, level.isSingle);
     for (let domain = level.first; level.sparsified && domain < level.end; domain++) {
       changesAt[domain - level.first] = writer.position;
       for (let side = firstSide[domain]; side < firstSide[domain + 1]; side++) {

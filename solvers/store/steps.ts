@@ -1,5 +1,5 @@
 /** A block of steps for the `sweep` kernel as two parts, with its heap positions counted from the block's start. */
-import { packedLength, STEP_FIELDS, StepField, StepKind } from "../../kernels/index.js";
+import { packedLength, SINGLE, STEP_FIELDS, StepField, StepKind, storedWords } from "../../kernels/index.js";
 import type { Heap } from "../../runtime/index.js";
 
 export type StepParts = [table: Uint32Array, values: Float64Array];
@@ -19,7 +19,8 @@ export function partsOfSteps({ words }: Heap, at: number, count: number): StepPa
   for (let step = 0; step < steps.length; step += STEP_FIELDS) {
     const field = (name: keyof typeof StepField): number => steps[step + StepField[name]];
     const [size, border] = [field("size"), field("border")];
-    const operand = field("kind") === StepKind.elimination ? packedLength(size, border) : size * size;
+    const numbers = (field("kind") & ~SINGLE) === StepKind.elimination ? packedLength(size, border) : size * size;
+    const operand = storedWords((field("kind") & SINGLE) !== 0, numbers);
     if (field("rows") !== 0) integers = Math.max(integers, field("rows") + border);
     end = Math.max(end, field("lower") + operand, field("upper") + operand, field("pivots") && field("pivots") + size);
   }
