@@ -1,69 +1,50 @@
 /** `spandrel solve` with its defaults, as ratios to SuiteSparse. One thread each, in turns, the better of two runs. */
-import { execFileSync } from "node:child_process";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { buildProblem } from "../matrix/gallery/index.js";
-import { writeDense, writeSparse } from "../matrix/write.js";
-import type { Report } from "../solvers/report.js";
-import { rounded, withPeer } from "./peer.support.js";
+import { bestInTurns, timeSolve, writeProblem, type Cost } from "./command.support.js";
+import { rounded, runPeer, withPeer } from "./peer.support.js";
+import { plotBars } from "./plot.support.js";
 
-const CLI = fileURLToPath(new URL("../launcher/cli.js", import.meta.url));
 const TURNS = 2;
-const RACES: readonly [problem: string, solver: string, withCoordinates: boolean][] = [
-  ["poisson2d,n=128", "cholmod", true],
-  ["poisson2d,n=1024", "cholmod", true],
-  ["poisson2d,n=1024", "cholmod", false],
-  ["poisson3d,n=64", "cholmod", true],
-  ["poisson3d,n=64", "cholmod", false],
-  ["beam,n=20", "cholmod", true],
-  ["advection2d,n=512", "umfpack", true],
-  ["helmholtz2d,n=512", "umfpack", true],
-  ["invpoisson2d,n=512", "spqr", true],
+/** Each runs with coordinates, without, or both. */
+const RACES: readonly [problem: string, solver: string, withCoordinates: readonly boolean[]][] = [
+  ["poisson2d,n=1024", "CHOLMOD", [true, false]],
+  ["contrast2d,n=1024", "CHOLMOD", [true]],
+  ["poisson3d,n=64", "CHOLMOD", [true, false]],
+  ["slab,n=160", "CHOLMOD", [false]],
+  ["beam,n=24", "CHOLMOD", [true]],
+  ["biharmonic2d,n=512", "CHOLMOD", [true]],
+  ["advection2d,n=512", "UMFPACK", [true]],
+  ["helmholtz2d,n=512", "UMFPACK", [true]],
+  ["invpoisson2d,n=512", "SPQR", [true]],
+  ["poisson2d,n=128", "CHOLMOD", [true]],
 ];
 
-// Variables that pin OpenBLAS to older kernels would flatter us.
-const PEER_ENVIRONMENT = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_"))),
-  OPENBLAS_NUM_THREADS: "1",
-  OMP_NUM_THREADS: "1",
-};
-
-function race(peer: string, solver: string, matrixPath: string, flags: string[]): Record<string, number> {
-  const turns = Array.from({ length: TURNS }, () => {
-    const command = [CLI, "solve", matrixPath, ...flags, "--threads", "1", "--json"];
-    const { seconds, ranks, iterations } = JSON.parse(
-      execFileSync(process.execPath, command, { encoding: "utf8" }),
-    ) as Report;
-    const output = execFileSync(peer, [solver, matrixPath], { encoding: "utf8", env: PEER_ENVIRONMENT });
-    const [peerTime, peerBytes] = output.split(" ").map(Number);
-    return {
-      time: seconds.partition + seconds.factor + seconds.solve,
-      bytes: ranks[0].peakBytes,
-      peerTime,
-      peerBytes,
-      iterations,
-    };
-  });
-  const least = (field: keyof (typeof turns)[number]): number => Math.min(...turns.map((turn) => turn[field]));
-  return {
-    iterations: least("iterations"),
-    seconds: rounded(least("time")),
-    "time / peer": rounded(least("time") / least("peerTime")),
-    "memory / peer": rounded(least("bytes") / least("peerBytes")),
-  };
-}
-
 export default function (): Promise<void> {
-  return withPeer("solvers", ["cholmod", "umfpack", "spqr"], async (peer, folder) => {
-    const [matrixPath, coordinatesPath] = [join(folder, "a.mtx"), join(folder, "xyz.mtx")];
+  return withPeer("solvers", ["cholmod", "umfpack", "spqr"], async (program, folder) => {
     const rows = [];
-    for (const [problem, solver, withCoordinates] of RACES) {
-      const { matrix, coordinates } = buildProblem(`gallery:${problem}`);
-      await writeSparse(matrixPath, matrix);
-      await writeDense(coordinatesPath, coordinates!);
-      const result = race(peer, solver, matrixPath, withCoordinates ? ["--coords", coordinatesPath] : []);
-      rows.push({ problem, coordinates: withCoordinates ? "yes" : "no", peer: solver, ...result });
+    for (const [name, solver, variants] of RACES) {
+      const { matrix, coordinates } = await writeProblem(name, folder);
+      const timePeer = (): Cost => {
+        const [seconds, bytes] = runPeer(program, [solver.toLowerCase(), matrix]);
+        return { seconds, bytes, iterations: 0 };
+      };
+      const ours = variants.map(
+        (has) => () => timeSolve([matrix, "--threads", "1", ...(has ? ["--coords", coordinates] : [])]),
+      );
+      const [peer, ...costs] = await bestInTurns(TURNS, [timePeer, ...ours]);
+      for (const [i, { seconds, bytes, iterations }] of costs.entries()) {
+        const problem = variants[i] ? name : `${name}, no coordinates`;
+        const [time, memory] = [seconds / peer.seconds, bytes / peer.bytes].map(rounded);
+        rows.push({ problem, peer: solver, iterations, seconds: rounded(seconds), time, memory });
+      }
     }
     console.table(rows);
+    await plotBars("against-direct", {
+      title: "spandrel over the direct solver; shorter is better",
+      series: ["time", "memory"],
+      // The small problem's ratios would dwarf the others.
+      rows: rows
+        .slice(0, -1)
+        .map(({ problem, peer, time, memory }) => ({ label: `${problem} (${peer})`, values: [time, memory] })),
+    });
   });
 }

@@ -1,0 +1,45 @@
+/** Times `spandrel solve` as a user runs it: in a fresh process, from files. */
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { buildProblem } from "../matrix/gallery/index.js";
+import { writeDense, writeSparse } from "../matrix/write.js";
+import type { Report } from "../solvers/report.js";
+
+export const CLI = fileURLToPath(new URL("../launcher/cli.js", import.meta.url));
+
+export interface Cost {
+  /** Partition, factor and solve. */
+  readonly seconds: number;
+  /** The peak resident size of the largest process. */
+  readonly bytes: number;
+  readonly iterations: number;
+}
+
+export async function timeSolve(args: readonly string[]): Promise<Cost> {
+  const { stdout } = await promisify(execFile)(process.execPath, [CLI, "solve", ...args, "--json"]);
+  const { seconds, ranks, iterations } = JSON.parse(stdout) as Report;
+  const bytes = Math.max(...ranks.map((rank) => rank.peakBytes));
+  return { seconds: seconds.partition + seconds.factor + seconds.solve, bytes, iterations };
+}
+
+/** Runs the contenders in turns, so that a slow spell of the machine hits all, and keeps each one's fastest run. */
+export async function bestInTurns<C extends Cost>(turns: number, contenders: (() => C | Promise<C>)[]): Promise<C[]> {
+  const best: C[] = [];
+  for (let turn = 0; turn < turns; turn++) {
+    for (const [i, contender] of contenders.entries()) {
+      const cost = await contender();
+      if (turn === 0 || cost.seconds < best[i].seconds) best[i] = cost;
+    }
+  }
+  return best;
+}
+
+export async function writeProblem(problem: string, folder: string): Promise<{ matrix: string; coordinates: string }> {
+  const paths = { matrix: join(folder, "a.mtx"), coordinates: join(folder, "xyz.mtx") };
+  const { matrix, coordinates } = buildProblem(`gallery:${problem}`);
+  await writeSparse(paths.matrix, matrix);
+  await writeDense(paths.coordinates, coordinates!);
+  return paths;
+}
