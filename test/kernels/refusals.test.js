@@ -32,6 +32,7 @@ const CALLS = {
   copy: { form: "N", from: A, to: B },
   extendAdd: { source: A, target: B, placement: PLACEMENT },
   pack: { form: "lower", triangle: A, border: B, to: 200 },
+  narrow: { fromAt: 0, count: 8, toAt: 200 },
   sweep: { direction: "forward", stepsAt: TABLE_AT, count: 1, x: block(200, 12, 1) },
   radial: { f: { profile: "gaussian", scale: 1, stretch: 1 }, targets: A, sources: B, to: C },
 };
@@ -111,7 +112,8 @@ test("addresses, counts, forms and tolerances are checked", () => {
     for (const bad of [...NOT_COUNTS, LENGTH - 3]) assertRefused(kernel, { [name]: bad }, name);
   }
   for (const [kernel, name] of argumentsWhere((_, name) => name === "count" || name === "candidates")) {
-    for (const bad of [...NOT_COUNTS, kernel === "sweep" ? 2 ** 31 : 5]) assertRefused(kernel, { [name]: bad }, name);
+    for (const bad of [...NOT_COUNTS, ["sweep", "narrow"].includes(kernel) ? 2 ** 31 : 5])
+      assertRefused(kernel, { [name]: bad }, name);
   }
   for (const [kernel, name] of argumentsWhere((value) => typeof value === "string")) {
     for (const bad of ["", "X", "nn", undefined]) assertRefused(kernel, { [name]: bad }, name);
@@ -171,7 +173,7 @@ test("sweep checks what it reads from its table", () => {
     ["backward", "upper"],
   ]) {
     const refused = (heap, field) => assertRefused("sweep", { direction }, `a step's ${field}`, heap);
-    refused({ step: { kind: 2 } }, "kind");
+    refused({ step: { kind: 4 } }, "kind");
     for (const step of [{ start: 9 }, { size: 11 }, { start: most }, { start: 2, size: most }])
       refused({ step }, "segment");
     for (const step of [{ rows: 0, border: 7 }, { border: 9 }, { border: most }]) refused({ step }, "border");

@@ -2,13 +2,16 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { test } from "node:test";
+import { after, test } from "node:test";
 import { factorize, InputError, loadFactor, readMatrix, solve } from "../../dist/index.js";
 import { CLI, scratchFolder } from "../launcher/processes.js";
 import { floatingGrid, Random, tripletsOf } from "../solvers/support.js";
 import { CASES } from "./cases.js";
-import { factorizeUpTo } from "./interrupt.js";
+import { Interrupter } from "./interrupt.js";
 import { FIRST, SECOND } from "./layouts.js";
+
+const interrupter = new Interrupter();
+after(() => interrupter.close());
 
 const storedLevels = (report) => report.steps.map((step) => step.storedLevels);
 
@@ -19,7 +22,7 @@ for (const [name, build] of Object.entries(CASES)) {
     const plain = await solve(a, b, { ...options, ...FIRST });
     for (const levels of [1, 3, plain.report.levels.length]) {
       const checkpoint = scratchFolder(t);
-      await factorizeUpTo(levels, a, { ...options, checkpoint });
+      await interrupter.factorizeUpTo(levels, a, { ...options, checkpoint });
       const { x, report } = await solve(a, b, { ...options, ...(levels === 1 ? SECOND : FIRST), checkpoint });
       assert.deepEqual(storedLevels(report), [levels]);
       assert.deepEqual(x, plain.x);
@@ -67,7 +70,7 @@ test("a checkpoint of another problem is refused, and left as it is", async (t) 
 test("a checkpoint with any damaged file is refused", async (t) => {
   const checkpoint = scratchFolder(t);
   const { a, options } = await CASES.lu(16);
-  await factorizeUpTo(2, a, { ...options, checkpoint });
+  await interrupter.factorizeUpTo(2, a, { ...options, checkpoint });
   const resume = () => factorize(a, { ...options, ...FIRST, checkpoint });
   const names = readdirSync(checkpoint);
   assert.equal(names.length, 4);

@@ -1,0 +1,67 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  bindKernels,
+  block,
+  packedLength,
+  SINGLE,
+  STEP_FIELDS,
+  StepField,
+  StepKind,
+} from "../../dist/kernels/index.js";
+import { seededRandom } from "../../dist/matrix/random.js";
+import { SETS } from "./harness.js";
+
+const [TABLE, FRONT, WIDE, NARROW, X] = [0, 8, 4000, 8000, 12000];
+
+/** The floats end where the heap's numbers do, so that reading past them would show as NaN. */
+function heapFor(set, seed) {
+  const words = new Float64Array(new SharedArrayBuffer(8 * 13000));
+  const uniform = seededRandom(seed);
+  for (let i = FRONT; i < NARROW; i++) words[i] = 0.5 + uniform();
+  new Float32Array(words.buffer, 8 * NARROW, 2 * (X - NARROW)).fill(NaN);
+  return { words, kernels: bindKernels(words, set) };
+}
+
+function swept({ words, kernels }, direction, fields) {
+  const table = new Uint32Array(words.buffer, 8 * TABLE, STEP_FIELDS).fill(0);
+  for (const [name, value] of Object.entries(fields)) table[StepField[name]] = value;
+  const rows = fields.size + fields.border;
+  for (let i = 0; i < 2 * rows; i++) words[X + i] = Math.sin(i + 1);
+  kernels.sweep(direction, TABLE, 1, block(X, rows, 2));
+  return words.slice(X, X + 2 * rows);
+}
+
+function assertActsAsRounded(heap, length, { kind, size, border }) {
+  const rounded = heap.words.subarray(WIDE, WIDE + length).map(Math.fround);
+  const floats = new Float32Array(heap.words.buffer, 8 * NARROW, length + 1);
+  assert.deepEqual([...floats], [...rounded, NaN]);
+  heap.words.set(rounded, WIDE);
+  for (const direction of ["forward", "backward"]) {
+    const single = swept(heap, direction, { kind: kind + SINGLE, size, border, lower: NARROW, upper: NARROW });
+    assert.ok(single.every(Number.isFinite));
+    assert.deepEqual(single, swept(heap, direction, { kind, size, border, lower: WIDE, upper: WIDE }));
+  }
+}
+
+for (const set of SETS) {
+  test(`${set}: a front in floats acts exactly as its rounded doubles do`, () => {
+    for (const size of [0, 1, 2, 7, 8, 9, 19]) {
+      for (const border of [0, 1, 3, 8, 21]) {
+        const heap = heapFor(set, 100 * size + border);
+        const parts = [block(FRONT, size, size, size + border), block(FRONT + size, border, size, size + border)];
+        heap.kernels.pack("lower", ...parts, WIDE);
+        heap.kernels.pack("singleLower", ...parts, NARROW);
+        assertActsAsRounded(heap, packedLength(size, border), { kind: StepKind.elimination, size, border });
+      }
+    }
+  });
+
+  test(`${set}: so does a change of basis`, () => {
+    for (const size of [0, 1, 3, 8, 13, 33]) {
+      const heap = heapFor(set, size);
+      heap.kernels.narrow(WIDE, size * size, NARROW);
+      assertActsAsRounded(heap, size * size, { kind: StepKind.changeOfBasis, size, border: 0 });
+    }
+  });
+}
