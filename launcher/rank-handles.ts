@@ -3,6 +3,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import type { Command, RankSettings, Report } from "../runtime/host/protocol.js";
 import type { Rank } from "../runtime/host/rank.js";
 import { childStdio } from "./descriptors.js";
+import { allocatorSettings, engineFlags } from "./engine.js";
 import { BEATS_TO_MISS, inSeconds } from "./heartbeat.js";
 import { Drafts } from "./leftovers.js";
 import type { ChildCommand } from "./rank-process.js";
@@ -37,9 +38,9 @@ export class ChildRank implements RankHandle {
     { descriptors = [], secret, cwd }: ChildOptions = {},
   ) {
     const child = (this.child = fork(new URL("./rank-process.js", import.meta.url), [JSON.stringify(settings)], {
-      execArgv: [], // The caller's flags, such as -e or --test, would make the child run something else.
+      execArgv: engineFlags(settings), // The caller's, such as -e or --test, would make the child run something else.
       cwd,
-      env: { ...process.env, SPANDREL_SECRET: undefined },
+      env: { ...process.env, ...allocatorSettings(process.env), SPANDREL_SECRET: undefined },
       serialization: "advanced",
       stdio: childStdio(descriptors),
     }));

@@ -80,6 +80,8 @@ export interface System {
   readonly krylov: KrylovMethod;
   /** For the progress of a factorization. */
   readonly mostLevels: number;
+  /** Where `auto` does best to start from another tolerance than the usual. */
+  readonly firstTol?: number;
   /** The number of vectors that its factors are exact on. */
   readonly preservedVectors?: number;
   /** Whether a new matching, and so a new partition, would suit the values better. */

@@ -4,6 +4,7 @@ import { ALL_METHODS, ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from 
 import { describeFailure, isSolved } from "../../solvers/report.js";
 import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
 import { flagOf } from "../flag.js";
+import { refuseOverwrites } from "../overwrites.js";
 import { errorOf } from "../refusal.js";
 import type { SolveRequest } from "../solve-inputs.js";
 import type { SolveResult } from "../solve-program.js";
@@ -24,6 +25,7 @@ function flagFor(name: string, rule: OptionRule): Option {
 }
 
 async function solve(matrix: string, options: SolveOptions): Promise<void> {
+  refuseOverwrites({ ...options, matrix });
   const [{ runJob }, { showProgress }, { summarize }] = await Promise.all([
     import("../job.js"),
     import("../progress.js"),

@@ -194,6 +194,7 @@ export class Factorizer {
       this.system = monitor.time("partition", () => this.distribute(monitor.job, rung, store));
       this.systemState = "current";
     }
+    rung = this.rung = this.ladder.suit(rung, this.system.firstTol);
     const stored = store?.levels();
     const system = this.system;
     const levels: LevelReport[] = [];

@@ -8,6 +8,8 @@ export interface Rung extends Omit<FactorOptions, "firstSparsified" | "mayBeSing
   readonly withDenseRows?: boolean;
   /** A matching's scales can make a singular matrix look regular, with a solution too large to compute. */
   readonly withoutMatching?: boolean;
+  /** Whether nobody has chosen the tolerance yet, and the system may. */
+  readonly isProvisional?: boolean;
 }
 
 /** What a glance at a matrix tells. */
@@ -42,8 +44,15 @@ export class Ladder {
     const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
     const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
     if (!square || method === "spaqr") return qr(tol, SMALLEST_QR_PIVOT.usual);
-    if (mayBeDefinite) return { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
-    return this.lu(tol, symmetric);
+    if (!mayBeDefinite) return this.lu(tol, symmetric);
+    const rung: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
+    return this.climbs ? { ...rung, isProvisional: true } : rung;
+  }
+
+  /** Once the system is known. */
+  suit(rung: Rung, firstTol?: number): Rung {
+    const { isProvisional, ...settled } = rung;
+    return isProvisional ? { ...settled, tol: firstTol ?? rung.tol } : rung;
   }
 
   /** Where the values have changed: what worked before, if it still can. */

@@ -8,6 +8,9 @@ import type { Factor, Given, LevelWatch } from "../system.js";
 import type { Field } from "./field.js";
 import { FieldVectors, type Wanted } from "./preserved.js";
 
+/** With its rigid-body modes exact, a solid takes twice the iterations at this as at 0.01, and a quarter less memory. */
+const FIRST_TOL_OF_A_SOLID = 0.05;
+
 export interface Preservation {
   readonly field: Field;
   readonly wanted: Wanted;
@@ -18,6 +21,7 @@ export interface Preservation {
 
 export class PreservingSystem extends SpandSystem {
   readonly preservedVectors: number;
+  readonly firstTol?: number;
   readonly compression: Compression;
   private readonly firstClusterLevel: number | undefined;
 
@@ -26,6 +30,7 @@ export class PreservingSystem extends SpandSystem {
     const { field, wanted, declare, firstClusterLevel } = preservation;
     const vectors = new FieldVectors(job, this.distribution, field, wanted);
     this.compression = { vectors, onStars: firstClusterLevel !== undefined, declare };
+    this.firstTol = wanted.rigidBody ? FIRST_TOL_OF_A_SOLID : undefined;
     this.preservedVectors = vectors.count;
     this.firstClusterLevel = firstClusterLevel;
   }

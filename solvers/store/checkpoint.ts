@@ -25,6 +25,7 @@ export interface Identity {
 
 interface About extends Identity {
   readonly kind: string;
+  readonly name: string;
   readonly rung: Rung;
 }
 
@@ -72,7 +73,7 @@ export class Checkpoint {
     };
     const write = (what: string, fill: (writer: Writer) => void): void =>
       writeStored(job, join(this.folder, nameOf(what)), (writer) => {
-        writer.put("about", { kind: "checkpoint", ...this.identity, rung } satisfies About);
+        writer.put("about", { kind: "checkpoint", name: nameOf(what), ...this.identity, rung } satisfies About);
         fill(writer);
       });
 
@@ -106,9 +107,10 @@ export class Checkpoint {
   private open(job: Job, name: string, readers: Map<string, FileReader>): Rung {
     const reader = FileReader.open(job, join(this.folder, name), this.remedy);
     readers.set(name, reader);
-    const { kind, fingerprint, options, rung } = reader.get<About>("about");
+    const { kind, name: written, fingerprint, options, rung } = reader.get<About>("about");
     const refuse = (why: string): InputError => new InputError(`${this.folder} ${why}. ${this.remedy}`);
     if (kind !== "checkpoint") throw refuse(`has a file, ${name}, that is not part of a checkpoint`);
+    if (written !== name) throw refuse(`is damaged: its file ${name} was written as ${written}`);
     if (fingerprint !== this.identity.fingerprint) {
       throw refuse("has the checkpoint of another matrix, or of this one with other coordinates or vectors");
     }

@@ -80,6 +80,11 @@ test("a checkpoint with any damaged file is refused", async (t) => {
     await assert.rejects(resume(), (error) => error.message.startsWith(`${path} is damaged`));
     writeFileSync(path, bytes);
   }
+  const [first, second] = [0, 1].map((level) => join(checkpoint, `step-0-level-${level}.spandrel`));
+  const kept = readFileSync(second);
+  writeFileSync(second, readFileSync(first));
+  await assert.rejects(resume(), /damaged.*level-1.*written as.*level-0/);
+  writeFileSync(second, kept);
   rmSync(join(checkpoint, "step-0-remainder-1.spandrel"));
   await assert.rejects(resume(), /damaged.*remainder-1.*missing/);
 });
