@@ -29,8 +29,24 @@ function codeOf(form: string, forms: readonly string[]): number {
 }
 
 export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): Kernels {
-  const { gemm, syrk, trsm, potrf, getrf, laswp, geqrf, geqp3, ormqr, fill, copy, extendAdd, pack, narrow, sweep, radial } =
-    addon.bind(addon.sets.indexOf(name), words, slots);
+  const {
+    gemm,
+    syrk,
+    trsm,
+    potrf,
+    getrf,
+    laswp,
+    geqrf,
+    geqp3,
+    ormqr,
+    fill,
+    copy,
+    extendAdd,
+    pack,
+    narrow,
+    sweep,
+    radial,
+  } = addon.bind(addon.sets.indexOf(name), words, slots);
 
   return {
     name,

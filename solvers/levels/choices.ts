@@ -20,11 +20,7 @@ function typicalSize(size: Int32Array): number {
   return sum > 0 ? squares / sum : 0;
 }
 
-function shouldSparsify(
-  { layout, tol, firstSparsified }: Context,
-  index: number,
-  size: Int32Array,
-): boolean {
+function shouldSparsify({ layout, tol, firstSparsified }: Context, index: number, size: Int32Array): boolean {
   // The one interface between the last two domains has no neighbour to be compressed against.
   if (tol === 0 || layout.hierarchy.levels[index].domains <= 2) return false;
   if (firstSparsified !== undefined) return index >= firstSparsified;

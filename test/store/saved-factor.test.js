@@ -112,7 +112,10 @@ test("the command takes a saved factor in place of the matrix", async (t) => {
   assert.deepEqual(readFileSync(second), readFileSync(first));
   assert.deepEqual([JSON.parse(stdout).seconds.factor, JSON.parse(stdout).nonzeros], [0, 5 * 60 * 60 - 4 * 60]);
 
-  for (const clash of [[factor, "--out", factor], ["gallery:poisson2d,n=4", "--out", first, "--save-factor", first]]) {
+  for (const clash of [
+    [factor, "--out", factor],
+    ["gallery:poisson2d,n=4", "--out", first, "--save-factor", first],
+  ]) {
     const refused = await solve(...clash);
     assert.equal(refused.code, 2);
     assert.match(refused.stderr, /would overwrite/);
