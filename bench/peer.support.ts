@@ -27,7 +27,7 @@ export async function withPeer(
   const peer = join(folder, "peer");
   const [compiler, packages] = libraries.includes("HYPRE")
     ? ["mpicc", "libsuitesparse-dev, libhypre-dev and libopenmpi-dev"]
-    : ["cc", "libsuitesparse-dev"];
+    : ["cc", "libsuitesparse-dev and libopenblas-dev"];
   try {
     try {
       const links = libraries.map((library) => `-l${library}`);

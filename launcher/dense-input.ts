@@ -17,7 +17,7 @@ import {
 import { isDenseMethod } from "../solvers/dense/methods.js";
 import { checkCoordinates } from "../solvers/inputs.js";
 
-type Request = DenseChoices & { readonly matrix: string; readonly coords?: string; readonly toeplitz?: string };
+type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
 
 /** A sparse file needs none of it. */
 const describer = (): Promise<typeof import("../matrix/structured/describe.js")> =>
@@ -57,13 +57,13 @@ async function readModule(text: string): Promise<MatrixSource> {
   return { kind: "module", size, ...name };
 }
 
-async function readSource({ matrix, coords, toeplitz }: Request): Promise<MatrixSource | undefined> {
+async function readSource({ matrix, coords }: Request): Promise<MatrixSource | undefined> {
   const [kind, rest = ""] = matrix.split(/:(.*)/s);
   switch (kind.toLowerCase()) {
     case "gallery":
       return (await describer()).gallerySource(matrix, rest);
     case "toeplitz":
-      return readToeplitz(toeplitz ?? rest);
+      return readToeplitz(rest);
     case "module":
       return readModule(rest);
     case "kernel":

@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError } from "../matrix/errors.js";
 import { flagOf } from "./flag.js";
+import { fileIn } from "./named-file.js";
 import type { SolveRequest } from "./solve-inputs.js";
 
 type FileField = "matrix" | "rhs" | "guess" | "coords" | "nearNull" | "out" | "saveFactor";
@@ -23,10 +24,14 @@ function identityOf(path: string | undefined): string | undefined {
   }
 }
 
+function pathOf(request: Pick<SolveRequest, FileField>, field: FileField): string | undefined {
+  return field === "matrix" ? fileIn(request.matrix)?.path : request[field];
+}
+
 export function refuseOverwrites(request: Pick<SolveRequest, FileField>): void {
   for (const [output, others] of MUST_DIFFER) {
     const identity = identityOf(request[output]);
-    const other = identity && others.find((field) => identityOf(request[field]) === identity);
+    const other = identity && others.find((field) => identityOf(pathOf(request, field)) === identity);
     if (!other) continue;
     const victim = other === "matrix" ? "the matrix" : `the file of ${flagOf(other)}`;
     throw new InputError(`${flagOf(output)} ${request[output]} would overwrite ${victim}. Name another file`);

@@ -87,7 +87,7 @@ export async function writeInPieces(
   x: DenseMatrix,
 ): Promise<void> {
   const { job, seconds } = monitor;
-  monitor.checkpoint({ phase: "write" });
+  monitor.progress({ phase: "write" });
   job.trace.phase("write");
   const started = performance.now();
   const pieces = piecesOf(job, starts, x.values);

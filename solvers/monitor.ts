@@ -15,7 +15,7 @@ export class Monitor {
   ) {}
 
   /** Every rank calls it at the same points. */
-  checkpoint(progress: Progress): void {
+  progress(progress: Progress): void {
     const { job, isCancelled } = this;
     if (job.thread === 0) job.log.debug(progress, "progress");
     if (job.thread === 0 && job.rank === 0) job.notify(progress);

@@ -178,7 +178,7 @@ export class Session implements Solver {
       import("./store/given.js"),
     ]);
     this.factorize(monitor);
-    monitor.checkpoint({ phase: "write" });
+    monitor.progress({ phase: "write" });
     monitor.time("write", () =>
       writeFactor(job, path, "sparse", (writer) => {
         writer.put("options", this.options);

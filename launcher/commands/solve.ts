@@ -25,19 +25,18 @@ function flagFor(name: string, rule: OptionRule): Option {
 }
 
 async function solve(matrix: string, options: SolveOptions): Promise<void> {
-  refuseOverwrites({ ...options, matrix });
+  const request: SolveRequest = { ...options, matrix };
+  refuseOverwrites(request);
   const [{ runJob }, { showProgress }, { summarize }] = await Promise.all([
     import("../job.js"),
     import("../progress.js"),
     import("../summary.js"),
   ]);
-  // A field of its own lets the file be a pipe, or travel to another host.
-  const request = { ...options, matrix, toeplitz: /^toeplitz:(.*)/is.exec(matrix)?.[1] };
-  const result = await runJob<SolveResult, typeof request>(
+  const result = await runJob<SolveResult, SolveRequest>(
     {
       module: new URL("../solve-program.js", import.meta.url).href,
       input: request,
-      reads: ["matrix", "toeplitz", "rhs", "guess", "coords", "nearNull"],
+      reads: ["matrix", "rhs", "guess", "coords", "nearNull"],
       writes: ["out", "saveFactor"],
       usesKernels: true,
       watch: () => showProgress(process.stderr),

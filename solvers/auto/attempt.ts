@@ -51,7 +51,7 @@ function iterationGoal(monitor: Monitor, { system, factor, unknowns }: Factored,
     patience: goal.canClimb ? costOfClimbing(factor.entries / unknowns) : Infinity,
     longestStall: factor.exact ? LONGEST_STALL.exact : LONGEST_STALL.compressed,
     grace: 2 * system.omittedRank + Math.min(factor.perturbedPivots, MOST_GRACE_FOR_PIVOTS),
-    onIteration: (done, residual) => monitor.checkpoint({ phase: "solve", iteration: goal.done + done, residual }),
+    onIteration: (done, residual) => monitor.progress({ phase: "solve", iteration: goal.done + done, residual }),
   };
 }
 

@@ -190,7 +190,7 @@ export class Factorizer {
 
   private tryRung(monitor: Monitor, rung: Rung, store?: StepStore): Factor | undefined {
     if (this.systemState !== "current" || this.system?.factorization !== rung.factorization) {
-      monitor.checkpoint({ phase: "partition" });
+      monitor.progress({ phase: "partition" });
       this.system = monitor.time("partition", () => this.distribute(monitor.job, rung, store));
       this.systemState = "current";
     }
@@ -199,7 +199,7 @@ export class Factorizer {
     const system = this.system;
     const levels: LevelReport[] = [];
     const announce = (): void =>
-      monitor.checkpoint({ phase: "factor", level: levels.length, levels: system.mostLevels, tol: rung.tol });
+      monitor.progress({ phase: "factor", level: levels.length, levels: system.mostLevels, tol: rung.tol });
     announce();
     const onLevel = (level: LevelReport): void => {
       levels.push(level);

@@ -178,7 +178,7 @@ export class DenseSession implements Solver {
     if (this.given.source.kind === "module") throw new InputError(MODULE_NOT_STORED);
     const { writeFactor } = await import("../store/saved-factor.js");
     this.factorize(monitor);
-    monitor.checkpoint({ phase: "write" });
+    monitor.progress({ phase: "write" });
     monitor.time("write", () =>
       writeFactor(job, path, "dense", (writer) => {
         writer.put("choices", { options: this.options, name: this.ladder.name });

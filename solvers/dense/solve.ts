@@ -84,8 +84,7 @@ export function solveColumns(
       patience: ladder.canTighten ? COST_OF_TIGHTENING : Infinity,
       longestStall: LONGEST_STALL,
       grace: 0,
-      onIteration: (iteration, residual) =>
-        monitor.checkpoint({ phase: "solve", iteration: done + iteration, residual }),
+      onIteration: (iteration, residual) => monitor.progress({ phase: "solve", iteration: done + iteration, residual }),
     };
     const { iterations, stop } = monitor.time("solve", () => improve(job, ladder.a, rung, task, goal));
     const { status, uneven, matrixNorm, ...reached } = monitor.time("solve", () =>

@@ -27,7 +27,7 @@ const COLUMNS_MEASURED = 8;
 export function drawRound(monitor: Monitor, a: DenseOperator, taken: number, count: number): Round {
   const { job } = monitor;
   const { size, symmetric } = a.matrix;
-  monitor.checkpoint({ phase: "sample", samples: taken + count });
+  monitor.progress({ phase: "sample", samples: taken + count });
   const random = allocateVector(job, size, count);
   const samples = bySide(symmetric, () => allocateVector(job, size, count));
   try {

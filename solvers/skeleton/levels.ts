@@ -58,7 +58,7 @@ export function skeletonize(monitor: Monitor, plan: Plan, matrix: ActiveMatrix):
   try {
     for (let depth = levels - 1; active.length > 0 && !totals.isIndefinite; depth--) {
       const level = levels - 1 - depth;
-      monitor.checkpoint({ phase: "factor", level, levels, tol });
+      monitor.progress({ phase: "factor", level, levels, tol });
       job.trace.level(level);
       totals.beginLevel();
       const before = active.length;

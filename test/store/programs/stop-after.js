@@ -4,7 +4,7 @@ import { Session } from "../../../dist/solvers/session.js";
 /** Factors until a number of levels are done. */
 export default async function stopAfter(job, { levels, options }, given) {
   const monitor = new Monitor(job);
-  monitor.checkpoint = ({ level }) => {
+  monitor.progress = ({ level }) => {
     if (level === levels) throw new Cancelled();
   };
   try {
