@@ -7,7 +7,10 @@ import { gunzipSync } from "node:zlib";
 import { factorize, loadFactor, readMatrix, solve } from "../../dist/index.js";
 import { KINDS } from "../solvers/kinds.js";
 import { assertBelow, assertClose, Random, residual, tripletsOf } from "../solvers/support.js";
-import { factorizeUpTo } from "../store/interrupt.js";
+import { Interrupter } from "../store/interrupt.js";
+
+const interrupter = new Interrupter();
+after(() => interrupter.close());
 
 const folder = await mkdtemp(join(tmpdir(), "spandrel-lorasp-"));
 after(() => rm(folder, { recursive: true }));
@@ -66,7 +69,7 @@ test("an interrupted factorization goes on from its checkpoint, on other ranks, 
   for (const index of [0, 3]) {
     const { a, b, options } = CASES[index];
     const checkpoint = join(folder, `checkpoint ${index}`);
-    await factorizeUpTo(2, a, { ...options, checkpoint });
+    await interrupter.factorizeUpTo(2, a, { ...options, checkpoint });
     const { x, report } = await solve(a, b, { ...options, checkpoint, ranks: 3, threads: 1 });
     assert.equal(report.steps[0].storedLevels, 2);
     assert.ok(report.levels.length > 2);

@@ -1,14 +1,17 @@
 /** What SGF and HIF owe alike. */
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { test } from "node:test";
+import { after, test } from "node:test";
 import { loadFactor, solve } from "../../dist/index.js";
 import { scratchFolder } from "../launcher/processes.js";
 import { KINDS } from "../solvers/kinds.js";
 import { assertBelow, Random, residual, Triplets } from "../solvers/support.js";
-import { factorizeUpTo } from "../store/interrupt.js";
+import { Interrupter } from "../store/interrupt.js";
 import { FIRST, SECOND } from "../store/layouts.js";
 import { errorOn, gallery, scatteredMesh, SCHEMES, withFactor } from "./support.js";
+
+const interrupter = new Interrupter();
+after(() => interrupter.close());
 
 const VARIANTS = [{ method: "hif" }, ...SCHEMES.map((scheme) => ({ method: "sgf", scheme }))];
 const MESHES = [scatteredMesh(1500), await gallery("advection2d,n=48,velocity=20")];
@@ -61,7 +64,7 @@ for (const [name, options] of [
     assert.ok(expected.report.iterations > 1);
     assert.deepEqual((await solve(a, b, { ...given, ...SECOND })).x, expected.x);
 
-    await factorizeUpTo(2, a, { ...given, checkpoint });
+    await interrupter.factorizeUpTo(2, a, { ...given, checkpoint });
     const resumed = await solve(a, b, { ...given, ...SECOND, checkpoint });
     assert.equal(resumed.report.steps[0].storedLevels, 2);
     assert.deepEqual(resumed.x, expected.x);
