@@ -1,7 +1,14 @@
 /** How a rank's memory falls from 1 to 8 ranks, for model problems in place. PROBLEMS="a;b" names others. */
 import { compareMemory } from "./in-place.support.js";
 
-const PROBLEMS = ["poisson2d,n=2048", "poisson3d,n=100", "advection2d,n=1800", "invpoisson2d,n=1400"];
+const PROBLEMS = [
+  "poisson2d,n=2048",
+  "poisson2d,n=3000",
+  "poisson3d,n=100",
+  "poisson3d,n=128",
+  "advection2d,n=1800",
+  "invpoisson2d,n=1400",
+];
 
 export default async function (): Promise<void> {
   for (const problem of process.env.PROBLEMS?.split(";") ?? PROBLEMS) await compareMemory(problem, 8);

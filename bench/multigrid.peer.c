@@ -7,7 +7,8 @@
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
+
+#include "peak.h"
 
 enum { MOST_ITERATIONS = 300 };
 
@@ -72,8 +73,6 @@ int main(int count, char **arguments) {
   int iterations;
   HYPRE_ParCSRPCGGetNumIterations(cg, &iterations);
   HYPRE_ParCSRPCGGetFinalRelativeResidualNorm(cg, &residual);
-  struct rusage usage;
-  getrusage(RUSAGE_SELF, &usage);
-  printf("%f %ld %d %d\n", seconds, 1024 * usage.ru_maxrss, iterations, residual <= 1e-10);
+  printf("%f %ld %d %d\n", seconds, peak_bytes(), iterations, residual <= 1e-10);
   return MPI_Finalize();
 }

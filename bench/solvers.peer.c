@@ -4,9 +4,10 @@
 #include <cholmod.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 #include <umfpack.h>
+
+#include "peak.h"
 
 static double now(void) {
   struct timespec time;
@@ -50,8 +51,6 @@ int main(int count, char **arguments) {
                : strcmp(solver, "umfpack") == 0 ? by_lu(a, b, &common)
                                                 : SuiteSparseQR_C_backslash_default(a, b, &common) != NULL;
   double seconds = now() - start;
-  struct rusage usage;
-  getrusage(RUSAGE_SELF, &usage);
-  printf("%f %ld\n", seconds, 1024 * usage.ru_maxrss);
+  printf("%f %ld\n", seconds, peak_bytes());
   return !solved;
 }

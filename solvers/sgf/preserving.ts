@@ -8,7 +8,7 @@ import type { Factor, Given, LevelWatch } from "../system.js";
 import type { Field } from "./field.js";
 import { FieldVectors, type Wanted } from "./preserved.js";
 
-/** With its rigid-body modes exact, a solid takes twice the iterations at this as at 0.01, and a quarter less memory. */
+/** With its rigid-body modes exact, a solid takes twice the iterations at this as at 0.01, and over a fifth less memory. */
 const FIRST_TOL_OF_A_SOLID = 0.05;
 
 export interface Preservation {

@@ -55,7 +55,10 @@ test("any ranks and threads give the same bits, and so does a factor that others
     const expected = await everything(alone, b);
     assert.deepEqual(await everything(together, b), expected);
     if (a.kind === "module") continue;
-    assert.deepEqual(await everything(await loadFactor(path, a.kind === "toeplitz" ? SPREAD : ONE_THREAD), b), expected);
+    assert.deepEqual(
+      await everything(await loadFactor(path, a.kind === "toeplitz" ? SPREAD : ONE_THREAD), b),
+      expected,
+    );
   }
   await assert.rejects(factorize({ ...module, parameters: { n: 200, fault: "nan" } }, SPREAD), /entry\(5, 7\)/);
   await Promise.all(keepers.map((factor) => factor.close()));
