@@ -3,11 +3,9 @@
  * tolerance. The peer is spaND with its defaults. One thread each.
  */
 import { execFileSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import type { Report } from "../solvers/report.js";
 import { rounded } from "./peer.support.js";
-
-const CLI = fileURLToPath(new URL("../launcher/cli.js", import.meta.url));
+import { CLI } from "./command.support.js";
 
 export const EQUATIONS = [
   { problem: "poisson3d", rank: 8, rtol: 1e-12, sides: [32, 48, 64, 96] },

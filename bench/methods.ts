@@ -1,9 +1,8 @@
 /** The four sparse methods for square matrices, with their defaults, on the same problems. One thread, the better of two runs. */
 import { spawnSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import { isSolved, type Report } from "../solvers/report.js";
+import { CLI } from "./command.support.js";
 
-const CLI = fileURLToPath(new URL("../launcher/cli.js", import.meta.url));
 const METHODS = ["auto", "spand", "sgf", "hif", "lorasp"];
 const PROBLEMS = [
   "poisson3d,n=48",

@@ -2,9 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-
-const CLI = fileURLToPath(new URL("../launcher/cli.js", import.meta.url));
+import { CLI } from "./command.support.js";
 
 export function spandrel(...args: string[]): string {
   return execFileSync(process.execPath, [CLI, ...args], { encoding: "utf8", maxBuffer: Infinity });

@@ -106,6 +106,10 @@ export type Progress =
 
 /** A backward error that no solver could better. */
 export const ROUNDING_BACKWARD_ERROR = 4 * Number.EPSILON;
+/** Up to this residual, an answer at that backward error is accepted. */
+export const LARGEST_ROUNDING_RESIDUAL = 1e-6;
+/** A residual that rounding keeps above this means that the matrix is singular to working precision. */
+export const SINGULAR_RESIDUAL = 1e-3;
 
 export function isSolved(status: Status): boolean {
   return status === "converged" || status === "rounding-limited";

@@ -1,14 +1,13 @@
 /** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
 import type { Iteration, IterationGoal } from "../krylov/iterate.js";
 import type { Monitor } from "../monitor.js";
-import { ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
+import { LARGEST_ROUNDING_RESIDUAL, ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
 import type { Residual } from "../residual.js";
 import { solveBlock, type ColumnBlock, type Factored } from "./block-solve.js";
 
 const LONGEST_STALL = { exact: 10, compressed: 100 };
 /** Each replaced pivot may cost an iteration, but a factor with more than a cycle's worth is better given up. */
 const MOST_GRACE_FOR_PIVOTS = 48;
-const LARGEST_ROUNDING_RESIDUAL = 1e-6;
 /** How far above rtol the backward error of the equilibrated equations may be. */
 const UNEVENNESS = 100;
 

@@ -1,21 +1,11 @@
 /** Iterates with a factor, checks the answer against the given matrix, and climbs to a better factor if need be. */
-import type { Stop } from "../krylov/iterate.js";
+import { OUTCOMES } from "../krylov/iterate.js";
 import type { Monitor } from "../monitor.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, type IterationOptions } from "../options.js";
-import { ROUNDING_BACKWARD_ERROR, type Accuracy, type Status, type StepOutcome } from "../report.js";
+import { ROUNDING_BACKWARD_ERROR, SINGULAR_RESIDUAL, type Accuracy, type Status } from "../report.js";
 import { attempt, type Attempt } from "./attempt.js";
 import type { ColumnBlock } from "./block-solve.js";
 import type { Factorizer } from "./factorizer.js";
-
-/** A residual that rounding keeps above this means that the matrix is singular to working precision. */
-const SINGULAR_RESIDUAL = 1e-3;
-
-const OUTCOMES: Record<Stop, StepOutcome> = {
-  converged: "stagnated",
-  stagnated: "stagnated",
-  slow: "slow",
-  limit: "iteration-limit",
-};
 
 export interface BlockSolution {
   readonly accuracy: Accuracy;

@@ -4,12 +4,11 @@ import { frobeniusNorm } from "../../matrix/sparse.js";
 import type { Job } from "../../runtime/index.js";
 import { columnOf } from "../distributed/vector.js";
 import { kernelsOf } from "../levels/context.js";
-import { ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
+import { LARGEST_ROUNDING_RESIDUAL, ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
 import { columnRange, withColumns } from "./columns.js";
 import type { Columns } from "./method.js";
 import type { DenseOperator } from "./operator.js";
 
-const LARGEST_ROUNDING_RESIDUAL = 1e-6;
 /** How far above rtol the backward error of the equilibrated equations may be. */
 const UNEVENNESS = 100;
 /** Random vectors that share the product. They show the length of each row, and start the power method for |A|. */

@@ -3,11 +3,11 @@ import { InputError } from "../../matrix/errors.js";
 import type { Job } from "../../runtime/index.js";
 import { cg } from "../krylov/cg.js";
 import { gmres } from "../krylov/gmres.js";
-import { iterate, type IterationGoal, type Stop } from "../krylov/iterate.js";
+import { iterate, OUTCOMES, type IterationGoal } from "../krylov/iterate.js";
 import type { Problem } from "../krylov/space.js";
 import type { Monitor } from "../monitor.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, type IterationOptions } from "../options.js";
-import { ROUNDING_BACKWARD_ERROR, type Accuracy, type Status, type StepOutcome } from "../report.js";
+import { ROUNDING_BACKWARD_ERROR, SINGULAR_RESIDUAL, type Accuracy, type Status } from "../report.js";
 import { checkAnswer } from "./check.js";
 import type { Ladder, Rung } from "./ladder.js";
 import type { Columns } from "./method.js";
@@ -17,16 +17,7 @@ import { WholeSpace } from "./space.js";
 /** A tighter factor takes about as long as this many iterations. */
 const COST_OF_TIGHTENING = 30;
 const LONGEST_STALL = 20;
-/** A residual that rounding keeps above this means that the matrix is singular to working precision. */
-const SINGULAR_RESIDUAL = 1e-3;
 const SEEMS_SINGULAR = "the matrix seems singular, so the solution may be one of many";
-
-const OUTCOMES: Record<Stop, StepOutcome> = {
-  converged: "stagnated",
-  stagnated: "stagnated",
-  slow: "slow",
-  limit: "iteration-limit",
-};
 
 export interface Task {
   readonly b: Columns;

@@ -1,4 +1,5 @@
 /** Runs cycles of a Krylov method, each from the true residual, until there is a reason to stop. */
+import type { StepOutcome } from "../report.js";
 import { norms, type KrylovMethod, type Problem, type Scalars } from "./space.js";
 
 export interface IterationGoal {
@@ -16,6 +17,14 @@ export interface IterationGoal {
 
 /** "stagnated": a whole cycle brought no real gain. "slow": it ran out of patience. */
 export type Stop = "converged" | "limit" | "slow" | "stagnated";
+
+/** How the report tells a stop whose answer then failed its check. */
+export const OUTCOMES: Record<Stop, StepOutcome> = {
+  converged: "stagnated",
+  stagnated: "stagnated",
+  slow: "slow",
+  limit: "iteration-limit",
+};
 
 export interface Iteration {
   readonly iterations: number;
