@@ -1,23 +1,18 @@
 /** The ranks of a job: starts them, runs programs on them one after another, watches and stops them. */
 import type { RankSettings, RankStatistics, Report, Traffic } from "../runtime/host/protocol.js";
 import { TraceWriter } from "../trace/writer.js";
-import { HEARTBEAT_MILLISECONDS, inSeconds } from "./heartbeat.js";
 import { JobError, LostError } from "./job-error.js";
 import { checkCount, defaultThreads, type LayoutOptions, MAX_RANKS, MAX_THREADS } from "./layout.js";
 import { Output } from "./output.js";
-import { ChildRank, HostedRank, type RankHandle } from "./rank-handles.js";
-import { createSocketFolder, removeSocketFolder } from "./socket-folder.js";
-import { STALLED_BEATS, Stalls } from "./stalls.js";
+import { ChildRank } from "./ranks/child.js";
+import type { RankHandle, Seat } from "./ranks/handle.js";
+import { HEARTBEAT_MILLISECONDS, inSeconds } from "./ranks/heartbeat.js";
+import { HostedRank } from "./ranks/hosted.js";
+import { closeAtExit } from "./ranks/living.js";
+import { createSocketFolder, removeSocketFolder } from "./ranks/socket-folder.js";
+import { STALLED_BEATS, Stalls } from "./ranks/stalls.js";
 
 export { JobError, type RankStatistics };
-
-/** A place for one rank on some host. */
-export interface Seat {
-  readonly host: string;
-  readonly address?: string;
-  readonly threads: number;
-  start(settings: RankSettings, listener: (report: Report) => void): RankHandle;
-}
 
 export interface ClusterOptions extends LayoutOptions {
   /** Whether rank 0 lives in this process, and so shares memory with the caller. The others are child processes. */
@@ -57,25 +52,6 @@ interface Round {
   reject: (reason: unknown) => void;
 }
 
-const living = new Set<Cluster>();
-
-function closeAll(): void {
-  for (const cluster of living) void cluster.close();
-}
-
-/**
- * For a command: a signal first ends the ranks, even those that are frozen or too young to notice their launcher's
- * end, and then takes its usual course.
- */
-export function closeAllOnSignals(): void {
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    process.once(signal, () => {
-      for (const cluster of living) void cluster.close(new JobError(`the launcher got ${signal}`, 0));
-      process.kill(process.pid, signal);
-    });
-  }
-}
-
 export class Cluster {
   readonly ranks: number;
   /** Of rank 0. */
@@ -85,6 +61,7 @@ export class Cluster {
   private readonly handles: RankHandle[] = [];
   private readonly output: Output;
   private readonly trace?: TraceWriter;
+  private readonly forgetAtExit: () => void;
   private isFailing = false;
   private socketFolder?: string;
   private round?: Round;
@@ -115,8 +92,7 @@ export class Cluster {
     this.stalls = new Stalls(ranks);
     if (trace !== undefined) this.trace = new TraceWriter(trace, ranks, (rank, ask) => this.handles[rank]?.send(ask));
     this.output = new Output(logFile);
-    if (living.size === 0) process.on("exit", closeAll);
-    living.add(this);
+    this.forgetAtExit = closeAtExit(this);
   }
 
   /** False once it is closed, or a run has failed or been aborted, or a rank has been lost. */
@@ -267,8 +243,7 @@ export class Cluster {
     this.output.close();
     const failed = this.round !== undefined || this.isFailing;
     this.trace?.close(failed ? (reason instanceof Error ? reason.message : String(reason)) : undefined);
-    living.delete(this);
-    if (living.size === 0) process.off("exit", closeAll);
+    this.forgetAtExit();
     this.round?.reject(reason);
   }
 }

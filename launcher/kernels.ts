@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { availableKernelSets, type KernelSet, prepareKernels } from "../kernels/index.js";
 import { InputError } from "../matrix/errors.js";
-import type { BuildOutcome } from "./kernels-process.js";
+import type { BuildOutcome } from "./system/kernels-process.js";
 
 export interface ReadyKernels {
   readonly name: KernelSet;
@@ -15,7 +15,7 @@ let building: Promise<BuildOutcome | undefined> | undefined;
 function buildApart(): Promise<BuildOutcome | undefined> {
   return new Promise((resolve) => {
     let outcome: BuildOutcome | undefined;
-    fork(new URL("./kernels-process.js", import.meta.url), { execArgv: [], detached: true, stdio: "ignore" })
+    fork(new URL("./system/kernels-process.js", import.meta.url), { execArgv: [], detached: true, stdio: "ignore" })
       .on("message", (message: BuildOutcome) => (outcome = message))
       .on("error", () => resolve(undefined))
       .on("close", () => resolve(outcome));

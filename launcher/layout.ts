@@ -1,7 +1,7 @@
 /** How a job is spread over processes and threads. */
 import { availableParallelism } from "node:os";
 import { InputError } from "../matrix/errors.js";
-import { coreClaim, shareOf } from "./cores.js";
+import { coreClaim, shareOf } from "./system/cores.js";
 
 export const MAX_RANKS = 64;
 export const MAX_THREADS = 256;

@@ -1,6 +1,6 @@
 /** What mpirun and srun tell each process that they start. */
 import { isatty } from "node:tty";
-import { systemText } from "../system-text.js";
+import { systemText } from "../system/text.js";
 
 export interface Task {
   readonly starter: "mpirun" | "srun";

@@ -1,7 +1,7 @@
 /** What a member tells its launcher about itself. */
 import { homedir } from "node:os";
 import { InputError } from "../../matrix/errors.js";
-import { type CoreClaim, coreClaim } from "../cores.js";
+import { type CoreClaim, coreClaim } from "../system/cores.js";
 import { ALONE } from "./options.js";
 
 export interface Introduction {

@@ -1,6 +1,6 @@
 /** The launcher's side: its own host has rank 0, and each member that dials in gets one more. */
 import { InputError } from "../../matrix/errors.js";
-import { shareOf } from "../cores.js";
+import { shareOf } from "../system/cores.js";
 import { JobError } from "../job-error.js";
 import { MAX_RANKS, threadsFor } from "../layout.js";
 import { type Host, localHost } from "../remote/host.js";

@@ -1,11 +1,11 @@
 /** A program on the hosts of a site: checks that they can run it, and gives each attempt its seats and its files. */
 import { randomBytes } from "node:crypto";
 import { pathToFileURL } from "node:url";
-import type { Seat } from "../cluster.js";
 import { buildDigest, fileDigest, portableUrl, version } from "../installation.js";
 import { JobError, LostError } from "../job-error.js";
 import type { Program } from "../job.js";
 import { filesIn } from "../named-file.js";
+import type { Seat } from "../ranks/handle.js";
 import type { Host } from "./host.js";
 import { type Code, fileIdentity } from "./services.js";
 import type { Placement, Site } from "./site.js";

@@ -1,9 +1,10 @@
 /** The launcher's hold on one host's agent, whatever carries their bytes. */
 import { InputError } from "../../matrix/errors.js";
-import type { RankSettings, Report } from "../../runtime/host/protocol.js";
+import type { RankSettings } from "../../runtime/host/protocol.js";
 import { portableUrl } from "../installation.js";
 import { JobError, LostError } from "../job-error.js";
-import type { ChildOptions, RankHandle } from "../rank-handles.js";
+import type { ChildOptions } from "../ranks/child.js";
+import type { Listener, RankHandle } from "../ranks/handle.js";
 import { Agent } from "./agent.js";
 import { Link } from "./link.js";
 import { type FromAgent, GREETING, type Hello, type ServiceName, type ToAgent } from "./protocol.js";
@@ -33,7 +34,7 @@ export class Host {
   readonly greeted: Promise<void>;
   private readonly link: Link<ToAgent, FromAgent>;
   private readonly calls = new Map<number, Pending>();
-  private readonly listeners = new Map<number, (report: Report) => void>();
+  private readonly listeners = new Map<number, Listener>();
   private readonly gone: Promise<void>;
   private greeting!: Pending;
   private onGone!: () => void;
@@ -104,7 +105,7 @@ export class Host {
     });
   }
 
-  startRank(settings: RankSettings, listener: (report: Report) => void, options: ChildOptions): RankHandle {
+  startRank(settings: RankSettings, listener: Listener, options: ChildOptions): RankHandle {
     const { rank } = settings;
     this.listeners.set(rank, listener);
     this.call("startRank", settings, options).catch((error: Error) =>

@@ -3,7 +3,7 @@
  * streams, a CURVE socket, or memory. A message is its length in four bytes, then its structured clone.
  */
 import { deserialize, serialize } from "node:v8";
-import { BEATS_TO_MISS, HEARTBEAT_MILLISECONDS, inSeconds } from "../heartbeat.js";
+import { BEATS_TO_MISS, HEARTBEAT_MILLISECONDS, inSeconds } from "../ranks/heartbeat.js";
 
 const LENGTH_BYTES = 4;
 const BEAT = Buffer.alloc(LENGTH_BYTES);

@@ -6,13 +6,13 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../../matrix/errors.js";
 import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
-import { HEARTBEAT_MILLISECONDS } from "../heartbeat.js";
+import { HEARTBEAT_MILLISECONDS } from "../ranks/heartbeat.js";
 import { fileDigest, localUrl } from "../installation.js";
 import type { ReadyKernels } from "../kernels.js";
 import { defaultThreads } from "../layout.js";
-import { removeAtEnd } from "../leftovers.js";
-import { ChildRank, type ChildOptions } from "../rank-handles.js";
-import { createSocketFolder, removeSocketFolder } from "../socket-folder.js";
+import { removeAtEnd } from "../system/leftovers.js";
+import { ChildRank, type ChildOptions } from "../ranks/child.js";
+import { createSocketFolder, removeSocketFolder } from "../ranks/socket-folder.js";
 
 /** A module that every rank loads. */
 export interface Code {

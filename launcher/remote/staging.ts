@@ -10,7 +10,7 @@ import { descriptorOf, explained } from "../../matrix/io/system.js";
 import { DRAFT_CHANNEL } from "../../runtime/host/protocol.js";
 import { JobError, LostError } from "../job-error.js";
 import type { Program } from "../job.js";
-import { removeAtEnd } from "../leftovers.js";
+import { removeAtEnd } from "../system/leftovers.js";
 import { filesIn } from "../named-file.js";
 import type { Host } from "./host.js";
 import { fileIdentity } from "./services.js";

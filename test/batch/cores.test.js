@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
-import { coreClaim, shareOf } from "../../dist/launcher/cores.js";
+import { coreClaim, shareOf } from "../../dist/launcher/system/cores.js";
 import { threadsFor } from "../../dist/launcher/layout.js";
 import { scratchFolder } from "../launcher/processes.js";
 

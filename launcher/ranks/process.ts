@@ -1,7 +1,7 @@
 /** The entry point of a rank that is a child process. Its settings are its one argument. */
-import type { Command, RankSettings, Report } from "../runtime/host/protocol.js";
-import { Rank } from "../runtime/host/rank.js";
-import { Drafts } from "./leftovers.js";
+import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
+import { Rank } from "../../runtime/host/rank.js";
+import { Drafts } from "../system/leftovers.js";
 import { removeSocketFolder } from "./socket-folder.js";
 
 /** `start` comes first. It carries what must not stand in an argument list. */

@@ -1,22 +1,12 @@
-/** The launcher's hold on one rank, which lives either in a child process or in the launcher's own. */
+/** A rank in a child process. */
 import { type ChildProcess, fork } from "node:child_process";
-import type { Command, RankSettings, Report } from "../runtime/host/protocol.js";
-import type { Rank } from "../runtime/host/rank.js";
-import { childStdio } from "./descriptors.js";
-import { allocatorSettings, engineFlags } from "./engine.js";
+import type { RankSettings, Report } from "../../runtime/host/protocol.js";
+import { childStdio } from "../descriptors.js";
+import { allocatorSettings, engineFlags } from "../engine.js";
+import { Drafts } from "../system/leftovers.js";
+import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
 import { BEATS_TO_MISS, inSeconds } from "./heartbeat.js";
-import { Drafts } from "./leftovers.js";
-import type { ChildCommand } from "./rank-process.js";
-
-export interface RankHandle {
-  send(command: Command): void;
-  /** Called at each heartbeat while the cluster is busy. */
-  checkPulse(): void;
-  /** A child is killed before this returns; the promise waits until the rank is gone. */
-  stop(): Promise<void>;
-}
-
-type Listener = (report: Report) => void;
+import type { ChildCommand } from "./process.js";
 
 export interface ChildOptions {
   /** Open files of this process that the rank gets too. */
@@ -37,18 +27,17 @@ export class ChildRank implements RankHandle {
     private readonly listener: Listener,
     { descriptors = [], secret, cwd }: ChildOptions = {},
   ) {
-    const child = (this.child = fork(new URL("./rank-process.js", import.meta.url), [JSON.stringify(settings)], {
+    const child = (this.child = fork(new URL("./process.js", import.meta.url), [JSON.stringify(settings)], {
       execArgv: engineFlags(settings), // The caller's, such as -e or --test, would make the child run something else.
       cwd,
       env: { ...process.env, ...allocatorSettings(process.env), SPANDREL_SECRET: undefined },
       serialization: "advanced",
       stdio: childStdio(descriptors),
     }));
+    const hear = notingDrafts(this, this.drafts, listener);
     child.on("message", (report: Report) => {
       this.beatsMissed = 0;
-      if (report.type !== "draft") return listener(report);
-      this.drafts.add(report.path);
-      this.send({ type: "written", thread: report.thread });
+      hear(report);
     });
     this.gone = new Promise((resolve) => {
       const lose = (message: string): void => {
@@ -83,37 +72,5 @@ export class ChildRank implements RankHandle {
     this.child.kill("SIGKILL");
     this.drafts.discard(); // This process may be exiting, and never hear of the end.
     return this.gone;
-  }
-}
-
-export class HostedRank implements RankHandle {
-  private rank?: Rank;
-  private readonly drafts = new Drafts();
-  private readonly loaded: Promise<void>;
-
-  constructor(settings: RankSettings, listener: Listener) {
-    const hear = (report: Report): void => {
-      if (report.type !== "draft") return listener(report);
-      this.drafts.add(report.path);
-      this.send({ type: "written", thread: report.thread });
-    };
-    this.loaded = import("../runtime/host/rank.js")
-      .then(({ Rank }) => void (this.rank = new Rank(settings, hear)))
-      .catch((error: Error) => listener({ type: "failed", message: error.message }));
-  }
-
-  send(command: Command): void {
-    this.rank?.obey(command);
-  }
-
-  /** It shares the launcher's fate. */
-  checkPulse(): void {}
-
-  async stop(): Promise<void> {
-    this.drafts.discard();
-    await this.loaded;
-    await this.rank?.stop();
-    this.drafts.discard();
-    this.rank = undefined;
   }
 }

@@ -2,8 +2,8 @@
 import { statSync } from "node:fs";
 import { availableParallelism, cpus, hostname } from "node:os";
 import { join, relative } from "node:path";
-import { currentTask, wholeNumber } from "./batch/environment.js";
-import { systemText } from "./system-text.js";
+import { currentTask, wholeNumber } from "../batch/environment.js";
+import { systemText } from "./text.js";
 
 /** A control group's limit on CPU time. Processes of one machine that see the same `group` share it. */
 interface Quota {

@@ -1,5 +1,5 @@
 /** Builds the native kernels, as the leader of a process group, so that the compilers can be ended with the launcher. */
-import { prepareKernels } from "../kernels/index.js";
+import { prepareKernels } from "../../kernels/index.js";
 
 export type BuildOutcome = Awaited<ReturnType<typeof prepareKernels>> | { refusal: string };
 

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { JobError } from "./job-error.js";
+import { JobError } from "../job-error.js";
 
 /** A socket's path has at most 103 bytes on macOS and 107 on Linux, and ours add 19 to their parent's. */
 const MAX_PARENT_BYTES = 80;

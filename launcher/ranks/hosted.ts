@@ -1,0 +1,33 @@
+/** A rank in the launcher's own process, where it shares memory with the caller. */
+import type { Command, RankSettings } from "../../runtime/host/protocol.js";
+import type { Rank } from "../../runtime/host/rank.js";
+import { Drafts } from "../system/leftovers.js";
+import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
+
+export class HostedRank implements RankHandle {
+  private rank?: Rank;
+  private readonly drafts = new Drafts();
+  private readonly loaded: Promise<void>;
+
+  constructor(settings: RankSettings, listener: Listener) {
+    const hear = notingDrafts(this, this.drafts, listener);
+    this.loaded = import("../../runtime/host/rank.js")
+      .then(({ Rank }) => void (this.rank = new Rank(settings, hear)))
+      .catch((error: Error) => listener({ type: "failed", message: error.message }));
+  }
+
+  send(command: Command): void {
+    this.rank?.obey(command);
+  }
+
+  /** It shares the launcher's fate. */
+  checkPulse(): void {}
+
+  async stop(): Promise<void> {
+    this.drafts.discard();
+    await this.loaded;
+    await this.rank?.stop();
+    this.drafts.discard();
+    this.rank = undefined;
+  }
+}

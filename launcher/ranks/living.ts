@@ -1,0 +1,39 @@
+/** The clusters of this process, which must not outlive it. */
+import { JobError } from "../job-error.js";
+
+interface Closable {
+  close(reason?: JobError): Promise<void>;
+}
+
+const living = new Set<Closable>();
+
+function closeAll(reason?: JobError): void {
+  for (const cluster of living) void cluster.close(reason);
+}
+
+function onExit(): void {
+  closeAll();
+}
+
+/** Has the cluster closed when this process exits, until the function that is returned is called. */
+export function closeAtExit(cluster: Closable): () => void {
+  if (living.size === 0) process.on("exit", onExit);
+  living.add(cluster);
+  return () => {
+    living.delete(cluster);
+    if (living.size === 0) process.off("exit", onExit);
+  };
+}
+
+/**
+ * For a command: a signal first ends the ranks, even those that are frozen or too young to notice their launcher's
+ * end, and then takes its usual course.
+ */
+export function closeAllOnSignals(): void {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.once(signal, () => {
+      closeAll(new JobError(`the launcher got ${signal}`, 0));
+      process.kill(process.pid, signal);
+    });
+  }
+}
