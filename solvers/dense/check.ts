@@ -1,11 +1,11 @@
 /** The check of an answer against the given matrix, by a product of its own and never by the factor's. */
-import { fillNormal } from "../../matrix/random.js";
 import { frobeniusNorm } from "../../matrix/sparse.js";
 import type { Job } from "../../runtime/index.js";
+import { columnRange } from "../blocks/views.js";
+import { kernelsOf } from "../blocks/workspace.js";
 import { columnOf } from "../distributed/vector.js";
-import { kernelsOf } from "../levels/context.js";
 import { LARGEST_ROUNDING_RESIDUAL, ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
-import { columnRange, withColumns } from "./columns.js";
+import { fillRandom, FirstSeed, withColumns } from "./columns.js";
 import type { Columns } from "./method.js";
 import type { DenseOperator } from "./operator.js";
 
@@ -13,7 +13,6 @@ import type { DenseOperator } from "./operator.js";
 const UNEVENNESS = 100;
 /** Random vectors that share the product. They show the length of each row, and start the power method for |A|. */
 const PROBES = 3;
-const PROBE_SEED = 2 ** 41;
 const POWER_STEPS = 4;
 
 interface Measure {
@@ -61,7 +60,7 @@ export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, 
       Array.from({ length: PROBES }, (_, k) => columnOf(job, block, x.columns + k)),
     );
     const [[probe], [image]] = [probes, images];
-    job.forEach("randn", PROBES, (k) => fillNormal(probes[k], PROBE_SEED + k));
+    fillRandom(job, columnRange(from, x.columns, PROBES), FirstSeed.check);
     job.once(() => kernelsOf(job).copy("N", x, columnRange(from, 0, x.columns)));
     a.multiply(job, "N", from, to);
     const norms = job.once(() => {

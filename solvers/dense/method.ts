@@ -2,6 +2,7 @@
 import type { Block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
 import type { Monitor } from "../monitor.js";
+import type { AnyMethodOptions, MethodOption } from "../options.js";
 import type { CompressionReport, LevelReport } from "../report.js";
 import type { Reader, Writer } from "../store/types.js";
 import type { Determinant } from "../system.js";
@@ -10,10 +11,9 @@ import type { DenseOperator } from "./operator.js";
 /** Whole columns in the order of the user's unknowns. Every rank has a copy in its heap, and all hold the same bits. */
 export type Columns = Block;
 
-export interface DenseOptions {
+/** A method is given only those that its entry in methods.ts names. */
+export interface DenseOptions extends Pick<AnyMethodOptions, MethodOption> {
   readonly tol: number;
-  readonly maxRank?: number;
-  readonly sampling?: "incrementing" | "doubling";
 }
 
 /** The same on every thread of every rank. */

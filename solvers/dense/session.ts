@@ -5,22 +5,24 @@ import { openMatrix } from "../../matrix/structured/open.js";
 import type { StructuredMatrix } from "../../matrix/structured/types.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
+import { kernelsOf } from "../blocks/workspace.js";
 import { columnOf } from "../distributed/vector.js";
 import type { Shape } from "../inputs.js";
-import { kernelsOf } from "../levels/context.js";
 import { onRoot, type Monitor } from "../monitor.js";
-import { methodOptionsOf, type IterationOptions, type AnyMethodOptions } from "../options.js";
+import { methodOptionsOf, type AnyMethodOptions, type IterationOptions } from "../options.js";
 import { fromRealColumns, realColumns, vectorForm } from "../real-form.js";
 import { warningsOn, worstOf, type Accuracy } from "../report.js";
 import { normalizer } from "../residual.js";
 import type { JobReport, Solved, Solver, Vectors } from "../solver.js";
 import type { Reader } from "../store/types.js";
 import type { Determinant } from "../system.js";
+import { chooseMethod } from "./choose.js";
 import { withColumns } from "./columns.js";
+import { Complaints } from "./complaints.js";
 import type { DenseGiven } from "./given.js";
 import { Ladder } from "./ladder.js";
-import { chooseMethod, DENSE_METHODS, type DenseMethodName } from "./methods.js";
-import { Complaints, DenseOperator } from "./operator.js";
+import { DENSE_METHODS, type DenseMethodName } from "./methods.js";
+import { DenseOperator } from "./operator.js";
 import { solveColumns, type Task } from "./solve.js";
 
 /** A product from entries costs about the same for this many columns as for one. */

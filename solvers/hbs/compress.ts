@@ -7,8 +7,9 @@
  */
 import { subBlock, type Block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
+import { diagonalAt, splitColumns } from "../blocks/views.js";
 import type { DenseOptions } from "../dense/method.js";
-import { splitColumns, type Desk, type Qr } from "../hss/desk.js";
+import type { Desk, Qr } from "../hss/desk.js";
 import { bySide, OTHER_SIDE, sidesOf, type Side } from "../hss/matrix.js";
 import { sumUpward } from "../hss/passes.js";
 import { tolerancesAt, type Round } from "../hss/sampling.js";
@@ -40,7 +41,7 @@ function nullify(desk: Desk, { samples, random }: Sketch): { fitted: Block; far:
 function rangeOf(desk: Desk, a: Block): Qr & { pivots: number[] } {
   const [tau, order] = [desk.create(Math.min(a.rows, a.columns), 1), desk.create(a.columns, 1)];
   desk.kernels.geqp3(a, tau.at, order.at, -1);
-  const pivots = Array.from({ length: tau.rows }, (_, i) => Math.abs(desk.heap.words[a.at + i * (a.stride + 1)]));
+  const pivots = Array.from({ length: tau.rows }, (_, i) => Math.abs(desk.heap.words[diagonalAt(a, i)]));
   return { reflectors: a, tau, pivots };
 }
 

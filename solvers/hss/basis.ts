@@ -1,6 +1,8 @@
 import type { Block } from "../../kernels/index.js";
+import { placeRows } from "../blocks/operations.js";
+import { rowRange, splitRows } from "../blocks/views.js";
 import { interpolateColumns, type Goal } from "../interpolative/columns.js";
-import { splitRows, type Desk } from "./desk.js";
+import type { Desk } from "./desk.js";
 
 /** U = P [I; T']: a tall basis that has the identity in the rows of its skeleton. */
 export class Basis {
@@ -24,7 +26,7 @@ export class Basis {
 
   /** x(skeleton, :) */
   pick(x: Block): Block {
-    return this.desk.pickRows(x, this.desk.wordsOf(this.order).subarray(0, this.rank));
+    return this.desk.pickRows(x, this.desk.indicesOf(rowRange(this.order, 0, this.rank)));
   }
 
   /** U' x */
@@ -38,7 +40,9 @@ export class Basis {
   expand(z: Block): Block {
     const { desk } = this;
     const ordered = desk.stack(z, desk.times("TN", this.coefficients, z));
-    return desk.placeRows(ordered, desk.wordsOf(this.order), desk.create(ordered.rows, z.columns));
+    const x = desk.create(ordered.rows, z.columns);
+    placeRows(desk, desk.indicesOf(this.order), ordered, x);
+    return x;
   }
 
   /** The two parts of Ω x, where Ω = [-T', I; I, 0] P' turns U into [0; I]. */
@@ -50,7 +54,7 @@ export class Basis {
 
   /** Whether det Ω is -1, and not 1. */
   get flipsSign(): boolean {
-    const order = new Int32Array(this.desk.wordsOf(this.order));
+    const order = this.desk.indicesOf(this.order);
     let swaps = this.rank * this.coefficients.columns;
     for (let i = 0; i < order.length; i++) {
       for (let j = order[i]; j !== i; j = order[i], swaps++) [order[i], order[j]] = [order[j], j];
@@ -59,6 +63,6 @@ export class Basis {
   }
 
   private pickOthers(x: Block): Block {
-    return this.desk.pickRows(x, this.desk.wordsOf(splitRows(this.order, this.rank)[1]));
+    return this.desk.pickRows(x, this.desk.indicesOf(splitRows(this.order, this.rank)[1]));
   }
 }

@@ -105,7 +105,7 @@ export class Compression {
       return;
     }
     const skeleton = (child: number, side: Side): Int32Array =>
-      new Int32Array(desk.wordsOf(shelves.get(child, `skeleton${matrix.stored(side)}`)));
+      desk.indicesOf(shelves.get(child, `skeleton${matrix.stored(side)}`));
     const [first, second] = childrenOf(node);
     matrix.generators.put(node, "B12", entries(skeleton(first, "U"), skeleton(second, "V")));
     if (!matrix.symmetric) matrix.generators.put(node, "B21", entries(skeleton(second, "U"), skeleton(first, "V")));

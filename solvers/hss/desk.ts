@@ -1,8 +1,10 @@
 /** Block algebra for one thread's tasks. Every result is a fresh block, which lasts until the desk is cleared. */
-import { block, subBlock, type Block, type Kernels, type ProductForm } from "../../kernels/index.js";
-import type { Heap } from "../../runtime/index.js";
-import { columnRange, rowRange } from "../dense/columns.js";
-import { columnNorm } from "../interpolative/columns.js";
+import { subBlock, type Block, type ProductForm } from "../../kernels/index.js";
+import type { Job } from "../../runtime/index.js";
+import { setIdentity } from "../blocks/operations.js";
+import { Scratch } from "../blocks/scratch.js";
+import { columnRange, rowRange } from "../blocks/views.js";
+import { workspaceOf } from "../blocks/workspace.js";
 
 /** Householder reflectors below a triangle, as `geqrf` leaves them. */
 export interface Qr {
@@ -10,37 +12,7 @@ export interface Qr {
   readonly tau: Block;
 }
 
-export class Desk {
-  private readonly blocks: Set<Block> = new Set();
-
-  constructor(
-    readonly heap: Heap,
-    readonly kernels: Kernels,
-  ) {}
-
-  clear(): void {
-    for (const { at } of this.blocks) this.heap.free(at);
-    this.blocks.clear();
-  }
-
-  /** Takes charge of a block of the heap. */
-  adopt(a: Block): Block {
-    this.blocks.add(a);
-    return a;
-  }
-
-  /** A block that outlasts the desk: `a` itself if it is one of the desk's, and else a copy. */
-  detach(a: Block): Block {
-    const whole = this.blocks.has(a) ? a : this.copy(a);
-    this.blocks.delete(whole);
-    return whole;
-  }
-
-  /** Its entries are not set. */
-  create(rows: number, columns: number): Block {
-    return this.adopt(block(this.heap.allocate(rows * columns), rows, columns));
-  }
-
+export class Desk extends Scratch {
   zeros(rows: number, columns: number): Block {
     const a = this.create(rows, columns);
     this.kernels.fill(a, 0);
@@ -48,8 +20,8 @@ export class Desk {
   }
 
   identity(rows: number, columns: number = rows): Block {
-    const a = this.zeros(rows, columns);
-    for (let i = 0; i < Math.min(rows, columns); i++) this.heap.words[a.at + i * (rows + 1)] = 1;
+    const a = this.create(rows, columns);
+    setIdentity(this, a);
     return a;
   }
 
@@ -64,10 +36,9 @@ export class Desk {
     return this.heap.words.subarray(at, at + rows * columns);
   }
 
-  copy(a: Block, form: "N" | "T" = "N"): Block {
-    const to = form === "N" ? this.create(a.rows, a.columns) : this.create(a.columns, a.rows);
-    this.kernels.copy(form, a, to);
-    return to;
+  /** The whole numbers in such a block. */
+  indicesOf(a: Block): Int32Array {
+    return new Int32Array(this.wordsOf(a));
   }
 
   /** One below the other. */
@@ -99,28 +70,6 @@ export class Desk {
     return to;
   }
 
-  /** a(indices, :) */
-  pickRows(a: Block, indices: Float64Array | Int32Array): Block {
-    const { words } = this.heap;
-    const rows = new Int32Array(indices);
-    const to = this.create(rows.length, a.columns);
-    for (let j = 0, at = to.at; j < a.columns; j++) {
-      const from = a.at + j * a.stride;
-      for (let i = 0; i < rows.length; i++) words[at++] = words[from + rows[i]];
-    }
-    return to;
-  }
-
-  /** to(indices, :) = a */
-  placeRows(a: Block, indices: Float64Array | Int32Array, to: Block): Block {
-    const { words } = this.heap;
-    for (let j = 0; j < a.columns; j++) {
-      const [from, at] = [a.at + j * a.stride, to.at + j * to.stride];
-      for (let i = 0; i < a.rows; i++) words[at + indices[i]] = words[from + i];
-    }
-    return to;
-  }
-
   /** Overwrites `a`. */
   qr(a: Block): Qr {
     const tau = this.create(Math.min(a.rows, a.columns), 1);
@@ -133,19 +82,13 @@ export class Desk {
     this.kernels.ormqr(form, columnRange(reflectors, 0, tau.rows), tau.at, c);
     return c;
   }
-
-  frobeniusNorm(a: Block): number {
-    let norm = 0;
-    for (let j = 0; j < a.columns; j++) norm = Math.hypot(norm, columnNorm(this.heap.words, a, j));
-    return norm;
-  }
 }
 
-/** The first `count` rows, and the rest. */
-export function splitRows(a: Block, count: number): [Block, Block] {
-  return [rowRange(a, 0, count), rowRange(a, count, a.rows - count)];
-}
+const desks = new WeakMap<ArrayBufferLike, Desk>();
 
-export function splitColumns(a: Block, count: number): [Block, Block] {
-  return [columnRange(a, 0, count), columnRange(a, count, a.columns - count)];
+/** The calling thread's. */
+export function deskOf(job: Job): Desk {
+  const { buffer } = job.heap.words;
+  if (!desks.has(buffer)) desks.set(buffer, new Desk(workspaceOf(job)));
+  return desks.get(buffer)!;
 }

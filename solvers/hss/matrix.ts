@@ -5,10 +5,11 @@
  */
 import type { Block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
+import { placeRows } from "../blocks/operations.js";
+import { splitRows } from "../blocks/views.js";
 import { shareRows } from "../dense/columns.js";
 import type { Columns } from "../dense/method.js";
 import { Basis } from "./basis.js";
-import { splitRows } from "./desk.js";
 import { downward, upward } from "./passes.js";
 import { Shelves } from "./shelves.js";
 import { childrenOf, ROOT, type ClusterTree } from "./tree.js";
@@ -123,7 +124,7 @@ export class HssMatrix {
             : this.basis(node, "U").expand(shelves.take(node, "incoming"));
         if (tree.isLeaf(node)) {
           desk.kernels.gemm("NN", 1, generators.get(node, "D"), own, 1, sum);
-          desk.placeRows(sum, tree.unknownsOf(node), y);
+          placeRows(desk, tree.unknownsOf(node), sum, y);
         } else {
           this.couple(node, "N", 1, own, sum);
           this.handDown(shelves, node, "incoming", sum);

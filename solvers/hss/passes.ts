@@ -1,4 +1,5 @@
 /** The two ways through a tree, as flows with a task for each node, on the rank that has the node. */
+import { sumOf } from "../../matrix/arrays.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Flow, Job } from "../../runtime/index.js";
 import type { Packed, Shelves } from "./shelves.js";
@@ -102,5 +103,5 @@ export function downward<Name extends string>(job: Job, pass: Pass<Name>): void 
 export function sumUpward<Name extends string>(job: Job, pass: Pass<Name, number>): number {
   const byThread = job.once(() => sharedFloat64(job.threads));
   upward(job, { ...pass, task: (node) => (byThread[job.thread] += pass.task(node)) });
-  return job.allReduce(Float64Array.of(byThread.reduce((sum, count) => sum + count)), "sum")[0];
+  return job.allReduce(Float64Array.of(sumOf(byThread)), "sum")[0];
 }

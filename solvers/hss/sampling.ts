@@ -1,13 +1,14 @@
 /** Products of the matrix with random vectors, and how far they can be trusted. */
 import { InputError } from "../../matrix/errors.js";
 import type { Job } from "../../runtime/index.js";
-import { columnRange, fillRandom } from "../dense/columns.js";
+import { blockNorm } from "../blocks/measures.js";
+import { columnRange } from "../blocks/views.js";
+import { fillRandom } from "../dense/columns.js";
 import type { Columns } from "../dense/method.js";
 import type { DenseOperator } from "../dense/operator.js";
 import { allocateVector, freeVectors } from "../distributed/vector.js";
 import type { Monitor } from "../monitor.js";
 import { bySide, sidesOf, type Side } from "./matrix.js";
-import { deskOf } from "./shelves.js";
 import type { Tolerances } from "./stopping.js";
 import { levelOf, type ClusterTree } from "./tree.js";
 
@@ -34,7 +35,7 @@ export function drawRound(monitor: Monitor, a: DenseOperator, taken: number, cou
     fillRandom(job, random, taken);
     for (const side of sidesOf(symmetric)) a.multiply(job, side === "U" ? "N" : "T", random, samples[side]);
     const measured = columnRange(samples.U, 0, Math.min(COLUMNS_MEASURED, count));
-    const typical = job.once(() => deskOf(job).frobeniusNorm(measured) / Math.sqrt(size * measured.columns));
+    const typical = job.once(() => blockNorm(job, measured) / Math.sqrt(size * measured.columns));
     if (!Number.isFinite(typical))
       throw new InputError("the matrix's products are past the limit of a double. Scale it down");
     return { random, samples, noise: ROUNDINGS * Number.EPSILON * typical };

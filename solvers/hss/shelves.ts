@@ -2,23 +2,14 @@
 import { block, type Block } from "../../kernels/index.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
-import { kernelsOf } from "../levels/context.js";
 import type { Reader, Writer } from "../store/types.js";
-import { Desk } from "./desk.js";
+import { deskOf, type Desk } from "./desk.js";
 import { childrenOf, type ClusterTree } from "./tree.js";
 
 /** For each name its rows and columns, which are -1 where there is no block; and then the words of those that there are. */
 export type Packed = [shapes: Int32Array, ...blocks: Float64Array[]];
 
 const [AT, ROWS, COLUMNS, FIELDS] = [0, 1, 2, 3];
-
-const desks = new WeakMap<ArrayBufferLike, Desk>();
-
-export function deskOf(job: Job): Desk {
-  const { buffer } = job.heap.words;
-  if (!desks.has(buffer)) desks.set(buffer, new Desk(job.heap, kernelsOf(job)));
-  return desks.get(buffer)!;
-}
 
 export class Shelves<Name extends string> {
   readonly desk: Desk;

@@ -4,8 +4,9 @@
  * construction (2019).
  */
 import { subBlock, type Block } from "../../kernels/index.js";
-import { columnRange } from "../dense/columns.js";
-import { splitColumns, splitRows, type Desk, type Qr } from "./desk.js";
+import { blockNorm } from "../blocks/measures.js";
+import { columnRange, diagonalAt, splitColumns, splitRows } from "../blocks/views.js";
+import type { Desk, Qr } from "./desk.js";
 
 /** Either is enough. */
 export interface Tolerances {
@@ -18,7 +19,7 @@ export const OVERSAMPLING = 10;
 
 /** |A|_F, since the square of |A r| has that of |A|_F as its mean, for a standard normal r. */
 export function estimateFrobeniusNorm(desk: Desk, samples: Block): number {
-  return desk.frobeniusNorm(samples) / Math.sqrt(samples.columns);
+  return blockNorm(desk, samples) / Math.sqrt(samples.columns);
 }
 
 /** The QR of `samples`, given that of their first columns. Its reflectors do the work of block Gram-Schmidt. */
@@ -39,10 +40,10 @@ export function addedNothing(
 ): boolean {
   if (r.rows < r.columns) return true;
   const first = r.columns - count;
-  const pivot = (i: number): number => Math.abs(desk.heap.words[r.at + i * (r.stride + 1)]);
+  const pivot = (i: number): number => Math.abs(desk.heap.words[diagonalAt(r, i)]);
   let [projected, leastPivot] = [0, Infinity];
   for (let j = first; j < r.columns; j++) {
-    projected = Math.hypot(projected, desk.frobeniusNorm(subBlock(r, first, j, j - first + 1, 1)));
+    projected = Math.hypot(projected, blockNorm(desk, subBlock(r, first, j, j - first + 1, 1)));
     leastPivot = Math.min(leastPivot, pivot(j));
   }
   const error = projected / Math.sqrt(count);

@@ -1,11 +1,20 @@
 /** What each node's tasks have to tell. It is summed in the order of the nodes, and so alike on any layout. */
+import { largestOf, sumOf } from "../../matrix/arrays.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import type { FactorFacts } from "../dense/method.js";
 import type { LevelReport } from "../report.js";
 import type { ClusterTree } from "./tree.js";
 
-const FIELDS = ["eliminated", "rank", "entries", "perturbedPivots", "logDeterminant", "negatives", "seconds"] as const;
+const FIELDS = [
+  "eliminated",
+  "rank",
+  "entries",
+  "perturbedPivots",
+  "logDeterminant",
+  "signChanges",
+  "seconds",
+] as const;
 type Field = (typeof FIELDS)[number];
 
 export class Tally {
@@ -24,7 +33,7 @@ export class Tally {
 
   multiplyDeterminant(node: number, factor: number): void {
     this.add(node, "logDeterminant", Math.log(Math.abs(factor)));
-    if (factor < 0) this.add(node, "negatives", 1);
+    if (factor < 0) this.add(node, "signChanges", 1);
   }
 
   time<T>(node: number, work: () => T): T {
@@ -40,13 +49,11 @@ export class Tally {
     const numbers = job.allReduce(this.numbers, "sum");
     const of = (field: Field, first: number = 0, end: number = nodes): Float64Array =>
       numbers.subarray(FIELDS.indexOf(field) * nodes + first, FIELDS.indexOf(field) * nodes + end);
-    const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0);
-    const most = (values: Float64Array): number => values.reduce((largest, value) => Math.max(largest, value), 0);
 
     const levels: LevelReport[] = [];
     for (let count = nodes / 2, remaining = clusters.order.length; count >= 1; count /= 2) {
       const onLevel = (field: Field): Float64Array => of(field, count, 2 * count);
-      const eliminated = sum(onLevel("eliminated"));
+      const eliminated = sumOf(onLevel("eliminated"));
       remaining -= eliminated;
       job.trace.plot("unknowns by level", { level: levels.length, before: remaining + eliminated, after: remaining });
       levels.push({
@@ -55,20 +62,20 @@ export class Tally {
         eliminated,
         sparsified: 0,
         remaining,
-        largestInterface: most(onLevel("rank")),
-        factorEntries: sum(onLevel("entries")),
-        seconds: sum(onLevel("seconds")) / (job.ranks * job.threads),
+        largestInterface: largestOf(onLevel("rank")),
+        factorEntries: sumOf(onLevel("entries")),
+        seconds: sumOf(onLevel("seconds")) / (job.ranks * job.threads),
       });
     }
     return {
       factorization: nodes > 2 ? "ulv" : "lu",
       definite: false,
-      entries: sum(of("entries")),
-      perturbedPivots: sum(of("perturbedPivots")),
+      entries: sumOf(of("entries")),
+      perturbedPivots: sumOf(of("perturbedPivots")),
       levels,
-      compression: { maxRank: most(of("rank")), samples },
+      compression: { maxRank: largestOf(of("rank")), samples },
       warnings,
-      determinant: { log: sum(of("logDeterminant")), sign: sum(of("negatives")) % 2 === 0 ? 1 : -1 },
+      determinant: { log: sumOf(of("logDeterminant")), sign: sumOf(of("signChanges")) % 2 === 0 ? 1 : -1 },
     };
   }
 }

@@ -1,5 +1,6 @@
 /** The cluster tree: unknowns halved again and again, in their own order or by their points. */
-import { sharedInt32 } from "../../matrix/shared.js";
+import { consecutive } from "../../matrix/arrays.js";
+import { axesOf, extentOf } from "../../matrix/points.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
@@ -28,21 +29,16 @@ function startOf(size: number, level: number, position: number): number {
   return Math.floor((size * position) / 2 ** level);
 }
 
-function widestAxis({ rows, columns, values }: DenseMatrix, indices: Int32Array): Float64Array {
-  const axes = Array.from({ length: columns }, (_, axis) => values.subarray(axis * rows, (axis + 1) * rows));
-  const widths = axes.map((x) => {
-    let [least, most] = [Infinity, -Infinity];
-    for (const i of indices) [least, most] = [Math.min(least, x[i]), Math.max(most, x[i])];
-    return most - least;
-  });
+function widestAxis(points: DenseMatrix, indices: Int32Array): Float64Array {
+  const axes = axesOf(points);
+  const widths = axes.map((x) => extentOf(x, indices)).map(({ low, high }) => high - low);
   return axes[widths.indexOf(Math.max(...widths))];
 }
 
 /** With points, each cluster is cut across its widest axis. */
 export function cluster(size: number, largestLeaf: number, points?: DenseMatrix): Clusters {
   const depth = Math.max(0, Math.ceil(Math.log2(size / largestLeaf)));
-  const order = sharedInt32(size);
-  for (let i = 0; i < size; i++) order[i] = i;
+  const order = consecutive(0, size);
   for (let level = 0; points && level < depth; level++) {
     for (let position = 0; position < 2 ** level; position++) {
       const indices = order.subarray(startOf(size, level, position), startOf(size, level, position + 1));

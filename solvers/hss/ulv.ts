@@ -5,9 +5,12 @@
  */
 import { subBlock, type Block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
+import { factoredDeterminant } from "../blocks/measures.js";
+import { placeRows } from "../blocks/operations.js";
+import { diagonalAt, splitColumns, splitRows } from "../blocks/views.js";
 import { shareRows } from "../dense/columns.js";
 import type { Columns } from "../dense/method.js";
-import { splitColumns, splitRows, type Desk, type Qr } from "./desk.js";
+import type { Desk, Qr } from "./desk.js";
 import type { HssMatrix } from "./matrix.js";
 import { downward, upward } from "./passes.js";
 import { Shelves } from "./shelves.js";
@@ -112,7 +115,7 @@ export class Ulv {
         const rest = shelves.take(node, "x");
         const own =
           node === ROOT ? rest : desk.reflect("LN", this.qrOf(node), desk.stack(shelves.take(node, "y"), rest));
-        if (tree.isLeaf(node)) desk.placeRows(own, tree.unknownsOf(node), x);
+        if (tree.isLeaf(node)) placeRows(desk, tree.unknownsOf(node), own, x);
         else matrix.handDown(shelves, node, "x", own);
       },
     });
@@ -132,7 +135,7 @@ export class Ulv {
     const { words } = desk.heap;
     const tiny = smallestPivot(desk, d);
     for (let i = 0; i < cleared.rows; i++) {
-      const at = lq.reflectors.at + i * (lq.reflectors.stride + 1);
+      const at = diagonalAt(lq.reflectors, i);
       if (Math.abs(words[at]) < tiny) {
         words[at] = words[at] < 0 ? -tiny : tiny;
         tally.add(node, "perturbedPivots", 1);
@@ -153,12 +156,11 @@ export class Ulv {
 
   private factorRoot(lu: Block, tally: Tally): void {
     const { desk } = this.factors;
-    const { words } = desk.heap;
     const pivots = desk.create(lu.rows, 1);
     tally.add(ROOT, "perturbedPivots", desk.kernels.getrf(lu, lu.rows, lu.rows, pivots.at, smallestPivot(desk, lu)));
-    for (let i = 0; i < lu.rows; i++) {
-      tally.multiplyDeterminant(ROOT, (words[pivots.at + i] === i ? 1 : -1) * words[lu.at + i * (lu.stride + 1)]);
-    }
+    const { log, signChanges } = factoredDeterminant(desk, lu, pivots.at);
+    tally.add(ROOT, "logDeterminant", log);
+    tally.add(ROOT, "signChanges", signChanges);
     this.factors.put(ROOT, "lu", lu);
     this.factors.put(ROOT, "pivots", pivots);
     tally.add(ROOT, "eliminated", lu.rows);

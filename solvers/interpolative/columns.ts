@@ -3,13 +3,10 @@
  * 2005): some columns of a block, its skeleton, span the others. It comes from a pivoted QR, mended by the swaps of Gu
  * and Eisenstat (1996) where that leaves a coefficient large. O(mnk) for rank k, and O(mn^2) for a tall block.
  */
-import { block, subBlock, type Block, type Kernels } from "../../kernels/index.js";
-import type { Heap } from "../../runtime/index.js";
-
-export interface Workspace {
-  readonly heap: Heap;
-  readonly kernels: Kernels;
-}
+import { subBlock, type Block } from "../../kernels/index.js";
+import { columnNorm, longestColumn } from "../blocks/measures.js";
+import { allocateBlock, clearBelowDiagonal, setIdentity } from "../blocks/operations.js";
+import type { Workspace } from "../blocks/workspace.js";
 
 /** A column is left out once its distance from the skeleton's span is at most the larger of the two tolerances. */
 export interface Goal {
@@ -48,14 +45,6 @@ export function interpolateColumns(workspace: Workspace, a: Block, goal: Goal): 
   }
 }
 
-export function columnNorm(words: Float64Array, { at, rows, stride }: Block, column: number): number {
-  const start = at + column * stride;
-  let sum = 0;
-  for (let i = start; i < start + rows; i++) sum += words[i] * words[i];
-  if (sum > 1e-280 && sum < 1e280) return Math.sqrt(sum);
-  return words.subarray(start, start + rows).reduce((norm, value) => Math.hypot(norm, value), 0);
-}
-
 /** [R11 R12; 0 R22] in place, where the triangle R11 has the skeleton's columns. Q is not kept. */
 class PivotedQr {
   private readonly r: Block;
@@ -79,8 +68,7 @@ class PivotedQr {
       this.r = subBlock(a, 0, 0, a.columns, a.columns);
       this.clearReflectors(0, a.columns);
     }
-    let longest = 0;
-    for (let j = 0; j < a.columns; j++) longest = Math.max(longest, columnNorm(heap.words, this.r, j));
+    const longest = longestColumn(workspace, this.r);
     this.threshold = Math.max(Math.max(goal.tol, SMALLEST_TOL) * longest || 0, goal.absolute ?? 0);
     this.growSkeleton();
   }
@@ -88,7 +76,7 @@ class PivotedQr {
   /** R11^-1 R12 */
   coefficients(): Block {
     const { r, rank, workspace } = this;
-    const t = block(workspace.heap.allocate(rank * (r.columns - rank)), rank, r.columns - rank);
+    const t = allocateBlock(workspace, rank, r.columns - rank);
     workspace.kernels.copy("N", subBlock(r, 0, rank, rank, t.columns), t);
     workspace.kernels.trsm("LUNN", subBlock(r, 0, 0, rank, rank), t);
     return t;
@@ -153,24 +141,23 @@ class PivotedQr {
 
   private clearReflectors(first: number, end: number): void {
     const { r, workspace } = this;
-    for (let j = first; j < end; j++) workspace.kernels.fill(subBlock(r, j + 1, j, r.rows - j - 1, 1), 0);
+    clearBelowDiagonal(workspace, subBlock(r, first, first, r.rows - first, end - first));
   }
 
   /** A swap multiplies the volume by hypot(T(i, j), |R11^-1 (i, :)| |R22(:, j)|), which T alone does not show. */
   private findHiddenSwap(t: Block): { leaving: number; entering: number } | undefined {
     const { r, r22, rank } = this;
     const { heap, kernels } = this.workspace;
-    const inverse = block(heap.allocate(rank * rank), rank, rank);
-    kernels.fill(inverse, 0);
-    for (let i = 0; i < rank; i++) heap.words[inverse.at + i * (rank + 1)] = 1;
+    const inverse = allocateBlock(this.workspace, rank, rank);
+    setIdentity(this.workspace, inverse);
     kernels.trsm("LUTN", subBlock(r, 0, 0, rank, rank), inverse);
-    const weights = Array.from({ length: rank }, (_, i) => columnNorm(heap.words, inverse, i));
+    const weights = Array.from({ length: rank }, (_, i) => columnNorm(this.workspace, inverse, i));
     heap.free(inverse.at);
 
     let largest = Math.sqrt(Math.min(r.columns, LARGEST_COEFFICIENT ** 2));
     let swap: { leaving: number; entering: number } | undefined;
     for (let j = 0; j < t.columns; j++) {
-      const distance = columnNorm(heap.words, r22, j);
+      const distance = columnNorm(this.workspace, r22, j);
       for (let i = 0; i < rank; i++) {
         const gain = Math.sqrt(heap.words[t.at + i + j * rank] ** 2 + (weights[i] * distance) ** 2);
         if (gain > largest) [largest, swap] = [gain, { leaving: i, entering: rank + j }];
@@ -179,3 +166,7 @@ class PivotedQr {
     return swap;
   }
 }
+
+const normInWords = (words: Float64Array, a: Block, j: number): number =>
+  columnNorm({ heap: { words } as Workspace["heap"] }, a, j);
+export { normInWords as columnNorm };

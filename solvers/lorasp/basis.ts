@@ -1,6 +1,7 @@
 /** The directions in which a scaled cluster is coupled to far ones: the leading right singular vectors, roughly. */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity, wordAfter } from "../levels/blocks.js";
+import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity } from "../blocks/operations.js";
+import { wordAfter } from "../blocks/views.js";
 import type { Context, Truncation } from "./context.js";
 
 /** The Gram matrix is quick to get, but squares the singular values, so that smaller ones drown in its rounding. */

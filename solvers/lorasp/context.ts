@@ -1,6 +1,6 @@
-import type { Kernels } from "../../kernels/index.js";
 import type { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
+import type { Workspace } from "../blocks/workspace.js";
 import type { Rows } from "./rows.js";
 import type { Tree } from "./tree.js";
 
@@ -12,9 +12,8 @@ export interface Truncation {
 }
 
 /** What every task of a factorization may use. */
-export interface Context {
+export interface Context extends Workspace {
   readonly job: Job;
-  readonly kernels: Kernels;
   readonly tree: Tree;
   readonly mapping: Mapping;
   readonly rows: Rows;

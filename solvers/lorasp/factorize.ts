@@ -3,6 +3,7 @@
  * linear systems", 2018, Algorithm 1). Each cluster in turn compresses its fill-in with well-separated clusters, and
  * eliminates the unknowns that this frees. The rest merge into the next level. O(N r^2) for clusters of bounded rank r.
  */
+import { largestOf, sumOf } from "../../matrix/arrays.js";
 import { InputError } from "../../matrix/errors.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { Count, Tally } from "../levels/tally.js";
@@ -13,7 +14,7 @@ import type { LevelWatch } from "../system.js";
 import type { Context } from "./context.js";
 import { eliminateClusters } from "./eliminate.js";
 import { LoraspFactor, type FactoredLevel, type Totals } from "./factor.js";
-import { Level, sumOf } from "./level.js";
+import { Level } from "./level.js";
 import { handOver } from "./merge.js";
 import { restoreLevel, restoreRemainder, saveLevel, saveRemainder } from "./snapshot.js";
 
@@ -34,10 +35,6 @@ function factorLevel(context: Context, level: Level): Totals | undefined {
     logDeterminant: tally.total(Count.logDeterminant),
     signChanges: tally.total(Count.signChanges),
   };
-}
-
-function largestOf(values: Int32Array): number {
-  return values.reduce((most, value) => Math.max(most, value), 0);
 }
 
 function describe({ level, totals }: FactoredLevel, seconds: number): LevelReport {

@@ -1,4 +1,5 @@
 /** Splits a region of the graph in two without a separator: along the user's parts, by a plane, or by the graph. */
+import { axesOf, extentOf } from "../../matrix/points.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { NO_TRUST, type Advice } from "../../partition/advice.js";
@@ -28,11 +29,8 @@ function measureAxis(
   { vertices, start, neighbours }: Graph,
   x: Float64Array,
 ): { low: number; step: number; steps: number } {
-  let [low, high, length, edges] = [Infinity, -Infinity, 0, 0];
-  for (let v = 0; v < vertices; v++) {
-    low = Math.min(low, x[v]);
-    high = Math.max(high, x[v]);
-  }
+  const { low, high } = extentOf(x);
+  let [length, edges] = [0, 0];
   const negligible = (high - low) / HEIGHT_LIMIT;
   for (let v = 0; v < vertices; v += Math.ceil(vertices / SAMPLED_VERTICES) | 1) {
     for (let e = start[v]; e < start[v + 1]; e++) {
@@ -46,8 +44,9 @@ function measureAxis(
 }
 
 /** Undefined where the coordinates are of no use. */
-export function measureHeights(graph: Graph, { rows, columns, values }: DenseMatrix): Heights | undefined {
-  const axes = Array.from({ length: columns }, (_, column) => values.subarray(column * rows, (column + 1) * rows))
+export function measureHeights(graph: Graph, coordinates: DenseMatrix): Heights | undefined {
+  const { rows } = coordinates;
+  const axes = axesOf(coordinates)
     .map((x) => ({ x, ...measureAxis(graph, x) }))
     .filter(({ steps }) => Number.isFinite(steps));
   const longest = Math.max(0, ...axes.map(({ steps }) => steps));

@@ -1,5 +1,6 @@
 /** The clusters of one level: their pattern, order and owners, and the blocks between them. */
 import { block, type Block } from "../../kernels/index.js";
+import { sumOf } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import { slotTable } from "../distributed/mailbox.js";
 import type { Context, Truncation } from "./context.js";
@@ -13,10 +14,6 @@ const ROOT_ENTRIES = 8;
 /** With so few clusters, hardly any are far from each other. */
 const MOST_ROOT_CLUSTERS = 4;
 const ROOT_TILE = 128;
-
-export function sumOf(values: Int32Array): number {
-  return values.reduce((total, value) => total + value, 0);
-}
 
 /** The root is a level at which all clusters are neighbours: a tiled dense factorization. */
 function nextShape({ tree }: Context, below: Level | undefined): { height: number; isRoot: boolean } {
@@ -146,12 +143,12 @@ export class Level {
   /** Gives a pair a block of zeros, unless it has a block. */
   open(pair: number, words: number): void {
     if (this.blockAt[pair] !== 0) return;
-    this.blockAt[pair] = this.context.job.heap.allocate(words);
+    this.blockAt[pair] = this.context.heap.allocate(words);
     this.context.kernels.fill(block(this.blockAt[pair], words, 1), 0);
   }
 
   discard(pair: number): void {
-    if (this.blockAt[pair] !== 0) this.context.job.heap.free(this.blockAt[pair]);
+    if (this.blockAt[pair] !== 0) this.context.heap.free(this.blockAt[pair]);
     this.blockAt[pair] = 0;
   }
 }

@@ -4,7 +4,7 @@
  * A cluster that was not scaled ends with its own block.
  */
 import { block, type Block } from "../../kernels/index.js";
-import { wordAfter } from "../levels/blocks.js";
+import { wordAfter } from "../blocks/views.js";
 import type { Context } from "./context.js";
 import type { PanelRows } from "./panel.js";
 
@@ -32,7 +32,7 @@ export class Outcome implements OutcomeShape {
     private readonly context: Context,
     readonly at: number,
   ) {
-    const { words } = context.job.heap;
+    const { words } = context.heap;
     this.size = words[at + Field.size] | 0;
     this.kept = words[at + Field.kept] | 0;
     this.near = words[at + Field.near] | 0;
@@ -69,7 +69,7 @@ export class Outcome implements OutcomeShape {
   }
 
   readRows(count: Int32Array, index: Int32Array): void {
-    const { words } = this.context.job.heap;
+    const { words } = this.context.heap;
     const { at, entries, near } = this;
     for (let i = 0; i < entries; i++) count[i] = words[at + HEADER + i];
     for (let i = 0; i < near; i++) index[i] = words[at + HEADER + entries + i];

@@ -94,7 +94,7 @@ export class PanelGatherer {
 
   private markNonzeroRows(s: number, e: number, first: number): void {
     const { level, rowOf } = this;
-    const { words } = this.context.job.heap;
+    const { words } = this.context.heap;
     const c = level.reach.items[e];
     const rows = level.sizeAt(c, s);
     const size = level.size[s];

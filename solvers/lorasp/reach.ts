@@ -3,7 +3,8 @@
  * further (Chen et al., 2.3), so this is the pattern of a level's blocks. Merging clusters only shortens distances.
  */
 import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
-import { SetsBuilder, sharedCopy, type Sets } from "../../partition/sets.js";
+import { DistinctSetsBuilder } from "../../partition/distinct-sets.js";
+import { SetsBuilder, toSharedSets, type Sets } from "../../partition/sets.js";
 
 /** Far clusters are the paper's well-separated ones: only fill-in couples them. */
 export const Distance = { self: 0, near: 1, far: 2 } as const;
@@ -17,15 +18,10 @@ export interface Reach extends Sets {
 
 /** The neighbours of the clusters that are made of 2^shift each. */
 export function mergeNeighbours({ count, start, items }: Sets, shift: number): Sets {
-  const merged = new SetsBuilder(count >> shift);
-  const listedBy = new Int32Array(count >> shift).fill(-1);
+  const merged = new DistinctSetsBuilder(count >> shift);
   for (let s = 0; s < count >> shift; s++) {
-    listedBy[s] = s;
-    for (let e = start[s << shift]; e < start[(s + 1) << shift]; e++) {
-      const other = items[e] >> shift;
-      if (listedBy[other] !== s) merged.add(other);
-      listedBy[other] = s;
-    }
+    merged.exclude(s);
+    for (let e = start[s << shift]; e < start[(s + 1) << shift]; e++) merged.add(items[e] >> shift);
     merged.close();
   }
   return merged;
@@ -42,17 +38,12 @@ export function allNeighbours(count: number): Sets {
 
 /** Undefined as soon as there are more than `mostEntries`. */
 export function withinTwo({ count, start, items }: Sets, mostEntries: number = Infinity): Sets | undefined {
-  const sets = new SetsBuilder(count);
-  const listedBy = new Int32Array(count).fill(-1);
-  const list = (s: number, other: number): void => {
-    if (listedBy[other] !== s) sets.add(other);
-    listedBy[other] = s;
-  };
+  const sets = new DistinctSetsBuilder(count);
   for (let s = 0; s < count; s++) {
-    list(s, s);
+    sets.add(s);
     for (let e = start[s]; e < start[s + 1] && sets.openSize < count; e++) {
-      list(s, items[e]);
-      for (let f = start[items[e]]; f < start[items[e] + 1]; f++) list(s, items[f]);
+      sets.add(items[e]);
+      for (let f = start[items[e]]; f < start[items[e] + 1]; f++) sets.add(items[f]);
     }
     sets.close();
     if (sets.start[s + 1] > mostEntries) return undefined;
@@ -73,5 +64,5 @@ export function findReach(neighbours: Sets): Reach {
       pair[e] = items[e] <= s ? e : nextLesser[items[e]]++;
     }
   }
-  return { count, start: sharedCopy(start), items: sharedCopy(items.subarray(0, start[count])), distance, pair };
+  return { ...toSharedSets({ count, start, items }), distance, pair };
 }

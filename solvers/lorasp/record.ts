@@ -25,7 +25,7 @@ export class ClusterRecord {
   }
 
   static of(context: Context, level: Level, c: number): ClusterRecord {
-    return new ClusterRecord(context, level.size[c], level.kept[c], context.job.heap.words[level.recordAt[c]] | 0);
+    return new ClusterRecord(context, level.size[c], level.kept[c], context.heap.words[level.recordAt[c]] | 0);
   }
 
   get steps(): number {
@@ -79,7 +79,7 @@ export class ClusterRecord {
     table[step + StepField.lower] = at + this.front(0);
     table[step + StepField.upper] = at + this.front(context.sides - 1);
     table[step + StepField.pivots] = this.hasRowSwaps ? at + this.rowSwaps : 0;
-    const { words } = context.job.heap;
+    const { words } = context.heap;
     for (let i = 0; i < border; i++) table[rows + i] = words[at + 1 + i];
   }
 }

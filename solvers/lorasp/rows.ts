@@ -1,6 +1,7 @@
 /** A rank's rows of the matrix, in the order of the tree, and the sparse product with them. */
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
-import { lowerBound, sharedCopy } from "../../partition/sets.js";
+import { localize } from "../../partition/exchange/halo.js";
+import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
 import type { Scaling } from "../levels/context.js";
 import type { Balanced } from "../spand/balance.js";
@@ -56,44 +57,22 @@ export function sliceOf({ graph, balancing }: Balanced, unknowns: Int32Array, po
   return { entryStart, column, values, mirrored, rowScale, columnScale };
 }
 
-/** Turns a slice's positions into places, in place, and returns the positions of the foreign ones. */
-function numberPlaces({ column, rowScale }: Slice, base: number): Int32Array {
-  const own = rowScale.length;
-  const touched = new Set<number>();
-  for (let e = 0; e < column.length; e++) if (column[e] < base || column[e] >= base + own) touched.add(column[e]);
-  const foreign = sharedCopy([...touched]).sort();
-  for (let e = 0; e < column.length; e++) {
-    const isOwn = column[e] >= base && column[e] < base + own;
-    column[e] = isOwn ? column[e] - base : own + lowerBound(foreign, 0, foreign.length, column[e]);
-  }
-  return foreign;
-}
-
-/** Rank r has the positions from firstPosition[r] up to firstPosition[r + 1]. */
+/** Turns the slice's positions into places. Rank r has the positions from firstPosition[r] up to firstPosition[r + 1]. */
 export function takeRows(job: Job, tree: Tree, firstPosition: Int32Array, slice: Slice): Rows {
   const [base, own] = [firstPosition[job.rank], slice.rowScale.length];
-  const foreign = job.once(() => numberPlaces(slice, base));
-  const firstForeign = firstPosition.map((position) => lowerBound(foreign, 0, foreign.length, position));
-  const perRank = <T>(make: (first: number, end: number) => T): T[] =>
-    Array.from({ length: job.ranks }, (_, rank) => make(firstForeign[rank], firstForeign[rank + 1]));
-  const wanted = job.allToAll(perRank((first, end) => foreign.slice(first, end)));
+  const { ghosts, plan } = localize(job, firstPosition, slice.column, slice.column).halo;
 
   const rows = job.once((): Rows => {
-    const places = own + foreign.length;
+    const places = own + ghosts.length;
     const [leaf, offsetInLeaf] = [places, places].map(sharedInt32);
     for (let place = 0, c = 0; place < places; place++) {
-      const position = place < own ? base + place : foreign[place - own];
+      const position = place < own ? base + place : ghosts[place - own];
       if (place === own) c = 0;
       while (tree.start[c + 1] <= position) c++;
       leaf[place] = c;
       offsetInLeaf[place] = position - tree.start[c];
     }
-    const listed = (count: number, placeOf: (i: number) => number): Int32Array | undefined =>
-      count > 0 ? sharedCopy(Int32Array.from({ length: count }, (_, i) => placeOf(i))) : undefined;
-    const halo = {
-      send: wanted.map((positions) => listed(positions.length, (i) => positions[i] - base)),
-      receive: perRank((first, end) => listed(end - first, (i) => own + first + i)),
-    };
+    const halo = { send: plan.send, receive: plan.receive.map((list) => list && sharedCopy(list.map((k) => own + k))) };
     const { rowScale, columnScale, ...matrix } = slice;
     const scaling = { row: sharedFloat64(places), column: sharedFloat64(places) };
     scaling.row.set(rowScale);

@@ -2,6 +2,7 @@
  * Stores a level cluster by cluster, so that any number of ranks can take it up. Its pattern and its schedule are not
  * stored: they follow from the tree and the ranks of the level below, so the rules for them are part of the format.
  */
+import { copyToHeap } from "../blocks/operations.js";
 import { range } from "../store/pieces.js";
 import type { Reader, Writer } from "../store/types.js";
 import type { Context } from "./context.js";
@@ -12,16 +13,10 @@ import { ClusterRecord } from "./record.js";
 /** The entries of a cluster's reach that have a block, counted from its first, and those blocks. */
 type BlockParts = [entries: Int32Array, ...blocks: Float64Array[]];
 
-function copyToHeap({ job: { heap } }: Context, values: Float64Array): number {
-  const at = heap.allocate(values.length);
-  heap.words.set(values, at);
-  return at;
-}
-
 export function saveLevel(context: Context, { level, totals }: FactoredLevel, writer: Writer): void {
   writer.put("outline", { kept: level.kept, totals });
   writer.putPieces("clusters", range(level.first, level.end), (c) => [
-    context.job.heap.words.subarray(level.recordAt[c], level.recordAt[c] + ClusterRecord.of(context, level, c).length),
+    context.heap.words.subarray(level.recordAt[c], level.recordAt[c] + ClusterRecord.of(context, level, c).length),
   ]);
 }
 

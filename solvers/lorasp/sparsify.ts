@@ -4,7 +4,8 @@
  * rotation is orthogonal, the fine unknowns are not coupled to the coarse ones: the paper's V' inv(A_ss) U = 0.
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { setIdentity, wordAfter } from "../levels/blocks.js";
+import { setIdentity } from "../blocks/operations.js";
+import { wordAfter } from "../blocks/views.js";
 import { Scaler } from "../levels/scaler.js";
 import { Count, type Tally } from "../levels/tally.js";
 import { findBasis } from "./basis.js";
@@ -96,7 +97,7 @@ export class Sparsifier {
   private scale({ sides: [below, beside] }: Panel, scaler: Scaler): void {
     scaler.scaleColumns(below);
     if (!beside) return;
-    const { words } = this.context.job.heap;
+    const { words } = this.context.heap;
     for (let j = 0; j < beside.columns; j++) {
       const apart = (words[scaler.pivotsAt + j] - j) * beside.stride;
       for (let i = beside.at + j * beside.stride, end = i + beside.rows; apart !== 0 && i < end; i++) {
@@ -109,7 +110,7 @@ export class Sparsifier {
   }
 
   private writeBorder(s: number, { count, index }: Panel, { border }: ClusterRecord): void {
-    const { words } = this.context.job.heap;
+    const { words } = this.context.heap;
     const { reach, segments, recordAt } = this.level;
     const at = recordAt[s];
     words[at] = border;

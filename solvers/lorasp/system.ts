@@ -1,11 +1,12 @@
 /** LoRaSp as a method for square systems: Cholesky with CG, or LU with GMRES. */
 import type { Job } from "../../runtime/index.js";
+import { kernelsOf, workspaceOf } from "../blocks/workspace.js";
 import { CellSpace } from "../distributed/cell-space.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../distributed/vector.js";
 import { cg } from "../krylov/cg.js";
 import { gmres } from "../krylov/gmres.js";
 import type { KrylovMethod } from "../krylov/space.js";
-import { kernelsOf, type Factorization, type FactorOptions } from "../levels/context.js";
+import type { Factorization, FactorOptions } from "../levels/context.js";
 import type { MethodOptions } from "../options.js";
 import type { Writer } from "../store/types.js";
 import type { Determinant, Factor, Given, LevelWatch, Operator, System, SystemSetup } from "../system.js";
@@ -51,8 +52,8 @@ class LoraspSystem implements System {
     const { maxRank = Infinity, skip = 0 } = this.options;
     const symmetric = this.factorization === "cholesky";
     const context: Context = {
+      ...workspaceOf(job),
       job,
-      kernels: kernelsOf(job),
       tree: partition.tree,
       mapping: partition.mapping,
       rows: factored,

@@ -1,9 +1,11 @@
 /** The partition tree: recursive bisection of the unknowns into small clusters, with no separators between them. */
+import { consecutive } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import { AdviceTable } from "../../partition/advice.js";
 import { compress, type CompressedGraph } from "../../partition/compress.js";
+import { DistinctSetsBuilder } from "../../partition/distinct-sets.js";
 import { closeGaps } from "../../partition/parts.js";
-import { SetsBuilder, sharedCopy, type Sets } from "../../partition/sets.js";
+import { toSharedSets, type Sets } from "../../partition/sets.js";
 import type { Graph, Loop } from "../../partition/types.js";
 import type { Given } from "../system.js";
 import { Halver, measureHeights, type Halving } from "./halves.js";
@@ -62,24 +64,17 @@ function bisectRecursively(loop: Loop, halving: Halving, depth: number): Int32Ar
 
 function findNeighbours({ graph, order, path }: Halving, start: Int32Array, depth: number): Sets {
   const leaves = start.length - 1;
-  const sets = new SetsBuilder(leaves);
-  const listedBy = new Int32Array(leaves).fill(-1);
+  const sets = new DistinctSetsBuilder(leaves);
   for (let leaf = 0; leaf < leaves; leaf++) {
-    listedBy[leaf] = leaf;
+    sets.exclude(leaf);
     for (let k = start[leaf]; k < start[leaf + 1]; k++) {
       for (let e = graph.start[order[k]], end = graph.start[order[k] + 1]; e < end; e++) {
-        const other = path[graph.neighbours[e]] >>> (32 - depth);
-        if (listedBy[other] !== leaf) sets.add(other);
-        listedBy[other] = leaf;
+        sets.add(path[graph.neighbours[e]] >>> (32 - depth));
       }
     }
     sets.close();
   }
-  return {
-    count: leaves,
-    start: sharedCopy(sets.start),
-    items: sharedCopy(sets.items.subarray(0, sets.start[leaves])),
-  };
+  return toSharedSets(sets);
 }
 
 /** From merged vertices back to the unknowns. It changes `start` to match. */
@@ -103,8 +98,7 @@ export function buildTree(
     const heights = coordinates && measureHeights(whole, coordinates);
     const compressed = heights || parts ? undefined : compress(whole);
     const graph = compressed?.graph ?? whole;
-    const order = sharedInt32(graph.vertices);
-    for (let v = 0; v < order.length; v++) order[v] = v;
+    const order = consecutive(0, graph.vertices);
     const guides = { heights, parts: parts && closeGaps(parts) };
     return {
       halving: { ...guides, graph, weights: compressed?.weights, order, path: sharedInt32(order.length) },

@@ -4,7 +4,7 @@
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
 import { lowerBound } from "../../partition/sets.js";
-import { setIdentity } from "../levels/blocks.js";
+import { setIdentity } from "../blocks/operations.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import { mergeAround, mergeChildren } from "./merge.js";
@@ -68,7 +68,7 @@ export class Updater {
     const { kept } = outcome;
     level.discard(pair);
     if (kept === 0) return;
-    level.blockAt[pair] = context.job.heap.allocate(kept * kept);
+    level.blockAt[pair] = context.heap.allocate(kept * kept);
     if (outcome.isScaled) setIdentity(context, level.side(pair, 0, kept, kept));
     else context.kernels.copy("N", outcome.diagonal, level.side(pair, 0, kept, kept));
   }

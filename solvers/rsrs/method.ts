@@ -4,25 +4,26 @@
  * points alone. The samples must outnumber the active points around any box, which does not grow with N where far
  * fields have bounded rank. Beside the products, it costs O(N).
  */
+import { concatenate } from "../../matrix/arrays.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
+import { Scratch } from "../blocks/scratch.js";
 import type { DenseMethod, DenseOptions } from "../dense/method.js";
 import { factorizeStrongly } from "../skeleton/driver.js";
 import { loadFactor } from "../skeleton/factor.js";
-import { concatenate, type Grid } from "../skeleton/grid.js";
+import type { Grid } from "../skeleton/grid.js";
 import { borrow, giveBack, planLoans } from "../skeleton/homes.js";
 import type { ActiveMatrix } from "../skeleton/levels.js";
 import type { BoxWork, Pass } from "../skeleton/pass.js";
 import type { StepProduct } from "../skeleton/product.js";
 import { requireRoom } from "../skeleton/room.js";
-import { Scratch } from "../skeleton/scratch.js";
 import { measureNoise } from "./noise.js";
 import { Ratio, SampledBoxes, samplesFor, updatedImages } from "./sampled-boxes.js";
 import { Samples, type SampleSet } from "./samples.js";
 
 /** How far above the noise of its samples a box's tolerance must lie. */
 const NOISE_MARGIN = 4;
-/** By dimension. The samples grow with the 3^d leaves around a box, but a leaf must exceed its rank to be of use. */
-const LEAF_SIZES = [64, 64, 64];
+/** The samples grow with the 3^d leaves around a box, but a leaf must exceed its rank to be of use. */
+const LEAF_SIZE = 64;
 
 function samplesForPass(pass: Pass, ratio: number): number {
   const wantedBy = (box: number): number => samplesFor(pass.sizeOf(box), pass.sizeOfAll(pass.within(box, 1)), ratio);
@@ -102,7 +103,7 @@ const rsrs: DenseMethod = {
     factorizeStrongly(monitor, a, {
       tol: options.tol,
       isHybrid: false,
-      leafSizes: LEAF_SIZES,
+      leafSize: () => LEAF_SIZE,
       activeMatrix: (plan) => new SampledMatrix(monitor.job, new Samples(monitor.job, a, plan.sides), options),
     }),
   load: loadFactor,

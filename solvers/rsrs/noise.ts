@@ -3,7 +3,7 @@
  * full rank, so a box must not try to resolve anything smaller. Tests that vanish on all active points show it alone.
  */
 import { sharedFloat64 } from "../../matrix/shared.js";
-import { fillRandom, withColumns } from "../dense/columns.js";
+import { fillRandom, FirstSeed, withColumns } from "../dense/columns.js";
 import type { DenseOperator } from "../dense/operator.js";
 import type { Grid } from "../skeleton/grid.js";
 import type { StepProduct } from "../skeleton/product.js";
@@ -11,8 +11,6 @@ import { oppositeSide, type Sides } from "../skeleton/step.js";
 import { INVERSE, INVERSE_TRANSPOSE, TRANSPOSE } from "../skeleton/substitute.js";
 
 const PROBES = 4;
-/** Beyond the seeds of any sample. */
-const SEED = 2 ** 31;
 
 /** For each cell, the root mean square of the noise in an image's entry, in units of `scale`. */
 export function measureNoise(
@@ -28,7 +26,7 @@ export function measureNoise(
   if (active.length === order.length) return noise;
   withColumns(job, order.length, PROBES, 2, ([x, y]) => {
     for (let side = 0; side < sides; side++) {
-      fillRandom(job, x, SEED);
+      fillRandom(job, x, FirstSeed.noise);
       product.transform(job, [[TRANSPOSE, side]], x, y);
       job.forEach("clear", PROBES, (j) => active.forEach((point) => (words[y.at + order[point] + j * y.stride] = 0)));
       product.transform(job, [[INVERSE_TRANSPOSE, side]], y, x);

@@ -1,12 +1,12 @@
 /** Skeletonizes the boxes of a pass from samples alone, and keeps the samples up to date. */
 import type { Block } from "../../kernels/index.js";
+import { concatenate } from "../../matrix/arrays.js";
 import { lowerBound } from "../../partition/sets.js";
-import { rowRange } from "../dense/columns.js";
+import { Scratch } from "../blocks/scratch.js";
+import { rowRange } from "../blocks/views.js";
 import { eliminate } from "../skeleton/eliminate.js";
 import { FarField } from "../skeleton/far-field.js";
-import { concatenate } from "../skeleton/grid.js";
 import type { BoxWork, Pass } from "../skeleton/pass.js";
-import { Scratch } from "../skeleton/scratch.js";
 import { oppositeSide, Step } from "../skeleton/step.js";
 import { solvePivot } from "../skeleton/substitute.js";
 import type { Samples, SampleSet } from "./samples.js";
@@ -112,7 +112,7 @@ export class SampledBoxes implements BoxWork {
   unpack(step: Step, luggage: readonly Float64Array[]): void {
     Scratch.use(this.pass.job, (scratch) =>
       this.changedBy(step).forEach(([set, points], i) => {
-        const copy = scratch.block(this.samples.count, points.length);
+        const copy = scratch.create(this.samples.count, points.length);
         scratch.heap.words.set(luggage[i], copy.at);
         set.write(scratch, points, copy);
       }),
@@ -135,7 +135,7 @@ export class SampledBoxes implements BoxWork {
   /** The box's own part of the step. The border's images take theirs when they are next needed. */
   private transform(scratch: Scratch, step: Step, side: number): void {
     const { kernels } = scratch;
-    const { tests, images, sides, count } = this.samples;
+    const { tests, images, sides } = this.samples;
     const [redundant, skeleton] = [step.redundantPoints, step.skeletonPoints];
     const keptTests = tests[side].read(scratch, skeleton);
     kernels.gemm("NT", 1, tests[side].read(scratch, redundant), step.interpolation, 1, keptTests);
@@ -143,8 +143,7 @@ export class SampledBoxes implements BoxWork {
 
     const decoupled = images[side].read(scratch, redundant);
     kernels.gemm("NN", -1, images[side].read(scratch, skeleton), step.interpolation, 1, decoupled);
-    const turned = scratch.block(step.redundant, count);
-    kernels.copy("T", decoupled, turned);
+    const turned = scratch.copy(decoupled, "T");
     solvePivot(scratch, step, oppositeSide(side, sides), "N", turned);
     kernels.copy("T", turned, decoupled);
     images[side].write(scratch, redundant, decoupled);
@@ -158,8 +157,8 @@ export class SampledBoxes implements BoxWork {
  */
 function separate(scratch: Scratch, tests: Block, images: Block, tol: number): Block {
   const { kernels } = scratch;
-  const [fit, correction] = [0, 1].map(() => scratch.block(tests.columns, images.columns));
-  const gram = scratch.block(tests.columns, tests.columns);
+  const [fit, correction] = [0, 1].map(() => scratch.create(tests.columns, images.columns));
+  const gram = scratch.create(tests.columns, tests.columns);
   // Tall random blocks are well conditioned, so their normal equations lose few digits, and a second round none.
   kernels.syrk("T", 1, tests, 0, gram);
   if (!kernels.potrf(gram, gram.rows, 0)) throw new Error("the test vectors around a box are dependent");

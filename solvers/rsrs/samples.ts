@@ -4,13 +4,14 @@
  */
 import { block, type Block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
-import { fillRandom, rowRange, withColumns } from "../dense/columns.js";
+import { columnNorm } from "../blocks/measures.js";
+import type { Scratch } from "../blocks/scratch.js";
+import { rowRange } from "../blocks/views.js";
+import { fillRandom, withColumns } from "../dense/columns.js";
 import type { DenseOperator } from "../dense/operator.js";
 import { allocateVector, freeVectors } from "../distributed/vector.js";
-import { columnNorm } from "../interpolative/columns.js";
 import type { PointValues } from "../skeleton/homes.js";
 import type { StepProduct } from "../skeleton/product.js";
-import type { Scratch } from "../skeleton/scratch.js";
 import { oppositeSide, type Sides } from "../skeleton/step.js";
 import { INVERSE, TRANSPOSE } from "../skeleton/substitute.js";
 
@@ -23,7 +24,7 @@ export class SampleSet {
 
   /** The first `count` samples, with a column for each point. */
   read(scratch: Scratch, points: Int32Array, count: number = BATCH * this.batches.length): Block {
-    const to = scratch.block(count, points.length);
+    const to = scratch.create(count, points.length);
     for (let first = 0; first < count; first += BATCH) {
       scratch.pickColumns(this.batches[first / BATCH], points, rowRange(to, first, Math.min(BATCH, count - first)));
     }
@@ -64,9 +65,7 @@ export class Samples {
         for (let side = 0; side < sides; side++) {
           fillRandom(job, x, sides * this.count + side * BATCH);
           a.multiply(job, side === 0 ? "T" : "N", x, y);
-          this.scale ||= job.once(
-            () => columnNorm(job.heap.words, block(y.at, y.rows * BATCH, 1), 0) / Math.sqrt(y.rows * BATCH),
-          );
+          this.scale ||= job.once(() => columnNorm(job, block(y.at, y.rows * BATCH, 1), 0) / Math.sqrt(y.rows * BATCH));
           product.sweep(job, [TRANSPOSE, side], keep(this.tests[side], x));
           product.sweep(job, [INVERSE, oppositeSide(side, sides)], keep(this.images[side], y));
         }

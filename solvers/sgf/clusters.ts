@@ -8,6 +8,7 @@
 import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import { assignBoundaryEdges, type BoundaryEdges } from "../../partition/boundary-edges.js";
 import type { Cells } from "../../partition/cells.js";
+import { DistinctSetsBuilder } from "../../partition/distinct-sets.js";
 import { INTERIOR, tabulate, type InterfaceLevel } from "../../partition/interfaces.js";
 import { positionsByKey, SetsBuilder, sharedCopy, sizeOf, type Sets } from "../../partition/sets.js";
 import { shareSeparators } from "../../partition/sharing.js";
@@ -27,12 +28,9 @@ function assignClusters(graph: Graph, dissection: Dissection): Int32Array {
 
 /** Set c has c itself, and the later clusters that `forEachNeighbour` names for it, any number of times. */
 function holdersBy(count: number, forEachNeighbour: (c: number, visit: (other: number) => void) => void): Sets {
-  const holders = new SetsBuilder(count);
-  const seenBy = new Int32Array(count).fill(-1);
+  const holders = new DistinctSetsBuilder(count);
   const visit = (other: number): void => {
-    if (other < holders.count || seenBy[other] === holders.count) return;
-    seenBy[other] = holders.count;
-    holders.add(other);
+    if (other >= holders.count) holders.add(other);
   };
   for (let c = 0; c < count; c++) {
     visit(c);

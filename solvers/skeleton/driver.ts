@@ -3,10 +3,10 @@ import { InputError } from "../../matrix/errors.js";
 import type { StructuredMatrix } from "../../matrix/structured/types.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
+import { MOST_DIMENSIONS } from "../dense/choose.js";
 import type { DenseFactor } from "../dense/method.js";
 import type { DenseOperator } from "../dense/operator.js";
 import type { Monitor } from "../monitor.js";
-import { MOST_DIMENSIONS } from "./bounds.js";
 import { estimateError } from "./estimate.js";
 import { skeletonFactor } from "./factor.js";
 import { isShared, skeletonize, type ActiveMatrix, type Plan, type Skeletonization } from "./levels.js";
@@ -15,8 +15,8 @@ import { buildTree, type BoxTree } from "./tree.js";
 export interface Variant {
   readonly tol: number;
   readonly isHybrid: boolean;
-  /** The most points in a leaf, by dimension. */
-  readonly leafSizes: readonly number[];
+  /** The most points in a leaf. */
+  readonly leafSize: (dimension: number) => number;
   /** `samples` counts the random vectors of a method that draws any. */
   activeMatrix(plan: Plan): ActiveMatrix & { readonly samples?: number };
 }
@@ -27,7 +27,7 @@ const SMALL_MATRIX = 2000;
 const EXPECTED_GROWTH = 100;
 
 /** A matrix without points has its unknowns along a line, in their order. */
-function treeOf(job: Job, { size, points }: StructuredMatrix, { tol, leafSizes }: Variant): BoxTree {
+function treeOf(job: Job, { size, points }: StructuredMatrix, { tol, leafSize }: Variant): BoxTree {
   const dimension = points?.columns ?? 1;
   if (dimension > MOST_DIMENSIONS) {
     throw new InputError(
@@ -36,7 +36,7 @@ function treeOf(job: Job, { size, points }: StructuredMatrix, { tol, leafSizes }
   }
   const line = (): DenseMatrix => ({ rows: size, columns: 1, values: new Float64Array(size).map((_, i) => i) });
   // Nothing may be dropped at a tolerance of 0, so the root is then the only box.
-  return job.once(() => buildTree(points ?? line(), tol === 0 ? size : leafSizes[dimension - 1]));
+  return job.once(() => buildTree(points ?? line(), tol === 0 ? size : leafSize(dimension)));
 }
 
 function warningsOn({ totals }: Skeletonization, { tree, tol, sides }: Plan, errorEstimate: number): string[] {

@@ -1,8 +1,10 @@
 /** Decouples a box's redundant points from the far field by their interpolation, and then from all else by elimination. */
 import type { Block } from "../../kernels/index.js";
-import { columnRange, rowRange } from "../dense/columns.js";
+import { factoredDeterminant, largestEntry } from "../blocks/measures.js";
+import { clearAboveDiagonal } from "../blocks/operations.js";
+import type { Scratch } from "../blocks/scratch.js";
+import { columnRange, rowRange } from "../blocks/views.js";
 import type { Interpolation } from "../interpolative/columns.js";
-import type { Scratch } from "./scratch.js";
 import { Field, Step, type Sides } from "./step.js";
 
 /** A box and its near field. */
@@ -51,7 +53,7 @@ export function eliminate(scratch: Scratch, field: NearField, interpolation: Int
   step.skeletonPoints.set(skeleton.map((i) => box[i]));
   step.nearPoints.set(near);
 
-  const tiny = SMALLEST_PIVOT * (scratch.largestEntry(rowRange(blocks[0], 0, box.length)) || 1);
+  const tiny = SMALLEST_PIVOT * (largestEntry(scratch, rowRange(blocks[0], 0, box.length)) || 1);
   blocks.forEach((a, side) => {
     // X(:, R) = A(:, R) - A(:, S) T, and then X(R, R) loses T' X(S, R) too.
     const coupling = step.coupling(side);
@@ -69,7 +71,9 @@ export function eliminate(scratch: Scratch, field: NearField, interpolation: Int
   });
 
   if (sides === 1 ? factorDefinite(scratch, step, tiny) : factorGeneral(scratch, step, tiny) <= largestMultiplier) {
-    recordDeterminant(heap.words, step);
+    const { log, signChanges } = factoredDeterminant(scratch, step.pivot, sides === 2 ? step.swapsAt : undefined);
+    step.set(Field.logDeterminant, log);
+    step.set(Field.signChanges, signChanges);
     return step;
   }
   heap.free(step.at);
@@ -80,7 +84,7 @@ export function eliminate(scratch: Scratch, field: NearField, interpolation: Int
 
 function factorDefinite(scratch: Scratch, step: Step, tiny: number): boolean {
   if (!scratch.kernels.potrf(step.pivot, step.redundant, tiny)) return false;
-  scratch.clearTriangle(step.pivot, "upper");
+  clearAboveDiagonal(scratch, step.pivot);
   scratch.kernels.trsm("RLTN", step.pivot, step.coupling(0));
   return true;
 }
@@ -93,7 +97,7 @@ function factorGeneral(scratch: Scratch, step: Step, tiny: number): number {
   kernels.trsm("RUNN", pivot, step.coupling(0));
 
   const upper = step.coupling(1);
-  const spare = scratch.block(upper.rows, 1);
+  const spare = scratch.create(upper.rows, 1);
   for (let i = 0; i < redundant; i++) {
     const other = heap.words[swapsAt + i];
     if (other === i) continue;
@@ -102,17 +106,5 @@ function factorGeneral(scratch: Scratch, step: Step, tiny: number): number {
     kernels.copy("N", spare, columnRange(upper, other, 1));
   }
   kernels.trsm("RLTU", pivot, upper);
-  return scratch.largestEntry(step.coupling(0));
-}
-
-function recordDeterminant(words: Float64Array, step: Step): void {
-  const { pivot, sides, swapsAt } = step;
-  let [log, signChanges] = [0, 0];
-  for (let i = 0; i < pivot.rows; i++) {
-    const entry = words[pivot.at + i * (pivot.stride + 1)];
-    log += Math.log(Math.abs(entry));
-    signChanges += Number(entry < 0) + Number(sides === 2 && words[swapsAt + i] !== i);
-  }
-  step.set(Field.logDeterminant, sides === 1 ? 2 * log : log);
-  step.set(Field.signChanges, signChanges);
+  return largestEntry(scratch, step.coupling(0));
 }

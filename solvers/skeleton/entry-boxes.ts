@@ -1,15 +1,15 @@
 /** Skeletonizes the boxes of a pass from the matrix's entries. */
 import type { Block } from "../../kernels/index.js";
-import { rowRange } from "../dense/columns.js";
+import { concatenate } from "../../matrix/arrays.js";
+import { Scratch } from "../blocks/scratch.js";
+import { diagonalAt, rowRange } from "../blocks/views.js";
 import type { DenseOperator } from "../dense/operator.js";
 import type { Interpolation } from "../interpolative/columns.js";
 import { eliminate } from "./eliminate.js";
 import { FarField } from "./far-field.js";
 import { Panel, type RowFinder } from "./panel.js";
-import { concatenate } from "./grid.js";
 import type { BoxWork, Pass } from "./pass.js";
 import { ProxySurface } from "./proxy.js";
-import { Scratch } from "./scratch.js";
 import { SIDES, Step, type Sides } from "./step.js";
 import type { Strips } from "./strips.js";
 
@@ -70,7 +70,7 @@ export class EntryBoxes implements BoxWork {
   private assemble(scratch: Scratch, cell: number, points: Int32Array): Block[] {
     const { pass, setup, before, finer } = this;
     const rows = this.indicesOf(points);
-    const blocks = SIDES[setup.sides].map(() => scratch.block(points.length, pass.sizeOf(cell)));
+    const blocks = SIDES[setup.sides].map(() => scratch.create(points.length, pass.sizeOf(cell)));
     blocks.forEach((a, side) => this.fill(side, rows, rows.subarray(0, a.columns), a));
     const steps = [...before.flatMap((other) => other.stepsAround(cell, "all")), ...pass.stepsAround(cell, "earlier")];
     new Panel(scratch, setup.finder, { points, blocks }).update(finer?.under(pass.within(cell, 1)) ?? [], steps);
@@ -92,7 +92,7 @@ export class EntryBoxes implements BoxWork {
     if (!proxy) this.addDistant(scratch, far, this.distantPoints(cell), columns);
     const absolute = tol * Math.max(far.longestColumn(), FAINTEST_FIELD * diagonal);
     if (proxy) {
-      const field = scratch.block(beyond, columns.length);
+      const field = scratch.create(beyond, columns.length);
       proxy.fill(surface.around(cell), columns, field);
       far.add(field, surface.weight);
     }
@@ -123,7 +123,7 @@ export class EntryBoxes implements BoxWork {
   private addDistant(scratch: Scratch, far: FarField, distant: Int32Array, columns: Int32Array): void {
     const { sides, a } = this.setup;
     const height = Math.max(4 * columns.length, Math.ceil(PIECE_ENTRIES / columns.length));
-    const room = scratch.block(Math.min(height, distant.length), columns.length);
+    const room = scratch.create(Math.min(height, distant.length), columns.length);
     for (let first = 0; first < distant.length; first += height) {
       const rows = this.indicesOf(distant.subarray(first, first + height));
       for (let side = 0; side < (a.matrix.symmetric ? 1 : sides); side++) {
@@ -137,15 +137,15 @@ export class EntryBoxes implements BoxWork {
     const { a } = this.setup;
     if (side === 0 || a.matrix.symmetric) return a.entries(rows, columns, to);
     Scratch.use(this.pass.job, (scratch) => {
-      const transposed = scratch.block(columns.length, rows.length);
+      const transposed = scratch.create(columns.length, rows.length);
       a.entries(columns, rows, transposed);
       scratch.kernels.copy("T", transposed, to);
     });
   }
 }
 
-function smallestDiagonal(words: Float64Array, { at, columns, stride }: Block): number {
+function smallestDiagonal(words: Float64Array, a: Block): number {
   let smallest = Infinity;
-  for (let j = 0; j < columns; j++) smallest = Math.min(smallest, Math.abs(words[at + j * (stride + 1)]));
+  for (let j = 0; j < a.columns; j++) smallest = Math.min(smallest, Math.abs(words[diagonalAt(a, j)]));
   return smallest;
 }

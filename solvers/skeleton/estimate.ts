@@ -1,17 +1,16 @@
 /** Estimates |A - F| / |A| in the Frobenius norm, from random vectors that the factorization has not seen. */
 import { seededRandom } from "../../matrix/random.js";
 import type { Job } from "../../runtime/index.js";
-import { fillRandom, rowRange, withColumns } from "../dense/columns.js";
+import { rowRange } from "../blocks/views.js";
+import { fillRandom, FirstSeed, withColumns } from "../dense/columns.js";
 import type { Columns } from "../dense/method.js";
 import type { DenseOperator } from "../dense/operator.js";
 import { productSweeps } from "./factor.js";
 import type { StepProduct } from "./product.js";
-import { Scratch } from "./scratch.js";
 import type { Sides } from "./step.js";
 
 const PROBES = 4;
-/** Beyond the seeds of any sample. */
-const SEED = 2 ** 32;
+const ROWS_SEED = 2 ** 32;
 /** Without a fast product, all rows would cost more than the factorization. So many groups of rows are drawn instead. */
 const ROW_GROUPS = 16;
 const GROUP_ROWS = 16;
@@ -19,24 +18,10 @@ const TILE_COLUMNS = 2048;
 
 /** Sets the first rows of y to the `rows` of A x. */
 function multiplyRows(job: Job, a: DenseOperator, rows: Int32Array, x: Columns, y: Columns): void {
-  job.forEach("entries gemm", ROW_GROUPS, (group) =>
-    Scratch.use(job, (scratch) => {
-      const room = scratch.block(GROUP_ROWS, TILE_COLUMNS);
-      for (let first = 0; first < x.rows; first += TILE_COLUMNS) {
-        const columns = new Int32Array(Math.min(TILE_COLUMNS, x.rows - first)).map((_, j) => first + j);
-        const tile = { ...room, columns: columns.length };
-        a.entries(rows.subarray(group * GROUP_ROWS, (group + 1) * GROUP_ROWS), columns, tile);
-        scratch.kernels.gemm(
-          "NN",
-          1,
-          tile,
-          rowRange(x, first, columns.length),
-          first === 0 ? 0 : 1,
-          rowRange(y, group * GROUP_ROWS, GROUP_ROWS),
-        );
-      }
-    }),
-  );
+  job.forEach("entries gemm", ROW_GROUPS, (group) => {
+    const first = group * GROUP_ROWS;
+    a.multiplyBand("N", rows.subarray(first, first + GROUP_ROWS), x, rowRange(y, first, GROUP_ROWS), TILE_COLUMNS);
+  });
   a.check(job);
 }
 
@@ -57,12 +42,12 @@ function relativeDistance(words: Float64Array, exact: Columns, approximate: Colu
 export function estimateError(job: Job, a: DenseOperator, product: StepProduct, sides: Sides): number {
   const { size } = a.matrix;
   const isSampled = !a.matrix.product && size > ROW_GROUPS * GROUP_ROWS;
-  const random = seededRandom(SEED);
+  const random = seededRandom(ROWS_SEED);
   const rows = new Int32Array(isSampled ? ROW_GROUPS * GROUP_ROWS : size).map((_, i) =>
     isSampled ? random() * size : i,
   );
   return withColumns(job, size, PROBES, 3, ([x, exact, approximate]) => {
-    fillRandom(job, x, SEED + 1);
+    fillRandom(job, x, FirstSeed.estimate);
     if (isSampled) multiplyRows(job, a, rows, x, exact);
     else a.multiply(job, "N", x, exact);
     product.transform(job, productSweeps(sides), x, approximate);

@@ -1,8 +1,10 @@
 /** A box's far interactions, taken in piece by piece. Only their triangular factor is kept: it has the same skeleton. */
 import { subBlock, type Block } from "../../kernels/index.js";
-import { rowRange } from "../dense/columns.js";
-import { columnNorm, interpolateColumns, type Goal, type Interpolation } from "../interpolative/columns.js";
-import type { Scratch } from "./scratch.js";
+import { longestColumn } from "../blocks/measures.js";
+import { clearBelowDiagonal, scaleBlock } from "../blocks/operations.js";
+import type { Scratch } from "../blocks/scratch.js";
+import { diagonalAt, rowRange } from "../blocks/views.js";
+import { interpolateColumns, type Goal, type Interpolation } from "../interpolative/columns.js";
 
 /** How many triangles are stacked before they are reduced to one. */
 const STACKED = 4;
@@ -19,15 +21,15 @@ export class FarField {
     columns: number,
     private readonly tol: number,
   ) {
-    this.stack = scratch.block(Math.min(rows, STACKED * columns), columns);
-    this.tauAt = scratch.block(columns, 1).at;
+    this.stack = scratch.create(Math.min(rows, STACKED * columns), columns);
+    this.tauAt = scratch.create(columns, 1).at;
   }
 
   /** Overwrites the piece. A weighted one must come last. */
   add(piece: Block, weight: number = 1): void {
     const { stack } = this;
     const reduced = this.reduce(piece, this.tol / weight);
-    if (weight !== 1) this.scratch.scale(reduced, weight);
+    if (weight !== 1) scaleBlock(this.scratch, reduced, weight);
     if (this.height + reduced.rows > stack.rows)
       this.height = this.reduce(rowRange(stack, 0, this.height), this.tol).rows;
     this.scratch.kernels.copy("N", reduced, rowRange(stack, this.height, reduced.rows));
@@ -36,11 +38,7 @@ export class FarField {
 
   /** Of the pieces so far. */
   longestColumn(): number {
-    const pieces = rowRange(this.stack, 0, this.height);
-    let longest = 0;
-    for (let j = 0; j < pieces.columns; j++)
-      longest = Math.max(longest, columnNorm(this.scratch.heap.words, pieces, j));
-    return longest;
+    return longestColumn(this.scratch, rowRange(this.stack, 0, this.height));
   }
 
   interpolate(goal: Goal): Interpolation {
@@ -53,7 +51,7 @@ export class FarField {
     if (a.rows <= a.columns) return a;
     const triangle = subBlock(a, 0, 0, a.columns, a.columns);
     if (!this.reduceByCholesky(a, triangle, tol)) this.scratch.kernels.geqrf(a, this.tauAt);
-    this.scratch.clearTriangle(triangle, "lower");
+    clearBelowDiagonal(this.scratch, triangle);
     return triangle;
   }
 
@@ -66,12 +64,12 @@ export class FarField {
     if (shift > (tol / 4) ** 2) return false;
     return this.scratch.nested((scratch) => {
       const { words } = scratch.heap;
-      const gram = scratch.block(a.columns, a.columns);
+      const gram = scratch.create(a.columns, a.columns);
       scratch.kernels.syrk("T", 1, a, 0, gram);
       let largest = 0;
-      for (let j = 0; j < a.columns; j++) largest = Math.max(largest, words[gram.at + j * (gram.stride + 1)]);
+      for (let j = 0; j < a.columns; j++) largest = Math.max(largest, words[diagonalAt(gram, j)]);
       if (!(largest > 1e-250 && largest < 1e250)) return false;
-      for (let j = 0; j < a.columns; j++) words[gram.at + j * (gram.stride + 1)] += shift * largest;
+      for (let j = 0; j < a.columns; j++) words[diagonalAt(gram, j)] += shift * largest;
       if (!scratch.kernels.potrf(gram, a.columns, 0)) return false;
       scratch.kernels.copy("T", gram, triangle);
       return true;

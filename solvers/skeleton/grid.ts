@@ -3,12 +3,6 @@ import type { Job, Place } from "../../runtime/index.js";
 import { homeOf } from "./homes.js";
 import { cellsWithin, type BoxTree, type Cells } from "./tree.js";
 
-export function concatenate(lists: readonly Int32Array[]): Int32Array {
-  const whole = new Int32Array(lists.reduce((length, list) => length + list.length, 0));
-  lists.reduce((at, list) => (whole.set(list, at), at + list.length), 0);
-  return whole;
-}
-
 /** The cells of one depth with the points that are still active in them, and their ranks. */
 export class Grid {
   readonly cells: Cells;

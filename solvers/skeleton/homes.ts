@@ -25,17 +25,6 @@ export function forHomeRuns(job: Job, name: string, size: number, task: (first: 
   job.forEach(name, job.threads, (part) => task(startOf(part), startOf(part + 1)));
 }
 
-/** Gives every rank the values of all points. */
-export function shareHomes(job: Job, { at, rows, columns }: PointValues): void {
-  if (job.ranks === 1) return;
-  const { words } = job.heap;
-  const startOf = (rank: number): number => at + rows * firstPointOf(rank, columns, job.ranks);
-  const parts = job.allToAll(
-    new Array<Float64Array>(job.ranks).fill(words.subarray(startOf(job.rank), startOf(job.rank + 1))),
-  );
-  job.once(() => parts.forEach((part, rank) => rank !== job.rank && words.set(part, startOf(rank))));
-}
-
 /** Each rank names some lists of points that it will use. The plan for a list brings them from their homes. */
 export function planLoans(job: Job, size: number, lists: () => readonly Int32Array[]): HaloPlan[] {
   const wanted = job.once(() => lists().map((points) => byHome(job, size, points)));

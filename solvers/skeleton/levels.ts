@@ -3,11 +3,12 @@
  * strong admissibility, 2017). From the leaves up, each box keeps only a skeleton of its points for its far field, and
  * eliminates the rest against its neighbours. O(N) where far fields have bounded rank and a proxy surface.
  */
+import { concatenate, consecutive } from "../../matrix/arrays.js";
 import { InputError } from "../../matrix/errors.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import { Cancelled, type Monitor } from "../monitor.js";
-import { concatenate, Grid } from "./grid.js";
+import { Grid } from "./grid.js";
 import { Pass, Reach, type BoxWork } from "./pass.js";
 import { StepProduct } from "./product.js";
 import type { Sides } from "./step.js";
@@ -53,7 +54,7 @@ export function skeletonize(monitor: Monitor, plan: Plan, matrix: ActiveMatrix):
   const product = new StepProduct(tree.order, 2 ** tree.dimension);
   const totals = new Totals();
   const passes: Pass[] = [];
-  let active = job.once(() => everyPoint(tree.order.length));
+  let active = job.once(() => consecutive(0, tree.order.length));
 
   try {
     for (let depth = levels - 1; active.length > 0 && !totals.isIndefinite; depth--) {
@@ -99,12 +100,6 @@ function release(job: Job, passes: Pass[], matrix: ActiveMatrix, product: StepPr
   releasePasses(job, passes);
   matrix.release();
   product?.release(job);
-}
-
-function everyPoint(size: number): Int32Array {
-  const points = sharedInt32(size);
-  for (let i = 0; i < size; i++) points[i] = i;
-  return points;
 }
 
 function without(job: Job, points: Int32Array, eliminated: readonly Int32Array[]): Int32Array {

@@ -51,7 +51,7 @@ export function skeletonMethod(isHybrid: boolean): DenseMethod {
       return factorizeStrongly(monitor, a, {
         tol,
         isHybrid,
-        leafSizes: LEAF_SIZES,
+        leafSize: (dimension) => LEAF_SIZES[dimension - 1],
         activeMatrix: ({ sides }) => new EntryMatrix(monitor.job, { a, tol, maxRank, sides, finder }),
       });
     },

@@ -1,7 +1,7 @@
 /** Some columns of the active matrix in some of its rows, summed from the updates of earlier steps. */
 import type { Block } from "../../kernels/index.js";
-import { rowRange } from "../dense/columns.js";
-import { columnAt, endOfRun, type Scratch } from "./scratch.js";
+import type { Scratch } from "../blocks/scratch.js";
+import { columnAt, endOfRun, rowRange } from "../blocks/views.js";
 import { oppositeSide, type Sides, type Step } from "./step.js";
 
 /** A block for each side, whose rows are `points`. Its columns are the first of them. */

@@ -5,9 +5,11 @@
  * No box writes to another's blocks: it reads the steps of the earlier boxes around it, and sums their updates itself,
  * in a fixed order. So the bits do not depend on the layout.
  */
+import { concatenate } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
+import { copyToHeap } from "../blocks/operations.js";
 import { slotTable } from "../distributed/mailbox.js";
-import { concatenate, Grid } from "./grid.js";
+import { Grid } from "./grid.js";
 import { Field, Step } from "./step.js";
 import { cellsWithin } from "./tree.js";
 
@@ -113,8 +115,7 @@ export class Pass extends Grid {
       },
     });
     const message = job.message("step", (box: number, record: Float64Array, luggage?: Float64Array[]) => {
-      stepAt[box] = heap.allocate(record.length);
-      heap.words.set(record, stepAt[box]);
+      stepAt[box] = copyToHeap(job, record);
       if (luggage) work.unpack!(this.stepOf(box), luggage);
       release(box);
     });

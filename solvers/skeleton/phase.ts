@@ -3,12 +3,12 @@
  * side. What they add to near points is summed afterwards, at each point's home and in the order of the boxes.
  */
 import { block, type Block } from "../../kernels/index.js";
+import { concatenate } from "../../matrix/arrays.js";
 import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
-import { rowRange } from "../dense/columns.js";
+import { Scratch } from "../blocks/scratch.js";
+import { columnAt, rowRange } from "../blocks/views.js";
 import { borrow, forHomeRuns, giveBack, homeOf, planLoans, type PointValues } from "./homes.js";
-import { concatenate } from "./grid.js";
-import { columnAt, Scratch } from "./scratch.js";
 import { Field, Step } from "./step.js";
 import type { Substitution } from "./substitute.js";
 
@@ -81,7 +81,7 @@ export class Phase {
     const { addsToNear } = substitution;
     const applyStep = (index: number, scratch: Scratch): void => {
       const step = new Step(heap, stepAt[index]);
-      const rows = scratch.block(step.points.length, x.rows);
+      const rows = scratch.create(step.points.length, x.rows);
       const near = rowRange(rows, step.redundant + step.skeleton, step.near);
       gather(heap.words, x, addsToNear ? step.boxPoints : step.points, rows);
       if (addsToNear) scratch.kernels.fill(near, 0);

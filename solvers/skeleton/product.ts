@@ -1,11 +1,13 @@
 /** The steps of a factorization in their order: the product V(0) V(1) ... of each side, spread over the ranks. */
 import { block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
-import { columnRange } from "../dense/columns.js";
+import { copyToHeap } from "../blocks/operations.js";
+import { columnRange } from "../blocks/views.js";
+import { shareColumns, shareOf } from "../dense/columns.js";
 import type { Columns } from "../dense/method.js";
 import { allocateVector, freeVectors } from "../distributed/vector.js";
 import type { Reader, Writer } from "../store/types.js";
-import { forHomeRuns, homeOf, shareHomes, type PointValues } from "./homes.js";
+import { forHomeRuns, homeOf, type PointValues } from "./homes.js";
 import { Phase } from "./phase.js";
 import { Step } from "./step.js";
 import type { Substitution } from "./substitute.js";
@@ -37,10 +39,9 @@ export class StepProduct {
     places.forEach((passPlaces, pass) => {
       const ownAt = new Map<number, number>();
       const own = product.ownAmong(job, passPlaces);
-      reader.getPieces<[Float64Array]>(`pass ${pass}`, own, (index, [record]) => {
-        ownAt.set(index, job.heap.allocate(record.length));
-        job.heap.words.set(record, ownAt.get(index));
-      });
+      reader.getPieces<[Float64Array]>(`pass ${pass}`, own, (index, [record]) =>
+        ownAt.set(index, copyToHeap(job, record)),
+      );
       const positions = job.once(() => own.map((index) => ownAt.get(index)!));
       product.append(job, passPlaces, positions);
     });
@@ -78,12 +79,13 @@ export class StepProduct {
   /** y is x after the sweeps. */
   transform(job: Job, sweeps: readonly Sweep[], x: Columns, y: Columns): void {
     const { order } = this;
+    const home = shareOf(job, order.length);
     const room = allocateVector(job, Math.min(SWEEP_COLUMNS, x.columns), order.length);
     for (let first = 0; first < x.columns; first += SWEEP_COLUMNS) {
       const values = block(room.at, Math.min(SWEEP_COLUMNS, x.columns - first), order.length);
       this.scatterToHomes(job, columnRange(x, first, values.rows), values);
       for (const sweep of sweeps) this.sweep(job, sweep, values);
-      shareHomes(job, values);
+      shareColumns(job, values, home.first, home.count);
       job.forEach("unorder", values.rows, (j) => {
         const [from, to, { words }] = [values.at + j, y.at + (first + j) * y.stride, job.heap];
         for (let i = 0; i < order.length; i++) words[to + order[i]] = words[from + i * values.rows];

@@ -4,15 +4,16 @@
  * own rows and those of the later cells around it.
  */
 import { block } from "../../kernels/index.js";
-import type { Job } from "../../runtime/index.js";
-import { freeSlots, Mailbox, slotTable } from "../distributed/mailbox.js";
-import { kernelsOf } from "../levels/context.js";
+import { concatenate } from "../../matrix/arrays.js";
 import { lowerBound } from "../../partition/sets.js";
+import type { Job } from "../../runtime/index.js";
+import { Scratch } from "../blocks/scratch.js";
+import { kernelsOf } from "../blocks/workspace.js";
+import { freeSlots, Mailbox, slotTable } from "../distributed/mailbox.js";
+import { Grid } from "./grid.js";
 import { Panel, type Labelled, type RowFinder } from "./panel.js";
-import { concatenate, Grid } from "./grid.js";
 import type { Pass } from "./pass.js";
 import { requireRoom } from "./room.js";
-import { Scratch } from "./scratch.js";
 import { integersAt, SIDES, type Sides } from "./step.js";
 import type { Cells } from "./tree.js";
 

@@ -4,8 +4,9 @@
  * transpose of that product on side 1.
  */
 import type { Block } from "../../kernels/index.js";
-import { rowRange } from "../dense/columns.js";
-import type { Scratch } from "./scratch.js";
+import { clearAboveDiagonal } from "../blocks/operations.js";
+import type { Scratch } from "../blocks/scratch.js";
+import { diagonalAt, rowRange } from "../blocks/views.js";
 import type { Step } from "./step.js";
 
 /** The vectors' rows at a step's points. */
@@ -97,8 +98,7 @@ function multiplyPivot(scratch: Scratch, step: Step, side: number, form: "N" | "
   const { kernels } = scratch;
   const hasSwaps = step.sides === 2 && side === 0;
   if (hasSwaps && form === "T") kernels.laswp(x, step.swapsAt, x.rows);
-  const before = scratch.block(x.rows, x.columns);
-  kernels.copy("N", x, before);
+  const before = scratch.copy(x);
   kernels.gemm(`${form}N`, 1, lowerTriangle(scratch, step, side), before, 0, x);
   if (hasSwaps && form === "N") undoSwaps(scratch, step, x);
 }
@@ -106,10 +106,9 @@ function multiplyPivot(scratch: Scratch, step: Step, side: number, form: "N" | "
 /** With zeros above it. */
 function lowerTriangle(scratch: Scratch, { pivot, sides }: Step, side: number): Block {
   if (sides === 1) return pivot;
-  const triangle = scratch.block(pivot.rows, pivot.rows);
-  scratch.kernels.copy(side === 0 ? "N" : "T", pivot, triangle);
-  scratch.clearTriangle(triangle, "upper");
-  for (let i = 0; side === 0 && i < pivot.rows; i++) scratch.heap.words[triangle.at + i * (triangle.stride + 1)] = 1;
+  const triangle = scratch.copy(pivot, side === 0 ? "N" : "T");
+  clearAboveDiagonal(scratch, triangle);
+  for (let i = 0; side === 0 && i < pivot.rows; i++) scratch.heap.words[diagonalAt(triangle, i)] = 1;
   return triangle;
 }
 

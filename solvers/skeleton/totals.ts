@@ -1,8 +1,9 @@
 /** What the steps of all ranks add up to. Every rank sums them in the order of the boxes, and gets the same bits. */
+import { concatenate, largestOf, sumOf } from "../../matrix/arrays.js";
 import { sharedCopy } from "../../partition/sets.js";
 import type { LevelReport } from "../report.js";
 import type { Determinant } from "../system.js";
-import { concatenate, type Grid } from "./grid.js";
+import type { Grid } from "./grid.js";
 import { Reach, type Pass } from "./pass.js";
 import { Field, type Step } from "./step.js";
 
@@ -15,13 +16,13 @@ export interface PassResult {
 }
 
 function summarize(steps: readonly Step[]): Summary {
-  const sum = (count: (step: Step) => number): number => steps.reduce((total, step) => total + count(step), 0);
+  const sum = (count: (step: Step) => number): number => sumOf(steps.map(count));
   const kept = steps.filter((step) => step.redundant > 0);
   return {
     places: Int32Array.from(kept, (step) => step.get(Field.place)),
     logDeterminants: Float64Array.from(kept, (step) => step.get(Field.logDeterminant)),
     eliminated: concatenate(kept.map((step) => step.redundantPoints)),
-    rank: kept.reduce((largest, step) => Math.max(largest, step.skeleton), 0),
+    rank: largestOf(kept.map((step) => step.skeleton)),
     entries: sum((step) => step.entries),
     perturbed: sum((step) => step.get(Field.perturbed)),
     signChanges: sum((step) => step.get(Field.signChanges)),

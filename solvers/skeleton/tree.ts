@@ -4,9 +4,10 @@
  * A depth is a grid of cells. Its boxes are the cells that the tree refines to. Beside them it lists the cells that
  * hold the pieces of coarser leaves, so that a box sees all its surroundings as cells of its own size.
  */
+import { consecutive } from "../../matrix/arrays.js";
+import { axesOf, boundingCube } from "../../matrix/points.js";
 import { sharedFloat64, sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
-import { boundingCube } from "./bounds.js";
 
 /** The cells of one depth, in Morton order. Each holds a run of the tree's points, and none is empty. */
 export interface Cells {
@@ -87,13 +88,11 @@ class TreeBuilder {
     points: DenseMatrix,
     private readonly leafSize: number,
   ) {
-    const { rows, columns, values } = points;
     ({ origin: this.origin, width: this.width } = boundingCube(points));
-    this.axes = Array.from({ length: columns }, (_, axis) => values.subarray(axis * rows, (axis + 1) * rows));
+    this.axes = axesOf(points);
     this.finest = FINEST_WIDTH * (Math.max(...this.origin.map(Math.abs)) + this.width);
-    this.order = sharedInt32(rows);
-    for (let i = 0; i < rows; i++) this.order[i] = i;
-    this.spare = new Int32Array(rows);
+    this.order = consecutive(0, points.rows);
+    this.spare = new Int32Array(points.rows);
   }
 
   root(): Cells {

@@ -33,7 +33,8 @@ const MATRICES = [
 await prepareKernels();
 const words = new Float64Array(2 ** 20);
 let [top, seed] = [8, 0];
-const desk = new Desk({ words, allocate: (length) => (top += length) - length, free() {} }, bindKernels(words));
+const heap = { words, allocate: (length) => (top += length) - length, free() {} };
+const desk = new Desk({ heap, kernels: bindKernels(words) });
 
 /** Normal vectors and the rules are both blind to rotations, so the matrix may as well be diagonal. */
 function sample(sigma) {

@@ -1,6 +1,7 @@
 /** Sums up a recording. O(spans + edges). */
+import { largestOf, sumOf } from "../../matrix/arrays.js";
 import { entryOf } from "../groups.js";
-import { isPlainCode, isTask, Kind, NONE, periodName, type Recording, StageKind, titleOf } from "../model.js";
+import { isPlainCode, isTask, Kind, NONE, periodName, StageKind, titleOf, type Recording } from "../model.js";
 import type { CriticalPath } from "./critical-path.js";
 import { explainIdleness, type Idleness } from "./idleness.js";
 import type { FlowSummary, LevelSummary, RankSummary, Summary } from "./report.js";
@@ -14,14 +15,10 @@ function secondsOf({ spans }: Recording, span: number): number {
   return (spans.end[span] - spans.start[span]) / 1e6;
 }
 
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
 /** Without the pauses in which the ranks had no program, as between two calls of the library. */
 function measure({ spans, periods }: Recording): number {
-  const whole = spans.end.reduce((latest, end) => Math.max(latest, end), 0) / 1e6;
-  return whole - sum(periods.slice(1).map(({ start }, i) => start - periods[i].end)) / 1e6;
+  const whole = largestOf(spans.end) / 1e6;
+  return whole - sumOf(periods.slice(1).map(({ start }, i) => start - periods[i].end)) / 1e6;
 }
 
 function byLevel(recording: Recording): LevelSummary[] {
@@ -96,7 +93,7 @@ function byRank(recording: Recording, seconds: number): Pick<Summary, "ranks" | 
   }
   for (const rank of ranks) rank.idleSeconds = Math.max(0, seconds * rank.threads - rank.busySeconds);
   const overMean = (values: number[]): number =>
-    sum(values) > 0 ? (Math.max(...values) * values.length) / sum(values) : 1;
+    sumOf(values) > 0 ? (Math.max(...values) * values.length) / sumOf(values) : 1;
   return { ranks, imbalance: { ranks: overMean(ranks.map((rank) => rank.taskSeconds)), threads: overMean(ofLane) } };
 }
 
@@ -121,7 +118,7 @@ function describePath(recording: Recording, path: CriticalPath, taskSeconds: num
 
 function byUse(flows: readonly FlowSummary[], { causes }: Idleness, total: number): Summary["threadSeconds"] {
   const of = (...kinds: string[]): number =>
-    sum(flows.filter(({ kind }) => kinds.includes(kind)).map((flow) => flow.seconds));
+    sumOf(flows.filter(({ kind }) => kinds.includes(kind)).map((flow) => flow.seconds));
   const known = {
     tasks: of("task", "item"),
     messages: of("handler", "collective"),
@@ -132,7 +129,7 @@ function byUse(flows: readonly FlowSummary[], { causes }: Idleness, total: numbe
     dependencies: causes.dependencies / 1e6,
     scheduling: causes.scheduling / 1e6,
   };
-  return { ...known, latency: Math.max(0, total - sum(Object.values(known))) };
+  return { ...known, latency: Math.max(0, total - sumOf(Object.values(known))) };
 }
 
 function describeEnd({ failure, lanes, waiting, waitingCount, messages }: Recording): Summary["unfinished"] {
@@ -157,7 +154,7 @@ export function summarize(recording: Recording, path: CriticalPath): Summary {
     command: recording.command,
     seconds,
     cpuSeconds: recording.cpuMicroseconds / 1e6,
-    tasks: sum(ranks.map((rank) => rank.tasks)),
+    tasks: sumOf(ranks.map((rank) => rank.tasks)),
     edges: recording.edges.to.length,
     joins: stages.kind.filter((kind: StageKind, stage) => kind === StageKind.join && stages.rank[stage] === 0).length,
     threadSeconds,

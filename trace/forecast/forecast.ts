@@ -1,10 +1,11 @@
 /** Predicts a run on other layouts, by replaying its steps with their recorded costs. docs/scaling.md has the model. */
+import { sumOf } from "../../matrix/arrays.js";
 import type { Forecast, Network, Prediction } from "../analysis/report.js";
-import { Flag, Kind, NONE, periodName, type Recording, StageKind } from "../model.js";
+import { Flag, Kind, NONE, periodName, StageKind, type Recording } from "../model.js";
 import { JoinReplay } from "./join-replay.js";
-import { collectiveTime, type Machine, rankOf } from "./machine.js";
+import { collectiveTime, rankOf, type Machine } from "./machine.js";
 import { MinHeap } from "./min-heap.js";
-import { type Script, type Step, writeScript } from "./script.js";
+import { writeScript, type Script, type Step } from "./script.js";
 
 export interface Layout {
   ranks: number;
@@ -66,7 +67,7 @@ function notesOn({ recording, costs }: Script, layouts: readonly Layout[]): stri
   const notes: [applies: boolean, text: string][] = [
     [failure !== undefined, "The job did not finish, so this covers only what it did."],
     [
-      cpuMicroseconds < 0.8 * costs.reduce((total, cost) => total + cost, 0),
+      cpuMicroseconds < 0.8 * sumOf(costs),
       "The threads often lacked a processor, so the recorded costs are too high. Record on an idle machine.",
     ],
     [lanes.length > 1, "Tasks cost what they did when several threads ran. A trace of one thread predicts best."],

@@ -1,6 +1,7 @@
 /** A recording without its layout: one sequence of steps, each of which all ranks take. */
+import { concatenate, sumOf } from "../../matrix/arrays.js";
 import { entryOf, Groups } from "../groups.js";
-import { Flag, NONE, type Recording, StageKind } from "../model.js";
+import { Flag, NONE, StageKind, type Recording } from "../model.js";
 import { findPlaces } from "./places.js";
 
 /** Where several threads ran, a longer gap before a span was a wait, and not the runtime's own work. */
@@ -78,8 +79,6 @@ export function writeScript(recording: Recording): Script {
   const steps = matchStages(recording).map((members): Step => {
     const kind: StageKind = stages.kind[members[0]];
     const parts = members.map((stage) => ofStage.of(stage));
-    const all = new Int32Array(parts.reduce((count, part) => count + part.length, 0));
-    parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
     const code = kind < StageKind.loop ? parts : [];
     const longest = parts[0].reduce((best, span) => (costs[span] > costs[best] ? span : best), parts[0][0]);
     if (longest !== undefined) phase = spans.phase[longest];
@@ -88,10 +87,10 @@ export function writeScript(recording: Recording): Script {
       kind,
       name: texts[stages.name[members[0]]] ?? "",
       phase,
-      spans: all,
+      spans: concatenate(parts),
       serial: Math.max(0, ...code.map((part) => longestThread(recording, costs, part, false))),
       divided: code.reduce((total, part) => total + longestThread(recording, costs, part, true), 0),
-      bytes: bytes.reduce((total, each) => total + each),
+      bytes: sumOf(bytes),
       mostBytes: Math.max(...bytes),
     };
   });

@@ -1,8 +1,12 @@
-/** Which method `auto` takes for a dense matrix. docs/skeleton.md has the measurements behind it. */
+/** Which method a dense matrix gets. `npm run bench -- dense-geometry` measures what the choice of `auto` rests on. */
+import { InputError } from "../../matrix/errors.js";
+import { boundingCube } from "../../matrix/points.js";
 import type { StructuredMatrix } from "../../matrix/structured/types.js";
 import type { DenseMatrix } from "../../matrix/types.js";
-import { boundingCube, MOST_DIMENSIONS } from "./bounds.js";
+import { DENSE_METHODS, isDenseMethod, type DenseMethodEntry, type DenseMethodName } from "./methods.js";
 
+/** A box has 3^d neighbours, which in more dimensions leaves it no far field. */
+export const MOST_DIMENSIONS = 3;
 /** Halving a grid's cells doubles those that a curve meets, and quadruples those that a surface does. */
 const CURVE_GROWTH = 2 ** 1.5;
 /** On a coarser grid, a winding curve looks like a surface. */
@@ -30,8 +34,18 @@ function fillsMoreThanACurve(points: DenseMatrix): boolean {
 }
 
 /** With a proxy, strong skeletonization wins everywhere. Without one, it wins where the ranks of HSS and HBS grow. */
-export function chooseDenseMethod({ entries, points, proxy }: StructuredMatrix): "hss" | "hbs" | "rs-ws" | "rsrs" {
+function automaticMethod({ entries, points, proxy }: StructuredMatrix): DenseMethodName {
   const isStrong = points && points.columns <= MOST_DIMENSIONS && (proxy !== undefined || fillsMoreThanACurve(points));
   if (entries) return isStrong ? "rs-ws" : "hss";
   return isStrong ? "rsrs" : "hbs";
+}
+
+/** The method that was asked for, if the matrix suits it, or else the one for `auto`. */
+export function chooseMethod(matrix: StructuredMatrix, { method }: { readonly method?: string }): DenseMethodName {
+  if (!isDenseMethod(method)) return automaticMethod(matrix);
+  const { needsEntries }: DenseMethodEntry = DENSE_METHODS[method];
+  if (needsEntries && !matrix.entries) {
+    throw new InputError(`${method} needs entries, and this matrix has only products. Use auto`);
+  }
+  return method;
 }
