@@ -1,10 +1,9 @@
 /** Writes records beside a path, and moves them there once they are whole and on the disk. For one thread. */
 import { createHash, type Hash } from "node:crypto";
-import { closeSync, existsSync, fsyncSync, openSync, realpathSync, renameSync, rmSync } from "node:fs";
-import { statSync, writeFileSync } from "node:fs";
+import { closeSync, fchmodSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { InputError } from "../../matrix/errors.js";
-import { draftBeside } from "../../matrix/io/output-file.js";
 import { explained } from "../../matrix/io/system.js";
+import { draftBeside, findTarget } from "../../matrix/io/target.js";
 import { byteSlices, DIGEST, encodeRecord, HEADER_WORDS, MAGIC, partsOfValue, recordWords, VERSION } from "./format.js";
 
 export class DraftFile {
@@ -15,12 +14,11 @@ export class DraftFile {
 
   constructor(private readonly path: string) {
     this.orDiscard(() => {
-      if (existsSync(path) && !statSync(path).isFile()) {
-        throw new InputError(`cannot write ${path}: it is not a regular file`);
-      }
-      const target = existsSync(path) ? realpathSync(path) : path;
-      const draft = draftBeside(target);
-      this.open = { descriptor: openSync(draft, "wx"), draft, target };
+      const target = findTarget(path);
+      if (target.kind !== "regular") throw new InputError(`cannot write ${path}: it is not a regular file`);
+      const draft = draftBeside(target.path);
+      this.open = { descriptor: openSync(draft, "wx", target.mode), draft, target: target.path };
+      if (target.mode !== undefined) fchmodSync(this.open.descriptor, target.mode);
       const header = new Float64Array(HEADER_WORDS).fill(VERSION);
       Buffer.from(header.buffer).write(MAGIC);
       this.write(header);

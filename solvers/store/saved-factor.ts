@@ -7,6 +7,11 @@ import { writeStored } from "./writer.js";
 
 export type SolverKind = "sparse" | "dense";
 
+/** A later release may add a method without changing the format. */
+export function unknownMethod(name: string): InputError {
+  return new InputError(`the factor was saved by the method ${name}, which this spandrel lacks. Use a newer spandrel`);
+}
+
 export function writeFactor(job: Job, path: string, solver: SolverKind, write: (writer: Writer) => void): void {
   writeStored(job, path, (writer) => {
     writer.put("about", { kind: "factor", solver });

@@ -4,8 +4,16 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { InputError } from "../../matrix/errors.js";
 import { explained } from "../../matrix/io/system.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
-import { byteSlices, decodeRecord, DIGEST, HEADER_WORDS, MAGIC, valueOfParts, VERSION } from "./format.js";
-import type { Directory } from "./format.js";
+import {
+  byteSlices,
+  decodeRecord,
+  DIGEST,
+  HEADER_WORDS,
+  MAGIC,
+  valueOfParts,
+  VERSION,
+  type Directory,
+} from "./format.js";
 
 const CHECKED_WORDS = 2 ** 17;
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { factorize, InputError, loadFactor, readMatrix } from "../../dist/index.js";
@@ -95,10 +96,36 @@ test("a file that is damaged anywhere is refused, and other factors live on", as
   await assert.rejects(loadFactor(join(folder, "absent"), FIRST), /absent: no such file/);
 
   await assert.rejects(factor.save(join(folder, "no", "folder")), /cannot write.*no such file/);
-  await assert.rejects(factor.save(folder), /not a regular file/);
+  await assert.rejects(factor.save(folder), /it is a folder/);
+  await assert.rejects(factor.save("/dev/stdout"), /not a regular file/);
   assert.deepEqual(readdirSync(folder).sort(), ["bad", "good"]);
   const b = random.vector(a.rows);
   assertBelow(residual(a, (await factor.solve(b)).x, b), 1e-9);
+});
+
+test("saving follows a link, and a file that was private stays so", async (t) => {
+  const [link, file] = ["link", "file"].map((name) => join(scratchFolder(t), name));
+  const { a, options } = await CASES.cholesky(12);
+  const factor = await factorize(a, { ...options, ...FIRST });
+  t.after(() => factor.close());
+  symlinkSync(file, link);
+  await factor.save(link);
+  chmodSync(file, 0o600);
+  await factor.save(link);
+  assert.ok(lstatSync(link).isSymbolicLink());
+  assert.equal(statSync(file).mode & 0o777, 0o600);
+});
+
+test("a factor of a method that only a later release has is refused by name", async (t) => {
+  const path = join(scratchFolder(t), "factor");
+  for (const [a, method] of [[{ kind: "gallery", problem: "toeplitz-simple,n=20" }, "hbs"]]) {
+    const factor = await factorize(a, { method, ...FIRST });
+    await factor.save(path);
+    await factor.close();
+    const renamed = Buffer.from(readFileSync(path, "latin1").slice(0, -32).replaceAll(method, "new"), "latin1");
+    writeFileSync(path, Buffer.concat([renamed, createHash("sha256").update(renamed).digest()]));
+    await assert.rejects(loadFactor(path, FIRST), { constructor: InputError, message: /method new.*newer spandrel/ });
+  }
 });
 
 test("the command takes a saved factor in place of the matrix", async (t) => {
