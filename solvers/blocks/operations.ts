@@ -43,6 +43,12 @@ export function scaleBlock({ heap: { words } }: Workspace, a: Block, factor: num
   }
 }
 
+export function scaleRows({ heap: { words } }: Workspace, a: Block, factors: Float64Array): void {
+  for (let j = 0; j < a.columns; j++) {
+    for (let i = 0, column = columnAt(a, j); i < a.rows; i++) words[column + i] *= factors[i];
+  }
+}
+
 /** Row i of `to` becomes row order[i] of `from`. */
 export function pickRows({ heap: { words } }: Workspace, order: Int32Array, from: Block, to: Block): void {
   for (let j = 0; j < to.columns; j++) {

@@ -1,32 +1,27 @@
 /** The check of an answer against the given matrix, by a product of its own and never by the factor's. */
+import { largestOf } from "../../matrix/arrays.js";
+import { sharedFloat64 } from "../../matrix/shared.js";
 import { frobeniusNorm } from "../../matrix/sparse.js";
 import type { Job } from "../../runtime/index.js";
+import { aboveRtol, accept, isAtFloor, isUneven, type Measure } from "../acceptance.js";
 import { columnRange } from "../blocks/views.js";
 import { kernelsOf } from "../blocks/workspace.js";
 import { columnOf } from "../distributed/vector.js";
-import { LARGEST_ROUNDING_RESIDUAL, ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
+import type { Status } from "../report.js";
 import { fillRandom, FirstSeed, withColumns } from "./columns.js";
 import type { Columns } from "./method.js";
 import type { DenseOperator } from "./operator.js";
 
-/** How far above rtol the backward error of the equilibrated equations may be. */
-const UNEVENNESS = 100;
 /** Random vectors that share the product. They show the length of each row, and start the power method for |A|. */
 const PROBES = 3;
 const POWER_STEPS = 4;
+/** With so many, rows of one length get weights within a factor of about 4. */
+const WEIGHING_PROBES = 16;
 
-interface Measure {
-  /** |b - Ax| / |b| */
-  readonly residual: number;
-  /** |b - Ax| / (|A| |x| + |b|). |A| is estimated from below, so this errs on the large side. */
-  readonly backwardError: number;
-}
-
-/** Of the worst column. */
+/** Of the worst column. The backward error is |b - Ax| / (|A| |x| + |b|), with |A| estimated from below. */
 export interface Verdict extends Measure {
   /** Undefined where the answer is not good enough. */
   readonly status?: Status;
-  /** Whether some equations of small scale stay far from satisfied, though the residual hides it. */
   readonly uneven: boolean;
   readonly matrixNorm: number;
 }
@@ -38,6 +33,32 @@ function norm(values: Float64Array): number {
 
 function ratio(part: number, whole: number): number {
   return part === 0 ? 0 : part < Infinity ? part / whole : Infinity;
+}
+
+/** From the products of a matrix with standard normal vectors. */
+function rowSizesOf(job: Job, images: Columns): Float64Array {
+  const sizes = new Float64Array(images.rows);
+  for (let c = 0; c < images.columns; c++) {
+    columnOf(job, images, c).forEach((value, i) => (sizes[i] += Math.abs(value) / images.columns));
+  }
+  return sizes;
+}
+
+/** Powers of two, from 1 up, that make each row of the matrix about as long as the longest. */
+export function evenWeights(job: Job, a: DenseOperator): Float64Array {
+  return withColumns(job, a.matrix.size, WEIGHING_PROBES, 2, ([probes, images]) => {
+    fillRandom(job, probes, FirstSeed.check);
+    a.multiply(job, "N", probes, images);
+    return job.once(() => {
+      const sizes = rowSizesOf(job, images);
+      const longest = largestOf(sizes);
+      const weights = sharedFloat64(sizes.length);
+      sizes.forEach(
+        (size, i) => (weights[i] = longest / size < Infinity ? 2 ** Math.floor(Math.log2(longest / size)) : 1),
+      );
+      return weights;
+    });
+  });
 }
 
 /** Overwrites `product`. `rowSizes` are within a small factor of the rows' lengths. */
@@ -56,16 +77,13 @@ function normsOf(
 
 export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, rtol: number): Verdict {
   return withColumns(job, x.rows, x.columns + PROBES, 2, ([from, to]) => {
-    const [probes, images] = [from, to].map((block) =>
-      Array.from({ length: PROBES }, (_, k) => columnOf(job, block, x.columns + k)),
-    );
-    const [[probe], [image]] = [probes, images];
-    fillRandom(job, columnRange(from, x.columns, PROBES), FirstSeed.check);
+    const [probes, images] = [from, to].map((block) => columnRange(block, x.columns, PROBES));
+    const [probe, image] = [probes, images].map((block) => columnOf(job, block, 0));
+    fillRandom(job, probes, FirstSeed.check);
     job.once(() => kernelsOf(job).copy("N", x, columnRange(from, 0, x.columns)));
     a.multiply(job, "N", from, to);
     const norms = job.once(() => {
-      const rowSizes = new Float64Array(x.rows);
-      for (const column of images) for (let i = 0; i < x.rows; i++) rowSizes[i] += Math.abs(column[i]) / PROBES;
+      const rowSizes = rowSizesOf(job, images);
       return Array.from({ length: x.columns }, (_, c) =>
         normsOf(columnOf(job, b, c), columnOf(job, x, c), columnOf(job, to, c), rowSizes),
       );
@@ -78,21 +96,19 @@ export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, 
         residual: ratio(r, b),
         backwardError: ratio(r, (size < Infinity ? size : 0) * x + b),
       }));
-    const above = (): Measure[] => measures().filter(({ residual }) => !(residual <= rtol));
-    const isAtFloor = ({ backwardError }: Measure): boolean => backwardError <= ROUNDING_BACKWARD_ERROR;
     // A better estimate is sought only where it could change the verdict.
-    for (let step = 1; step <= POWER_STEPS && size > 0 && size < Infinity && !above().every(isAtFloor); step++) {
+    for (let step = 1; step <= POWER_STEPS && size > 0 && size < Infinity; step++) {
+      if (aboveRtol(measures(), rtol).every(isAtFloor)) break;
       job.once(() => image.forEach((value, i) => (probe[i] = value / size)));
-      a.multiply(job, step % 2 === 1 ? "T" : "N", columnRange(from, x.columns, 1), columnRange(to, x.columns, 1));
+      a.multiply(job, step % 2 === 1 ? "T" : "N", columnRange(probes, 0, 1), columnRange(images, 0, 1));
       size = Math.max(size, gain());
     }
 
-    const isLimited = above().every((measure) => isAtFloor(measure) && measure.residual <= LARGEST_ROUNDING_RESIDUAL);
     return {
-      status: above().length === 0 ? "converged" : isLimited ? "rounding-limited" : undefined,
+      status: accept(measures(), rtol),
       residual: Math.max(...measures().map((measure) => measure.residual)),
       backwardError: Math.max(...measures().map((measure) => measure.backwardError)),
-      uneven: norms.some(({ even }) => even > UNEVENNESS * Math.max(rtol, Number.EPSILON)),
+      uneven: norms.some(({ even }) => isUneven(even, rtol)),
       matrixNorm: size,
     };
   });

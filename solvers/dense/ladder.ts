@@ -1,13 +1,15 @@
 /** The factors that are tried for a dense matrix, and what came of each. */
 import type { Job } from "../../runtime/index.js";
+import { workspaceOf } from "../blocks/workspace.js";
 import type { Monitor } from "../monitor.js";
 import type { AnyMethodOptions } from "../options.js";
 import type { StepReport } from "../report.js";
 import type { Reader, Writer } from "../store/types.js";
+import { evenWeights } from "./check.js";
 import type { DenseFactor, DenseMethod, FactorFacts } from "./method.js";
 import { DENSE_METHODS, type DenseMethodName } from "./methods.js";
+import { shifted, weighted } from "./modified.js";
 import { DenseOperator } from "./operator.js";
-import { shifted } from "./shifted.js";
 
 const TIGHTENING = 1e-3;
 /** Below it, the next tolerance is 0: as far as rounding allows. */
@@ -21,9 +23,16 @@ export interface Rung {
   readonly step: StepReport;
 }
 
+/** The factor of `a`, which is the matrix with its rows multiplied by `weights`. */
+export interface EvenedRung extends Rung {
+  readonly a: DenseOperator;
+  readonly weights: Float64Array;
+}
+
 export class Ladder {
   private inUse: Rung | undefined;
-  private rescue: Rung | undefined;
+  private shiftedRung: Rung | undefined;
+  private evenedRung: EvenedRung | undefined;
   private readonly earlier: StepReport[] = [];
 
   constructor(
@@ -69,15 +78,22 @@ export class Ladder {
     factor.release(monitor.job);
   }
 
-  /** The last resort, for a matrix that seems singular. It serves the iteration alone, beside the factor in use. */
+  /** The last resort, for a matrix that seems singular. */
   shifted(monitor: Monitor, matrixNorm: number): Rung {
-    if (this.rescue) return this.rescue;
+    if (this.shiftedRung) return this.shiftedRung;
     const { job } = monitor;
-    const a = new DenseOperator(job, shifted(job.heap.words, this.a.matrix, SHIFT * matrixNorm));
-    const { factor, step } = this.factorize(monitor, a, SHIFTED_TOL);
-    this.rescue = { factor, step: { ...step, factorization: "shifted", krylov: "gmres" } };
-    this.earlier.push(this.rescue.step);
-    return this.rescue;
+    const a = new DenseOperator(job, shifted(workspaceOf(job), this.a.matrix, SHIFT * matrixNorm));
+    return (this.shiftedRung = this.beside(this.factorize(monitor, a, SHIFTED_TOL), "shifted"));
+  }
+
+  /** Compression takes the rows of small scale for noise, so weights in the iteration alone would not bring them back. */
+  evened(monitor: Monitor): EvenedRung {
+    if (this.evenedRung) return this.evenedRung;
+    const { job } = monitor;
+    const weights = monitor.time("solve", () => evenWeights(job, this.a));
+    const a = new DenseOperator(job, weighted(workspaceOf(job), this.a.matrix, weights));
+    const rung = this.beside(this.factorize(monitor, a, this.inUse!.step.tol), "equilibrated");
+    return (this.evenedRung = { ...rung, a, weights });
   }
 
   save(job: Job, writer: Writer): void {
@@ -94,8 +110,15 @@ export class Ladder {
   }
 
   release(job: Job): void {
-    for (const rung of [this.inUse, this.rescue]) rung?.factor.release(job);
-    this.inUse = this.rescue = undefined;
+    for (const rung of [this.inUse, this.shiftedRung, this.evenedRung]) rung?.factor.release(job);
+    this.inUse = this.shiftedRung = this.evenedRung = undefined;
+  }
+
+  /** Lists a factor that serves the iteration alone, beside the one in use. */
+  private beside({ factor, step }: Rung, factorization: string): Rung {
+    const rung: Rung = { factor, step: { ...step, factorization, krylov: "gmres" } };
+    this.earlier.push(rung.step);
+    return rung;
   }
 
   private factorize(monitor: Monitor, a: DenseOperator, tol: number): Rung {

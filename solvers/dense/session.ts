@@ -1,50 +1,25 @@
 /** A user's dense system as the command and the library see it. */
 import { InputError } from "../../matrix/errors.js";
-import { sharedFloat64 } from "../../matrix/shared.js";
-import { openMatrix } from "../../matrix/structured/open.js";
-import type { StructuredMatrix } from "../../matrix/structured/types.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
 import { kernelsOf } from "../blocks/workspace.js";
-import { columnOf } from "../distributed/vector.js";
 import type { Shape } from "../inputs.js";
-import { onRoot, type Monitor } from "../monitor.js";
+import type { Monitor } from "../monitor.js";
 import { methodOptionsOf, type AnyMethodOptions, type IterationOptions } from "../options.js";
-import { fromRealColumns, realColumns, vectorForm } from "../real-form.js";
-import { warningsOn, worstOf, type Accuracy } from "../report.js";
-import { normalizer } from "../residual.js";
+import { isSolved, warningsOn, worstOf, type Accuracy } from "../report.js";
 import type { JobReport, Solved, Solver, Vectors } from "../solver.js";
 import type { Reader } from "../store/types.js";
 import type { Determinant } from "../system.js";
 import { chooseMethod } from "./choose.js";
-import { withColumns } from "./columns.js";
-import { Complaints } from "./complaints.js";
 import type { DenseGiven } from "./given.js";
+import { inBlocks } from "./in-blocks.js";
 import { Ladder } from "./ladder.js";
-import { DENSE_METHODS, type DenseMethodName } from "./methods.js";
+import { DENSE_METHODS, isDenseMethod, type DenseMethodName } from "./methods.js";
+import { openEverywhere } from "./open.js";
 import { DenseOperator } from "./operator.js";
-import { solveColumns, type Task } from "./solve.js";
+import { solveColumns } from "./solve.js";
 
-/** A product from entries costs about the same for this many columns as for one. */
-const BLOCK_COLUMNS = 32;
-/** The Krylov basis is many vectors, so each is kept to about this many words. */
-const BLOCK_WORDS = 2 ** 20;
 const MODULE_NOT_STORED = "the factor of a module's matrix cannot be stored, since loading it would have to run code";
-
-/** On every thread, or on none. */
-async function openEverywhere(job: Job, { source }: DenseGiven): Promise<StructuredMatrix> {
-  const host = { heap: job.heap, kernels: kernelsOf(job), isRoot: job.rank === 0 && job.thread === 0 };
-  if (source.kind !== "module") return openMatrix(host, source);
-  const { openModule } = await import("../../matrix/structured/module.js");
-  return openModule(host, source, {
-    share: (facts) => job.broadcast(facts),
-    agree: (complaint) => {
-      const complaints = new Complaints(job);
-      if (complaint) complaints.add(complaint);
-      complaints.throwAny(job);
-    },
-  });
-}
 
 export class DenseSession implements Solver {
   private constructor(
@@ -79,7 +54,8 @@ export class DenseSession implements Solver {
   }
 
   static async load(monitor: Monitor, reader: Reader): Promise<DenseSession> {
-    const { options, name } = reader.get<{ options: AnyMethodOptions; name: DenseMethodName }>("choices");
+    const { options, name } = reader.get<{ options: AnyMethodOptions; name: string }>("choices");
+    if (!isDenseMethod(name)) throw (await import("../store/saved-factor.js")).unknownMethod(name);
     const given = reader.getOnRoot<DenseGiven>("given");
     if (monitor.job.broadcast(given?.source.kind) === "module") throw new InputError(MODULE_NOT_STORED);
     const session = await DenseSession.open(monitor, given, options, name);
@@ -119,11 +95,12 @@ export class DenseSession implements Solver {
     const [results, warnings]: [Accuracy[], Set<string>] = [[], new Set()];
     let isUneven = false;
     this.factorize(monitor);
-    const x = this.inBlocks(monitor.job, vectors, (task) => {
+    const x = inBlocks(monitor.job, this.given, vectors, (task) => {
       const { accuracy, uneven = false, warning } = solveColumns(monitor, this.ladder, task, options);
       results.push(accuracy);
       isUneven ||= uneven;
       if (warning) warnings.add(warning);
+      return { isChecked: isSolved(accuracy.status) };
     });
     const accuracy = worstOf(results);
     return { x, accuracy, warnings: [...warnings, ...warningsOn(accuracy, isUneven)] };
@@ -131,12 +108,12 @@ export class DenseSession implements Solver {
 
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
     const { factor } = this.ladder.current(monitor);
-    return this.inBlocks(monitor.job, b && { b }, ({ b, x }) => factor.applyInverse(monitor.job, b, x));
+    return inBlocks(monitor.job, this.given, b && { b }, ({ b, x }) => factor.applyInverse(monitor.job, b, x));
   }
 
   multiply(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
     const { factor } = this.ladder.current(monitor);
-    return this.inBlocks(monitor.job, b && { b }, ({ b, x }) => factor.multiply(monitor.job, b, x));
+    return inBlocks(monitor.job, this.given, b && { b }, ({ b, x }) => factor.multiply(monitor.job, b, x));
   }
 
   multiplySquareRoot(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
@@ -146,7 +123,7 @@ export class DenseSession implements Solver {
         "this factor has no square root. That takes a real symmetric positive definite matrix, one of rs-s, rs-ws and rsrs, and a tol small enough to keep it definite",
       );
     }
-    return this.inBlocks(monitor.job, b && { b }, ({ b, x }) => factor.multiplySquareRoot!(monitor.job, b, x));
+    return inBlocks(monitor.job, this.given, b && { b }, ({ b, x }) => factor.multiplySquareRoot!(monitor.job, b, x));
   }
 
   /** The real form's determinant is the squared modulus of the complex one, so that has no sign here. */
@@ -193,41 +170,5 @@ export class DenseSession implements Solver {
   release(job: Job): void {
     this.ladder.release(job);
     this.ladder.a.matrix.close?.();
-  }
-
-  /** Each column is scaled to about 1 by a power of two, so that no inner product overflows. */
-  private inBlocks(job: Job, vectors: Vectors | undefined, work: (task: Task) => void): DenseMatrix | undefined {
-    const { size } = this.given.source;
-    const { form, b, guess } = job.broadcast(
-      onRoot(job, () => {
-        const form = vectorForm(this.given.complex, vectors!.b);
-        return { form, b: realColumns(vectors!.b, form), guess: vectors!.guess && realColumns(vectors!.guess, form) };
-      }),
-    );
-    const all = onRoot(job, () => sharedFloat64(size * b.length));
-    const results = b.map((_, c) => all?.subarray(c * size, (c + 1) * size));
-    const width = Math.min(BLOCK_COLUMNS, Math.ceil(BLOCK_WORDS / size));
-    const scale = (from: Float64Array, factor: number, to: Float64Array): void => {
-      for (let i = 0; i < size; i++) to[i] = factor * from[i];
-    };
-    for (let first = 0; first < b.length; first += width) {
-      withColumns(job, size, Math.min(width, b.length - first), 2, ([rhs, x]) => {
-        const factors = job.once(() => b.slice(first, first + width).map(normalizer));
-        job.forEach("scatter", rhs.columns, (c) => {
-          scale(b[first + c], factors[c], columnOf(job, rhs, c));
-          if (guess) scale(guess[first + c], factors[c], columnOf(job, x, c));
-        });
-        work({ b: rhs, x, hasGuess: guess !== undefined, isFirst: first === 0 });
-        onRoot(job, () => factors.forEach((factor, c) => scale(columnOf(job, x, c), 1 / factor, results[first + c]!)));
-        if (
-          job.broadcast(
-            onRoot(job, () => results.slice(first, first + width).some((column) => !column!.every(Number.isFinite))),
-          )
-        ) {
-          throw new InputError("the result is past the limit of a double. Scale the matrix or the vectors");
-        }
-      });
-    }
-    return onRoot(job, () => fromRealColumns(results as Float64Array[], form));
   }
 }

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
-import { factorize, loadFactor } from "../../dist/index.js";
+import { factorize, loadFactor, solve } from "../../dist/index.js";
 import { Cluster } from "../../dist/launcher/cluster.js";
 import { scratchFolder } from "../launcher/processes.js";
 import { assertBelow, assertClose, Random } from "../solvers/support.js";
@@ -60,6 +60,13 @@ test("any ranks and threads give the same bits, and so does a factor that others
       expected,
     );
   }
+  const heavy = (i, j) => (i < 20 ? 1e12 : 1) * cauchy(i, j);
+  const uneven = [table(200, 200, heavy), product(heavy, random.vector(200))];
+  const evened = await Promise.all(
+    [ONE_THREAD, SPREAD].map((layout) => solve(...uneven, { method: "hbs", ...layout })),
+  );
+  assert.equal(evened[0].report.steps[0].factorization, "equilibrated");
+  assert.deepEqual(evened[1].x, evened[0].x);
   await assert.rejects(factorize({ ...module, parameters: { n: 200, fault: "nan" } }, SPREAD), /entry\(5, 7\)/);
   await Promise.all(keepers.map((factor) => factor.close()));
 });

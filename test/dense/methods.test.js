@@ -3,7 +3,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { ConvergenceError, factorize, InputError, solve } from "../../dist/index.js";
 import { assertBelow, assertClose, Random } from "../solvers/support.js";
-import { cauchy, determinantOf, ONE_THREAD, product, residualOf, table } from "./support.js";
+import { cauchy, determinantOf, ONE_THREAD, product, residualOf, table, toMatrix } from "./support.js";
 
 const METHODS = [{ method: "hss" }, { method: "hss", sampling: "doubling" }, { method: "hbs" }];
 const random = new Random(1);
@@ -194,11 +194,62 @@ test("the scale of the matrix and of each right-hand side does not matter", asyn
   }
 });
 
-test("heavy equations that hide the others draw a warning, and auto leaves such a matrix to be equilibrated", async () => {
+test("heavy equations do not hide the others, whichever method compresses them", async () => {
+  const n = 300;
+  const symmetric = (i, j) => (i === j ? 3 : 1 / (1 + Math.abs(i - j)));
+  const penalized = (i, j) => (i === j && i % 100 === 0 ? 1e30 : symmetric(i, j));
+  const heavyRows = (i, j) => (i < 50 ? 1e12 : 1) * cauchy(i, j);
+  const x = random.vector(n);
+  // An ml-matrix object is stored as sparse, and so has a product of its own.
+  for (const [entry, a] of [
+    [penalized, toMatrix(table(n, n, penalized))],
+    [heavyRows, table(n, n, heavyRows)],
+  ]) {
+    const b = product(entry, x);
+    for (const method of ["hss", "hbs", "rs-ws", "rsrs"]) {
+      const { x: found, report } = await solve(a, b, { method, ...ONE_THREAD });
+      assertClose(found, x, 1e-8, `${method} on ${entry.name}`);
+      assertBelow(residualOf(entry, found, b), 1e-10, "the residual");
+      assert.deepEqual(report.warnings, []);
+      assert.equal(report.steps[0].factorization, "equilibrated");
+    }
+  }
+});
+
+test("heavy equations draw a warning where no iterations are left to even them out", async () => {
+  const entry = (i, j) => (i === 0 && j === 0 ? 1e30 : cauchy(i, j));
+  const options = { method: "hss", maxIterations: 1, ...ONE_THREAD };
+  const { report } = await solve(table(300, 300, entry), product(entry, random.vector(300)), options);
+  assert.match(report.warnings.join(), /much smaller scale/);
+});
+
+test("auto leaves a whole matrix of uneven scale to the sparse methods", async () => {
   const n = 1024;
   const entry = (i, j) => (i === 0 && j === 0 ? 1e30 : cauchy(i, j));
   const x = random.vector(n);
-  const [a, b] = [table(n, n, entry), product(entry, x)];
-  assert.match((await solve(a, b, { method: "hss", ...ONE_THREAD })).report.warnings.join(), /much smaller scale/);
-  assertClose((await solve(a, b, ONE_THREAD)).x, x, 1e-6);
+  const { x: found, report } = await solve(table(n, n, entry), product(entry, x), ONE_THREAD);
+  assertClose(found, x, 1e-6);
+  assert.equal(report.method, "spand");
+});
+
+test("a solution too large or too small for a double is refused, not returned as infinities or zeros", async () => {
+  for (const scale of [1e140, 1e-140]) {
+    const a = table(20, 20, (i, j) => scale * cauchy(i, j));
+    const b = random.vector(20).map((value) => (value / scale) * (scale > 1 ? 1e-60 : 1e60));
+    await assert.rejects(solve(a, b, { method: "hss", ...ONE_THREAD }), {
+      constructor: InputError,
+      message: /limit of a double/,
+    });
+  }
+});
+
+test("right-hand sides that are solved do not hide the failure of earlier ones", async () => {
+  const b = table(400, 33, (_, c) => (c < 32 ? random.signed() : 0));
+  await assert.rejects(
+    solve(table(400, 400, cauchy), b, { method: "hss", tol: 0.5, maxIterations: 1, ...ONE_THREAD }),
+    {
+      constructor: ConvergenceError,
+      message: /did not converge.*more iterations/,
+    },
+  );
 });

@@ -1,0 +1,103 @@
+/** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
+import { columnNorm } from "../blocks/measures.js";
+import { scaleRows } from "../blocks/operations.js";
+import { workspaceOf } from "../blocks/workspace.js";
+import { cg } from "../krylov/cg.js";
+import { gmres } from "../krylov/gmres.js";
+import { iterate, OUTCOMES, type Iteration, type IterationGoal } from "../krylov/iterate.js";
+import type { Problem } from "../krylov/space.js";
+import type { Monitor } from "../monitor.js";
+import { checkAnswer, type Verdict } from "./check.js";
+import { withColumns } from "./columns.js";
+import type { EvenedRung, Rung } from "./ladder.js";
+import type { Columns } from "./method.js";
+import type { DenseOperator } from "./operator.js";
+import { WholeSpace } from "./space.js";
+
+const LONGEST_STALL = 20;
+
+export interface Task {
+  readonly b: Columns;
+  /** The guess, if `hasGuess`, and then the solution. */
+  readonly x: Columns;
+  readonly hasGuess: boolean;
+  /** Whether these are the first columns of a solve. */
+  readonly isFirst: boolean;
+}
+
+export type Goal = Pick<IterationGoal, "rtol" | "maxIterations" | "patience"> & {
+  /** The iterations so far, of `maxIterations`. */
+  readonly done: number;
+};
+
+export interface Attempt extends Verdict, Iteration {}
+
+function improve(monitor: Monitor, a: DenseOperator, { factor, step }: Rung, task: Task, goal: Goal): Iteration {
+  const { job } = monitor;
+  const { b, x, hasGuess } = task;
+  const { rtol, maxIterations, patience, done } = goal;
+  const space = new WholeSpace(job, b.rows, b.columns);
+  const problem: Problem<Columns> = {
+    solutions: space,
+    residuals: space,
+    multiply: (from, to) => a.multiply(job, "N", from, to),
+    precondition: (from, to) => factor.applyInverse(job, from, to),
+  };
+  const iterationGoal: IterationGoal = {
+    rtol,
+    maxIterations: maxIterations - done,
+    patience,
+    longestStall: LONGEST_STALL,
+    grace: 0,
+    onIteration: (iteration, residual) => monitor.progress({ phase: "solve", iteration: done + iteration, residual }),
+  };
+  try {
+    const guess = hasGuess ? space.create() : undefined;
+    if (guess) space.combine(guess, 0, [1], [x]);
+    return iterate(step.krylov === "cg" ? cg : gmres, problem, { b, x, guess }, iterationGoal);
+  } finally {
+    space.release();
+  }
+}
+
+/** A later block of a solve does not hide the failure of an earlier. */
+function record({ step }: Rung, { status, stop, iterations }: Attempt, { isFirst }: Task): void {
+  const hasFailed = !isFirst && step.outcome !== "factored" && step.outcome !== "solved";
+  if (!hasFailed) step.outcome = status ? "solved" : OUTCOMES[stop];
+  step.iterations = Math.max(iterations, isFirst ? 0 : step.iterations);
+}
+
+export function attempt(monitor: Monitor, a: DenseOperator, rung: Rung, task: Task, goal: Goal): Attempt {
+  const result = monitor.time("solve", () => ({
+    ...improve(monitor, a, rung, task, goal),
+    ...checkAnswer(monitor.job, a, task.b, task.x, goal.rtol),
+  }));
+  record(rung, result, task);
+  return result;
+}
+
+/**
+ * A few heavy equations, such as boundary conditions by penalty, can satisfy rtol alone. This solves again, with weights
+ * under which all equations count. The task's x is replaced only by an answer that is accepted.
+ */
+export function attemptEvenly(monitor: Monitor, a: DenseOperator, rung: EvenedRung, task: Task, goal: Goal): Attempt {
+  const { job } = monitor;
+  const workspace = workspaceOf(job);
+  const solveWeighted = ([b, x]: Columns[]): Attempt => {
+    // No weight is below 1, so a weighted residual within this share of rtol has the plain one within rtol.
+    const share = job.once(() => {
+      workspace.kernels.copy("N", task.b, b);
+      scaleRows(workspace, b, rung.weights);
+      const ofColumn = (_: unknown, c: number): number => columnNorm(job, task.b, c) / columnNorm(job, b, c) || 1;
+      return Math.min(...Array.from({ length: b.columns }, ofColumn));
+    });
+    const rtol = Math.max(Number.EPSILON, share * goal.rtol);
+    const iteration = improve(monitor, rung.a, rung, { ...task, b, x, hasGuess: false }, { ...goal, rtol });
+    const verdict = checkAnswer(job, a, task.b, x, goal.rtol);
+    if (verdict.status) job.once(() => workspace.kernels.copy("N", x, task.x));
+    return { ...iteration, ...verdict };
+  };
+  const result = monitor.time("solve", () => withColumns(job, task.b.rows, task.b.columns, 2, solveWeighted));
+  record(rung, result, task);
+  return result;
+}
