@@ -1,34 +1,66 @@
-import type * as inPlace from "./library/in-place.js";
-import { readSystem } from "./matrix/read.js";
-import type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
+/** The library. All that is exported here is kept for good, and listed in api/library.api.md. */
+import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows } from "./library/api.js";
+import type { Solution, SolveInPlaceOptions, Vectors } from "./library/api.js";
+import type { Job } from "./runtime/index.js";
 
 export { JobError } from "./launcher/job-error.js";
 export { ConvergenceError } from "./library/convergence-error.js";
-export type { DenseInput } from "./library/dense.js";
-export { factorize, loadFactor, type Factor } from "./library/factor.js";
-export { interpolativeDecomposition, type InterpolationOptions, type Interpolations } from "./library/interpolative.js";
-export type { FactorizeOptions, LoadOptions, SolveOptions } from "./library/options.js";
-export type { OwnRows } from "./library/in-place-input.js";
-export type { FactorInPlace, SolveInPlaceOptions } from "./library/in-place.js";
-export type { Solution } from "./library/problem.js";
+export { factorize, loadFactor } from "./library/factor.js";
+export { interpolativeDecomposition } from "./library/interpolative.js";
+export { readMatrix } from "./library/read.js";
 export { solve } from "./library/solve.js";
 export { InputError } from "./matrix/errors.js";
-export type { MatrixInput } from "./matrix/input.js";
+
+export type {
+  DenseInput,
+  Factor,
+  FactorInPlace,
+  FactorizeInPlaceOptions,
+  FactorizeOptions,
+  InterpolationOptions,
+  Interpolations,
+  LoadOptions,
+  MatrixInput,
+  OwnRows,
+  Solution,
+  SolutionOf,
+  SolveInPlaceOptions,
+  SolveOptions,
+  SparseInput,
+  Vectors,
+} from "./library/api.js";
 export type { MatrixDefinition } from "./matrix/structured/module-definition.js";
 export type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
-export type { FactorReport, Progress, Report } from "./solvers/report.js";
+export type { Method } from "./solvers/api.js";
+export type {
+  CompressionReport,
+  FactorReport,
+  LevelReport,
+  Progress,
+  RankReport,
+  Report,
+  Seconds,
+  Status,
+  StepReport,
+} from "./solvers/report.js";
 
-/** For a task program whose ranks each have some rows. The solvers are loaded on first use. */
-export const factorizeInPlace: typeof inPlace.factorizeInPlace = async (...values) =>
-  (await import("./library/in-place.js")).factorizeInPlace(...values);
+// These two run the solvers on the calling thread, so no other caller should pay for loading those.
 
-export const solveInPlace: typeof inPlace.solveInPlace = async (...values) =>
-  (await import("./library/in-place.js")).solveInPlace(...values);
+/** In a task program: partitions and factors a matrix of which no rank need ever hold more than its share. */
+export async function factorizeInPlace(
+  job: Job,
+  own: OwnRows | undefined,
+  options?: FactorizeInPlaceOptions,
+): Promise<FactorInPlace> {
+  return (await import("./library/in-place.js")).factorizeInPlace(job, own, options);
+}
 
-/** Reads a file of any known format, or builds `gallery:NAME,n=...`, with what else the source has. */
-export async function readMatrix(
-  path: string,
-): Promise<SparseMatrix & { readonly rhs?: DenseMatrix; readonly coordinates?: DenseMatrix }> {
-  const { matrix, rhs, coordinates } = await readSystem(path);
-  return { ...matrix, ...(rhs && { rhs }), ...(coordinates && { coordinates }) };
+/** In a task program: one solve with a factor that is then closed. */
+export async function solveInPlace(
+  job: Job,
+  own: OwnRows | undefined,
+  b: Vectors | undefined,
+  options?: FactorizeInPlaceOptions & SolveInPlaceOptions,
+): Promise<Solution> {
+  return (await import("./library/in-place.js")).solveInPlace(job, own, b, options);
 }

@@ -26,13 +26,13 @@ function petal(point: number, axis: number): number {
 }
 
 function matern(dimension: number): DenseInput {
-  return { kind: "kernel", kernel: "matern", length: 0.1, nugget: 0.01, points: points(dimension, seededRandom(1)) };
+  return { kind: "kernel", kernel: "matern", length: 0.1, nugget: 0.01, coords: points(dimension, seededRandom(1)) };
 }
 
 const CASES: readonly [name: string, a: DenseInput, tol: number, methods: readonly Method[]][] = [
   ["line, Toeplitz", gallery(`toeplitz-qchem,n=${SIZE}`), 1e-8, [...FROM_ENTRIES, ...FROM_PRODUCTS]],
   ["line, Matérn", matern(1), 1e-8, FROM_ENTRIES],
-  ["curve, Laplace", { kind: "kernel", kernel: "laplace", nugget: 2, points: points(2, petal) }, 1e-6, FROM_ENTRIES],
+  ["curve, Laplace", { kind: "kernel", kernel: "laplace", nugget: 2, coords: points(2, petal) }, 1e-6, FROM_ENTRIES],
   ["plane, Matérn", matern(2), 1e-6, FROM_ENTRIES],
   ["square, 128^2", gallery("square,n=128"), 1e-6, FROM_ENTRIES],
   ["slab, 128^2", gallery("slab-schur,n=128"), 1e-6, FROM_PRODUCTS],

@@ -12,7 +12,7 @@ export async function measure(name: keyof typeof EXAMPLES, n: number): Promise<R
   const [a, tol] = [await readMatrix(`gallery:${name},n=${n}`), EXAMPLES[name]];
   const [x, b] = [randomNormal(a.rows, 1), new Float64Array(a.rows)];
   multiply(a, x, b);
-  const factor = await factorize(a, { method: "hif", tol, coordinates: a.coordinates, threads: 1 });
+  const factor = await factorize(a, { method: "hif", tol, threads: 1 });
   try {
     const applied = await factor.applyInverse(b);
     const square = (v: Float64Array): number => v.reduce((sum, value) => sum + value * value, 0);

@@ -13,7 +13,7 @@ export default function (): Promise<void> {
 
     // Variables that pin OpenBLAS to older kernels would flatter us.
     const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_")));
-    env.OPENBLAS_NUM_THREADS = String(ours[0].report.threads);
+    env.OPENBLAS_NUM_THREADS = String(ours[0].report.ranks[0].threads);
     const [peerSeconds, ...about] = execFileSync(peer, [String(SIZE)], { encoding: "utf8", env })
       .trim()
       .split(" ");

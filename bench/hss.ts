@@ -29,7 +29,7 @@ async function ranks(name: string): Promise<Record<string, string | number>> {
   const row: Record<string, string | number> = { matrix: name };
   for (const tol of TOLERANCES) {
     const factor = await factorize({ kind: "gallery", problem: `${name},n=${LARGE}` }, { method: "hss", tol });
-    row[`rank at ${tol.toExponential()}`] = factor.report.compression!.maxRank;
+    row[`rank at ${tol.toExponential()}`] = factor.report.compression!.largestRank;
     await factor.close();
   }
   return row;

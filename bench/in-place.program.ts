@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readlinkSync } from "node:fs";
-import solveFiles, { type SolveResult } from "../launcher/solve-program.js";
+import solveFiles, { type SolveResult } from "../launcher/solve/program.js";
 import type { Job } from "../runtime/index.js";
 
 export interface Outcome {

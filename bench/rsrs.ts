@@ -14,7 +14,7 @@ export default async function (): Promise<void> {
       return {
         unknowns: n * n,
         samples: compression!.samples,
-        rank: compression!.maxRank,
+        rank: compression!.largestRank,
         "error estimate": compression!.errorEstimate!.toExponential(1),
         iterations: report.iterations,
         GB: gigabytes(factor),

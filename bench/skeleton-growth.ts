@@ -23,7 +23,7 @@ export default async function (): Promise<void> {
         return {
           method,
           n,
-          rank: compression!.maxRank,
+          rank: compression!.largestRank,
           seconds: rounded(seconds.factor),
           GB: gigabytes(factor),
           ...perUnknown,

@@ -25,7 +25,7 @@ async function bestRuns(aspect: number, tol: number): Promise<Report[]> {
   const best: Report[] = [];
   for (let turn = 0; turn < TURNS; turn++) {
     for (const [i, a] of matrices.entries()) {
-      const options = { tol, rtol: 1e-12, threads: 1, coordinates: a.coordinates };
+      const options = { tol, rtol: 1e-12, threads: 1 };
       const { report } = await solve(a, randomNormal(a.rows, 1), options);
       if (turn === 0 || secondsOf(report) < secondsOf(best[i])) best[i] = report;
     }

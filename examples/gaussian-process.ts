@@ -20,7 +20,7 @@ const times = Float64Array.from({ length: SAMPLES }, () => 10 * uniform());
 const observed = times.map((t) => curve(t) + NOISE * normal());
 
 function covariance(length: number): DenseInput {
-  return { kind: "kernel", kernel: "matern", smoothness: 2.5, points: times, length, nugget: NOISE ** 2 };
+  return { kind: "kernel", kernel: "matern", smoothness: 2.5, coords: times, length, nugget: NOISE ** 2 };
 }
 
 const factor = await factorize(covariance(LENGTHS[0]), { method: "hss" });
@@ -30,7 +30,9 @@ for (const length of LENGTHS) {
   const { x: weights } = await factor.solve(observed, { rtol: 1e-8 });
   const { log } = await factor.logDeterminant();
   const likelihood = -(dot(observed, weights) + log + SAMPLES * Math.log(2 * Math.PI)) / 2;
-  console.log(`length ${length}: log-likelihood ${likelihood.toFixed(1)}, rank ${factor.report.compression!.maxRank}`);
+  console.log(
+    `length ${length}: log-likelihood ${likelihood.toFixed(1)}, rank ${factor.report.compression!.largestRank}`,
+  );
   if (likelihood < best.likelihood) continue;
   // The posterior mean is the covariance without its nugget, times the weights.
   const mean = (await factor.multiply(weights)).map((value, i) => value - NOISE ** 2 * weights[i]);

@@ -35,7 +35,7 @@ function assemble(n: number, { rank, ranks }: Job): { own: OwnRows; b: number[];
   const rows = rowNumbers.length;
   const matrix = { rows, columns: n * n, rowStart, columnIndex, values };
   return {
-    own: { matrix, rowNumbers, coordinates: { rows, columns: 2, values: xs.concat(ys) } },
+    own: { matrix, rowNumbers, coords: { rows, columns: 2, values: xs.concat(ys) } },
     b: xs.map((x, k) => h * h * source(x, ys[k])),
     expected: xs.map((x, k) => exact(x, ys[k])),
   };

@@ -1,16 +1,8 @@
 #!/usr/bin/env node
-/** The `spandrel` command. Each command registers itself here, and imports its heavy parts only when it runs. */
-import { Command, CommanderError } from "commander";
+/** The `spandrel` command: runs one of the commands, and turns what it throws into a message and an exit code. */
+import { CommanderError } from "commander";
 import { DiskFullError, InputError } from "../matrix/errors.js";
-import { register as registerAgent } from "./commands/agent.js";
-import { register as registerConvert } from "./commands/convert.js";
-import { register as registerInfo } from "./commands/info.js";
-import { register as registerLaunch } from "./commands/launch.js";
-import { register as registerRun } from "./commands/run.js";
-import { register as registerSolve } from "./commands/solve.js";
-import { register as registerWorker } from "./commands/worker.js";
-import { register as registerTrace } from "./commands/trace.js";
-import { version } from "./installation.js";
+import { createProgram } from "./commands/index.js";
 import { JobError } from "./job-error.js";
 
 const JOB_FAILED = 1;
@@ -39,23 +31,9 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-const program = new Command("spandrel")
-  .description("Hierarchical sparse solvers on a distributed task-graph runtime")
-  .version(version())
-  .exitOverride();
-
-registerSolve(program);
-registerInfo(program);
-registerConvert(program);
-registerRun(program);
-registerTrace(program);
-registerLaunch(program);
-registerWorker(program);
-registerAgent(program);
-
 // The process ends by itself, not by process.exit, so that its output is flushed whole.
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   process.exitCode = explain(error);
 }

@@ -3,7 +3,7 @@ import type { RankSettings, RankStatistics, Report, Traffic } from "../runtime/h
 import { TraceWriter } from "../trace/writer.js";
 import { JobError, LostError } from "./job-error.js";
 import { checkCount, defaultThreads, type LayoutOptions, MAX_RANKS, MAX_THREADS } from "./layout.js";
-import { Output } from "./output.js";
+import { Output } from "./ranks/output.js";
 import { ChildRank } from "./ranks/child.js";
 import type { RankHandle, Seat } from "./ranks/handle.js";
 import { HEARTBEAT_MILLISECONDS, inSeconds } from "./ranks/heartbeat.js";

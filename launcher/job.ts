@@ -43,7 +43,6 @@ export interface Program<Input> {
 }
 
 export interface JobResult<T> extends RunResult<T> {
-  threads: number;
   /** Of the attempt that succeeded, once its ranks had started. */
   seconds: number;
   /** They have been printed already. */
@@ -90,7 +89,7 @@ async function attempt<T, Input>(
     await cluster.close();
     await staging?.copyOut();
     const value = staging === undefined ? result.value : staging.withOriginalPaths(result.value);
-    return { value, ranks: result.ranks, threads: cluster.threads, seconds };
+    return { value, ranks: result.ranks, seconds };
   } finally {
     watcher?.stop();
     await cluster.close();

@@ -1,4 +1,6 @@
-import { describeFailure, type Report } from "../solvers/report.js";
+import { describeFailure } from "../solvers/failure.js";
+import type { Report } from "../solvers/report.js";
+import type { SolutionOf, Vectors } from "./api.js";
 
 /** A solve did not reach its residual. `report.status` tells a singular system from a slow one. */
 export class ConvergenceError extends Error {
@@ -7,7 +9,7 @@ export class ConvergenceError extends Error {
   /** @param x The best that was found, in the form of a solution. It is not one. */
   constructor(
     readonly report: Report,
-    readonly x: unknown,
+    readonly x: SolutionOf<Vectors>,
   ) {
     super(describeFailure(report));
   }

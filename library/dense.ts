@@ -1,11 +1,11 @@
-/** The forms in which a program may give a dense matrix. */
+/** Checks and copies a dense matrix, in any of the forms in which a program may give one. */
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError } from "../matrix/errors.js";
-import { importMatrix, type MatrixInput } from "../matrix/input.js";
+import { importMatrix } from "../matrix/input.js";
 import { gallerySource, kernelSource, requireRoom, toeplitzSource } from "../matrix/structured/describe.js";
 import { DENSE_PROBLEMS } from "../matrix/structured/gallery.js";
-import type { KernelName, MatrixSource } from "../matrix/structured/types.js";
+import type { MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import { toSparse } from "../matrix/dense.js";
 import {
@@ -18,50 +18,10 @@ import {
 } from "../solvers/dense/given.js";
 import { isDenseMethod } from "../solvers/dense/methods.js";
 import { checkCoordinates, type Shape } from "../solvers/inputs.js";
-import { importVectors, type Columns, type Vectors } from "./vectors.js";
+import type { Columns, DenseInput, MatrixInput, ModuleInput, SparseInput, Vectors } from "./api.js";
+import { importVectors } from "./vectors.js";
 
-/** Without `row`, it is symmetric. */
-export interface ToeplitzInput {
-  readonly kind: "toeplitz";
-  readonly column: ArrayLike<number>;
-  readonly row?: ArrayLike<number>;
-}
-
-/** `scale` times a function of the distance between two points, plus `nugget` on the diagonal. */
-export interface KernelInput {
-  readonly kind: "kernel";
-  readonly kernel: KernelName;
-  /** A row per unknown. */
-  readonly points: Vectors;
-  readonly scale?: number;
-  readonly nugget?: number;
-  /** For "gaussian" and "matern". */
-  readonly length?: number;
-  /** For "matern". */
-  readonly smoothness?: 0.5 | 1.5 | 2.5;
-}
-
-/** An ES module whose default export is a `MatrixDefinition`, or makes one from `parameters`. */
-export interface ModuleInput {
-  readonly kind: "module";
-  readonly module: string | URL;
-  readonly size: number;
-  /** Plain data and typed arrays. */
-  readonly parameters?: unknown;
-}
-
-/** A dense model problem, such as "toeplitz-qchem,n=1000". */
-export interface GalleryInput {
-  readonly kind: "gallery";
-  readonly problem: string;
-}
-
-type Described = ToeplitzInput | KernelInput | ModuleInput | GalleryInput;
-
-/** A description, or all entries column by column. */
-export type DenseInput = Described | Columns;
-
-type Options = DenseChoices & { readonly coordinates?: Vectors };
+type Options = DenseChoices & { readonly coords?: Vectors };
 
 function importPoints(name: string, input: Vectors, size?: number): DenseMatrix {
   const points = importVectors(name, input);
@@ -101,7 +61,7 @@ function importModule({ module, size, parameters = {} }: ModuleInput): MatrixSou
   return { kind: "module", size, url: url.href, parameters: importPlainData("a.parameters", parameters) };
 }
 
-function importSource(a: Described): MatrixSource {
+function importSource(a: Exclude<DenseInput, Columns>): MatrixSource {
   switch (a.kind) {
     case "toeplitz":
       return toeplitzSource(
@@ -111,10 +71,10 @@ function importSource(a: Described): MatrixSource {
       );
     case "kernel": {
       const settings = Object.entries(a).filter(
-        ([key, value]) => !["kind", "kernel", "points"].includes(key) && value !== undefined,
+        ([key, value]) => !["kind", "kernel", "coords"].includes(key) && value !== undefined,
       );
       const words = [a.kernel, ...settings.map(([key, value]) => `${key}=${String(value)}`)];
-      return kernelSource("a", words, importPoints("a.points", a.points));
+      return kernelSource("a", words, importPoints("a.coords", a.coords));
     }
     case "module":
       return importModule(a);
@@ -141,16 +101,18 @@ export interface ImportedDense {
 
 /** What the dense methods are given, or else what the sparse ones are. */
 export function importDense(
-  a: MatrixInput | DenseInput,
+  a: MatrixInput,
   options: Options,
   mustBeDense: boolean = isDenseMethod(options.method),
-): ImportedDense | { readonly sparse: MatrixInput } {
+): ImportedDense | { readonly sparse: SparseInput } {
   if (typeof a !== "object" || a === null) return { sparse: a };
+  const { coords = a.coords } = options;
   const pointsFor = (size: number): DenseMatrix | undefined =>
-    options.coordinates === undefined ? undefined : importPoints("coordinates", options.coordinates, size);
+    coords === undefined ? undefined : importPoints("coords", coords, size);
   if (!("rows" in a) && "kind" in a) {
-    if (a.kind === "kernel" && options.coordinates !== undefined)
-      throw new InputError("a kernel's points are its coordinates. Leave those out");
+    if (a.kind === "kernel" && options.coords !== undefined) {
+      throw new InputError("a kernel's coords are part of the matrix. Give them as a.coords, not as an option");
+    }
     const source = importSource(a);
     const given = describedGiven("a", { ...source, points: source.points ?? pointsFor(source.size) }, options);
     return { given, shape: { rows: source.size, columns: source.size, complex: false } };
@@ -163,14 +125,11 @@ export function importDense(
 }
 
 /** A dense factor's `refactor` takes a whole new matrix of the same size, with the options of the first. */
-export function denseRenewer(shape: Shape, { coordinates, ...choices }: Options): (a: unknown) => DenseGiven {
-  const options = {
-    ...choices,
-    coordinates: coordinates === undefined ? undefined : importVectors("coordinates", coordinates),
-  };
+export function denseRenewer(shape: Shape, { coords, ...choices }: Options): (a: unknown) => DenseGiven {
+  const options = { ...choices, coords: coords === undefined ? undefined : importVectors("coords", coords) };
   return (a) => {
     const isMatrix = typeof a === "object" && a !== null && ("kind" in a || "rows" in a);
-    const imported = isMatrix ? importDense(a as DenseInput, options, true) : undefined;
+    const imported = isMatrix ? importDense(a as MatrixInput, options, true) : undefined;
     if (!imported || "sparse" in imported)
       throw new InputError("a dense factor's refactor takes a matrix, as factorize does");
     if (imported.shape.rows !== shape.rows || imported.shape.complex !== shape.complex) {

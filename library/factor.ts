@@ -1,42 +1,15 @@
+/** `factorize` and `loadFactor`, and the factor that they give: a handle on what the ranks hold. */
+import { resolve } from "node:path";
 import { InputError } from "../matrix/errors.js";
-import type { MatrixInput } from "../matrix/input.js";
 import type { Shape } from "../solvers/inputs.js";
 import type { FactorReport } from "../solvers/report.js";
-import type { DenseInput } from "./dense.js";
-import { checkOptions, checkPath, sessionOptionsOf } from "./options.js";
-import type { CallOptions, FactorizeOptions, LoadOptions, SolveOptions } from "./options.js";
+import type { CallOptions, Factor, FactorizeOptions, LoadOptions, MatrixInput } from "./api.js";
+import type { Solution, SolutionOf, SolveOptions, Values, Vectors } from "./api.js";
+import { checkOptions, checkPath, solverOptionsOf } from "./options.js";
 import { Lease } from "./pool.js";
-import {
-  completeReport,
-  importRightHandSide,
-  importSystem,
-  toSolution,
-  type Renew,
-  type Solution,
-  type Values,
-} from "./problem.js";
-import { exportSolution, type SolutionOf, type Vectors } from "./vectors.js";
-
-/** A factored matrix, held by the ranks until it is closed. Calls take their turns. */
-export interface Factor {
-  /** Of the latest `factorize` or `refactor`. */
-  readonly report: FactorReport;
-  /** Iterates to `rtol`, or throws a `ConvergenceError`. */
-  solve<B extends Vectors>(b: B, options?: SolveOptions): Promise<Solution<SolutionOf<B>>>;
-  /** Applies the factor once, as a preconditioner. */
-  applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>>;
-  /** For a dense method: the product with the compressed matrix, in time that is linear in its size. */
-  multiply<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
-  /** For rs-s, rs-ws and rsrs on a positive definite matrix: G x, where G G' is the compressed matrix. */
-  multiplySquareRoot<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
-  /** Factors new values on the same pattern, with the same partition. A dense factor takes a matrix of the same size. */
-  refactor(values: Values | DenseInput, options?: CallOptions): Promise<void>;
-  /** log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. */
-  logDeterminant(): Promise<{ log: number; sign?: number }>;
-  /** Writes the factor and its matrix to one file, for `loadFactor` or `spandrel solve`. */
-  save(path: string): Promise<void>;
-  close(): Promise<void>;
-}
+import { importRightHandSide, importSystem, type Renew } from "./problem.js";
+import { completeReport, toSolution } from "./results.js";
+import { exportSolution } from "./vectors.js";
 
 const forgotten = new FinalizationRegistry((lease: Lease) => void lease.release());
 
@@ -73,7 +46,7 @@ class PooledFactor implements Factor {
     return this.apply("multiplySquareRoot", x);
   }
 
-  async refactor(values: Values | DenseInput, options: CallOptions = {}): Promise<void> {
+  async refactor(values: Values | MatrixInput, options: CallOptions = {}): Promise<void> {
     checkOptions("call", options);
     const reply = await this.lease.call("refactor", this.renew(values), options);
     this.report = completeReport(reply.value, reply);
@@ -87,7 +60,7 @@ class PooledFactor implements Factor {
   }
 
   async save(path: string): Promise<void> {
-    await this.lease.call("save", checkPath(path), {});
+    await this.lease.call("save", resolve(checkPath(path)), {});
   }
 
   close(): Promise<void> {
@@ -103,24 +76,28 @@ class PooledFactor implements Factor {
   }
 }
 
-export async function factorize(a: MatrixInput | DenseInput, options: FactorizeOptions = {}): Promise<Factor> {
-  checkOptions("factorize", options);
-  const { signal, onProgress } = options;
-  signal?.throwIfAborted();
-  const { given, shape, renew } = importSystem(a, options);
+/** The lease passes to the factor, or is given up if there is none. */
+async function withLease(options: LoadOptions, open: (lease: Lease) => Promise<Factor>): Promise<Factor> {
   const lease = new Lease(options);
   try {
-    const reply = await lease.call("factorize", given, {
-      ...sessionOptionsOf(options),
-      signal,
-      onProgress,
-      disposable: true,
-    });
-    return new PooledFactor(lease, shape, renew, completeReport(reply.value, reply));
+    return await open(lease);
   } catch (error) {
     void lease.release();
     throw error;
   }
+}
+
+/** Factors a matrix for many solves. The factor holds its memory until it is closed. */
+export async function factorize(a: MatrixInput, options: FactorizeOptions = {}): Promise<Factor> {
+  checkOptions("factorize", options);
+  const { signal, onProgress } = options;
+  signal?.throwIfAborted();
+  const { given, shape, renew } = importSystem(a, options);
+  const call = { ...solverOptionsOf(options), signal, onProgress, disposable: true };
+  return withLease(options, async (lease) => {
+    const reply = await lease.call("factorize", given, call);
+    return new PooledFactor(lease, shape, renew, completeReport(reply.value, reply));
+  });
 }
 
 function refuseValues(): never {
@@ -133,14 +110,10 @@ function refuseValues(): never {
 export async function loadFactor(path: string, options: LoadOptions = {}): Promise<Factor> {
   checkOptions("load", options);
   const { signal, onProgress } = options;
-  const file = checkPath(path);
+  const file = resolve(checkPath(path));
   signal?.throwIfAborted();
-  const lease = new Lease(options);
-  try {
+  return withLease(options, async (lease) => {
     const reply = await lease.call("load", file, { signal, onProgress, disposable: true });
     return new PooledFactor(lease, reply.value.shape, refuseValues, completeReport(reply.value.report, reply));
-  } catch (error) {
-    void lease.release();
-    throw error;
-  }
+  });
 }

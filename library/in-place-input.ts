@@ -1,41 +1,25 @@
 /** Checks and copies what a rank of a task program gives to a solve in place. It is read on thread 0. */
 import { InputError } from "../matrix/errors.js";
-import { importMatrix, type ImportedMatrix, type MatrixInput } from "../matrix/input.js";
+import { importMatrix, type ImportedMatrix } from "../matrix/input.js";
 import { SIZE_LIMIT } from "../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import { reduce } from "../partition/exchange/team.js";
 import type { Job } from "../runtime/index.js";
+import type { SolverOptions } from "../solvers/api.js";
 import { isDenseMethod } from "../solvers/dense/methods.js";
 import { orRefuseAnywhere } from "../solvers/in-place/refusal.js";
-import type { AnySessionOptions } from "../solvers/options.js";
+import type { SparseInput, Vectors } from "./api.js";
 import { checkOptions } from "./options.js";
-import { importVectors, type Columns } from "./vectors.js";
-
-/** One real vector, or several. */
-export type OwnVectors = ArrayLike<number> | Columns;
-
-/** A rank's part of a real matrix. Rows and unknowns may be shared out in any way, and a rank may have none. */
-export interface OwnRows {
-  /** These rows, with all columns of the whole matrix. */
-  readonly matrix: MatrixInput;
-  /** The number of each of them in the whole matrix, from 0. */
-  readonly rowNumbers: ArrayLike<number>;
-  /** The unknowns that this rank gives the coordinates of, and gets the solution for. By default, `rowNumbers`. */
-  readonly unknowns?: ArrayLike<number>;
-  /** A row for each of those unknowns. */
-  readonly coordinates: OwnVectors;
-  /** Likewise: vectors to keep the factor exact on. */
-  readonly nearNull?: OwnVectors;
-}
+import { importVectors } from "./vectors.js";
 
 const OF_THE_JOB = ["ranks", "threads", "trace", "signal", "onProgress", "partition"];
-const OF_THE_ROWS = ["coordinates", "nearNull"];
+const OF_THE_ROWS = ["coords", "nearNull"];
 
 export function checkOwnOptions(job: Job, kind: "factorize" | "solve" | "both", options: object): void {
   orRefuseAnywhere(job, () => {
     checkOptions(kind, options);
-    const { method } = options as AnySessionOptions;
+    const { method } = options as SolverOptions;
     if (isDenseMethod(method)) throw new InputError(`${method} is for dense matrices, and cannot solve in place`);
     for (const name of Object.keys(options)) {
       if (OF_THE_JOB.includes(name)) throw new InputError(`a solve in place has no option ${name}`);
@@ -69,7 +53,7 @@ export function importNumbers(name: string, list: ArrayLike<number> | undefined)
   return numbers;
 }
 
-export function importOwnMatrix(input: MatrixInput, rows: number, columns: number): ImportedMatrix {
+export function importOwnMatrix(input: SparseInput, rows: number, columns: number): ImportedMatrix {
   if (rows === 0) {
     const matrix: SparseMatrix = {
       rows,
@@ -94,7 +78,7 @@ export function importOwnMatrix(input: MatrixInput, rows: number, columns: numbe
 export function importOwnVectors(
   job: Job,
   name: string,
-  input: OwnVectors | undefined,
+  input: Vectors | undefined,
   rows: number,
 ): DenseMatrix | undefined {
   const own = orRefuseAnywhere(job, () => {

@@ -16,25 +16,11 @@ import { Monitor } from "../solvers/monitor.js";
 import { iterationOptionsOf, methodOptionsOf, type IterationOptions, type SessionOptions } from "../solvers/options.js";
 import { isSolved } from "../solvers/report.js";
 import { Session } from "../solvers/session.js";
-import type { Solved, Vectors } from "../solvers/solver.js";
+import type { Solved, Vectors as GivenVectors } from "../solvers/solver.js";
+import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows, Solution } from "./api.js";
+import type { SolveInPlaceOptions, Vectors } from "./api.js";
 import { ConvergenceError } from "./convergence-error.js";
 import { checkOwnOptions, importNumbers, importOwnMatrix, importOwnVectors } from "./in-place-input.js";
-import type { OwnRows, OwnVectors } from "./in-place-input.js";
-import type { Solution } from "./problem.js";
-
-export interface SolveInPlaceOptions extends IterationOptions {
-  /** A row for each of the rank's unknowns. */
-  readonly guess?: OwnVectors;
-}
-
-/** x has the rank's unknowns in their order, one column after the other, in memory that its threads share. */
-export interface FactorInPlace {
-  /** Solves for the rank's rows of b, or throws a `ConvergenceError`. */
-  solve(b: OwnVectors | undefined, options?: SolveInPlaceOptions): Solution;
-  /** Takes other values for the rank's matrix, listed as before, and keeps the partition. */
-  refactor(values: ArrayLike<number> | undefined): void;
-  close(): void;
-}
 
 class OwnFactor implements FactorInPlace {
   private isClosed: boolean = false;
@@ -48,7 +34,7 @@ class OwnFactor implements FactorInPlace {
     private readonly withValues: ImportedMatrix["withValues"] | undefined,
   ) {}
 
-  solve(b: OwnVectors | undefined, options: SolveInPlaceOptions = {}): Solution {
+  solve(b: Vectors | undefined, options: SolveInPlaceOptions = {}): Solution {
     const { monitor, session, numberings } = this;
     const { job } = monitor;
     this.requireOpen();
@@ -84,7 +70,7 @@ class OwnFactor implements FactorInPlace {
     return this.monitor.job.ranks > 1 && !this.session.slab;
   }
 
-  private solveRuns({ b, guess }: Vectors, options: IterationOptions): Solved {
+  private solveRuns({ b, guess }: GivenVectors, options: IterationOptions): Solved {
     const { monitor, session } = this;
     if (!this.isGathered) return session.solve(monitor, { b, guess, inPlace: true }, options);
     const [{ job }, { rows, unknowns }] = [monitor, this.numberings];
@@ -110,14 +96,14 @@ function numberingsOf(job: Job, own: OwnRows | undefined): { rows: Numbering; un
   return { rows, unknowns };
 }
 
-/** Partitions and factors a matrix of which no rank need ever hold more than its share. */
 export async function factorizeInPlace(
   job: Job,
   own: OwnRows | undefined,
-  options: SessionOptions = {},
+  options: FactorizeInPlaceOptions = {},
 ): Promise<FactorInPlace> {
   const monitor = new Monitor(job);
   checkOwnOptions(job, "factorize", options);
+  const sparseOptions = options as SessionOptions; // A dense method has just been refused.
   const kernels = job.thread === 0 ? await prepareKernels() : undefined;
   if (job.rank === 0 && kernels?.warning) job.log.warn(kernels.warning);
   let imported: ImportedMatrix | undefined;
@@ -127,28 +113,27 @@ export async function factorizeInPlace(
       job,
       () => (imported = importOwnMatrix(own!.matrix, rows.given, unknowns.total)).matrix,
     );
-    const [coordinates, nearNull] = (["coordinates", "nearNull"] as const).map((name): DenseMatrix | undefined => {
+    const [coordinates, nearNull] = (["coords", "nearNull"] as const).map((name): DenseMatrix | undefined => {
       const vectors = importOwnVectors(job, name, own?.[name], unknowns.given);
       return vectors && unknowns.toRuns(vectors);
     });
-    if (!coordinates) throw new InputError("the rows need coordinates, by which they are partitioned in place");
+    if (!coordinates) throw new InputError("the rows need coords, by which they are partitioned in place");
     const shape = { rows: rows.total, columns: unknowns.total, complex: false };
-    checkMethod("the matrix", shape, { ...options, nearNull });
+    checkMethod("the matrix", shape, { ...sparseOptions, nearNull });
     if (nearNull) checkNearNull("nearNull", { ...nearNull, rows: shape.columns }, shape);
     const given = inPlace(job, { matrix: rows.rowsToRuns(matrix), coordinates, nearNull }, rows.total);
     return { given, numberings: { rows, unknowns } };
   });
-  const session = await Session.open(monitor, given, options);
+  const session = await Session.open(monitor, given, sparseOptions);
   session.factorize(monitor);
   return new OwnFactor(monitor, session, numberings, imported?.withValues);
 }
 
-/** One solve with a factor that is then closed. */
 export async function solveInPlace(
   job: Job,
   own: OwnRows | undefined,
-  b: OwnVectors | undefined,
-  options: SessionOptions & SolveInPlaceOptions = {},
+  b: Vectors | undefined,
+  options: FactorizeInPlaceOptions & SolveInPlaceOptions = {},
 ): Promise<Solution> {
   checkOwnOptions(job, "both", options);
   const factor = await factorizeInPlace(job, own, { ...methodOptionsOf(options), checkpoint: options.checkpoint });

@@ -3,49 +3,20 @@ import { z } from "zod";
 import { bindKernels, block } from "../kernels/index.js";
 import { readyKernels } from "../launcher/kernels.js";
 import { InputError } from "../matrix/errors.js";
+import type { DenseAccessor } from "../matrix/input.js";
 import { requireMemory } from "../matrix/limits.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Heap } from "../runtime/index.js";
 import { interpolateColumns, type Goal } from "../solvers/interpolative/columns.js";
+import type { Columns, InterpolationOptions, Interpolations } from "./api.js";
 import { checkAgainst } from "./options.js";
-import { importVectors, type Vectors } from "./vectors.js";
-
-export interface InterpolationOptions<Side extends keyof Interpolations = keyof Interpolations> {
-  /** What the skeleton consists of. Default "columns". */
-  readonly side?: Side;
-  /** The largest rank. */
-  readonly rank?: number;
-  /** Leaves out a column, or a row, that lies this near the skeleton's span, relative to the longest. Default 0. */
-  readonly tol?: number;
-}
-
-/** A = A(:, columns) right, but for the error. */
-interface ByColumns {
-  readonly rank: number;
-  readonly columns: Int32Array;
-  /** It has the identity in the skeleton's columns, and no entry above 2 in size. */
-  readonly right: DenseMatrix;
-}
-
-/** A = left A(rows, :), likewise. */
-interface ByRows {
-  readonly rank: number;
-  readonly rows: Int32Array;
-  readonly left: DenseMatrix;
-}
-
-export interface Interpolations {
-  readonly columns: ByColumns;
-  readonly rows: ByRows;
-  /** A = left A(rows, columns) right */
-  readonly both: ByColumns & ByRows;
-}
+import { importVectors } from "./vectors.js";
 
 const [WHOLE, FRACTION] = ["a whole number, 0 or more", "a number from 0 to below 1"];
 const OPTIONS = z
   .strictObject({
     side: z.enum(["columns", "rows", "both"], "columns, rows or both"),
-    rank: z.int(WHOLE).min(0, WHOLE),
+    maxRank: z.int(WHOLE).min(0, WHOLE),
     tol: z.number(FRACTION).min(0, FRACTION).lt(1, FRACTION),
   })
   .partial();
@@ -63,7 +34,7 @@ function stackHeap(length: number): Heap {
   return { words: new Float64Array(length), allocate: (words) => (top += words) - words, free: (at) => (top = at) };
 }
 
-function byColumns({ rows: m, columns: n, values }: DenseMatrix, goal: Goal): ByColumns {
+function byColumns({ rows: m, columns: n, values }: DenseMatrix, goal: Goal): Interpolations["columns"] {
   const least = Math.min(m, n);
   const heap = stackHeap(m * n + (least + 2) * n + 1);
   const a = block(heap.allocate(m * n), m, n);
@@ -77,13 +48,13 @@ function byColumns({ rows: m, columns: n, values }: DenseMatrix, goal: Goal): By
   return { rank, columns: order.slice(0, rank), right: { rows: rank, columns: n, values: right } };
 }
 
-function byRows(a: DenseMatrix, goal: Goal): ByRows {
+function byRows(a: DenseMatrix, goal: Goal): Interpolations["rows"] {
   const { rank, columns, right } = byColumns(transposed(a), goal);
   return { rank, rows: columns, left: transposed(right) };
 }
 
 /** Choosing among the shorter side first gives the better bound on the error. The second step adds nothing to that. */
-function byBoth(a: DenseMatrix, goal: Goal): ByColumns & ByRows {
+function byBoth(a: DenseMatrix, goal: Goal): Interpolations["both"] {
   if (a.rows < a.columns) {
     const { rank, rows, columns, left, right } = byBoth(transposed(a), goal);
     return { rank, rows: columns, columns: rows, left: transposed(right), right: transposed(left) };
@@ -100,14 +71,14 @@ function byBoth(a: DenseMatrix, goal: Goal): ByColumns & ByRows {
 
 /** Finds columns, rows or both that span a real matrix, by rank or by tolerance. O(mnk) for rank k. */
 export async function interpolativeDecomposition<Side extends keyof Interpolations = "columns">(
-  a: Exclude<Vectors, ArrayLike<number>>,
+  a: Columns | DenseAccessor,
   options: InterpolationOptions<Side> = {},
 ): Promise<Interpolations[Side]> {
   checkAgainst(OPTIONS, options);
-  const { side = "columns", rank, tol = 0 } = options;
+  const { side = "columns", maxRank, tol = 0 } = options;
   const matrix = importVectors("a", a);
   if (matrix.imaginary) throw new InputError("a is complex, and the decomposition takes real matrices");
   await readyKernels();
   const decompose = { columns: byColumns, rows: byRows, both: byBoth }[side];
-  return decompose(matrix, { tol, maxRank: rank, strong: true }) as Interpolations[Side];
+  return decompose(matrix, { tol, maxRank, strong: true }) as Interpolations[Side];
 }

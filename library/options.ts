@@ -1,41 +1,10 @@
+/** Checks a caller's options. */
 import { resolve } from "node:path";
 import { z } from "zod";
 import { MAX_RANKS, MAX_THREADS } from "../launcher/layout.js";
 import { InputError } from "../matrix/errors.js";
-import { ALL_METHODS, ITERATION_OPTIONS, METHOD_OPTIONS, methodOptionsOf } from "../solvers/options.js";
-import type { AnySessionOptions, IterationOptions, OptionRule } from "../solvers/options.js";
-import type { Progress } from "../solvers/report.js";
-import type { Vectors } from "./vectors.js";
-
-export interface LayoutOptions {
-  /** Processes, the caller's among them. Default 1. */
-  readonly ranks?: number;
-  /** For each rank. By default, the cores are shared among the ranks. */
-  readonly threads?: number;
-  /** A folder for a trace of all calls that use these same three options. */
-  readonly trace?: string;
-}
-
-export interface CallOptions {
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: Progress) => void;
-}
-
-export interface FactorizeOptions extends AnySessionOptions, LayoutOptions, CallOptions {
-  /** A row per unknown, for a faster and better partition. */
-  readonly coordinates?: Vectors;
-  /** A part number for each unknown. The top separators then run between the parts. */
-  readonly partition?: ArrayLike<number>;
-  /** Vectors, one a column, to keep the factor exact on. */
-  readonly nearNull?: Vectors;
-}
-
-export interface LoadOptions extends LayoutOptions, CallOptions {}
-
-export interface SolveOptions extends IterationOptions, CallOptions {
-  /** Shaped like the right-hand side. */
-  readonly guess?: Vectors;
-}
+import { ALL_METHODS, type SolverOptions } from "../solvers/api.js";
+import { ITERATION_OPTIONS, METHOD_OPTIONS, methodOptionsOf, type OptionRule } from "../solvers/options.js";
 
 function schemaOf(rule: OptionRule): z.ZodType {
   if ("isSwitch" in rule) return z.boolean("true or false");
@@ -64,7 +33,7 @@ const FACTORIZE = {
   ...schemasOf(METHOD_OPTIONS),
   checkpoint: FOLDER,
   nearNull: z.unknown(),
-  coordinates: z.unknown(),
+  coords: z.unknown(),
   partition: z.unknown(),
 };
 const SOLVE = { ...CALL, ...schemasOf(ITERATION_OPTIONS), guess: z.unknown() };
@@ -92,13 +61,12 @@ export function checkAgainst(schema: z.ZodObject, options: unknown): void {
   throw new InputError(`option ${String(issue.path[0])} must be ${issue.message}`);
 }
 
-/** Absolute, since the ranks may have started in another folder than the caller is in now. */
 export function checkPath(path: unknown): string {
   if (typeof path !== "string" || path === "") throw new InputError("the path must be a string that names a file");
-  return resolve(path);
+  return path;
 }
 
-/** What the threads need to factor a matrix. */
-export function sessionOptionsOf(options: AnySessionOptions): AnySessionOptions {
+/** What the threads need to factor a matrix. They may have started in another folder than the caller is in now. */
+export function solverOptionsOf(options: SolverOptions): SolverOptions {
   return { ...methodOptionsOf(options), checkpoint: options.checkpoint && resolve(options.checkpoint) };
 }

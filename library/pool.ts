@@ -5,7 +5,7 @@ import { defaultThreads } from "../launcher/layout.js";
 import { errorOf } from "../launcher/refusal.js";
 import { sharedInt32 } from "../matrix/shared.js";
 import type { Progress, RankReport } from "../solvers/report.js";
-import type { CallOptions, LayoutOptions } from "./options.js";
+import type { CallOptions, LayoutOptions } from "./api.js";
 import type * as program from "./program.js";
 
 const PROGRAM = new URL("./program.js", import.meta.url).href;

@@ -1,38 +1,19 @@
-/** From a caller's arguments to what the threads are sent, and back. */
+/** From a caller's arguments to what the threads are sent. */
 import { InputError } from "../matrix/errors.js";
-import { importMatrix, type ImportedMatrix, type MatrixInput } from "../matrix/input.js";
+import { importMatrix, type ImportedMatrix } from "../matrix/input.js";
 import type { SparseMatrix } from "../matrix/types.js";
 import type { DenseGiven } from "../solvers/dense/given.js";
-import {
-  checkCoordinates,
-  checkGuess,
-  checkMatrix,
-  checkNearNull,
-  checkRightHandSide,
-  type Shape,
-} from "../solvers/inputs.js";
+import { checkCoordinates, checkGuess, checkMatrix, checkNearNull, checkRightHandSide } from "../solvers/inputs.js";
+import type { Shape } from "../solvers/inputs.js";
 import type { MethodOptions } from "../solvers/options.js";
-import { isSolved, type RankReport, type Report } from "../solvers/report.js";
-import type { JobReport, Vectors as GivenVectors } from "../solvers/solver.js";
+import type { Vectors as GivenVectors } from "../solvers/solver.js";
 import type { Given } from "../solvers/system.js";
-import { ConvergenceError } from "./convergence-error.js";
-import { denseRenewer, importDense, type DenseInput } from "./dense.js";
-import type { FactorizeOptions } from "./options.js";
-import type { Reply } from "./pool.js";
-import type * as program from "./program.js";
-import { checkSolutionFits, exportSolution, importPartition, importVectors } from "./vectors.js";
-import type { SolutionOf, Vectors } from "./vectors.js";
-
-export interface Solution<X = Float64Array> {
-  readonly x: X;
-  readonly report: Report;
-}
-
-/** A sparse matrix's new values, in the order in which it first listed them. */
-export type Values = ArrayLike<number> | { readonly values: ArrayLike<number>; readonly imaginary?: ArrayLike<number> };
+import type { FactorizeOptions, MatrixInput, Values, Vectors } from "./api.js";
+import { denseRenewer, importDense } from "./dense.js";
+import { checkSolutionFits, importPartition, importVectors } from "./vectors.js";
 
 /** From the argument of `refactor` to what the threads are sent. */
-export type Renew = (values: Values | DenseInput) => SparseMatrix | DenseGiven;
+export type Renew = (values: Values | MatrixInput) => SparseMatrix | DenseGiven;
 
 function sparseRenewer({ complex }: Shape, withValues: ImportedMatrix["withValues"]): Renew {
   return (values) => {
@@ -47,15 +28,16 @@ function sparseRenewer({ complex }: Shape, withValues: ImportedMatrix["withValue
 }
 
 export function importSystem(
-  a: MatrixInput | DenseInput,
+  a: MatrixInput,
   options: FactorizeOptions,
 ): { given: Given | DenseGiven; shape: Shape; renew: Renew } {
   const dense = importDense(a, options);
   if ("given" in dense) return { ...dense, renew: denseRenewer(dense.shape, options) };
   const { matrix, withValues } = importMatrix(dense.sparse);
   const shape = checkMatrix("a", matrix, options as MethodOptions);
-  const coordinates = options.coordinates === undefined ? undefined : importVectors("coordinates", options.coordinates);
-  if (coordinates) checkCoordinates("coordinates", coordinates, shape);
+  const { coords = a.coords } = options;
+  const coordinates = coords === undefined ? undefined : importVectors("coords", coords);
+  if (coordinates) checkCoordinates("coords", coordinates, shape);
   const parts = options.partition === undefined ? undefined : importPartition(options.partition, shape);
   const nearNull = options.nearNull === undefined ? undefined : importVectors("nearNull", options.nearNull);
   if (nearNull) checkNearNull("nearNull", nearNull, shape);
@@ -69,21 +51,4 @@ export function importRightHandSide(shape: Shape, input: Vectors, start?: Vector
   const guess = start === undefined ? undefined : importVectors("guess", start);
   if (guess) checkGuess("guess", guess, b, shape);
   return { b, guess };
-}
-
-export function completeReport<R extends JobReport>(
-  report: R,
-  { ranks, warnings }: Reply<unknown>,
-): R & { ranks: readonly RankReport[] } {
-  return { ...report, ranks, warnings: [...warnings, ...report.warnings] };
-}
-
-export async function toSolution<B extends Vectors>(
-  reply: Reply<program.Solved>,
-  b: B,
-): Promise<Solution<SolutionOf<B>>> {
-  const report = completeReport(reply.value.report, reply);
-  const x = await exportSolution(reply.value.x!, b);
-  if (!isSolved(report.status)) throw new ConvergenceError(report, x);
-  return { x, report };
 }

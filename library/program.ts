@@ -2,10 +2,10 @@
 import { InputError } from "../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import type { IterationOptions, SolverOptions } from "../solvers/api.js";
 import type { DenseGiven } from "../solvers/dense/given.js";
 import type { Shape } from "../solvers/inputs.js";
 import { Cancelled, Monitor } from "../solvers/monitor.js";
-import type { AnySessionOptions, IterationOptions } from "../solvers/options.js";
 import { openSolver } from "../solvers/open.js";
 import { refusalOf, type Refusal } from "../solvers/refusal.js";
 import type { Accuracy } from "../solvers/report.js";
@@ -15,7 +15,7 @@ import type { Given } from "../solvers/system.js";
 /** Known on every rank. */
 export interface Call {
   readonly factor: number;
-  readonly options: AnySessionOptions & IterationOptions;
+  readonly options: SolverOptions & IterationOptions;
   readonly cancellable: boolean;
 }
 

@@ -1,14 +1,13 @@
-import type { MatrixInput } from "../matrix/input.js";
 import { iterationOptionsOf } from "../solvers/options.js";
-import type { DenseInput } from "./dense.js";
-import { checkOptions, sessionOptionsOf, type FactorizeOptions, type SolveOptions } from "./options.js";
+import type { FactorizeOptions, MatrixInput, Solution, SolutionOf, SolveOptions, Vectors } from "./api.js";
+import { checkOptions, solverOptionsOf } from "./options.js";
 import { Lease } from "./pool.js";
-import { importRightHandSide, importSystem, toSolution, type Solution } from "./problem.js";
-import type { SolutionOf, Vectors } from "./vectors.js";
+import { importRightHandSide, importSystem } from "./problem.js";
+import { toSolution } from "./results.js";
 
 /** Solves A x = b, or throws a `ConvergenceError`. x has the form of b. */
 export async function solve<B extends Vectors>(
-  a: MatrixInput | DenseInput,
+  a: MatrixInput,
   b: B,
   options: FactorizeOptions & SolveOptions = {},
 ): Promise<Solution<SolutionOf<B>>> {
@@ -18,7 +17,7 @@ export async function solve<B extends Vectors>(
   const { given, shape } = importSystem(a, options);
   const problem = { ...given, ...importRightHandSide(shape, b, options.guess) };
   const lease = new Lease(options);
-  const call = { ...sessionOptionsOf(options), ...iterationOptionsOf(options), signal, onProgress, disposable: true };
+  const call = { ...solverOptionsOf(options), ...iterationOptionsOf(options), signal, onProgress, disposable: true };
   const reply = lease.call("factorizeAndSolve", problem, call);
   // Queued right behind it, so that many solves at once hold only one factor at a time.
   void lease.release();

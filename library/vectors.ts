@@ -1,25 +1,11 @@
 /** Copies a caller's vectors into shared memory, and solutions back into the form that the caller used. */
-import type { Matrix } from "ml-matrix";
 import { InputError } from "../matrix/errors.js";
 import type { DenseAccessor } from "../matrix/input.js";
 import { requireDenseSize } from "../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Shape } from "../solvers/inputs.js";
-
-/** Column by column: entry (i, j) is `values[i + j * rows]`. */
-export interface Columns {
-  readonly rows: number;
-  readonly columns: number;
-  readonly values: ArrayLike<number>;
-  readonly imaginary?: ArrayLike<number>;
-}
-
-/** One real vector, several real or complex ones, or an ml-matrix object. */
-export type Vectors = ArrayLike<number> | Columns | DenseAccessor;
-
-/** The form of the solution for right-hand sides of the form B. */
-export type SolutionOf<B> = B extends DenseAccessor ? Matrix : B extends Columns ? DenseMatrix : Float64Array;
+import type { SolutionOf, Vectors } from "./api.js";
 
 function isList(value: unknown): value is ArrayLike<number> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);

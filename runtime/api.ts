@@ -1,5 +1,4 @@
 /** What a task program sees. Every compute thread of every rank runs the program, and gets its own `Job`. */
-import type { Logger } from "pino";
 
 export type Key = number | readonly number[];
 
@@ -54,8 +53,8 @@ export interface Heap {
 
 /** For each rank, which entries of a local array go to it and which come from it, in matching order. */
 export interface HaloPlan {
-  send: readonly (Int32Array | undefined)[];
-  receive: readonly (Int32Array | undefined)[];
+  readonly send: readonly (Int32Array | undefined)[];
+  readonly receive: readonly (Int32Array | undefined)[];
 }
 
 /** What a program tells a trace, beyond what the runtime sees. Each call is about the calling thread, and waits for none. */
@@ -77,6 +76,14 @@ export interface Trace {
   plot(chart: string, point: Readonly<Record<string, number>>): void;
 }
 
+/** Writes a line to the job's log, with the rank and thread, and with any `fields` as its own keys. */
+export type LogMethod = {
+  (message: string): void;
+  (fields: object, message?: string): void;
+};
+
+export type Log = { readonly [level in "trace" | "debug" | "info" | "warn" | "error" | "fatal"]: LogMethod };
+
 export type Reduction = "sum" | "min" | "max";
 
 /**
@@ -90,7 +97,7 @@ export interface Job {
   readonly thread: number;
   readonly threads: number;
   readonly heap: Heap;
-  readonly log: Logger;
+  readonly log: Log;
   readonly trace: Trace;
 
   flow<K extends Key = number>(name: string, definition: FlowDefinition<K>): Flow<K>;
@@ -118,7 +125,7 @@ export interface Job {
   /** Updates entries of `values`, which the rank's threads share, from its neighbours. It waits for them alone. */
   exchangeHalo(values: Float64Array, plan: HaloPlan): void;
 
-  /** Hands a value to whoever launched the job, without waiting: progress, mostly. */
+  /** Tells the launcher of progress, without waiting. `spandrel run` prints it on standard error. */
   notify(event: unknown): void;
 }
 

@@ -1,3 +1,4 @@
+/** `spandrel/runtime`: the types of a task program. They are kept for good, and listed in api/runtime.api.md. */
 export type {
   Flow,
   FlowDefinition,
@@ -5,6 +6,7 @@ export type {
   Heap,
   Job,
   Key,
+  Log,
   Message,
   Place,
   Program,

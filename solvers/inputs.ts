@@ -1,8 +1,9 @@
 /** Checks that the parts of a problem fit together. `place` is a file, or the name of an argument. */
 import { InputError } from "../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import { DENSE_METHODS } from "./dense/methods.js";
 import { SPARSE_METHODS, type SparseMethod } from "./methods.js";
-import { METHOD_OPTIONS, type MethodOptions } from "./options.js";
+import { METHOD_OPTIONS, spell, type MethodOptions, type Spelling } from "./options.js";
 import { requireRealFormSize } from "./real-form.js";
 
 /** All that is kept of a matrix to check vectors against. */
@@ -19,20 +20,33 @@ export function shapeOf({ rows, columns, imaginary }: SparseMatrix): Shape {
 const MOST_NEAR_NULL_VECTORS = 64;
 
 /** Near-null vectors are a file to the command and an array to the library; only whether there are any counts here. */
-type Choices = MethodOptions & { readonly nearNull?: unknown };
+type Choices = MethodOptions & Spelling & { readonly nearNull?: unknown };
+
+/** For an option that other methods take than `subject`. */
+export function strayOptionError(subject: string, name: string, spelling: Spelling): InputError {
+  const takers = Object.entries({ ...SPARSE_METHODS, ...DENSE_METHODS })
+    .filter(([, { options }]) => options.some((taken) => taken === name))
+    .map(([taker]) => taker);
+  const instead = name === "checkpoint" ? ". A dense factor can be saved whole instead" : "";
+  return new InputError(
+    `${subject} has no option ${spell(name, spelling)}. It is for ${takers.join(", ") || "the sparse methods"}${instead}`,
+  );
+}
 
 export function checkMethod(place: string, { rows, columns }: Omit<Shape, "complex">, options: Choices): void {
   const { method = "auto" } = options;
   const candidate = method !== "auto" ? method : rows === columns && !options.damp ? "spand" : "spaqr";
-  const methods = Object.entries<SparseMethod>(SPARSE_METHODS);
+  const { options: taken, squareOnly }: SparseMethod = SPARSE_METHODS[candidate];
   for (const name of [...Object.keys(METHOD_OPTIONS), "nearNull"] as SparseMethod["options"]) {
     const isGiven = name === "damp" || name === "rigidBody" ? Boolean(options[name]) : options[name] !== undefined;
-    const takers = methods.filter(([, { options }]) => options.includes(name)).map(([taker]) => taker);
-    if (!isGiven || takers.includes(candidate)) continue;
-    const subject = method === "auto" ? `${candidate}, which auto picks for this matrix,` : method;
-    throw new InputError(`${subject} has no option ${name}. It is for ${takers.join(", ") || "dense matrices"}`);
+    if (!isGiven || taken.includes(name)) continue;
+    throw strayOptionError(
+      method === "auto" ? `${candidate}, which auto picks for this matrix,` : method,
+      name,
+      options,
+    );
   }
-  if (SPARSE_METHODS[candidate].squareOnly && rows !== columns) {
+  if (squareOnly && rows !== columns) {
     throw new InputError(`${place}: ${method} needs a square matrix, and this is ${rows} x ${columns}. Use spaqr`);
   }
 }

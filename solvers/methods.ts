@@ -57,5 +57,3 @@ export const SPARSE_METHODS = {
 
 export type SparseMethodName = keyof typeof SPARSE_METHODS;
 export type MethodName = "auto" | SparseMethodName;
-
-export const METHODS = ["auto", ...Object.keys(SPARSE_METHODS)] as [MethodName, ...MethodName[]];

@@ -1,6 +1,7 @@
+import type { SolverOptions } from "./api.js";
 import type { DenseGiven } from "./dense/given.js";
 import type { Monitor } from "./monitor.js";
-import type { AnySessionOptions, SessionOptions } from "./options.js";
+import type { SessionOptions } from "./options.js";
 import { Session } from "./session.js";
 import type { Solver } from "./solver.js";
 
@@ -10,7 +11,7 @@ type SparseGiven = Parameters<typeof Session.open>[1];
 export async function openSolver(
   monitor: Monitor,
   given: SparseGiven | DenseGiven,
-  options: AnySessionOptions,
+  options: SolverOptions,
 ): Promise<Solver> {
   if (monitor.job.broadcast(given && "source" in given)) {
     return (await import("./dense/session.js")).DenseSession.open(monitor, given as DenseGiven | undefined, options);

@@ -1,58 +1,17 @@
-/** The solvers' options. The command's flags and the library's checks both come from the tables here. */
-import { DENSE_METHODS, type DenseMethodName } from "./dense/methods.js";
-import { METHODS, type MethodName } from "./methods.js";
+/** The rules of the solvers' options. The command's flags and the library's checks both come from the tables here. */
+import type { IterationOptions, SolverOptions, Tuning } from "./api.js";
+import type { MethodName } from "./methods.js";
 
-/** Sparse or dense. */
-export type AnyMethod = MethodName | DenseMethodName;
-export const ALL_METHODS = [...METHODS, ...Object.keys(DENSE_METHODS)] as [AnyMethod, ...AnyMethod[]];
+export type { IterationOptions };
 
-const SAMPLINGS = ["incrementing", "doubling"] as const;
+export type AnyMethodOptions = Omit<SolverOptions, "checkpoint">;
 
-const SCHEMES = ["nest-all-all", "nest-2-all", "nest-2-2", "gen-all-all"] as const;
-
-interface Tuning {
-  /** The compression tolerance; 0 is exact. */
-  readonly tol?: number;
-  /** How many levels, from the leaves up, are left unsparsified. */
-  readonly skip?: number;
-  /** Tikhonov regularization: minimizes |b - Ax|^2 + damp^2 |x|^2. */
-  readonly damp?: number;
-  /** Keeps the factor exact on polynomials of this degree in the coordinates. */
-  readonly degree?: 0 | 1 | 2;
-  /** Keeps the factor exact on rigid-body modes. */
-  readonly rigidBody?: boolean;
-  /** The consecutive unknowns of one mesh node. By default, as the coordinates show, or 1. */
-  readonly unknownsPerNode?: number;
-  /** What sgf compresses. */
-  readonly scheme?: (typeof SCHEMES)[number];
-  /** The most unknowns that a compression may keep. Without `tol`, it keeps that many wherever it can. */
-  readonly maxRank?: number;
-  /** How hss adds samples until they suffice. */
-  readonly sampling?: (typeof SAMPLINGS)[number];
-}
-
-/** Giving a method other than "auto", or `tol` or `skip`, fixes the factorization: nothing tighter is then tried. */
+/** Of a sparse method. */
 export interface MethodOptions extends Tuning {
   readonly method?: MethodName;
 }
 
-export interface AnyMethodOptions extends Tuning {
-  readonly method?: AnyMethod;
-}
-
-export interface SessionOptions extends MethodOptions {
-  /** A folder in which each level is stored, and from which a later factorization of the same matrix resumes. */
-  readonly checkpoint?: string;
-}
-
-export interface AnySessionOptions extends AnyMethodOptions, Pick<SessionOptions, "checkpoint"> {}
-
-export interface IterationOptions {
-  /** The relative residual to reach. */
-  readonly rtol?: number;
-  /** Over all restarts and all steps. */
-  readonly maxIterations?: number;
-}
+export type SessionOptions = MethodOptions & Pick<SolverOptions, "checkpoint">;
 
 export const DEFAULT_TOL = 1e-2;
 export const DEFAULT_RTOL = 1e-10;
@@ -67,6 +26,8 @@ export type OptionRule = { readonly help: string } & (
   | { readonly isSwitch: true }
 );
 
+const SCHEMES = ["nest-all-all", "nest-2-all", "nest-2-2", "gen-all-all"] as const satisfies Tuning["scheme"][];
+const SAMPLINGS = ["incrementing", "doubling"] as const satisfies Tuning["sampling"][];
 const COUNT = { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expected: "a whole number, 0 or more" };
 
 export const METHOD_OPTIONS: Record<MethodOption, OptionRule> = {
@@ -109,6 +70,20 @@ export const ITERATION_OPTIONS: Record<keyof IterationOptions, OptionRule> = {
   },
   maxIterations: { help: `over all restarts and steps (default: ${DEFAULT_MAX_ITERATIONS})`, ...COUNT },
 };
+
+/** The command's flag for an option of the library: --max-iterations for maxIterations. */
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}
+
+export interface Spelling {
+  /** Whether the options came as flags, and so are called that in a message. */
+  readonly areFlags?: boolean;
+}
+
+export function spell(name: string, { areFlags }: Spelling): string {
+  return areFlags ? flagOf(name) : name;
+}
 
 function pick<T extends object>(options: T, names: readonly string[]): T {
   const isPicked = ([name, value]: [string, unknown]): boolean => names.includes(name) && value !== undefined;

@@ -1,5 +1,5 @@
 /** What a solve tells of itself. These fields are public: add to them, but never change one. */
-import type { KernelSet } from "../kernels/index.js";
+import type { KernelSet } from "../kernels/api.js";
 
 /**
  * "rounding-limited": above `rtol`, but at most 1e-6, and as low as rounding allows.
@@ -27,9 +27,12 @@ export type StepOutcome = "factored" | "solved" | "not-definite" | "slow" | "sta
 /** A factorization that was tried, and what came of it. */
 export interface StepReport {
   readonly method: string;
+  /** Such as "cholesky", "lu", "qr" or "ulv". */
   readonly factorization: string;
+  /** Such as "cg", "gmres" or "cgls". */
   readonly krylov: string;
-  readonly tol: number;
+  /** 0 is exact. There is none where sgf keeps the preserved vectors alone. */
+  readonly tol?: number;
   /** Where one was set. The factor is then not exact, even at `tol` 0. */
   readonly maxRank?: number;
   outcome: StepOutcome;
@@ -43,8 +46,8 @@ export interface StepReport {
 }
 
 export interface CompressionReport {
-  /** The largest rank of a compressed block. */
-  readonly maxRank: number;
+  /** Of any compressed block. */
+  readonly largestRank: number;
   /** For a method that samples: the random vectors that the matrix was applied to, and as many for its transpose. */
   readonly samples?: number;
   /** Of |A - factor| / |A|, where the method makes one. */
@@ -60,7 +63,10 @@ export interface Seconds {
 }
 
 export interface RankReport {
+  /** Unless the job is a local one. */
+  readonly host?: string;
   readonly pid: number;
+  readonly threads: number;
   readonly tasks: number;
   readonly peakBytes: number;
   readonly bytesSent: number;
@@ -79,7 +85,7 @@ export interface FactorReport {
   readonly levels: readonly LevelReport[];
   readonly seconds: Seconds;
   readonly warnings: readonly string[];
-  readonly threads: number;
+  /** Empty for a solve in place, whose ranks are the program's. */
   readonly ranks: readonly RankReport[];
 }
 
@@ -100,7 +106,7 @@ export interface Report extends FactorReport, Accuracy {}
 
 export type Progress =
   | { readonly phase: "read" | "partition" | "write" }
-  | { readonly phase: "factor"; readonly level: number; readonly levels: number; readonly tol: number }
+  | { readonly phase: "factor"; readonly level: number; readonly levels: number; readonly tol?: number }
   | { readonly phase: "sample"; readonly samples: number }
   | { readonly phase: "solve"; readonly iteration: number; readonly residual: number };
 
@@ -141,24 +147,4 @@ export function warningsOn({ status, residual }: Accuracy, isUneven: boolean): s
     warnings.push("the residual is that of the largest equations; some of much smaller scale are not satisfied");
   }
   return warnings;
-}
-
-/** Why a solve failed, and what to try. */
-export function describeFailure({ status, residual, backwardError, iterations, steps }: Report): string {
-  const reached = `the residual is ${residual.toExponential(1)} after ${iterations} iterations`;
-  if (status === "singular") {
-    return `the matrix is singular to working precision, and the right-hand side is not in its range, so the solve cannot converge: ${reached}. Check the boundary conditions, and look for empty or repeated rows`;
-  }
-  if (backwardError <= ROUNDING_BACKWARD_ERROR) {
-    return `the solve did not converge, since rounding allows no better: ${reached}. The problem is ill-conditioned or nearly singular. Try a larger rtol`;
-  }
-  const { outcome, tol, maxRank, perturbedPivots } = steps.findLast((step) => step.outcome !== "solved")!;
-  const remedies = [
-    ...(outcome === "iteration-limit" ? ["more iterations"] : []),
-    ...(tol > 0 ? ["a smaller tol (0 is exact)"] : []),
-    ...(maxRank !== undefined ? ["a larger maxRank"] : []),
-    "a larger rtol",
-  ];
-  const doubt = perturbedPivots > 0 ? ` ${perturbedPivots} of its pivots vanished, so the matrix may be singular.` : "";
-  return `the solve did not converge: ${reached}.${doubt} Try ${remedies.join(", or ")}`;
 }

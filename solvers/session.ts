@@ -197,8 +197,7 @@ export class Session implements Solver {
     const { steps, levels } = this.factorizer;
     const { method, factorEntries } = steps[steps.length - 1];
     const { rows, columns } = this.shape;
-    const [kernels, threads] = [kernelsOf(job).name, job.threads];
-    return { method, rows, columns, factorEntries, kernels, steps, levels, seconds, warnings, threads };
+    return { method, rows, columns, factorEntries, kernels: kernelsOf(job).name, steps, levels, seconds, warnings };
   }
 
   /** Returns the real matrix that is solved. */

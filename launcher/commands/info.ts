@@ -1,26 +1,19 @@
 import type { Command } from "commander";
-import type { Description } from "../../matrix/describe.js";
-
-interface Info extends Description {
-  readonly format: string;
-  readonly rightHandSides: number;
-  readonly coordinateDimensions: number;
-  readonly skipped: readonly string[];
-}
+import type { InfoJson } from "./json.js";
 
 export function register(program: Command): void {
   program
     .command("info")
     .description("describe a matrix: its size, symmetry, norm and structure")
     .argument("<matrix>", "a file, or a model problem such as gallery:poisson3d,n=32")
-    .option("--json", "print one JSON object")
+    .option("--json", "print the description as one JSON object")
     .action(async (path: string, options: { json?: boolean }) => {
       const info = await gather(path);
-      console.log(options.json ? JSON.stringify(info, null, 2) : summary(info));
+      console.log(options.json ? JSON.stringify(info) : summary(info));
     });
 }
 
-async function gather(path: string): Promise<Info> {
+async function gather(path: string): Promise<InfoJson> {
   const [{ readContents }, { toSparse }, { describe }] = await Promise.all([
     import("../../matrix/read.js"),
     import("../../matrix/dense.js"),
@@ -36,7 +29,7 @@ async function gather(path: string): Promise<Info> {
   };
 }
 
-function summary(info: Info): string {
+function summary(info: InfoJson): string {
   const { diagonal, bandwidth, patternSymmetry = 1 } = info;
   const short = (value: number): string =>
     value >= 1e-3 && value < 1e6 ? String(Number(value.toPrecision(6))) : value.toExponential(5);

@@ -1,23 +1,27 @@
 /** `spandrel run PROGRAM [args...]` runs a user's own task program. */
 import { pathToFileURL } from "node:url";
 import type { Command } from "commander";
-import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
-
-interface Options extends LayoutOptions {
-  json?: boolean;
-}
+import type { JobOptions, Watcher } from "../job.js";
+import type { RunJson } from "./json.js";
+import { addLayoutOptions } from "./layout-options.js";
 
 function asJson(_key: string, value: unknown): unknown {
   if (typeof value === "bigint") return String(value);
   return ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
 }
 
-async function run(path: string, args: string[], options: Options): Promise<void> {
+const NOTICES: Watcher = {
+  update: (event) => console.error(event),
+  stop() {},
+};
+
+async function run(path: string, args: string[], options: JobOptions & { json?: boolean }): Promise<void> {
   const { runJob } = await import("../job.js");
-  const result = await runJob({ module: pathToFileURL(path).href, input: args }, options);
+  const program = { module: pathToFileURL(path).href, input: args, watch: () => Promise.resolve(NOTICES) };
+  const result = await runJob(program, options);
   if (result === undefined || !options.json) return;
-  const { value, seconds, threads, ranks } = result;
-  console.log(JSON.stringify({ value, seconds, threads, ranks }, asJson));
+  const { value, seconds, warnings, ranks } = result;
+  console.log(JSON.stringify({ value, seconds, warnings, ranks } satisfies RunJson, asJson));
 }
 
 export function register(program: Command): void {

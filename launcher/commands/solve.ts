@@ -1,40 +1,41 @@
+/** `spandrel solve MATRIX` solves a system or a least-squares problem. */
 import { type Command, Option } from "commander";
-import { InputError } from "../../matrix/errors.js";
-import { ALL_METHODS, ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
-import { describeFailure, isSolved } from "../../solvers/report.js";
-import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
-import { flagOf } from "../flag.js";
-import { refuseOverwrites } from "../overwrites.js";
+import { ALL_METHODS } from "../../solvers/api.js";
+import { describeFailure } from "../../solvers/failure.js";
+import { flagOf, ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
+import { isSolved } from "../../solvers/report.js";
+import type { JobOptions } from "../job.js";
+import { refuseOverwrites } from "../solve/overwrites.js";
 import { errorOf } from "../refusal.js";
-import type { SolveRequest } from "../solve-inputs.js";
-import type { SolveResult } from "../solve-program.js";
-import { addLayoutOptions, type LayoutOptions } from "./layout-options.js";
+import type { SolveRequest } from "../solve/inputs.js";
+import type { SolveResult } from "../solve/program.js";
+import type { SolveJson } from "./json.js";
+import { addLayoutOptions } from "./layout-options.js";
+import { numberParser } from "./parsers.js";
+import { printResult } from "./print.js";
 
 const NOT_SOLVED = 3;
 
-type SolveOptions = Omit<SolveRequest, "matrix"> & LayoutOptions & { json?: boolean };
+type SolveOptions = Omit<SolveRequest, "matrix"> & JobOptions & { json?: boolean };
 
 function flagFor(name: string, rule: OptionRule): Option {
   const flag = flagOf(name);
   if ("isSwitch" in rule) return new Option(flag, rule.help);
   if ("choices" in rule) return new Option(`${flag} <name>`, rule.help).choices(rule.choices);
-  return new Option(`${flag} <number>`, rule.help).argParser((text) => {
-    if (text.trim() !== "" && rule.holds(Number(text))) return Number(text);
-    throw new InputError(`${flag} must be ${rule.expected}, not '${text}'`);
-  });
+  return new Option(`${flag} <number>`, rule.help).argParser(numberParser(flag, rule.expected, rule.holds));
 }
 
 async function solve(matrix: string, options: SolveOptions): Promise<void> {
-  const request: SolveRequest = { ...options, matrix };
+  const request = { ...options, matrix, areFlags: true };
   refuseOverwrites(request);
   const [{ runJob }, { showProgress }, { summarize }] = await Promise.all([
     import("../job.js"),
-    import("../progress.js"),
-    import("../summary.js"),
+    import("../solve/progress.js"),
+    import("../solve/summary.js"),
   ]);
   const result = await runJob<SolveResult, SolveRequest>(
     {
-      module: new URL("../solve-program.js", import.meta.url).href,
+      module: new URL("../solve/program.js", import.meta.url).href,
       input: request,
       reads: ["matrix", "rhs", "guess", "coords", "nearNull"],
       writes: ["out", "saveFactor"],
@@ -49,13 +50,11 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
 
   for (const warning of value.report.warnings) console.error(`warning: ${warning}`);
   const warnings = [...result.warnings, ...value.report.warnings];
-  const report = { ...value.report, warnings, ranks };
-  // The report gives way where the solution has standard output.
-  const print = openDescriptorOf(options.out) === STANDARD_OUTPUT ? console.error : console.log;
-  print(options.json ? JSON.stringify(report) : summarize(request, report));
+  const report: SolveJson = { ...value.report, warnings, ranks };
+  printResult(options.json ? JSON.stringify(report) : summarize(request, report), [options.out]);
   if (isSolved(report.status)) return;
   const unwritten = [options.out, options.saveFactor].flatMap((path) => (path ? ` ${path} was not written.` : []));
-  console.error(`error: ${describeFailure(report)}.${unwritten.join("")}`);
+  console.error(`error: ${describeFailure(report, request)}.${unwritten.join("")}`);
   process.exitCode = NOT_SOLVED;
 }
 
@@ -73,7 +72,10 @@ export function register(program: Command): void {
     .option("--guess <file>", "a starting guess")
     .option("--near-null <file>", "vectors, one a column, to keep the factor exact on")
     .option("--save-factor <file>", "write the factor, to be given in place of the matrix for later solves")
-    .option("--checkpoint <folder>", "store each level there, and resume from what is there already")
+    .option(
+      "--checkpoint <folder>",
+      "for a sparse method: store each level there, and resume from what is there already",
+    )
     .addOption(new Option("--method <name>", "the solver").choices(ALL_METHODS).default("auto"));
   for (const [name, rule] of Object.entries({ ...METHOD_OPTIONS, ...ITERATION_OPTIONS })) {
     command.addOption(flagFor(name, rule));

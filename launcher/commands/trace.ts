@@ -3,8 +3,10 @@ import type { Command } from "commander";
 import { InputError } from "../../matrix/errors.js";
 import type { Layout } from "../../trace/forecast/forecast.js";
 import type { Inspection } from "../../trace/inspect.js";
-import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
-import { checkCount, MAX_THREADS } from "../layout.js";
+import { MAX_THREADS } from "../layout.js";
+import type { TraceJson } from "./json.js";
+import { numberParser, wholeParser, type Parser } from "./parsers.js";
+import { printResult } from "./print.js";
 
 const MAX_SIMULATED_RANKS = 4096;
 const MAX_COUNTS = 8;
@@ -37,24 +39,11 @@ interface Options extends Omit<Inspection, "simulation"> {
   bandwidth: number;
 }
 
-function numberParser(flag: string, expected: string, holds: (value: number) => boolean): (text: string) => number {
-  return (text) => {
-    if (text.trim() !== "" && holds(Number(text))) return Number(text);
-    throw new InputError(`${flag} '${text}' must be ${expected}`);
-  };
-}
-
-function wholeParser(flag: string): (text: string) => number {
-  return numberParser(flag, "a whole number", (value) => Number.isInteger(value) && value >= 0);
-}
-
-function countsParser(flag: string, limit: number): (text: string) => number[] {
+function countsParser(flag: string, limit: number): Parser<number[]> {
   return (text) => {
     const counts = text.split(",");
     if (counts.length > MAX_COUNTS) throw new InputError(`${flag} has more than the limit of ${MAX_COUNTS} counts`);
-    return counts.map((count) =>
-      checkCount(`each of ${flag} '${text}'`, /^\d+$/.test(count) ? Number(count) : NaN, limit),
-    );
+    return counts.map(wholeParser(`each of ${flag}`, 1, limit));
   };
 }
 
@@ -76,15 +65,12 @@ async function trace(folder: string, options: Options, command: Command): Promis
     import("../../trace/inspect.js"),
     import("../../trace/output/terminal.js"),
   ]);
-  const summary = await inspect(folder, {
+  const summary: TraceJson = await inspect(folder, {
     ...options,
     simulation: options.simulate ? simulationOf(options) : undefined,
   });
-  // The summary gives way where an export has standard output.
-  const isTaken = [options.html, options.perfetto, options.dot].some(
-    (file) => openDescriptorOf(file) === STANDARD_OUTPUT,
-  );
-  (isTaken ? console.error : console.log)(options.json ? JSON.stringify(summary) : showSummary(summary));
+  const text = options.json ? JSON.stringify(summary) : showSummary(summary);
+  printResult(text, [options.html, options.perfetto, options.dot]);
 }
 
 export function register(program: Command): void {
@@ -96,10 +82,10 @@ export function register(program: Command): void {
     .option("--html <file>", "write the viewer, as one page that works offline")
     .option("--perfetto <file>", "write the timeline for Perfetto or chrome://tracing")
     .option("--dot <file>", "write the task graph for Graphviz")
-    .option("--level <level>", "for --dot: only the tasks of this level", wholeParser("--level"))
+    .option("--level <level>", "for --dot: only the tasks of this level", wholeParser("--level", 0))
     .option("--phase <name>", "for --dot: only the tasks of this phase")
     .option("--task <task>", "for --dot: only those around this task, such as 'gemm(0, 1, 2)' or '#17'")
-    .option("--depth <edges>", "how far around --task", wholeParser("--depth"), 2)
+    .option("--depth <edges>", "how far around --task", wholeParser("--depth", 0), 2)
     .option("--simulate", "forecast the time on other numbers of ranks and threads")
     .option("--ranks <counts>", "for --simulate, such as 1,8,64", countsParser("--ranks", MAX_SIMULATED_RANKS))
     .option("--threads <counts>", "for --simulate, of each rank", countsParser("--threads", MAX_THREADS))

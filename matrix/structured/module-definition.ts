@@ -14,7 +14,7 @@ export interface MatrixDefinition {
   readonly size: number;
   readonly symmetric?: boolean;
   /** A row per unknown, column by column. */
-  readonly points?: { readonly rows: number; readonly columns: number; readonly values: ArrayLike<number> };
+  readonly coords?: { readonly rows: number; readonly columns: number; readonly values: ArrayLike<number> };
   /** Indices count from 0. */
   entry?(row: number, column: number): number;
   /** A x, for several columns at once. */
@@ -80,7 +80,7 @@ export async function loadDefinition(name: ModuleName): Promise<MatrixDefinition
 }
 
 export function factsOf(name: ModuleName, definition: MatrixDefinition): ModuleFacts {
-  const { size, points } = definition;
+  const { size, coords: points } = definition;
   const facts = {
     size,
     symmetric: definition.symmetric === true,
@@ -95,6 +95,6 @@ export function factsOf(name: ModuleName, definition: MatrixDefinition): ModuleF
     }
     return { ...facts, points: { rows, columns, values: copyNumbers(points, sharedFloat64(rows * columns)) } };
   } catch (error) {
-    throw failureOf(name, "reading its points", error);
+    throw failureOf(name, "reading its coords", error);
   }
 }

@@ -41,6 +41,7 @@ export interface RankStatistics {
   /** Unless the job is a local one. */
   host?: string;
   pid: number;
+  threads: number;
   tasks: number;
   peakBytes: number;
   bytesSent: number;

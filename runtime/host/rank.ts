@@ -117,7 +117,13 @@ export class Rank {
     this.report({
       type: "done",
       value: results.find((result) => result.thread === 0)!.value,
-      statistics: { pid: process.pid, tasks: sum("tasks"), peakBytes: peakBytes(), bytesSent: sum("bytesSent") },
+      statistics: {
+        pid: process.pid,
+        threads: results.length,
+        tasks: sum("tasks"),
+        peakBytes: peakBytes(),
+        bytesSent: sum("bytesSent"),
+      },
     });
   }
 

@@ -198,8 +198,9 @@ export class Factorizer {
     const stored = store?.levels();
     const system = this.system;
     const levels: LevelReport[] = [];
+    const tolerance = rung.tol < 1 ? { tol: rung.tol } : {}; // 1 stands for none.
     const announce = (): void =>
-      monitor.progress({ phase: "factor", level: levels.length, levels: system.mostLevels, tol: rung.tol });
+      monitor.progress({ phase: "factor", level: levels.length, levels: system.mostLevels, ...tolerance });
     announce();
     const onLevel = (level: LevelReport): void => {
       levels.push(level);
@@ -212,7 +213,7 @@ export class Factorizer {
       method: this.methodOf(rung),
       factorization: rung.factorization,
       krylov: system.krylov.name,
-      tol: rung.tol,
+      ...tolerance,
       ...(this.options.maxRank !== undefined && { maxRank: this.options.maxRank }),
       outcome: factor ? "factored" : "not-definite",
       iterations: 0,

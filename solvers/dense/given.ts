@@ -5,7 +5,8 @@ import { sharedFloat64 } from "../../matrix/shared.js";
 import { isSparse, largestMagnitude } from "../../matrix/sparse.js";
 import type { MatrixSource } from "../../matrix/structured/types.js";
 import type { DenseMatrix, Matrix } from "../../matrix/types.js";
-import { methodOptionsOf, type AnyMethodOptions } from "../options.js";
+import { strayOptionError } from "../inputs.js";
+import { methodOptionsOf, type AnyMethodOptions, type Spelling } from "../options.js";
 import { doubled, realMatrix, requireRealFormSize } from "../real-form.js";
 import { DENSE_METHODS, isDenseMethod, type DenseMethodEntry } from "./methods.js";
 
@@ -17,9 +18,10 @@ export interface DenseGiven {
 }
 
 /** Beside the method's own options, those that only sparse methods take. */
-export type DenseChoices = AnyMethodOptions & {
-  readonly [name in "nearNull" | "partition" | "checkpoint"]?: unknown;
-};
+export type DenseChoices = AnyMethodOptions &
+  Spelling & {
+    readonly [name in "nearNull" | "partition" | "checkpoint"]?: unknown;
+  };
 
 /** Below it, the sparse methods are as quick, and exact. */
 const SMALLEST_FOR_AUTO = 1024;
@@ -54,7 +56,7 @@ export function describedGiven(place: string, source: MatrixSource, options: Den
     );
   }
   const stray = strayOption(options);
-  if (stray) throw new InputError(`${method === "auto" ? "auto, for a dense matrix," : method} has no option ${stray}`);
+  if (stray) throw strayOptionError(method === "auto" ? "auto, for a dense matrix," : method, stray, options);
   return { source, complex: false };
 }
 

@@ -18,9 +18,11 @@ const TIGHTEST_TOL = 1e-13;
 const SHIFT = 1e-8;
 const SHIFTED_TOL = 1e-11;
 
+type DenseStep = StepReport & { readonly tol: number };
+
 export interface Rung {
   readonly factor: DenseFactor;
-  readonly step: StepReport;
+  readonly step: DenseStep;
 }
 
 /** The factor of `a`, which is the matrix with its rows multiplied by `weights`. */
@@ -104,7 +106,7 @@ export class Ladder {
   }
 
   restore(job: Job, reader: Reader): void {
-    const step = { ...reader.get<StepReport>("step") };
+    const step = { ...reader.get<DenseStep>("step") };
     const factor = this.method.load(job, reader.section("factor"), this.a, reader.get<FactorFacts>("facts"));
     this.inUse = { factor, step };
   }

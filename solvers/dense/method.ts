@@ -16,6 +16,9 @@ export interface DenseOptions extends Pick<AnyMethodOptions, MethodOption> {
   readonly tol: number;
 }
 
+/** As a saved factor has it. */
+export type Compression = Omit<CompressionReport, "largestRank"> & { readonly maxRank: number };
+
 /** The same on every thread of every rank. */
 export interface FactorFacts {
   /** For the report, such as "ulv". */
@@ -26,7 +29,7 @@ export interface FactorFacts {
   readonly entries: number;
   readonly perturbedPivots: number;
   readonly levels: readonly LevelReport[];
-  readonly compression: CompressionReport;
+  readonly compression: Compression;
   readonly warnings: readonly string[];
   /** The factor's. */
   readonly determinant: Determinant;

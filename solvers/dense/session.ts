@@ -135,6 +135,7 @@ export class DenseSession implements Solver {
   report(monitor: Monitor, warnings: readonly string[] = []): JobReport {
     const { job, seconds } = monitor;
     const { facts } = this.ladder.current(monitor).factor;
+    const { maxRank: largestRank, ...sampling } = facts.compression;
     const { name, steps } = this.ladder;
     const { rows, columns } = this.shape;
     return {
@@ -142,13 +143,12 @@ export class DenseSession implements Solver {
       rows,
       columns,
       factorEntries: facts.entries,
-      compression: facts.compression,
+      compression: { largestRank, ...sampling },
       kernels: kernelsOf(job).name,
       steps,
       levels: facts.levels,
       seconds,
       warnings: [...facts.warnings, ...warnings],
-      threads: job.threads,
     };
   }
 

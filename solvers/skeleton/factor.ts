@@ -1,7 +1,6 @@
 /** A skeletonization as a factor: F = V W', where V and W are the products of the steps' two sides. */
 import type { Job } from "../../runtime/index.js";
-import type { Columns, DenseFactor, FactorFacts } from "../dense/method.js";
-import type { CompressionReport } from "../report.js";
+import type { Compression, Columns, DenseFactor, FactorFacts } from "../dense/method.js";
 import type { Reader } from "../store/types.js";
 import type { Skeletonization } from "./levels.js";
 import { StepProduct, type Sweep } from "./product.js";
@@ -38,7 +37,7 @@ function factorOf(product: StepProduct, facts: FactorFacts): DenseFactor {
 export function skeletonFactor(
   { product, totals }: Skeletonization,
   sides: Sides,
-  compression: Omit<CompressionReport, "maxRank">,
+  compression: Omit<Compression, "maxRank">,
   warnings: readonly string[],
 ): DenseFactor {
   const { entries, perturbedPivots, levels, determinant } = totals;

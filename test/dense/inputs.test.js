@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { factorize, InputError, readMatrix, solve } from "../../dist/index.js";
 import { toeplitzProduct } from "../../dist/matrix/structured/toeplitz.js";
-import { assertBelow, assertClose, minus, Random, residual } from "../solvers/support.js";
+import { assertBelow, assertClose, minus, Random, residual, withoutCoords } from "../solvers/support.js";
 import { cauchy, ONE_THREAD, product, residualOf, table, toMatrix } from "./support.js";
 
 const HSS = { method: "hss", ...ONE_THREAD };
@@ -51,7 +51,7 @@ test("each kernel is its formula, on points in any order and with duplicates", a
     const rows = points.to2DArray();
     const distance = (i, j) => Math.sqrt(rows[i].reduce((sum, x, axis) => sum + (x - rows[j][axis]) ** 2, 0));
     const b = random.vector(n);
-    const { x } = await solve({ kind: "kernel", points, scale, nugget, ...settings }, b, HSS);
+    const { x } = await solve({ kind: "kernel", coords: points, scale, nugget, ...settings }, b, HSS);
     assertBelow(
       residualOf((i, j) => scale * formula(distance(i, j)) + (i === j ? nugget : 0), x, b),
       1e-10,
@@ -62,9 +62,9 @@ test("each kernel is its formula, on points in any order and with duplicates", a
 
 test("points are clustered, so shuffling them costs no rank", async () => {
   const times = Float64Array.from(random.permutation(1000), (k) => k / 100);
-  const factor = await factorize({ kind: "kernel", kernel: "matern", smoothness: 0.5, points: times }, HSS);
+  const factor = await factorize({ kind: "kernel", kernel: "matern", smoothness: 0.5, coords: times }, HSS);
   // An exponential kernel on a line is a Markov process: one value on each side of a cluster tells all.
-  assert.equal(factor.report.compression.maxRank, 2);
+  assert.equal(factor.report.compression.largestRank, 2);
   assertClose(
     [(await factor.logDeterminant()).log],
     [999 * Math.log(1 - Math.exp(-0.02))],
@@ -72,7 +72,7 @@ test("points are clustered, so shuffling them costs no rank", async () => {
     "the log-determinant",
   );
 
-  await factor.refactor({ kind: "kernel", kernel: "matern", smoothness: 0.5, points: times, length: 2 });
+  await factor.refactor({ kind: "kernel", kernel: "matern", smoothness: 0.5, coords: times, length: 2 });
   await assert.rejects(factor.refactor({ kind: "toeplitz", column: [1] }), /of 1000 rows/);
   await assert.rejects(factor.multiplySquareRoot(times), /no square root/);
   assertClose(
@@ -134,7 +134,7 @@ test("a complex matrix, an ml-matrix object and a sparse matrix can all be given
   assertClose([...x.values, ...x.imaginary], [...re, ...im], 1e-8);
 
   assertClose((await solve(toMatrix(table(n, n, cauchy)), product(cauchy, re), HSS)).x, re, 1e-8);
-  const [banded, rhs] = [await readMatrix("gallery:advection2d,n=15"), random.vector(225)];
+  const [banded, rhs] = [withoutCoords(await readMatrix("gallery:advection2d,n=15")), random.vector(225)];
   assertBelow(residual(banded, (await solve(banded, rhs, HSS)).x, rhs), 1e-10, "the residual");
 });
 
@@ -151,7 +151,7 @@ test("a small or oblong whole matrix goes to the sparse methods, whose factors h
 test("bad descriptions and options are refused by name", async () => {
   const [toeplitz, kernel] = [
     { kind: "toeplitz", column: [2, 1] },
-    { kind: "kernel", kernel: "matern", points: [0, 1] },
+    { kind: "kernel", kernel: "matern", coords: [0, 1] },
   ];
   for (const [a, options, message] of [
     [{ kind: "hankel" }, {}, /a.kind must be/],
@@ -163,13 +163,13 @@ test("bad descriptions and options are refused by name", async () => {
     [{ ...kernel, smoothness: 2 }, {}, /smoothness must be 0.5, 1.5 or 2.5/],
     [{ ...kernel, length: 0 }, {}, /length must be/],
     [{ ...kernel, lenght: 1 }, {}, /no parameter "lenght"/],
-    [{ ...kernel, points: [0, 1e200] }, {}, /point 2 lies past the limit/],
-    [{ ...kernel, kernel: "laplace", points: table(2, 4, (i) => i) }, {}, /1 to 3 coordinates/],
+    [{ ...kernel, coords: [0, 1e200] }, {}, /point 2 lies past the limit/],
+    [{ ...kernel, kernel: "laplace", coords: table(2, 4, (i) => i) }, {}, /1 to 3 coordinates/],
     [{ kind: "gallery", problem: "toeplitz-simple,n=2000000000" }, {}, /limit/],
     [toeplitz, { method: "spand" }, /spand is for sparse matrices/],
     [toeplitz, { skip: 1 }, /no option skip/],
     [toeplitz, { method: "hss", checkpoint: "folder" }, /hss has no option checkpoint/],
-    [toeplitz, { coordinates: [1, 2, 3] }, /3 rows of coordinates/],
+    [toeplitz, { coords: [1, 2, 3] }, /3 rows of coordinates/],
     [table(3, 2, () => 1), { method: "hss" }, /square/],
   ]) {
     await assert.rejects(factorize(a, { ...options, ...ONE_THREAD }), { constructor: InputError, message });

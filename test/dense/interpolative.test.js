@@ -34,7 +34,7 @@ function kahan(n) {
 /** Bounds (3.17) and (3.18) of Cheng, Gimbutas, Martinsson and Rokhlin (2005). */
 async function assertWithinBounds(a, k) {
   const [m, n, l] = [a.rows, a.columns, Math.min(a.rows, a.columns)];
-  const id = await interpolativeDecomposition(a, { side: "both", rank: k });
+  const id = await interpolativeDecomposition(a, { side: "both", maxRank: k });
   const [left, right] = [toMatrix(id.left), toMatrix(id.right)];
   const others = (count, skeleton) => all(count).filter((i) => !skeleton.includes(i));
   assert.deepEqual(left.subMatrixRow([...id.rows]).to2DArray(), Matrix.eye(id.rank).to2DArray());
@@ -84,14 +84,14 @@ test("by tolerance, no column or row is further off than that, at about the leas
 
 test("a matrix of lower rank than is asked for gives its own", async () => {
   const repeated = table(6, 9, (i, j) => (i === j % 2 ? 2 ** j : 0));
-  assert.equal((await interpolativeDecomposition(repeated, { side: "both", rank: 5 })).rank, 2);
+  assert.equal((await interpolativeDecomposition(repeated, { side: "both", maxRank: 5 })).rank, 2);
   assert.equal((await interpolativeDecomposition(Matrix.zeros(3, 4), { side: "both" })).rank, 0);
 });
 
 test("bad arguments are refused by name", async () => {
   const a = table(2, 2, () => 1);
   for (const [matrix, options, message] of [
-    [a, { rank: -1 }, /rank must be/],
+    [a, { maxRank: -1 }, /maxRank must be/],
     [a, { side: "left" }, /side must be/],
     [a, { tolerance: 0.1 }, /no option tolerance/],
     [{ ...a, values: [1, 2, NaN, 4] }, {}, /a.values\[2\] is NaN/],

@@ -38,7 +38,7 @@ test("any ranks and threads give the same bits, and so does a factor that others
     [toeplitz(500), 500, { method: "hss" }],
     [toeplitz(500), 500, { method: "hbs" }],
     [
-      { kind: "kernel", kernel: "laplace", nugget: 9, points: table(500, 2, () => random.uniform()) },
+      { kind: "kernel", kernel: "laplace", nugget: 9, coords: table(500, 2, () => random.uniform()) },
       500,
       { method: "hss", tol: 1e-4 },
     ],

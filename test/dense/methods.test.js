@@ -89,7 +89,7 @@ test("the Toeplitz matrices of Rouet, Li, Ghysels and Napov are solved within th
       tol,
     });
     assertBelow(residualOf(entry, x, b), 1e-10, "the residual");
-    assertBelow(report.compression.maxRank, rank, "the rank");
+    assertBelow(report.compression.largestRank, rank, "the rank");
   }
 });
 
@@ -97,7 +97,7 @@ test("a maximum rank is kept, and the iteration makes up for it", async () => {
   const b = random.vector(400);
   for (const options of METHODS) {
     const { x, report } = await solve(table(400, 400, cauchy), b, { ...options, ...ONE_THREAD, maxRank: 5 });
-    assert.equal(report.compression.maxRank, 5);
+    assert.equal(report.compression.largestRank, 5);
     assertBelow(residualOf(cauchy, x, b), 1e-10, "the residual");
   }
 });

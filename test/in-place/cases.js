@@ -5,7 +5,7 @@ import { floatingGrid, Random, transposed, Triplets, tripletsOf } from "../solve
 
 function withPoints(a, points) {
   const values = Float64Array.from(points[0].flatMap((_, axis) => points.map((point) => point[axis])));
-  return { matrix: assembled(a), coordinates: { rows: points.length, columns: points[0].length, values } };
+  return { matrix: assembled(a), coords: { rows: points.length, columns: points[0].length, values } };
 }
 
 function assembled(a) {
@@ -17,8 +17,8 @@ function gridPoints(n, count = n * n) {
 }
 
 function changed(description, change) {
-  const { matrix, coordinates } = buildProblem(`gallery:${description}`);
-  return { matrix: assembled(change(tripletsOf(matrix))), coordinates };
+  const { matrix, coordinates: coords } = buildProblem(`gallery:${description}`);
+  return { matrix: assembled(change(tripletsOf(matrix))), coords };
 }
 
 /** A bent and shaken grid, with diagonals in a share of its squares, numbered by `numberOf`. */

@@ -21,9 +21,9 @@ function accuracyOf({ status, iterations, residual, backwardError, residualNorm,
 
 /** Solves in place, and compares with a solve of the whole matrix on one thread. Returns the warnings. */
 async function assertAsWhole(cluster, input) {
-  const { matrix, coordinates } = CASES[input.name]();
+  const { matrix, coords } = CASES[input.name]();
   const b = rightHandSide(input.name, matrix.rows, input.columns);
-  const whole = await solve(matrix, b, { ...input.options, coordinates, threads: 1 }).catch((error) => error);
+  const whole = await solve(matrix, b, { ...input.options, coords, threads: 1 }).catch((error) => error);
   const { x, report } = await run(cluster, "solveCase", input);
   assert.deepEqual(accuracyOf(report), accuracyOf(whole.report));
   assert.ok(Buffer.from(x.buffer).equals(Buffer.from(whole.x.values.slice().buffer)), "x has other bits");
@@ -95,7 +95,7 @@ test("one rank's bad input is named on all ranks, and the job lives on", async (
     "a column out of range":
       "InputError: columnIndex[2] is 400, not a whole number from 0 to 399. Indices count from 0 (on rank 1)",
     "too many columns": "InputError: the matrix has 401 columns, but the ranks have 400 unknowns together (on rank 1)",
-    "no coordinates": "InputError: coordinates has no columns here, and 2 on another rank (on rank 1)",
+    "no coordinates": "InputError: coords has no columns here, and 2 on another rank (on rank 1)",
     "a short b": "InputError: b has 2 rows, and must have 200 (on rank 1)",
     "a b that is not finite": "InputError: b.values[3] is NaN, not a finite number (on rank 1)",
     "other options": "InputError: the options must be the same as on rank 0 (on rank 1)",

@@ -20,7 +20,7 @@ function pick({ rows, columns, values }, numbers) {
 /** On thread 0 alone, which is all that is read. */
 function ownPart(job, { name, split = "blocks", columns }) {
   if (job.thread !== 0) return {};
-  const { matrix: a, coordinates } = CASES[name]();
+  const { matrix: a, coords } = CASES[name]();
   const [rowNumbers, unknowns] = [a.rows, a.columns].map((count) => SPLITS[split](count, job));
   const matrix = new Triplets(rowNumbers.length, a.columns);
   rowNumbers.forEach((row, k) => {
@@ -29,7 +29,7 @@ function ownPart(job, { name, split = "blocks", columns }) {
   const own = {
     matrix,
     rowNumbers,
-    coordinates: pick(coordinates, unknowns),
+    coords: pick(coords, unknowns),
     ...(a.rows !== a.columns && { unknowns }),
   };
   return { own, unknowns, b: pick(rightHandSide(name, a.rows, columns), rowNumbers) };
@@ -77,7 +77,7 @@ const MISTAKES = {
   "a row out of range": ({ own }) => (own.rowNumbers[1] = 400),
   "a column out of range": ({ own }) => (own.matrix.columnIndex[2] = 400),
   "too many columns": ({ own }) => (own.matrix.columns = 401),
-  "no coordinates": ({ own }) => delete own.coordinates,
+  "no coordinates": ({ own }) => delete own.coords,
   "a short b": (part) => (part.b = [1, 2]),
   "a b that is not finite": ({ b }) => (b.values[3] = NaN),
   "other options": (part) => (part.options = { tol: 0.5 }),

@@ -6,7 +6,7 @@ import { PassThrough } from "node:stream";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
-import { showProgress } from "../../dist/launcher/progress.js";
+import { showProgress } from "../../dist/launcher/solve/progress.js";
 import { assertClose } from "../solvers/support.js";
 import { CLI, scratchFolder, startNode } from "./processes.js";
 

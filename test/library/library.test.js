@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { Matrix } from "ml-matrix";
 import { ConvergenceError, factorize, InputError, JobError, readMatrix, solve } from "../../dist/index.js";
 import { KINDS } from "../solvers/kinds.js";
-import { assertBelow, assertClose, Random, residual, times, tripletsOf } from "../solvers/support.js";
+import { assertBelow, assertClose, Random, residual, times, tripletsOf, withoutCoords } from "../solvers/support.js";
 
 // [4 1 0; 2 5 0; 0 3 6] times [1, 2, 3]
 const B = [6, 12, 24];
@@ -73,7 +73,7 @@ test("bad arguments are InputErrors that name the cause", async () => {
     [() => solve(a, B, { tolerance: 1 }), /no option tolerance/],
     [() => solve(a, B, { ranks: 1e6 }), /limit/],
     [() => solve(a, B, { guess: [1] }), /guess/],
-    [() => solve(a, B, { coordinates: [1, 2] }), /coordinates/],
+    [() => solve(a, B, { coords: [1, 2] }), /coords/],
     [() => solve(a, B, { partition: [0, 1.5, 1] }), /partition\[1\]/],
     [() => solve(complex, B), /complex/],
     [() => closed.solve(B), /closed/],
@@ -132,7 +132,7 @@ test("values that no longer suit the kept row order are still solved", async () 
 
 test("the top separator follows a user's partition", async () => {
   const n = 40;
-  const a = await readMatrix(`gallery:poisson2d,n=${n}`);
+  const a = withoutCoords(await readMatrix(`gallery:poisson2d,n=${n}`));
   // A corner of 10 x 10 points, whose rim is shorter than any even cut.
   const partition = Array.from({ length: n * n }, (_, i) => (i % n < 10 && i < 10 * n ? 3 : 8));
   const b = new Random(1).vector(a.rows);

@@ -12,6 +12,7 @@ import {
   times,
   Triplets,
   tripletsOf,
+  withoutCoords,
 } from "../solvers/support.js";
 
 const LORASP = { method: "lorasp", threads: 1 };
@@ -45,10 +46,10 @@ for (const [name, factorization] of [
   const a = await readMatrix(`gallery:${name}`);
 
   test(`the error of the factor falls with the tolerance, to rounding where nothing is dropped: ${name}`, async () => {
-    for (const coordinates of [a.coordinates, undefined]) {
+    for (const coords of [a.coords, undefined]) {
       let [lastError, lastEntries] = [Infinity, 0];
       for (const tol of [1e-1, 1e-3, 1e-5, 1e-8, 0]) {
-        const { error, report } = await factorError(a, { tol, coordinates });
+        const { error, report } = await factorError({ ...a, coords }, { tol });
         assert.equal(report.steps.at(-1).factorization, factorization);
         assertBelow(error, Math.max(30 * tol, 1e-12), `the error at ${tol}`);
         assertBelow(error, Math.max(lastError, 1e-13));
@@ -62,7 +63,7 @@ for (const [name, factorization] of [
   test(`a fixed rank is kept to, and the error falls as it grows: ${name}`, async () => {
     let lastError = Infinity;
     for (const maxRank of [2, 8, 16, 24]) {
-      const { error, report } = await factorError(a, { maxRank, coordinates: a.coordinates });
+      const { error, report } = await factorError(a, { maxRank });
       assert.equal(Math.max(...report.levels.map((level) => level.largestInterface)), maxRank);
       assertBelow(error, lastError, `the error at rank ${maxRank}`);
       lastError = error;
@@ -83,14 +84,14 @@ test("a sine mode of the Laplacian comes back divided by its eigenvalue, whateve
   const points = (values) => ({ rows: n * n, columns: 2, values });
   for (const guide of [
     {},
-    { coordinates: a.coordinates },
-    { coordinates: points(a.coordinates.values.map((x, i) => (i < n * n ? 1e-9 * x : x))) },
-    { coordinates: points(new Random(2).vector(2 * n * n)) },
-    { coordinates: points(new Float64Array(2 * n * n)) },
+    { coords: a.coords },
+    { coords: points(a.coords.values.map((x, i) => (i < n * n ? 1e-9 * x : x))) },
+    { coords: points(new Random(2).vector(2 * n * n)) },
+    { coords: points(new Float64Array(2 * n * n)) },
     { partition: Int32Array.from(mode, (_, i) => Math.floor((3 * i) / n / n)) },
     { partition: Int32Array.from(mode, (_, i) => Math.min(i, 500)) },
   ]) {
-    const { x, report } = await solve(a, mode, { ...LORASP, ...guide });
+    const { x, report } = await solve(withoutCoords(a), mode, { ...LORASP, ...guide });
     assertClose(x, expected, 1e-9);
     assertBelow(report.iterations, 20, "the iterations");
     assertBelow(report.factorEntries / a.rows, 110, "the entries per unknown");
@@ -100,7 +101,7 @@ test("a sine mode of the Laplacian comes back divided by its eigenvalue, whateve
 test("a compressed Cholesky factor is symmetric and positive, as CG needs", async () => {
   const a = await readMatrix("gallery:contrast3d,n=16");
   const [x, y] = [3, 4].map((seed) => new Random(seed).vector(a.rows));
-  await withFactor(a, { tol: 0.1, coordinates: a.coordinates }, async (factor) => {
+  await withFactor(a, { tol: 0.1 }, async (factor) => {
     const [mx, my] = [await factor.applyInverse(x), await factor.applyInverse(y)];
     assertBelow(Math.abs(dot(y, mx) - dot(x, my)), 1e-13 * norm(x) * norm(my));
     assert.ok(dot(x, mx) > 0);
@@ -138,8 +139,8 @@ test("clusters whose own blocks are singular wait for their parents", async () =
   const a = new Triplets(n);
   for (let i = 0; i < n; i++) a.add(i, i, 1);
   for (let i = 1; i < n; i++) a.addSymmetric(i - 1, i, 1);
-  const coordinates = { rows: n, columns: 1, values: Float64Array.from({ length: n }, (_, i) => i) };
-  const { error, report } = await factorError(a, { tol: 0, coordinates });
+  const coords = { rows: n, columns: 1, values: Float64Array.from({ length: n }, (_, i) => i) };
+  const { error, report } = await factorError(a, { tol: 0, coords });
   assert.equal(report.steps.at(-1).perturbedPivots, 0);
   assertBelow(error, 1e-11);
 });
@@ -147,7 +148,7 @@ test("clusters whose own blocks are singular wait for their parents", async () =
 test("a definite matrix is still solved where dropping breaks Cholesky", async () => {
   const a = await readMatrix("gallery:biharmonic2d,n=100");
   const b = times(a, new Random(1).vector(a.rows));
-  const { x, report } = await solve(a, b, { ...LORASP, coordinates: a.coordinates });
+  const { x, report } = await solve(a, b, LORASP);
   assert.deepEqual(
     report.steps.map((step) => step.factorization),
     ["cholesky", "lu"],
@@ -158,7 +159,7 @@ test("a definite matrix is still solved where dropping breaks Cholesky", async (
 test("an indefinite matrix is still solved where dropping hides that from Cholesky", async () => {
   const a = await readMatrix("gallery:helmholtz3d,n=16,ppw=16");
   const b = new Random(1).vector(a.rows);
-  const { x, report } = await solve(a, b, { ...LORASP, tol: 0.2, coordinates: a.coordinates });
+  const { x, report } = await solve(a, b, { ...LORASP, tol: 0.2 });
   assert.ok(report.steps[0].iterations > 0);
   assert.equal(report.steps.at(-1).krylov, "gmres");
   assertBelow(residual(a, x, b), 1e-10);
@@ -175,7 +176,7 @@ test("a dense row and column are left to the iteration, and do not fill the fact
 });
 
 test("new values on the same pattern are factored anew", async () => {
-  const a = await readMatrix("gallery:contrast2d,n=40");
+  const a = withoutCoords(await readMatrix("gallery:contrast2d,n=40"));
   const b = new Random(1).vector(a.rows);
   await withFactor(a, {}, async (factor) => {
     const before = (await factor.solve(b)).x;

@@ -6,7 +6,7 @@ import { after, test } from "node:test";
 import { gunzipSync } from "node:zlib";
 import { factorize, loadFactor, readMatrix, solve } from "../../dist/index.js";
 import { KINDS } from "../solvers/kinds.js";
-import { assertBelow, assertClose, Random, residual, tripletsOf } from "../solvers/support.js";
+import { assertBelow, assertClose, Random, residual, tripletsOf, withoutCoords } from "../solvers/support.js";
 import { Interrupter } from "../store/interrupt.js";
 
 const interrupter = new Interrupter();
@@ -17,7 +17,7 @@ after(() => rm(folder, { recursive: true }));
 
 async function model(name, options) {
   const a = await readMatrix(`gallery:${name}`);
-  return [a, { coordinates: a.coordinates, ...options }];
+  return [withoutCoords(a), { coords: a.coords, ...options }];
 }
 
 async function withHub() {
@@ -29,7 +29,7 @@ async function withHub() {
 
 const CASES = [
   await model("poisson3d,n=20", { maxRank: 8 }),
-  await model("contrast2d,n=70", { coordinates: undefined }),
+  await model("contrast2d,n=70", { coords: undefined }),
   [KINDS["saddle point"](new Random(1), 800), { tol: 1e-7 }],
   await withHub(),
 ].map(([a, options], seed) => ({ a, b: new Random(seed).vector(a.rows), options: { method: "lorasp", ...options } }));

@@ -54,7 +54,7 @@ for (const [name, options] of [
   test(`other ranks, a checkpoint, a saved factor and a refactoring give the same bits: ${name} ${Object.values(options)}`, async (t) => {
     const a = await gallery(name);
     const b = new Random(1).vector(a.rows);
-    const given = { ...options, coordinates: a.coordinates };
+    const given = { ...options, coords: a.coords };
     const [checkpoint, path] = [scratchFolder(t), join(scratchFolder(t), "factor")];
     const expected = await withFactor(a, { ...given, ...FIRST }, async (factor) => {
       await factor.save(path);

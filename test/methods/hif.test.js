@@ -7,7 +7,7 @@ test("a Fourier mode of the periodic problem has its known eigenvalue", async ()
   const n = 6;
   const a = await gallery(`periodic3d,n=${n},b=2`);
   const angle = (k) => (2 * Math.PI * k) / n;
-  const mode = sampled(a.coordinates, ([x, y, z]) => Math.cos(angle(x + 2 * y + 3 * z) + 1));
+  const mode = sampled(a.coords, ([x, y, z]) => Math.cos(angle(x + 2 * y + 3 * z) + 1));
   const eigenvalue = 2 / n ** 2 + [1, 2, 3].reduce((sum, k) => sum + 2 - 2 * Math.cos(angle(k)), 0);
   assertClose(
     times(a, mode),

@@ -26,7 +26,7 @@ const beam = await gallery("beam,n=5");
 
 for (const scheme of SCHEMES) {
   test(`the factor acts as A does on polynomials of its degree, and not on the next: ${scheme}`, async () => {
-    const vectors = POLYNOMIALS.map((f) => sampled(contrast.coordinates, f));
+    const vectors = POLYNOMIALS.map((f) => sampled(contrast.coords, f));
     for (const degree of [0, 1, 2]) {
       const options = { method: "sgf", scheme, degree };
       await assertPreserves(contrast, options, vectors.slice(0, degree + 1), vectors[degree + 1]);
@@ -47,8 +47,8 @@ for (const scheme of SCHEMES) {
 
 test("pieces of polynomials are preserved too, but by spaND only whole ones", async () => {
   // The first cut halves the cube across its first axis.
-  const piece = sampled(contrast.coordinates, (point) => (point[0] < 10 ? POLYNOMIALS[1](point) : 0));
-  const whole = sampled(contrast.coordinates, POLYNOMIALS[1]);
+  const piece = sampled(contrast.coords, (point) => (point[0] < 10 ? POLYNOMIALS[1](point) : 0));
+  const whole = sampled(contrast.coords, POLYNOMIALS[1]);
   const rough = new Random(1).vector(contrast.rows);
   for (const scheme of SCHEMES) await assertPreserves(contrast, { method: "sgf", scheme }, [piece], rough);
   await assertPreserves(contrast, { method: "spand", degree: 1, tol: 0.2 }, [whole], piece);
@@ -64,7 +64,7 @@ test("a user's vectors are preserved, whatever their scale, also without coordin
       { method: "spand", tol: 0.3 },
       { method: "hif", tol: 0.1 },
     ]) {
-      const given = { ...options, skip: 1, coordinates: undefined, nearNull: asColumns(nearNull) };
+      const given = { ...options, skip: 1, coords: undefined, nearNull: asColumns(nearNull) };
       await assertPreserves(a, given, nearNull, random.vector(a.rows));
     }
   }
@@ -72,7 +72,7 @@ test("a user's vectors are preserved, whatever their scale, also without coordin
 
 test("rigid-body modes are preserved, by name or as linear fields, in either order of the unknowns", async () => {
   const motion = ([x, y, z], i) => [1 + 2 * y - z, 2 - 2 * x + 3 * z, x - 3 * y - 1][i % 3];
-  const [rigid, bent] = [motion, ([x], i) => (i % 3 === 1 ? x * x : 0)].map((f) => sampled(beam.coordinates, f));
+  const [rigid, bent] = [motion, ([x], i) => (i % 3 === 1 ? x * x : 0)].map((f) => sampled(beam.coords, f));
   for (const options of [
     { method: "sgf", rigidBody: true },
     { method: "sgf", degree: 1 },
@@ -85,18 +85,13 @@ test("rigid-body modes are preserved, by name or as linear fields, in either ord
   const moved = (i) => ((i % 3) * beam.rows) / 3 + Math.floor(i / 3);
   const byComponent = (v) => v.reduce((result, value, i) => ((result[moved(i)] = value), result), v.slice());
   const blocked = tripletsOf(beam).map((i, j, value) => [moved(i), moved(j), value]);
-  const coordinates = asColumns([0, 1, 2].map((axis) => byComponent(sampled(beam.coordinates, (p) => p[axis]))));
-  await assertPreserves(
-    blocked,
-    { method: "sgf", rigidBody: true, coordinates },
-    [byComponent(rigid)],
-    byComponent(bent),
-  );
+  const coords = asColumns([0, 1, 2].map((axis) => byComponent(sampled(beam.coords, (p) => p[axis]))));
+  await assertPreserves(blocked, { method: "sgf", rigidBody: true, coords }, [byComponent(rigid)], byComponent(bent));
 });
 
 test("without coordinates, each component's constant is preserved", async () => {
-  const translation = sampled(beam.coordinates, (_, i) => [1, -2, 5][i % 3]);
-  const options = { method: "sgf", coordinates: undefined };
+  const translation = sampled(beam.coords, (_, i) => [1, -2, 5][i % 3]);
+  const options = { method: "sgf", coords: undefined };
   await assertPreserves(beam, { ...options, unknownsPerNode: 3 }, [translation], new Random(1).vector(beam.rows));
   await assertPreserves(beam, options, [translation.map(() => 1)], translation);
 });
@@ -144,10 +139,10 @@ test("vectors that cannot be made, and clusters that are too large, are refused"
   const random = (columns) => ({ rows: a.rows, columns, values: new Random(1).vector(a.rows * columns) });
   await refuses({ degree: 1 }, /degree 1 need the coordinates/);
   await refuses({ degree: 3 }, /0, 1 or 2/);
-  await refuses({ rigidBody: true, coordinates: a.coordinates }, /each of the 2 axes/);
+  await refuses({ rigidBody: true, coords: a.coords }, /each of the 2 axes/);
   await refuses({ unknownsPerNode: 5 }, /36 unknowns .* nodes of 5/);
   await refuses({ nearNull: [1, 2, 3] }, /3 rows/);
-  await refuses({ degree: 2, coordinates: random(20) }, /231 vectors .* limit/);
+  await refuses({ degree: 2, coords: random(20) }, /231 vectors .* limit/);
   await refuses({ method: "hif", scheme: "nest-2-2" }, /no option scheme/);
   await assert.rejects(iterationsOf(contrast, { method: "sgf", scheme: "gen-all-all", skip: 9 }), /8000 .* limit/);
 });

@@ -1,5 +1,5 @@
 import { factorize, readMatrix } from "../../dist/index.js";
-import { minus, norm, Random, times, Triplets } from "../solvers/support.js";
+import { minus, norm, Random, times, Triplets, withoutCoords } from "../solvers/support.js";
 
 export const SCHEMES = ["nest-2-2", "nest-2-all", "nest-all-all", "gen-all-all"];
 
@@ -9,7 +9,7 @@ export function gallery(name) {
 
 /** Factors on one thread, with the matrix's own coordinates unless the options say otherwise. */
 export async function withFactor(a, options, use) {
-  const factor = await factorize(a, { threads: 1, coordinates: a.coordinates, ...options });
+  const factor = await factorize(withoutCoords(a), { threads: 1, coords: a.coords, ...options });
   try {
     return await use(factor);
   } finally {
@@ -45,5 +45,5 @@ export function scatteredMesh(count) {
     a.add(i, i, x[i] < 0.05 ? 1 : 1e-6);
     for (let j = 0; j < i; j++) if ((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2 < 5 / count) a.connect(i, j);
   }
-  return Object.assign(a, { coordinates: asColumns([x, y]) });
+  return Object.assign(a, { coords: asColumns([x, y]) });
 }

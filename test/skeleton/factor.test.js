@@ -26,7 +26,7 @@ const KERNELS = {
 
 function kernelCase(kernel, points, nugget, factorization = "cholesky") {
   return {
-    a: { kind: "kernel", kernel, points: table(points), nugget, ...(kernel !== "laplace" && { length: 0.5 }) },
+    a: { kind: "kernel", kernel, coords: table(points), nugget, ...(kernel !== "laplace" && { length: 0.5 }) },
     dense: whole(
       points.length,
       (i, j) => KERNELS[kernel](distance(points[i], points[j]), points[0].length) + (i === j) * nugget,
@@ -36,7 +36,7 @@ function kernelCase(kernel, points, nugget, factorization = "cholesky") {
 }
 
 function wholeCase(points, dense, factorization) {
-  return { a: dense, dense, coordinates: points && table(points), factorization };
+  return { a: dense, dense, coords: points && table(points), factorization };
 }
 
 const [curve, plane] = [petals(SIZE), uniform(SIZE, 2)];
@@ -74,12 +74,12 @@ const CASES = {
 
 for (const [name, build] of Object.entries(CASES)) {
   test(`product, inverse, solve and determinant match dense ones for ${name}`, async () => {
-    const { a, dense, coordinates, factorization } = build();
+    const { a, dense, coords, factorization } = build();
     const x = new Random(3).vector(SIZE);
     const b = product(dense, x);
     const exact = await withFactor(dense, { method: "spand", tol: 0 }, (factor) => factor.logDeterminant());
     for (const method of METHODS) {
-      await withFactor(a, { method, tol: TOL, coordinates }, async (factor) => {
+      await withFactor(a, { method, tol: TOL, coords }, async (factor) => {
         const { steps, levels, compression, warnings } = factor.report;
         assert.equal(steps[0].factorization, factorization);
         assert.deepEqual(warnings, []);
@@ -108,7 +108,7 @@ test("the log-determinant of an Ornstein-Uhlenbeck covariance is that of its Mar
   const times = uniform(20_000, 1).map(([t]) => 50 * t);
   const sorted = Float64Array.from(times).sort();
   const expected = sorted.subarray(1).reduce((sum, t, i) => sum + Math.log(-Math.expm1(-2 * (t - sorted[i]))), 0);
-  const a = { kind: "kernel", kernel: "matern", smoothness: 0.5, points: table(times.map((t) => [t])) };
+  const a = { kind: "kernel", kernel: "matern", smoothness: 0.5, coords: table(times.map((t) => [t])) };
   const { log } = await withFactor(a, { method: "rs-s", tol: 1e-10 }, (factor) => factor.logDeterminant());
   assertClose([log], [expected], 1e-9);
 });
@@ -181,14 +181,14 @@ test("a rank limit is obeyed, and the error that it causes is told", async () =>
     { method: "rs-s", tol: 1e-10, maxRank: 5 },
     (factor) => factor.report,
   );
-  assert.equal(compression.maxRank, 5);
+  assert.equal(compression.largestRank, 5);
   assert.match(warnings.join(), /far above tol/);
 });
 
 test("points in four dimensions are refused, and so is a dense factor past the memory", async () => {
   const a = whole(10, (i, j) => Number(i === j));
   await assert.rejects(
-    withFactor(a, { method: "rs-s", coordinates: table(uniform(10, 4)) }, () => {}),
+    withFactor(a, { method: "rs-s", coords: table(uniform(10, 4)) }, () => {}),
     /1 to 3 dimensions/,
   );
   for (const method of METHODS) {
@@ -201,15 +201,15 @@ test("points in four dimensions are refused, and so is a dense factor past the m
 
 test("auto takes a strong method for a kernel, and for points that fill more than a curve", async () => {
   const onPoints = (points) => [logarithmic(points, () => 1), table(points)];
-  for (const [method, a, coordinates] of [
-    ["rs-ws", { kind: "kernel", kernel: "gaussian", nugget: 1, points: table(uniform(300, 1)) }],
-    ["hss", { kind: "kernel", kernel: "gaussian", nugget: 1, points: table(uniform(300, 4)) }],
+  for (const [method, a, coords] of [
+    ["rs-ws", { kind: "kernel", kernel: "gaussian", nugget: 1, coords: table(uniform(300, 1)) }],
+    ["hss", { kind: "kernel", kernel: "gaussian", nugget: 1, coords: table(uniform(300, 4)) }],
     ["rs-ws", ...onPoints(plane)],
     ["hss", ...onPoints(curve)],
     ["hss", ...onPoints(thread)],
     ["rsrs", { kind: "gallery", problem: "slab-schur,n=16" }],
   ]) {
-    assert.equal(await withFactor(a, { coordinates }, (factor) => factor.report.method), method);
+    assert.equal(await withFactor(a, { coords }, (factor) => factor.report.method), method);
   }
 });
 
@@ -222,11 +222,11 @@ test("the scale of the matrix and the place of its points do not matter", async 
     [1e200, 1, 1e9],
   ]) {
     const a = { ...dense, values: dense.values.map((value) => scale * value) };
-    const coordinates = table(points.map((point) => point.map((along) => stretch * along + shift)));
+    const coords = table(points.map((point) => point.map((along) => stretch * along + shift)));
     for (const method of METHODS) {
-      await withFactor(a, { method, coordinates }, async (factor) => {
+      await withFactor(a, { method, coords }, async (factor) => {
         assertClose(await factor.applyInverse(product(a, x)), x, 1e-5);
-        assert.ok(factor.report.compression.maxRank > 0 && factor.report.compression.errorEstimate < 1e-5);
+        assert.ok(factor.report.compression.largestRank > 0 && factor.report.compression.errorEstimate < 1e-5);
       });
     }
   }

@@ -15,7 +15,7 @@ after(() => rmSync(folder, { recursive: true }));
 const points = clustered(SIZE, 2);
 const PROBLEMS = [
   { a: { kind: "gallery", problem: "square,n=30" } },
-  { a: logarithmic(points, () => 3, Math.sin), coordinates: table(points) },
+  { a: logarithmic(points, () => 3, Math.sin), coords: table(points) },
 ];
 const RUNS = PROBLEMS.flatMap((problem) => METHODS.map((method) => ({ ...problem, method })));
 const x = { rows: SIZE, columns: 2, values: new Random(1).vector(2 * SIZE) };

@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { Matrix, solve as denseSolve } from "ml-matrix";
 import { factorize, readMatrix, solve } from "../../dist/index.js";
 import { assertBelow, assertClose, dense, forEachEntry, Random, residual, times } from "./support.js";
-import { Triplets, tripletsOf } from "./support.js";
+import { Triplets, tripletsOf, withoutCoords } from "./support.js";
 
 const leastSquares = (a, b) => denseSolve(dense(a), Matrix.columnVector([...b])).to1DArray();
 
@@ -16,7 +16,7 @@ test("a polynomial fit loses the condition number, not its square", async () => 
 });
 
 test("a heavy row, or a guess that lacks a faint column, does not end a fit early", async () => {
-  const plain = await readMatrix("gallery:invpoisson2d,n=40");
+  const plain = withoutCoords(await readMatrix("gallery:invpoisson2d,n=40"));
   const a = tripletsOf(plain).map((i, j, value) => [i, j, i === 700 ? 1e7 * value : value]);
   const x = new Random(1).vector(a.columns);
   assertClose((await solve(a, times(a, x), { tol: 1e-2, skip: 2 })).x, x, 1e-7);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ConvergenceError, readMatrix, solve } from "../../dist/index.js";
-import { assertBelow, floatingGrid, Random, residual, times, Triplets } from "./support.js";
+import { assertBelow, floatingGrid, Random, residual, times, Triplets, withoutCoords } from "./support.js";
 
 const pathOf = (report) => report.steps.map(({ factorization, outcome }) => `${factorization} ${outcome}`);
 
@@ -12,13 +12,13 @@ async function failure(solving) {
 }
 
 test("a symmetric matrix that turns out indefinite moves on to LU", async () => {
-  const a = await readMatrix("gallery:helmholtz2d,n=60");
+  const a = withoutCoords(await readMatrix("gallery:helmholtz2d,n=60"));
   const { report } = await solve(a, new Random(1).vector(a.rows));
   assert.deepEqual(pathOf(report), ["cholesky not-definite", "lu solved"]);
 });
 
 test("a slow step is given up early for a tighter one, unless the user chose it", async () => {
-  const a = await readMatrix("gallery:biharmonic2d,n=400");
+  const a = withoutCoords(await readMatrix("gallery:biharmonic2d,n=400"));
   const b = new Random(1).vector(a.rows);
   const options = { rtol: 1e-8 };
   const { report: chosen } = await solve(a, b, { ...options, tol: 1e-2 });
@@ -42,7 +42,7 @@ test("a singular system climbs to spaQR before it is given up, and no step runs 
 });
 
 test("the iteration limit counts iterations, across restarts, and reports the true residual", async () => {
-  const a = await readMatrix("gallery:helmholtz2d,n=70,ppw=8");
+  const a = withoutCoords(await readMatrix("gallery:helmholtz2d,n=70,ppw=8"));
   const b = new Random(1).vector(a.rows);
   for (const maxIterations of [0, 1, 75]) {
     const { report, x, message } = await failure(solve(a, b, { tol: 0.9, skip: 0, maxIterations }));
@@ -54,7 +54,7 @@ test("the iteration limit counts iterations, across restarts, and reports the tr
 
 test("a residual that rounding does not allow is a warning, where it is small enough", async () => {
   for (const name of ["poisson2d,n=100", "advection2d,n=50", "invpoisson2d,n=40"]) {
-    const a = await readMatrix(`gallery:${name}`);
+    const a = withoutCoords(await readMatrix(`gallery:${name}`));
     const { report } = await solve(a, new Random(1).vector(a.rows), { rtol: 1e-20 });
     assert.equal(report.status, "rounding-limited");
     assert.match(report.warnings.at(-1), /rounding/);
@@ -71,7 +71,7 @@ test("a small backward error alone is no success", async () => {
 });
 
 test("a good guess saves iterations, and a wild one does no harm", async () => {
-  const a = await readMatrix("gallery:poisson2d,n=60");
+  const a = withoutCoords(await readMatrix("gallery:poisson2d,n=60"));
   const random = new Random(1);
   const exact = random.vector(a.rows);
   const b = times(a, exact);

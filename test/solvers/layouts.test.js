@@ -3,20 +3,20 @@ import { test } from "node:test";
 import { readMatrix, solve } from "../../dist/index.js";
 import { Cluster } from "../../dist/launcher/cluster.js";
 import { KINDS } from "./kinds.js";
-import { assertBelow, assertClose, Random, residual, transposed, tripletsOf } from "./support.js";
+import { assertBelow, assertClose, Random, residual, transposed, tripletsOf, withoutCoords } from "./support.js";
 
 async function withDenseRow(name) {
-  const sparse = await readMatrix(`gallery:${name}`);
+  const sparse = withoutCoords(await readMatrix(`gallery:${name}`));
   const a = tripletsOf(sparse, sparse.rows + 1);
   for (let j = 0; j < a.columns; j++) a.add(sparse.rows, j, Math.sin(j));
   return a;
 }
 
 const CASES = [
-  [await readMatrix("gallery:contrast2d,n=70"), { skip: 1 }],
-  [await readMatrix("gallery:poisson3d,n=20"), { tol: 0 }],
-  [await readMatrix("gallery:advection2d,n=60"), { skip: 2, tol: 1e-7 }],
-  [await readMatrix("gallery:helmholtz2d,n=60"), {}],
+  [withoutCoords(await readMatrix("gallery:contrast2d,n=70")), { skip: 1 }],
+  [withoutCoords(await readMatrix("gallery:poisson3d,n=20")), { tol: 0 }],
+  [withoutCoords(await readMatrix("gallery:advection2d,n=60")), { skip: 2, tol: 1e-7 }],
+  [withoutCoords(await readMatrix("gallery:helmholtz2d,n=60")), {}],
   [KINDS["saddle point"](new Random(1), 2000), {}],
   [await withDenseRow("invpoisson2d,n=40,aspect=1.5"), { skip: 1 }],
   [transposed(await withDenseRow("invpoisson3d,n=9")), {}],

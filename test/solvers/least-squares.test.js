@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { Matrix, pseudoInverse, solve as denseSolve } from "ml-matrix";
 import { factorize, InputError, readMatrix, solve } from "../../dist/index.js";
 import { assertBelow, assertClose, dense, forEachEntry, minus, norm, Random, residual } from "./support.js";
-import { times, transposed, Triplets, tripletsOf } from "./support.js";
+import { times, transposed, Triplets, tripletsOf, withoutCoords } from "./support.js";
 
 const VARIANTS = [{}, { tol: 1e-3, skip: 0 }, { tol: 1e-8, skip: 0 }];
 
@@ -127,7 +127,7 @@ test("the scale of the whole matrix, or of single columns, does not matter", asy
 });
 
 test("dense rows do not fill the factor, even where only they have a column", async () => {
-  const sparse = await readMatrix("gallery:invpoisson2d,n=40");
+  const sparse = withoutCoords(await readMatrix("gallery:invpoisson2d,n=40"));
   const random = new Random(2);
   const a = tripletsOf(sparse, sparse.rows + 5, sparse.columns + 1);
   for (let i = sparse.rows; i < a.rows; i++) for (let j = 0; j < a.columns; j++) a.add(i, j, random.signed());
@@ -180,7 +180,7 @@ for (const [name, tol] of [
   test(`CGLS takes under 30 iterations, and blocks do not grow taller: ${name}`, async () => {
     const a = await readMatrix(`gallery:${name}`);
     const b = new Random(1).vector(a.rows);
-    const { x, report } = await solve(a, b, { tol, skip: 3, coordinates: a.coordinates });
+    const { x, report } = await solve(a, b, { tol, skip: 3 });
     assertBelow(residual(a, x, b), 1e-10);
     assertBelow(report.iterations, 29, "the number of iterations");
     assert.ok(report.levels.some((level) => level.sparsified > 0));

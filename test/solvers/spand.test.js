@@ -2,11 +2,21 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { factorize, readMatrix, solve } from "../../dist/index.js";
 import { KINDS } from "./kinds.js";
-import { assertBelow, assertClose, minus, norm, Random, residual, times, tripletsOf } from "./support.js";
+import {
+  assertBelow,
+  assertClose,
+  minus,
+  norm,
+  Random,
+  residual,
+  times,
+  tripletsOf,
+  withoutCoords,
+} from "./support.js";
 
 async function problem(name) {
   const a = await readMatrix(`gallery:${name}`);
-  return { a, b: new Random(1).vector(a.rows), coordinates: a.coordinates };
+  return { a: withoutCoords(a), b: new Random(1).vector(a.rows), coords: a.coords };
 }
 
 /** The eigenvalues of the 5-point Laplacian on an n x n grid. */
@@ -16,11 +26,11 @@ function eigenvalue(n, p, q) {
 
 test("a sine mode of the Laplacian comes back divided by its eigenvalue", async () => {
   const n = 150;
-  const { a, coordinates } = await problem(`poisson2d,n=${n}`);
+  const { a, coords } = await problem(`poisson2d,n=${n}`);
   const wave = (k, i) => Math.sin((k * Math.PI * (i + 1)) / (n + 1));
   const mode = Float64Array.from({ length: n * n }, (_, i) => wave(2, Math.floor(i / n)) * wave(5, i % n));
   const expected = mode.map((value) => value / eigenvalue(n, 2, 5));
-  for (const options of [{}, { coordinates }]) assertClose((await solve(a, mode, options)).x, expected, 1e-9);
+  for (const options of [{}, { coords }]) assertClose((await solve(a, mode, options)).x, expected, 1e-9);
 });
 
 test("the log-determinant of the Laplacian is the sum over its eigenvalues, and nearly so when compressed", async () => {
@@ -48,7 +58,7 @@ test("at tolerance 0 one application solves, also where fronts have several pane
     [poisson.a, 1e-12],
     [skewed, 1e-6],
   ]) {
-    const factor = await factorize(a, { tol: 0, coordinates: poisson.coordinates });
+    const factor = await factorize(a, { tol: 0, coords: poisson.coords });
     assert.ok(factor.report.levels.at(-1).eliminated > 256);
     assertBelow(residual(a, await factor.applyInverse(poisson.b), poisson.b), tolerance);
     await factor.close();
@@ -57,10 +67,10 @@ test("at tolerance 0 one application solves, also where fronts have several pane
 
 for (const name of ["poisson3d,n=16", "advection2d,n=70"]) {
   test(`the error of the factor follows the tolerance, and its size the other way: ${name}`, async () => {
-    const { a, b: x, coordinates } = await problem(name);
+    const { a, b: x, coords } = await problem(name);
     let lastSparsified = Infinity;
     for (const tol of [1e-1, 1e-3, 1e-5, 1e-8]) {
-      const factor = await factorize(a, { tol, skip: 2, coordinates });
+      const factor = await factorize(a, { tol, skip: 2, coords });
       assertClose(await factor.applyInverse(times(a, x)), x, 10 * tol, `one application at ${tol}`);
       const sparsified = factor.report.levels.reduce((sum, level) => sum + level.sparsified, 0);
       assert.ok(sparsified > 0 && sparsified < lastSparsified);
@@ -87,8 +97,8 @@ test("a compressed Cholesky factor stays symmetric and positive definite, howeve
 
 test("in 2D, iterations stay near the paper's and interfaces stay small as the grid grows", async () => {
   for (const n of [64, 256]) {
-    const { a, b, coordinates } = await problem(`poisson2d,n=${n}`);
-    const { report } = await solve(a, b, { tol: 1e-2, skip: 3, coordinates });
+    const { a, b, coords } = await problem(`poisson2d,n=${n}`);
+    const { report } = await solve(a, b, { tol: 1e-2, skip: 3, coords });
     assertBelow(report.iterations, 12, "the number of iterations");
     assertBelow(Math.max(...report.levels.map((level) => level.largestInterface)), 25, "the largest interface");
     assert.equal(
@@ -100,9 +110,9 @@ test("in 2D, iterations stay near the paper's and interfaces stay small as the g
 
 for (const name of ["contrast3d,n=14", "slab,n=24", "helmholtz2d,n=90", "biharmonic2d,n=50", "beam,n=4"]) {
   test(`the gallery is solved with no options: ${name}`, async () => {
-    const { a, b: expected, coordinates } = await problem(name);
+    const { a, b: expected, coords } = await problem(name);
     const b = times(a, expected);
-    const { x, report } = await solve(a, b, { coordinates });
+    const { x, report } = await solve(a, b, { coords });
     assertBelow(residual(a, x, b), 1e-10);
     assertBelow(Math.abs(report.residual - residual(a, x, b)), 1e-14, "the error of the reported residual");
   });

@@ -4,7 +4,7 @@ import { LuDecomposition, Matrix, solve as denseSolve } from "ml-matrix";
 import { ConvergenceError, factorize, readMatrix, solve } from "../../dist/index.js";
 import { KINDS } from "./kinds.js";
 import { assertBelow, assertClose, dense, floatingGrid, forEachEntry, Random } from "./support.js";
-import { residual, times, Triplets, tripletsOf } from "./support.js";
+import { residual, times, Triplets, tripletsOf, withoutCoords } from "./support.js";
 
 const SIZES = [1, 2, 7, 40, 90, 170, 260];
 const solveDensely = (a, b) => denseSolve(dense(a), Matrix.columnVector([...b])).to1DArray();
@@ -150,7 +150,7 @@ test("complex systems agree with a dense solve", async () => {
 
 test("a real matrix takes complex right-hand sides, in blocks, some of them zero", async () => {
   for (const name of ["poisson2d", "advection2d"]) {
-    const a = await readMatrix(`gallery:${name},n=40`);
+    const a = withoutCoords(await readMatrix(`gallery:${name},n=40`));
     const [rows, columns, random] = [a.rows, 7, new Random(4)];
     const b = { rows, columns, values: random.vector(rows * columns), imaginary: random.vector(rows * columns) };
     b.values.fill(0, rows, 2 * rows);

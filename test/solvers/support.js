@@ -48,6 +48,11 @@ export function tripletsOf(a, rows = a.rows, columns = a.columns) {
   return result;
 }
 
+/** The same matrix, to be partitioned by its graph. */
+export function withoutCoords(a) {
+  return { ...a, coords: undefined };
+}
+
 export function transposed(a) {
   const result = new Triplets(a.columns, a.rows);
   forEachEntry(a, (i, j, value) => result.add(j, i, value));

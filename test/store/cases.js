@@ -1,12 +1,12 @@
 /** One small problem for each kind of stored factor. Each compresses, and has several levels. */
 import { readMatrix } from "../../dist/index.js";
-import { floatingGrid, Random, transposed, tripletsOf } from "../solvers/support.js";
+import { floatingGrid, Random, transposed, tripletsOf, withoutCoords } from "../solvers/support.js";
 
 const gallery = (name) => readMatrix(`gallery:${name}`);
 
 async function withCoordinates(name, options) {
   const a = await gallery(name);
-  return { a, options: { skip: 1, coordinates: a.coordinates, ...options } };
+  return { a: withoutCoords(a), options: { skip: 1, coords: a.coords, ...options } };
 }
 
 /** `n` is the side of the grid. */

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { factorize, InputError, loadFactor, readMatrix, solve } from "../../dist/index.js";
 import { CLI, scratchFolder } from "../launcher/processes.js";
-import { floatingGrid, Random, tripletsOf } from "../solvers/support.js";
+import { floatingGrid, Random, tripletsOf, withoutCoords } from "../solvers/support.js";
 import { CASES } from "./cases.js";
 import { Interrupter } from "./interrupt.js";
 import { FIRST, SECOND } from "./layouts.js";
@@ -60,7 +60,7 @@ test("a checkpoint of another problem is refused, and left as it is", async (t) 
   const before = contents();
   const refusal = (words) => (error) => error instanceof InputError && words.test(error.message);
   await assert.rejects(factor(tripletsOf(a).add(7, 7, 1e-9)), refusal(/another matrix/));
-  await assert.rejects(factor(a, { coordinates: undefined }), refusal(/other coordinates/));
+  await assert.rejects(factor(a, { coords: undefined }), refusal(/other coordinates/));
   await assert.rejects(factor(a, { tol: 0.3 }), refusal(/other options/));
   await assert.rejects(factor(a, { checkpoint: join(checkpoint, "notes.txt") }), refusal(/cannot keep a checkpoint/));
   await assert.rejects(loadFactor(join(checkpoint, "step-0-system.spandrel"), FIRST), refusal(/part of a checkpoint/));
@@ -91,7 +91,7 @@ test("a checkpoint with any damaged file is refused", async (t) => {
 
 test("new values are factored afresh, whatever the checkpoint has", async (t) => {
   const checkpoint = scratchFolder(t);
-  const a = await readMatrix("gallery:advection2d,n=20");
+  const a = withoutCoords(await readMatrix("gallery:advection2d,n=20"));
   await (await factorize(a, { ...FIRST, checkpoint, tol: 0 })).close();
   const factor = await factorize(a, { ...FIRST, checkpoint, tol: 0 });
   t.after(() => factor.close());

@@ -9,7 +9,7 @@ export class Interrupter {
   /** Leaves a checkpoint of exactly so many levels. */
   async factorizeUpTo(levels, a, options) {
     const { given } = importSystem(a, options);
-    const input = { levels, options: { ...options, coordinates: undefined } };
+    const input = { levels, options: { ...options, coords: undefined } };
     await (await this.cluster).run({ module, input, rootInput: given });
   }
 

@@ -28,7 +28,7 @@ export const SAMPLES = {
   lorasp: withMethod({ method: "lorasp", skip: 0 }),
   floats: async () => {
     const a = await readMatrix("gallery:poisson3d,n=12");
-    return { a, options: { coordinates: a.coordinates } };
+    return { a, options: { coords: a.coords } };
   },
 };
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { factorize, InputError, loadFactor, readMatrix } from "../../dist/index.js";
 import { CLI, scratchFolder, startNode } from "../launcher/processes.js";
-import { assertBelow, floatingGrid, Random, residual, tripletsOf } from "../solvers/support.js";
+import { assertBelow, floatingGrid, Random, residual, tripletsOf, withoutCoords } from "../solvers/support.js";
 import { CASES } from "./cases.js";
 import { FIRST, SECOND } from "./layouts.js";
 
@@ -37,7 +37,7 @@ for (const [name, build] of Object.entries(CASES)) {
 }
 
 test("a saved factor keeps a complex matrix", async (t) => {
-  const real = await readMatrix("gallery:poisson2d,n=20");
+  const real = withoutCoords(await readMatrix("gallery:poisson2d,n=20"));
   const a = { ...real, imaginary: real.values.map((value) => (value > 0 ? 1 : 0)) };
   const random = new Random(3);
   const b = { rows: a.rows, columns: 1, values: random.vector(a.rows), imaginary: random.vector(a.rows) };

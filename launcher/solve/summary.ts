@@ -1,8 +1,15 @@
 /** A solve's report, for people. */
-import { DENSE_METHODS, isDenseMethod } from "../solvers/dense/methods.js";
-import { SPARSE_METHODS, type SparseMethodName } from "../solvers/methods.js";
-import type { CompressionReport, LevelReport, Report, StepOutcome, StepReport } from "../solvers/report.js";
-import type { InputFacts, SolveRequest } from "./solve-inputs.js";
+import { DENSE_METHODS, isDenseMethod } from "../../solvers/dense/methods.js";
+import { SPARSE_METHODS, type SparseMethodName } from "../../solvers/methods.js";
+import type {
+  CompressionReport,
+  LevelReport,
+  RankReport,
+  Report,
+  StepOutcome,
+  StepReport,
+} from "../../solvers/report.js";
+import type { InputFacts, SolveRequest } from "./inputs.js";
 
 const OUTCOMES: Record<StepOutcome, string> = {
   factored: "factored",
@@ -70,7 +77,7 @@ function describeStep(step: StepReport): string {
     ? DENSE_METHODS[step.method]
     : SPARSE_METHODS[step.method as SparseMethodName];
   const limits = [
-    ...(tol > 0 ? [tol < 1 ? `tol ${tol}` : "no tolerance"] : []),
+    ...(tol === 0 ? [] : [tol === undefined ? "no tolerance" : `tol ${tol}`]),
     ...(maxRank ? [`rank at most ${maxRank}`] : []),
   ];
   const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${limits.join(", ") || "exact"}`;
@@ -81,10 +88,18 @@ function describeStep(step: StepReport): string {
   return `${method}${vectors}${stored}${pivots}: ${OUTCOMES[outcome]} after ${plural(iterations, `${krylov.toUpperCase()} iteration`)}`;
 }
 
-function describeCompression({ maxRank, samples, errorEstimate }: CompressionReport): string {
+function describeCompression({ largestRank, samples, errorEstimate }: CompressionReport): string {
   const source = samples ? `, from ${plural(samples, "sample")}` : "";
   const error = errorEstimate === undefined ? "" : `; the error is about ${errorEstimate.toExponential(1)}`;
-  return `up to ${count(maxRank)}${source}${error}`;
+  return `of rank up to ${count(largestRank)}${source}${error}`;
+}
+
+/** As in "4 ranks x 2 threads", or "1 rank x 8 threads + 2 ranks x 4 threads" on unlike hosts. */
+function describeLayout(ranks: readonly RankReport[]): string {
+  const ranksWith = (threads: number): number => ranks.filter((rank) => rank.threads === threads).length;
+  return [...new Set(ranks.map((rank) => rank.threads))]
+    .map((threads) => `${plural(ranksWith(threads), "rank")} x ${plural(threads, "thread")}`)
+    .join(" + ");
 }
 
 export function summarize(request: SolveRequest, report: Report & InputFacts): string {
@@ -101,16 +116,13 @@ export function summarize(request: SolveRequest, report: Report & InputFacts): s
       "matrix",
       `${request.matrix}: ${count(report.rows)} x ${count(report.columns)}, ${plural(report.nonzeros, "nonzero")}`,
     ),
-    line("rhs", `${plural(report.rightHandSides, "column")}, ${source[report.rhs]}`),
-    line(
-      "job",
-      `${plural(report.ranks.length, "rank")} x ${plural(report.threads, "thread")}, ${report.kernels} kernels`,
-    ),
+    line("rhs", `${plural(report.rightHandSides, "column")}, ${source[report.rhsSource]}`),
+    line("job", `${describeLayout(report.ranks)}, ${report.kernels} kernels`),
     "",
     ...levelTable(report),
     "",
     ...report.steps.map((step) => line("step", describeStep(step))),
-    ...(report.compression ? [line("ranks", describeCompression(report.compression))] : []),
+    ...(report.compression ? [line("blocks", describeCompression(report.compression))] : []),
     line(
       "memory",
       `${count(report.factorEntries)} ${report.factorEntries === 1 ? "entry" : "entries"} in the factor; ${count(megabytes)} MiB at the peak of the largest rank`,

@@ -1,20 +1,20 @@
 /** The parts of `spandrel solve` in which every rank makes, or hands over, its own rows of a model problem. */
-import { openProblem } from "../matrix/gallery/index.js";
-import { randomNormal } from "../matrix/random.js";
-import { Printer } from "../matrix/text/printer.js";
-import type { DenseMatrix } from "../matrix/types.js";
-import { writeByName } from "../matrix/write.js";
-import type { Job } from "../runtime/index.js";
-import { evenStarts } from "../solvers/in-place/blocks.js";
-import { inPlace } from "../solvers/in-place/given-matrix.js";
-import { orRefuseAnywhere } from "../solvers/in-place/refusal.js";
-import { scatterDense } from "../solvers/in-place/root.js";
-import type { Slab } from "../solvers/in-place/slab.js";
-import { checkMethod } from "../solvers/inputs.js";
-import type { Monitor } from "../solvers/monitor.js";
-import { refusalOf, shareRefusal, type Refusal } from "../solvers/refusal.js";
-import type { Given } from "../solvers/system.js";
-import { RANDOM_RHS_SEED, readHints, type ReadVectors, type SolveRequest } from "./solve-inputs.js";
+import { openProblem } from "../../matrix/gallery/index.js";
+import { randomNormal } from "../../matrix/random.js";
+import { Printer } from "../../matrix/text/printer.js";
+import type { DenseMatrix } from "../../matrix/types.js";
+import { writeByName } from "../../matrix/write.js";
+import type { Job } from "../../runtime/index.js";
+import { evenStarts } from "../../solvers/in-place/blocks.js";
+import { inPlace } from "../../solvers/in-place/given-matrix.js";
+import { orRefuseAnywhere } from "../../solvers/in-place/refusal.js";
+import { scatterDense } from "../../solvers/in-place/root.js";
+import type { Slab } from "../../solvers/in-place/slab.js";
+import { checkMethod } from "../../solvers/inputs.js";
+import type { Monitor } from "../../solvers/monitor.js";
+import { refusalOf, shareRefusal, type Refusal } from "../../solvers/refusal.js";
+import type { Given } from "../../solvers/system.js";
+import { RANDOM_RHS_SEED, readHints, type ReadVectors, type SolveRequest } from "./inputs.js";
 
 const ROWS_A_PIECE = 2 ** 16;
 
@@ -51,7 +51,7 @@ export async function buildInPlace(
 export function randomInPlace(monitor: Monitor, { rowStarts, matrix: { rows } }: Slab): ReadVectors {
   const { job } = monitor;
   const values = monitor.time("read", () => job.once(() => randomNormal(rows, RANDOM_RHS_SEED, rowStarts[job.rank])));
-  return { b: { rows, columns: 1, values }, inPlace: true, rightHandSides: 1, rhs: "random" };
+  return { b: { rows, columns: 1, values }, inPlace: true, rightHandSides: 1, rhsSource: "random" };
 }
 
 /** Brings a vector in runs to rank 0, a piece at a time. Every thread of every rank takes all pieces. */

@@ -1,14 +1,13 @@
 /** What `spandrel solve` is asked, and the files that rank 0 reads for it. */
-import { InputError } from "../matrix/errors.js";
-import { randomNormal } from "../matrix/random.js";
-import { readCoordinates, readDense, readSystem } from "../matrix/read.js";
-import type { DenseMatrix, LinearSystem } from "../matrix/types.js";
-import { checkCoordinates, checkGuess, checkMatrix, checkNearNull, checkRightHandSide } from "../solvers/inputs.js";
-import type { Shape } from "../solvers/inputs.js";
-import { methodOptionsOf, type IterationOptions, type SessionOptions } from "../solvers/options.js";
-import type { Vectors } from "../solvers/solver.js";
-import type { Given } from "../solvers/system.js";
-import { flagOf } from "./flag.js";
+import { InputError } from "../../matrix/errors.js";
+import { randomNormal } from "../../matrix/random.js";
+import { readCoordinates, readDense, readSystem } from "../../matrix/read.js";
+import type { DenseMatrix, LinearSystem } from "../../matrix/types.js";
+import { checkCoordinates, checkGuess, checkMatrix, checkNearNull, checkRightHandSide } from "../../solvers/inputs.js";
+import type { Shape } from "../../solvers/inputs.js";
+import { flagOf, methodOptionsOf, type IterationOptions, type SessionOptions } from "../../solvers/options.js";
+import type { Vectors } from "../../solvers/solver.js";
+import type { Given } from "../../solvers/system.js";
 
 export const RANDOM_RHS_SEED = 1;
 
@@ -28,7 +27,7 @@ export interface InputFacts {
   readonly nonzeros: number;
   readonly rightHandSides: number;
   /** "given" by `--rhs`, the matrix "file"'s own, or "random". */
-  readonly rhs: "given" | "file" | "random";
+  readonly rhsSource: "given" | "file" | "random";
 }
 
 /** `system` is the matrix file's, where that has been read already. */
@@ -61,7 +60,7 @@ export async function readVectors(request: SolveRequest, shape: Shape, own?: Den
   checkRightHandSide(request.rhs ?? request.matrix, b, shape);
   const guess = await readIfNamed(request.guess, shape.columns);
   if (guess) checkGuess(request.guess!, guess, b, shape);
-  return { b, guess, rightHandSides: b.columns, rhs: given ? "given" : own ? "file" : "random" };
+  return { b, guess, rightHandSides: b.columns, rhsSource: given ? "given" : own ? "file" : "random" };
 }
 
 /** An option that would do nothing is refused rather than ignored. */

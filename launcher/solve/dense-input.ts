@@ -1,11 +1,11 @@
 /** The command's dense matrices: `toeplitz:`, `kernel:`, `module:`, some of `gallery:`, and files. */
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { toSparse } from "../matrix/dense.js";
-import { InputError } from "../matrix/errors.js";
-import { readContents, readCoordinates, readDense } from "../matrix/read.js";
-import type { MatrixSource } from "../matrix/structured/types.js";
-import type { DenseMatrix, LinearSystem } from "../matrix/types.js";
+import { toSparse } from "../../matrix/dense.js";
+import { InputError } from "../../matrix/errors.js";
+import { readContents, readCoordinates, readDense } from "../../matrix/read.js";
+import type { MatrixSource } from "../../matrix/structured/types.js";
+import type { DenseMatrix, LinearSystem } from "../../matrix/types.js";
 import {
   checkPoints,
   describedGiven,
@@ -13,15 +13,15 @@ import {
   storedGiven,
   type DenseChoices,
   type DenseGiven,
-} from "../solvers/dense/given.js";
-import { isDenseMethod } from "../solvers/dense/methods.js";
-import { checkCoordinates } from "../solvers/inputs.js";
+} from "../../solvers/dense/given.js";
+import { isDenseMethod } from "../../solvers/dense/methods.js";
+import { checkCoordinates } from "../../solvers/inputs.js";
 
 type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
 
 /** A sparse file needs none of it. */
-const describer = (): Promise<typeof import("../matrix/structured/describe.js")> =>
-  import("../matrix/structured/describe.js");
+const describer = (): Promise<typeof import("../../matrix/structured/describe.js")> =>
+  import("../../matrix/structured/describe.js");
 
 async function readPoints(path: string, size?: number): Promise<DenseMatrix> {
   const points = await readCoordinates(path, size);
@@ -52,7 +52,7 @@ async function readModule(text: string): Promise<MatrixSource> {
     }),
   );
   const name = { url: pathToFileURL(resolve(path)).href, parameters };
-  const { size } = await (await import("../matrix/structured/module.js")).inspectModule(name);
+  const { size } = await (await import("../../matrix/structured/module.js")).inspectModule(name);
   (await describer()).requireRoom(path, size);
   return { kind: "module", size, ...name };
 }

@@ -2,9 +2,9 @@
 import { appendFileSync, closeSync, openSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { prettyFactory } from "pino-pretty";
-import { InputError } from "../matrix/errors.js";
-import type { Stream } from "../runtime/host/protocol.js";
-import { JobError } from "./job-error.js";
+import { InputError } from "../../matrix/errors.js";
+import type { Stream } from "../../runtime/host/protocol.js";
+import { JobError } from "../job-error.js";
 
 export class Output {
   private readonly logFile?: number;

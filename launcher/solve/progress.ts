@@ -1,4 +1,4 @@
-import type { Progress } from "../solvers/report.js";
+import type { Progress } from "../../solvers/report.js";
 
 const REDRAW_MILLISECONDS = 100;
 const BAR_WIDTH = 20;
@@ -16,7 +16,7 @@ function describe(progress: Progress): string {
       return "partitioning";
     case "factor": {
       const bar = "#".repeat(Math.round((BAR_WIDTH * progress.level) / progress.levels)).padEnd(BAR_WIDTH, ".");
-      return `factoring${progress.tol < 1 ? ` at tol ${progress.tol}` : ""}  [${bar}]  ${progress.level} of ${progress.levels} levels`;
+      return `factoring${progress.tol === undefined ? "" : ` at tol ${progress.tol}`}  [${bar}]  ${progress.level} of ${progress.levels} levels`;
     }
     case "sample":
       return `compressing with ${progress.samples} samples`;

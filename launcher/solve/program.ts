@@ -1,18 +1,18 @@
 /** What the threads of `spandrel solve` run. Rank 0 reads and writes the files. */
-import type { DenseMatrix } from "../matrix/types.js";
-import { checkWritable, writeDense } from "../matrix/write.js";
-import type { Job } from "../runtime/index.js";
-import { Monitor, onRoot } from "../solvers/monitor.js";
-import { openSolver } from "../solvers/open.js";
-import { refusalOf, shareRefusal, type Refusal } from "../solvers/refusal.js";
-import { isSolved, type Accuracy, type Seconds } from "../solvers/report.js";
-import type { JobReport, Solver } from "../solvers/solver.js";
-import { isStoredFile } from "../solvers/store/format.js";
-import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type SolveRequest } from "./solve-inputs.js";
+import type { DenseMatrix } from "../../matrix/types.js";
+import { checkWritable, writeDense } from "../../matrix/write.js";
+import type { Job } from "../../runtime/index.js";
+import { Monitor, onRoot } from "../../solvers/monitor.js";
+import { openSolver } from "../../solvers/open.js";
+import { refusalOf, shareRefusal, type Refusal } from "../../solvers/refusal.js";
+import { isSolved, type Accuracy, type Seconds } from "../../solvers/report.js";
+import type { JobReport, Solver } from "../../solvers/solver.js";
+import { isStoredFile } from "../../solvers/store/format.js";
+import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type SolveRequest } from "./inputs.js";
 
 export type SolveResult = { readonly refusal: Refusal } | { readonly report: JobReport & Accuracy & InputFacts };
 
-const inPlace = (): Promise<typeof import("./solve-in-place.js")> => import("./solve-in-place.js");
+const inPlace = (): Promise<typeof import("./in-place.js")> => import("./in-place.js");
 
 /** Runs `work` on thread 0 of rank 0. That rank gets its value, and all ranks learn of bad input. */
 async function withFiles<T>(
@@ -45,7 +45,7 @@ async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ so
   });
   if (monitor.job.broadcast(isSaved)) {
     checkFitsSavedFactor(request);
-    const { loadSolver } = await import("../solvers/load.js");
+    const { loadSolver } = await import("../../solvers/load.js");
     return { solver: await loadSolver(monitor, request.matrix) };
   }
   const system = await withFiles(monitor, "read", async () => {
@@ -76,7 +76,7 @@ async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResul
     if (request.saveFactor !== undefined) await solver.save(monitor, request.saveFactor);
   }
   if (job.rank > 0 || !vectors) return undefined;
-  const facts = { nonzeros: solver.nonzeros, rightHandSides: vectors.rightHandSides, rhs: vectors.rhs };
+  const facts = { nonzeros: solver.nonzeros, rightHandSides: vectors.rightHandSides, rhsSource: vectors.rhsSource };
   return { report: { ...accuracy, ...facts, ...solver.report(monitor, warnings) } };
 }
 

@@ -1,0 +1,27 @@
+/** What each command prints with `--json`. These fields are public: add to them, but never change one. */
+import type { Description } from "../../matrix/describe.js";
+import type { RankReport, Report } from "../../solvers/report.js";
+import type { Summary } from "../../trace/analysis/report.js";
+import type { InputFacts } from "../solve/inputs.js";
+
+export interface SolveJson extends Report, InputFacts {}
+
+export interface InfoJson extends Description {
+  /** In words, such as "Matrix Market coordinate real symmetric, gzip". */
+  readonly format: string;
+  readonly rightHandSides: number;
+  readonly coordinateDimensions: number;
+  /** The parts of the file that were not read. */
+  readonly skipped: readonly string[];
+}
+
+export interface RunJson {
+  /** What thread 0 of rank 0 returned. */
+  readonly value?: unknown;
+  /** From when the ranks had started. */
+  readonly seconds: number;
+  readonly warnings: readonly string[];
+  readonly ranks: readonly RankReport[];
+}
+
+export type TraceJson = Summary;

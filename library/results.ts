@@ -1,0 +1,25 @@
+/** From what the threads answer to what the caller gets. */
+import { isSolved, type RankReport } from "../solvers/report.js";
+import type { JobReport } from "../solvers/solver.js";
+import type { Solution, SolutionOf, Vectors } from "./api.js";
+import { ConvergenceError } from "./convergence-error.js";
+import type { Reply } from "./pool.js";
+import type * as program from "./program.js";
+import { exportSolution } from "./vectors.js";
+
+export function completeReport<R extends JobReport>(
+  report: R,
+  { ranks, warnings }: Reply<unknown>,
+): R & { ranks: readonly RankReport[] } {
+  return { ...report, ranks, warnings: [...warnings, ...report.warnings] };
+}
+
+export async function toSolution<B extends Vectors>(
+  reply: Reply<program.Solved>,
+  b: B,
+): Promise<Solution<SolutionOf<B>>> {
+  const report = completeReport(reply.value.report, reply);
+  const x = await exportSolution(reply.value.x!, b);
+  if (!isSolved(report.status)) throw new ConvergenceError(report, x);
+  return { x, report };
+}
