@@ -1,8 +1,9 @@
 import { InputError } from "../errors.js";
 import { requireCount, requireSparseSize } from "../limits.js";
+import { parseSettings, splitDescription } from "../parameters.js";
 import type { DenseMatrix, LinearSystem, SparseMatrix } from "../types.js";
 import { gridCoordinates, pointCount, type Range } from "./grid.js";
-import { PROBLEMS, type Problem, type Settings } from "./problems.js";
+import { PROBLEMS } from "./problems.js";
 
 /** A model problem, of which any part can be built without the rest. */
 export interface ModelProblem {
@@ -24,8 +25,7 @@ export function buildProblem(description: string): LinearSystem {
 
 /** The problem that `gallery:NAME,n=64,key=value` describes. */
 export function openProblem(description: string): ModelProblem {
-  const words = description.slice(description.indexOf(":") + 1).toLowerCase();
-  const [name, ...assignments] = words.split(",").map((word) => word.trim());
+  const [name, ...assignments] = splitDescription(description.slice(description.indexOf(":") + 1));
   if (!Object.hasOwn(PROBLEMS, name)) {
     const names = Object.keys(PROBLEMS).join(", ");
     throw new InputError(
@@ -33,7 +33,7 @@ export function openProblem(description: string): ModelProblem {
     );
   }
   const problem = PROBLEMS[name];
-  const settings = parseSettings(description, name, problem, assignments.filter(Boolean));
+  const settings = parseSettings(description, name, problem.parameters, assignments);
   const shape = problem.shape(settings);
   const columns = pointCount(shape) * problem.unknownsPerPoint;
   requireCount(description, columns, "rows");
@@ -49,32 +49,4 @@ export function openProblem(description: string): ModelProblem {
     },
     buildCoordinates: (unknowns) => gridCoordinates(shape, problem.unknownsPerPoint, unknowns),
   };
-}
-
-export function parseSettings(
-  place: string,
-  name: string,
-  { parameters }: Pick<Problem, "parameters">,
-  assignments: string[],
-): Settings {
-  const settings: Record<string, number> = {};
-  for (const assignment of assignments) {
-    const [key, ...rest] = assignment.split("=").map((word) => word.trim());
-    if (!Object.hasOwn(parameters, key)) {
-      const keys = Object.keys(parameters).join(", ");
-      throw new InputError(`${place}: ${name} has no parameter "${key}". It takes ${keys}, written as in n=64`);
-    }
-    if (key in settings) throw new InputError(`${place}: ${key} is given twice`);
-    const text = rest.join("=");
-    settings[key] = text === "" ? NaN : Number(text);
-    if (!parameters[key].accepts(settings[key])) {
-      throw new InputError(`${place}: ${key} must be ${parameters[key].expected}, not "${text}"`);
-    }
-  }
-  for (const [key, { fallback }] of Object.entries(parameters)) {
-    const value = settings[key] ?? fallback;
-    if (value === undefined) throw new InputError(`${place}: ${key} is missing, as in gallery:${name},${key}=16`);
-    settings[key] = value;
-  }
-  return settings;
 }

@@ -1,3 +1,5 @@
+/** The gallery's sparse problems. */
+import { between, positive, whole, type Parameter, type Settings } from "../parameters.js";
 import type { SparseMatrix } from "../types.js";
 import { beam, beamShape } from "./beam.js";
 import { diffusion, twoPhaseMedium, uniformMedium } from "./diffusion.js";
@@ -5,15 +7,6 @@ import type { Range, Shape } from "./grid.js";
 import { inversePoisson, inversePoissonRows } from "./inverse-poisson.js";
 import { checkerboard, periodic, periodicBlobs } from "./periodic.js";
 import { advection, biharmonic, helmholtz, helmholtz3d } from "./stencils.js";
-
-export interface Parameter {
-  /** None for a parameter that must be given. */
-  readonly fallback?: number;
-  readonly accepts: (value: number) => boolean;
-  readonly expected: string;
-}
-
-export type Settings = Readonly<Record<string, number>>;
 
 export interface Problem {
   readonly parameters: Readonly<Record<string, Parameter>>;
@@ -28,20 +21,6 @@ export interface Problem {
 }
 
 const LOW_COEFFICIENT = 0.1;
-
-export function whole(least: number, fallback?: number): Parameter {
-  const accepts = (value: number): boolean => Number.isInteger(value) && value >= least;
-  return { fallback, accepts, expected: `a whole number, at least ${least}` };
-}
-
-export function between(low: number, high: number, fallback: number): Parameter {
-  const accepts = (value: number): boolean => low < value && value < high;
-  return { fallback, accepts, expected: `a number above ${low} and below ${high}` };
-}
-
-export function positive(fallback: number): Parameter {
-  return between(1e-100, 1e100, fallback);
-}
 
 function levelsOf(contrast: number): number[] {
   return [LOW_COEFFICIENT, LOW_COEFFICIENT * contrast];

@@ -1,10 +1,9 @@
 /** From what a user writes, on the command line or in a program, to the source of a matrix. `place` is for errors. */
 import { InputError } from "../errors.js";
-import { parseSettings } from "../gallery/index.js";
-import { positive, type Parameter } from "../gallery/problems.js";
+import { DENSE_PROBLEMS } from "../gallery/dense/problems.js";
 import { requireCount, requireMemory } from "../limits.js";
+import { parseSettings, positive, splitDescription, type Parameter } from "../parameters.js";
 import type { DenseMatrix } from "../types.js";
-import { DENSE_PROBLEMS } from "./gallery.js";
 import { MATERN_PROFILES } from "./kernel.js";
 import type { KernelName, MatrixSource } from "./types.js";
 
@@ -26,36 +25,23 @@ export function requireRoom(place: string, size: number): void {
   requireMemory(place, BYTES_PER_UNKNOWN * size, `the factor of a dense matrix of ${size} rows`);
 }
 
-/** Splits `NAME,key=value,...`. */
-function wordsOf(text: string): string[] {
-  return text
-    .toLowerCase()
-    .split(",")
-    .map((word) => word.trim());
-}
-
 /** Undefined where the gallery has no dense problem of that name. */
 export function gallerySource(place: string, text: string): MatrixSource | undefined {
-  const [name, ...assignments] = wordsOf(text);
+  const [name, ...assignments] = splitDescription(text);
   if (!Object.hasOwn(DENSE_PROBLEMS, name)) return undefined;
-  const settings = parseSettings(place, name, DENSE_PROBLEMS[name], assignments.filter(Boolean));
+  const settings = parseSettings(place, name, DENSE_PROBLEMS[name].parameters, assignments);
   const size = DENSE_PROBLEMS[name].size(settings);
   requireRoom(place, size);
   return { kind: "gallery", size, name, settings };
 }
 
 export function kernelSource(place: string, given: string | string[], points: DenseMatrix): MatrixSource {
-  const [name, ...assignments] = typeof given === "string" ? wordsOf(given) : given;
+  const [name, ...assignments] = typeof given === "string" ? splitDescription(given) : given;
   if (!Object.hasOwn(KERNELS, name)) {
     throw new InputError(`${place}: there is no kernel "${name}". Use one of ${Object.keys(KERNELS).join(", ")}`);
   }
   const kernel = name as KernelName;
-  const { scale, nugget, length, smoothness } = parseSettings(
-    place,
-    name,
-    { parameters: KERNELS[kernel] },
-    assignments.filter(Boolean),
-  );
+  const { scale, nugget, length, smoothness } = parseSettings(place, name, KERNELS[kernel], assignments);
   if (kernel === "laplace" && points.columns > 3) {
     throw new InputError(`${place}: the Laplace kernel takes points of 1 to 3 coordinates, not ${points.columns}`);
   }

@@ -1,6 +1,6 @@
+import { DENSE_PROBLEMS } from "../gallery/dense/problems.js";
 import { findEntry, isSymmetric, multiply, transpose } from "../sparse.js";
 import type { SparseMatrix } from "../types.js";
-import { DENSE_PROBLEMS } from "./gallery.js";
 import { kernelMatrix } from "./kernel.js";
 import { toeplitzMatrix } from "./toeplitz.js";
 import type { Host, MatrixSource, StructuredMatrix } from "./types.js";

@@ -1,5 +1,5 @@
 /** A dense square matrix that is seldom formed: as plain data that can cross threads, and opened for use on one. */
-import type { Settings } from "../gallery/problems.js";
+import type { Settings } from "../parameters.js";
 import type { DenseMatrix, SparseMatrix } from "../types.js";
 
 export type KernelName = "laplace" | "gaussian" | "matern";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Matrix, solve } from "ml-matrix";
-import { sphereTriangles } from "../../dist/matrix/structured/sphere.js";
+import { sphereTriangles } from "../../dist/matrix/gallery/dense/sphere.js";
 import { assertBelow, assertClose, Random } from "../solvers/support.js";
 import { distance, product, whole, withFactor } from "./support.js";
 

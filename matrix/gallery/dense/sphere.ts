@@ -2,8 +2,8 @@
  * The second-kind equation of the interior Dirichlet problem on the unit sphere: -1/2 plus the double layer, collocated
  * at the centroids of 20 n^2 flat triangles. A near triangle is integrated exactly, and a far one at its centroid.
  */
-import type { DenseMatrix } from "../types.js";
-import type { Host, ProxyField, StructuredMatrix, Tile } from "./types.js";
+import type { DenseMatrix } from "../../types.js";
+import type { Host, ProxyField, StructuredMatrix, Tile } from "../../structured/types.js";
 
 type Vector = readonly number[];
 type Triangle = readonly Vector[];

@@ -1,19 +1,15 @@
-/** The model problems of strong skeletonization: three of Minden, Ho, Damle and Ying (2017), and a slab's Schur complement. */
-import { whole } from "../gallery/problems.js";
-import type { DenseMatrix } from "../types.js";
-import type { DenseProblem } from "./gallery.js";
-import { kernelMatrix } from "./kernel.js";
-import { slabComplement } from "./slab.js";
-import { doubleLayerOnSphere } from "./sphere.js";
-import { toeplitzProduct, type Stencil } from "./toeplitz.js";
-import type { Host, StructuredMatrix } from "./types.js";
+/** Volume integral equations on the unit square and cube. */
+import { kernelMatrix } from "../../structured/kernel.js";
+import { toeplitzProduct, type Stencil } from "../../structured/toeplitz.js";
+import type { Host, StructuredMatrix } from "../../structured/types.js";
+import type { DenseMatrix } from "../../types.js";
 
 /** The integrals of log r over the unit square and of 1 / r over the unit cube, from their centres. */
 const SQUARE_INTEGRAL = Math.PI / 4 - 3 / 2 - Math.LN2 / 2;
 const CUBE_INTEGRAL = 3 * Math.log(2 + Math.sqrt(3)) - Math.PI / 2;
 
 /** The centres of the cells of a grid on the unit square or cube, with the first axis running fastest. */
-function cellCentres(n: number, dimension: number): DenseMatrix {
+export function cellCentres(n: number, dimension: number): DenseMatrix {
   const rows = n ** dimension;
   const values = new Float64Array(rows * dimension);
   for (let axis = 0, stride = 1; axis < dimension; axis++, stride *= n) {
@@ -33,28 +29,8 @@ export function volumeStencil(n: number, dimension: 2 | 3): Stencil {
 }
 
 /** The first-kind volume equation for the Laplace kernel, by collocation. */
-function volumePotential(host: Host, n: number, dimension: 2 | 3): StructuredMatrix {
+export function volumePotential(host: Host, n: number, dimension: 2 | 3): StructuredMatrix {
   const [shape, stencil] = [new Array<number>(dimension).fill(n), volumeStencil(n, dimension)];
   const settings = { kernel: "laplace", scale: n ** -dimension, nugget: stencil([0]) } as const;
   return { ...kernelMatrix(host, settings, cellCentres(n, dimension)), product: toeplitzProduct(host, shape, stencil) };
 }
-
-export const BOUNDARY_PROBLEMS: Readonly<Record<string, DenseProblem>> = {
-  square: { parameters: { n: whole(1) }, size: ({ n }) => n ** 2, open: (host, { n }) => volumePotential(host, n, 2) },
-  cube: { parameters: { n: whole(1) }, size: ({ n }) => n ** 3, open: (host, { n }) => volumePotential(host, n, 3) },
-  sphere: {
-    parameters: { n: whole(1) },
-    size: ({ n }) => 20 * n ** 2,
-    open: (host, { n }) => doubleLayerOnSphere(host, n),
-  },
-  "slab-schur": {
-    parameters: { n: whole(1), layers: whole(1, 10) },
-    size: ({ n }) => n ** 2,
-    open: (host, { n, layers }) => ({
-      size: n * n,
-      symmetric: true,
-      points: cellCentres(n, 2),
-      product: slabComplement(host, n, layers),
-    }),
-  },
-};

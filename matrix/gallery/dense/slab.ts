@@ -2,7 +2,7 @@
  * The Schur complement that a slab of the 7-point Laplacian leaves on one n x n face, with zeros beyond its other walls
  * (Yesypenko and Martinsson, 2023). The sine transform of the face diagonalizes it, so a product costs O(n^3).
  */
-import type { Host, Product, Tile } from "./types.js";
+import type { Host, Product, Tile } from "../../structured/types.js";
 
 /** For the sine modes of the face, the layers are a tridiagonal matrix each, which is eliminated from the far side. */
 function eigenvaluesOf(n: number, layers: number): Float64Array {
