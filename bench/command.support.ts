@@ -1,13 +1,19 @@
 /** Times `spandrel solve` as a user runs it: in a fresh process, from files. */
-import { execFile } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { buildProblem } from "../matrix/gallery/index.js";
 import { writeDense, writeSparse } from "../matrix/write.js";
 import type { Report } from "../solvers/report.js";
+import { solverSeconds } from "./figures.support.js";
 
 export const CLI = fileURLToPath(new URL("../launcher/cli.js", import.meta.url));
+
+/** What the command prints. */
+export function spandrel(...args: string[]): string {
+  return execFileSync(process.execPath, [CLI, ...args], { encoding: "utf8", maxBuffer: Infinity });
+}
 
 export interface Cost {
   /** Partition, factor and solve. */
@@ -19,9 +25,9 @@ export interface Cost {
 
 export async function timeSolve(args: readonly string[]): Promise<Cost> {
   const { stdout } = await promisify(execFile)(process.execPath, [CLI, "solve", ...args, "--json"]);
-  const { seconds, ranks, iterations } = JSON.parse(stdout) as Report;
-  const bytes = Math.max(...ranks.map((rank) => rank.peakBytes));
-  return { seconds: seconds.partition + seconds.factor + seconds.solve, bytes, iterations };
+  const report = JSON.parse(stdout) as Report;
+  const bytes = Math.max(...report.ranks.map((rank) => rank.peakBytes));
+  return { seconds: solverSeconds(report), bytes, iterations: report.iterations };
 }
 
 /** Runs the contenders in turns, so that a slow spell of the machine hits all, and keeps each one's fastest run. */

@@ -3,12 +3,11 @@
  * come from files, since on several ranks a gallery problem is partitioned in place, which is another program.
  */
 import { join } from "node:path";
-import { readSystem } from "../matrix/read.js";
-import { writeDense, writeSparse } from "../matrix/write.js";
 import type { Summary } from "../trace/analysis/report.js";
-import { spandrel, withFolder } from "./trace.support.js";
+import { spandrel, writeProblem } from "./command.support.js";
+import { withFolder } from "./folder.support.js";
 
-const PROBLEMS = ["gallery:poisson2d,n=1024", "gallery:poisson3d,n=72"];
+const PROBLEMS = ["poisson2d,n=1024", "poisson3d,n=72"];
 
 function layoutOf(ranks: number, threads: number): string[] {
   return ["--ranks", String(ranks), "--threads", String(threads)];
@@ -20,19 +19,17 @@ function summaryOf(folder: string, ...flags: string[]): Summary {
 
 export default function forecastAccuracy(): Promise<void> {
   return withFolder(async (folder) => {
-    const [alone, together, a, points] = ["alone", "together", "a.npz", "points.npy"].map((name) => join(folder, name));
+    const [alone, together] = ["alone", "together"].map((name) => join(folder, name));
     for (const problem of PROBLEMS) {
-      const { matrix, coordinates } = await readSystem(problem);
-      await writeSparse(a, matrix);
-      await writeDense(points, coordinates!);
-      const file = [a, "--coords", points];
+      const { matrix, coordinates } = await writeProblem(problem, folder);
+      const file = [matrix, "--coords", coordinates];
       spandrel("solve", ...file, ...layoutOf(1, 1), "--trace", alone);
       console.log(`${problem}\n${spandrel("trace", alone, "--simulate")}`);
 
       const runs: [label: string, input: string[], layout: string[]][] = [
         ["two threads", file, layoutOf(1, 2)],
         ["two ranks", file, layoutOf(2, 1)],
-        ["two ranks, in place", [problem], layoutOf(2, 1)],
+        ["two ranks, in place", [`gallery:${problem}`], layoutOf(2, 1)],
       ];
       for (const [label, input, layout] of runs) {
         spandrel("solve", ...input, ...layout, "--trace", together);

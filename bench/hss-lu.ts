@@ -1,7 +1,7 @@
 /** HSS against OpenBLAS's dense LU at n = 20,000, both on all cores. The peer needs 3 GiB, and about a minute. */
-import { execFileSync } from "node:child_process";
+import { rounded } from "./figures.support.js";
 import { timeSolve, TOEPLITZ_PROBLEMS } from "./hss.support.js";
-import { rounded, withPeer } from "./peer.support.js";
+import { peerOutput, withPeer } from "./peer.support.js";
 
 const SIZE = 20_000;
 
@@ -11,12 +11,7 @@ export default function (): Promise<void> {
     const ours = [];
     for (const name of TOEPLITZ_PROBLEMS.toReversed()) ours.push({ name, ...(await timeSolve(name, SIZE)) });
 
-    // Variables that pin OpenBLAS to older kernels would flatter us.
-    const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_")));
-    env.OPENBLAS_NUM_THREADS = String(ours[0].report.ranks[0].threads);
-    const [peerSeconds, ...about] = execFileSync(peer, [String(SIZE)], { encoding: "utf8", env })
-      .trim()
-      .split(" ");
+    const [peerSeconds, ...about] = peerOutput(peer, [String(SIZE)], ours[0].report.ranks[0].threads).split(" ");
     console.log(`dgesv: ${peerSeconds} s, ${about.join(" ")}`);
     console.table(
       ours.map(({ name, seconds, report }) => ({

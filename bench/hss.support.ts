@@ -1,7 +1,7 @@
 import { solve, type Report } from "../index.js";
 import { bindKernels, block } from "../kernels/index.js";
+import { DENSE_PROBLEMS } from "../matrix/gallery/dense/problems.js";
 import { randomNormal } from "../matrix/random.js";
-import { DENSE_PROBLEMS } from "../matrix/structured/gallery.js";
 
 export const TOEPLITZ_PROBLEMS = ["toeplitz-simple", "toeplitz-qchem"];
 

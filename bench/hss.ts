@@ -1,7 +1,7 @@
 /** HSS on the two Toeplitz matrices of Rouet, Li, Ghysels and Napov (2016): its growth with the size, and its ranks. */
 import { factorize } from "../index.js";
+import { rounded } from "./figures.support.js";
 import { timeSolve, TOEPLITZ_PROBLEMS } from "./hss.support.js";
-import { rounded } from "./peer.support.js";
 
 const [SMALL, LARGE] = [8_000, 80_000];
 const TURNS = 10;

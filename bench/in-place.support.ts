@@ -1,6 +1,6 @@
 import { runJob } from "../launcher/job.js";
+import { rounded } from "./figures.support.js";
 import type { Outcome } from "./in-place.program.js";
-import { rounded } from "./peer.support.js";
 
 const module = new URL("./in-place.program.js", import.meta.url).href;
 

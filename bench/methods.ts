@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { isSolved, type Report } from "../solvers/report.js";
 import { CLI } from "./command.support.js";
+import { solverSeconds } from "./figures.support.js";
 
 const METHODS = ["auto", "spand", "sgf", "hif", "lorasp"];
 const PROBLEMS = [
@@ -29,11 +30,11 @@ function measure(problem: string, method: string): string {
   const first = run(problem, method);
   if (!isSolved(first.status)) return "fails";
   const turns = [first, ...Array.from({ length: TURNS - 1 }, () => run(problem, method))];
-  const time = Math.min(...turns.map(({ seconds }) => seconds.partition + seconds.factor + seconds.solve));
+  const time = Math.min(...turns.map(solverSeconds));
   return `${first.iterations} / ${Math.round(first.factorEntries / first.rows)} / ${time.toFixed(1)}`;
 }
 
-export function compare(problem: string): Record<string, string> {
+function compare(problem: string): Record<string, string> {
   return Object.fromEntries(METHODS.map((method) => [method, measure(problem, method)]));
 }
 

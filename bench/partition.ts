@@ -3,7 +3,8 @@ import { execFileSync } from "node:child_process";
 import { buildProblem } from "../matrix/gallery/index.js";
 import { dissect } from "../partition/dissect.js";
 import type { Loop } from "../partition/types.js";
-import { rounded, withPeer } from "./peer.support.js";
+import { rounded } from "./figures.support.js";
+import { withPeer } from "./peer.support.js";
 
 const PROBLEMS = ["poisson2d,n=512", "poisson3d,n=48", "slab,n=100", "biharmonic2d,n=300", "beam,n=14"];
 const CELL_SIZE = 1000;

@@ -1,52 +1,51 @@
+/** Other libraries' solvers, each behind a small C program. */
 import { execFileSync } from "node:child_process";
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { withFolder } from "./folder.support.js";
 
-// Variables that pin OpenBLAS to older kernels would flatter us.
-const PEER_ENVIRONMENT = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_"))),
-  OPENBLAS_NUM_THREADS: "1",
-  OMP_NUM_THREADS: "1",
-};
+export { rounded } from "./figures.support.js";
+
+export function peerOutput(peer: string, args: readonly string[], threads: number = 1): string {
+  // Variables that pin OpenBLAS to older kernels would flatter us.
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_"));
+  const env = { ...Object.fromEntries(inherited), OPENBLAS_NUM_THREADS: `${threads}`, OMP_NUM_THREADS: `${threads}` };
+  return execFileSync(peer, args, { encoding: "utf8", env }).trim();
+}
 
 /** The numbers that a peer prints, on one thread. */
 export function runPeer(peer: string, args: readonly string[]): number[] {
-  return execFileSync(peer, args, { encoding: "utf8", env: PEER_ENVIRONMENT }).split(" ").map(Number);
+  return peerOutput(peer, args).split(" ").map(Number);
 }
 
-/** Compiles bench/NAME.peer.c against SuiteSparse or hypre, in a scratch folder that lasts as long as `work`. */
-export async function withPeer(
-  name: string,
-  libraries: readonly string[],
-  work: (peer: string, folder: string) => void | Promise<void>,
-): Promise<void> {
+/** Compiles bench/NAME.peer.c in `folder`. Where it cannot, it says what to install. */
+export function buildPeer(name: string, libraries: readonly string[], folder: string): string | undefined {
   const source = fileURLToPath(new URL(`../../bench/${name}.peer.c`, import.meta.url));
-  const folder = await mkdtemp(join(tmpdir(), "spandrel-bench-"));
   const peer = join(folder, "peer");
   const [compiler, packages] = libraries.includes("HYPRE")
     ? ["mpicc", "libsuitesparse-dev, libhypre-dev and libopenmpi-dev"]
     : ["cc", "libsuitesparse-dev and libopenblas-dev"];
+  const flags = ["-O2", "-I/usr/include/suitesparse", "-I/usr/include/hypre"];
   try {
-    try {
-      const links = libraries.map((library) => `-l${library}`);
-      execFileSync(
-        compiler,
-        ["-O2", "-I/usr/include/suitesparse", "-I/usr/include/hypre", source, "-o", peer, ...links],
-        { stdio: "inherit" },
-      );
-    } catch {
-      console.error(`error: this benchmark needs a C compiler, and on Debian ${packages}`);
-      process.exitCode = 1;
-      return;
-    }
-    await work(peer, folder);
-  } finally {
-    await rm(folder, { recursive: true });
+    execFileSync(compiler, [...flags, source, "-o", peer, ...libraries.map((library) => `-l${library}`)], {
+      stdio: "inherit",
+    });
+    return peer;
+  } catch {
+    console.error(`the peer of this benchmark needs a C compiler, and on Debian ${packages}`);
+    return undefined;
   }
 }
 
-export function rounded(value: number): number {
-  return Number(value.toFixed(2));
+/** For a benchmark that is nothing without its peer. The folder lasts as long as `work`. */
+export function withPeer(
+  name: string,
+  libraries: readonly string[],
+  work: (peer: string, folder: string) => void | Promise<void>,
+): Promise<void> {
+  return withFolder(async (folder) => {
+    const peer = buildPeer(name, libraries, folder);
+    if (peer === undefined) process.exitCode = 1;
+    else await work(peer, folder);
+  });
 }

@@ -1,21 +1,18 @@
 /** Reading and writing speed for each format, beside the plain way in JavaScript: `split` and `Number`. */
-import { mkdtemp, readFile, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { randomNormal } from "../matrix/random.js";
 import { readContents, readSystem } from "../matrix/read.js";
 import { save } from "../matrix/save.js";
 import type { Matrix } from "../matrix/types.js";
+import { printRow, wallSeconds } from "./figures.support.js";
+import { withFolder } from "./folder.support.js";
 
 const RUNS = 3;
 
 async function bestSeconds(runs: number, work: () => Promise<unknown>): Promise<number> {
   let best = Infinity;
-  for (let run = 0; run < runs; run++) {
-    const start = performance.now();
-    await work();
-    best = Math.min(best, (performance.now() - start) / 1000);
-  }
+  for (let run = 0; run < runs; run++) best = Math.min(best, await wallSeconds(work));
   return best;
 }
 
@@ -27,19 +24,15 @@ async function splitAndConvert(path: string): Promise<Float64Array> {
   return numbers;
 }
 
-async function measure(folder: string, label: string, extension: string, matrix: Matrix): Promise<string[]> {
+async function measure(folder: string, extension: string, matrix: Matrix): Promise<string[]> {
   const path = join(folder, `matrix.${extension}`);
-  const writing = await bestSeconds(1, () => save(path, matrix));
+  const writing = await wallSeconds(() => save(path, matrix));
   const reading = await bestSeconds(RUNS, () => readContents(path, "any"));
   const isText = ["mtx", "rb", "csv"].includes(extension);
-  const ratio = isText ? `${((await bestSeconds(1, () => splitAndConvert(path))) / reading).toFixed(1)}x` : "";
+  const ratio = isText ? `${((await wallSeconds(() => splitAndConvert(path))) / reading).toFixed(1)}x` : "";
   const megabytes = (await stat(path)).size / 1e6;
   const figures = [megabytes, 1000 * reading, megabytes / reading, megabytes / writing];
-  return [`.${extension}, ${label}`, ...figures.map((figure) => figure.toFixed(0)), ratio];
-}
-
-function printRow([name, ...cells]: string[]): void {
-  console.log(name.padEnd(32) + cells.map((cell) => cell.padStart(12)).join(""));
+  return [...figures.map((figure) => figure.toFixed(0)), ratio];
 }
 
 export default async function benchmark(): Promise<void> {
@@ -57,11 +50,9 @@ export default async function benchmark(): Promise<void> {
     ["CSR", "npz", full],
     ["dense", "npy", points],
   ];
-  const folder = await mkdtemp(join(tmpdir(), "spandrel-bench-"));
-  try {
-    printRow(["file", "MB", "read, ms", "read, MB/s", "write, MB/s", "vs split"]);
-    for (const [label, extension, matrix] of cases) printRow(await measure(folder, label, extension, matrix));
-  } finally {
-    await rm(folder, { recursive: true });
-  }
+  await withFolder(async (folder) => {
+    printRow("file", ["MB", "read, ms", "read, MB/s", "write, MB/s", "vs split"]);
+    for (const [label, extension, matrix] of cases)
+      printRow(`.${extension}, ${label}`, await measure(folder, extension, matrix));
+  });
 }

@@ -1,6 +1,6 @@
 /** RSRS on the Schur complement of a slab 10 thick (Yesypenko and Martinsson, 2023, figure 9), on one thread. */
 import { randomNormal } from "../matrix/random.js";
-import { rounded } from "./peer.support.js";
+import { rounded } from "./figures.support.js";
 import { gallery, gigabytes, withFactor } from "./skeleton.support.js";
 
 const SIZES = [64, 128, 256];

@@ -1,23 +1,20 @@
 /** What the runtime costs: a task, a collective, a message and an allocation. Each figure is a median of five runs. */
 import { Cluster } from "../launcher/cluster.js";
-import { CALLS, type Stencil, WIDTH } from "./runtime.programs.js";
+import { median, printRow } from "./figures.support.js";
+import { CALLS, WIDTH, type Stencil } from "./runtime.programs.js";
 
 const PROGRAMS = new URL("./runtime.programs.js", import.meta.url).href;
 const RUNS = 5;
 const ROWS = 10_000;
 
-async function median(measure: () => Promise<number>): Promise<number> {
+async function medianOfRuns(measure: () => Promise<number>): Promise<number> {
   const samples: number[] = [];
   for (let run = 0; run < RUNS; run++) samples.push(await measure());
-  return samples.sort((a, b) => a - b)[RUNS >> 1];
+  return median(samples);
 }
 
 async function seconds(cluster: Cluster, name: string, input: unknown): Promise<number> {
   return (await cluster.run<number>({ module: PROGRAMS, name, input })).value;
-}
-
-function print(label: string, cells: string[]): void {
-  console.log(label.padEnd(44) + cells.map((cell) => cell.padStart(10)).join(""));
 }
 
 /** A row of the table: what `measure` finds on each cluster, in microseconds. */
@@ -27,8 +24,8 @@ async function microseconds(
   measure: (cluster: Cluster) => Promise<number>,
 ): Promise<void> {
   const cells: string[] = [];
-  for (const cluster of clusters) cells.push((1e6 * (await median(() => measure(cluster)))).toFixed(2));
-  print(`${label}, µs`, cells);
+  for (const cluster of clusters) cells.push((1e6 * (await medianOfRuns(() => measure(cluster)))).toFixed(2));
+  printRow(`${label}, µs`, cells);
 }
 
 function mappingName(isCyclic: boolean): string {
@@ -39,13 +36,13 @@ async function efficiency(cluster: Cluster, taskMicroseconds: number, isCyclic: 
   const perTask = async (name: string, shape: Stencil): Promise<number> =>
     (await seconds(cluster, name, shape)) / (shape.rows * WIDTH);
   const probe: Stencil = { rows: 500, steps: 1000, isDense: true, isCyclic };
-  const secondsPerStep = (await median(() => perTask("plainLoop", probe))) / probe.steps;
+  const secondsPerStep = (await medianOfRuns(() => perTask("plainLoop", probe))) / probe.steps;
   const steps = Math.round((1e-6 * taskMicroseconds) / secondsPerStep);
-  const speedup = await median(
+  const speedup = await medianOfRuns(
     async () =>
       (await perTask("plainLoop", { ...probe, steps })) / (await perTask("stencil", { ...probe, steps, rows: ROWS })),
   );
-  print(`efficiency, tasks of ${taskMicroseconds} µs, ${mappingName(isCyclic)}`, [
+  printRow(`efficiency, tasks of ${taskMicroseconds} µs, ${mappingName(isCyclic)}`, [
     "",
     `${((100 * speedup) / cluster.threads).toFixed(0)} %`,
   ]);
@@ -59,7 +56,7 @@ export default async function runtime(): Promise<void> {
   ];
   const clusters = await Promise.all(layouts.map((layout) => Cluster.start({ ...layout, hostFirstRank: false })));
   const [single, threaded, pair] = clusters;
-  print(
+  printRow(
     "ranks x threads",
     layouts.map(({ ranks, threads }) => `${ranks} x ${threads}`),
   );
@@ -92,7 +89,7 @@ export default async function runtime(): Promise<void> {
     [10_000, 1024],
     [100, 2 ** 17],
   ]) {
-    const each = await median(() => seconds(pair, "flood", { count, words }));
+    const each = await medianOfRuns(() => seconds(pair, "flood", { count, words }));
     const rate = `${Math.round(1 / each)} a second, ${((8 * words) / each / 1e9).toFixed(2)} GB/s`;
     console.log(`messages of ${8 * words} bytes between two ranks: ${rate}`);
   }

@@ -10,8 +10,8 @@ import type { SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
 import { solveBlock, type Factored } from "../solvers/auto/block-solve.js";
 import { Ladder } from "../solvers/auto/ladder.js";
-import { setIdentity, wordAfter } from "../solvers/levels/blocks.js";
 import { GivenMatrix } from "../solvers/in-place/given-matrix.js";
+import { setIdentity, wordAfter } from "../solvers/levels/blocks.js";
 import type { Compression } from "../solvers/levels/compression.js";
 import { joinCoupling } from "../solvers/levels/coupling.js";
 import { chooseDepth } from "../solvers/levels/depth.js";
@@ -19,8 +19,9 @@ import type { Level } from "../solvers/levels/level.js";
 import type { Pieces } from "../solvers/levels/pieces.js";
 import { Rotation, scaleAndRotate, type ScaledLevel } from "../solvers/levels/rotation.js";
 import type { MethodOptions } from "../solvers/options.js";
-import sgf from "../solvers/sgf/method.js";
 import type { System } from "../solvers/system.js";
+import { minus, norm } from "./figures.support.js";
+import sgf from "../solvers/sgf/method.js";
 
 export interface Case {
   /** Of the Poisson problem's cube. */
@@ -80,8 +81,7 @@ function errorOnMode(job: Job, factored: Factored, a: SparseMatrix, n: number, w
   const av = new Float64Array(a.rows);
   multiply(a, v, av);
   const mv = solveOne(job, { ...factored, system: withRolesSwapped(factored.system) }, v, 1e-7).x;
-  const square = (x: Float64Array): number => x.reduce((sum, value) => sum + value * value, 0);
-  return Math.sqrt(square(av.map((value, i) => value - mv[i])) / square(av));
+  return norm(minus(av, mv)) / norm(av);
 }
 
 /** For one rank of one thread. Polynomial compression comes first. */

@@ -12,7 +12,7 @@ const VARIANTS: readonly MethodOptions[] = [
   { scheme: "nest-all-all", tol: 0.1 },
 ];
 
-export async function compare(n: number, options: MethodOptions, measure: Case["measure"]): Promise<Outcome[]> {
+async function compare(n: number, options: MethodOptions, measure: Case["measure"]): Promise<Outcome[]> {
   const cluster = await Cluster.start({ ranks: 1, threads: 1, hostFirstRank: false });
   try {
     const module = new URL("./sgf.program.js", import.meta.url).href;

@@ -1,5 +1,5 @@
 /** How strong skeletonization grows with the size of the unit square, on one thread. Linear growth reads 1. */
-import { rounded } from "./peer.support.js";
+import { rounded } from "./figures.support.js";
 import { gallery, gigabytes, withFactor } from "./skeleton.support.js";
 
 const SIZES = [128, 256, 512];

@@ -3,11 +3,11 @@
  * |A - F| / |A| and |I - A F^-1| from the power method, and CG's steps to 1e-12 for b = Ax with a random x.
  */
 import { block } from "../kernels/index.js";
+import { volumeStencil } from "../matrix/gallery/dense/volume.js";
 import { randomNormal } from "../matrix/random.js";
 import { toeplitzProduct } from "../matrix/structured/toeplitz.js";
 import type { Host } from "../matrix/structured/types.js";
-import { volumeStencil } from "../matrix/structured/boundary-gallery.js";
-import { rounded } from "./peer.support.js";
+import { minus, norm, rounded } from "./figures.support.js";
 import { gallery, gigabytes, withFactor } from "./skeleton.support.js";
 
 type Operator = (x: Float64Array) => Float64Array | Promise<Float64Array>;
@@ -33,14 +33,6 @@ function exactProduct(n: number, dimension: 2 | 3): (x: Float64Array) => Float64
     product.multiply("N", block(0, size, 1), block(size, size, 1));
     return words.slice(size);
   };
-}
-
-function norm(x: Float64Array): number {
-  return Math.sqrt(x.reduce((sum, value) => sum + value * value, 0));
-}
-
-function minus(x: Float64Array, y: Float64Array): Float64Array {
-  return x.map((value, i) => value - y[i]);
 }
 
 /** It stops, as the paper's does, once the estimate moves by under 1 %. */

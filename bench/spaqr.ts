@@ -4,7 +4,7 @@
  */
 import { readMatrix, solve, type Report } from "../index.js";
 import { randomNormal } from "../matrix/random.js";
-import { rounded } from "./peer.support.js";
+import { rounded, solverSeconds } from "./figures.support.js";
 
 const SIZES = [128, 256, 512];
 const TURNS = 6;
@@ -15,10 +15,6 @@ const SERIES: readonly [aspect: number, tol: number][] = [
   [1.05, 1e-4],
 ];
 
-function secondsOf({ seconds }: Report): number {
-  return seconds.partition + seconds.factor + seconds.solve;
-}
-
 /** The sizes take turns, so that a slow spell of the machine falls on all of them. */
 async function bestRuns(aspect: number, tol: number): Promise<Report[]> {
   const matrices = await Promise.all(SIZES.map((n) => readMatrix(`gallery:invpoisson2d,n=${n},aspect=${aspect}`)));
@@ -27,7 +23,7 @@ async function bestRuns(aspect: number, tol: number): Promise<Report[]> {
     for (const [i, a] of matrices.entries()) {
       const options = { tol, rtol: 1e-12, threads: 1 };
       const { report } = await solve(a, randomNormal(a.rows, 1), options);
-      if (turn === 0 || secondsOf(report) < secondsOf(best[i])) best[i] = report;
+      if (turn === 0 || solverSeconds(report) < solverSeconds(best[i])) best[i] = report;
     }
   }
   return best;
@@ -38,7 +34,10 @@ export default async function (): Promise<void> {
   for (const [aspect, tol] of SERIES) {
     let first: { time: number; entries: number } | undefined;
     for (const [i, report] of (await bestRuns(aspect, tol)).entries()) {
-      const perColumn = { time: secondsOf(report) / report.columns, entries: report.factorEntries / report.columns };
+      const perColumn = {
+        time: solverSeconds(report) / report.columns,
+        entries: report.factorEntries / report.columns,
+      };
       first ??= perColumn;
       rows.push({
         aspect: rounded(report.rows / report.columns),

@@ -2,7 +2,9 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { showBytes } from "../trace/units.js";
-import { median, spandrel, withFolder } from "./trace.support.js";
+import { spandrel } from "./command.support.js";
+import { median, wallSeconds } from "./figures.support.js";
+import { withFolder } from "./folder.support.js";
 
 const PAIRS = 5;
 const SOLVES = [
@@ -10,16 +12,12 @@ const SOLVES = [
   ["gallery:poisson3d,n=48", "--ranks", "2"],
 ];
 
-function secondsOf(args: string[]): number {
-  const started = performance.now();
-  spandrel("solve", ...args);
-  return (performance.now() - started) / 1000;
-}
-
 export default function traceOverhead(): Promise<void> {
-  return withFolder((folder) => {
+  return withFolder(async (folder) => {
     for (const args of SOLVES) {
-      const pairs = Array.from({ length: PAIRS }, () => [secondsOf(args), secondsOf([...args, "--trace", folder])]);
+      const time = (...flags: string[]): Promise<number> => wallSeconds(() => spandrel("solve", ...args, ...flags));
+      const pairs: number[][] = [];
+      while (pairs.length < PAIRS) pairs.push([await time(), await time("--trace", folder)]);
       const [plain, traced] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
       const bytes = readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
       const ratios = pairs.map(([without, within]) => (within / without).toFixed(2)).join(" ");

@@ -6,8 +6,10 @@ import { Cluster } from "../launcher/cluster.js";
 import { rankFile } from "../trace/folder.js";
 import { showBytes, showSeconds } from "../trace/units.js";
 import { CHROMIUM, launchBrowser } from "./browser.support.js";
-import { type Stencil, WIDTH } from "./runtime.programs.js";
-import { median, spandrel, withFolder } from "./trace.support.js";
+import { spandrel } from "./command.support.js";
+import { median, wallSeconds } from "./figures.support.js";
+import { withFolder } from "./folder.support.js";
+import { WIDTH, type Stencil } from "./runtime.programs.js";
 
 const PROGRAMS = new URL("./runtime.programs.js", import.meta.url).href;
 const TASKS = 1_000_000;
@@ -26,9 +28,7 @@ const ZOOM = `(async () => {
 })()`;
 
 async function timed(label: string, work: () => unknown): Promise<void> {
-  const started = performance.now();
-  await work();
-  console.log(`${label}: ${showSeconds((performance.now() - started) / 1000)}`);
+  console.log(`${label}: ${showSeconds(await wallSeconds(work))}`);
 }
 
 async function record(trace: string | undefined): Promise<void> {

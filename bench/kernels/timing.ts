@@ -1,4 +1,4 @@
-/** The seconds of one call, in the quickest of some batches of a millisecond or more. peer.c does the same. */
+/** The seconds of one call, in the quickest of some batches of a millisecond or more. kernels.peer.c does the same. */
 export function bestSeconds(work: () => void): number {
   let best = Infinity;
   const deadline = performance.now() + 20;

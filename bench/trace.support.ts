@@ -1,0 +1,1 @@
+export { withFolder } from "./folder.support.js";
