@@ -1,0 +1,42 @@
+/** Checks a command without running it, against the definitions of spandrel's commands and npm's scripts. */
+import assert from "node:assert/strict";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command } from "commander";
+import { ROOT } from "./pages.js";
+
+const COMMANDS = "dist/launcher/commands";
+const { scripts } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+const modules = await Promise.all(
+  readdirSync(join(ROOT, COMMANDS)).flatMap((name) =>
+    name.endsWith(".js") ? import(`../../${COMMANDS}/${name}`) : [],
+  ),
+);
+
+/** All commands, with their options and checks but without their actions. */
+export function idleProgram() {
+  const program = new Command().exitOverride().configureOutput({ writeErr: () => {} });
+  for (const { register } of modules) register?.(program);
+  for (const command of program.commands) command.action(() => {});
+  return program;
+}
+
+export function checkScripts(text) {
+  for (const [, name] of text.matchAll(/\bnpm run ([\w:]+)/g)) assert.ok(name in scripts, `no script ${name}`);
+  for (const [, names] of text.matchAll(/\bnpm run bench --((?: [a-z][\w-]*)+)/g)) {
+    for (const name of names.trim().split(" ")) {
+      assert.ok(existsSync(join(ROOT, "bench", `${name}.ts`)), `no benchmark ${name}`);
+    }
+  }
+}
+
+export function checkCommands(script) {
+  const code = script.replaceAll("\\\n", " ").replace(/(^|\s)#.*/g, "");
+  checkScripts(code);
+  for (const [path] of code.matchAll(/\b(configs|scripts|test)\/[\w./-]+/g)) {
+    assert.ok(existsSync(join(ROOT, path)), `no file ${path}`);
+  }
+  // A container gets the arguments in JOB.
+  const calls = [...code.matchAll(/(?:^|[\s'])spandrel ([a-z][^\n'&|;>]*)/g), ...code.matchAll(/\bJOB="([^"]*)"/g)];
+  for (const [, words] of calls) idleProgram().parse(words.trim().split(/\s+/), { from: "user" });
+}
