@@ -38,7 +38,8 @@ const SPLITTER = 2 ** 27 + 1;
 function productError(a: number, b: number, p: number): number {
   const aHigh = SPLITTER * a - (SPLITTER * a - a);
   const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  const [aLow, bLow] = [a - aHigh, b - bHigh];
+  const aLow = a - aHigh;
+  const bLow = b - bHigh;
   const error = aLow * bLow - (p - aHigh * bHigh - aLow * bHigh - aHigh * bLow);
   // The split overflows near the largest doubles.
   return Number.isFinite(error) ? error : 0;
@@ -104,7 +105,8 @@ export class Checker {
   residual(ownX: Float64Array, b: Float64Array): Residual {
     const largest = largestOver(this.team, ownX);
     if (!(largest < Infinity)) return UNBOUNDED;
-    const [x, evenScale] = [this.withGhosts(ownX), normalizerOf(largest)];
+    const x = this.withGhosts(ownX);
+    const evenScale = normalizerOf(largest);
     const plain = this.measure({ x, b, careful: false }, evenScale);
     return plain.backwardError > 10 * Number.EPSILON ? plain : this.measure({ x, b, careful: true }, evenScale);
   }
@@ -112,8 +114,10 @@ export class Checker {
   /** Weights w under which a relative residual of rtol / 2 brings both the residual and the even error within rtol. */
   evenWeights(x: Float64Array, b: Float64Array): Float64Array {
     const { team, slab } = this;
-    const [answer, evenScale] = [{ x: this.withGhosts(x), b, careful: false }, normalizerOver(team, x)];
-    const [size, evenBound] = [this.norm(slab.rowStarts, b), this.plainNorms(answer, evenScale)[4] / evenScale];
+    const answer = { x: this.withGhosts(x), b, careful: false };
+    const evenScale = normalizerOver(team, x);
+    const size = this.norm(slab.rowStarts, b);
+    const evenBound = this.plainNorms(answer, evenScale)[4] / evenScale;
     const weights = team.once(() => sharedFloat64(slab.matrix.rows));
     this.eachRow(answer, (row, _r, _bound, largest) => {
       const weight = size / evenBound / largest;
@@ -154,7 +158,8 @@ export class Checker {
   }
 
   private plainNorms(answer: Answer, evenScale: number): Norms {
-    const [{ team, slab }, { b }] = [this, answer];
+    const { team, slab } = this;
+    const { b } = answer;
     const scale = normalizerOver(team, b);
     const sums = sumOverBlocks(team, slab.rowStarts, 5, (first, end) => {
       const squares = new Float64Array(5);
@@ -172,7 +177,8 @@ export class Checker {
   }
 
   private normalNorms(answer: Answer): Norms {
-    const [{ team, slab }, { b }] = [this, answer];
+    const { team, slab } = this;
+    const { b } = answer;
     const scale = normalizerOver(team, b);
     const ys = team.once(() => [0, 1, 2].map(() => sharedFloat64(slab.matrix.rows)));
     this.eachRow(answer, (row, r, bound) => {
@@ -193,7 +199,9 @@ export class Checker {
     const ys = terms.map(({ y }) => (plan ? fetch(team, plan, y, rows) : y));
     const products = team.once(() => terms.map(() => sharedFloat64(matrix.columns)));
     team.forEach("transposed product", terms.length, (k) => {
-      const [y, product, { isAbsolute }] = [ys[k], products[k], terms[k]];
+      const y = ys[k];
+      const product = products[k];
+      const { isAbsolute } = terms[k];
       for (let row = 0; row < rows; row++) {
         for (let e = rowStart[row], end = rowStart[row + 1]; e < end; e++) {
           product[columnIndex[e]] += scale * (isAbsolute ? Math.abs(values[e]) : values[e]) * y[row];

@@ -8,7 +8,10 @@ import { allocateVector, columnOf, freeVectors, type Vector } from "./vector.js"
 
 function dot(x: Float64Array, y: Float64Array, first: number, end: number): number {
   // Four sums, since one would wait on each addition in turn.
-  let [a, b, c, d] = [0, 0, 0, 0];
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
   let i = first;
   for (; i + 3 < end; i += 4) {
     a += x[i] * y[i];
@@ -79,7 +82,8 @@ export class CellSpace implements Space<Vector> {
     this.eachCell("dot", (first, end, cell) => {
       const boundary = first + spread.places.interiorSize[cell];
       for (let k = 0; k < count; k++) {
-        const [u, v] = [left[k], right[k % columns]];
+        const u = left[k];
+        const v = right[k % columns];
         terms[k * spread.cellCount + cell - spread.firstCell] =
           dot(u, v, first, boundary) + ownedDot(u, v, spread.owned, boundary, end);
       }
@@ -106,7 +110,8 @@ export class CellSpace implements Space<Vector> {
     const [sources, factors, targets] = [x, weights, y].map((vector) => this.columnsOf(vector));
     this.eachCell("weigh", (first, end) => {
       targets.forEach((target, c) => {
-        const [source, factor] = [sources[c], factors[c]];
+        const source = sources[c];
+        const factor = factors[c];
         for (let i = first; i < end; i++) target[i] = how === "times" ? source[i] * factor[i] : source[i] / factor[i];
       });
     });
@@ -114,7 +119,8 @@ export class CellSpace implements Space<Vector> {
 
   /** A sparse product into this space: `term` sets a cell's places of one column of y from that column of x. */
   sumOverCells(x: Vector, y: Vector, term: (cell: number, x: Float64Array, y: Float64Array) => void): void {
-    const [sources, targets] = [this.columnsOf(x), this.columnsOf(y)];
+    const sources = this.columnsOf(x);
+    const targets = this.columnsOf(y);
     this.eachCell("sparse product", (_first, _end, cell) => {
       for (let c = 0; c < sources.length; c++) term(cell, sources[c], targets[c]);
     });

@@ -14,7 +14,10 @@ import { rowsOf, type Slab } from "./slab.js";
  */
 function inspect(a: SparseMatrix, origin: number, first: number, end: number): number[] {
   const { rows, rowStart, columnIndex, values } = a;
-  let [unmatched, excess, positive, negative] = [0, 0, 0, 0];
+  let unmatched = 0;
+  let excess = 0;
+  let positive = 0;
+  let negative = 0;
   for (let row = first; row < end && unmatched === 0; row++) {
     for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
       const column = columnIndex[e] - origin;

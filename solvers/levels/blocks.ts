@@ -39,7 +39,8 @@ export function scaleBlock({ job }: Machine, { at, rows, columns, stride }: Bloc
 export function pickRows({ job }: Machine, order: Int32Array, from: Block, to: Block): void {
   const { words } = job.heap;
   for (let j = 0; j < to.columns; j++) {
-    const [source, target] = [from.at + j * from.stride, to.at + j * to.stride];
+    const source = from.at + j * from.stride;
+    const target = to.at + j * to.stride;
     for (let i = 0; i < to.rows; i++) words[target + i] = words[source + order[i]];
   }
 }

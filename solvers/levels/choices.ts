@@ -15,8 +15,12 @@ const SMALLEST_TOL_FOR_FLOATS = 1e-4;
 
 /** The size of the interface that a boundary unknown is in, on average. */
 function typicalSize(size: Int32Array): number {
-  let [sum, squares] = [0, 0];
-  for (const n of size) [sum, squares] = [sum + n, squares + n * n];
+  let sum = 0;
+  let squares = 0;
+  for (const n of size) {
+    sum = sum + n;
+    squares = squares + n * n;
+  }
   return sum > 0 ? squares / sum : 0;
 }
 

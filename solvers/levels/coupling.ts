@@ -50,7 +50,8 @@ export interface Condensed extends Block {
 
 /** Joins the squares that the pieces start with, and frees the pieces. */
 export function joinCoupling(context: Context, pieces: Pieces, p: number, size: number): Condensed {
-  const [isGram, { tol }] = [usesGram(context), context];
+  const isGram = usesGram(context);
+  const { tol } = context;
   const columns = isGram ? size : size * pieces.count(p);
   const { at } = allocateBlock(context, size, columns, size + columns);
   const joined = { at, rows: size, columns, stride: size, isGram, tol: isGram ? tol * tol : tol };

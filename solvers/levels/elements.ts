@@ -73,7 +73,8 @@ export class Elements {
       for (let domain = 0; domain < topology.domains; domain++) {
         const order = elements.order[domain];
         const width = Math.min(WIDEST_TILE, Math.max(NARROWEST_STRIP, order / STRIPS));
-        const [side, endSide] = [topology.firstSide[domain], topology.firstSide[domain + 1]];
+        const side = topology.firstSide[domain];
+        const endSide = topology.firstSide[domain + 1];
         if (shape.cut === "evenly") elements.cutEvenly(domain, Math.ceil(order / width), strips);
         else if (shape.cut === "between sides") elements.cutBetweenSides(domain, width, endSide, strips);
         else elements.cutBetweenSides(domain, width, Math.min(side + 1, endSide), strips);

@@ -49,8 +49,10 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
   if (job.thread !== 0) return;
   for (let domain = level.first; domain < level.end; domain++) merge.fulfill(domain);
   for (let slot = children.firstStrip(below.first); slot < children.firstStrip(below.end); slot++) {
-    const [{ at, rows, columns }, child] = [children.strip(slot), children.domainOf(slot)];
-    const [tag, from] = [children.height[child], below.placeOf(child)];
+    const { at, rows, columns } = children.strip(slot);
+    const child = children.domainOf(slot);
+    const tag = children.height[child];
+    const from = below.placeOf(child);
     strips.move(level.rankOf(child >> 1), { slot, at, length: rows * columns, tag, from });
   }
 }

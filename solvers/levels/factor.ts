@@ -26,14 +26,16 @@ interface Steps extends LevelPlan {
 function takeFromChildren(steps: Steps, domain: number, work: Float64Array): void {
   work.fill(0, steps.start[domain], steps.start[domain + 1]);
   for (let link = steps.firstLink[domain]; link < steps.firstLink[domain + 1]; link++) {
-    const [child, parent] = [steps.childRow[link], steps.parentRow[link]];
+    const child = steps.childRow[link];
+    const parent = steps.parentRow[link];
     for (let i = 0, length = steps.linkLength[link]; i < length; i++) work[parent + i] += work[child + i];
   }
 }
 
 function giveToChildren(steps: Steps, domain: number, work: Float64Array): void {
   for (let link = steps.firstLink[domain]; link < steps.firstLink[domain + 1]; link++) {
-    const [child, parent] = [steps.childRow[link], steps.parentRow[link]];
+    const child = steps.childRow[link];
+    const parent = steps.parentRow[link];
     for (let i = 0, length = steps.linkLength[link]; i < length; i++) work[child + i] = work[parent + i];
   }
 }

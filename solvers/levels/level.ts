@@ -84,7 +84,8 @@ export class Level implements Choices {
     const { firstSide } = elements.topology;
     const map = new Int32Array(elements.order[child]);
     for (let side = firstSide[child]; side < firstSide[child + 1]; side++) {
-      const [offset, landing] = [elements.offset[side], this.landing[side]];
+      const offset = elements.offset[side];
+      const landing = this.landing[side];
       for (let i = 0, size = elements.sideSize(side); i < size; i++) map[offset + i] = landing + i;
     }
     return map;

@@ -26,7 +26,8 @@ export class Pieces {
 
   /** Sends the piece of a side, which `write` fills in. */
   send(side: number, write: (piece: Block) => void): void {
-    const [rows, columns] = [this.level.elements.sideSize(side), this.kind.columns(side)];
+    const rows = this.level.elements.sideSize(side);
+    const columns = this.kind.columns(side);
     const at = this.context.job.heap.allocate(rows * columns);
     write(block(at, rows, columns));
     const owner = this.level.ownerOf(this.level.topology.sideInterface[side]);

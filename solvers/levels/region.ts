@@ -24,7 +24,8 @@ export function extendInto(
   target: Region,
   lowerOnly: boolean,
 ): void {
-  const [endRow, endColumn] = [source.row + source.rows, source.column + source.columns];
+  const endRow = source.row + source.rows;
+  const endColumn = source.column + source.columns;
   const firstColumn = lowerBound(map, source.column, endColumn, target.column);
   const columns = lowerBound(map, firstColumn, endColumn, target.column + target.columns) - firstColumn;
   if (columns === 0) return;

@@ -55,7 +55,8 @@ export class Rotation implements Compressor {
     steps.projectStrip(strip, {
       kept: (side) => kept[sideInterface[side]],
       columns: (side) => {
-        const [p, size] = [sideInterface[side], level.elements.sideSize(side)];
+        const p = sideInterface[side];
+        const size = level.elements.sideSize(side);
         return kept[p] < size ? block(at[p], size, kept[p]) : undefined;
       },
     });

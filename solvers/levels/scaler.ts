@@ -47,7 +47,8 @@ export class Scaler {
     const { words } = context.job.heap;
     context.kernels.copy("T", lower, upperTransposed);
     for (let j = 0; j < size; j++) {
-      const [l, u] = [lower.at + j * size, upperTransposed.at + j * size];
+      const l = lower.at + j * size;
+      const u = upperTransposed.at + j * size;
       const root = Math.sqrt(Math.abs(words[l + j]));
       words[l + j] = 1;
       for (let i = j; i < size; i++) {

@@ -94,7 +94,8 @@ export function saveRemainder(context: Context, level: Level, writer: Writer): v
 }
 
 function copyOverlap({ kernels }: Context, from: Region, to: Region): void {
-  const [row, column] = [Math.max(from.row, to.row), Math.max(from.column, to.column)];
+  const row = Math.max(from.row, to.row);
+  const column = Math.max(from.column, to.column);
   const rows = Math.min(from.row + from.rows, to.row + to.rows) - row;
   const columns = Math.min(from.column + from.columns, to.column + to.columns) - column;
   if (rows <= 0 || columns <= 0) return;

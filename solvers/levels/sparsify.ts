@@ -82,7 +82,8 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     },
     fulfill: (p) => {
       const parcel = { slot: p, at: table.at[p], length: coarseLength, tag: table.kept[p] };
-      const [sharers, at] = [level.sharersOf(p), level.basisAt[p]];
+      const sharers = level.sharersOf(p);
+      const at = level.basisAt[p];
       if (at !== 0) changes.publish(sharers, { slot: p, at, length: level.storedBasisWords(p) });
       coarse.publish(sharers, parcel);
     },

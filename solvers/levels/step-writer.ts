@@ -54,7 +54,8 @@ export class StepWriter {
 
   /** Room for the fronts of a cell, entered in the level's tables. */
   static forCell(context: Context, level: Level, cell: number, tree: FrontTree): StepWriter {
-    let [words, entries] = [0, 0];
+    let words = 0;
+    let entries = 0;
     for (let front = 0; front < tree.count; front++) {
       words += frontWords(context.symmetric, level.isSingle, tree.pivots(front), tree.border(front));
       entries += frontEntries(context.symmetric, tree.pivots(front), tree.border(front));
@@ -69,7 +70,8 @@ export class StepWriter {
 
   /** Likewise for the one front of a higher domain. */
   static forFront(context: Context, level: Level, domain: number): StepWriter {
-    const [pivots, border] = [level.interior[domain], level.elements.order[domain]];
+    const pivots = level.interior[domain];
+    const border = level.elements.order[domain];
     const writer = new StepWriter(
       context,
       { steps: 1, rows: 0, words: frontWords(context.symmetric, level.isSingle, pivots, border) },
@@ -86,7 +88,8 @@ export class StepWriter {
   /** The border's rows are rows[firstRow...], or else follow the pivots. */
   eliminate(start: number, front: FactoredFront, rows?: Int32Array, firstRow: number = 0): void {
     const { table, context } = this;
-    const [size, border] = [front.pivotBlock.rows, front.below.rows];
+    const size = front.pivotBlock.rows;
+    const border = front.below.rows;
     const step = this.open(StepKind.elimination, start, size);
     table[step + StepField.border] = border;
     if (rows) {

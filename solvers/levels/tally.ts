@@ -44,7 +44,9 @@ export class Tally {
   /** Takes in the determinant of a pivot block: of LU where there are row swaps at `pivotsAt`, else of Cholesky. */
   addPivots(unit: number, factored: Block, pivotsAt: number): void {
     const { words } = this;
-    let [log, product, swaps] = [0, 1, 0];
+    let log = 0;
+    let product = 1;
+    let swaps = 0;
     for (let i = 0; i < factored.columns; i++) {
       product *= words[factored.at + i * (factored.stride + 1)];
       if (pivotsAt !== 0 && words[pivotsAt + i] !== i) swaps++;

@@ -81,7 +81,10 @@ export function balancingDeterminant(
   }
   const order = rowOrder?.slice() ?? [];
   for (let i = 0; i < order.length; i++) {
-    for (let j = order[i]; j !== i; j = order[i], sign = -sign) [order[i], order[j]] = [order[j], j];
+    for (let j = order[i]; j !== i; j = order[i], sign = -sign) {
+      order[i] = order[j];
+      order[j] = j;
+    }
   }
   return { sign, log };
 }

@@ -59,7 +59,8 @@ export class CellExtractor {
   private numberPlaces(cell: number): Int32Array {
     const placeOf = (this.placeOf ??= new Int32Array(this.graph.vertices));
     const { vertexAt, hierarchy } = this.cells;
-    const [first, end] = [hierarchy.cellStart[cell], hierarchy.cellStart[cell + 1]];
+    const first = hierarchy.cellStart[cell];
+    const end = hierarchy.cellStart[cell + 1];
     for (let place = first; place < end; place++) placeOf[vertexAt[place]] = place - first;
     return placeOf;
   }
@@ -68,7 +69,8 @@ export class CellExtractor {
     const placeOf = this.numberPlaces(cell);
     const { start, neighbours } = this.graph;
     const { vertexAt, hierarchy } = this.cells;
-    const [first, interior] = [hierarchy.cellStart[cell], hierarchy.interiorSize[cell]];
+    const first = hierarchy.cellStart[cell];
+    const interior = hierarchy.interiorSize[cell];
     let count = this.edges.start[cell + 1] - this.edges.start[cell];
     for (let j = 0; j < interior; j++) {
       const v = vertexAt[first + j];
@@ -82,7 +84,8 @@ export class CellExtractor {
     const { start, neighbours, values, mirrored = values } = this.graph;
     const { entryStart, later, lower, upper, diagonal } = into;
     const { vertexAt, hierarchy } = this.cells;
-    const [first, interior] = [hierarchy.cellStart[cell], hierarchy.interiorSize[cell]];
+    const first = hierarchy.cellStart[cell];
+    const interior = hierarchy.interiorSize[cell];
     for (let j = 0; j < interior; j++) {
       const v = vertexAt[first + j];
       for (let e = start[v], end = start[v + 1]; e < end; e++) {

@@ -28,7 +28,8 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
   const { domains } = level.topology;
   const fronts = new Fronts(context, level);
   const steps = (symmetric ? choleskySteps : luSteps)(context, fronts, level.tally);
-  let [mostPanels, mostTiles] = [1, 1];
+  let mostPanels = 1;
+  let mostTiles = 1;
   for (let domain = 0; domain < domains; domain++) {
     mostPanels = Math.max(mostPanels, fronts.panels(domain));
     mostTiles = Math.max(mostTiles, fronts.tiles(domain));

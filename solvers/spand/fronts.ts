@@ -34,7 +34,8 @@ export class Fronts {
 
   /** The first row and column of a tile, or the order of the front after the last. */
   start(domain: number, tile: number): number {
-    const [interior, panels] = [this.level.interior[domain], this.panels(domain)];
+    const interior = this.level.interior[domain];
+    const panels = this.panels(domain);
     if (tile < panels) return Math.floor((tile * interior) / panels);
     return tile < this.tiles(domain) ? this.strip(domain, tile).column : this.order(domain);
   }
@@ -67,7 +68,8 @@ export class Fronts {
   /** Gives a front its storage, all zero, and returns its parts. */
   open(domain: number): Region[] {
     const { context, level } = this;
-    const [left, top] = [this.left(domain), this.top(domain)];
+    const left = this.left(domain);
+    const top = this.top(domain);
     const length = (left.rows + top.columns + 1) * left.columns;
     this.at[domain] = context.job.heap.allocate(length);
     context.kernels.fill(block(this.at[domain], length, 1), 0);

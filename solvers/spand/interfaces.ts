@@ -36,11 +36,15 @@ export class TwoSidedSteps implements InterfaceSteps {
   scaleStrip(s: number): void {
     const { symmetric } = this.context;
     const { elements, topology } = this.level;
-    const [strip, domain] = [elements.strip(s), elements.domainOf(s)];
-    const [endRow, endColumn] = [elements.order[domain], strip.column + strip.columns];
+    const strip = elements.strip(s);
+    const domain = elements.domainOf(s);
+    const endRow = elements.order[domain];
+    const endColumn = strip.column + strip.columns;
     const firstSide = symmetric ? elements.firstSide(s) : topology.firstSide[domain];
     for (let side = firstSide; side < topology.firstSide[domain + 1]; side++) {
-      const [start, size, scaler] = [elements.offset[side], elements.sideSize(side), this.scalers.ofSide(side)];
+      const start = elements.offset[side];
+      const size = elements.sideSize(side);
+      const scaler = this.scalers.ofSide(side);
       const columns = (symmetric ? Math.min(start, endColumn) : endColumn) - strip.column;
       if (columns > 0) scaler.scaleRows(within(strip, start, strip.column, size, columns));
       if (side < elements.firstSide(s) || side >= elements.endSide(s)) continue;
@@ -71,8 +75,10 @@ export function forEachCoupling(
   { own, side }: { own: number; side: number },
   visit: CouplingVisitor,
 ): void {
-  const [home, domain] = [elements.strip(own), elements.domainOf(own)];
-  const [start, size] = [elements.offset[side], elements.sideSize(side)];
+  const home = elements.strip(own);
+  const domain = elements.domainOf(own);
+  const start = elements.offset[side];
+  const size = elements.sideSize(side);
   if (!elements.hasColumns(side)) return visit("N", within(home, start, home.column, size, home.columns));
   const end = start + size;
   visit("T", within(home, end, start, elements.order[domain] - end, size));
@@ -96,7 +102,8 @@ export function couplingBetween(
 ): { form: "N" | "T"; part: Block } {
   const isStored = !symmetric || other < side;
   const [row, column] = isStored ? [side, other] : [other, side];
-  const [rows, columns] = [elements.sideSize(row), elements.sideSize(column)];
+  const rows = elements.sideSize(row);
+  const columns = elements.sideSize(column);
   const strip = elements.strip(elements.stripOf(column));
   return {
     form: isStored ? "N" : "T",

@@ -19,8 +19,10 @@ export function projectStrip(context: Context, level: Level, bases: Projection, 
   const { elements, topology } = level;
   const strip = elements.strip(s);
   const domain = elements.domainOf(s);
-  const [first, end] = [elements.firstSide(s), elements.endSide(s)];
-  const [firstRowSide, endRowSide] = [symmetric ? first : topology.firstSide[domain], topology.firstSide[domain + 1]];
+  const first = elements.firstSide(s);
+  const end = elements.endSide(s);
+  const firstRowSide = symmetric ? first : topology.firstSide[domain];
+  const endRowSide = topology.firstSide[domain + 1];
   const kept = (side: number): number => bases.kept(side);
   const keptIn = (from: number, to: number): number => {
     let sum = 0;
@@ -31,7 +33,9 @@ export function projectStrip(context: Context, level: Level, bases: Projection, 
   const width = keptIn(first, end);
   const half = region(allocateBlock(context, strip.rows, width), strip.row, 0);
   for (let side = first, column = 0; side < end; column += kept(side++)) {
-    const [start, size, q] = [elements.offset[side], elements.sideSize(side), bases.columns(side)];
+    const start = elements.offset[side];
+    const size = elements.sideSize(side);
+    const q = bases.columns(side);
     const firstRow = symmetric ? start + size : 0;
     const from = within(strip, firstRow, start, elements.order[domain] - firstRow, size);
     const to = within(half, firstRow, column, from.rows, kept(side));
@@ -42,7 +46,9 @@ export function projectStrip(context: Context, level: Level, bases: Projection, 
   const height = keptIn(firstRowSide, endRowSide);
   const coarse = allocateBlock(context, height, width);
   for (let side = firstRowSide, row = 0, column = 0; side < endRowSide; row += kept(side++)) {
-    const [start, size, q] = [elements.offset[side], elements.sideSize(side), bases.rows(side)];
+    const start = elements.offset[side];
+    const size = elements.sideSize(side);
+    const q = bases.rows(side);
     const from = within(half, start, 0, size, symmetric ? column : width);
     const to = subBlock(coarse, row, 0, kept(side), from.columns);
     if (q) kernels.gemm("TN", 1, q, from, 0, to);

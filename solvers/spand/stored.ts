@@ -34,8 +34,10 @@ export function saveDistribution(job: Job, distribution: Distribution, writer: W
   writer.put("balancing", { rowOrder, scalingDeterminant: scalingDeterminant(job) });
   saveLayout(job, layout, writer);
   writer.putPieces("cells", cellsOf(unknowns), (cell): CellParts => {
-    const [first, end] = [unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1)];
-    const [from, to] = [matrices.entryStart[first], matrices.entryStart[end]];
+    const first = unknowns.firstPlace(cell);
+    const end = unknowns.firstPlace(cell + 1);
+    const from = matrices.entryStart[first];
+    const to = matrices.entryStart[end];
     const none = new Float64Array(0);
     return [
       lengthsOf(matrices.entryStart, first, end),

@@ -29,7 +29,8 @@ class SubtreeEliminator {
     const { heap } = context.job;
     const places = level.interior[cell] + level.elements.order[cell];
     if (this.indexOf.length < places) {
-      [this.indexOf, this.map] = [new Int32Array(2 * places), new Int32Array(2 * places)];
+      this.indexOf = new Int32Array(2 * places);
+      this.map = new Int32Array(2 * places);
       this.frontAt = new Float64Array(2 * places);
     }
     this.base = context.layout.unknowns.firstPlace(cell);
@@ -40,7 +41,8 @@ class SubtreeEliminator {
     const pivotsAt = context.symmetric ? 0 : heap.allocate(level.interior[cell]);
     for (let front = 0; front < tree.count; front++) {
       const whole = this.assemble(front);
-      const [k, m] = [tree.pivots(front), tree.border(front)];
+      const k = tree.pivots(front);
+      const m = tree.border(front);
       const pivotBlock = subBlock(whole, 0, 0, k, k);
       this.factor(cell, whole, k, pivotsAt);
       level.tally.addPivots(cell, pivotBlock, pivotsAt);
@@ -61,7 +63,9 @@ class SubtreeEliminator {
 
   private assemble(front: number): Block {
     const { context, tree, indexOf, map } = this;
-    const [firstPivot, pivots, border] = [tree.firstPivot[front], tree.pivots(front), tree.border(front)];
+    const firstPivot = tree.firstPivot[front];
+    const pivots = tree.pivots(front);
+    const border = tree.border(front);
     for (let i = 0; i < pivots; i++) indexOf[firstPivot + i] = i;
     for (let i = 0, rows = tree.rows, first = tree.firstRow[front]; i < border; i++) {
       indexOf[rows[first + i]] = pivots + i;
@@ -83,7 +87,8 @@ class SubtreeEliminator {
   /** The Schur complement that a front left. Sets `map` to the indices of its rows in the front at hand. */
   private updateOf(front: number): Block {
     const { tree, indexOf, map } = this;
-    const [pivots, border] = [tree.pivots(front), tree.border(front)];
+    const pivots = tree.pivots(front);
+    const border = tree.border(front);
     for (let i = 0, rows = tree.rows, first = tree.firstRow[front]; i < border; i++) map[i] = indexOf[rows[first + i]];
     const order = pivots + border;
     return block(this.frontAt[front] + pivots * (order + 1), border, border, order);
@@ -99,7 +104,8 @@ class SubtreeEliminator {
       const j = base + firstPivot + c;
       words[at + c + c * stride] = row[j] * diagonal[j] * column[j];
       for (let e = entryStart[j], end = entryStart[j + 1]; e < end; e++) {
-        const [i, r] = [base + later[e], indexOf[later[e]]];
+        const i = base + later[e];
+        const r = indexOf[later[e]];
         words[at + r + c * stride] = row[i] * lower[e] * column[j];
         if (!symmetric) words[at + c + r * stride] = row[j] * upper[e] * column[i];
       }
@@ -141,7 +147,8 @@ class SubtreeEliminator {
       const j = base + interior + c;
       words[columnAt[c] + c] = row[j] * diagonal[j] * column[j];
       for (let e = entryStart[j]; e < entryStart[j + 1]; e++) {
-        const [i, r] = [base + later[e], later[e] - interior];
+        const i = base + later[e];
+        const r = later[e] - interior;
         words[columnAt[c] + r] = row[i] * lower[e] * column[j];
         if (!symmetric) words[columnAt[r] + c] = row[j] * upper[e] * column[i];
       }

@@ -50,7 +50,8 @@ export function withTranspose(a: SparseMatrix, t: SparseMatrix): WeightedGraph {
   const values = sharedFloat64(most);
   const mirrored = sharedFloat64(most);
   for (let i = 0, count = 0; i < a.rows; i++) {
-    let [e, f] = [a.rowStart[i], t.rowStart[i]];
+    let e = a.rowStart[i];
+    let f = t.rowStart[i];
     while (e < a.rowStart[i + 1] || f < t.rowStart[i + 1]) {
       const inRow = e < a.rowStart[i + 1] ? a.columnIndex[e] : a.columns;
       const inColumn = f < t.rowStart[i + 1] ? t.columnIndex[f] : a.columns;

@@ -18,7 +18,8 @@ type Cutter = (part: Region, firstTile: number, endTile: number, columnTile: num
 
 function cutter(fronts: Fronts, domain: number): Cutter {
   return (part, firstTile, endTile, columnTile) => {
-    const [row, column] = [fronts.start(domain, firstTile), fronts.start(domain, columnTile)];
+    const row = fronts.start(domain, firstTile);
+    const column = fronts.start(domain, columnTile);
     return within(
       part,
       row,
@@ -37,12 +38,15 @@ export function choleskySteps({ kernels, smallestPivot }: Context, fronts: Front
       tally.addPivots(domain, pivot, 0);
     },
     solve(domain, j, i) {
-      const [cut, left] = [cutter(fronts, domain), fronts.left(domain)];
+      const cut = cutter(fronts, domain);
+      const left = fronts.left(domain);
       if (!tally.broken) kernels.trsm("RLTN", cut(left, j, j + 1, j), cut(left, i, i + 1, j));
     },
     update(domain, j, i) {
       if (tally.broken) return;
-      const [cut, left, end] = [cutter(fronts, domain), fronts.left(domain), fronts.tiles(domain)];
+      const cut = cutter(fronts, domain);
+      const left = fronts.left(domain);
+      const end = fronts.tiles(domain);
       const target = i < fronts.panels(domain) ? left : fronts.strip(domain, i);
       const own = cut(left, i, i + 1, j);
       kernels.syrk("N", -1, own, 1, cut(target, i, i + 1, i));
@@ -65,15 +69,20 @@ export function luSteps({ job, kernels, smallestPivot }: Context, fronts: Fronts
       tally.addPivots(domain, panel, swapsOf(domain, j));
     },
     solve(domain, j, i) {
-      const [cut, left, panels] = [cutter(fronts, domain), fronts.left(domain), fronts.panels(domain)];
+      const cut = cutter(fronts, domain);
+      const left = fronts.left(domain);
+      const panels = fronts.panels(domain);
       const pivot = cut(left, j, j + 1, j);
       kernels.laswp(cut(upperPart(domain, i), j, panels, i), swapsOf(domain, j), pivot.rows);
       kernels.trsm("LLNU", pivot, cut(upperPart(domain, i), j, j + 1, i));
       if (i >= panels) kernels.trsm("RUNN", pivot, cut(left, i, i + 1, j));
     },
     update(domain, j, i) {
-      const [cut, left, panels] = [cutter(fronts, domain), fronts.left(domain), fronts.panels(domain)];
-      const [upper, end] = [upperPart(domain, i), fronts.tiles(domain)];
+      const cut = cutter(fronts, domain);
+      const left = fronts.left(domain);
+      const panels = fronts.panels(domain);
+      const upper = upperPart(domain, i);
+      const end = fronts.tiles(domain);
       const u = cut(upper, j, j + 1, i);
       const endOfUpper = i < panels ? end : panels;
       kernels.gemm("NN", -1, cut(left, j + 1, endOfUpper, j), u, 1, cut(upper, j + 1, endOfUpper, i));
@@ -84,7 +93,8 @@ export function luSteps({ job, kernels, smallestPivot }: Context, fronts: Fronts
     finish(domain) {
       const left = fronts.left(domain);
       for (let j = 1; j < fronts.panels(domain); j++) {
-        const [start, swaps] = [fronts.start(domain, j), swapsOf(domain, j)];
+        const start = fronts.start(domain, j);
+        const swaps = swapsOf(domain, j);
         const width = fronts.start(domain, j + 1) - start;
         kernels.laswp(block(left.at + start, left.columns - start, start, left.stride), swaps, width);
         for (let i = 0; i < width; i++) job.heap.words[swaps + i] += start;

@@ -81,7 +81,8 @@ export class RowExtractor {
       return { rows, firstEntry };
     });
     loop.forEach("extract cell", end - first, (i) => {
-      const [cell, place] = [first + i, cellStart[first + i] - cellStart[first]];
+      const cell = first + i;
+      const place = cellStart[first + i] - cellStart[first];
       this.copyRows(cell, rows, { place, row: rowsOfCell.start[cell] - rowsOfCell.start[first], entry: firstEntry[i] });
       denseRows.forEach((row, d) => this.copyDenseRow(cell, row, rows.dense.subarray(d * places + place)));
     });

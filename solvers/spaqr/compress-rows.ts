@@ -22,7 +22,8 @@ export function truncateRows(context: Context, trapezoid: Block): Block {
   const { job, kernels, tol } = context;
   const { rows, columns } = trapezoid;
   const pivoted = allocateBlock(context, rows, columns, rows + columns);
-  const [tauAt, orderAt] = [wordAfter(pivoted), wordAfter(pivoted) + rows];
+  const tauAt = wordAfter(pivoted);
+  const orderAt = wordAfter(pivoted) + rows;
   kernels.copy("N", trapezoid, pivoted);
   const rank = kernels.geqp3(pivoted, tauAt, orderAt, ROW_TOLERANCE * tol);
   const kept = subBlock(trapezoid, 0, 0, rank, columns);

@@ -21,7 +21,8 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
   const { domains } = level.topology;
   const children = level.below!.trailing;
   const stack = new RowStack(context);
-  const [frontAt, frontRows] = [slotTable(job, domains), slotTable(job, domains)];
+  const frontAt = slotTable(job, domains);
+  const frontRows = slotTable(job, domains);
   const order = (domain: number): number => level.interior[domain] + level.elements.order[domain];
   const tiles = (domain: number): number => Math.max(1, Math.ceil(order(domain) / TILE));
   const columnsOf = (domain: number, tile: number): [number, number] => [

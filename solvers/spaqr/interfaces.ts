@@ -64,15 +64,15 @@ export class ColumnSteps implements InterfaceSteps {
   forEachCoupling(own: number, side: number, visit: CouplingVisitor): void {
     const { context } = this;
     const { elements } = this.level;
-    const [domain, columns, start] = [elements.domainOf(own), this.columnsOf(own, side), elements.offset[side]];
+    const domain = elements.domainOf(own);
+    const columns = this.columnsOf(own, side);
+    const start = elements.offset[side];
     const products = allocateBlock(context, elements.order[domain], columns.columns);
     for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) {
       const strip = elements.strip(s);
       const rows = Math.min(columns.rows, strip.column + strip.columns);
-      const [left, right] = [
-        subBlock(strip, 0, 0, rows, strip.columns),
-        subBlock(columns, 0, 0, rows, columns.columns),
-      ];
+      const left = subBlock(strip, 0, 0, rows, strip.columns);
+      const right = subBlock(columns, 0, 0, rows, columns.columns);
       context.kernels.gemm(
         "TN",
         1,
@@ -95,7 +95,8 @@ export class ColumnSteps implements InterfaceSteps {
     const coarse = allocateBlock(this.context, elements.strip(s).rows, this.keptIn(s));
     kernels.fill(coarse, 0);
     for (let side = elements.firstSide(s), column = 0; side < elements.endSide(s); column += this.kept[side++]) {
-      const [from, q] = [this.columnsOf(s, side), bases.columns(side)];
+      const from = this.columnsOf(s, side);
+      const q = bases.columns(side);
       const to = subBlock(coarse, 0, column, from.rows, this.kept[side]);
       if (q) kernels.gemm("NN", 1, from, q, 0, to);
       else kernels.copy("N", from, to);
@@ -128,7 +129,8 @@ export class ColumnSteps implements InterfaceSteps {
     const { context, level } = this;
     const { elements, topology } = level;
     const stair = new Int32Array(elements.order[domain]);
-    let [columns, allScaled] = [0, true];
+    let columns = 0;
+    let allScaled = true;
     for (let side = topology.firstSide[domain]; side < topology.firstSide[domain + 1]; side++) {
       stair.fill(this.depthOf(side), columns, (columns += this.kept[side]));
       allScaled &&= !this.scalers.isRefused(side);

@@ -13,7 +13,8 @@ export class CellProducts {
   multiply(cell: number, x: Float64Array, y: Float64Array): void {
     const { firstRow, rowStart, later, values, dense, denseCount } = this.matrix;
     const { owned, length } = this.columns;
-    const [first, end] = [this.columns.firstPlace(cell), this.columns.firstPlace(cell + 1)];
+    const first = this.columns.firstPlace(cell);
+    const end = this.columns.firstPlace(cell + 1);
     let place = this.rows.firstPlace(cell);
     for (let row = firstRow[first], endRow = firstRow[end]; row < endRow; row++) {
       let sum = 0;
@@ -31,7 +32,8 @@ export class CellProducts {
   multiplyTransposed(cell: number, y: Float64Array, x: Float64Array): void {
     const { firstRow, rowStart, later, values, dense, denseCount } = this.matrix;
     const { owned, length } = this.columns;
-    const [first, end] = [this.columns.firstPlace(cell), this.columns.firstPlace(cell + 1)];
+    const first = this.columns.firstPlace(cell);
+    const end = this.columns.firstPlace(cell + 1);
     let place = this.rows.firstPlace(cell);
     x.fill(0, first, end);
     for (let row = firstRow[first], endRow = firstRow[end]; row < endRow; row++) {

@@ -13,7 +13,10 @@ export class RowStack {
   constructor(private readonly context: Context) {}
 
   begin(columns: number): void {
-    if (this.next.length < columns) [this.next, this.map] = [new Int32Array(2 * columns), new Int32Array(4 * columns)];
+    if (this.next.length < columns) {
+      this.next = new Int32Array(2 * columns);
+      this.map = new Int32Array(4 * columns);
+    }
     this.next.fill(0, 0, columns);
     this.columns = columns;
   }

@@ -75,7 +75,8 @@ export class Staircase {
     const { matrix, pivots, words, context } = this;
     const lower = allocateBlock(context, matrix.columns, pivots);
     for (let j = 0; j < pivots;) {
-      const [run, rest] = [Math.min(words[this.runAt + j], pivots - j), matrix.columns - j];
+      const run = Math.min(words[this.runAt + j], pivots - j);
+      const rest = matrix.columns - j;
       if (run > 0) {
         context.kernels.copy(
           "T",
@@ -139,7 +140,8 @@ export class Staircase {
   }
 
   private applyRun(j: number, firstTarget: number, endTarget: number): void {
-    const [run, row] = [this.words[this.runAt + j], this.words[this.takenAt + j]];
+    const run = this.words[this.runAt + j];
+    const row = this.words[this.takenAt + j];
     if (run === 0 || firstTarget >= endTarget) return;
     const reflectors = this.panel(j, run, row);
     const target = subBlock(this.matrix, row, firstTarget, reflectors.rows, endTarget - firstTarget);

@@ -53,7 +53,8 @@ export function saveRows(job: Job, distribution: RowDistribution, writer: Writer
   saveLayout(job, layout, writer);
   saveEntries(job, rows, writer.section("rows"));
   writer.putPieces("cells", cellsOf(unknowns), (cell): CellParts => {
-    const [first, end] = [unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1)];
+    const first = unknowns.firstPlace(cell);
+    const end = unknowns.firstPlace(cell + 1);
     return [
       lengthsOf(firstRow, first, end),
       lengthsOf(entryStart, first, end),

@@ -31,16 +31,21 @@ class SubtreeEliminator {
 
   eliminate(cell: number): void {
     const { context, level, tree } = this;
-    const [interior, boundary] = [level.interior[cell], level.elements.order[cell]];
+    const interior = level.interior[cell];
+    const boundary = level.elements.order[cell];
     const places = interior + boundary;
-    if (this.columnOf.length < places)
-      [this.columnOf, this.map] = [new Int32Array(2 * places), new Int32Array(2 * places)];
+    if (this.columnOf.length < places) {
+      this.columnOf = new Int32Array(2 * places);
+      this.map = new Int32Array(2 * places);
+    }
     this.base = context.layout.unknowns.firstPlace(cell);
     tree.analyse(this.rows, this.base, interior, places);
 
     const steps = StepWriter.forCell(context, level, cell, tree);
     for (let f = 0; f < tree.count; f++) {
-      const [firstPivot, pivots, border] = [tree.firstPivot[f], tree.pivots(f), tree.border(f)];
+      const firstPivot = tree.firstPivot[f];
+      const pivots = tree.pivots(f);
+      const border = tree.border(f);
       for (let i = 0; i < border; i++) this.columnOf[tree.rows[tree.firstRow[f] + i]] = pivots + i;
       const front = this.factor(f, { first: firstPivot, count: pivots }, { columns: pivots + border, pivots });
       storePivotRows(context, level, { domain: cell, front }, (factored) =>

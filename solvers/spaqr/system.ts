@@ -61,7 +61,8 @@ class SpaqrSystem implements System {
   operator(job: Job, factor: Factor, columns: number): Operator {
     const { layout, matrix, rows } = this.distribution;
     const { unknowns } = layout;
-    const [ofColumns, ofRows] = [new CellSpace(job, unknowns, columns), new CellSpace(job, rows, columns)];
+    const ofColumns = new CellSpace(job, unknowns, columns);
+    const ofRows = new CellSpace(job, rows, columns);
     const products = new CellProducts(matrix, unknowns, rows);
     const times = (x: Vector, y: Vector): void => ofRows.sumOverCells(x, y, products.multiply.bind(products));
     const transposeTimes = (y: Vector, x: Vector): void =>

@@ -18,7 +18,10 @@ function homesOfRows({ rows, rowStart, columnIndex, values }: SparseMatrix, know
   const home = new Int32Array(rows);
   for (let row = 0; row < rows; row++) {
     for (let e = rowStart[row], largest = -1; e < rowStart[row + 1] && columnIndex[e] < known; e++) {
-      if (Math.abs(values[e]) > largest) [largest, home[row]] = [Math.abs(values[e]), columnIndex[e]];
+      if (Math.abs(values[e]) > largest) {
+        largest = Math.abs(values[e]);
+        home[row] = columnIndex[e];
+      }
     }
   }
   return home;
@@ -27,7 +30,8 @@ function homesOfRows({ rows, rowStart, columnIndex, values }: SparseMatrix, know
 function hintsForRows({ matrix, coordinates, parts }: Given): Omit<Given, "matrix"> {
   const known = coordinates?.rows ?? parts?.length;
   if (known === undefined) return {};
-  const [home, { rows }] = [homesOfRows(matrix, known), matrix];
+  const home = homesOfRows(matrix, known);
+  const { rows } = matrix;
   const rowParts = parts && sharedInt32(rows);
   rowParts?.set(home.map((column) => parts![column]));
   if (!coordinates) return { parts: rowParts };
@@ -57,10 +61,12 @@ export function columnScaleOf(
   const { rows, columns, rowStart, columnIndex, values } = matrix;
   const isAside = new Uint8Array(rows);
   for (const row of aside) isAside[row] = 1;
-  const [largest, squares] = [new Float64Array(columns), new Float64Array(columns)];
+  const largest = new Float64Array(columns);
+  const squares = new Float64Array(columns);
   for (let row = 0; row < rows; row++) {
     for (let e = rowStart[row]; !isAside[row] && e < rowStart[row + 1]; e++) {
-      const [column, size] = [columnIndex[e], Math.abs(rowScale[row] * values[e])];
+      const column = columnIndex[e];
+      const size = Math.abs(rowScale[row] * values[e]);
       // Kept relative to the largest entry so far, since the squares themselves may overflow or vanish.
       if (size > largest[column]) {
         squares[column] = 1 + squares[column] * (largest[column] / size) ** 2;
