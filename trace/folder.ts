@@ -1,4 +1,4 @@
-/** The files of a trace. docs/traces.md describes them. */
+/** The files of a trace. docs/stored-formats.md describes them. */
 import { mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 

@@ -29,7 +29,7 @@ export function openProblem(description: string): ModelProblem {
   if (!Object.hasOwn(PROBLEMS, name)) {
     const names = Object.keys(PROBLEMS).join(", ");
     throw new InputError(
-      `${description}: the gallery has no problem "${name}". It has ${names}, and for solve the dense problems of docs/dense.md and docs/skeleton.md`,
+      `${description}: the gallery has no problem "${name}". It has ${names}, and for solve the dense problems of docs/gallery.md`,
     );
   }
   const problem = PROBLEMS[name];

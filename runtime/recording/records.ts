@@ -1,6 +1,7 @@
 /**
- * What a thread writes to a trace; docs/traces.md has the same table. A record is a run of 8-byte words. The first is
- * two 32-bit integers: the tag plus 256 times the record's length in words, and a subject. The others are doubles.
+ * What a thread writes to a trace; docs/stored-formats.md has the same table. A record is a run of 8-byte words. The
+ * first is two 32-bit integers: the tag plus 256 times the record's length in words, and a subject. The others are
+ * doubles.
  */
 export enum Tag {
   /** Subject: its length in bytes. Then UTF-8. A thread's texts are numbered from 0. */

@@ -31,7 +31,7 @@ export async function record(name, { ranks = 1, threads = 1, input } = {}) {
   return { folder, ...outcome };
 }
 
-// The numbers of docs/trace-format.md.
+// The numbers of docs/stored-formats.md.
 const TAGS =
   "text run end flow task fulfill seed about queue loop item send handle receive arrive lead leave carry phase open close".split(
     " ",

@@ -1,4 +1,4 @@
-/** Predicts a run on other layouts, by replaying its steps with their recorded costs. docs/scaling.md has the model. */
+/** Predicts a run on other layouts, by replaying its steps with their recorded costs. docs/traces.md has the model. */
 import { sumOf } from "../../matrix/arrays.js";
 import type { Forecast, Network, Prediction } from "../analysis/report.js";
 import { Flag, Kind, NONE, periodName, StageKind, type Recording } from "../model.js";
