@@ -43,7 +43,7 @@ test("the command takes a Toeplitz file, a kernel, a module and a dense file", a
       out,
     );
     assert.equal(code, 0, stderr);
-    assert.match(stdout, /HSS ULV, tol 1e-8: solved.*\nranks +up to \d+, from \d+ samples/);
+    assert.match(stdout, /HSS ULV, tol 1e-8: solved.*\nblocks +of rank up to \d+, from \d+ samples/);
     const x = readFileSync(out, "utf8").trim().split("\n").slice(-n).map(Number);
     assertBelow(residualOf(entry, x, b), 1e-10, args[0]);
   }

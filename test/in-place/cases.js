@@ -16,8 +16,13 @@ function gridPoints(n, count = n * n) {
   return Array.from({ length: count }, (_, i) => [Math.floor(i / n) % n, i % n]);
 }
 
+function model(description) {
+  const { matrix, coordinates } = buildProblem(`gallery:${description}`);
+  return { matrix, coords: coordinates };
+}
+
 function changed(description, change) {
-  const { matrix, coordinates: coords } = buildProblem(`gallery:${description}`);
+  const { matrix, coords } = model(description);
   return { matrix: assembled(change(tripletsOf(matrix))), coords };
 }
 
@@ -36,12 +41,12 @@ function bentMesh(n, diagonals, numberOf) {
 }
 
 export const CASES = {
-  poisson: () => buildProblem("gallery:poisson3d,n=22"),
-  tiny: () => buildProblem("gallery:poisson2d,n=3"),
-  beam: () => buildProblem("gallery:beam,n=7"),
-  advection: () => buildProblem("gallery:advection2d,n=95"),
-  helmholtz: () => buildProblem("gallery:helmholtz2d,n=70"),
-  tall: () => buildProblem("gallery:invpoisson2d,n=93,aspect=1.5"),
+  poisson: () => model("poisson3d,n=22"),
+  tiny: () => model("poisson2d,n=3"),
+  beam: () => model("beam,n=7"),
+  advection: () => model("advection2d,n=95"),
+  helmholtz: () => model("helmholtz2d,n=70"),
+  tall: () => model("invpoisson2d,n=93,aspect=1.5"),
   negative: () => changed("poisson2d,n=20", (a) => a.map((i, j, value) => [i, j, -value])),
   bent: () => bentMesh(260, 0, (i) => i),
   shuffled() {
@@ -70,7 +75,7 @@ export const CASES = {
     }),
   /** A displacement that is listed component by component. */
   byComponent() {
-    const [n, grid] = [24, buildProblem("gallery:poisson2d,n=24").matrix];
+    const [n, grid] = [24, model("poisson2d,n=24").matrix];
     const a = tripletsOf(grid, 2 * n * n, 2 * n * n);
     tripletsOf(grid).map((i, j, value) => (a.add(i + n * n, j + n * n, value), [i, j, value]));
     for (let i = 0; i < n * n; i++) a.connect(i, i + n * n, 0.1);
@@ -79,10 +84,10 @@ export const CASES = {
   swapped: () => changed("poisson2d,n=20", (a) => a.map((i, j, value) => [(i + 57) % a.rows, j, value])),
   singular: () => withPoints(floatingGrid(12), gridPoints(12)),
   wide() {
-    const a = transposed(buildProblem("gallery:invpoisson2d,n=12").matrix);
+    const a = transposed(model("invpoisson2d,n=12").matrix);
     return withPoints(a, gridPoints(12, a.columns));
   },
-  smallTall: () => buildProblem("gallery:invpoisson2d,n=12"),
+  smallTall: () => model("invpoisson2d,n=12"),
 };
 
 export function rightHandSide(name, rows, columns = 1) {

@@ -29,7 +29,7 @@ function written(t, text) {
 test("the shipped JSON Schema is the one that configs are checked against", () => {
   const shipped = JSON.parse(readFileSync(pathOf("../../configs/schema.json"), "utf8"));
   const current = JSON.parse(JSON.stringify(jsonSchema(schema)));
-  assert.deepEqual(shipped, current, "it is out of date; run: npm run schema");
+  assert.deepEqual(shipped, current, "it is out of date; run: npm run api");
 });
 
 test("a mistake in a config is named, with its line", (t) => {

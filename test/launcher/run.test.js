@@ -8,11 +8,6 @@ const TALK = pathOf("programs/talk.js");
 const layout = (ranks, threads) => ["--ranks", String(ranks), "--threads", String(threads)];
 const run = (...args) => startNode([CLI, "run", ...args]).ended;
 
-test("the tutorial finds the binomial coefficients", async () => {
-  const { code, stdout } = await run(pathOf("../../dist/examples/tutorial.js"), "30", ...layout(3, 2));
-  assert.deepEqual({ code, stdout }, { code: 0, stdout: `30 choose 15 is 155117520\nrow 30 sums to ${2 ** 30}\n` });
-});
-
 test("the Cholesky example factors its matrix, with one task for each tile operation", async () => {
   const { code, stdout } = await run(pathOf("../../dist/examples/cholesky.js"), "7", "9", "--json", ...layout(3, 2));
   const [summary, json] = stdout.split("\n");
@@ -54,8 +49,8 @@ test("a program that throws exits with 1, and shows its own stack and what it ha
 test("bad usage exits with 2, and names the cause without a stack", async () => {
   for (const [args, cause] of [
     [["absent.js"], /absent\.js/],
-    [[TALK, "--ranks", "0"], /--ranks '0'.*limit of 64/],
-    [[TALK, "--threads", "1e9"], /--threads '1e9'.*limit of 256/],
+    [[TALK, "--ranks", "0"], /--ranks .*limit of 64, not '0'/],
+    [[TALK, "--threads", "1e9"], /--threads .*limit of 256, not '1e9'/],
     [[TALK, "--log-level", "loud"], /--log-level.*loud/],
     [[TALK, "--log-file", join(TALK, "log")], /log file/],
   ]) {

@@ -133,7 +133,7 @@ test("vectors that cannot be made, and clusters that are too large, are refused"
   const a = await gallery("poisson2d,n=6");
   const refuses = (options, words) =>
     assert.rejects(
-      solve(a, new Float64Array(a.rows).fill(1), { method: "sgf", threads: 1, ...options }),
+      solve({ ...a, coords: undefined }, new Float64Array(a.rows).fill(1), { method: "sgf", threads: 1, ...options }),
       (error) => error instanceof InputError && words.test(error.message),
     );
   const random = (columns) => ({ rows: a.rows, columns, values: new Random(1).vector(a.rows * columns) });

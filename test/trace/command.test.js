@@ -92,7 +92,7 @@ test("bad usage is refused with exit code 2, and writes nothing", () => {
   const file = freshPath();
   const cases = [
     [["trace", SAMPLE, "--level", "1"], /--level needs --dot/],
-    [["trace", SAMPLE, "--simulate", "--ranks", "2,0"], /--ranks '2,0'/],
+    [["trace", SAMPLE, "--simulate", "--ranks", "2,0"], /each of --ranks must be a whole number from 1 .*, not '0'/],
     [["trace", SAMPLE, "--dot", file, "--task", "node(9)"], /no task of the trace fits --task 'node\(9\)'/],
     [["solve", "gallery:poisson2d,n=8", "--trace", join(SAMPLE, "spandrel-trace.json")], /cannot write a trace/],
   ];
