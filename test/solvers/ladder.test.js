@@ -48,7 +48,7 @@ test("the iteration limit counts iterations, across restarts, and reports the tr
     const { report, x, message } = await failure(solve(a, b, { tol: 0.9, skip: 0, maxIterations }));
     assert.deepEqual([report.status, report.iterations], ["not-converged", maxIterations]);
     assertBelow(Math.abs(report.residual / residual(a, x, b) - 1), 1e-9);
-    assert.match(message, /did not converge.*more iterations/);
+    assert.match(message, /did not converge.*a larger maxIterations/);
   }
 });
 
