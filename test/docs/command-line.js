@@ -1,22 +1,16 @@
 /** Checks a command without running it, against the definitions of spandrel's commands and npm's scripts. */
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Command } from "commander";
+import { createProgram } from "../../dist/launcher/commands/index.js";
 import { ROOT } from "./pages.js";
 
-const COMMANDS = "dist/launcher/commands";
 const { scripts } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-const modules = await Promise.all(
-  readdirSync(join(ROOT, COMMANDS)).flatMap((name) =>
-    name.endsWith(".js") ? import(`../../${COMMANDS}/${name}`) : [],
-  ),
-);
 
 /** All commands, with their options and checks but without their actions. */
 export function idleProgram() {
-  const program = new Command().exitOverride().configureOutput({ writeErr: () => {} });
-  for (const { register } of modules) register?.(program);
+  const program = createProgram();
+  for (const command of [program, ...program.commands]) command.configureOutput({ writeErr: () => {} });
   for (const command of program.commands) command.action(() => {});
   return program;
 }
