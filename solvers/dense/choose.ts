@@ -3,7 +3,13 @@ import { InputError } from "../../matrix/errors.js";
 import { boundingCube } from "../../matrix/points.js";
 import type { StructuredMatrix } from "../../matrix/structured/types.js";
 import type { DenseMatrix } from "../../matrix/types.js";
-import { DENSE_METHODS, isDenseMethod, type DenseMethodEntry, type DenseMethodName } from "./methods.js";
+import {
+  DENSE_METHODS,
+  isDenseMethod,
+  type AUTOMATIC_METHODS,
+  type DenseMethodEntry,
+  type DenseMethodName,
+} from "./methods.js";
 
 /** A box has 3^d neighbours, which in more dimensions leaves it no far field. */
 export const MOST_DIMENSIONS = 3;
@@ -34,7 +40,7 @@ function fillsMoreThanACurve(points: DenseMatrix): boolean {
 }
 
 /** With a proxy, strong skeletonization wins everywhere. Without one, it wins where the ranks of HSS and HBS grow. */
-function automaticMethod({ entries, points, proxy }: StructuredMatrix): DenseMethodName {
+function automaticMethod({ entries, points, proxy }: StructuredMatrix): (typeof AUTOMATIC_METHODS)[number] {
   const isStrong = points && points.columns <= MOST_DIMENSIONS && (proxy !== undefined || fillsMoreThanACurve(points));
   if (entries) return isStrong ? "rs-ws" : "hss";
   return isStrong ? "rsrs" : "hbs";

@@ -8,7 +8,7 @@ import type { DenseMatrix, Matrix } from "../../matrix/types.js";
 import { strayOptionError } from "../inputs.js";
 import { methodOptionsOf, type AnyMethodOptions, type Spelling } from "../options.js";
 import { doubled, realMatrix, requireRealFormSize } from "../real-form.js";
-import { DENSE_METHODS, isDenseMethod, type DenseMethodEntry } from "./methods.js";
+import { AUTOMATIC_METHODS, DENSE_METHODS, isDenseMethod, type DenseMethodEntry } from "./methods.js";
 
 /** Only rank 0 has it. */
 export interface DenseGiven {
@@ -30,11 +30,13 @@ const WIDEST_SCALES = 1e6;
 /** Its square, summed over the axes, must not overflow. */
 const LARGEST_COORDINATE = 1e150;
 
-/** The first option that is given and that the method does not take. `auto` takes those that all dense methods do. */
+/** The first option that is given and that the method does not take. */
 function strayOption(options: DenseChoices): string | undefined {
   const { method, ...own } = methodOptionsOf(options);
   const { nearNull, partition, checkpoint } = options;
-  const methods: DenseMethodEntry[] = isDenseMethod(method) ? [DENSE_METHODS[method]] : Object.values(DENSE_METHODS);
+  const methods: DenseMethodEntry[] = (isDenseMethod(method) ? [method] : AUTOMATIC_METHODS).map(
+    (name) => DENSE_METHODS[name],
+  );
   const isTaken = (name: string): boolean => methods.every(({ options }) => options.some((taken) => taken === name));
   const given = Object.entries({ ...own, damp: own.damp || undefined, nearNull, partition, checkpoint });
   return given.find(([name, value]) => value !== undefined && !isTaken(name))?.[0];

@@ -52,6 +52,9 @@ export const DENSE_METHODS = {
 
 export type DenseMethodName = keyof typeof DENSE_METHODS;
 
+/** Those that `auto` chooses among. It takes the options that all of them do. */
+export const AUTOMATIC_METHODS = ["hss", "hbs", "rs-ws", "rsrs"] as const satisfies DenseMethodName[];
+
 export function isDenseMethod(name: string | undefined): name is DenseMethodName {
   return name !== undefined && Object.hasOwn(DENSE_METHODS, name);
 }

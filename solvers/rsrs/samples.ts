@@ -16,7 +16,7 @@ import { oppositeSide, type Sides } from "../skeleton/step.js";
 import { INVERSE, TRANSPOSE } from "../skeleton/substitute.js";
 
 /** Samples are drawn so many at a time. */
-export const BATCH = 128;
+const BATCH = 128;
 
 /** The tests or the images of one side. */
 export class SampleSet {
