@@ -249,7 +249,7 @@ test("right-hand sides that are solved do not hide the failure of earlier ones",
     solve(table(400, 400, cauchy), b, { method: "hss", tol: 0.5, maxIterations: 1, ...ONE_THREAD }),
     {
       constructor: ConvergenceError,
-      message: /did not converge.*more iterations/,
+      message: /did not converge.*a larger maxIterations/,
     },
   );
 });
