@@ -14,6 +14,7 @@ import { closeAllOnSignals } from "./ranks/living.js";
 import type { Deployment } from "./remote/deployment.js";
 import type { Site } from "./remote/site.js";
 import type { SshHost } from "./ssh/command.js";
+import { ignoreDebuggerSignal } from "./system/signals.js";
 
 export interface JobOptions extends Partial<LayoutOptions>, BatchOptions {
   /** How often the job may start again, after a rank or a host was lost. */
@@ -133,6 +134,7 @@ export async function runJob<T, Input = unknown>(
   program: Program<Input>,
   options: JobOptions,
 ): Promise<JobResult<T> | undefined> {
+  ignoreDebuggerSignal();
   // The site comes before any check, so that processes which wait for this one hear of a refusal.
   const role = options.hosts === undefined ? roleOf(options) : undefined;
   const site = await (role ? (await import("./batch/index.js")).takeRole(role, options) : openSite(options));

@@ -46,7 +46,9 @@ export function addBatchOptions(command: Command): Command {
     new Option("--wait <seconds>", `how long to wait for the other ranks (default: ${DEFAULT_WAIT_SECONDS})`)
       .env("SPANDREL_WAIT")
       .argParser(rangeParser("--wait", 1, MAX_WAIT_SECONDS)),
-    new Option("--interface <name>", "the network for the ranks to use, such as ib0").env("SPANDREL_INTERFACE"),
+    new Option("--interface <name>", "the network for the ranks to use, such as ib0, or an IP address").env(
+      "SPANDREL_INTERFACE",
+    ),
   ];
   for (const option of options) command.addOption(option.helpGroup("Under mpirun, srun or docker compose:"));
   return command;

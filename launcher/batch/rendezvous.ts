@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { InputError } from "../../matrix/errors.js";
-import { removeAtEnd } from "../system/leftovers.js";
+import { GuardedLeftovers } from "../system/leftovers.js";
 import { checkSecret, Switchboard } from "../remote/switchboard.js";
 import { createSocketFolder } from "../ranks/socket-folder.js";
 import type { Task } from "./environment.js";
@@ -38,7 +38,7 @@ class FolderRendezvous implements Rendezvous {
   readonly advice: string;
   private readonly path: string;
   private ticket?: Ticket;
-  private readonly removals: (() => void)[] = [];
+  private leftovers = new GuardedLeftovers();
 
   /** On one host it opens no port. */
   constructor(
@@ -57,7 +57,7 @@ class FolderRendezvous implements Rendezvous {
     const secret = randomBytes(32).toString("base64url");
     if (this.isOneHost) {
       const socketFolder = createSocketFolder();
-      this.removals.push(removeAtEnd(socketFolder));
+      this.leftovers.add(socketFolder);
       const at = `ipc://${join(socketFolder, "s")}`;
       this.ticket = { secret, at };
       return Switchboard.open(at, secret);
@@ -70,12 +70,13 @@ class FolderRendezvous implements Rendezvous {
 
   announce(): void {
     writeTicket(this.path, this.ticket!);
-    this.removals.push(removeAtEnd(this.path));
+    this.leftovers.add(this.path);
   }
 
   /** Tasks connect only once, and a socket that is connected needs no file. */
   withdraw(): void {
-    for (const remove of this.removals.splice(0)) remove();
+    this.leftovers.remove();
+    this.leftovers = new GuardedLeftovers(); // The path may be another launcher's from now on.
   }
 
   look(): Directions | undefined {

@@ -1,7 +1,8 @@
 /** What a config comes to: its hosts, and the command line of its job. */
 import { homedir } from "node:os";
 import { fileIn } from "../named-file.js";
-import { LOCAL_HOST, quoted, type SshHost, sshCommand } from "../ssh/command.js";
+import { LOCAL_HOST, type SshHost, sshCommand } from "../ssh/command.js";
+import { quoted } from "../system/shell.js";
 import { type Config, type FlagValue, hostsOf, LAYOUT_KEYS } from "./schema.js";
 
 export interface Plan {
@@ -12,9 +13,13 @@ export interface Plan {
 }
 
 /** No shell reads a config, so a path that starts with ~/ is expanded here. */
+function fromHome(path: string): string {
+  return path.replace(/^~(?=\/|$)/, () => homedir());
+}
+
 function withHome(argument: string): string {
   const file = fileIn(argument);
-  return file?.path.startsWith("~/") ? file.movedTo(homedir() + file.path.slice(1)) : argument;
+  return file?.movedTo(fromHome(file.path)) ?? argument;
 }
 
 function flagsFor(keys: object, but: readonly string[]): string[] {
@@ -25,10 +30,12 @@ function flagsFor(keys: object, but: readonly string[]): string[] {
 
 export function planOf(config: Config): Plan {
   const hosts = hostsOf(config).map((entry): SshHost => {
-    const { name, ranks, threads, listen, ssh = ["ssh"], node, spandrel } = { ...config, ...entry };
+    const settings = { ...config, ...entry };
+    const { name, ranks, threads, node, spandrel } = settings;
+    const ssh = (settings.ssh ?? ["ssh"]).map(String).map(fromHome);
     const variables = Object.entries({ ...config.env, ...entry.env });
     const env = Object.fromEntries(variables.map(([variable, value]) => [variable, String(value)]));
-    return { name, ranks, threads, listen, ssh: ssh.map(String), node, spandrel, env };
+    return { name, ranks, threads, interface: settings.interface, ssh, node, spandrel, env };
   });
   const { solve, run } = config;
   return {
@@ -52,7 +59,7 @@ export function describePlan({ hosts, command }: Plan, args: readonly string[]):
     const start = host.name === LOCAL_HOST ? "here, without ssh" : quoted(sshCommand(host));
     lines.push(
       "",
-      `${host.name}: ${ranks}, ${threads}${host.listen ? `, listening on ${host.listen}` : ""}`,
+      `${host.name}: ${ranks}, ${threads}${host.interface ? `, listening on ${host.interface}` : ""}`,
       `  ${start}`,
     );
     next += host.ranks;

@@ -4,82 +4,11 @@ import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDoc
 import type { z } from "zod";
 import { InputError } from "../../matrix/errors.js";
 import { explained } from "../../matrix/io/system.js";
-import { type Config, jsonSchema } from "./schema.js";
-import { suggestKey } from "./suggest.js";
+import { mistakesOf, type Path } from "./mistakes.js";
+import type { Config } from "./schema.js";
 
 const MAX_BYTES = 2 ** 20;
 const MISTAKES_SHOWN = 10;
-
-type Path = readonly PropertyKey[];
-
-interface Mistake {
-  readonly path: Path;
-  readonly message: string;
-}
-
-const KINDS: Record<string, string> = {
-  object: "a mapping of keys to values",
-  record: "a mapping of keys to values",
-  array: "a list, as in [one, two]",
-  string: "text",
-  int: "a whole number",
-  number: "a number",
-  boolean: "true or false",
-};
-
-function expectation(issue: z.core.$ZodIssue): string {
-  switch (issue.code) {
-    case "invalid_type":
-      return issue.input === undefined ? "is missing" : `must be ${KINDS[issue.expected] ?? issue.expected}`;
-    case "invalid_value":
-      return `must be one of ${issue.values.join(", ")}`;
-    case "too_small":
-      return typeof issue.input === "number" ? `must be at least ${issue.minimum}` : "must not be empty";
-    case "too_big":
-      return `passes the limit of ${issue.maximum}`;
-    case "invalid_key":
-      return "is not a valid name";
-    default:
-      return issue.message;
-  }
-}
-
-function mistakesOf(issue: z.core.$ZodIssue, schema: z.ZodType, parent: Path = []): Mistake[] {
-  const path = [...parent, ...issue.path];
-  if (issue.code === "unrecognized_keys") {
-    return issue.keys.map((key) => ({
-      path: [...path, key],
-      message: `unknown key "${key}"${suggestKey(jsonSchema(schema), path, key)}`,
-    }));
-  }
-  const name = path.reduce<string>(
-    (text, step) => (typeof step === "number" ? `${text}[${step}]` : `${text}${text && "."}${String(step)}`),
-    "",
-  );
-  if (issue.code === "invalid_union") {
-    // The user meant the alternative that has the kind of their value.
-    const isOtherKind = ([first]: z.core.$ZodIssue[]): boolean =>
-      first.code === "invalid_type" && first.path.length === 0;
-    const meant = issue.errors.find((issues) => !isOtherKind(issues));
-    if (meant !== undefined) return meant.flatMap((inner) => mistakesOf(inner, schema, path));
-    return [
-      {
-        path,
-        message: `${name} ${issue.errors
-          .map(([first]) => expectation(first))
-          .join(" or ")
-          .replaceAll("or must be", "or")}`,
-      },
-    ];
-  }
-  const separator = issue.code === "custom" && !issue.message.startsWith("must") ? ":" : "";
-  return [
-    {
-      path,
-      message: name === "" && separator ? issue.message : `${name || "the config"}${separator} ${expectation(issue)}`,
-    },
-  ];
-}
 
 /** Where the key or item at `path` starts, or else the nearest one around it. */
 function offsetOf(document: Document, path: Path): number {

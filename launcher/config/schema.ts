@@ -1,7 +1,7 @@
 /** What a config may hold. The job's keys are the flags of its command, so the two cannot drift apart. */
 import { Command, type Option } from "commander";
 import { z } from "zod";
-import { addLayoutOptions, addCommonOptions } from "../commands/layout-options.js";
+import { addCommonOptions, addLayoutOptions } from "../commands/layout-options.js";
 import { MAX_RANKS, MAX_THREADS } from "../layout.js";
 
 const NUMERIC_ARGUMENT = /<(number|count|levels|seconds)>/;
@@ -26,11 +26,12 @@ const hostSettings = {
     .max(MAX_THREADS)
     .optional()
     .describe("threads of each rank (default: the host's cores, shared among its ranks)"),
-  listen: z
+  interface: z
     .string()
     .regex(/^[\w.:%-]+$/, "must be an IP address or the name of an interface")
+    .refine((name) => !/^[0.:]+$/.test(name), "must be an address at which other hosts reach this one, not a wildcard")
     .optional()
-    .describe("the IP address or network interface on which ranks talk (default: the one that ssh reached)"),
+    .describe("the network for the ranks to use, such as ib0, or an IP address (default: the one that ssh reached)"),
   ssh: z.array(word).min(1).optional().describe("the ssh program and its options (default: [ssh])"),
   node: text.optional().describe("the path of Node (default: the launcher's path, else node on the PATH)"),
   spandrel: text.optional().describe("the path of the spandrel command (default: the launcher's path)"),

@@ -3,7 +3,8 @@ import { type ChildProcess, fork } from "node:child_process";
 import type { RankSettings, Report } from "../../runtime/host/protocol.js";
 import { childStdio } from "../descriptors.js";
 import { allocatorSettings, engineFlags } from "../engine.js";
-import { Drafts } from "../system/leftovers.js";
+import { JobError } from "../job-error.js";
+import { GuardedLeftovers } from "../system/leftovers.js";
 import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
 import { BEATS_TO_MISS, inSeconds } from "./heartbeat.js";
 import type { ChildCommand } from "./process.js";
@@ -16,24 +17,43 @@ export interface ChildOptions {
   cwd?: string;
 }
 
-export class ChildRank implements RankHandle {
-  private readonly child: ChildProcess;
-  private readonly gone: Promise<void>;
-  private readonly drafts = new Drafts();
-  private beatsMissed = 0;
+const REMEDIES: Record<string, string> = {
+  EMFILE: "; use fewer ranks, or raise ulimit -n",
+  EAGAIN: "; use fewer ranks, or raise ulimit -u",
+  ENOMEM: "; the host is out of memory",
+};
 
-  constructor(
-    settings: RankSettings,
-    private readonly listener: Listener,
-    { descriptors = [], secret, cwd }: ChildOptions = {},
-  ) {
-    const child = (this.child = fork(new URL("./process.js", import.meta.url), [JSON.stringify(settings)], {
+function failedStart({ code = "", message }: NodeJS.ErrnoException): string {
+  return `its process could not be started (${message})${REMEDIES[code] ?? ""}`;
+}
+
+/** Node throws some failures, such as ENOMEM, and reports the others as events. */
+function forkRank(settings: RankSettings, { descriptors = [], cwd }: ChildOptions): ChildProcess {
+  try {
+    return fork(new URL("./process.js", import.meta.url), [JSON.stringify(settings)], {
       execArgv: engineFlags(settings), // The caller's, such as -e or --test, would make the child run something else.
       cwd,
       env: { ...process.env, ...allocatorSettings(process.env), SPANDREL_SECRET: undefined },
       serialization: "advanced",
       stdio: childStdio(descriptors),
-    }));
+    });
+  } catch (error) {
+    throw new JobError(`rank ${settings.rank}: ${failedStart(error as Error)}`, settings.rank);
+  }
+}
+
+export class ChildRank implements RankHandle {
+  private readonly child: ChildProcess;
+  private readonly gone: Promise<void>;
+  private readonly drafts = new GuardedLeftovers();
+  private beatsMissed = 0;
+
+  constructor(
+    settings: RankSettings,
+    private readonly listener: Listener,
+    options: ChildOptions = {},
+  ) {
+    const child = (this.child = forkRank(settings, options));
     const hear = notingDrafts(this, this.drafts, listener);
     child.on("message", (report: Report) => {
       this.beatsMissed = 0;
@@ -41,18 +61,18 @@ export class ChildRank implements RankHandle {
     });
     this.gone = new Promise((resolve) => {
       const lose = (message: string): void => {
-        this.drafts.discard();
+        this.drafts.remove();
         listener({ type: "lost", message });
         resolve();
       };
-      child.on("error", (error) => lose(`its process could not be started: ${error.message}`));
+      child.on("error", (error) => lose(failedStart(error)));
       child.on("exit", (code, signal) => {
         const cause = signal === null ? `exited with code ${code}` : `was killed by ${signal}`;
         const hint = signal === "SIGKILL" ? "; the system does that when it runs out of memory" : "";
         lose(`its process (${child.pid}) ${cause}${hint}`);
       });
     });
-    this.send({ type: "start", secret });
+    this.send({ type: "start", secret: options.secret });
     child.unref();
     child.channel?.unref();
   }
@@ -69,8 +89,9 @@ export class ChildRank implements RankHandle {
 
   stop(): Promise<void> {
     this.child.ref();
-    this.child.kill("SIGKILL");
-    this.drafts.discard(); // This process may be exiting, and never hear of the end.
+    // Until it has reported a failed start, Node would send the signal to pid 0: to our whole process group.
+    if (this.child.pid !== undefined) this.child.kill("SIGKILL");
+    this.drafts.remove(); // This process may be exiting, and never hear of the end.
     return this.gone;
   }
 }

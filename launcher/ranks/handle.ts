@@ -1,6 +1,6 @@
 /** The launcher's hold on one rank, wherever that lives. */
 import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
-import type { Drafts } from "../system/leftovers.js";
+import type { Leftovers } from "../system/leftovers.js";
 
 export type Listener = (report: Report) => void;
 
@@ -21,7 +21,7 @@ export interface Seat {
 }
 
 /** A report of an unfinished file ends with the rank's parent, which is on the file's host. All others pass. */
-export function notingDrafts(rank: RankHandle, drafts: Drafts, listener: Listener): Listener {
+export function notingDrafts(rank: RankHandle, drafts: Leftovers, listener: Listener): Listener {
   return (report) => {
     if (report.type !== "draft") return listener(report);
     drafts.add(report.path);

@@ -1,12 +1,12 @@
 /** A rank in the launcher's own process, where it shares memory with the caller. */
 import type { Command, RankSettings } from "../../runtime/host/protocol.js";
 import type { Rank } from "../../runtime/host/rank.js";
-import { Drafts } from "../system/leftovers.js";
+import { Leftovers } from "../system/leftovers.js";
 import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
 
 export class HostedRank implements RankHandle {
   private rank?: Rank;
-  private readonly drafts = new Drafts();
+  private readonly drafts = new Leftovers();
   private readonly loaded: Promise<void>;
 
   constructor(settings: RankSettings, listener: Listener) {
@@ -24,10 +24,10 @@ export class HostedRank implements RankHandle {
   checkPulse(): void {}
 
   async stop(): Promise<void> {
-    this.drafts.discard();
+    this.drafts.remove();
     await this.loaded;
     await this.rank?.stop();
-    this.drafts.discard();
+    this.drafts.remove();
     this.rank = undefined;
   }
 }

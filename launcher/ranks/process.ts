@@ -1,18 +1,20 @@
 /** The entry point of a rank that is a child process. Its settings are its one argument. */
 import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
 import { Rank } from "../../runtime/host/rank.js";
-import { Drafts } from "../system/leftovers.js";
+import { Leftovers } from "../system/leftovers.js";
+import { ignoreDebuggerSignal } from "../system/signals.js";
 import { removeSocketFolder } from "./socket-folder.js";
 
 /** `start` comes first. It carries what must not stand in an argument list. */
 export type ChildCommand = Command | { type: "start"; secret?: string } | { type: "ping" };
 
 const settings = JSON.parse(process.argv[2]) as RankSettings;
-const drafts = new Drafts();
+/** Its parent has the same list, but may be killed between noting a file and its making. */
+const drafts = new Leftovers();
 
 /** By a signal, since an orderly exit would wait for threads that may be deep in native code. */
 function die(signal: NodeJS.Signals): void {
-  drafts.discard();
+  drafts.remove();
   removeSocketFolder(settings.socketFolder);
   process.kill(process.pid, signal);
 }
@@ -26,6 +28,7 @@ function send(report: Report): void {
   }
 }
 
+ignoreDebuggerSignal();
 // Ctrl-C reaches the whole process group, and what it means is for the launcher to decide.
 process.on("SIGINT", () => {});
 for (const signal of ["SIGTERM", "SIGHUP"] as const) process.once(signal, () => die(signal));

@@ -2,27 +2,17 @@
 import { randomBytes } from "node:crypto";
 import { pathToFileURL } from "node:url";
 import { buildDigest, fileDigest, portableUrl, version } from "../installation.js";
-import { JobError, LostError } from "../job-error.js";
+import { JobError } from "../job-error.js";
 import type { Program } from "../job.js";
 import { filesIn } from "../named-file.js";
 import type { Seat } from "../ranks/handle.js";
-import type { Host } from "./host.js";
+import { type Host, onAllHosts } from "./host.js";
 import { type Code, fileIdentity } from "./services.js";
 import type { Placement, Site } from "./site.js";
 import { Staging } from "./staging.js";
 
 const LEAST_NODE = 20;
 const SECRET_BYTES = 32;
-
-/** As `Promise.all`, but one error names every host that failed. It is a loss only if all of them are. */
-export async function onAllHosts<T>(attempts: Promise<T>[]): Promise<T[]> {
-  const outcomes = await Promise.allSettled(attempts);
-  const errors = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? [outcome.reason as Error] : []));
-  if (errors.length === 0) return Promise.all(attempts);
-  const gravest = errors.find((error) => !(error instanceof LostError)) ?? errors[0];
-  gravest.message = [...new Set(errors.map((error) => error.message))].join("\n       ");
-  throw gravest;
-}
 
 function checkVersions({ name, hello }: Host): void {
   const refuse = (cause: string): never => {

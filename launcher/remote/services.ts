@@ -10,7 +10,7 @@ import { HEARTBEAT_MILLISECONDS } from "../ranks/heartbeat.js";
 import { fileDigest, localUrl } from "../installation.js";
 import type { ReadyKernels } from "../kernels.js";
 import { defaultThreads } from "../layout.js";
-import { removeAtEnd } from "../system/leftovers.js";
+import { GuardedLeftovers } from "../system/leftovers.js";
 import { ChildRank, type ChildOptions } from "../ranks/child.js";
 import { createSocketFolder, removeSocketFolder } from "../ranks/socket-folder.js";
 
@@ -55,7 +55,8 @@ export class Services {
   );
   private workingFolder?: string;
   private socketFolder?: string;
-  private store?: { folder: string; remove: () => void };
+  private fileFolder?: string;
+  private readonly leftovers = new GuardedLeftovers();
 
   constructor(private readonly report: (rank: number, report: Report) => void) {}
 
@@ -95,12 +96,12 @@ export class Services {
 
   /** A new path that ends in `name`, in a private folder that goes when the agent does. */
   reserveFile(name: string): string {
-    if (this.store === undefined) {
-      const folder = join(resolve(tmpdir()), `spandrel-files-${crypto.randomUUID()}`);
-      this.store = { folder, remove: removeAtEnd(folder) };
+    if (this.fileFolder === undefined) {
+      this.fileFolder = join(resolve(tmpdir()), `spandrel-files-${crypto.randomUUID()}`);
+      this.leftovers.add(this.fileFolder);
     }
-    mkdirSync(this.store.folder, { mode: 0o700, recursive: true });
-    return join(mkdtempSync(join(this.store.folder, "file-")), name);
+    mkdirSync(this.fileFolder, { mode: 0o700, recursive: true });
+    return join(mkdtempSync(join(this.fileFolder, "file-")), name);
   }
 
   append(path: string, bytes: Uint8Array): void {
@@ -121,6 +122,6 @@ export class Services {
   async close(): Promise<void> {
     clearInterval(this.heartbeat);
     await Promise.all([...this.ranks.keys()].map((rank) => this.stopRank(rank)));
-    this.store?.remove();
+    this.leftovers.remove();
   }
 }

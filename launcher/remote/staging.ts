@@ -2,15 +2,13 @@
  * Rank 0 opens a job's files. When it runs on another host than the launcher, the inputs are copied to a private
  * folder there, unless that host sees the very same file, and the outputs are copied back.
  */
-import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { createReadStream, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { checkWritable, writeChunks } from "../../matrix/io/output-file.js";
 import { descriptorOf, explained } from "../../matrix/io/system.js";
-import { DRAFT_CHANNEL } from "../../runtime/host/protocol.js";
 import { JobError, LostError } from "../job-error.js";
 import type { Program } from "../job.js";
-import { removeAtEnd } from "../system/leftovers.js";
+import { guardingDrafts } from "../system/leftovers.js";
 import { filesIn } from "../named-file.js";
 import type { Host } from "./host.js";
 import { fileIdentity } from "./services.js";
@@ -49,19 +47,13 @@ export class Staging<Input> {
   }
 
   /** Fetches the outputs that the program has written. Each appears whole or not at all. */
-  async copyOut(): Promise<void> {
-    const removals: (() => void)[] = [];
-    const guard = (draft: unknown): void => void removals.push(removeAtEnd(draft as string));
-    subscribe(DRAFT_CHANNEL, guard);
-    try {
+  copyOut(): Promise<void> {
+    return guardingDrafts(async () => {
       for (const copy of this.outputs) {
         const isWritten = (await this.host.call("identify", copy)) !== undefined;
         if (isWritten) await writeChunks(this.originals.get(copy)!, this.download(copy));
       }
-    } finally {
-      unsubscribe(DRAFT_CHANNEL, guard);
-      for (const remove of removals) remove();
-    }
+    });
   }
 
   /** Messages and reports should name the user's files, not their copies. */
@@ -71,8 +63,8 @@ export class Staging<Input> {
         text.replaceAll(copy, () => original);
       return [...this.originals].reduce(restore, value) as T;
     }
-    if (this.originals.size === 0 || typeof value !== "object" || value === null || ArrayBuffer.isView(value))
-      return value;
+    const hasParts = typeof value === "object" && value !== null && !ArrayBuffer.isView(value);
+    if (this.originals.size === 0 || !hasParts) return value;
     if (Array.isArray(value)) return value.map((part: unknown) => this.withOriginalPaths(part)) as T;
     return Object.fromEntries(this.withOriginalPaths(Object.entries(value))) as T;
   }

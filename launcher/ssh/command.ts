@@ -1,6 +1,7 @@
 /** The command that starts a host's agent. Only paths are in it: the job and its secret follow on standard input. */
 import { fileURLToPath } from "node:url";
 import { COMMAND } from "../installation.js";
+import { quoted } from "../system/shell.js";
 
 /** Runs in the launcher's own process, without ssh. */
 export const LOCAL_HOST = "localhost";
@@ -13,7 +14,7 @@ export interface SshHost {
   readonly ranks: number;
   readonly threads?: number;
   /** An IP address, or the name of a network interface. */
-  readonly listen?: string;
+  readonly interface?: string;
   /** The ssh program and its options. */
   readonly ssh: readonly string[];
   readonly node?: string;
@@ -22,7 +23,15 @@ export interface SshHost {
 }
 
 /** The first value that ssh gets for an option holds, so these come after the user's. */
-const SSH_OPTIONS = ["BatchMode=yes", "ConnectTimeout=4", "ServerAliveInterval=10", "ServerAliveCountMax=3"];
+const SSH_OPTIONS = [
+  "BatchMode=yes",
+  "ConnectTimeout=4",
+  "ServerAliveInterval=10",
+  "ServerAliveCountMax=3",
+  // What ~/.ssh/config sets up for a host's interactive logins would refuse a command, or fight over ports.
+  "RemoteCommand=none",
+  "ClearAllForwardings=yes",
+];
 
 const START_AGENT = [
   "cd",
@@ -30,12 +39,6 @@ const START_AGENT = [
   `test -f "$0" || exit ${NO_SPANDREL}`,
   'exec "$node" "$0" agent',
 ].join("; ");
-
-/** For any login shell. A backslash or a bang goes outside the quotes, where fish and csh read it as sh does. */
-export function quoted(words: readonly string[]): string {
-  const quote = (word: string): string => `'${word.replace(/['\\!]/g, "'\\$&'")}'`;
-  return words.map((word) => (/^[\w@+:,./-][\w@+=:,./-]*$/.test(word) ? word : quote(word))).join(" ");
-}
 
 /** The agent starts in the home folder. The remote shell expands nothing in quotes. */
 function fromHome(path: string): string {
@@ -53,5 +56,5 @@ export function spandrelOn(host: SshHost): string {
 
 export function sshCommand(host: SshHost): string[] {
   const remote = quoted(["exec", "sh", "-c", START_AGENT, ...[spandrelOn(host), ...nodesOn(host)].map(fromHome)]);
-  return [...host.ssh, "-T", ...SSH_OPTIONS.flatMap((option) => ["-o", option]), "--", host.name, remote];
+  return [...host.ssh, "-T", "-x", ...SSH_OPTIONS.flatMap((option) => ["-o", option]), "--", host.name, remote];
 }

@@ -7,6 +7,8 @@ import { Host } from "../remote/host.js";
 import { NO_NODE, NO_SPANDREL, nodesOn, spandrelOn, type SshHost, sshCommand } from "./command.js";
 
 const SSH_FAILED = 255;
+/** ssh has one exit code for all its failures. To repeat these is in vain, and may lock the account. */
+const LASTING_FAILURE = /Permission denied \(|Host key verification failed|Bad configuration option|^usage: /;
 const LINES_QUOTED = 8;
 /** A connection that ssh keeps for reuse may hold the streams open, so their end is not waited for. */
 const LAST_WORDS_MILLISECONDS = 200;
@@ -48,8 +50,9 @@ export function connect(config: SshHost): Host {
   ssh.on("error", (error) => host.refuse(`${program} could not be run (${error.message})`));
   ssh.on("exit", (code, signal) => {
     void Promise.race([once(ssh, "close"), sleep(LAST_WORDS_MILLISECONDS, undefined, { ref: false })]).then(() => {
+      const mayPass = code === SSH_FAILED && !said.some((line) => LASTING_FAILURE.test(line));
       if (host.hello !== undefined || signal !== null) host.lose("the connection to the host was closed");
-      else if (code === SSH_FAILED) host.lose(explainFailedStart(config, code, said));
+      else if (mayPass) host.lose(explainFailedStart(config, code, said));
       else host.refuse(explainFailedStart(config, code, said));
     });
   });

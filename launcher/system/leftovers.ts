@@ -1,20 +1,23 @@
-/** Files that must not outlive the process that makes them, however it ends. */
+/** Files and folders that must not outlive the work that they are made for. */
 import { spawn } from "node:child_process";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { rmSync } from "node:fs";
+import type { Socket } from "node:net";
+import { DRAFT_CHANNEL } from "../../runtime/host/protocol.js";
+import { quoted } from "./shell.js";
 
-/** The unfinished files of a rank. The rank and its parent each keep the list, so that either may be killed. */
-export class Drafts {
+export class Leftovers {
   private readonly paths = new Set<string>();
 
   add(path: string): void {
     this.paths.add(path);
   }
 
-  /** Those that were finished have another name by now. */
-  discard(): void {
+  /** A draft that was finished has another name by now. */
+  remove(): void {
     for (const path of this.paths) {
       try {
-        rmSync(path, { force: true });
+        rmSync(path, { recursive: true, force: true });
       } catch {
         // Its folder is closed to us, so it was never made.
       }
@@ -23,17 +26,49 @@ export class Drafts {
 }
 
 /**
- * Removes `path` when this process ends, even by SIGKILL: a shell waits for its end of a pipe to close.
- * The function that is returned removes it now.
+ * A shell that reads its commands from the socket that is returned, and removes its arguments when that closes. It is
+ * no child of this process nor in its group, and ignores the signals that a scheduler sends to all.
  */
-export function removeAtEnd(path: string): () => void {
-  const janitor = spawn("/bin/sh", ["-c", 'trap "" HUP INT TERM; read -r _; rm -rf -- "$0"', path], {
-    stdio: ["pipe", "ignore", "ignore"],
-    detached: true, // Out of the reach of Ctrl-C. A scheduler signals every process, hence the trap.
-  });
-  janitor.on("error", () => {}); // Without a shell, only an orderly end cleans up.
-  return () => {
-    rmSync(path, { recursive: true, force: true });
-    janitor.kill("SIGKILL");
-  };
+function startJanitor(): Socket | undefined {
+  try {
+    const starter = spawn("/bin/sh", ["-c", 'trap "" HUP INT TERM USR1 USR2; /bin/sh -s spandrel-janitor <&3 &'], {
+      stdio: ["ignore", "ignore", "ignore", "pipe"],
+      detached: true,
+    }).on("error", () => {});
+    const commands = (starter.stdio[3] as Socket).on("error", () => {}).unref();
+    commands.write(`set --; trap 'rm -rf -- "$@"' EXIT\n`);
+    return commands;
+  } catch {
+    return undefined; // Then only an orderly end cleans up.
+  }
+}
+
+/** These are removed even if this process and all its children get SIGKILL. */
+export class GuardedLeftovers extends Leftovers {
+  private janitor?: Socket;
+
+  override add(path: string): void {
+    super.add(path);
+    // In braces, a command that is cut short is not run.
+    (this.janitor ??= startJanitor())?.write(`{ set -- "$@" ${quoted([path])}; }\n`);
+  }
+
+  override remove(): void {
+    super.remove();
+    this.janitor?.end("trap - EXIT\n");
+    this.janitor = undefined;
+  }
+}
+
+/** Leaves none of the unfinished files of `write`, however this process ends. */
+export async function guardingDrafts(write: () => Promise<void>): Promise<void> {
+  const drafts = new GuardedLeftovers();
+  const note = (path: unknown): void => drafts.add(path as string);
+  subscribe(DRAFT_CHANNEL, note);
+  try {
+    await write();
+  } finally {
+    unsubscribe(DRAFT_CHANNEL, note);
+    drafts.remove();
+  }
 }

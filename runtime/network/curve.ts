@@ -33,12 +33,19 @@ export class Curve {
   private readonly server: KeyPair;
   private readonly client: KeyPair;
   private handler?: Reply;
-  /** A ZAP handler serves a whole context, so the sockets that `bind` is given must be made in this one. */
-  readonly context: Context = new Context({ blocky: false });
+  private serverContext?: Context;
 
   constructor(secret: string) {
     this.server = deriveKeys(secret, "server");
     this.client = deriveKeys(secret, "client");
+  }
+
+  /**
+   * A ZAP handler serves a whole context, so the sockets that `bind` is given must be made in this one. A client goes
+   * without, since zeromq keeps a context's descriptors until the process exits.
+   */
+  get context(): Context {
+    return (this.serverContext ??= new Context({ blocky: false }));
   }
 
   /** Returns the endpoint as bound. */

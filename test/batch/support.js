@@ -33,7 +33,7 @@ export async function parentOf(lab, pid) {
 export async function assertNothingRemains(lab) {
   await until(
     "no process remains",
-    async () => !(await lab.processes()).some((line) => /dist\/launcher/.test(line)),
+    async () => !(await lab.processes()).some((line) => /dist\/launcher|spandrel-janitor/.test(line)),
     5,
   );
   const files = [...readdirSync(lab.home), ...readdirSync(lab.env.TMPDIR), await lab.ask("ls -AR /run/tmp || true")];

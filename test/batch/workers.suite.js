@@ -27,8 +27,11 @@ export function tests() {
       mv stale .spandrel-workers`,
     );
     await startWorker(t, "a", "");
-    for (const label of ["first", "second"]) {
-      const json = await lab.ask(`spandrel run ${CENSUS} ${label} --workers 1 --json`);
+    for (const [label, network] of [
+      ["first", "lab"],
+      ["second", "10.77.0.1"],
+    ]) {
+      const json = await lab.ask(`spandrel run ${CENSUS} ${label} --workers 1 --interface ${network} --json`);
       assert.deepEqual(column(json, "host"), ["login", "a"]);
       assert.deepEqual(column(json, "label"), [label, label]);
     }
@@ -79,7 +82,7 @@ export function tests() {
       ["--rendezvous login:7000", /SPANDREL_SECRET/],
       ["--rendezvous login:70000", /port/],
       ["--rendezvous nowhere", /cannot meet in .*nowhere/],
-      ["--interface ib7", /'ib7'; it has lo, lab/],
+      ["--interface ib7", /'ib7'; it has lo .*, lab \(10\.77\.0\.1\)/],
       ["--ranks 5", /--ranks 5 was given, but --workers 1 makes 2 ranks/],
     ]) {
       const { code, stderr } = await lab.run(`spandrel run ${CENSUS} --workers 1 ${flags}`);

@@ -11,7 +11,7 @@ import { register as registerSolve } from "../../dist/launcher/commands/solve.js
 import { planOf } from "../../dist/launcher/config/plan.js";
 import { readConfig } from "../../dist/launcher/config/read.js";
 import { configSchema, jsonSchema } from "../../dist/launcher/config/schema.js";
-import { quoted } from "../../dist/launcher/ssh/command.js";
+import { quoted } from "../../dist/launcher/system/shell.js";
 import { CLI, pathOf, scratchFolder, startNode } from "./processes.js";
 
 const program = new Command();
@@ -48,6 +48,7 @@ test("a mistake in a config is named, with its line", (t) => {
     [`hosts:\n  - a\n  - -oProxyCommand=x\n${solve}`, /line 3: hosts\[1\] must be a host name/],
     [`hosts:\n  - 7\n${solve}`, /line 2: hosts\[0\] must be text or a mapping/],
     [`hosts: ["a:22"]\n${solve}`, /line 1: hosts\[0\] must not have a port/],
+    [`hosts: [a]\ninterface: 0.0.0.0\n${solve}`, /line 2: interface must be .*not a wildcard/],
     [`hosts: []\n${solve}`, /line 1: hosts must not be empty/],
     [`hosts: [a, b]\nranks-per-host: 40\n${solve}`, /line 1: hosts: 80 ranks .* limit of 64/],
     ["hosts: [a]\n", /one job/],
@@ -80,10 +81,15 @@ test("a host's own settings hold over the common ones, and arguments stay as the
 });
 
 test("a path may start from the home folder", (t) => {
-  const { flags, operands } = planOf(
-    readConfig(written(t, "hosts: [a]\nsolve: {matrix: toeplitz:~/t, out: ~/x}"), schema),
-  );
-  assert.deepEqual([flags, operands], [[`--out=${homedir()}/x`], [`toeplitz:${homedir()}/t`]]);
+  const text = `
+    hosts: [a]
+    ssh: [ssh, -F, ~/config]
+    solve: { matrix: toeplitz:~/t, out: ~/x, checkpoint: "~", rhs: ~b }`;
+  const { hosts, flags, operands } = planOf(readConfig(written(t, text), schema));
+  const home = homedir();
+  assert.deepEqual(hosts[0].ssh, ["ssh", "-F", `${home}/config`]);
+  assert.deepEqual(flags.toSorted(), [`--checkpoint=${home}`, `--out=${home}/x`, "--rhs=~b"]);
+  assert.deepEqual(operands, [`toeplitz:${home}/t`]);
 });
 
 test("a shell reads quoted words back as they were", () => {

@@ -39,6 +39,13 @@ describe("a disturbed job", { concurrency: true, timeout: 180_000 }, () => {
     });
   }
 
+  test("carries on after a scheduler's SIGUSR1, and opens no debugger", async (t) => {
+    const { code, stderr } = await disturbed(t, 1, (launcher, pids) => {
+      for (const pid of [launcher, ...pids]) process.kill(pid, "SIGUSR1");
+    });
+    assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
+  });
+
   test("carries on after being suspended as a whole, for longer than a rank may be silent", async (t) => {
     const { code, stderr } = await disturbed(t, 1, async (launcher, pids) => {
       for (const pid of [launcher, ...pids]) process.kill(pid, "SIGSTOP");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { until } from "../batch/lab.js";
@@ -11,17 +11,21 @@ for (const [victim, signal] of [
   ["rank", "SIGKILL"],
   ["launcher", "SIGKILL"],
   ["launcher", "SIGINT"],
+  ["whole process group", "SIGKILL"],
 ]) {
   test(`a ${victim} that gets ${signal} during a write leaves the earlier file, and no other`, async (t) => {
-    const folder = scratchFolder(t);
+    const folder = join(scratchFolder(t), "it's $HOME\n*");
+    mkdirSync(folder);
     const out = join(folder, "x.mtx");
     writeFileSync(out, "earlier");
-    const { child, ended } = startNode([CLI, "run", pathOf("programs/half-written.js"), out, "--threads", "1"]);
+    const args = [CLI, "run", pathOf("programs/half-written.js"), out, "--threads", "1"];
+    const { child, ended } = startNode(args, {}, { detached: true });
     const rank = Number((await once(child.stdout, "data"))[0]);
     assert.equal(readdirSync(folder).length, 2);
-    process.kill(victim === "rank" ? rank : child.pid, signal);
+    process.kill({ rank, launcher: child.pid }[victim] ?? -child.pid, signal);
     await ended;
     await allGone([rank]);
+    await until("the draft is gone", () => readdirSync(folder).length === 1, 10);
     assert.deepEqual([readdirSync(folder), readFileSync(out, "utf8")], [["x.mtx"], "earlier"]);
   });
 }
@@ -66,4 +70,12 @@ test("running out of memory says so", async (t) => {
     assert.equal(code, 1);
     assert.match(stderr, /^error: rank 0: out of memory/m, name);
   }
+});
+
+test("running out of descriptors while ranks start says so, and harms no other process of the group", () => {
+  const line = 'ulimit -n 40; "$@"; echo "the shell saw $?"';
+  const job = [process.execPath, CLI, "run", pathOf("programs/linger.js"), "0", "--ranks=40", "--threads=1"];
+  const { stdout, stderr } = spawnSync("sh", ["-c", line, "sh", ...job], { detached: true, encoding: "utf8" });
+  assert.equal(stdout, "the shell saw 1\n");
+  assert.match(stderr, /^error: rank \d+: its process could not be started .*ulimit -n/);
 });

@@ -10,8 +10,8 @@ export const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.
 export const CLI = pathOf("../../dist/launcher/cli.js");
 
 /** Starts Node. `ended` gives its exit code or signal, and all that it printed. */
-export function startNode(args, env = {}) {
-  const child = spawn(process.execPath, args, { env: { ...process.env, ...env } });
+export function startNode(args, env = {}, options = {}) {
+  const child = spawn(process.execPath, args, { env: { ...process.env, ...env }, ...options });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
   return { child, ended: once(child, "close").then(([code, signal]) => ({ code, signal, ...output })) };

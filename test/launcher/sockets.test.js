@@ -31,6 +31,12 @@ test("CURVE admits a holder of the secret, and not even a peer that knows the se
   assert.equal(String(await server.receive()), "admitted");
 });
 
+test("a worker that dials again and again holds no more descriptors for it", () => {
+  const before = readdirSync("/dev/fd").length;
+  for (let job = 0; job < 20; job++) new Curve(SECRET).connect({ connect() {} }, "tcp://127.0.0.1:1");
+  assert.ok(readdirSync("/dev/fd").length <= before);
+});
+
 /** Sends frames to rank 1 of a running job, by its socket in the job's private folder. */
 async function jobAfter(t, frames, stops) {
   const folder = scratchFolder(t);

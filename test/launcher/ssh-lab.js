@@ -26,7 +26,8 @@ export class SshLab {
           `AuthorizedKeysFile ${key}.pub`,
           "StrictModes no",
           "PidFile none",
-          "MaxStartups 100",
+          "MaxStartups 10", // Where sshd begins to drop logins by default.
+          "KexAlgorithms curve25519-sha256", // Much the cheapest.
           `SetEnv HOME=${lab.home} TMPDIR=/run/tmp/${host} PATH=${lab.env.PATH}`,
         ];
         writeFileSync(join(lab.home, `sshd_${host}`), `${settings.join("\n")}\n`);
@@ -66,7 +67,7 @@ export class SshLab {
 
   /** The processes and files that jobs have at present, on any host. */
   async remains() {
-    const processes = (await this.lab.processes()).filter((line) => /dist\/launcher\/|read -r _/.test(line));
+    const processes = (await this.lab.processes()).filter((line) => /dist\/launcher\/|spandrel-janitor/.test(line));
     const files = await this.lab.ask(
       "find /run/tmp $TMPDIR ~ -name '*spandrel-*' ! -name '*spandrel-trace*' 2>/dev/null; true",
     );

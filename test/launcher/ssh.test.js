@@ -91,6 +91,32 @@ describe("a job over ssh", { skip: sshObstacle(), timeout: 300_000 }, () => {
     await ssh.untilClean(10);
   });
 
+  test("logs in to many hosts without passing the limit of the one sshd that they go through", async () => {
+    const { stderr } = await ssh.launch({ hosts: Array(20).fill("node1"), spandrel: "/absent", solve: SMALL });
+    assert.match(stderr, /^error: host node1: spandrel was not found at \/absent.*\n$/);
+  });
+
+  test("does not repeat a login that was denied", async () => {
+    const { code, stderr } = await ssh.launch({ hosts: ["nobody@node1"], retries: 3, solve: SMALL });
+    assert.equal(code, 1);
+    assert.match(stderr, /^error: host nobody@node1: .*Permission denied.*\n$/);
+  });
+
+  test("gets past what the user's ssh config sets up for logins, and takes an interface by name or address", async () => {
+    const forLogins =
+      "RemoteCommand tmux\nRequestTTY force\nLocalForward 8888 localhost:8888\nExitOnForwardFailure yes";
+    ssh.write("login_config", `${lab.read("ssh_config")}${forLogins}\n`);
+    const { code, stderr } = await ssh.launch({
+      hosts: [
+        { name: "node1", interface: "eth0" },
+        { name: "node2", interface: "10.77.0.3" },
+      ],
+      ssh: ["ssh", "-F", "~/login_config"],
+      run: { program: pathOf("programs/linger.js"), args: [0] },
+    });
+    assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
+  });
+
   test("takes an installation at another path, but names other kernels, another version and another build", async () => {
     const copy = `mkdir $1 && cp -r ${ROOT}{dist,package.json} $1 && ln -s ${ROOT}{node_modules,kernels,build} $1`;
     await lab.ask(`copy() { ${copy}; }; copy same; copy older; copy edited
