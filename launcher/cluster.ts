@@ -17,6 +17,8 @@ export { JobError, type RankStatistics };
 export interface ClusterOptions extends LayoutOptions {
   /** Whether rank 0 lives in this process, and so shares memory with the caller. The others are child processes. */
   hostFirstRank: boolean;
+  /** Whether they will run the solvers. */
+  isSolver?: boolean;
   /** Open files of this process that rank 0 gets too. */
   descriptors?: readonly number[];
   /** One for each rank. Without them, the ranks are on this host. */
@@ -124,7 +126,7 @@ export class Cluster {
     await this.ending!.done;
   }
 
-  private launch({ hostFirstRank, descriptors, logLevel, logFile }: ClusterOptions): void {
+  private launch({ hostFirstRank, isSolver, descriptors, logLevel, logFile }: ClusterOptions): void {
     const { ranks, seats } = this;
     const socketFolder = (this.socketFolder = ranks > 1 && seats === undefined ? createSocketFolder() : undefined);
     logLevel ??= logFile === undefined ? "silent" : "info";
@@ -140,6 +142,7 @@ export class Cluster {
         logLevel,
         socketFolder,
         isTraced,
+        isSolver,
         host,
         address,
         ranksOnHost,

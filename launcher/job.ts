@@ -79,7 +79,14 @@ async function attempt<T, Input>(
   const seats = await deployment?.prepare(descriptors);
   const staging = deployment?.staging;
   const ranks = seats?.length ?? options.ranks ?? 1;
-  const cluster = await Cluster.start({ ...options, ranks, hostFirstRank: false, descriptors, seats });
+  const cluster = await Cluster.start({
+    ...options,
+    ranks,
+    hostFirstRank: false,
+    isSolver: program.usesKernels,
+    descriptors,
+    seats,
+  });
   const watcher = await program.watch?.();
   try {
     const { module } = program;

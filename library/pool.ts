@@ -34,7 +34,7 @@ class Pool {
     layout: LayoutOptions & { ranks: number },
   ) {
     this.started = readyKernels().then(async ({ warnings }) => ({
-      cluster: (this.cluster = await Cluster.start({ ...layout, hostFirstRank: true })),
+      cluster: (this.cluster = await Cluster.start({ ...layout, hostFirstRank: true, isSolver: true })),
       warnings,
     }));
   }

@@ -12,6 +12,8 @@ export interface RankSettings {
   threads: number;
   logLevel: string;
   isTraced?: boolean;
+  /** Whether it runs the solvers, for which its process is then tuned. */
+  isSolver?: boolean;
   /** The private folder of the job's sockets. A single rank needs none, nor does one with an address. */
   socketFolder?: string;
   /** The name of its host, unless the job is a local one. */
