@@ -1,4 +1,4 @@
-# One job on a launcher and WORKERS workers. docs/containers.md has the variables.
+# One job on a launcher and WORKERS workers. docs/clusters.md has the variables.
 #
 #   WORKERS=3 DATA=. RUN_AS=$(id -u):$(id -g) JOB="solve gallery:poisson3d,n=48 --out x.mtx" \
 #     docker compose up --build --exit-code-from launcher

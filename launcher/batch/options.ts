@@ -1,8 +1,8 @@
 /** The options by which processes that something else has started form one job, and the part that this one takes. */
 import { type Command, Option } from "commander";
-import { InputError } from "../../matrix/errors.js";
+import { wholeParser } from "../commands/parsers.js";
 import { MAX_RANKS } from "../layout.js";
-import { currentTask, type Task, wholeNumber } from "./environment.js";
+import { currentTask, type Task } from "./environment.js";
 
 export const ALONE = "none";
 export const DEFAULT_WAIT_SECONDS = 60;
@@ -23,14 +23,6 @@ export interface Role {
   readonly task?: Task;
 }
 
-function rangeParser(flag: string, least: number, limit: number): (text: string) => number {
-  return (text) => {
-    const value = wholeNumber(text) ?? NaN;
-    if (value >= least && value <= limit) return value;
-    throw new InputError(`${flag} '${text}' must be a whole number from ${least} to the limit of ${limit}`);
-  };
-}
-
 export function rendezvousOption(description: string): Option {
   return new Option("--rendezvous <place>", description).env("SPANDREL_RENDEZVOUS");
 }
@@ -42,10 +34,10 @@ export function addBatchOptions(command: Command): Command {
     ),
     new Option("--workers <count>", "take this many `spandrel worker`s as further ranks")
       .env("SPANDREL_WORKERS")
-      .argParser(rangeParser("--workers", 0, MAX_RANKS - 1)),
+      .argParser(wholeParser("--workers", 0, MAX_RANKS - 1)),
     new Option("--wait <seconds>", `how long to wait for the other ranks (default: ${DEFAULT_WAIT_SECONDS})`)
       .env("SPANDREL_WAIT")
-      .argParser(rangeParser("--wait", 1, MAX_WAIT_SECONDS)),
+      .argParser(wholeParser("--wait", 1, MAX_WAIT_SECONDS)),
     new Option("--interface <name>", "the network for the ranks to use, such as ib0, or an IP address").env(
       "SPANDREL_INTERFACE",
     ),

@@ -1,5 +1,5 @@
 /** A stream of bytes as ZeroMQ messages of bounded size. */
-export const FRAME_BYTES = 2 ** 18;
+const FRAME_BYTES = 2 ** 18;
 
 /** Without a limit on its queues, a socket never holds up heartbeats. Senders of much data wait for answers instead. */
 export const SOCKET_OPTIONS = { linger: 0, sendHighWaterMark: 0, maxMessageSize: 2 * FRAME_BYTES } as const;

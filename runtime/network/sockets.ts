@@ -42,6 +42,10 @@ export class Sockets {
     }
   }
 
+  get hasFrame(): boolean {
+    return this.incoming.readable;
+  }
+
   async receive(): Promise<Buffer> {
     return (await this.incoming.receive())[0];
   }

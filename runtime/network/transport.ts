@@ -39,6 +39,8 @@ export class Transport {
   private readonly received: number[];
   private readonly arriving: Progress[];
   private peersRunning = 0;
+  /** Until the root of a tree sends its return down. */
+  private isRunningAsRoot = false;
   private hasPaused = true;
   private isClosed = false;
 
@@ -65,7 +67,7 @@ export class Transport {
 
   traffic(): Traffic {
     const wasReading = !this.hasPaused;
-    this.hasPaused = this.peersRunning === 0;
+    this.hasPaused = !this.isReceiving;
     return { sent: this.sent, received: this.received, wasReading };
   }
 
@@ -75,17 +77,25 @@ export class Transport {
     await Promise.all(peers.map((peer) => this.sendTo(peer)));
   }
 
-  /** Receives until its neighbours in the tree say that the program has returned. A pending receive would keep an idle process alive. */
+  /**
+   * Receives until the program has returned here. A receive cannot be withdrawn, and would keep an idle process alive,
+   * so one is begun only while a neighbour's return is sure to come. That return is the last frame that a rank needs,
+   * except at the root of a tree: a part that was sent straight to it may come after all that went up the tree.
+   */
   async receiveRun(): Promise<void> {
-    this.peersRunning = new Tree(this.settings).neighbours.length;
-    while (this.peersRunning > 0 && !this.isClosed) {
+    const { neighbours, isFlat } = new Tree(this.settings);
+    this.peersRunning = neighbours.length;
+    this.isRunningAsRoot = !isFlat && this.settings.rank === 0;
+    while (this.isReceiving && !this.isClosed) {
       if (this.mail.isBackedUp) {
         this.hasPaused = true;
         await sleep(1);
-        continue;
+      } else if (this.peersRunning === 0 && !this.sockets.hasFrame) {
+        await sleep(1);
+      } else {
+        const frame = await this.sockets.receive();
+        if (!this.isClosed && isWellFormed(frame, this.settings.ranks)) this.unpack(frame);
       }
-      const frame = await this.sockets.receive();
-      if (!this.isClosed && isWellFormed(frame, this.settings.ranks)) this.unpack(frame);
     }
   }
 
@@ -94,6 +104,17 @@ export class Transport {
     this.isClosed = true;
     this.sockets.close();
     for (const outbox of this.mail.outboxes) outbox.filled.raise();
+  }
+
+  private get isReceiving(): boolean {
+    return this.peersRunning > 0 || this.isRunningAsRoot;
+  }
+
+  private isReturn(envelope: number): boolean {
+    const { cells } = this.arena;
+    const kind: Kind = cells[envelope + KIND];
+    const call: Call = cells[envelope + SUBJECT];
+    return kind === Kind.part && call === Call.return;
   }
 
   private async sendTo(peer: number): Promise<void> {
@@ -115,6 +136,7 @@ export class Transport {
     for (let filled = FRAME_HEADER_BYTES; filled < frame.length;) {
       if (progress.bytesLeft === 0) {
         const envelope = outbox.take();
+        if (this.isReturn(envelope)) this.isRunningAsRoot = false;
         this.begin(progress, envelope, arena.cells[envelope + SIZE]);
       }
       const count = Math.min(progress.bytesLeft, frame.length - filled);
@@ -166,8 +188,7 @@ export class Transport {
       this.idlers.wakeAny(0);
       return;
     }
-    const call: Call = cells[envelope + SUBJECT];
-    if (kind === Kind.part && call === Call.return) this.peersRunning--;
+    if (this.isReturn(envelope)) this.peersRunning--;
     const parts = this.mail.parts[sender];
     parts.put(envelope);
     parts.filled.raise();

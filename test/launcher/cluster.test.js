@@ -87,3 +87,11 @@ test("a temporary folder whose path is too long for a socket is passed over", as
     .ended;
   assert.equal(code, 0);
 });
+
+test("a gather arrives, though all other ranks have returned by then", { timeout: 60_000 }, async (t) => {
+  const cluster = await Cluster.start({ ranks: 6, threads: 1, hostFirstRank: true });
+  t.after(() => cluster.close());
+  for (let run = 0; run < 10; run++) {
+    assert.deepEqual((await cluster.run({ module, name: "gatherLast" })).value, [1, 1, 1, 1, 1, 2 ** 24]);
+  }
+});

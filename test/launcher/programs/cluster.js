@@ -19,3 +19,9 @@ export function spin(job) {
     for (;;);
   });
 }
+
+/** The last rank is no child of rank 0 in the tree, so its return overtakes the large part that it sends directly. */
+export function gatherLast(job) {
+  const parts = job.gather(new Uint8Array(job.rank === job.ranks - 1 ? 2 ** 24 : 1));
+  return parts?.map((part) => part.length);
+}
