@@ -22,7 +22,7 @@ function importRule(folder) {
 }
 
 export default typescript.config(
-  { ignores: ["dist", "build"] },
+  { ignores: ["dist", "build", "commonjs", "test/package/typed"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

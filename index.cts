@@ -2,6 +2,7 @@
  * The entry point for `require`, on versions of Node that cannot require an ES module. Every function is asynchronous
  * anyway, so it loads the library on first use. An error class here can only be asked `instanceof`.
  */
+type Export = keyof typeof import("./index.js");
 type Verb = (...values: unknown[]) => Promise<unknown>;
 
 /** The caller may change its arrays while the library loads. Only ml-matrix objects have `clone`. */
@@ -14,7 +15,7 @@ function snapshot(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, snapshot(part)]));
 }
 
-function deferred(name: "factorize" | "interpolativeDecomposition" | "loadFactor" | "readMatrix" | "solve"): Verb {
+function deferred(name: Export): Verb {
   let loaded: Verb | undefined;
   return async (...values) => {
     if (loaded) return loaded(...values);
@@ -25,11 +26,11 @@ function deferred(name: "factorize" | "interpolativeDecomposition" | "loadFactor
 }
 
 /** A job cannot be copied. */
-function forwarded(name: "factorizeInPlace" | "solveInPlace"): Verb {
+function forwarded(name: Export): Verb {
   return async (...values) => ((await import("./index.js"))[name] as Verb)(...values);
 }
 
-function recognizer(name: "ConvergenceError" | "InputError" | "JobError"): ErrorConstructor {
+function recognizer(name: Export): ErrorConstructor {
   return class extends Error {
     static override [Symbol.hasInstance](value: unknown): boolean {
       return value instanceof Error && value.name === name;
@@ -48,4 +49,4 @@ export = {
   ConvergenceError: recognizer("ConvergenceError"),
   InputError: recognizer("InputError"),
   JobError: recognizer("JobError"),
-};
+} satisfies Record<Export, unknown>;

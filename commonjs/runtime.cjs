@@ -1,0 +1,1 @@
+// `spandrel/runtime` has only types, so `require` gets nothing from it.

@@ -1,1 +1,0 @@
-export { DENSE_PROBLEMS } from "../gallery/dense/problems.js";
