@@ -2,9 +2,9 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError } from "../matrix/errors.js";
+import { DENSE_PROBLEMS } from "../matrix/gallery/dense/problems.js";
 import { importMatrix } from "../matrix/input.js";
 import { gallerySource, kernelSource, requireRoom, toeplitzSource } from "../matrix/structured/describe.js";
-import { DENSE_PROBLEMS } from "../matrix/structured/gallery.js";
 import type { MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import { toSparse } from "../matrix/dense.js";

@@ -13,10 +13,6 @@ export interface Shape {
   readonly complex: boolean;
 }
 
-export function shapeOf({ rows, columns, imaginary }: SparseMatrix): Shape {
-  return { rows, columns, complex: imaginary !== undefined };
-}
-
 const MOST_NEAR_NULL_VECTORS = 64;
 
 /** Near-null vectors are a file to the command and an array to the library; only whether there are any counts here. */
@@ -54,7 +50,7 @@ export function checkMethod(place: string, { rows, columns }: Omit<Shape, "compl
 export function checkMatrix(place: string, a: SparseMatrix, options: Choices): Shape {
   checkMethod(place, a, options);
   requireRealFormSize(place, a);
-  return shapeOf(a);
+  return { rows: a.rows, columns: a.columns, complex: a.imaginary !== undefined };
 }
 
 export function checkRightHandSide(place: string, b: DenseMatrix, { rows }: Shape): void {

@@ -1,15 +1,10 @@
 /** A solve's report, for people. */
 import { DENSE_METHODS, isDenseMethod } from "../../solvers/dense/methods.js";
 import { SPARSE_METHODS, type SparseMethodName } from "../../solvers/methods.js";
-import type {
-  CompressionReport,
-  LevelReport,
-  RankReport,
-  Report,
-  StepOutcome,
-  StepReport,
-} from "../../solvers/report.js";
+import type { CompressionReport, RankReport, Report, StepOutcome, StepReport } from "../../solvers/report.js";
+import { count, plural } from "./counts.js";
 import type { InputFacts, SolveRequest } from "./inputs.js";
+import { levelTable } from "./level-table.js";
 
 const OUTCOMES: Record<StepOutcome, string> = {
   factored: "factored",
@@ -25,51 +20,8 @@ const FACTORIZATIONS: Record<string, string> = {
   lu: " LU",
   ulv: " ULV",
   shifted: " of the shifted matrix",
+  equilibrated: " of the equilibrated matrix",
 };
-
-const LEVEL_COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string | undefined][] = [
-  ["level", (_, index) => String(index)],
-  ["domains", (level) => count(level.domains)],
-  ["interfaces", (level) => count(level.interfaces)],
-  ["eliminated", (level) => count(level.eliminated)],
-  ["sparsified", (level) => count(level.sparsified)],
-  ["remaining", (level) => count(level.remaining)],
-  ["aspect", (level) => level.aspectRatio?.toFixed(2)],
-  ["largest", (level) => count(level.largestInterface)],
-  ["entries", (level) => count(level.factorEntries)],
-  ["seconds", (level) => level.seconds.toFixed(3)],
-];
-
-function count(value: number): string {
-  return value.toLocaleString("en-US");
-}
-
-function plural(value: number, noun: string): string {
-  return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
-}
-
-/** Where a method has its own word for a column, or no use for it. */
-const TREE_HEADINGS = { domains: "nodes", interfaces: "", sparsified: "", largest: "rank" };
-const BOX_HEADINGS = { domains: "boxes", interfaces: "", eliminated: "strong", sparsified: "", largest: "rank" };
-const HEADINGS: Record<string, Record<string, string> | undefined> = {
-  lorasp: { interfaces: "clusters" },
-  hss: TREE_HEADINGS,
-  hbs: TREE_HEADINGS,
-  "rs-s": BOX_HEADINGS,
-  "rs-ws": { ...BOX_HEADINGS, sparsified: "weak" },
-  rsrs: BOX_HEADINGS,
-};
-
-function levelTable({ levels, method }: Report): string[] {
-  const columns = LEVEL_COLUMNS.filter(
-    ([heading, cell]) => HEADINGS[method]?.[heading] !== "" && levels.some(cell),
-  ).map(([heading, cell]) => {
-    const cells = [HEADINGS[method]?.[heading] ?? heading, ...levels.map((level, index) => cell(level, index) ?? "")];
-    const width = Math.max(...cells.map((text) => text.length));
-    return cells.map((text) => text.padStart(width));
-  });
-  return columns[0].map((_, row) => columns.map((column) => column[row]).join("  "));
-}
 
 function describeStep(step: StepReport): string {
   const { factorization, krylov, tol, maxRank, outcome, iterations, perturbedPivots } = step;
@@ -102,43 +54,40 @@ function describeLayout(ranks: readonly RankReport[]): string {
     .join(" + ");
 }
 
+function describeMemory({ factorEntries, ranks }: Report): string {
+  const mebibytes = Math.round(Math.max(...ranks.map((rank) => rank.peakBytes)) / 2 ** 20);
+  return `${plural(factorEntries, "entry", "entries")} in the factor; ${count(mebibytes)} MiB at the peak of the largest rank`;
+}
+
+function describeNorms({ residualNorm, normalResidualNorm }: Report): string | undefined {
+  if (residualNorm === undefined) return undefined;
+  return `|r| ${residualNorm.toPrecision(6)}, |A'r| ${normalResidualNorm!.toExponential(1)}`;
+}
+
+function line(label: string, text: string | undefined): string[] {
+  return text === undefined ? [] : [`${label.padEnd(8)}${text}`];
+}
+
 export function summarize(request: SolveRequest, report: Report & InputFacts): string {
+  const { rows, columns, nonzeros, status, residual, iterations } = report;
   const source = {
     given: `from ${request.rhs}`,
     file: "from the matrix file",
     random: "seeded random, as none was given",
   };
   const times = Object.entries(report.seconds) as [string, number][];
-  const megabytes = Math.round(Math.max(...report.ranks.map((rank) => rank.peakBytes)) / 2 ** 20);
-  const line = (label: string, text: string): string => `${label.padEnd(8)}${text}`;
   return [
-    line(
-      "matrix",
-      `${request.matrix}: ${count(report.rows)} x ${count(report.columns)}, ${plural(report.nonzeros, "nonzero")}`,
-    ),
-    line("rhs", `${plural(report.rightHandSides, "column")}, ${source[report.rhsSource]}`),
-    line("job", `${describeLayout(report.ranks)}, ${report.kernels} kernels`),
+    ...line("matrix", `${request.matrix}: ${count(rows)} x ${count(columns)}, ${plural(nonzeros, "nonzero")}`),
+    ...line("rhs", `${plural(report.rightHandSides, "column")}, ${source[report.rhsSource]}`),
+    ...line("job", `${describeLayout(report.ranks)}, ${report.kernels} kernels`),
     "",
     ...levelTable(report),
     "",
-    ...report.steps.map((step) => line("step", describeStep(step))),
-    ...(report.compression ? [line("blocks", describeCompression(report.compression))] : []),
-    line(
-      "memory",
-      `${count(report.factorEntries)} ${report.factorEntries === 1 ? "entry" : "entries"} in the factor; ${count(megabytes)} MiB at the peak of the largest rank`,
-    ),
-    line("seconds", times.map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`).join(", ")),
-    ...(report.residualNorm === undefined
-      ? []
-      : [
-          line(
-            "norms",
-            `|r| ${report.residualNorm.toPrecision(6)}, |A'r| ${report.normalResidualNorm!.toExponential(1)}`,
-          ),
-        ]),
-    line(
-      "result",
-      `${report.status}: residual ${report.residual.toExponential(1)}, ${plural(report.iterations, "iteration")}`,
-    ),
+    ...report.steps.flatMap((step) => line("step", describeStep(step))),
+    ...line("blocks", report.compression && describeCompression(report.compression)),
+    ...line("memory", describeMemory(report)),
+    ...line("seconds", times.map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`).join(", ")),
+    ...line("norms", describeNorms(report)),
+    ...line("result", `${status}: residual ${residual.toExponential(1)}, ${plural(iterations, "iteration")}`),
   ].join("\n");
 }

@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createProgram } from "../../dist/launcher/commands/index.js";
 import { configSchema, jsonSchema } from "../../dist/launcher/config/schema.js";
+import { DENSE_PROBLEMS } from "../../dist/matrix/gallery/dense/problems.js";
 import { PROBLEMS } from "../../dist/matrix/gallery/problems.js";
-import { DENSE_PROBLEMS } from "../../dist/matrix/structured/gallery.js";
 import { pathOf } from "../launcher/processes.js";
 
 const READERS_OF_VARIABLES = ["kernels", "launcher", "library", "runtime", "solvers"];

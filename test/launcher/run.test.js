@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { CLI, pathOf, scratchFolder, startNode } from "./processes.js";
@@ -31,6 +31,13 @@ test("long lines from many threads come out whole, and logs go to a file as JSON
     .map((line) => JSON.parse(line));
   const expected = ["0 0 starting", "0 1 starting", "1 0 starting", "1 1 starting"];
   assert.deepEqual(entries.map(({ rank, thread, msg }) => `${rank} ${thread} ${msg}`).sort(), expected);
+});
+
+test("what a program notifies the launcher of goes to standard error", async (t) => {
+  const program = join(scratchFolder(t), "program.mjs");
+  writeFileSync(program, "export default (job) => job.rank === 1 && job.notify({ done: 0.5 });");
+  const { stdout, stderr } = await run(program, ...layout(2, 1));
+  assert.deepEqual({ stdout, stderr }, { stdout: "", stderr: "{ done: 0.5 }\n" });
 });
 
 test("a reader that stops early is no failure", async () => {

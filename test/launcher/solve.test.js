@@ -6,7 +6,9 @@ import { PassThrough } from "node:stream";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
+import * as library from "../../dist/index.js";
 import { showProgress } from "../../dist/launcher/solve/progress.js";
+import { summarize } from "../../dist/launcher/solve/summary.js";
 import { assertClose } from "../solvers/support.js";
 import { CLI, scratchFolder, startNode } from "./processes.js";
 
@@ -61,6 +63,25 @@ test("the summary has a line per level, and says where the right-hand side came 
   assert.match(stdout, /\|r\| \S+, \|A'r\| \S+\nresult +converged/);
 });
 
+test("the library's defaults are the command's, the matrix's own coordinates among them", async (t) => {
+  const a = await library.readMatrix("gallery:poisson2d,n=40");
+  const b = Array.from({ length: a.rows }, (_, i) => i % 7);
+  const path = files(t, { b: b.join("\n") });
+  await solve(["gallery:poisson2d,n=40", "--rhs", path("b"), "--out", path("x")]);
+  const x = numbersOf(readFileSync(path("x"), "utf8"));
+  assert.deepEqual([...(await library.solve(a, b)).x], x);
+  assert.notDeepEqual([...(await library.solve({ ...a, coords: undefined }, b)).x], x);
+});
+
+test("the report has no tolerance where there is none, and each rank's own threads", async () => {
+  const matrix = "gallery:poisson2d,n=20";
+  const report = JSON.parse((await solve([matrix, "--method", "sgf", "--threads", "3", "--json"])).stdout);
+  assert.deepEqual(["tol" in report.steps[0], report.ranks[0].threads], [false, 3]);
+  const ranks = [8, 1, 1].map((threads) => ({ ...report.ranks[0], threads }));
+  const summary = summarize({ matrix }, { ...report, ranks });
+  assert.match(summary, /1 rank x 8 threads \+ 2 ranks x 1 thread,.*SGF Cholesky, no tolerance/s);
+});
+
 test("files may be pipes, and the solution may go to standard output", (t) => {
   const path = files(t, { a: MATRIX, b: RHS });
   const script = 'cat "$2" | "$0" "$1" solve /dev/stdin --rhs <(cat "$3") --out /dev/stdout --ranks 2 | cat';
@@ -76,7 +97,7 @@ test("no convergence is exit 3, with a report, and an earlier output is kept", a
   const flags = ["--tol", "0.9", "--skip", "0", "--max-iterations", "2", "--out", path("x"), "--json"];
   const { code, stdout, stderr } = await solve(["gallery:poisson2d,n=30", ...flags]);
   assert.equal(code, 3);
-  assert.match(stderr, /did not converge.*was not written/);
+  assert.match(stderr, /did not converge.*a larger --max-iterations, or a smaller --tol.*was not written/);
   assert.equal(JSON.parse(stdout).iterations, 2);
   assert.equal(readFileSync(path("x"), "utf8"), "earlier");
 });
@@ -90,6 +111,8 @@ test("bad input is exit 2, with its cause and no stack", async (t) => {
     [[path("a"), "--out", path("absent/x")], /absent/],
     [[path("a"), "--rhs", "/dev/fd/977"], /no such open file/],
     [[path("a"), "--rtol", "0"], /--rtol must be/],
+    [[path("a"), "--max-rank", "5"], /spand, .* has no option --max-rank. It is for lorasp, hss, hbs/],
+    [["gallery:toeplitz-simple,n=9", "--near-null", path("short")], /has no option --near-null. It is for spand/],
     [[path("a"), "--method", "magic"], /spaqr/],
     [[path("a")], /SPANDREL_KERNELS/, { SPANDREL_KERNELS: "quantum" }],
   ]) {
