@@ -2,6 +2,9 @@
 import type { FlowSummary } from "./analysis/report.js";
 import { Kind, type Recording } from "./model.js";
 
+export const INK = "#1d2433";
+export const MUTED = "#667085";
+export const GRID = "#eceef2";
 export const CRITICAL = "#d92d20";
 export const SERIES = [
   "#5b9bd5",

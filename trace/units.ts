@@ -1,4 +1,4 @@
-/** Figures for people. The viewer loads this file too. */
+/** Figures and names for people. The viewer loads this file too. */
 
 function threeDigits(value: number): string {
   return value.toFixed(value >= 99.95 ? 0 : value >= 9.995 ? 1 : 2);
@@ -30,4 +30,8 @@ export function showShare(share: number): string {
 
 export function counted(count: number, noun: string): string {
   return `${showCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function shorten(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }

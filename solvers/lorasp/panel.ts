@@ -34,10 +34,8 @@ export class PanelGatherer {
     private readonly context: Context,
     private readonly level: Level,
   ) {
-    const { entries, nearRows } = widestPanel(level);
-    this.count = new Int32Array(entries);
-    this.index = new Int32Array(nearRows);
-    this.rowOf = new Int32Array(nearRows);
+    ({ count: this.count, index: this.index } = roomForRows(level));
+    this.rowOf = new Int32Array(this.index.length);
     this.firstOf = new Int32Array(level.clusters);
   }
 
@@ -181,8 +179,8 @@ export class PanelGatherer {
   }
 }
 
-/** Bounds on the clusters in a reach, and on the rows of a cluster's neighbours. */
-export function widestPanel({ reach, size }: Level): { entries: number; nearRows: number } {
+/** Lists that are long enough for any panel of the level. */
+export function roomForRows({ reach, size }: Level): Pick<PanelRows, "count" | "index"> {
   const { count, start, items, distance } = reach;
   let [entries, nearRows] = [0, 0];
   for (let s = 0; s < count; s++) {
@@ -190,5 +188,5 @@ export function widestPanel({ reach, size }: Level): { entries: number; nearRows
     for (let e = start[s]; e < start[s + 1]; e++) if (distance[e] === Distance.near) rows += size[items[e]];
     [entries, nearRows] = [Math.max(entries, start[s + 1] - start[s]), Math.max(nearRows, rows)];
   }
-  return { entries, nearRows };
+  return { count: new Int32Array(entries), index: new Int32Array(nearRows) };
 }

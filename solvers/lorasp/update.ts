@@ -9,7 +9,7 @@ import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import { mergeAround, mergeChildren } from "./merge.js";
 import type { Outcome } from "./outcome.js";
-import { widestPanel } from "./panel.js";
+import { roomForRows } from "./panel.js";
 import { Distance } from "./reach.js";
 
 /** A neighbour: its size at present, and its run of the outcome's near rows. */
@@ -29,9 +29,7 @@ export class Updater {
     private readonly context: Context,
     private readonly level: Level,
   ) {
-    const { entries, nearRows } = widestPanel(level);
-    this.count = new Int32Array(entries);
-    this.index = new Int32Array(nearRows);
+    ({ count: this.count, index: this.index } = roomForRows(level));
   }
 
   update(s: number, outcome: Outcome): void {

@@ -1,8 +1,8 @@
-import { CRITICAL } from "../colours.js";
+import { CRITICAL, GRID, INK, MUTED } from "../colours.js";
 
 /** The viewer's style sheet. */
 export const STYLE = `
-:root { --ink: #1d2433; --muted: #667085; --line: #dfe3ea; --accent: #2f6fbf; --critical: ${CRITICAL}; }
+:root { --ink: ${INK}; --muted: ${MUTED}; --line: #dfe3ea; --accent: #2f6fbf; --critical: ${CRITICAL}; }
 * { box-sizing: border-box; }
 body {
   margin: 0; padding: 12px 16px; height: 100vh; min-height: 680px; display: flex; flex-direction: column; gap: 10px;
@@ -58,7 +58,7 @@ td { border-top: 1px solid #f0f2f5; }
 .matrix.dense tr:first-child th { height: 16px; }
 .matrix.dense th:first-child { width: 22px; }
 .chart { display: block; width: 100%; max-width: 500px; font-size: 11px; fill: var(--muted); }
-.grid { stroke: #eceef2; }
+.grid { stroke: ${GRID}; }
 
 .graph-view { height: 100%; display: flex; flex-direction: column; }
 .graph { flex: 1; min-height: 0; cursor: grab; user-select: none; touch-action: none; }

@@ -1,5 +1,6 @@
 /** A summary for the terminal. */
 import type { Summary } from "../analysis/report.js";
+import { shorten } from "../units.js";
 import * as tables from "./tables.js";
 
 const BAR_WIDTH = 16;
@@ -14,10 +15,7 @@ function printable(text: string): string {
 }
 
 function showCell(cell: string | number): string {
-  if (typeof cell === "string") {
-    const text = printable(cell);
-    return text.length > CELL_WIDTH ? `${text.slice(0, CELL_WIDTH - 1)}…` : text;
-  }
+  if (typeof cell === "string") return shorten(printable(cell), CELL_WIDTH);
   const eighths = Math.round(8 * BAR_WIDTH * Math.min(1, Math.max(0, cell || 0)));
   return "█".repeat(eighths >> 3) + " ▏▎▍▌▋▊▉"[eighths & 7];
 }

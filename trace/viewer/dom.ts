@@ -37,7 +37,3 @@ export function button(
 export function swatch(colour: string): HTMLElement {
   return html("i", { class: "swatch", style: `background: ${colour}` });
 }
-
-export function shorten(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
-}

@@ -1,8 +1,8 @@
 /** The DAG around the selected task, or of all that passes the filter, such as a level. */
-import { CRITICAL } from "../colours.js";
+import { CRITICAL, INK } from "../colours.js";
 import { Kind, NONE, titleOf } from "../model.js";
-import { counted, showCount, showMicroseconds } from "../units.js";
-import { html, shorten, svg } from "./dom.js";
+import { counted, shorten, showCount, showMicroseconds } from "../units.js";
+import { html, svg } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
 import { arrange, type Link } from "./layers.js";
 import type { State } from "./state.js";
@@ -98,7 +98,7 @@ export class GraphView {
     const { spans, lanes } = data;
     const title = titleOf(data, span);
     const isHandler = (spans.kind[span] as Kind) === Kind.handler;
-    const stroke = span === selected ? "#1d2433" : isCritical[span] ? CRITICAL : "none";
+    const stroke = span === selected ? INK : isCritical[span] ? CRITICAL : "none";
     return svg("g", { "data-span": span, class: "node", transform: `translate(${x} ${y! - NODE.height / 2})` }, [
       svg("title", {}, [title]),
       svg("rect", {

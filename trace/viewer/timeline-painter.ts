@@ -1,5 +1,5 @@
 /** Draws the timeline: a row for each thread, with the critical path as a red line under its spans. */
-import { CRITICAL } from "../colours.js";
+import { CRITICAL, GRID, INK, MUTED } from "../colours.js";
 import { firstWhere } from "../groups.js";
 import { NONE, periodName, titleOf } from "../model.js";
 import type { State } from "./state.js";
@@ -7,9 +7,6 @@ import { ticksBetween } from "./ticks.js";
 import type { Track } from "./track.js";
 import { AXIS_HEIGHT, GUTTER, HEAD_HEIGHT, type Viewport } from "./viewport.js";
 
-const INK = "#1d2433";
-const MUTED = "#667085";
-const GRID = "#eceef2";
 const FADED = "#eef0f4";
 const BANDS = ["#e4eaf5", "#d5deee"];
 /** More than this many would hide the tasks. */

@@ -1,10 +1,10 @@
 /** The timeline's canvas, and what the pointer and the keys do to it. */
 import { NONE, titleOf } from "../model.js";
-import { showMicroseconds } from "../units.js";
-import { html, shorten } from "./dom.js";
+import { shorten, showMicroseconds } from "../units.js";
+import { html } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
 import type { State } from "./state.js";
-import { type Layers, TimelinePainter } from "./timeline-painter.js";
+import { TimelinePainter, type Layers } from "./timeline-painter.js";
 import { Track } from "./track.js";
 import { GUTTER, HEAD_HEIGHT, Viewport } from "./viewport.js";
 

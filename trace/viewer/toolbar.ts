@@ -1,8 +1,8 @@
 /** The search, the filters, and the legend, whose entries hide and show flows. */
 import { entryOf, firstWhere } from "../groups.js";
-import { NONE, type Period, periodName, type Spans } from "../model.js";
-import { showCount } from "../units.js";
-import { button, html, shorten, swatch } from "./dom.js";
+import { NONE, periodName, type Period, type Spans } from "../model.js";
+import { shorten, showCount } from "../units.js";
+import { button, html, swatch } from "./dom.js";
 import type { State } from "./state.js";
 
 const FLOWS_IN_LEGEND = 24;
