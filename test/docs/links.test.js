@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { PAGES, ROOT, textOf } from "./pages.js";
 
 const WITHOUT_SOURCES = ["node_modules", "dist", "build", "docs"];
+const SOURCE = /(\.(c?ts|js|c|h|sh|ya?ml)|Dockerfile)$/;
 
 const folders = readdirSync(ROOT, { withFileTypes: true }).flatMap((entry) =>
   entry.isDirectory() && !entry.name.startsWith(".") && !WITHOUT_SOURCES.includes(entry.name) ? entry.name : [],
@@ -47,6 +48,21 @@ test("every path in the text is in the project", () => {
     page.ofType("inlineCode").map((node) => ({ target: node.value, place: page.placeOf(node) })),
   );
   assert.deepEqual(broken(paths.filter(({ target }) => isPath.test(target))), []);
+});
+
+test("every page that the code names is there", () => {
+  const inFolders = folders.flatMap((folder) =>
+    readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)),
+  );
+  const mentions = [...readdirSync(ROOT), ...inFolders]
+    .filter((path) => SOURCE.test(path))
+    .flatMap((place) =>
+      Array.from(readFileSync(join(ROOT, place), "utf8").matchAll(/\bdocs\/[\w-]+\.md(#[\w-]+)?/g), ([target]) => ({
+        target,
+        place,
+      })),
+    );
+  assert.deepEqual(broken(mentions), []);
 });
 
 test("the README links to every page, and some page shows every picture", () => {

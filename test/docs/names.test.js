@@ -7,7 +7,12 @@ import * as library from "../../dist/index.js";
 import { checkScripts, idleProgram } from "./command-line.js";
 import { PAGES, ROOT } from "./pages.js";
 
-const spans = PAGES.flatMap((page) => page.ofType("inlineCode").map(({ value }) => value));
+const ABOUT_INTERNALS = ["CONTRIBUTING.md", "docs/architecture.md", "docs/kernels.md", "docs/partition.md"];
+
+const listing = (...names) => names.map((name) => readFileSync(join(ROOT, `api/${name}.api.md`), "utf8")).join("");
+const spansOf = (pages) => pages.flatMap((page) => page.ofType("inlineCode").map(({ value }) => value));
+
+const spans = spansOf(PAGES);
 const words = new Set(spans.flatMap((span) => span.split(/[^\w-]+/)));
 const options = idleProgram().commands.flatMap((command) => command.options.filter(({ hidden }) => !hidden));
 
@@ -16,12 +21,6 @@ const assertDescribed = (names) =>
     [...new Set(names)].filter((name) => !words.has(name)),
     [],
   );
-
-/** Of all objects within a value. */
-function keysWithin(value) {
-  if (typeof value !== "object" || value === null) return [];
-  return [...(Array.isArray(value) ? [] : Object.keys(value)), ...Object.values(value).flatMap(keysWithin)];
-}
 
 function configKeys(schema) {
   if (typeof schema !== "object" || schema === null) return [];
@@ -51,14 +50,23 @@ test("every key of a config is described", () => {
   assertDescribed(configKeys(JSON.parse(readFileSync(join(ROOT, "configs/schema.json"), "utf8"))));
 });
 
-test("every export is described, and every field of a sparse, a least-squares and a dense report", async () => {
-  const problems = [
-    await library.readMatrix("gallery:poisson2d,n=40"),
-    await library.readMatrix("gallery:invpoisson2d,n=40"),
-    { kind: "gallery", problem: "square,n=16" },
-  ];
-  const solutions = await Promise.all(
-    problems.map((a) => library.solve(a, new Float64Array(a.rows ?? 256).fill(1), { threads: 1 })),
+test("every function, error class and field of the library and the runtime is described", () => {
+  const members = listing("library", "runtime").matchAll(/^ +(?:readonly )?(\w+)\??[:(<]/gm);
+  // Of a class, and of an ml-matrix object.
+  const foreign = ["constructor", "get"];
+  assertDescribed([
+    ...Object.keys(library),
+    ...Array.from(members, ([, name]) => name).filter((name) => !foreign.includes(name)),
+  ]);
+});
+
+test("every name in camel case on a page for users is a public one", () => {
+  const listed = new Set(listing("library", "runtime", "json").match(/\w+/g));
+  const names = spansOf(PAGES.filter(({ path }) => !ABOUT_INTERNALS.includes(path))).flatMap(
+    (span) => span.match(/\b[A-Za-z][a-z]+[A-Z][a-z]\w*/g) ?? [],
   );
-  assertDescribed([...Object.keys(library), ...solutions.flatMap(({ report }) => keysWithin(report))]);
+  assert.deepEqual(
+    names.filter((name) => !listed.has(name)),
+    [],
+  );
 });
