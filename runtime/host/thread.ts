@@ -27,7 +27,9 @@ export function start(setup: ThreadSetup): void {
 }
 
 async function load({ module, name }: RunRequest): Promise<Entry> {
-  const entry = ((await import(module)) as Record<string, unknown>)[name];
+  const exported = ((await import(module)) as Record<string, unknown>)[name];
+  // `export default`, once compiled to CommonJS, arrives wrapped in one more.
+  const entry = (exported as { default?: unknown } | undefined)?.default ?? exported;
   if (typeof entry !== "function") throw new Fault(`${module} has no function as its ${name} export`);
   return entry as Entry;
 }

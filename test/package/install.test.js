@@ -69,6 +69,7 @@ test("installed from its tarball without scripts", async (t) => {
     compile(project, "user.cts", { module: "node16" });
     const loading = 'require("spandrel/runtime"); require("./user.cjs").main("spaqr")';
     for (const flags of [[], WITHOUT_REQUIRE_ESM]) assert.equal(printed(flags, loading), "2 converged 1 true\n");
+    assert.equal(spandrel(run, "run", "user.cjs").value, 3);
   });
 });
 
