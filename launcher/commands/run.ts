@@ -1,6 +1,8 @@
 /** `spandrel run PROGRAM [args...]` runs a user's own task program. */
 import { pathToFileURL } from "node:url";
 import type { Command } from "commander";
+import { InputError } from "../../matrix/errors.js";
+import { JobError } from "../job-error.js";
 import type { JobOptions, Watcher } from "../job.js";
 import type { RunJson } from "./json.js";
 import { addLayoutOptions } from "./layout-options.js";
@@ -15,10 +17,26 @@ const NOTICES: Watcher = {
   stop() {},
 };
 
+/** Two failures to load a program are no fault of its code, and Node's own words do not say what to do. */
+function explained(error: unknown, path: string): unknown {
+  if (!(error instanceof JobError)) return error;
+  if (/Unknown file extension "\.[cm]?ts"/.test(error.message)) {
+    return new InputError(`${path}: this Node cannot run TypeScript. Compile it with tsc, or use Node 22.18 or later`);
+  }
+  if (error.message.includes("Cannot find package 'spandrel'")) {
+    return new InputError(
+      `${path} imports spandrel, which its project lacks. Install it there, or run: npm link spandrel`,
+    );
+  }
+  return error;
+}
+
 async function run(path: string, args: string[], options: JobOptions & { json?: boolean }): Promise<void> {
   const { runJob } = await import("../job.js");
   const program = { module: pathToFileURL(path).href, input: args, watch: () => Promise.resolve(NOTICES) };
-  const result = await runJob(program, options);
+  const result = await runJob(program, options).catch((error: unknown) => {
+    throw explained(error, path);
+  });
   if (result === undefined || !options.json) return;
   const { value, seconds, warnings, ranks } = result;
   console.log(JSON.stringify({ value, seconds, warnings, ranks } satisfies RunJson, asJson));

@@ -25,6 +25,10 @@ function flagFor(name: string, rule: OptionRule): Option {
   return new Option(`${flag} <number>`, rule.help).argParser(numberParser(flag, rule.expected, rule.holds));
 }
 
+function addFlags(command: Command, rules: Record<string, OptionRule>): void {
+  for (const [name, rule] of Object.entries(rules)) command.addOption(flagFor(name, rule));
+}
+
 async function solve(matrix: string, options: SolveOptions): Promise<void> {
   const request = { ...options, matrix, areFlags: true };
   refuseOverwrites(request);
@@ -65,7 +69,9 @@ export function register(program: Command): void {
     .argument(
       "<matrix>",
       "a file, a model problem such as gallery:poisson3d,n=64, a saved factor, toeplitz:FILE, kernel:NAME or module:FILE",
-    )
+    );
+  command
+    .optionsGroup("Input and output:")
     .option("--rhs <file>", "right-hand sides, one a column (default: the matrix file's own, else a seeded random one)")
     .option("--out <file>", "write the solution, as a Matrix Market array")
     .option("--coords <file>", "coordinates, a row per unknown, for a faster and better partition")
@@ -76,9 +82,11 @@ export function register(program: Command): void {
       "--checkpoint <folder>",
       "for a sparse method: store each level there, and resume from what is there already",
     )
-    .addOption(new Option("--method <name>", "the solver").choices(ALL_METHODS).default("auto"));
-  for (const [name, rule] of Object.entries({ ...METHOD_OPTIONS, ...ITERATION_OPTIONS })) {
-    command.addOption(flagFor(name, rule));
-  }
-  addLayoutOptions(command).option("--json", "print the report as one JSON object").action(solve);
+    .option("--json", "print the report as one JSON object");
+  command.optionsGroup("The iteration:");
+  addFlags(command, ITERATION_OPTIONS);
+  command.optionsGroup("The factor, where auto should not decide:");
+  command.addOption(new Option("--method <name>", "the solver").choices(ALL_METHODS).default("auto"));
+  addFlags(command, METHOD_OPTIONS);
+  addLayoutOptions(command.optionsGroup("The job:")).action(solve);
 }

@@ -79,6 +79,7 @@ export function summarize(request: SolveRequest, report: Report & InputFacts): s
   return [
     ...line("matrix", `${request.matrix}: ${count(rows)} x ${count(columns)}, ${plural(nonzeros, "nonzero")}`),
     ...line("rhs", `${plural(report.rightHandSides, "column")}, ${source[report.rhsSource]}`),
+    ...line("out", request.out === undefined ? "none; --out FILE keeps the solution" : undefined),
     ...line("job", `${describeLayout(report.ranks)}, ${report.kernels} kernels`),
     "",
     ...levelTable(report),

@@ -23,7 +23,7 @@ function listCommand(command) {
   const flags = command.options.map(({ flags, argChoices, defaultValue, description, envVar }) =>
     line(flags, { "one of": argChoices?.join(" "), default: defaultValue ?? statedDefault(description), env: envVar }),
   );
-  return section(`spandrel ${command.name()} ${command.usage()}`, flags);
+  return section(`spandrel ${command.name()} ${command.usage()}`, flags.sort());
 }
 
 function listKeys(schema, path = "") {
@@ -59,7 +59,7 @@ export function listCommands() {
   const commands = program.helpCommand(false).createHelp().visibleCommands(program);
   return [
     ...commands.map(listCommand),
-    section("Keys of a config", listKeys(schemaOfConfig())),
+    section("Keys of a config", listKeys(schemaOfConfig()).sort()),
     section("Environment variables", listVariables()),
     section("Model problems", Object.entries({ ...PROBLEMS, ...DENSE_PROBLEMS }).map(listProblem)),
   ].join("\n");

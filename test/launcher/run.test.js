@@ -53,9 +53,13 @@ test("a program that throws exits with 1, and shows its own stack and what it ha
   assert.match(stderr, /^error: rank 1: the program threw: boom\nRangeError: boom\n +at .*throw\.js:\d+:\d+\)\n$/);
 });
 
-test("bad usage exits with 2, and names the cause without a stack", async () => {
+test("bad usage exits with 2, and names the cause without a stack", async (t) => {
+  const [outside, typed] = ["outside.mjs", "typed.mts"].map((name) => join(scratchFolder(t), name));
+  for (const path of [outside, typed]) writeFileSync(path, 'import "spandrel"; export default () => {};');
   for (const [args, cause] of [
     [["absent.js"], /absent\.js/],
+    [[outside], /imports spandrel.*Install it/],
+    [[typed], process.features.typescript ? /imports spandrel/ : /Compile it with tsc/],
     [[TALK, "--ranks", "0"], /--ranks .*limit of 64, not '0'/],
     [[TALK, "--threads", "1e9"], /--threads .*limit of 256, not '1e9'/],
     [[TALK, "--log-level", "loud"], /--log-level.*loud/],
