@@ -1,5 +1,5 @@
 #!/bin/bash
-# sbatch configs/slurm.sbatch
+# JOB="solve A.mtx --out x.mtx" sbatch configs/slurm.sbatch
 # Threads are cheaper than ranks: keep one task a node, and raise --cpus-per-task to a node's cores.
 #SBATCH --job-name=spandrel
 #SBATCH --nodes=2
@@ -10,4 +10,4 @@
 # Some versions of Slurm do not hand --cpus-per-task on to srun.
 # --wait ends a task on a frozen node, 10 s after the others.
 srun --cpus-per-task="$SLURM_CPUS_PER_TASK" --wait=10 \
-  spandrel solve gallery:poisson3d,n="${N:-48}" --out x.mtx --retries 2
+  spandrel ${JOB:-solve gallery:poisson3d,n=48 --out x.mtx} --retries 2

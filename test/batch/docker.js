@@ -59,8 +59,8 @@ async function importImages(lab) {
     npm,
     ...paths.map((path) => join(cache, path)),
   ];
-  // Kernels that are hardly optimized give the same bits, and are built in half the time.
-  const settings = `-c 'ENV PATH=${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/bin SPANDREL_CFLAGS=-Og'`;
+  // Kernels that are not optimized give the same bits, and are built much sooner.
+  const settings = `-c 'ENV PATH=${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/bin SPANDREL_CFLAGS=-O0'`;
   const image = (tag, files, more) => {
     writeFileSync(join(extras, tag), [...new Set(files)].join("\n"));
     return lab.ask(
@@ -88,13 +88,14 @@ function copyProject(to) {
 export async function startDocker(lab) {
   lab.env.DOCKER_HOST = `unix://${lab.folder}/docker.sock`;
   writeFileSync(join(lab.folder, "daemon.json"), JSON.stringify({ "deprecated-key-path": join(lab.folder, "key") }));
-  const engine = lab.start(`dockerd --config-file ${lab.folder}/daemon.json --data-root ${lab.folder}/docker \
+  // The lab's /run is in memory, where the layers' many small files are copied faster.
+  const engine = lab.start(`dockerd --config-file ${lab.folder}/daemon.json --data-root /run/docker-data \
     -H $DOCKER_HOST --iptables=false --ip-masq=false --bridge=none`);
   let failure;
   engine.ended.then(
     ({ stderr }) => (failure = `the Docker engine does not start: ${stderr.trim().split("\n").at(-1)}`),
   );
-  await until("the engine answers", async () => failure ?? (await lab.run("docker version")).code === 0);
+  await until("the engine answers", () => failure ?? engine.output.stderr.includes("API listen on"));
   if (failure !== undefined) return failure;
   copyProject(join(lab.home, "spandrel"));
   await importImages(lab);

@@ -54,7 +54,7 @@ export function tests() {
   withEngine("the image is not run as root, serves programs their imports, and keeps to a CPU limit", async () => {
     writeFileSync(join(data, "own.mjs"), 'import "spandrel/runtime"; export { default } from "./census.mjs";');
     const json = await lab.ask(
-      "docker run --rm --network none --cpus 1.5 -v $DATA:/data spandrel_launcher run own.mjs --json",
+      "docker run --pull never --rm --network none --cpus 1.5 -v $DATA:/data spandrel_launcher run own.mjs --json",
     );
     assert.deepEqual(column(json, "threads"), [1]);
     assert.deepEqual(column(json, "uid"), [USER]);
@@ -62,7 +62,8 @@ export function tests() {
 
   withEngine("a container that is stopped leaves no file", async () => {
     await lab.ask("mkdir -m 777 scratch");
-    const run = "docker run --name stopped --network none -v $DATA:/data -v ~/scratch:/tmp spandrel_launcher";
+    const run =
+      "docker run --pull never --name stopped --network none -v $DATA:/data -v ~/scratch:/tmp spandrel_launcher";
     const job = await startLingering(lab, `${run} run linger.mjs 100 --ranks 2`);
     assert.notEqual(await lab.ask("ls scratch"), "");
     await lab.ask("docker stop stopped");

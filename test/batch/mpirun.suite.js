@@ -7,7 +7,7 @@ import { pathOf } from "../launcher/processes.js";
 import { Lab, obstacleTo, until } from "./lab.js";
 import * as support from "./support.js";
 
-const { CENSUS, CONFIGS, LINGER, PROBLEM, SIZE, column, startLingering } = support;
+const { CENSUS, CONFIGS, LINGER, PROBLEM, column, startLingering } = support;
 const MPIRUN = "mpirun --host a:2,b:2 --bind-to none";
 const MPICH = "mpiexec.hydra -launcher rsh -launcher-exec /run/bin/on -hosts a,b";
 
@@ -40,8 +40,17 @@ export function tests() {
   });
 
   test("the example script runs", async () => {
-    await lab.ask(`N=${SIZE} ${CONFIGS}/mpirun.sh --host a,b`);
+    await lab.ask(`JOB="solve ${PROBLEM} --out x.mtx" ${CONFIGS}/mpirun.sh --host a,b`);
     assert.equal(lab.read("x.mtx"), expected);
+  });
+
+  test("the example script returns when a host is cut off, and the host is named", { timeout: 60_000 }, async () => {
+    const job = await startLingering(lab, `${CONFIGS}/mpirun.sh --host a,b`, { JOB: `run ${LINGER} 100` });
+    await lab.ask("ip link set to-b down");
+    const { code, stderr } = await job.ended;
+    await lab.ask("ip link set to-b up; ip neighbour flush all; on a ip neighbour flush all");
+    assert.notEqual(code, 0);
+    assert.match(stderr, /Remote daemon: .* on node b/);
   });
 
   test("two jobs at once, with one command line, do not meet", async () => {

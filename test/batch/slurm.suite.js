@@ -6,7 +6,7 @@ import { Lab, obstacleTo, until } from "./lab.js";
 import { SLURM_TOOLS, startSlurm } from "./slurm.js";
 import * as support from "./support.js";
 
-const { CENSUS, CONFIGS, LINGER, PROBLEM, SIZE, column, parentOf, startLingering } = support;
+const { CENSUS, CONFIGS, LINGER, PROBLEM, column, parentOf, startLingering } = support;
 
 export const name = "under Slurm";
 export const skip = obstacleTo(...SLURM_TOOLS);
@@ -34,7 +34,7 @@ export function tests() {
   });
 
   test("the sbatch example runs", async () => {
-    await submit(`N=${SIZE} sbatch -o example.log ${CONFIGS}/slurm.sbatch`);
+    await submit(`JOB="solve ${PROBLEM} --out x.mtx" sbatch -o example.log ${CONFIGS}/slurm.sbatch`);
     assert.match(lab.read("example.log"), /2 ranks/);
     assert.equal(lab.read("x.mtx"), expected);
   });

@@ -6,12 +6,14 @@ import { until } from "./lab.js";
 export const CENSUS = pathOf("../batch/programs/census.js");
 export const LINGER = pathOf("programs/linger.js");
 export const CONFIGS = pathOf("../../configs");
-export const SIZE = 12;
-export const PROBLEM = `gallery:poisson3d,n=${SIZE}`;
+export const PROBLEM = "gallery:poisson3d,n=12";
+const PIDS = /\[[\d,]+\]/;
 
-/** The solution as one rank with one thread writes it. */
-export function localSolution(lab, problem = PROBLEM) {
-  return lab.ask(`spandrel solve ${problem} --threads 1 --out local.mtx >/dev/null && cat local.mtx && rm local.mtx`);
+let solution;
+
+/** The solution as one rank with one thread writes it. The first lab that asks computes it for all. */
+export function localSolution(lab) {
+  return (solution ??= lab.ask(`spandrel solve ${PROBLEM} --threads 1 --out /dev/stdout`));
 }
 
 /** A field of every rank, from what `run census.js --json` printed. */
@@ -22,8 +24,11 @@ export function column(json, field) {
 /** Starts a job of linger.js and waits until it runs. `pids` are those of its ranks. */
 export async function startLingering(lab, line, env) {
   const job = lab.start(line, env);
-  await until("the job runs", () => /\[[\d,]+\]/.test(job.output.stdout));
-  return { ...job, pids: JSON.parse(/\[[\d,]+\]/.exec(job.output.stdout)[0]) };
+  let hasEnded = false;
+  job.ended.then(() => (hasEnded = true));
+  await until("the job runs", () => hasEnded || PIDS.test(job.output.stdout));
+  assert.match(job.output.stdout, PIDS, job.output.stderr);
+  return { ...job, pids: JSON.parse(PIDS.exec(job.output.stdout)[0]) };
 }
 
 export async function parentOf(lab, pid) {

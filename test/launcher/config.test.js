@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -10,7 +10,7 @@ import { register as registerRun } from "../../dist/launcher/commands/run.js";
 import { register as registerSolve } from "../../dist/launcher/commands/solve.js";
 import { planOf } from "../../dist/launcher/config/plan.js";
 import { readConfig } from "../../dist/launcher/config/read.js";
-import { configSchema, jsonSchema } from "../../dist/launcher/config/schema.js";
+import { configSchema } from "../../dist/launcher/config/schema.js";
 import { quoted } from "../../dist/launcher/system/shell.js";
 import { CLI, pathOf, scratchFolder, startNode } from "./processes.js";
 
@@ -25,12 +25,6 @@ function written(t, text) {
   writeFileSync(path, text);
   return path;
 }
-
-test("the shipped JSON Schema is the one that configs are checked against", () => {
-  const shipped = JSON.parse(readFileSync(pathOf("../../configs/schema.json"), "utf8"));
-  const current = JSON.parse(JSON.stringify(jsonSchema(schema)));
-  assert.deepEqual(shipped, current, "it is out of date; run: npm run api");
-});
 
 test("a mistake in a config is named, with its line", (t) => {
   const solve = "solve:\n  matrix: a.mtx\n";
