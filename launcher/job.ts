@@ -116,7 +116,8 @@ async function runAttempts<T, Input>(program: Program<Input>, options: JobOption
   };
   const deployment = site && new (await import("./remote/deployment.js")).Deployment(site, program, warn);
   if (site === undefined && program.usesKernels) {
-    (await (await import("./kernels.js")).readyKernels()).warnings.forEach(warn);
+    const announce = (): void => console.error("Compiling the C kernels. Only the first solve waits for that.");
+    (await (await import("./kernels.js")).readyKernels(announce)).warnings.forEach(warn);
   }
 
   closeAllOnSignals();

@@ -3,6 +3,9 @@ import { availableKernelSets, type KernelSet, prepareKernels } from "../kernels/
 import { InputError } from "../matrix/errors.js";
 import type { BuildOutcome } from "./system/kernels-process.js";
 
+/** Longer than it takes to find that there is no compiler. */
+const NOTICE_MILLISECONDS = 1000;
+
 export interface ReadyKernels {
   readonly name: KernelSet;
   /** What the user should be warned of. */
@@ -22,9 +25,10 @@ function buildApart(): Promise<BuildOutcome | undefined> {
   });
 }
 
-/** Builds the native kernels before any rank looks for them. */
-export async function readyKernels(): Promise<ReadyKernels> {
+/** Builds the native kernels before any rank looks for them. `onLongBuild` is called once the compiler is at work. */
+export async function readyKernels(onLongBuild?: () => void): Promise<ReadyKernels> {
   const mustBuild = process.env.SPANDREL_KERNELS !== "typescript" && availableKernelSets().length === 1;
+  const notice = mustBuild && onLongBuild ? setTimeout(onLongBuild, NOTICE_MILLISECONDS) : undefined;
   try {
     const outcome = (mustBuild ? await (building ??= buildApart()) : undefined) ?? (await prepareKernels());
     if ("refusal" in outcome) throw new InputError(outcome.refusal);
@@ -32,5 +36,7 @@ export async function readyKernels(): Promise<ReadyKernels> {
   } catch (error) {
     // The environment asks for a set of kernels that is not to be had.
     throw error instanceof RangeError ? new InputError(error.message) : error;
+  } finally {
+    clearTimeout(notice);
   }
 }
