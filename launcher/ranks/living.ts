@@ -1,5 +1,6 @@
 /** The clusters of this process, which must not outlive it. */
 import { JobError } from "../job-error.js";
+import { beforeEndingSignal } from "../system/signals.js";
 
 interface Closable {
   close(reason?: JobError): Promise<void>;
@@ -30,10 +31,5 @@ export function closeAtExit(cluster: Closable): () => void {
  * end, and then takes its usual course.
  */
 export function closeAllOnSignals(): void {
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    process.once(signal, () => {
-      closeAll(new JobError(`the launcher got ${signal}`, 0));
-      process.kill(process.pid, signal);
-    });
-  }
+  beforeEndingSignal((signal) => closeAll(new JobError(`the launcher got ${signal}`, 0)));
 }

@@ -5,6 +5,7 @@ import { rmSync } from "node:fs";
 import type { Socket } from "node:net";
 import { DRAFT_CHANNEL } from "../../runtime/host/protocol.js";
 import { quoted } from "./shell.js";
+import { beforeEndingSignal } from "./signals.js";
 
 export class Leftovers {
   private readonly paths = new Set<string>();
@@ -60,14 +61,16 @@ export class GuardedLeftovers extends Leftovers {
   }
 }
 
-/** Leaves none of the unfinished files of `write`, however this process ends. */
+/** For a command. Leaves none of the unfinished files of `write`, however this process ends. */
 export async function guardingDrafts(write: () => Promise<void>): Promise<void> {
   const drafts = new GuardedLeftovers();
   const note = (path: unknown): void => drafts.add(path as string);
   subscribe(DRAFT_CHANNEL, note);
+  const leaveSignals = beforeEndingSignal(() => drafts.remove());
   try {
     await write();
   } finally {
+    leaveSignals();
     unsubscribe(DRAFT_CHANNEL, note);
     drafts.remove();
   }
