@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { buildProblem } from "../matrix/gallery/index.js";
-import { writeDense, writeSparse } from "../matrix/write.js";
+import { writeMarket } from "../matrix/write.js";
 import type { Report } from "../solvers/report.js";
 import { solverSeconds } from "./figures.support.js";
 
@@ -45,7 +45,7 @@ export async function bestInTurns<C extends Cost>(turns: number, contenders: (()
 export async function writeProblem(problem: string, folder: string): Promise<{ matrix: string; coordinates: string }> {
   const paths = { matrix: join(folder, "a.mtx"), coordinates: join(folder, "xyz.mtx") };
   const { matrix, coordinates } = buildProblem(`gallery:${problem}`);
-  await writeSparse(paths.matrix, matrix);
-  await writeDense(paths.coordinates, coordinates!);
+  await writeMarket(paths.matrix, matrix);
+  await writeMarket(paths.coordinates, coordinates!);
   return paths;
 }

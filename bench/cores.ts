@@ -3,8 +3,8 @@
  * share its memory, and each has a compiler at work, as each thread has.
  */
 import { bestInTurns, timeSolve, writeProblem, type Cost } from "./command.support.js";
-import { rounded } from "./peer.support.js";
-import { withFolder } from "./trace.support.js";
+import { rounded } from "./figures.support.js";
+import { withFolder } from "./folder.support.js";
 
 const TURNS = 3;
 

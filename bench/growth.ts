@@ -1,8 +1,8 @@
 /** The cost per unknown as a problem grows, and at the other end, a whole run on a small file. */
 import { execFileSync } from "node:child_process";
 import { bestInTurns, CLI, timeSolve, writeProblem, type Cost } from "./command.support.js";
-import { rounded } from "./peer.support.js";
-import { withFolder } from "./trace.support.js";
+import { rounded } from "./figures.support.js";
+import { withFolder } from "./folder.support.js";
 
 const SERIES = [
   { name: "poisson2d", dimensions: 2, sides: [1000, 3163] },

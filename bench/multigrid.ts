@@ -1,6 +1,7 @@
 /** `spandrel solve` with its defaults, as ratios to hypre's BoomerAMG with CG. One thread each, one run. */
 import { timeSolve, writeProblem } from "./command.support.js";
-import { rounded, runPeer, withPeer } from "./peer.support.js";
+import { rounded } from "./figures.support.js";
+import { runPeer, withPeer } from "./peer.support.js";
 import { plotBars } from "./plot.support.js";
 
 const PROBLEMS = [

@@ -4,8 +4,6 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withFolder } from "./folder.support.js";
 
-export { rounded } from "./figures.support.js";
-
 export function peerOutput(peer: string, args: readonly string[], threads: number = 1): string {
   // Variables that pin OpenBLAS to older kernels would flatter us.
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_"));

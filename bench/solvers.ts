@@ -1,6 +1,7 @@
 /** `spandrel solve` with its defaults, as ratios to SuiteSparse. One thread each, in turns, the better of two runs. */
 import { bestInTurns, timeSolve, writeProblem, type Cost } from "./command.support.js";
-import { rounded, runPeer, withPeer } from "./peer.support.js";
+import { rounded } from "./figures.support.js";
+import { runPeer, withPeer } from "./peer.support.js";
 import { plotBars } from "./plot.support.js";
 
 const TURNS = 2;

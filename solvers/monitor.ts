@@ -1,8 +1,14 @@
+import { InputError } from "../matrix/errors.js";
 import type { Job } from "../runtime/index.js";
 import type { Progress, Seconds } from "./report.js";
 
 /** Thrown on every thread of every rank at the same point, once the caller has lost interest. */
 export class Cancelled extends Error {}
+
+/** Whether all threads of all ranks have met the error, and so can still make calls together. */
+export function isShared(error: unknown): boolean {
+  return error instanceof InputError || error instanceof Cancelled;
+}
 
 /** A job, with the clock of its phases and its line to the caller. */
 export class Monitor {

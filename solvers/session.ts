@@ -6,12 +6,12 @@ import type { Job } from "../runtime/index.js";
 import { applyToBlock, type ColumnBlock } from "./auto/block-solve.js";
 import { Factorizer, type Makers } from "./auto/factorizer.js";
 import { solveAndClimb } from "./auto/solve.js";
+import { kernelsOf } from "./blocks/workspace.js";
 import { damped, padded } from "./damping.js";
 import { gatherGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "./in-place/given-matrix.js";
 import { gatherDense, scatterDense, scatterRows } from "./in-place/root.js";
 import { slabOf, type Slab } from "./in-place/slab.js";
 import type { Shape } from "./inputs.js";
-import { kernelsOf } from "./levels/context.js";
 import { SPARSE_METHODS } from "./methods.js";
 import { fromRoot, type Monitor } from "./monitor.js";
 import { methodOptionsOf, type IterationOptions, type MethodOptions, type SessionOptions } from "./options.js";
@@ -86,8 +86,12 @@ export class Session implements Solver {
 
   static async load(monitor: Monitor, reader: Reader): Promise<Session> {
     const { restoreGiven } = await import("./store/given.js");
+    const options = reader.get<MethodOptions>("options");
+    const { method = "auto" } = options;
+    if (method !== "auto" && !(method in SPARSE_METHODS))
+      throw (await import("./store/saved-factor.js")).unknownMethod(method);
     const given = monitor.time("read", () => restoreGiven(monitor.job, reader.section("given")));
-    const session = await Session.open(monitor, given, reader.get<MethodOptions>("options"));
+    const session = await Session.open(monitor, given, options);
     session.factorizer.restore(monitor, reader);
     return session;
   }

@@ -79,7 +79,7 @@ function* marketColumn(rows: number, pieces: Iterator<Float64Array | undefined>)
   yield printer.flush();
 }
 
-/** Writes what `writeDense` would of the whole of one real column. */
+/** Writes what `writeMarket` would of the whole of one real column. */
 export async function writeInPieces(
   monitor: Monitor,
   path: string,

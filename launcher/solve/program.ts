@@ -1,6 +1,6 @@
 /** What the threads of `spandrel solve` run. Rank 0 reads and writes the files. */
 import type { DenseMatrix } from "../../matrix/types.js";
-import { checkWritable, writeDense } from "../../matrix/write.js";
+import { checkWritable, writeMarket } from "../../matrix/write.js";
 import type { Job } from "../../runtime/index.js";
 import { Monitor, onRoot } from "../../solvers/monitor.js";
 import { openSolver } from "../../solvers/open.js";
@@ -72,7 +72,7 @@ async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResul
   const { x, accuracy, warnings } = solver.solve(monitor, vectors, request);
   if (isSolved(accuracy.status)) {
     if (request.out !== undefined && slab) await (await inPlace()).writeInPieces(monitor, request.out, slab, x!);
-    else if (request.out !== undefined) await withFiles(monitor, "write", () => writeDense(request.out!, x!));
+    else if (request.out !== undefined) await withFiles(monitor, "write", () => writeMarket(request.out!, x!));
     if (request.saveFactor !== undefined) await solver.save(monitor, request.saveFactor);
   }
   if (job.rank > 0 || !vectors) return undefined;

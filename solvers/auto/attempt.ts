@@ -1,15 +1,14 @@
 /** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
+import { accept, isUneven } from "../acceptance.js";
 import type { Iteration, IterationGoal } from "../krylov/iterate.js";
 import type { Monitor } from "../monitor.js";
-import { LARGEST_ROUNDING_RESIDUAL, ROUNDING_BACKWARD_ERROR, type Status } from "../report.js";
+import type { Status } from "../report.js";
 import type { Residual } from "../residual.js";
 import { solveBlock, type ColumnBlock, type Factored } from "./block-solve.js";
 
 const LONGEST_STALL = { exact: 10, compressed: 100 };
 /** Each replaced pivot may cost an iteration, but a factor with more than a cycle's worth is better given up. */
 const MOST_GRACE_FOR_PIVOTS = 48;
-/** How far above rtol the backward error of the equilibrated equations may be. */
-const UNEVENNESS = 100;
 
 export interface Attempt extends Residual, Iteration {
   /** Undefined where the answer is not good enough. */
@@ -25,14 +24,6 @@ export interface Goal {
   /** The iterations so far, of `maxIterations`. */
   readonly done: number;
   readonly maxIterations: number;
-}
-
-function accept(checks: readonly Residual[], rtol: number): Status | undefined {
-  const above = checks.filter(({ residual }) => !(residual <= rtol));
-  if (above.length === 0) return "converged";
-  const atFloor = ({ residual, backwardError }: Residual): boolean =>
-    residual <= LARGEST_ROUNDING_RESIDUAL && backwardError <= ROUNDING_BACKWARD_ERROR;
-  return above.every(atFloor) ? "rounding-limited" : undefined;
 }
 
 /**
@@ -63,7 +54,7 @@ function iterateAndCheck(monitor: Monitor, subject: Factored, block: ColumnBlock
   );
   const worst = (field: keyof Residual): number => Math.max(...checks.map((check) => check[field]));
   const [residual, backwardError, evenError] = [worst("residual"), worst("backwardError"), worst("evenError")];
-  const uneven = evenError > UNEVENNESS * Math.max(goal.rtol, Number.EPSILON);
+  const uneven = isUneven(evenError, goal.rtol);
   return { ...result, residual, backwardError, evenError, uneven, status: accept(checks, goal.rtol) };
 }
 

@@ -1,9 +1,9 @@
 /** Stores a partition cell by cell, so that any number of ranks can take it up. */
+import { consecutive } from "../../matrix/arrays.js";
 import type { Hierarchy } from "../../partition/cells.js";
 import { fetch, request } from "../../partition/exchange/transfer.js";
 import { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
-import { consecutive } from "../in-place/slab.js";
 import { getJoined, range } from "../store/pieces.js";
 import type { Part, Reader, Writer } from "../store/types.js";
 import { Layout } from "./layout.js";

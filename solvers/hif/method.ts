@@ -11,9 +11,9 @@ import type { Level } from "../levels/level.js";
 import type { Method } from "../levels/method.js";
 import { sparsifyInterfaces } from "../levels/sparsify.js";
 import { shareVectors } from "../levels/vectors.js";
-import { Field } from "../sgf/field.js";
-import { askedFor } from "../sgf/preserved.js";
-import { PreservingSystem } from "../sgf/preserving.js";
+import { Field } from "../preserving/field.js";
+import { askedFor } from "../preserving/vectors.js";
+import { PreservingSystem } from "../preserving/system.js";
 import type { Given, System, SystemSetup } from "../system.js";
 import { Skeletonizer } from "./skeletonizer.js";
 

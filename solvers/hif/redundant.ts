@@ -4,8 +4,8 @@
  * W = [E - F X, F], where F = Z U^-1, X = L^-1 Z' D E, and E picks the skeleton. LU has a like one, V, for the rows.
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
+import { allocateBlock, pickRows } from "../blocks/operations.js";
 import type { Interpolation } from "../interpolative/columns.js";
-import { allocateBlock, pickRows } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import { Scaler } from "../levels/scaler.js";

@@ -3,8 +3,9 @@
  * word a meaning on any mesh. Edges and corners pass through untouched.
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
+import { longestColumn } from "../blocks/measures.js";
+import { allocateBlock, mirrorLower, pickRows, scaleBlock } from "../blocks/operations.js";
 import { interpolateColumns, type Interpolation } from "../interpolative/columns.js";
-import { allocateBlock, longestColumn, mirrorLower, pickRows, scaleBlock } from "../levels/blocks.js";
 import type { Context } from "../levels/context.js";
 import { condenseCoupling, joinCoupling } from "../levels/coupling.js";
 import type { Level } from "../levels/level.js";

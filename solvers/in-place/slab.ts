@@ -1,4 +1,5 @@
 /** A matrix in place: each rank has a run of its rows, and the same or another run of its unknowns. */
+import { consecutive } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { localize, noHalo, type Halo } from "../../partition/exchange/halo.js";
@@ -80,12 +81,6 @@ export function planRows(
     const receive = counts.map((length) => (length ? consecutive((count += length) - length, length) : undefined));
     return { plan: { send, receive }, count };
   });
-}
-
-export function consecutive(first: number, length: number): Int32Array {
-  const numbers = sharedInt32(length);
-  for (let k = 0; k < length; k++) numbers[k] = first + k;
-  return numbers;
 }
 
 export function touchingRows(team: Team, a: SparseMatrix): Required<TouchingRows> {

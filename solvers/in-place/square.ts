@@ -1,4 +1,5 @@
 /** What spand/distribution.ts makes of a whole matrix, to the last bit, from one that is in place. */
+import { consecutive } from "../../matrix/arrays.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import { transpose } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
@@ -18,7 +19,7 @@ import { graphOfSymmetric, withTranspose, type WeightedGraph } from "../spand/sy
 import type { Given } from "../system.js";
 import { foldOverRanks } from "./blocks.js";
 import { dissectOrWarn, layOut, type PartitionInPlace } from "./partition.js";
-import { consecutive, NeedsWhole, touchingRows, type Slab } from "./slab.js";
+import { NeedsWhole, touchingRows, type Slab } from "./slab.js";
 
 export const ROWS_MOVE = "the diagonal does not dominate, and rows are matched to columns on one rank";
 

@@ -1,4 +1,5 @@
 /** What spaqr/distribution.ts makes of a whole tall matrix, to the last bit, from one that is in place. */
+import { consecutive } from "../../matrix/arrays.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { updateGhosts } from "../../partition/exchange/halo.js";
@@ -17,7 +18,7 @@ import { columnScaleOf } from "../spaqr/tall-form.js";
 import type { Given, SystemSetup } from "../system.js";
 import { foldOverRanks } from "./blocks.js";
 import { dissectOrWarn, layOut, type PartitionInPlace } from "./partition.js";
-import { consecutive, NeedsWhole, planRows, rowsOf, type Slab, type TouchingRows } from "./slab.js";
+import { NeedsWhole, planRows, rowsOf, type Slab, type TouchingRows } from "./slab.js";
 
 export const DENSE_ROWS = "dense rows are set aside on one rank";
 export const NOT_TALL = "QR of a matrix that is not tall starts from its transpose on one rank";

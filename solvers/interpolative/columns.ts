@@ -166,7 +166,3 @@ class PivotedQr {
     return swap;
   }
 }
-
-const normInWords = (words: Float64Array, a: Block, j: number): number =>
-  columnNorm({ heap: { words } as Workspace["heap"] }, a, j);
-export { normInWords as columnNorm };

@@ -1,5 +1,5 @@
-import { bindKernels, type Kernels } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
+import { workspaceOf, type Workspace } from "../blocks/workspace.js";
 import type { Layout } from "../distributed/layout.js";
 import type { Compression } from "./compression.js";
 
@@ -29,9 +29,8 @@ export interface FactorOptions {
 }
 
 /** What every task of a factorization may use. */
-export interface Context extends FactorOptions {
+export interface Context extends FactorOptions, Workspace {
   readonly job: Job;
-  readonly kernels: Kernels;
   readonly layout: Layout;
   readonly scaling: Scaling;
   /** Whether one triangle is both halves of the factor: all but LU. */
@@ -41,13 +40,6 @@ export interface Context extends FactorOptions {
 /** Later stages first, so that a domain is compressed, and its memory reused, before many more are opened. */
 export const Priority = { update: 1, panel: 2, pivot: 3, scale: 4, sparsify: 5 } as const;
 
-const bound = new WeakMap<ArrayBufferLike, Kernels>();
-
-export function kernelsOf({ heap }: Job): Kernels {
-  if (!bound.has(heap.words.buffer)) bound.set(heap.words.buffer, bindKernels(heap.words));
-  return bound.get(heap.words.buffer)!;
-}
-
 export function contextFor(job: Job, layout: Layout, scaling: Scaling, options: FactorOptions): Context {
-  return { ...options, job, kernels: kernelsOf(job), layout, scaling, symmetric: options.factorization !== "lu" };
+  return { ...options, ...workspaceOf(job), job, layout, scaling, symmetric: options.factorization !== "lu" };
 }

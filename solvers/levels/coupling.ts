@@ -3,7 +3,8 @@
  * space and singular values matter, so each side condenses its part of B to a square piece, which the owner compresses.
  */
 import { subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity, wordAfter } from "./blocks.js";
+import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity } from "../blocks/operations.js";
+import { wordAfter } from "../blocks/views.js";
 import type { Context } from "./context.js";
 import type { CouplingVisitor } from "./method.js";
 import type { Pieces } from "./pieces.js";

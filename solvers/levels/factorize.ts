@@ -2,15 +2,14 @@
  * The levels of a sparsified factorization: eliminate, scale, sparsify, merge (Cambier and Darve, 2021, Algorithm 1).
  * O(N) in 2D and O(N log N) in 3D, where interfaces have low rank.
  */
-import { InputError } from "../../matrix/errors.js";
 import { freeSlots } from "../distributed/mailbox.js";
-import { Cancelled } from "../monitor.js";
+import { isShared } from "../monitor.js";
 import type { LevelReport } from "../report.js";
 import type { StoredLevels } from "../store/types.js";
 import type { LevelWatch } from "../system.js";
 import type { Context } from "./context.js";
-import { factorLevel } from "./factor-level.js";
 import { HierarchicalFactor } from "./factor.js";
+import { factorLevel } from "./factor-level.js";
 import { Level } from "./level.js";
 import type { Method } from "./method.js";
 import { restoreLevel, restoreRemainder, saveLevel, saveRemainder } from "./snapshot.js";
@@ -86,7 +85,7 @@ export function factorLevels(context: Context, method: Method, watch: LevelWatch
       watch.onLevel(describe(context, level, (performance.now() - started) / 1000));
     }
   } catch (error) {
-    if (error instanceof Cancelled || error instanceof InputError) abandon();
+    if (isShared(error)) abandon();
     throw error;
   } finally {
     job.trace.level(undefined);

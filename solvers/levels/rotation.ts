@@ -1,6 +1,6 @@
 /** spaND's and spaQR's compression: scale each interface, and rotate it by a rank-revealing QR of its coupling. */
 import { block, type Block } from "../../kernels/index.js";
-import { allocateBlock, setIdentity } from "./blocks.js";
+import { allocateBlock, setIdentity } from "../blocks/operations.js";
 import type { Compression } from "./compression.js";
 import type { Context } from "./context.js";
 import { condenseCoupling, findBasis } from "./coupling.js";

@@ -1,8 +1,9 @@
 /** The factors that turn an interface's diagonal block into the identity: P A = L U, A = L L', or A = Q L'. */
 import { block, type Block } from "../../kernels/index.js";
 import { largestMagnitude } from "../../matrix/sparse.js";
-import { freeSlots, slotTable } from "../distributed/mailbox.js";
-import { allocateBlock, clearBelowDiagonal, setIdentity, wordAfter } from "./blocks.js";
+import { allocateBlock, clearBelowDiagonal, setIdentity } from "../blocks/operations.js";
+import { wordAfter } from "../blocks/views.js";
+import { createSlots, freeSlots, type Slots } from "../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
@@ -17,7 +18,7 @@ export class Scaler {
   readonly pivotsAt: number;
 
   constructor(
-    private readonly context: Pick<Context, "job" | "kernels" | "symmetric">,
+    private readonly context: Pick<Context, "job" | "heap" | "kernels" | "symmetric">,
     at: number,
     private readonly size: number,
   ) {

@@ -1,5 +1,6 @@
 /** Stores what a level gave to the factor, and what it left for the next, by domain and by interface. */
 import { block } from "../../kernels/index.js";
+import { copyToHeap } from "../blocks/operations.js";
 import { range } from "../store/pieces.js";
 import { partsOfSteps, stepsOfParts, type StepParts } from "../store/steps.js";
 import type { Reader, Writer } from "../store/types.js";
@@ -29,12 +30,6 @@ function wordsAt({ job }: Context, at: number, length: number): Float64Array {
   return job.heap.words.subarray(at, at === 0 ? 0 : at + length);
 }
 
-function toHeap({ job }: Context, words: Float64Array): number {
-  const at = job.heap.allocate(words.length);
-  job.heap.words.set(words, at);
-  return at;
-}
-
 export function saveLevel(context: Context, level: Level, writer: Writer): void {
   const { job } = context;
   const totals = Object.fromEntries(TOTALS.map((name) => [name, level.tally.total(Count[name])]));
@@ -61,7 +56,7 @@ export function restoreLevel(context: Context, below: Level | undefined, reader:
   if (level.sparsified) {
     const shared = interfacesWhere(level, (p) => level.sharersOf(p).includes(job.rank));
     reader.getPieces<[Float64Array]>("bases", shared, (p, [basis]) => {
-      if (basis.length > 0) level.basisAt[p] = toHeap(context, basis);
+      if (basis.length > 0) level.basisAt[p] = copyToHeap(context, basis);
     });
   }
   if (job.rank === 0 && job.thread === 0) {
@@ -111,13 +106,13 @@ export function restoreRemainder(context: Context, level: Level, reader: Reader)
     values.forEach((words, i) => {
       if (words.length === 0) return;
       const [row, column, rows, columns] = sizes.slice(4 * i);
-      const stored = region(block(toHeap(context, words), rows, columns), row, column);
+      const stored = region(block(copyToHeap(context, words), rows, columns), row, column);
       for (const strip of stripsOf(level, domain)) copyOverlap(context, stored, strip);
       context.job.heap.free(stored.at);
     });
   });
   if (!context.compression?.vectors) return;
   reader.getPieces<[Float64Array]>("vectors", ownedInterfaces(context, level), (p, [rows]) => {
-    level.vectorsAt[p] = toHeap(context, rows);
+    level.vectorsAt[p] = copyToHeap(context, rows);
   });
 }

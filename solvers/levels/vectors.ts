@@ -4,8 +4,8 @@
  */
 import { block, subBlock } from "../../kernels/index.js";
 import { INTERIOR } from "../../partition/interfaces.js";
+import { allocateBlock } from "../blocks/operations.js";
 import { Mailbox, slotTable } from "../distributed/mailbox.js";
-import { allocateBlock } from "./blocks.js";
 import type { PreservedVectors } from "./compression.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";

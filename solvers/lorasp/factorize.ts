@@ -4,10 +4,9 @@
  * eliminates the unknowns that this frees. The rest merge into the next level. O(N r^2) for clusters of bounded rank r.
  */
 import { largestOf, sumOf } from "../../matrix/arrays.js";
-import { InputError } from "../../matrix/errors.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { Count, Tally } from "../levels/tally.js";
-import { Cancelled } from "../monitor.js";
+import { isShared } from "../monitor.js";
 import type { LevelReport } from "../report.js";
 import type { StoredLevels } from "../store/types.js";
 import type { LevelWatch } from "../system.js";
@@ -97,7 +96,7 @@ export function factorLevels(context: Context, { onLevel, stored }: LevelWatch):
       onLevel(describe({ level, totals }, (performance.now() - started) / 1000));
     }
   } catch (error) {
-    if (error instanceof Cancelled || error instanceof InputError) abandon();
+    if (isShared(error)) abandon();
     throw error;
   } finally {
     job.trace.level(undefined);

@@ -8,10 +8,10 @@ import type { Job } from "../../runtime/index.js";
 import type { MethodOptions } from "../options.js";
 import type { Given, SystemSetup } from "../system.js";
 import { clusterWithoutSeparators } from "./clusters.js";
-import { Field } from "./field.js";
-import { filterBy, type FilterRules } from "./filter.js";
-import { askedFor } from "./preserved.js";
-import { PreservingSystem } from "./preserving.js";
+import { Field } from "../preserving/field.js";
+import { filterBy, type FilterRules } from "../preserving/filter.js";
+import { askedFor } from "../preserving/vectors.js";
+import { PreservingSystem } from "../preserving/system.js";
 
 const SCHEMES: Record<NonNullable<MethodOptions["scheme"]>, FilterRules> = {
   "nest-all-all": { piecewise: true, facesOnly: false, keepsAdjacent: false },

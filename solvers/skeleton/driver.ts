@@ -6,10 +6,10 @@ import type { Job } from "../../runtime/index.js";
 import { MOST_DIMENSIONS } from "../dense/choose.js";
 import type { DenseFactor } from "../dense/method.js";
 import type { DenseOperator } from "../dense/operator.js";
-import type { Monitor } from "../monitor.js";
+import { isShared, type Monitor } from "../monitor.js";
 import { estimateError } from "./estimate.js";
 import { skeletonFactor } from "./factor.js";
-import { isShared, skeletonize, type ActiveMatrix, type Plan, type Skeletonization } from "./levels.js";
+import { skeletonize, type ActiveMatrix, type Plan, type Skeletonization } from "./levels.js";
 import { buildTree, type BoxTree } from "./tree.js";
 
 export interface Variant {

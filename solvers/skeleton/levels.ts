@@ -4,10 +4,9 @@
  * eliminates the rest against its neighbours. O(N) where far fields have bounded rank and a proxy surface.
  */
 import { concatenate, consecutive } from "../../matrix/arrays.js";
-import { InputError } from "../../matrix/errors.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
-import { Cancelled, type Monitor } from "../monitor.js";
+import { isShared, type Monitor } from "../monitor.js";
 import { Grid } from "./grid.js";
 import { Pass, Reach, type BoxWork } from "./pass.js";
 import { StepProduct } from "./product.js";
@@ -84,11 +83,6 @@ export function skeletonize(monitor: Monitor, plan: Plan, matrix: ActiveMatrix):
   job.trace.level(undefined);
   release(job, passes, matrix, totals.isIndefinite ? product : undefined);
   return totals.isIndefinite ? undefined : { product, totals };
-}
-
-/** Whether all threads of all ranks have met the error, and so can still make calls together. */
-export function isShared(error: unknown): boolean {
-  return error instanceof InputError || error instanceof Cancelled;
 }
 
 function releasePasses(job: Job, passes: Pass[]): void {

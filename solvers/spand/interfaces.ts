@@ -1,6 +1,6 @@
 /** Scaling and sparsifying the elements of Cholesky and LU, which change on both sides. */
 import type { Block } from "../../kernels/index.js";
-import { setIdentity } from "../levels/blocks.js";
+import { setIdentity } from "../blocks/operations.js";
 import type { Context } from "../levels/context.js";
 import type { Elements } from "../levels/elements.js";
 import type { Level } from "../levels/level.js";

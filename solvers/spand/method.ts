@@ -1,10 +1,10 @@
 /** spaND as a method. Where there are vectors to preserve, its tolerance applies to what they leave over. */
 import type { Job } from "../../runtime/index.js";
-import { Field } from "../sgf/field.js";
-import { filterBy } from "../sgf/filter.js";
-import { helpfulVectors } from "../sgf/helpful.js";
-import { askedFor, type Wanted } from "../sgf/preserved.js";
-import { PreservingSystem } from "../sgf/preserving.js";
+import { Field } from "../preserving/field.js";
+import { filterBy } from "../preserving/filter.js";
+import { helpfulVectors } from "../preserving/helpful.js";
+import { askedFor, type Wanted } from "../preserving/vectors.js";
+import { PreservingSystem } from "../preserving/system.js";
 import type { Given, System, SystemSetup } from "../system.js";
 import { SpandSystem } from "./system.js";
 

@@ -1,6 +1,6 @@
 /** Replaces a strip of an element by its coarse part: block (r, c) becomes V_r' A_rc W_c. */
 import { subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock } from "../levels/blocks.js";
+import { allocateBlock } from "../blocks/operations.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import type { CoarseBases } from "../levels/method.js";

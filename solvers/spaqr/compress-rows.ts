@@ -3,7 +3,8 @@
  * is reduced to a triangle again, and then to its numerical rank, so that its rows shrink with its columns.
  */
 import { subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock, clearBelowDiagonal, wordAfter } from "../levels/blocks.js";
+import { allocateBlock, clearBelowDiagonal } from "../blocks/operations.js";
+import { wordAfter } from "../blocks/views.js";
 import type { Context } from "../levels/context.js";
 
 /** A dropped row can cost the matrix its rank, so rows are held to a tighter tolerance than columns. */

@@ -4,8 +4,8 @@
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
 import type { Flow } from "../../runtime/index.js";
-import { slotTable } from "../distributed/mailbox.js";
-import { allocateBlock, reduceToTriangle } from "../levels/blocks.js";
+import { allocateBlock, reduceToTriangle } from "../blocks/operations.js";
+import { createSlots, type Slots } from "../distributed/mailbox.js";
 import { Priority, type Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import type { CoarseBases, CouplingVisitor, InterfaceSteps } from "../levels/method.js";

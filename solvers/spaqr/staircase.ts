@@ -4,7 +4,7 @@
  * no row, and its row of R is that of the identity. R'R then differs from A'A by one in rank, and stays well conditioned.
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock, clearBelowDiagonal } from "../levels/blocks.js";
+import { allocateBlock, clearBelowDiagonal } from "../blocks/operations.js";
 import type { Context } from "../levels/context.js";
 import type { FactoredFront } from "../levels/step-writer.js";
 

@@ -1,6 +1,6 @@
 /** Where the two parts of a factored front go: the pivots' rows to the factor, the rest to the domain's element. */
 import { subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock } from "../levels/blocks.js";
+import { allocateBlock } from "../blocks/operations.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import type { FactoredFront } from "../levels/step-writer.js";

@@ -8,7 +8,7 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { readDense, readSystem } from "../../dist/matrix/read.js";
-import { writeDense } from "../../dist/matrix/write.js";
+import { writeMarket } from "../../dist/matrix/write.js";
 import { fileOf, fixture, folder, freshPath, rows, rowsOf, UNSYMMETRIC_BOEING } from "./support.js";
 
 const CLI = fileURLToPath(new URL("../../dist/launcher/cli.js", import.meta.url));
@@ -97,7 +97,7 @@ test("a named pipe is written to, and not replaced", async () => {
   execFileSync("mkfifo", [pipe]);
   const [text] = await Promise.all([
     readFile(pipe, "latin1"),
-    writeDense(pipe, { rows: 1, columns: 1, values: Float64Array.of(7) }),
+    writeMarket(pipe, { rows: 1, columns: 1, values: Float64Array.of(7) }),
   ]);
   assert.match(text, /1 1\n7\n$/);
   assert.ok(statSync(pipe).isFIFO());

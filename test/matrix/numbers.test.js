@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { seededRandom } from "../../dist/matrix/random.js";
 import { readDense } from "../../dist/matrix/read.js";
-import { writeDense } from "../../dist/matrix/write.js";
+import { writeMarket } from "../../dist/matrix/write.js";
 import { fileOf, freshPath } from "./support.js";
 
 const random = seededRandom(11);
@@ -64,7 +64,7 @@ test("written numbers give the same bits back", async () => {
     ...Array.from({ length: 2 * SAMPLES }, (_, k) => (k % 2 ? anyDouble() : ordinary())),
   ]);
   const path = freshPath();
-  await writeDense(path, { rows: values.length, columns: 1, values });
+  await writeMarket(path, { rows: values.length, columns: 1, values });
   const words = readFileSync(path, "latin1").split("\n").slice(2);
   values.forEach(
     (value, k) => Object.is(Number(words[k]), value) || assert.fail(`${value} was written as ${words[k]}`),
@@ -74,6 +74,6 @@ test("written numbers give the same bits back", async () => {
 test("short decimals are written short", async () => {
   const words = ["0.1", "-2.5", "1234.5", "0.0003", "1e-7", "3e22", "12000000000", "7"];
   const path = freshPath();
-  await writeDense(path, { rows: 4, columns: 2, values: Float64Array.from(words) });
+  await writeMarket(path, { rows: 4, columns: 2, values: Float64Array.from(words) });
   assert.equal(readFileSync(path, "latin1"), `%%MatrixMarket matrix array real general\n4 2\n${words.join("\n")}\n`);
 });

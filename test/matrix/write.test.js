@@ -8,7 +8,7 @@ import { writeChunks } from "../../dist/matrix/io/output-file.js";
 import { randomNormal } from "../../dist/matrix/random.js";
 import { readSystem } from "../../dist/matrix/read.js";
 import { save } from "../../dist/matrix/save.js";
-import { checkWritable, writeDense, writeSparse } from "../../dist/matrix/write.js";
+import { checkWritable, writeMarket } from "../../dist/matrix/write.js";
 import { folder, freshPath, refusal, rows, rowsOf } from "./support.js";
 
 const X = { rows: 1, columns: 1, values: Float64Array.of(2), imaginary: Float64Array.of(-0.5) };
@@ -58,7 +58,7 @@ test("Harwell-Boeing keeps the right-hand sides", async () => {
 
 test("a symmetric matrix is written as its lower triangle, by columns", async () => {
   const path = freshPath();
-  await writeSparse(path, sparse("1 2; 2 3"));
+  await writeMarket(path, sparse("1 2; 2 3"));
   assert.equal(
     readFileSync(path, "latin1"),
     "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 1\n2 1 2\n2 2 3\n",
@@ -84,7 +84,7 @@ test("links are followed, and a file keeps its permissions", async () => {
   for (const target of [existing, absent]) {
     const link = freshPath();
     symlinkSync(target.slice(folder.length + 1), link);
-    await writeDense(link, X);
+    await writeMarket(link, X);
     assert.ok(lstatSync(link).isSymbolicLink());
     assert.equal(readFileSync(target, "latin1"), X_TEXT);
   }

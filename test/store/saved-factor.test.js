@@ -118,7 +118,10 @@ test("saving follows a link, and a file that was private stays so", async (t) =>
 
 test("a factor of a method that only a later release has is refused by name", async (t) => {
   const path = join(scratchFolder(t), "factor");
-  for (const [a, method] of [[{ kind: "gallery", problem: "toeplitz-simple,n=20" }, "hbs"]]) {
+  for (const [a, method] of [
+    [await readMatrix("gallery:poisson2d,n=8"), "hif"],
+    [{ kind: "gallery", problem: "toeplitz-simple,n=20" }, "hbs"],
+  ]) {
     const factor = await factorize(a, { method, ...FIRST });
     await factor.save(path);
     await factor.close();

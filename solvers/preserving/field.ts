@@ -1,5 +1,7 @@
 /** What is known of the unknowns at a rank's places, from which the preserved vectors are made. */
+import { largestOf } from "../../matrix/arrays.js";
 import { InputError } from "../../matrix/errors.js";
+import { extentOf } from "../../matrix/points.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { noHalo } from "../../partition/exchange/halo.js";
 import { alone } from "../../partition/exchange/team.js";
@@ -26,8 +28,7 @@ export interface Census {
 function scatterColumn(job: Job, layout: Layout, whole: Float64Array | undefined): Column {
   const values = layout.scatterValues(job, whole);
   const ends = job.once(() => {
-    let [low, high] = [Infinity, -Infinity];
-    for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    const { low, high } = extentOf(values);
     return Number.isNaN(low) ? Float64Array.of(Infinity, Infinity) : Float64Array.of(-low, high);
   });
   const [negatedLow, high] = job.allReduce(ends, "max");
@@ -62,7 +63,7 @@ export class Field {
   ) {
     const component = given && componentsOf(job, given, unknownsPerNode);
     const counts = job.once(() => {
-      const last = component?.reduce((most, value) => Math.max(most, value), 0) ?? 0;
+      const last = largestOf(component ?? []);
       return Float64Array.of(
         given?.matrix.columns ?? 0,
         last + 1,

@@ -4,7 +4,9 @@
  * couplings of the others then changes nothing about A F, nor about A times the part of F on any one interface.
  */
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { allocateBlock, longestColumn, setIdentity, wordAfter } from "../levels/blocks.js";
+import { longestColumn } from "../blocks/measures.js";
+import { allocateBlock, setIdentity } from "../blocks/operations.js";
+import { wordAfter } from "../blocks/views.js";
 import type { Compression } from "../levels/compression.js";
 import { joinCoupling } from "../levels/coupling.js";
 import type { Pieces } from "../levels/pieces.js";

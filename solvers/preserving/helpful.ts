@@ -3,7 +3,7 @@ import type { SparseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
 import type { Given } from "../system.js";
 import type { Field } from "./field.js";
-import type { Wanted } from "./preserved.js";
+import type { Wanted } from "./vectors.js";
 
 /** The rows that have several entries of each sign, as no row of a diffusion stencil does. */
 function countMixedRows({ rows, rowStart, values }: SparseMatrix): number {

@@ -6,7 +6,7 @@ import type { DistributionSetup } from "../spand/distribution.js";
 import { SpandSystem } from "../spand/system.js";
 import type { Factor, Given, LevelWatch } from "../system.js";
 import type { Field } from "./field.js";
-import { FieldVectors, type Wanted } from "./preserved.js";
+import { FieldVectors, type Wanted } from "./vectors.js";
 
 /** With its rigid-body modes exact, a solid takes twice the iterations at this as at 0.01, and over a fifth less memory. */
 const FIRST_TOL_OF_A_SOLID = 0.05;

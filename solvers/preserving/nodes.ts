@@ -1,10 +1,10 @@
 /** Which unknowns belong to one mesh node, and so which component of the field each of them is. */
+import { consecutive } from "../../matrix/arrays.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { largestMagnitude } from "../../matrix/sparse.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { holdsEverywhere, reduce, type Team } from "../../partition/exchange/team.js";
 import { request, transfer } from "../../partition/exchange/transfer.js";
-import { consecutive } from "../in-place/slab.js";
 
 /** More unknowns at one point are taken as a sign of useless coordinates. */
 const MOST_COMPONENTS = 8;

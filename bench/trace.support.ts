@@ -1,1 +1,0 @@
-export { withFolder } from "./folder.support.js";
