@@ -1,14 +1,19 @@
 /** How the process of a rank is tuned. The library leaves its caller's process as it is. */
+import { availableParallelism } from "node:os";
 import type { RankSettings } from "../runtime/host/protocol.js";
 
 /**
- * Each thread has V8 compile the program anew, which takes cores from the other threads. These flags spare it the code
- * that runs only briefly. Later versions of V8 count calls instead of bytecode, and refuse the second.
+ * V8 compiles the solvers anew for each thread. Without idle cores for that, a thread had better stop and compile than
+ * take the compiler's time to run slow code, and compile less. Later versions of V8 refuse the budget in bytecodes.
  */
-export function engineFlags({ ranks, threads }: RankSettings): string[] {
-  if (ranks * threads === 1) return [];
+export function engineFlags({ isSolver, ranksOnHost, threads }: RankSettings): string[] {
+  if (!isSolver || 2 * ranksOnHost * threads <= availableParallelism()) return [];
   const countsBytecode = process.versions.v8.startsWith("11.3.");
-  return ["--max-inlined-bytecode-size-cumulative=120", ...(countsBytecode ? ["--interrupt-budget=500000"] : [])];
+  return [
+    "--no-concurrent-recompilation",
+    "--max-inlined-bytecode-size-cumulative=120",
+    ...(countsBytecode ? ["--interrupt-budget=400000"] : []),
+  ];
 }
 
 /** Huge pages for large arrays outside the heap, where glibc has them. A setting of the user's comes last, and wins. */
