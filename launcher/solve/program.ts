@@ -1,13 +1,17 @@
 /** What the threads of `spandrel solve` run. Rank 0 reads and writes the files. */
+import { stat } from "node:fs/promises";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { checkWritable, writeMarket } from "../../matrix/write.js";
 import type { Job } from "../../runtime/index.js";
+import type { DenseGiven } from "../../solvers/dense/given.js";
 import { Monitor, onRoot } from "../../solvers/monitor.js";
 import { openSolver } from "../../solvers/open.js";
 import { refusalOf, shareRefusal, type Refusal } from "../../solvers/refusal.js";
 import { isSolved, type Accuracy, type Seconds } from "../../solvers/report.js";
 import type { JobReport, Solver } from "../../solvers/solver.js";
 import { isStoredFile } from "../../solvers/store/format.js";
+import type { Given } from "../../solvers/system.js";
+import { HeadStart } from "./head-start.js";
 import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type SolveRequest } from "./inputs.js";
 
 export type SolveResult = { readonly refusal: Refusal } | { readonly report: JobReport & Accuracy & InputFacts };
@@ -19,6 +23,7 @@ async function withFiles<T>(
   { job, seconds }: Monitor,
   phase: keyof Seconds,
   work: () => Promise<T>,
+  meanwhile?: () => Promise<void>,
 ): Promise<T | undefined> {
   let value: T | undefined;
   let refusal: Refusal | undefined;
@@ -32,28 +37,42 @@ async function withFiles<T>(
       refusal = refusalOf(error);
     }
     seconds[phase] += (performance.now() - started) / 1000;
+  } else {
+    await meanwhile?.();
   }
   shareRefusal(job, refusal);
   return onRoot(job, () => value);
 }
 
+/** Undefined for a matrix that the ranks build in place. */
+async function readWhole(
+  job: Job,
+  request: SolveRequest,
+): Promise<{ given: Given | DenseGiven; rhs?: DenseMatrix } | undefined> {
+  const input = await (await import("./dense-input.js")).readDenseInput(request);
+  if ("given" in input) return input;
+  return job.ranks > 1 && /^gallery:/i.test(request.matrix) ? undefined : readGiven(request, input.sparse);
+}
+
 /** With the right-hand side that the matrix came with, on rank 0. */
 async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ solver: Solver; rhs?: DenseMatrix }> {
-  const isSaved = await withFiles(monitor, "read", async () => {
+  const { job } = monitor;
+  const glance = await withFiles(monitor, "read", async () => {
     for (const path of [request.out, request.saveFactor]) if (path !== undefined) await checkWritable(path);
-    return isStoredFile(request.matrix);
+    const bytes = (await stat(request.matrix).catch(() => undefined))?.size ?? 0;
+    return { isSaved: await isStoredFile(request.matrix), bytes };
   });
-  if (monitor.job.broadcast(isSaved)) {
+  const { isSaved, bytes } = job.broadcast(glance);
+  if (isSaved) {
     checkFitsSavedFactor(request);
     const { loadSolver } = await import("../../solvers/load.js");
     return { solver: await loadSolver(monitor, request.matrix) };
   }
-  const system = await withFiles(monitor, "read", async () => {
-    const input = await (await import("./dense-input.js")).readDenseInput(request);
-    if ("given" in input) return input;
-    return monitor.job.ranks > 1 && /^gallery:/i.test(request.matrix) ? undefined : readGiven(request, input.sparse);
-  });
-  if (monitor.job.broadcast(system === undefined)) {
+  const headStart = new HeadStart(job, bytes);
+  const read = (): ReturnType<typeof readWhole> => readWhole(job, request).finally(() => headStart.stop());
+  const system = await withFiles(monitor, "read", read, () => headStart.use(request));
+  headStart.release();
+  if (job.broadcast(system === undefined)) {
     const { buildInPlace } = await inPlace();
     const given = await buildInPlace(monitor, request, (work) => withFiles(monitor, "read", work));
     return { solver: await openSolver(monitor, given, request) };
