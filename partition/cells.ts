@@ -44,6 +44,23 @@ export function measureHierarchy(
 
 /** `boundary` lists the shared vertices, as indices into `sharing`, in the order that they have in every cell. */
 export function buildCells(dissection: Dissection, sharing: Sharing): { cells: Cells; boundary: Int32Array } {
+  const built = frameCells(dissection, sharing);
+  for (let cell = 0; cell < 2 ** dissection.depth; cell++) fillCell(built.cells, dissection, cell);
+  return built;
+}
+
+/** Gives a cell its own vertices, in their order. */
+export function fillCell({ hierarchy, vertexAt, startsFront }: Cells, dissection: Dissection, cell: number): void {
+  const node = 2 ** dissection.depth + cell;
+  const shift = hierarchy.cellStart[cell] - dissection.begin[node];
+  for (let k = dissection.begin[node], end = dissection.end[node]; k < end; k++) {
+    vertexAt[k + shift] = dissection.order[k];
+    startsFront[k + shift] = dissection.startsFront[k];
+  }
+}
+
+/** As `buildCells`, but for `fillCell`. So the cells need not be ordered yet. */
+export function frameCells(dissection: Dissection, sharing: Sharing): { cells: Cells; boundary: Int32Array } {
   const cellCount = 2 ** dissection.depth;
   const { levels, interfaceOf } = buildInterfaces(cellCount, sharing.cells);
   const members = positionsByKey(interfaceOf, levels[0].interfaces);
@@ -63,10 +80,7 @@ export function buildCells(dissection: Dissection, sharing: Sharing): { cells: C
   const vertexAt = sharedInt32(hierarchy.cellStart[cellCount]);
   const startsFront = sharedUint8(vertexAt.length);
   for (let cell = 0, place = 0; cell < cellCount; cell++) {
-    const [begin, end] = [dissection.begin[cellCount + cell], dissection.end[cellCount + cell]];
-    vertexAt.set(dissection.order.subarray(begin, end), place);
-    startsFront.set(dissection.startsFront.subarray(begin, end), place);
-    place += end - begin;
+    place += ownSize(cell);
     for (let i = 0; i < sizeOf(strays, cell); i++) {
       startsFront[place] = i % LARGEST_STRAY_GROUP === 0 ? 1 : 0;
       vertexAt[place++] = sharing.vertices[strays.items[strays.start[cell] + i]];

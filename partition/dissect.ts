@@ -22,6 +22,11 @@ export interface DissectOptions {
   readonly alongAxes?: boolean;
   /** A non-negative part number per vertex, which the levels above the cells follow. */
   readonly parts?: Int32Array;
+  /**
+   * Work that needs only the separators, and to know each cell's vertices. Thread 0 may do it while other threads order
+   * the cells.
+   */
+  readonly meanwhile?: (outline: Dissection) => void;
 }
 
 /** All threads of `loop` call this together, with the same arguments. The result does not depend on their number. */
@@ -29,7 +34,7 @@ export function dissect(loop: Loop, graph: Graph, options: DissectOptions): Diss
   const guided = options.coordinates !== undefined || options.parts !== undefined;
   const compressed = guided ? undefined : loop.once(() => compress(graph));
   if (compressed === undefined) return dissectWeighted(loop, graph, undefined, options);
-  const dissection = dissectWeighted(loop, compressed.graph, compressed.weights, options);
+  const dissection = dissectWeighted(loop, compressed.graph, compressed.weights, { ...options, meanwhile: undefined });
   return loop.once(() => expand(dissection, compressed));
 }
 
@@ -37,7 +42,7 @@ function dissectWeighted(
   loop: Loop,
   graph: Graph,
   weights: Int32Array | undefined,
-  { depth, coordinates, alongAxes, parts }: DissectOptions,
+  { depth, coordinates, alongAxes, parts, meanwhile }: DissectOptions,
 ): Dissection {
   const [team, halo] = [alone(loop), noHalo(graph.vertices)];
   const { order, slot, sparse } = setDenseAside(team, halo, graph);
@@ -47,7 +52,8 @@ function dissectWeighted(
     spans && !parts
       ? cutTop(team, halo, ordering, spans, sparse, depth)
       : [{ node: 1, begin: 0, end: sparse, isOpen: true }];
-  return dissectPieces(team, ordering, { spans, parts: parts && loop.once(() => closeGaps(parts)) }, pieces, depth);
+  const guides = { spans, parts: parts && loop.once(() => closeGaps(parts)) };
+  return dissectPieces(team, ordering, guides, pieces, { depth, meanwhile });
 }
 
 /** Starts the order with the `sparse` vertices. The dense ones come last, where they will join the root. */
@@ -79,7 +85,7 @@ export function dissectPieces(
   ordering: Ordering,
   guides: Guides,
   pieces: readonly Pick<Piece, "node" | "begin" | "end" | "isOpen">[],
-  depth: number,
+  { depth, meanwhile }: Pick<DissectOptions, "depth" | "meanwhile">,
 ): Dissection {
   const [cells, { order }] = [2 ** depth, ordering];
   const { begin, end, isOpen, startsFront, adviceData } = loop.once(() => {
@@ -109,11 +115,23 @@ export function dissectPieces(
       end[right] = begin[node] = begin[right] + dissector.splitter.right;
     });
   }
-  loop.forEach("order cell", cells, (index) => dissector.orderCell(regionOf(cells + index), advice.get(cells + index)));
-  loop.once(() => {
+  const dissection = { depth, order, begin, end, startsFront };
+  // A dissection of no depth is one cell, whose end must not move before it is ordered.
+  const takeInDense = (): void => {
     if (pieces.at(-1)?.node !== 1) return;
     if (depth === 0 && end[1] < order.length) startsFront[end[1]] = 1;
     end[1] = order.length;
+  };
+  const jobs = meanwhile && depth > 0 ? 1 : 0;
+  let outline: Dissection | undefined;
+  loop.once(() => {
+    if (depth > 0) takeInDense();
+    if (jobs > 0) outline = { ...dissection, order: order.slice() };
   });
-  return { depth, order, begin, end, startsFront };
+  loop.forEach("order cell", jobs + cells, (index) => {
+    if (index >= jobs) dissector.orderCell(regionOf(cells + index - jobs), advice.get(cells + index - jobs));
+    else if (outline) meanwhile!(outline);
+  });
+  if (depth === 0) loop.once(takeInDense);
+  return dissection;
 }

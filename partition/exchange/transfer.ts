@@ -23,7 +23,7 @@ export function sharedLike<T extends Numbers>(array: T, length: number): T {
 }
 
 /** Sorts the positions below `count` into a list for each rank that has any. */
-export function listsByRank(ranks: number, count: number, rankOf: (position: number) => number): Plan["send"] {
+function listsByRank(ranks: number, count: number, rankOf: (position: number) => number): Plan["send"] {
   const lengths = new Int32Array(ranks);
   for (let k = 0; k < count; k++) lengths[rankOf(k)]++;
   const lists = Array.from(lengths, (length) => (length > 0 ? sharedInt32(length) : undefined));

@@ -118,7 +118,9 @@ export function dissectInPlace(
       begin: first - patch.halo.first,
       end: first + size - patch.halo.first,
     }));
-  const dissection = dissectPieces(team, patchOrdering, { spans: { ...spans, values }, parts: undefined }, own, depth);
+  const dissection = dissectPieces(team, patchOrdering, { spans: { ...spans, values }, parts: undefined }, own, {
+    depth,
+  });
   const most = (of: (piece: Piece) => number): number =>
     top.reduce((largest, piece) => Math.max(largest, of(piece)), 0);
   return {

@@ -7,7 +7,7 @@ import type { Job } from "../../runtime/index.js";
 const MOST_BLOCKS = 1024;
 const SHORTEST_BLOCK = 16;
 
-export function blockLength(length: number): number {
+function blockLength(length: number): number {
   return Math.max(SHORTEST_BLOCK, Math.ceil(length / MOST_BLOCKS));
 }
 

@@ -1,6 +1,6 @@
 /** A square matrix that is balanced, partitioned and spread over the ranks: what its methods start from. */
 import { assignBoundaryEdges, type BoundaryEdges } from "../../partition/boundary-edges.js";
-import { buildCells, type Cells } from "../../partition/cells.js";
+import { fillCell, frameCells, type Cells } from "../../partition/cells.js";
 import { dissect } from "../../partition/dissect.js";
 import { alone } from "../../partition/exchange/team.js";
 import { shareSeparators } from "../../partition/sharing.js";
@@ -15,6 +15,11 @@ import type { Determinant, Given, SystemSetup } from "../system.js";
 import { balanceDefinite, balanceGeneral, balancingDeterminant, sameOrder } from "./balance.js";
 import { CellExtractor, type CellMatrices } from "./cell-matrices.js";
 
+export interface Clustered {
+  readonly cells: Cells;
+  readonly edges: BoundaryEdges;
+}
+
 export interface Distribution {
   readonly layout: Layout;
   readonly matrices: CellMatrices;
@@ -24,32 +29,41 @@ export interface Distribution {
   readonly rowOrder?: Int32Array;
   /** All ranks call it. */
   readonly scalingDeterminant: (job: Job) => Required<Determinant> | undefined;
-  readonly whole?: { cells: Cells; edges: BoundaryEdges };
+  readonly whole?: Clustered;
   readonly inPlace?: PartitionInPlace;
 }
 
 export interface DistributionSetup extends SystemSetup {
   readonly alongAxes?: boolean;
   /** Makes the cells from the dissection. By default, they overlap in its separators. */
-  readonly cluster?: typeof clusterAroundSeparators;
+  readonly cluster?: (graph: Graph, dissection: Dissection) => Clustered;
 }
 
-function clusterAroundSeparators(graph: Graph, dissection: Dissection): { cells: Cells; edges: BoundaryEdges } {
+function frameAroundSeparators(graph: Graph, dissection: Dissection): Clustered {
   const sharing = shareSeparators(graph, dissection);
-  const { cells, boundary } = buildCells(dissection, sharing);
+  const { cells, boundary } = frameCells(dissection, sharing);
   return { cells, edges: assignBoundaryEdges(graph, sharing, boundary, 2 ** dissection.depth) };
 }
 
+/** On the rank that has the graph. */
 function partition(
   job: Job,
-  given: Given | undefined,
-  graph: Graph | undefined,
-  { depth, alongAxes, cluster = clusterAroundSeparators }: DistributionSetup,
-): Pick<Distribution, "layout" | "whole"> {
-  const dissection =
-    graph && dissect(job, graph, { depth, alongAxes, coordinates: given!.coordinates, parts: given!.parts });
-  const whole = onRoot(job, () => cluster(graph!, dissection!));
-  return { layout: new Layout(job, whole?.cells), whole };
+  { coordinates, parts }: Given,
+  graph: Graph,
+  { depth, alongAxes, cluster }: DistributionSetup,
+): Clustered {
+  const team = alone(job);
+  const options = { depth, alongAxes, coordinates, parts };
+  if (cluster) {
+    const dissection = dissect(team, graph, options);
+    return team.once(() => cluster(graph, dissection));
+  }
+  let early: Clustered | undefined;
+  const meanwhile = (outline: Dissection): void => void (early = frameAroundSeparators(graph, outline));
+  const dissection = dissect(team, graph, { ...options, meanwhile: job.threads > 1 ? meanwhile : undefined });
+  const clustered = team.once(() => early ?? frameAroundSeparators(graph, dissection));
+  team.forEach("fill cell", 2 ** depth, (cell) => fillCell(clustered.cells, dissection, cell));
+  return clustered;
 }
 
 /** The partition of `previous` is used again unless the rows move. */
@@ -73,7 +87,9 @@ export function distribute(
     oneScale: balancing!.rowScale === balancing!.columnScale,
   }));
 
-  const { layout, whole } = previous && !previous.inPlace && rowsStay ? previous : partition(job, given, graph, setup);
+  const kept = previous && !previous.inPlace && rowsStay ? previous : undefined;
+  const whole = kept ? kept.whole : graph && partition(job, given!, graph, setup);
+  const layout = kept?.layout ?? new Layout(job, whole?.cells);
   const extractor = whole && new CellExtractor(alone(job), graph!, whole.cells, whole.edges);
   const matrices = layout.scatterCells(job, extractor?.extract.bind(extractor));
   const column = layout.scatterValues(job, balancing?.columnScale);
