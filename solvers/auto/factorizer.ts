@@ -1,4 +1,5 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
+import { reduce } from "../../partition/exchange/team.js";
 import { LARGEST_DENSE_FACTOR } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
 import { collectGarbage } from "../in-place/garbage.js";
@@ -52,7 +53,11 @@ export class Factorizer {
     this.ladder = new Ladder(options);
     this.matrix = new GivenMatrix(given);
     this.shape = sizeOfGiven(job, given);
-    this.tree = chooseDepth(Math.min(this.shape.rows, this.shape.columns), options.skip);
+    const { rows, columns } = this.shape;
+    const { method = "auto", skip } = options;
+    const isSpand = rows === columns && (method === "auto" || method === "spand");
+    const entries = isSpand ? reduce(job, "sum", () => [given?.matrix.values.length ?? 0])[0] : undefined;
+    this.tree = chooseDepth(Math.min(rows, columns), { skip, entries });
   }
 
   /** Takes new values on the same pattern. They are factored when next needed, with the same partition. */

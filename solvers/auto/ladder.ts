@@ -43,10 +43,10 @@ export class Ladder {
     const { method = "auto" } = this.options;
     const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
     const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
-    if (!square || method === "spaqr") return qr(tol, SMALLEST_QR_PIVOT.usual);
-    if (!mayBeDefinite) return this.lu(tol, symmetric);
-    const rung: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
-    return this.climbs ? { ...rung, isProvisional: true } : rung;
+    if (!square || chosen?.squareOnly === false) return qr(tol, SMALLEST_QR_PIVOT.usual);
+    const cholesky: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
+    const rung = mayBeDefinite ? cholesky : this.lu(tol, symmetric);
+    return this.climbs && rung.tol === tol ? { ...rung, isProvisional: true } : rung;
   }
 
   /** Once the system is known. */

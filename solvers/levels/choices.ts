@@ -1,4 +1,5 @@
-/** What a level decides from the sizes of its interfaces: whether to compress them, and the precision of its factor. */
+/** What the sizes of the interfaces decide: whether to compress them, how tightly, and the precision of the factor. */
+import type { Hierarchy } from "../../partition/cells.js";
 import { INTERIOR } from "../../partition/interfaces.js";
 import type { Context } from "./context.js";
 
@@ -12,6 +13,8 @@ export interface Choices {
 const SMALLEST_WORTHWHILE_INTERFACE = 30;
 /** Rounding a Cholesky factor keeps it definite, and changes it by about 1e-7 times the root of the condition number. */
 const SMALLEST_TOL_FOR_FLOATS = 1e-4;
+/** Over the root of its domain's unknowns. It is about 1.4 for five points and 2.8 for a plate, and grows in 3D. */
+const THICKEST_PLANE_INTERFACE = 3.5;
 
 /** The size of the interface that a boundary unknown is in, on average. */
 function typicalSize(size: Int32Array): number {
@@ -31,15 +34,30 @@ function shouldSparsify({ layout, tol, firstSparsified }: Context, index: number
   return typicalSize(size) >= SMALLEST_WORTHWHILE_INTERFACE;
 }
 
-function sparsifiesAnyLevel(context: Context): boolean {
-  const { levels, interfaceSize } = context.layout.hierarchy;
-  for (let index = 0, size = interfaceSize; index + 1 < levels.length; index++) {
-    if (shouldSparsify(context, index, size)) return true;
+/** The sizes of each level's interfaces, if none were sparsified. */
+function exactSizes({ levels, interfaceSize }: Hierarchy): Int32Array[] {
+  const sizes = [interfaceSize];
+  for (let index = 0; index + 1 < levels.length; index++) {
     const merged = new Int32Array(levels[index + 1].interfaces);
-    levels[index].parent.forEach((parent, p) => parent === INTERIOR || (merged[parent] += size[p]));
-    size = merged;
+    levels[index].parent.forEach((parent, p) => parent === INTERIOR || (merged[parent] += sizes[index][p]));
+    sizes.push(merged);
   }
-  return false;
+  return sizes;
+}
+
+function sparsifiesAnyLevel(context: Context): boolean {
+  return exactSizes(context.layout.hierarchy).some((size, index) => shouldSparsify(context, index, size));
+}
+
+/**
+ * A tighter tolerance to start from, where separators are as thin as those of a plane mesh. Ranks then grow so slowly
+ * with the accuracy that the factor costs hardly more, and it needs half the iterations.
+ */
+export function tolForThinSeparators(hierarchy: Hierarchy): number | undefined {
+  const { levels, cellStart } = hierarchy;
+  const isThin = (size: Int32Array, index: number): boolean =>
+    typicalSize(size) <= THICKEST_PLANE_INTERFACE * Math.sqrt(cellStart[cellStart.length - 1] / levels[index].domains);
+  return exactSizes(hierarchy).every(isThin) ? SMALLEST_TOL_FOR_FLOATS : undefined;
 }
 
 /** A factor that would be exact stays in doubles, since it then needs no iteration. */

@@ -21,7 +21,7 @@ export interface Preservation {
 
 export class PreservingSystem extends SpandSystem {
   readonly preservedVectors: number;
-  readonly firstTol?: number;
+  private readonly isSolid: boolean;
   readonly compression: Compression;
   private readonly firstClusterLevel: number | undefined;
 
@@ -30,9 +30,13 @@ export class PreservingSystem extends SpandSystem {
     const { field, wanted, declare, firstClusterLevel } = preservation;
     const vectors = new FieldVectors(job, this.distribution, field, wanted);
     this.compression = { vectors, onStars: firstClusterLevel !== undefined, declare };
-    this.firstTol = wanted.rigidBody ? FIRST_TOL_OF_A_SOLID : undefined;
+    this.isSolid = wanted.rigidBody === true;
     this.preservedVectors = vectors.count;
     this.firstClusterLevel = firstClusterLevel;
+  }
+
+  override get firstTol(): number | undefined {
+    return super.firstTol ?? (this.isSolid ? FIRST_TOL_OF_A_SOLID : undefined);
   }
 
   override factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {

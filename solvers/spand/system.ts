@@ -8,6 +8,7 @@ import type { Vector } from "../distributed/vector.js";
 import { cg } from "../krylov/cg.js";
 import { gmres } from "../krylov/gmres.js";
 import type { KrylovMethod } from "../krylov/space.js";
+import { tolForThinSeparators } from "../levels/choices.js";
 import { contextFor, type Factorization, type FactorOptions } from "../levels/context.js";
 import { factorLevels } from "../levels/factorize.js";
 import type { Method } from "../levels/method.js";
@@ -37,6 +38,10 @@ export class SpandSystem implements System {
 
   get mostLevels(): number {
     return this.distribution.layout.hierarchy.levels.length;
+  }
+
+  get firstTol(): number | undefined {
+    return tolForThinSeparators(this.distribution.layout.hierarchy);
   }
 
   get outdated(): boolean {

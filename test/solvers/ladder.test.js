@@ -11,6 +11,34 @@ async function failure(solving) {
   return error;
 }
 
+/** Along both axes of an n x n grid. Its separators are three lines thick. */
+function sixthDifferences(n) {
+  const a = new Triplets(n * n);
+  for (let line = 0; line < n; line++) {
+    for (let i = 0; i < n; i++) {
+      [-1, 6, -15, 20, -15, 6, -1].forEach((value, k) => {
+        const j = i + k - 3;
+        if (j >= 0 && j < n) a.add(line * n + i, line * n + j, value).add(i * n + line, j * n + line, value);
+      });
+    }
+  }
+  return a;
+}
+
+test("a plane mesh starts from a tighter tolerance than a solid one, and so needs fewer iterations", async () => {
+  const reportOn = async (problem, options) => {
+    const a = await readMatrix(`gallery:${problem}`);
+    return (await solve(a, new Random(1).vector(a.rows), options)).report;
+  };
+  for (const problem of ["contrast2d,n=200", "advection2d,n=200"]) {
+    const [auto, loose] = [await reportOn(problem), await reportOn(problem, { tol: 1e-2 })];
+    assert.equal(auto.steps[0].tol, 1e-4);
+    assertBelow(auto.iterations, loose.iterations - 1);
+    assertBelow(auto.factorEntries, 1.1 * loose.factorEntries);
+  }
+  assert.equal((await reportOn("poisson3d,n=24")).steps[0].tol, 1e-2);
+});
+
 test("a symmetric matrix that turns out indefinite moves on to LU", async () => {
   const a = withoutCoords(await readMatrix("gallery:helmholtz2d,n=60"));
   const { report } = await solve(a, new Random(1).vector(a.rows));
@@ -18,9 +46,9 @@ test("a symmetric matrix that turns out indefinite moves on to LU", async () => 
 });
 
 test("a slow step is given up early for a tighter one, unless the user chose it", async () => {
-  const a = withoutCoords(await readMatrix("gallery:biharmonic2d,n=400"));
+  const a = sixthDifferences(220);
   const b = new Random(1).vector(a.rows);
-  const options = { rtol: 1e-8 };
+  const options = { rtol: 1e-7 };
   const { report: chosen } = await solve(a, b, { ...options, tol: 1e-2 });
   assert.deepEqual(pathOf(chosen), ["cholesky solved"]);
   const { report } = await solve(a, b, options);
