@@ -1,4 +1,4 @@
-import { sharedFloat64 } from "../../matrix/shared.js";
+import { sharedUint32 } from "../../matrix/shared.js";
 import type { Job, Message, Place } from "../../runtime/index.js";
 
 /** A run of heap words on its way to a slot, with one number that travels along. */
@@ -11,13 +11,18 @@ export interface Parcel {
   readonly from?: Place;
 }
 
-/** A table of heap positions that the threads of a rank share; 0 marks an empty slot. */
-export function slotTable(job: Job, slots: number): Float64Array {
-  return job.once(() => sharedFloat64(slots));
+/**
+ * Heap positions or counts that the threads of a rank share; 0 marks an empty slot. V8 reads them as small integers,
+ * where a Float64Array would turn every block's fields into boxed numbers.
+ */
+export type Slots = Uint32Array;
+
+export function createSlots(job: Job, count: number): Slots {
+  return job.once(() => sharedUint32(count));
 }
 
 /** Frees every block of a table. One thread calls it. */
-export function freeSlots(job: Job, table: Float64Array): void {
+export function freeSlots(job: Job, table: Slots): void {
   for (const at of table) if (at !== 0) job.heap.free(at);
   table.fill(0);
 }
@@ -29,7 +34,7 @@ export class Mailbox {
   constructor(
     private readonly job: Job,
     name: string,
-    readonly at: Float64Array,
+    readonly at: Slots,
     private readonly arrived?: (slot: number, tag: number) => void,
   ) {
     this.message = job.message(name, (slot: number, tag: number, words: Float64Array) => {

@@ -5,6 +5,7 @@
 import { block, subBlock, type Block } from "../../kernels/index.js";
 import { longestColumn } from "../blocks/measures.js";
 import { allocateBlock, mirrorLower, pickRows, scaleBlock } from "../blocks/operations.js";
+import type { Slots } from "../distributed/mailbox.js";
 import { interpolateColumns, type Interpolation } from "../interpolative/columns.js";
 import type { Context } from "../levels/context.js";
 import { condenseCoupling, joinCoupling } from "../levels/coupling.js";
@@ -25,7 +26,7 @@ export class Skeletonizer implements Compressor {
     private readonly context: Context,
     private readonly level: Level,
     /** The preserved vectors on each interface that this rank shares. */
-    private readonly sharedAt: Float64Array,
+    private readonly sharedAt: Slots,
   ) {
     this.count = context.compression!.vectors!.count;
   }

@@ -7,6 +7,7 @@
  */
 import { block } from "../../kernels/index.js";
 import type { InterfaceLevel } from "../../partition/interfaces.js";
+import type { Slots } from "../distributed/mailbox.js";
 import type { Context, Factorization } from "./context.js";
 import { region, type Region } from "./region.js";
 
@@ -32,9 +33,9 @@ export class Elements {
   /** Where each side starts within its element. */
   readonly offset: Int32Array;
   /** The heap position of each strip. */
-  readonly at: Float64Array;
+  readonly at: Slots;
   /** For QR, the rows of each element that is on this rank. */
-  readonly height: Float64Array;
+  readonly height: Slots;
   private readonly strips: Strips;
   private readonly firstColumn: Int32Array;
 
@@ -43,7 +44,7 @@ export class Elements {
     /** The number of unknowns in each interface. */
     readonly size: Int32Array,
     private readonly factorization: Factorization,
-    cut: (elements: Elements) => { strips: Strips; at: Float64Array; height: Float64Array },
+    cut: (elements: Elements) => { strips: Strips; at: Slots; height: Slots },
   ) {
     const { domains, sideInterface, sideDomain } = topology;
     this.order = new Int32Array(domains);
@@ -65,7 +66,7 @@ export class Elements {
     topology: InterfaceLevel,
     size: Int32Array,
     shape: { factorization: Factorization; cut: Cut },
-    table: (slots: number) => Float64Array,
+    table: (slots: number) => Slots,
   ): Elements {
     return new Elements(topology, size, shape.factorization, (elements) => {
       const first = new Int32Array(topology.domains + 1);

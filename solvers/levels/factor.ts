@@ -6,7 +6,7 @@
 import { block, type Block, type Kernels } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
 import { reversed } from "../distributed/halo.js";
-import { freeSlots } from "../distributed/mailbox.js";
+import { freeSlots, type Slots } from "../distributed/mailbox.js";
 import { sumOverlap } from "../distributed/overlap.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../distributed/vector.js";
 import type { Writer } from "../store/types.js";
@@ -19,8 +19,8 @@ import { Count } from "./tally.js";
 
 /** The steps of this rank's domains on one level. */
 interface Steps extends LevelPlan {
-  readonly eliminationsAt: Float64Array;
-  readonly eliminationCount: Float64Array;
+  readonly eliminationsAt: Slots;
+  readonly eliminationCount: Slots;
 }
 
 function takeFromChildren(steps: Steps, domain: number, work: Float64Array): void {
@@ -51,7 +51,7 @@ export class HierarchicalFactor implements Factor {
   private readonly owned: Uint8Array;
   private readonly fine: SweepPlan["fine"];
   private readonly steps: readonly Steps[];
-  private readonly tables: readonly Float64Array[];
+  private readonly tables: readonly Slots[];
 
   constructor(
     private readonly context: Context,
@@ -130,7 +130,7 @@ export class HierarchicalFactor implements Factor {
   private sweep(direction: "forward" | "backward", steps: Steps, domain: number, work: Vector): void {
     const rows = steps.start[domain + 1] - steps.start[domain];
     const front: Block = block(work.at + steps.start[domain], rows, work.columns, work.stride);
-    const run = (at: Float64Array, count: Float64Array | Int32Array): void => {
+    const run = (at: Slots, count: Slots): void => {
       if (count[domain] > 0) this.kernels.sweep(direction, at[domain], count[domain], front);
     };
     if (direction === "forward") run(steps.eliminationsAt, steps.eliminationCount);

@@ -1,7 +1,7 @@
 import { storedWords } from "../../kernels/index.js";
 import { INTERIOR, type InterfaceLevel } from "../../partition/interfaces.js";
 import type { Place } from "../../runtime/index.js";
-import { slotTable } from "../distributed/mailbox.js";
+import { createSlots, type Slots } from "../distributed/mailbox.js";
 import { choose, type Choices } from "./choices.js";
 import type { Context } from "./context.js";
 import { Elements } from "./elements.js";
@@ -29,12 +29,12 @@ export class Level implements Choices {
   readonly tally: Tally;
 
   /** Each domain's elimination steps. */
-  readonly stepsAt: Float64Array;
-  readonly stepCount: Float64Array;
+  readonly stepsAt: Slots;
+  readonly stepCount: Slots;
   /** Each sparsified interface's change of basis, or 0 where it needs none. */
-  readonly basisAt: Float64Array;
+  readonly basisAt: Slots;
   /** On each interface's owner, its rows of the preserved vectors: as many as `trailing` has, once the level is done. */
-  readonly vectorsAt: Float64Array;
+  readonly vectorsAt: Slots;
 
   constructor(
     private readonly context: Context,
@@ -55,15 +55,15 @@ export class Level implements Choices {
     this.isStars = context.factorization === "cholesky" && context.compression?.onStars === true;
     const cut = this.isStars ? "first side only" : this.sparsified ? "between sides" : "evenly";
     const shape = { factorization: context.factorization, cut } as const;
-    this.trailing = this.elements = Elements.plan(this.topology, size, shape, (slots) => slotTable(job, slots));
+    this.trailing = this.elements = Elements.plan(this.topology, size, shape, (slots) => createSlots(job, slots));
     this.landing = below ? this.findLandings(below.topology, offsetInParent!) : new Int32Array(0);
 
     this.tally = new Tally(job, domains + interfaces);
-    const tables = slotTable(job, 2 * (domains + interfaces));
+    const tables = createSlots(job, 2 * domains + interfaces);
     this.stepsAt = tables.subarray(0, domains);
     this.stepCount = tables.subarray(domains, 2 * domains);
-    this.basisAt = tables.subarray(2 * domains, 2 * domains + interfaces);
-    this.vectorsAt = tables.subarray(2 * domains + interfaces);
+    this.basisAt = tables.subarray(2 * domains);
+    this.vectorsAt = createSlots(job, interfaces);
   }
 
   /** After the level's join: makes its counts, and the ranks of its interfaces, known everywhere. */

@@ -1,5 +1,5 @@
 import { block, subBlock, type Block } from "../../kernels/index.js";
-import { Mailbox, slotTable } from "../distributed/mailbox.js";
+import { Mailbox, createSlots } from "../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
@@ -20,7 +20,7 @@ export class Pieces {
     private readonly kind: PieceKind,
   ) {
     const { sideInterface } = level.topology;
-    const table = slotTable(context.job, sideInterface.length);
+    const table = createSlots(context.job, sideInterface.length);
     this.mailbox = new Mailbox(context.job, kind.name, table, (side) => kind.arrived(sideInterface[side]));
   }
 

@@ -111,16 +111,16 @@ export class Scaler {
 
 /** The scalers of the interfaces that this rank shares, each followed by its rows of the scaled preserved vectors. */
 export class Scalers {
-  readonly at: Float64Array;
+  readonly at: Slots;
   /** 1 for an interface whose block is nearly singular. It passes through the level unscaled and whole. */
-  readonly refused: Float64Array;
+  readonly refused: Slots;
 
   constructor(
     private readonly context: Context,
     private readonly level: Level,
   ) {
-    this.at = slotTable(context.job, level.topology.interfaces);
-    this.refused = slotTable(context.job, level.topology.interfaces);
+    this.at = createSlots(context.job, level.topology.interfaces);
+    this.refused = createSlots(context.job, level.topology.interfaces);
   }
 
   of(p: number): Scaler {

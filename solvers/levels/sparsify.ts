@@ -3,7 +3,7 @@
  * couplings gather in its last, fine, unknowns. Those couplings are dropped, and the fine unknowns leave the system.
  */
 import type { Block } from "../../kernels/index.js";
-import { freeSlots, Mailbox, slotTable } from "../distributed/mailbox.js";
+import { freeSlots, Mailbox, createSlots, type Slots } from "../distributed/mailbox.js";
 import { Priority, type Context } from "./context.js";
 import type { Level } from "./level.js";
 import { Pieces } from "./pieces.js";
@@ -19,8 +19,8 @@ export interface Coarse {
 
 /** By interface, what has arrived on this rank. */
 export interface CoarseTable {
-  readonly kept: Float64Array;
-  readonly at: Float64Array;
+  readonly kept: Slots;
+  readonly at: Slots;
 }
 
 /** The arithmetic of sparsification. A side always comes with a strip of its element. */
@@ -53,7 +53,7 @@ function roundBasis({ job, kernels }: Context, level: Level, p: number): void {
 export function sparsifyInterfaces(context: Context, level: Level, compressor: Compressor): Sparsification {
   const { job } = context;
   const { elements, topology, tally } = level;
-  const table = { kept: slotTable(job, topology.interfaces), at: slotTable(job, topology.interfaces) };
+  const table = { kept: createSlots(job, topology.interfaces), at: createSlots(job, topology.interfaces) };
 
   const condense = job.flow("condense", {
     keys: elements.stripCount,

@@ -1,8 +1,9 @@
 /** Where the fronts of all levels lie in one work vector, and how values pass between them. */
-import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
+import { sharedInt32, sharedUint32 } from "../../matrix/shared.js";
 import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan } from "../../runtime/index.js";
 import { HaloBuilder } from "../distributed/halo.js";
+import type { Slots } from "../distributed/mailbox.js";
 import { OverlapBuilder, type Overlap } from "../distributed/overlap.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -13,8 +14,8 @@ export interface LevelPlan {
   /** A domain's front takes the rows from start[d] up to start[d + 1]. */
   readonly start: Int32Array;
   /** Its changes of basis, in the block at `changesBlock`. */
-  readonly changesAt: Float64Array;
-  readonly changeCount: Int32Array;
+  readonly changesAt: Slots;
+  readonly changeCount: Slots;
   readonly changesBlock: number;
   /** Its links: runs of coarse unknowns that it shares with its children, the left one's first. */
   readonly firstLink: Int32Array;
@@ -68,8 +69,8 @@ class Planner {
 
   private changes(level: Level): Pick<LevelPlan, "changesAt" | "changeCount" | "changesBlock"> {
     const { firstSide, sideInterface } = level.topology;
-    const changesAt = sharedFloat64(level.end - level.first);
-    const changeCount = sharedInt32(changesAt.length);
+    const changesAt = sharedUint32(level.end - level.first);
+    const changeCount = sharedUint32(changesAt.length);
     const steps = level.sparsified ? firstSide[level.end] - firstSide[level.first] : 0;
     const writer = new StepWriter(this.context, { steps, rows: 0, words: 0 }, level.isSingle);
     for (let domain = level.first; level.sparsified && domain < level.end; domain++) {

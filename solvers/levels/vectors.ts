@@ -5,7 +5,7 @@
 import { block, subBlock } from "../../kernels/index.js";
 import { INTERIOR } from "../../partition/interfaces.js";
 import { allocateBlock } from "../blocks/operations.js";
-import { Mailbox, slotTable } from "../distributed/mailbox.js";
+import { Mailbox, createSlots, type Slots } from "../distributed/mailbox.js";
 import type { PreservedVectors } from "./compression.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -75,8 +75,8 @@ export function mergeVectors(context: Context, level: Level, vectors: PreservedV
 }
 
 /** Returns a table with a copy of the vectors on each interface that this rank shares. The caller frees them. */
-export function shareVectors({ job, compression }: Context, level: Level): Float64Array {
-  const copies = new Mailbox(job, "shared vectors", slotTable(job, level.topology.interfaces));
+export function shareVectors({ job, compression }: Context, level: Level): Slots {
+  const copies = new Mailbox(job, "shared vectors", createSlots(job, level.topology.interfaces));
   job.once(() =>
     level.vectorsAt.forEach((own, p) => {
       if (own === 0) return;

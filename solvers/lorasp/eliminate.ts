@@ -4,7 +4,7 @@
  * All else runs as it gets ready, which changes no bit. A d3 cluster sends nothing, and a d2 only to the next subdomain.
  */
 import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
-import { Mailbox, slotTable } from "../distributed/mailbox.js";
+import { Mailbox, createSlots } from "../distributed/mailbox.js";
 import type { Tally } from "../levels/tally.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -16,7 +16,7 @@ export function eliminateClusters(context: Context, level: Level, tally: Tally):
   const { job, symmetric } = context;
   const { clusters, first, end, reach, schedule } = level;
   const [sparsifier, updater] = [new Sparsifier(context, level, tally), new Updater(context, level)];
-  const outcomeAt = slotTable(job, clusters);
+  const outcomeAt = createSlots(job, clusters);
   const isHere = job.once(() => {
     const flags = sharedUint8(clusters);
     for (let s = 0; s < clusters; s++) flags[s] = +level.concerns(s);

@@ -4,7 +4,7 @@
  * eliminates the unknowns that this frees. The rest merge into the next level. O(N r^2) for clusters of bounded rank r.
  */
 import { largestOf, sumOf } from "../../matrix/arrays.js";
-import { freeSlots } from "../distributed/mailbox.js";
+import { freeSlots, type Slots } from "../distributed/mailbox.js";
 import { Count, Tally } from "../levels/tally.js";
 import { isShared } from "../monitor.js";
 import type { LevelReport } from "../report.js";
@@ -81,7 +81,7 @@ function plotRanks({ job }: Context, { index, clusters, size, kept }: Level): vo
 export function factorLevels(context: Context, { onLevel, stored }: LevelWatch): LoraspFactor | undefined {
   const { job } = context;
   const done: FactoredLevel[] = [];
-  const tables: Float64Array[] = [];
+  const tables: Slots[] = [];
   const abandon = (): undefined => void job.once(() => tables.forEach((table) => freeSlots(job, table)));
   try {
     for (let below: Level | undefined; !below?.isLast; below = done.at(-1)!.level) {

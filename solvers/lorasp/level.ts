@@ -2,7 +2,7 @@
 import { block, type Block } from "../../kernels/index.js";
 import { sumOf } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
-import { slotTable } from "../distributed/mailbox.js";
+import { createSlots, type Slots } from "../distributed/mailbox.js";
 import type { Context, Truncation } from "./context.js";
 import { allNeighbours, findReach, mergeNeighbours, type Reach } from "./reach.js";
 import { goesBefore, schedule, type Schedule } from "./schedule.js";
@@ -46,9 +46,9 @@ export class Level {
   /** By cluster of the level below: where its coarse unknowns start in its parent. */
   readonly offsetOfChild: Int32Array;
   /** By pair; 0 for a zero block. The owners of both its clusters hold a block, and keep it up to date alike. */
-  readonly blockAt: Float64Array;
+  readonly blockAt: Slots;
   /** What each cluster gives to the factor, on its owner. */
-  readonly recordAt: Float64Array;
+  readonly recordAt: Slots;
   private readonly mappingLevel: number;
 
   constructor(
@@ -80,8 +80,8 @@ export class Level {
     });
     ({ size: this.size, kept: this.kept, reach: this.reach, order: this.schedule, segments: this.segments } = shared);
     this.offsetOfChild = shared.offsetOfChild;
-    this.blockAt = slotTable(job, this.reach.items.length);
-    this.recordAt = slotTable(job, clusters);
+    this.blockAt = createSlots(job, this.reach.items.length);
+    this.recordAt = createSlots(job, clusters);
   }
 
   /** Once it is factored: whether it has left nothing. */

@@ -3,10 +3,11 @@
  * the subdomains are independent. Before its steps, a subdomain takes in the ghosts of the clusters whose turn it is.
  */
 import { STEP_FIELDS } from "../../kernels/index.js";
-import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
+import { sharedInt32, sharedUint32 } from "../../matrix/shared.js";
 import { positionsByKey, sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan } from "../../runtime/index.js";
 import { HaloBuilder } from "../distributed/halo.js";
+import type { Slots } from "../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import { ClusterRecord } from "./record.js";
@@ -18,7 +19,7 @@ export interface Stage {
   readonly opens: boolean;
   /** A subdomain's segment takes the rows of the work vector from start[d] up to start[d + 1]. */
   readonly start: Int32Array;
-  readonly stepsAt: Float64Array;
+  readonly stepsAt: Slots;
   readonly stepCount: Int32Array;
   /** Three numbers a link: a run of rows, the run in the subdomain that it is added to, and their length. */
   readonly firstLink: Int32Array;
@@ -115,7 +116,7 @@ class Planner {
   private stage(level: Level, stage: number, turns: readonly number[][][], found: StageLinks): Stage {
     const start = this.starts[level.index];
     const subdomains = start.length - 1;
-    const [stepsAt, stepCount] = [sharedFloat64(subdomains), sharedInt32(subdomains)];
+    const [stepsAt, stepCount] = [sharedUint32(subdomains), sharedInt32(subdomains)];
     for (let d = 0; d < subdomains; d++) [stepsAt[d], stepCount[d]] = this.writeTable(level, turns[d][stage]);
     const bySubdomain = positionsByKey(Int32Array.from(found.subdomain), subdomains);
     const links = sharedInt32(found.links.length);

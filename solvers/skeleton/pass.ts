@@ -8,7 +8,7 @@
 import { concatenate } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import { copyToHeap } from "../blocks/operations.js";
-import { slotTable } from "../distributed/mailbox.js";
+import { createSlots, type Slots } from "../distributed/mailbox.js";
 import { Grid } from "./grid.js";
 import { Field, Step } from "./step.js";
 import { cellsWithin } from "./tree.js";
@@ -31,14 +31,14 @@ export interface BoxWork {
 
 export class Pass extends Grid {
   /** For each box, its step or a copy of it, where this rank has one. */
-  private readonly stepAt: Float64Array;
+  private readonly stepAt: Slots;
 
   constructor(
     { job, tree, depth, active }: Grid,
     readonly reach: Reach,
   ) {
     super(job, tree, depth, active);
-    this.stepAt = slotTable(job, this.count);
+    this.stepAt = createSlots(job, this.count);
   }
 
   ownBoxes(): number[] {

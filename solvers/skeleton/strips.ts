@@ -9,7 +9,7 @@ import { lowerBound } from "../../partition/sets.js";
 import type { Job } from "../../runtime/index.js";
 import { Scratch } from "../blocks/scratch.js";
 import { kernelsOf } from "../blocks/workspace.js";
-import { freeSlots, Mailbox, slotTable } from "../distributed/mailbox.js";
+import { freeSlots, Mailbox, createSlots, type Slots } from "../distributed/mailbox.js";
 import { Grid } from "./grid.js";
 import { Panel, type Labelled, type RowFinder } from "./panel.js";
 import type { Pass } from "./pass.js";
@@ -25,7 +25,7 @@ export class Strips {
     private readonly job: Job,
     private readonly cells: Cells,
     private readonly sides: Sides,
-    private readonly stripAt: Float64Array,
+    private readonly stripAt: Slots,
   ) {}
 
   /**
@@ -39,7 +39,7 @@ export class Strips {
     setup: { sides: Sides; finder: RowFinder },
   ): Strips {
     const { job, cells } = grid;
-    const strips = new Strips(job, cells, setup.sides, slotTable(job, grid.count));
+    const strips = new Strips(job, cells, setup.sides, createSlots(job, grid.count));
     const parents = new Grid(job, grid.tree, grid.depth - 1, grid.active);
     const mailbox = new Mailbox(job, "strip", strips.stripAt);
 

@@ -1,5 +1,5 @@
 import { block, subBlock } from "../../kernels/index.js";
-import { slotTable } from "../distributed/mailbox.js";
+import { createSlots, type Slots } from "../distributed/mailbox.js";
 import type { Context } from "../levels/context.js";
 import { WIDEST_TILE } from "../levels/elements.js";
 import type { Level } from "../levels/level.js";
@@ -11,13 +11,13 @@ import type { FactoredFront } from "../levels/step-writer.js";
  * tiles, the same for rows and columns: the panels of the interior, then the element's strips.
  */
 export class Fronts {
-  private readonly at: Float64Array;
+  private readonly at: Slots;
 
   constructor(
     private readonly context: Context,
     private readonly level: Level,
   ) {
-    this.at = slotTable(context.job, level.topology.domains);
+    this.at = createSlots(context.job, level.topology.domains);
   }
 
   order(domain: number): number {

@@ -14,7 +14,9 @@ class SubtreeEliminator {
   /** Each place's index in the front at hand. */
   private indexOf: Int32Array = new Int32Array(0);
   private map: Int32Array = new Int32Array(0);
-  private frontAt: Float64Array = new Float64Array(0);
+  private frontAt: Uint32Array = new Uint32Array(0);
+  /** Where row 0 of each of the element's columns is, or would be. */
+  private columnAt: Float64Array = new Float64Array(0);
   /** The first place of the cell at hand. */
   private base: number = 0;
 
@@ -31,7 +33,8 @@ class SubtreeEliminator {
     if (this.indexOf.length < places) {
       this.indexOf = new Int32Array(2 * places);
       this.map = new Int32Array(2 * places);
-      this.frontAt = new Float64Array(2 * places);
+      this.frontAt = new Uint32Array(2 * places);
+      this.columnAt = new Float64Array(2 * places);
     }
     this.base = context.layout.unknowns.firstPlace(cell);
     tree.analyse(this.matrices, this.base, level.interior[cell], places);
@@ -128,14 +131,12 @@ class SubtreeEliminator {
   }
 
   private addBoundaryEntries(cell: number): void {
-    const { base, frontAt } = this;
+    const { base, columnAt } = this;
     const { job, scaling, symmetric } = this.context;
     const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
     const { row, column } = scaling;
     const { elements } = this.level;
     const interior = this.level.interior[cell];
-    // Where row 0 of each column is, or would be. No front has an index this high.
-    const columnAt = frontAt.subarray(interior);
     let columns = 0;
     for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) {
       const strip = elements.strip(s);

@@ -2,7 +2,7 @@
  * Block Householder elimination of the interiors of a level, in tiles of columns, as flows. The rows that are left
  * over are reduced to a triangle too, and reassigned to the domain's element, so a front never grows tall.
  */
-import { slotTable } from "../distributed/mailbox.js";
+import { createSlots } from "../distributed/mailbox.js";
 import { Priority, type Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
 import type { FrontEliminator } from "../levels/method.js";
@@ -21,8 +21,8 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
   const { domains } = level.topology;
   const children = level.below!.trailing;
   const stack = new RowStack(context);
-  const frontAt = slotTable(job, domains);
-  const frontRows = slotTable(job, domains);
+  const frontAt = createSlots(job, domains);
+  const frontRows = createSlots(job, domains);
   const order = (domain: number): number => level.interior[domain] + level.elements.order[domain];
   const tiles = (domain: number): number => Math.max(1, Math.ceil(order(domain) / TILE));
   const columnsOf = (domain: number, tile: number): [number, number] => [

@@ -19,14 +19,14 @@ import { storeElement } from "./store.js";
 export class ColumnSteps implements InterfaceSteps {
   private readonly compressRows: Flow<number>;
   /** The columns that each side keeps, once its strip is projected. */
-  private readonly kept: Float64Array;
+  private readonly kept: Slots;
 
   constructor(
     private readonly context: Context,
     private readonly level: Level,
     private readonly scalers: Scalers,
   ) {
-    this.kept = slotTable(context.job, level.topology.sideInterface.length);
+    this.kept = createSlots(context.job, level.topology.sideInterface.length);
     this.compressRows = context.job.flow("row geqp3", {
       keys: level.topology.domains,
       indegree: (domain) => level.elements.stripsIn(domain),
