@@ -11,7 +11,7 @@ function snapshot(value: unknown): unknown {
   if (Array.isArray(value)) return value.slice();
   if (ArrayBuffer.isView(value) && "slice" in value) return (value as Float64Array).slice();
   if ("clone" in value && typeof value.clone === "function") return (value.clone as () => unknown)();
-  if (value instanceof AbortSignal || value instanceof URL) return value;
+  if (value instanceof AbortSignal || value instanceof URL || value instanceof Promise || "get" in value) return value;
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, snapshot(part)]));
 }
 

@@ -74,7 +74,7 @@ export type DenseInput = ToeplitzInput | KernelInput | ModuleInput | GalleryInpu
 /** Any matrix may bring its own `coords`, a row per unknown, as one from `readMatrix` does. */
 export type MatrixInput = (SparseInput | DenseInput) & { readonly coords?: Vectors };
 
-/** A sparse matrix's new values, in the order in which it first listed them. */
+/** A matrix's new values, in the order in which it first listed them. */
 export type Values = ArrayLike<number> | { readonly values: ArrayLike<number>; readonly imaginary?: ArrayLike<number> };
 
 export interface LayoutOptions {
@@ -119,8 +119,11 @@ export interface Factor {
   multiply<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
   /** For rs-s, rs-ws and rsrs on a positive definite matrix: G x, where G G' is the compressed matrix. */
   multiplySquareRoot<B extends Vectors>(x: B): Promise<SolutionOf<B>>;
-  /** Factors new values on the same pattern, with the same partition. A dense factor takes a matrix of the same size. */
-  refactor(values: Values | MatrixInput, options?: CallOptions): Promise<void>;
+  /**
+   * Factors another matrix of the same size, or just its values. For a sparse factor it must lie within the first
+   * one's pattern, and the partition is kept.
+   */
+  refactor(next: Values | MatrixInput, options?: CallOptions): Promise<void>;
   /** log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. */
   logDeterminant(): Promise<{ log: number; sign?: number }>;
   /** Writes the factor and its matrix to one file, for `loadFactor` or `spandrel solve`. */

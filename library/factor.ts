@@ -7,71 +7,77 @@ import type { CallOptions, Factor, FactorizeOptions, LoadOptions, MatrixInput } 
 import type { Solution, SolutionOf, SolveOptions, Values, Vectors } from "./api.js";
 import { checkOptions, checkPath, solverOptionsOf } from "./options.js";
 import { Lease } from "./pool.js";
-import { importRightHandSide, importSystem, type Renew } from "./problem.js";
+import { importRightHandSide, importSystem } from "./problem.js";
+import type { Renew } from "./renew.js";
 import { completeReport, toSolution } from "./results.js";
 import { exportSolution } from "./vectors.js";
 
 const forgotten = new FinalizationRegistry((lease: Lease) => void lease.release());
 
+/** Its fields are private in JavaScript too, so that no program comes to rely on one. */
 class PooledFactor implements Factor {
-  constructor(
-    private readonly held: Lease,
-    private readonly shape: Shape,
-    private readonly renew: Renew,
-    public report: FactorReport,
-  ) {
+  readonly #held: Lease;
+  readonly #shape: Shape;
+  readonly #renew: Renew;
+  report: FactorReport;
+
+  constructor(held: Lease, shape: Shape, renew: Renew, report: FactorReport) {
+    this.#held = held;
+    this.#shape = shape;
+    this.#renew = renew;
+    this.report = report;
     forgotten.register(this, held);
   }
 
-  private get lease(): Lease {
-    if (this.held.isReleased) throw new InputError("the factor is closed");
-    return this.held;
+  get #lease(): Lease {
+    if (this.#held.isReleased) throw new InputError("the factor is closed");
+    return this.#held;
   }
 
   async solve<B extends Vectors>(b: B, options: SolveOptions = {}): Promise<Solution<SolutionOf<B>>> {
     checkOptions("solve", options);
     const { guess, ...rest } = options;
-    return toSolution(await this.lease.call("solve", importRightHandSide(this.shape, b, guess), rest), b);
+    return toSolution(await this.#lease.call("solve", importRightHandSide(this.#shape, b, guess), rest), b);
   }
 
   applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>> {
-    return this.apply("applyInverse", r);
+    return this.#apply("applyInverse", r);
   }
 
   multiply<B extends Vectors>(x: B): Promise<SolutionOf<B>> {
-    return this.apply("multiply", x);
+    return this.#apply("multiply", x);
   }
 
   multiplySquareRoot<B extends Vectors>(x: B): Promise<SolutionOf<B>> {
-    return this.apply("multiplySquareRoot", x);
+    return this.#apply("multiplySquareRoot", x);
   }
 
-  async refactor(values: Values | MatrixInput, options: CallOptions = {}): Promise<void> {
+  async refactor(next: Values | MatrixInput, options: CallOptions = {}): Promise<void> {
     checkOptions("call", options);
-    const reply = await this.lease.call("refactor", this.renew(values), options);
+    const reply = await this.#lease.call("refactor", this.#renew(next), options);
     this.report = completeReport(reply.value, reply);
   }
 
   async logDeterminant(): Promise<{ log: number; sign?: number }> {
-    const { value } = await this.lease.call("logDeterminant", undefined, {});
+    const { value } = await this.#lease.call("logDeterminant", undefined, {});
     if (value === undefined)
       throw new InputError("the factor leaves dense rows or columns out, so it has no determinant");
     return value;
   }
 
   async save(path: string): Promise<void> {
-    await this.lease.call("save", resolve(checkPath(path)), {});
+    await this.#lease.call("save", resolve(checkPath(path)), {});
   }
 
   close(): Promise<void> {
-    return this.held.release();
+    return this.#held.release();
   }
 
-  private async apply<B extends Vectors>(
+  async #apply<B extends Vectors>(
     verb: "applyInverse" | "multiply" | "multiplySquareRoot",
     vectors: B,
   ): Promise<SolutionOf<B>> {
-    const { value } = await this.lease.call(verb, importRightHandSide(this.shape, vectors).b, {});
+    const { value } = await this.#lease.call(verb, importRightHandSide(this.#shape, vectors).b, {});
     return exportSolution(value, vectors);
   }
 }

@@ -17,6 +17,7 @@ const OF_THE_JOB = ["ranks", "threads", "trace", "signal", "onProgress", "partit
 const OF_THE_ROWS = ["coords", "nearNull"];
 
 export function checkOwnOptions(job: Job, kind: "factorize" | "solve" | "both", options: object): void {
+  if (typeof job?.once !== "function") throw new InputError("the first argument must be the job of a task program");
   orRefuseAnywhere(job, () => {
     checkOptions(kind, options);
     const { method } = options as SolverOptions;

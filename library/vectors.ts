@@ -15,11 +15,16 @@ function isAccessor(value: Vectors): value is DenseAccessor {
   return typeof (value as DenseAccessor).get === "function";
 }
 
+function describeNonNumber(value: unknown): string {
+  if (isList(value)) return "a list. Give several columns as { rows, columns, values }, or as an ml-matrix object";
+  return `${typeof value === "string" ? JSON.stringify(value) : String(value)}, not a finite number`;
+}
+
 function copyFinite(name: string, length: number, entry: (index: number) => number): Float64Array {
   const copy = sharedFloat64(length);
   for (let i = 0; i < length; i++) {
     const value = entry(i);
-    if (!Number.isFinite(value)) throw new InputError(`${name}[${i}] is ${String(value)}, not a finite number`);
+    if (!Number.isFinite(value)) throw new InputError(`${name}[${i}] is ${describeNonNumber(value)}`);
     copy[i] = value;
   }
   return copy;

@@ -1,6 +1,6 @@
 /** Checks that the parts of a problem fit together. `place` is a file, or the name of an argument. */
 import { InputError } from "../matrix/errors.js";
-import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import type { DenseMatrix, Matrix, SparseMatrix } from "../matrix/types.js";
 import { DENSE_METHODS } from "./dense/methods.js";
 import { SPARSE_METHODS, type SparseMethod } from "./methods.js";
 import { METHOD_OPTIONS, spell, type MethodOptions, type Spelling } from "./options.js";
@@ -11,6 +11,10 @@ export interface Shape {
   readonly rows: number;
   readonly columns: number;
   readonly complex: boolean;
+}
+
+export function shapeOf({ rows, columns, imaginary }: Matrix): Shape {
+  return { rows, columns, complex: imaginary !== undefined };
 }
 
 const MOST_NEAR_NULL_VECTORS = 64;
@@ -50,7 +54,7 @@ export function checkMethod(place: string, { rows, columns }: Omit<Shape, "compl
 export function checkMatrix(place: string, a: SparseMatrix, options: Choices): Shape {
   checkMethod(place, a, options);
   requireRealFormSize(place, a);
-  return { rows: a.rows, columns: a.columns, complex: a.imaginary !== undefined };
+  return shapeOf(a);
 }
 
 export function checkRightHandSide(place: string, b: DenseMatrix, { rows }: Shape): void {

@@ -162,7 +162,7 @@ test("bad descriptions and options are refused by name", async () => {
     [{ ...kernel, kernel: "cubic" }, {}, /no kernel "cubic"/],
     [{ ...kernel, smoothness: 2 }, {}, /smoothness must be 0.5, 1.5 or 2.5/],
     [{ ...kernel, length: 0 }, {}, /length must be/],
-    [{ ...kernel, lenght: 1 }, {}, /no parameter "lenght"/],
+    [{ ...kernel, lenght: 1 }, {}, /no field lenght/],
     [{ ...kernel, coords: [0, 1e200] }, {}, /point 2 lies past the limit/],
     [{ ...kernel, kernel: "laplace", coords: table(2, 4, (i) => i) }, {}, /1 to 3 coordinates/],
     [{ kind: "gallery", problem: "toeplitz-simple,n=2000000000" }, {}, /limit/],

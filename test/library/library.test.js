@@ -41,6 +41,25 @@ for (const [form, a] of Object.entries(FORMS)) {
   });
 }
 
+test("refactor takes a matrix in any form, whichever the first had, and values in the first one's order", async () => {
+  const whole = { rows: 3, columns: 3, values: FORMS["ml-matrix"].transpose().to1DArray() };
+  const doubled = (a) =>
+    a instanceof Matrix ? Matrix.mul(a, 2) : { ...a, values: a.values.map((value) => 2 * value) };
+  const halves = X.map((value) => value / 2);
+  for (const method of ["auto", "hss"]) {
+    for (const first of [whole, ...Object.values(FORMS)]) {
+      const factor = await factorize(first, { method });
+      for (const next of [whole, ...Object.values(FORMS)]) {
+        await factor.refactor(doubled(next));
+        assertClose((await factor.solve(B)).x, halves, 1e-12);
+      }
+      if (first === whole) await factor.refactor(whole.values);
+      assertClose((await factor.solve(B)).x, first === whole ? X : halves, 1e-12);
+      await factor.close();
+    }
+  }
+});
+
 test("the solution has the form of the right-hand side", async () => {
   const { x: list } = await solve(FORMS.CSR, B);
   assert.ok(list instanceof Float64Array && list.buffer instanceof ArrayBuffer);
@@ -79,6 +98,13 @@ test("bad arguments are InputErrors that name the cause", async () => {
     [() => closed.solve(B), /closed/],
     [() => open.refactor([1, 2]), /2 entries, not 6/],
     [() => open.refactor(complex), /real/],
+    [() => open.refactor({ rows: 3, columns: 3, values: Array(9).fill(1) }), /outside the pattern/],
+    [() => open.refactor({ rows: 1, columns: 1, values: [1] }), /3 rows and 3 columns/],
+    [() => solve("a.mtx", B), /not a path/],
+    [() => solve([[1]], [1]), /not an array/],
+    [() => solve(a, [[1], [2], [3]]), /b\[0\] is a list/],
+    [() => solve({ rows: 3, columns: 3, values: [1], indptr: [0] }, B), /all 9 entries, or else .* rowStart/],
+    [() => solve({ kind: "toeplitz", column: B, rows: B }, B), /no field rows/],
     [() => readMatrix("absent.mtx"), /absent\.mtx/],
   ]) {
     await assert.rejects(call, (error) => error instanceof InputError && message.test(error.message), String(call));
