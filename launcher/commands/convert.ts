@@ -7,8 +7,6 @@ interface ConvertOptions {
   readonly coordsOut?: string;
 }
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-
 export function register(program: Command): void {
   program
     .command("convert")
@@ -21,10 +19,11 @@ export function register(program: Command): void {
 }
 
 async function convert(input: string, output: string, { rhsOut, coordsOut }: ConvertOptions): Promise<void> {
-  const [{ readContents }, { outputFormat, save }, { checkWritable, discardDrafts }] = await Promise.all([
+  const [{ readContents }, { outputFormat, save }, { checkWritable }, { guardingDrafts }] = await Promise.all([
     import("../../matrix/read.js"),
     import("../../matrix/save.js"),
     import("../../matrix/io/output-file.js"),
+    import("../system/leftovers.js"),
   ]);
   const outputs = [output, rhsOut, coordsOut].filter((path) => path !== undefined);
   if (new Set(outputs.map((path) => resolve(path))).size < outputs.length) {
@@ -47,14 +46,10 @@ async function convert(input: string, output: string, { rhsOut, coordsOut }: Con
     throw new InputError(`writing over ${input} would lose ${leftOut.join(", ")}`);
   }
 
-  for (const signal of SIGNALS) {
-    process.once(signal, () => {
-      discardDrafts();
-      process.kill(process.pid, signal);
-    });
-  }
-  if (rhs && rhsOut) await save(rhsOut, rhs);
-  if (coordinates && coordsOut) await save(coordsOut, coordinates);
-  await save(output, matrix, rhs);
+  await guardingDrafts(async () => {
+    if (rhs && rhsOut) await save(rhsOut, rhs);
+    if (coordinates && coordsOut) await save(coordsOut, coordinates);
+    await save(output, matrix, rhs);
+  });
   for (const part of leftOut) console.error(`warning: ${output} does not hold ${part}`);
 }
