@@ -24,6 +24,9 @@ export function start(setup: ThreadSetup): void {
   context.uplink.captureOutput();
   subscribe(DRAFT_CHANNEL, (path) => context.uplink.announceDraft(path as string));
   process.on("uncaughtException", (error) => context.uplink.abort(error));
+  // It would end this thread alone, and piscina would put a new one in its place without a word.
+  process.exit = (code) =>
+    context.uplink.abort(new Fault(`the program called process.exit(${code ?? ""}); return or throw instead`));
 }
 
 async function load({ module, name }: RunRequest): Promise<Entry> {

@@ -14,10 +14,13 @@ enum Tag {
   object,
   typedArray,
   negativeZero,
+  utf16,
 }
 
 const MAX_DEPTH = 1000;
 const MAX_OUTLINE_BYTES = 2 ** 30;
+/** UTF-8 has no lone surrogates, and msgpackr without its optional addon drops a leading byte order mark. */
+const LOST_IN_UTF8 = /^\ufeff|\p{Surrogate}/u;
 
 let loaded: Packr | undefined;
 
@@ -32,6 +35,7 @@ function packr(): Packr {
 
 function outlineOf(value: unknown, arrays: TypedArray[], depth: number): unknown {
   if (typeof value === "function" || typeof value === "symbol") throw new Fault(`cannot send a ${typeof value}`);
+  if (typeof value === "string" && LOST_IN_UTF8.test(value)) return [Tag.utf16, Buffer.from(value, "utf16le")];
   if (typeof value !== "object" || value === null) return Object.is(value, -0) ? [Tag.negativeZero] : value;
   if (depth > MAX_DEPTH) throw new Fault(`cannot send data that is cyclic, or nested past the limit of ${MAX_DEPTH}`);
 
@@ -48,7 +52,7 @@ function outlineOf(value: unknown, arrays: TypedArray[], depth: number): unknown
   const type = Object.prototype.toString.call(value).slice("[object ".length, -1);
   if (type !== "Object") throw new Fault(`cannot send a ${type}: only plain data and typed arrays cross ranks`);
   const list: unknown[] = [Tag.object];
-  for (const [key, item] of Object.entries(value)) list.push([key, outlineOf(item, arrays, depth + 1)]);
+  for (const entry of Object.entries(value)) list.push(entry.map((part) => outlineOf(part, arrays, depth + 1)));
   return list;
 }
 
@@ -61,11 +65,13 @@ function valueOf(outline: unknown, nextArray: ArraySource): unknown {
     case Tag.array:
       return items.map((item) => valueOf(item, nextArray));
     case Tag.object:
-      return Object.fromEntries((items as [string, unknown][]).map(([key, item]) => [key, valueOf(item, nextArray)]));
+      return Object.fromEntries((items as unknown[][]).map((entry) => entry.map((part) => valueOf(part, nextArray))));
     case Tag.typedArray:
       return nextArray(items[0] as number, items[1] as number);
     case Tag.negativeZero:
       return -0;
+    case Tag.utf16:
+      return (items[0] as Buffer).toString("utf16le");
   }
 }
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { JobError } from "../../dist/launcher/cluster.js";
+import { JobError } from "../../dist/launcher/job-error.js";
 import { run, withCluster } from "./support.js";
 
 // The program, its ranks and threads, the message, and whether the program's own code threw.
@@ -28,7 +28,7 @@ const CASES = [
   ["allWait", 3, 1, /mismatched calls.*broadcast \(root \d\).*broadcast \(root \d\)/],
   ["allWait", 6, 1, /mismatched calls.*broadcast \(root \d\).*broadcast \(root \d\)/],
   ["haloAgainstJoin", 6, 1, /^rank 5: mismatched calls.*exchangeHalo.*rank 2 has gone on to join/],
-  ["threadExits", 1, 1, /^rank 0: .*exited with code: 3/],
+  ["threadExits", 1, 1, /^rank 0: the program called process\.exit\(3\)/],
   ["absent", 1, 1, /has no function as its absent export/],
 ];
 

@@ -56,6 +56,7 @@ test("between two ranks of two threads", (t) =>
     await t.test("plain data and typed arrays arrive as they were sent", async () => {
       const values = fc.sample(anyData, { seed: 1, numRuns: 500 });
       const awkward = [[0], [2, 0, 5], [3], JSON.parse('{"__proto__": 1}'), "é".repeat(1e5), 2n ** 70n];
+      awkward.push("a\ud800b", { "\udc00": `\ufeff${"é".repeat(100)}` });
       await run(cluster, "messages", "echo", { values, awkward });
     });
     await t.test("a flood of small messages, with answers, loses nothing", async () => {
