@@ -12,8 +12,6 @@ import { closeAtExit } from "./ranks/living.js";
 import { createSocketFolder, removeSocketFolder } from "./ranks/socket-folder.js";
 import { STALLED_BEATS, Stalls } from "./ranks/stalls.js";
 
-export { JobError, type RankStatistics };
-
 export interface ClusterOptions extends LayoutOptions {
   /** Whether rank 0 lives in this process, and so shares memory with the caller. The others are child processes. */
   hostFirstRank: boolean;

@@ -52,7 +52,8 @@ function isBatchScript(env: Environment): boolean {
 function slurmTask(env: Environment): Task | undefined {
   if (env.SLURM_STEP_NUM_TASKS === undefined || isTypedIntoStep(env) || isBatchScript(env)) return undefined;
   const place = counts(env.SLURM_PROCID, env.SLURM_STEP_NUM_TASKS, String(env.SLURM_GTIDS?.split(",").length));
-  const text = [env.SLURM_CLUSTER_NAME, env.SLURM_JOB_ID, env.SLURM_STEP_ID, env.SLURM_SRUN_COMM_PORT].join();
+  // Nothing of srun's own address, which differs between the parts of a heterogeneous step.
+  const text = [env.SLURM_CLUSTER_NAME, env.SLURM_JOB_ID, env.SLURM_STEP_ID].join();
   return place && { starter: "srun", ...place, identity: { text } };
 }
 

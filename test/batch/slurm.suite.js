@@ -60,6 +60,11 @@ export function tests() {
     }
   });
 
+  test("the parts of a heterogeneous step form one job", async () => {
+    const part = `-N 1 -n 1 spandrel run ${CENSUS} --json`;
+    assert.deepEqual(column(await lab.ask(`salloc -N 2 -n 2 srun ${part} : ${part}`), "host"), ["a", "b"]);
+  });
+
   test("a plain command runs alone in a script or a shell, on the CPUs that it was given", async () => {
     const plain = `spandrel run ${CENSUS} --json --wait 1`;
     assert.equal(column(await lab.ask(`salloc -n 4 ${plain}`), "host").join(), "login");
