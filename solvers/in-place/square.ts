@@ -127,9 +127,7 @@ export function distributeInPlace(
   const slab = given.slab!;
   const { first, own } = slab.halo;
   const { rowScale, columnScale } =
-    setup.rung.factorization === "cholesky"
-      ? job.once(() => definiteScaling(given.matrix, first))
-      : scaleByDiagonal(job, slab);
+    setup.rung.factorization === "cholesky" ? definiteScaling(job, given.matrix, first) : scaleByDiagonal(job, slab);
   const { graph, halo } = ownGraph(job, given, setup.symmetric);
   const partition =
     previous ?? layOut(job, halo, placeVertices(job, halo, dissectOrWarn(job, halo, graph, given, setup)));

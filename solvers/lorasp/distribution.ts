@@ -2,11 +2,12 @@
 import { InputError } from "../../matrix/errors.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import { denseDegree } from "../../partition/dense.js";
+import { alone } from "../../partition/exchange/team.js";
 import { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
 import { scatter, Spread } from "../distributed/spread.js";
 import { fromRoot, onRoot } from "../monitor.js";
-import { balanceDefinite, balanceGeneral, balancingDeterminant, sameOrder } from "../spand/balance.js";
+import { balance, balancingDeterminant, sameOrder } from "../spand/balance.js";
 import type { WeightedGraph } from "../spand/symmetrize.js";
 import type { Determinant, Given, SystemSetup } from "../system.js";
 import { withinTwo } from "./reach.js";
@@ -91,15 +92,11 @@ function partition(job: Job, given: Given | undefined, graph: WeightedGraph | un
 export function distribute(
   job: Job,
   given: Given | undefined,
-  { rung, symmetric, keepOrder }: SystemSetup,
+  setup: SystemSetup,
   previous?: Distribution,
 ): Distribution {
-  const { graph, balancing } =
-    onRoot(job, () =>
-      rung.factorization === "cholesky"
-        ? balanceDefinite(given!.matrix)
-        : balanceGeneral(given!.matrix, symmetric, keepOrder && previous ? { rowOrder: previous.rowOrder } : undefined),
-    ) ?? {};
+  const keptOrder = setup.keepOrder && previous ? { rowOrder: previous.rowOrder } : undefined;
+  const { graph, balancing } = (given && balance(alone(job), given.matrix, setup, keptOrder)) ?? {};
   const sparse = onRoot(job, () => withoutDenseRows(graph!));
   const { rowsStay, outdated, denseRows } = fromRoot(job, () => ({
     rowsStay: sameOrder(balancing!.rowOrder, previous?.rowOrder),

@@ -2,6 +2,9 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { findEntry } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
+import { inChunks } from "../../partition/exchange/team.js";
+import type { Loop } from "../../partition/types.js";
+import type { SystemSetup } from "../system.js";
 import { graphOfSymmetric, permuteRows, sameEntries, symmetrize, type WeightedGraph } from "./symmetrize.js";
 import { equilibrate, type Scaling } from "../scaling/equilibrate.js";
 import { matchAndScale } from "../scaling/matching.js";
@@ -35,17 +38,33 @@ export function sameOrder(a: RowOrder, b: RowOrder): boolean {
 }
 
 /** A unit diagonal, for rows that start at row `first`. Those of a negative definite matrix change sign. */
-export function definiteScaling(a: SparseMatrix, first: number = 0): Scaling {
-  const columnScale = sharedFloat64(a.rows);
-  for (let i = 0; i < a.rows; i++) columnScale[i] = 1 / Math.sqrt(Math.abs(diagonalEntry(a, i, first)));
-  if (a.rows === 0 || diagonalEntry(a, 0, first) > 0) return { rowScale: columnScale, columnScale };
-  const rowScale = sharedFloat64(a.rows);
-  columnScale.forEach((scale, i) => (rowScale[i] = -scale));
+export function definiteScaling(loop: Loop, a: SparseMatrix, first: number = 0): Scaling {
+  const isNegative = a.rows > 0 && diagonalEntry(a, 0, first) < 0;
+  const [columnScale, rowScale = columnScale] = loop.once(() =>
+    Array.from({ length: isNegative ? 2 : 1 }, () => sharedFloat64(a.rows)),
+  );
+  inChunks(loop, "scale diagonal", a.rows, (begin, end) => {
+    for (let i = begin; i < end; i++) {
+      const scale = 1 / Math.sqrt(Math.abs(diagonalEntry(a, i, first)));
+      columnScale[i] = scale;
+      if (isNegative) rowScale[i] = -scale;
+    }
+  });
   return { rowScale, columnScale };
 }
 
-export function balanceDefinite(a: SparseMatrix): Balanced {
-  return { graph: graphOfSymmetric(a), balancing: { rowOrder: undefined, ...definiteScaling(a), outdated: false } };
+/** All threads of the rank that has the matrix call it. `kept` is as in `balanceGeneral`. */
+export function balance(
+  loop: Loop,
+  a: SparseMatrix,
+  { rung, symmetric }: Pick<SystemSetup, "rung" | "symmetric">,
+  kept?: { rowOrder: RowOrder },
+): Balanced {
+  if (rung.factorization !== "cholesky") return loop.once(() => balanceGeneral(a, symmetric, kept));
+  return {
+    graph: graphOfSymmetric(a),
+    balancing: { rowOrder: undefined, ...definiteScaling(loop, a), outdated: false },
+  };
 }
 
 export function permuted(values: Float64Array, order: RowOrder): Float64Array {
@@ -56,7 +75,7 @@ export function permuted(values: Float64Array, order: RowOrder): Float64Array {
 }
 
 /** By a maximum-weight matching. `kept` holds the row order to a given one, which a partition depends on. */
-export function balanceGeneral(a: SparseMatrix, symmetric: boolean, kept?: { rowOrder: RowOrder }): Balanced {
+function balanceGeneral(a: SparseMatrix, symmetric: boolean, kept?: { rowOrder: RowOrder }): Balanced {
   const matching = matchAndScale(a);
   const best = matching.rowOfColumn.every((row, i) => row === i) ? undefined : matching.rowOfColumn;
   const rowOrder = kept ? kept.rowOrder : best;

@@ -10,9 +10,9 @@ import { Layout } from "../distributed/layout.js";
 import type { PartitionInPlace } from "../in-place/partition.js";
 import { distributeInPlace } from "../in-place/square.js";
 import type { Scaling } from "../levels/context.js";
-import { fromRoot, onRoot } from "../monitor.js";
+import { fromRoot } from "../monitor.js";
 import type { Determinant, Given, SystemSetup } from "../system.js";
-import { balanceDefinite, balanceGeneral, balancingDeterminant, sameOrder } from "./balance.js";
+import { balance, balancingDeterminant, sameOrder } from "./balance.js";
 import { CellExtractor, type CellMatrices } from "./cell-matrices.js";
 
 export interface Clustered {
@@ -74,13 +74,8 @@ export function distribute(
   previous?: Distribution,
 ): Distribution {
   if (given?.slab) return distributeInPlace(job, given, setup, previous?.inPlace);
-  const { rung, symmetric, keepOrder } = setup;
-  const { graph, balancing } =
-    onRoot(job, () =>
-      rung.factorization === "cholesky"
-        ? balanceDefinite(given!.matrix)
-        : balanceGeneral(given!.matrix, symmetric, keepOrder && previous ? { rowOrder: previous.rowOrder } : undefined),
-    ) ?? {};
+  const keptOrder = setup.keepOrder && previous ? { rowOrder: previous.rowOrder } : undefined;
+  const { graph, balancing } = (given && balance(alone(job), given.matrix, setup, keptOrder)) ?? {};
   const { rowsStay, outdated, oneScale } = fromRoot(job, () => ({
     rowsStay: sameOrder(balancing!.rowOrder, previous?.rowOrder),
     outdated: balancing!.outdated,
