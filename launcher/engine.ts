@@ -3,14 +3,15 @@ import { availableParallelism } from "node:os";
 import type { RankSettings } from "../runtime/host/protocol.js";
 
 /**
- * V8 compiles the solvers anew for each thread. Without idle cores for that, a thread had better stop and compile than
- * take the compiler's time to run slow code, and compile less. Later versions of V8 refuse the budget in bytecodes.
+ * V8 compiles the solvers anew for each thread. Without idle cores for that, these flags make it compile less. Threads
+ * that share all their work had also better stop and compile than run slow code while the compiler waits for a core.
+ * Later versions of V8 refuse the budget in bytecodes.
  */
 export function engineFlags({ isSolver, ranksOnHost, threads }: RankSettings): string[] {
   if (!isSolver || 2 * ranksOnHost * threads <= availableParallelism()) return [];
   const countsBytecode = process.versions.v8.startsWith("11.3.");
   return [
-    "--no-concurrent-recompilation",
+    ...(threads > 1 ? ["--no-concurrent-recompilation"] : []),
     "--max-inlined-bytecode-size-cumulative=120",
     ...(countsBytecode ? ["--interrupt-budget=400000"] : []),
   ];

@@ -2,6 +2,7 @@
  * Work for the threads that wait while thread 0 of rank 0 reads a matrix. They have the system map the heap's first
  * pages, which is otherwise a fifth of a solve, and load the default method.
  */
+import { closeSync, existsSync, openSync, read } from "node:fs";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import { kernelsOf } from "../../solvers/blocks/workspace.js";
@@ -14,6 +15,8 @@ const PIECE_WORDS = 2 ** 18;
 const WORDS_PER_FILE_BYTE = 2;
 /** What a job may lose to a matrix that needs less, such as a banded one: 256 MiB. */
 const MOST_WORDS = 2 ** 25;
+
+const ZEROS = "/dev/zero";
 
 const TAKEN = 0;
 const IS_OVER = 1;
@@ -46,12 +49,28 @@ export class HeadStart {
     }
   }
 
-  /** The reader tells the other threads of its rank that it is done. */
-  stop(): void {
-    Atomics.store(this.cells, IS_OVER, 1);
+  /** On the reading thread. Its end stops the other threads of its rank. */
+  async beside<T>(reading: () => Promise<T>): Promise<T> {
+    const { job } = this;
+    const filled = job.threads === 1 && job.ranks > 1 ? this.fillFromPool() : undefined;
+    try {
+      return await reading();
+    } finally {
+      Atomics.store(this.cells, IS_OVER, 1);
+      await filled;
+    }
   }
 
   release(): void {
     this.job.once(() => this.job.heap.free(this.at));
+  }
+
+  /** Without a waiting thread of its own, rank 0 has one of Node's pool take the core that the other ranks leave idle. */
+  private fillFromPool(): Promise<void> | undefined {
+    const { job, at, words } = this;
+    if (!existsSync(ZEROS)) return undefined;
+    kernelsOf(job);
+    const [zeros, bytes] = [openSync(ZEROS, "r"), new Uint8Array(job.heap.words.buffer, 8 * at, 8 * words)];
+    return new Promise((resolve) => read(zeros, bytes, 0, bytes.length, null, () => resolve(closeSync(zeros))));
   }
 }

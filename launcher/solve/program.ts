@@ -69,7 +69,7 @@ async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ so
     return { solver: await loadSolver(monitor, request.matrix) };
   }
   const headStart = new HeadStart(job, bytes);
-  const read = (): ReturnType<typeof readWhole> => readWhole(job, request).finally(() => headStart.stop());
+  const read = (): ReturnType<typeof readWhole> => headStart.beside(() => readWhole(job, request));
   const system = await withFiles(monitor, "read", read, () => headStart.use(request));
   headStart.release();
   if (job.broadcast(system === undefined)) {
