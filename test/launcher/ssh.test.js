@@ -92,7 +92,14 @@ describe("a job over ssh", { skip: sshObstacle(), timeout: 300_000 }, () => {
   });
 
   test("logs in to many hosts without passing the limit of the one sshd that they go through", async () => {
-    const { stderr } = await ssh.launch({ hosts: Array(20).fill("node1"), spandrel: "/absent", solve: SMALL });
+    // Each login takes a second, as over a long line, so that those begun together are all under way at once.
+    ssh.write("slow.sh", "exec 3<>/dev/tcp/node1/22; sleep 1; cat <&3 & cat >&3");
+    const { stderr } = await ssh.launch({
+      hosts: Array(14).fill("node1"),
+      ssh: ["ssh", "-F", "ssh_config", "-o", "ProxyCommand=bash slow.sh"],
+      spandrel: "/absent",
+      solve: SMALL,
+    });
     assert.match(stderr, /^error: host node1: spandrel was not found at \/absent.*\n$/);
   });
 
