@@ -23,11 +23,18 @@ export interface Cost {
   readonly iterations: number;
 }
 
-export async function timeSolve(args: readonly string[]): Promise<Cost> {
+export interface CommandCost extends Cost {
+  /** From start to exit. */
+  readonly wallSeconds: number;
+}
+
+export async function timeSolve(args: readonly string[]): Promise<CommandCost> {
+  const started = performance.now();
   const { stdout } = await promisify(execFile)(process.execPath, [CLI, "solve", ...args, "--json"]);
   const report = JSON.parse(stdout) as Report;
   const bytes = Math.max(...report.ranks.map((rank) => rank.peakBytes));
-  return { seconds: solverSeconds(report), bytes, iterations: report.iterations };
+  const wallSeconds = (performance.now() - started) / 1000;
+  return { seconds: solverSeconds(report), wallSeconds, bytes, iterations: report.iterations };
 }
 
 /** Runs the contenders in turns, so that a slow spell of the machine hits all, and keeps each one's fastest run. */
