@@ -1,9 +1,9 @@
 /** A compute thread's line to the main thread of its rank, and through it to the launcher. */
-import { createRequire } from "node:module";
 import type { MessagePort } from "node:worker_threads";
-import type { Logger, pino } from "pino";
+import type { Log } from "../api.js";
 import { LINE, Signal } from "../threads/sync.js";
 import { failureOf } from "./failure.js";
+import { createLog } from "./log.js";
 import type { RankSettings, Report, Stream } from "./protocol.js";
 
 /** Raised when the launcher has written what a thread printed. */
@@ -12,25 +12,17 @@ export function writtenSignal(cells: Int32Array, thread: number): Signal {
 }
 
 export class Uplink {
+  readonly log: Log;
   private readonly written: Signal;
-  private logger?: Logger;
 
   constructor(
     private readonly port: MessagePort,
     cells: Int32Array,
     private readonly thread: number,
-    private readonly settings: RankSettings,
+    settings: RankSettings,
   ) {
     this.written = writtenSignal(cells, thread);
-  }
-
-  /** Loaded on first use, since most jobs log nothing. */
-  get log(): Logger {
-    const { logLevel, rank, host } = this.settings;
-    return (this.logger ??= (createRequire(import.meta.url)("pino") as typeof pino)(
-      { level: logLevel, base: { host, rank, thread: this.thread } },
-      { write: (line) => this.print("log", line) },
-    ));
+    this.log = createLog(settings, thread, (line) => this.print("log", line));
   }
 
   report(report: Report): void {
