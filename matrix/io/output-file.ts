@@ -1,4 +1,4 @@
-import { fstat, rmSync, write } from "node:fs";
+import { fstat, write } from "node:fs";
 import { open, rename, rm } from "node:fs/promises";
 import { promisify } from "node:util";
 import { errorCode, explained, whenReady } from "./system.js";
@@ -8,7 +8,6 @@ import { draftBeside, findTarget } from "./target.js";
 export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 const writeDescriptor = promisify(write);
-const drafts = new Set<string>();
 
 async function pour(descriptor: number, chunks: Chunks): Promise<void> {
   for await (const chunk of chunks) {
@@ -36,21 +35,13 @@ async function pourInto(path: string, flags: string, chunks: Chunks, mode?: numb
 
 async function replace(path: string, chunks: Chunks, mode?: number): Promise<void> {
   const draft = draftBeside(path);
-  drafts.add(draft);
   try {
     await pourInto(draft, "wx", chunks, mode);
     await rename(draft, path);
   } catch (error) {
     await rm(draft, { force: true });
     throw error;
-  } finally {
-    drafts.delete(draft);
   }
-}
-
-/** Removes the unfinished files of this thread, for a process that a signal is about to end. */
-export function discardDrafts(): void {
-  for (const draft of drafts) rmSync(draft, { force: true });
 }
 
 /** A regular file appears whole or not at all. Devices and pipes are written in place. */
