@@ -24,7 +24,7 @@ export interface DissectOptions {
   readonly parts?: Int32Array;
   /**
    * Work that needs only the separators, and to know each cell's vertices. Thread 0 may do it while other threads order
-   * the cells.
+   * the cells. If it has not, the work is left to the caller.
    */
   readonly meanwhile?: (outline: Dissection) => void;
 }
@@ -88,17 +88,27 @@ export function dissectPieces(
   { depth, meanwhile }: Pick<DissectOptions, "depth" | "meanwhile">,
 ): Dissection {
   const [cells, { order }] = [2 ** depth, ordering];
+  const root = pieces.find(({ node }) => node === 1);
+  const firstDense = root?.end ?? order.length;
   const { begin, end, isOpen, startsFront, adviceData } = loop.once(() => {
     const [begin, end, isOpen] = [sharedInt32(2 * cells), sharedInt32(2 * cells), sharedUint8(2 * cells)];
+    const startsFront = sharedUint8(order.length);
     for (const piece of pieces) {
       [begin[piece.node], end[piece.node], isOpen[piece.node]] = [piece.begin, piece.end, Number(piece.isOpen)];
     }
-    return { begin, end, isOpen, startsFront: sharedUint8(order.length), adviceData: AdviceTable.allocate(2 * cells) };
+    // The root takes in the dense vertices. Where it is the only cell, they are a front of their own.
+    if (root) end[1] = order.length;
+    if (depth === 0 && firstDense < order.length) startsFront[firstDense] = 1;
+    return { begin, end, isOpen, startsFront, adviceData: AdviceTable.allocate(2 * cells) };
   });
   const advice = new AdviceTable(adviceData);
   const dissector = new Dissector(ordering, guides, startsFront);
   // Until a node is split, its range is that of its whole subtree. Level 0 is that of the dense vertices.
-  const regionOf = (node: number): Region => ({ begin: begin[node], end: end[node], level: 32 - Math.clz32(node) });
+  const regionOf = (node: number): Region => ({
+    begin: begin[node],
+    end: Math.min(end[node], firstDense),
+    level: 32 - Math.clz32(node),
+  });
 
   for (let width = 1; width < cells; width *= 2) {
     loop.forEach("bisect", width, (index) => {
@@ -107,8 +117,9 @@ export function dissectPieces(
       const [left, right] = [2 * node, 2 * node + 1];
       isOpen[left] = isOpen[right] = 1;
       begin[left] = end[left] = begin[right] = end[right] = begin[node];
-      if (begin[node] === end[node]) return;
-      const adviceBelow = dissector.splitNode(regionOf(node), advice.get(node));
+      const region = regionOf(node);
+      if (region.begin === region.end) return;
+      const adviceBelow = dissector.splitNode(region, advice.get(node));
       advice.set(left, adviceBelow);
       advice.set(right, adviceBelow);
       end[left] = begin[right] = begin[left] + dissector.splitter.left;
@@ -116,22 +127,24 @@ export function dissectPieces(
     });
   }
   const dissection = { depth, order, begin, end, startsFront };
-  // A dissection of no depth is one cell, whose end must not move before it is ordered.
-  const takeInDense = (): void => {
-    if (pieces.at(-1)?.node !== 1) return;
-    if (depth === 0 && end[1] < order.length) startsFront[end[1]] = 1;
-    end[1] = order.length;
-  };
-  const jobs = meanwhile && depth > 0 ? 1 : 0;
-  let outline: Dissection | undefined;
-  loop.once(() => {
-    if (depth > 0) takeInDense();
-    if (jobs > 0) outline = { ...dissection, order: order.slice() };
-  });
-  loop.forEach("order cell", jobs + cells, (index) => {
-    if (index >= jobs) dissector.orderCell(regionOf(cells + index - jobs), advice.get(cells + index - jobs));
-    else if (outline) meanwhile!(outline);
-  });
-  if (depth === 0) loop.once(takeInDense);
+  const orderCell = (cell: number): void => void dissector.orderCell(regionOf(cells + cell), advice.get(cells + cell));
+  if (meanwhile) orderCellsBeside(loop, dissection, orderCell, meanwhile);
+  else loop.forEach("order cell", cells, orderCell);
   return dissection;
+}
+
+/** `meanwhile` is the loop's first item, with which thread 0 starts. Another thread that takes it first skips it. */
+function orderCellsBeside(
+  loop: Loop,
+  dissection: Dissection,
+  orderCell: (cell: number) => void,
+  meanwhile: (outline: Dissection) => void,
+): void {
+  // Thread 0's own copy, since ordering a cell moves its vertices about.
+  let outline: Dissection | undefined;
+  loop.once(() => void (outline = { ...dissection, order: dissection.order.slice() }));
+  loop.forEach("order cell", 1 + 2 ** dissection.depth, (index) => {
+    if (index > 0) orderCell(index - 1);
+    else if (outline) meanwhile(outline);
+  });
 }

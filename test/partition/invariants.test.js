@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
+import { buildCells, fillCell, frameCells } from "../../dist/partition/cells.js";
 import { dissect } from "../../dist/partition/dissect.js";
-import { assertValid, graphOf, serial } from "./support.js";
+import { shareSeparators } from "../../dist/partition/sharing.js";
+import { assertValid, graphOf, range, serial } from "./support.js";
 
 const perVertex = (count, value) => fc.array(value, { minLength: count, maxLength: count });
 
@@ -42,6 +44,11 @@ function build({ n, edges, band, hubs, copies, depth, points, parts }) {
   return { graph: graphOf(copies * n, blocks), options };
 }
 
+const backwards = {
+  once: serial.once,
+  forEach: (name, count, task) => serial.forEach(name, count, (index) => task(count - 1 - index)),
+};
+
 test("any graph, with any coordinates and parts, gets a valid dissection", () => {
   fc.assert(
     fc.property(problems, (problem) => {
@@ -53,10 +60,6 @@ test("any graph, with any coordinates and parts, gets a valid dissection", () =>
 });
 
 test("the result does not depend on the order in which tasks run", () => {
-  const backwards = {
-    once: serial.once,
-    forEach: (name, count, task) => serial.forEach(name, count, (index) => task(count - 1 - index)),
-  };
   fc.assert(
     fc.property(problems, (problem) => {
       const { graph, options } = build(problem);
@@ -64,6 +67,25 @@ test("the result does not depend on the order in which tasks run", () => {
     }),
     { numRuns: 150, seed: 2 },
   );
+});
+
+test("cells that are framed while others are ordered are the cells that are built afterwards", () => {
+  let framedEarly = 0;
+  fc.assert(
+    fc.property(problems, fc.constantFrom(serial, backwards), (problem, loop) => {
+      const { graph, options } = build(problem);
+      let framed;
+      const meanwhile = (outline) => (framed = frameCells(outline, shareSeparators(graph, outline)));
+      const [dissection, plain] = [dissect(loop, graph, { ...options, meanwhile }), dissect(serial, graph, options)];
+      assert.deepEqual(dissection, plain);
+      if (!framed) return;
+      framedEarly++;
+      for (const cell of range(2 ** options.depth)) fillCell(framed.cells, dissection, cell);
+      assert.deepEqual(framed, buildCells(plain, shareSeparators(graph, plain)));
+    }),
+    { numRuns: 100, seed: 3 },
+  );
+  assert.ok(framedEarly > 50);
 });
 
 test("the empty graph has an empty dissection", () => {

@@ -12,7 +12,16 @@ async function withDenseRow(name) {
   return a;
 }
 
+/** The first unknown is coupled to all others, so the partition sets it aside. */
+async function withHub(name) {
+  const sparse = await readMatrix(`gallery:${name}`);
+  const a = tripletsOf(sparse);
+  for (let j = 1; j < a.rows; j++) a.connect(0, j, 1e-3);
+  return a;
+}
+
 const CASES = [
+  [await withHub("poisson2d,n=40"), {}],
   [withoutCoords(await readMatrix("gallery:contrast2d,n=70")), { skip: 1 }],
   [withoutCoords(await readMatrix("gallery:poisson3d,n=20")), { tol: 0 }],
   [withoutCoords(await readMatrix("gallery:advection2d,n=60")), { skip: 2, tol: 1e-7 }],
