@@ -5,9 +5,25 @@
 import { requireSparseSize } from "../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
+import type { Given } from "./system.js";
 
 export function requireRealFormSize(place: string, a: SparseMatrix): void {
   if (a.imaginary) requireSparseSize(`${place}, in real form`, 2 * a.rows, 2 * a.columns, 4 * a.values.length, 12);
+}
+
+/** The matrix, and what is known of its unknowns. */
+export function realForm({ matrix, coordinates, parts, nearNull }: Given): Given {
+  if (!matrix.imaginary) return { matrix, coordinates, parts, nearNull };
+  return {
+    matrix: realMatrix(matrix),
+    coordinates: coordinates && {
+      rows: 2 * coordinates.rows,
+      columns: coordinates.columns,
+      values: doubled(coordinates.values, sharedFloat64),
+    },
+    parts: parts && doubled(parts, sharedInt32),
+    nearNull: nearNull && realSpan(nearNull),
+  };
 }
 
 export function realMatrix(a: SparseMatrix): SparseMatrix {
@@ -29,7 +45,7 @@ export function realMatrix(a: SparseMatrix): SparseMatrix {
 }
 
 /** The real vectors that span the same as complex ones: each v, and i v. */
-export function realSpan({ rows, columns, values, imaginary }: DenseMatrix): DenseMatrix {
+function realSpan({ rows, columns, values, imaginary }: DenseMatrix): DenseMatrix {
   const span = sharedFloat64(4 * rows * columns);
   for (let i = 0; i < rows * columns; i++) {
     const [re, im, turned] = [values[i], imaginary?.[i] ?? 0, 2 * (rows * columns + i)];

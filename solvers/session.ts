@@ -1,45 +1,27 @@
 /** A user's system as the command and the library see it: real or complex, with any number of right-hand sides. */
-import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
-import { reduce } from "../partition/exchange/team.js";
 import type { Job } from "../runtime/index.js";
-import { applyToBlock, type ColumnBlock } from "./auto/block-solve.js";
+import { applyToBlock } from "./auto/block-solve.js";
 import { Factorizer, type Makers } from "./auto/factorizer.js";
 import { solveAndClimb } from "./auto/solve.js";
 import { kernelsOf } from "./blocks/workspace.js";
-import { damped, padded } from "./damping.js";
-import { gatherGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "./in-place/given-matrix.js";
-import { gatherDense, scatterDense, scatterRows } from "./in-place/root.js";
+import { inColumnBlocks, type BlockWork } from "./column-blocks.js";
+import { damped } from "./damping.js";
+import { entriesOfGiven, gatherGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "./in-place/given-matrix.js";
+import { scatterRows } from "./in-place/root.js";
 import { slabOf, type Slab } from "./in-place/slab.js";
 import type { Shape } from "./inputs.js";
 import { SPARSE_METHODS } from "./methods.js";
 import { fromRoot, type Monitor } from "./monitor.js";
 import { methodOptionsOf, type IterationOptions, type MethodOptions, type SessionOptions } from "./options.js";
-import { doubled, fromRealColumns, realColumns, realMatrix, realSpan, vectorForm } from "./real-form.js";
+import { realForm } from "./real-form.js";
 import { isSolved, warningsOn, worstOf, type Accuracy } from "./report.js";
 import type { JobReport, Solved, Solver, Vectors } from "./solver.js";
 import type { Checkpoint } from "./store/checkpoint.js";
 import type { Reader } from "./store/types.js";
 import type { Determinant, Given } from "./system.js";
 
-/** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
-const BLOCK_COLUMNS = 8;
 const DAMPING = "rows for the damping are added on one rank";
-
-type BlockWork = (block: ColumnBlock) => Float64Array[] | undefined;
-
-function realHints({ matrix, coordinates, parts, nearNull }: Given): Omit<Given, "matrix"> {
-  if (!matrix.imaginary) return { coordinates, parts, nearNull };
-  return {
-    coordinates: coordinates && {
-      rows: 2 * coordinates.rows,
-      columns: coordinates.columns,
-      values: doubled(coordinates.values, sharedFloat64),
-    },
-    parts: parts && doubled(parts, sharedInt32),
-    nearNull: nearNull && realSpan(nearNull),
-  };
-}
 
 async function loadMakers({ method = "auto" }: MethodOptions): Promise<Makers> {
   const makers: Makers = {};
@@ -110,7 +92,7 @@ export class Session implements Solver {
       slab: given!.slab,
     };
     this.shape = { ...sizeOfGiven(job, given), complex: fromRoot(job, () => given!.matrix.imaginary !== undefined) };
-    this.nonzeros = reduce(job, "sum", () => [given?.matrix.values.length ?? 0])[0];
+    this.nonzeros = entriesOfGiven(job, given);
     this.damp = options.damp ?? 0;
     const unknownsPerNode = options.unknownsPerNode && options.unknownsPerNode * (this.shape.complex ? 2 : 1);
     this.factorizer = new Factorizer(job, this.takeValues(job), { ...options, unknownsPerNode }, makers, checkpoint);
@@ -207,44 +189,15 @@ export class Session implements Solver {
   /** Returns the real matrix that is solved. */
   private takeValues(job: Job): Given | undefined {
     const { given } = this;
-    const real = given && {
-      ...job.once(() => ({ ...realHints(given), matrix: realMatrix(given.matrix) })),
-      slab: given.slab,
-    };
+    const real = given && { ...job.once(() => realForm(given)), slab: given.slab };
     this.real = new GivenMatrix(real);
     return real && { ...real, matrix: job.once(() => damped(real.matrix, this.damp)) };
   }
 
-  /** The solution lies as `vectors` do: in place, or whole on rank 0. */
   private inBlocks(job: Job, vectors: Vectors | undefined, work: BlockWork): DenseMatrix | undefined {
-    const { slab } = this;
-    if (!slab || vectors?.inPlace) return this.inBlocksAsGiven(job, vectors, work);
-    const b = scatterDense(job, slab.rowStarts, vectors?.b);
-    const hasGuess = fromRoot(job, () => vectors!.guess !== undefined);
-    const guess = hasGuess ? scatterDense(job, slab.halo.starts, vectors?.guess) : undefined;
-    return gatherDense(job, slab.halo.starts, this.inBlocksAsGiven(job, { b, guess }, work)!);
-  }
-
-  private inBlocksAsGiven(job: Job, vectors: Vectors | undefined, work: BlockWork): DenseMatrix | undefined {
     const { slab, shape } = this;
     const rows = slab?.matrix.rows ?? this.factorizer.shape.rows;
     const unknowns = slab?.halo.own ?? shape.columns * (shape.complex ? 2 : 1);
-    const real =
-      vectors &&
-      job.once(() => {
-        const { b, guess } = vectors;
-        const form = vectorForm(this.shape.complex, b);
-        const columns = realColumns(b, form).map((column) => padded(column, rows));
-        return { form, b: columns, guess: guess && realColumns(guess, form) };
-      });
-    const { total, hasGuess } = fromRoot(job, () => ({ total: real!.b.length, hasGuess: real!.guess !== undefined }));
-    const x: Float64Array[] = [];
-    for (let first = 0; first < total; first += BLOCK_COLUMNS) {
-      const end = Math.min(total, first + BLOCK_COLUMNS);
-      const [b, guess] = [real?.b.slice(first, end), real?.guess?.slice(first, end)];
-      for (const column of work({ count: end - first, b, guess, hasGuess, isFirst: first === 0 }) ?? [])
-        x.push(column.subarray(0, unknowns));
-    }
-    return real && job.once(() => fromRealColumns(x, real.form));
+    return inColumnBlocks(job, { slab, rows, unknowns, complex: shape.complex }, vectors, work);
   }
 }

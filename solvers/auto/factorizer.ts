@@ -1,9 +1,8 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
-import { reduce } from "../../partition/exchange/team.js";
 import { LARGEST_DENSE_FACTOR } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
 import { collectGarbage } from "../in-place/garbage.js";
-import { gatherWarning, GivenMatrix, sizeOfGiven } from "../in-place/given-matrix.js";
+import { entriesOfGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "../in-place/given-matrix.js";
 import { NeedsWhole } from "../in-place/slab.js";
 import { chooseDepth } from "../levels/depth.js";
 import { SPARSE_METHODS, type SparseMethod, type SparseMethodName } from "../methods.js";
@@ -56,7 +55,7 @@ export class Factorizer {
     const { rows, columns } = this.shape;
     const { method = "auto", skip } = options;
     const isSpand = rows === columns && (method === "auto" || method === "spand");
-    const entries = isSpand ? reduce(job, "sum", () => [given?.matrix.values.length ?? 0])[0] : undefined;
+    const entries = isSpand ? entriesOfGiven(job, given) : undefined;
     this.tree = chooseDepth(Math.min(rows, columns), { skip, entries });
   }
 

@@ -25,8 +25,9 @@ export function inPlace(job: Job, own: Given, rows: number): Given {
 }
 
 /** On rank 0, unless it cannot hold that much. */
-export function gatherGiven(job: Job, { matrix, coordinates, nearNull, slab }: Given, why: string): Given | undefined {
-  const [entries] = reduce(job, "sum", () => [matrix.values.length]);
+export function gatherGiven(job: Job, given: Given, why: string): Given | undefined {
+  const { matrix, coordinates, nearNull, slab } = given;
+  const entries = entriesOfGiven(job, given);
   orRefuse(job, () => requireSparseSize(why, rowsOf(slab!), matrix.columns, entries, GATHERED_BYTES_PER_ENTRY));
   const whole = gatherRows(job, matrix);
   const [points, vectors] = [coordinates, nearNull].map((part) => part && gatherDense(job, slab!.halo.starts, part));
@@ -38,6 +39,11 @@ export function sizeOfGiven(job: Job, given: Given | undefined): { rows: number;
     rows: given!.slab ? rowsOf(given!.slab) : given!.matrix.rows,
     columns: given!.matrix.columns,
   }));
+}
+
+/** Over all ranks. */
+export function entriesOfGiven(job: Job, given: Given | undefined): number {
+  return reduce(job, "sum", () => [given?.matrix.values.length ?? 0])[0];
 }
 
 /** Vectors that go with it lie as it was given, even once it is gathered. */
