@@ -1,84 +1,12 @@
-/** Partitioning for QR, where the graph is that of A'A: each row joins all of its columns, and goes to one cell. */
-import { requireCount } from "../matrix/limits.js";
+/** Gives each row of a matrix to one cell of the dissection of its column graph. */
 import { sharedInt32 } from "../matrix/shared.js";
 import type { SparseMatrix } from "../matrix/types.js";
-import { inChunks } from "./exchange/team.js";
-import { lowerBound, positionsByKey, SetsBuilder, sharedCopy, sortRange, toSharedSets, type Sets } from "./sets.js";
+import { lowerBound, positionsByKey, SetsBuilder, sharedCopy, toSharedSets, type Sets } from "./sets.js";
 import { firstCellBelow, type Sharing } from "./sharing.js";
-import type { Dissection, Graph, Loop } from "./types.js";
+import type { Dissection } from "./types.js";
 
 /** The cell of a row that is empty, or is dense and set aside. */
 const NO_CELL = -1;
-
-const SHORTEST_DENSE_ROW = 40;
-/** Each row that is set aside may cost an iteration. */
-const FEW_DENSE_ROWS = 100;
-/** Up to this many columns, a factor that is all dense costs less than many such iterations. */
-export const LARGEST_DENSE_FACTOR = 5000;
-
-export function longestSparseRow(columns: number): number {
-  return Math.max(SHORTEST_DENSE_ROW, 10 * Math.sqrt(columns));
-}
-
-/** The rows that would fill A'A, and so are better left to the iteration. */
-export function findDenseRows({ rows, columns, rowStart }: SparseMatrix): number[] {
-  const longest = longestSparseRow(columns);
-  const dense: number[] = [];
-  for (let row = 0; row < rows; row++) if (rowStart[row + 1] - rowStart[row] > longest) dense.push(row);
-  return dense.length <= FEW_DENSE_ROWS || columns > LARGEST_DENSE_FACTOR ? dense : [];
-}
-
-/** For each column, the rows that have it, but for those set aside. */
-export function rowsOfColumns({ rows, columns, rowStart, columnIndex }: SparseMatrix, aside: readonly number[]): Sets {
-  const isAside = new Uint8Array(rows);
-  for (const row of aside) isAside[row] = 1;
-  const start = sharedInt32(columns + 1);
-  for (let row = 0; row < rows; row++) {
-    if (!isAside[row]) for (let e = rowStart[row]; e < rowStart[row + 1]; e++) start[columnIndex[e] + 1]++;
-  }
-  for (let column = 0; column < columns; column++) start[column + 1] += start[column];
-  const next = start.slice();
-  const items = sharedInt32(start[columns]);
-  for (let row = 0; row < rows; row++) {
-    if (!isAside[row]) for (let e = rowStart[row]; e < rowStart[row + 1]; e++) items[next[columnIndex[e]]++] = row;
-  }
-  return { count: columns, start, items };
-}
-
-/** The pattern of A'A, without its values, for the first `vertices` columns. */
-export function columnGraph(loop: Loop, a: SparseMatrix, rowsOf: Sets, vertices: number = a.columns): Graph {
-  const { columns, rowStart, columnIndex } = a;
-  const start = loop.once(() => sharedInt32(vertices + 1));
-  const seenBy = new Int32Array(columns);
-  // Without `neighbours`, it counts them. The marks of the two passes differ, and none is 0.
-  const scan = (column: number, mark: number, neighbours?: Int32Array): number => {
-    const first = neighbours ? start[column] : 0;
-    let next = first;
-    for (let i = rowsOf.start[column]; i < rowsOf.start[column + 1] && next - first < columns; i++) {
-      for (let e = rowStart[rowsOf.items[i]], end = rowStart[rowsOf.items[i] + 1]; e < end; e++) {
-        if (seenBy[columnIndex[e]] === mark) continue;
-        seenBy[columnIndex[e]] = mark;
-        if (neighbours) neighbours[next] = columnIndex[e];
-        next++;
-      }
-    }
-    return next;
-  };
-  inChunks(loop, "count neighbours", vertices, (first, end) => {
-    for (let column = first; column < end; column++) start[column + 1] = scan(column, column + 1);
-  });
-  const neighbours = loop.once(() => {
-    let edges = 0;
-    for (let column = 1; column <= vertices; column++) start[column] = edges += start[column];
-    requireCount("the graph of A'A", edges, "entries");
-    return sharedInt32(edges);
-  });
-  inChunks(loop, "list neighbours", vertices, (first, end) => {
-    for (let column = first; column < end; column++)
-      sortRange(neighbours, start[column], scan(column, ~column, neighbours));
-  });
-  return { vertices, start, neighbours };
-}
 
 /** Each column's node of the tree. */
 function nodesOf({ order, begin, end }: Dissection): Int32Array {

@@ -2,10 +2,11 @@
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
+import { columnGraph } from "../column-graph.js";
 import { globalOf, updateGhosts, type Halo } from "../exchange/halo.js";
 import { pushLists } from "../exchange/lists.js";
 import { transfer } from "../exchange/transfer.js";
-import { columnGraph, RowAssigner } from "../rows.js";
+import { RowAssigner } from "../rows.js";
 import type { Sets } from "../sets.js";
 import type { Graph } from "../types.js";
 import type { Patch } from "./patch.js";

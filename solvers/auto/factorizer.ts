@@ -1,5 +1,5 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
-import { LARGEST_DENSE_FACTOR } from "../../partition/rows.js";
+import { LARGEST_DENSE_FACTOR } from "../../partition/column-graph.js";
 import type { Job } from "../../runtime/index.js";
 import { collectGarbage } from "../in-place/garbage.js";
 import { entriesOfGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "../in-place/given-matrix.js";

@@ -2,13 +2,13 @@
 import { consecutive } from "../../matrix/arrays.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
+import { longestSparseRow, rowsOfColumns } from "../../partition/column-graph.js";
 import { updateGhosts } from "../../partition/exchange/halo.js";
 import { transferLists } from "../../partition/exchange/lists.js";
 import { holdsEverywhere, reduce } from "../../partition/exchange/team.js";
 import { fetch, request } from "../../partition/exchange/transfer.js";
 import { Locator } from "../../partition/in-place/copies.js";
 import { ownColumnGraph, placeColumns } from "../../partition/in-place/tall.js";
-import { longestSparseRow, rowsOfColumns } from "../../partition/rows.js";
 import { positionsByKey, toSharedSets, type Sets } from "../../partition/sets.js";
 import type { Job } from "../../runtime/index.js";
 import { normalizerOver } from "../residual.js";

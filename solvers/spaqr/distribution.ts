@@ -1,8 +1,9 @@
 /** A tall matrix that is scaled, partitioned and spread over the ranks. */
 import { buildCells } from "../../partition/cells.js";
+import { columnGraph, findDenseRows, rowsOfColumns } from "../../partition/column-graph.js";
 import { dissect } from "../../partition/dissect.js";
 import { alone } from "../../partition/exchange/team.js";
-import { assignRows, columnGraph, findDenseRows, rowsOfColumns } from "../../partition/rows.js";
+import { assignRows } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
 import { Spread } from "../distributed/spread.js";
