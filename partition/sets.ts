@@ -25,6 +25,14 @@ export function sharedCopy(values: ArrayLike<number>): Int32Array {
   return copy;
 }
 
+/** The array itself if it is long enough, and else a copy with room to spare. */
+export function withRoomFor(array: Int32Array, length: number): Int32Array {
+  if (array.length >= length) return array;
+  const grown = new Int32Array(2 * length);
+  grown.set(array);
+  return grown;
+}
+
 export function toSharedSets({ count, start, items }: Sets): Sets {
   return { count, start: sharedCopy(start.subarray(0, count + 1)), items: sharedCopy(items.subarray(0, start[count])) };
 }
@@ -45,11 +53,7 @@ export class SetsBuilder implements Sets {
   }
 
   add(item: number): void {
-    if (this.length === this.items.length) {
-      const grown = new Int32Array(2 * this.length);
-      grown.set(this.items);
-      this.items = grown;
-    }
+    if (this.length === this.items.length) this.items = withRoomFor(this.items, this.length + 1);
     this.items[this.length++] = item;
   }
 

@@ -1,5 +1,6 @@
 /** Moves entries of arrays between ranks, along a plan. Only ranks that the plan pairs get anything from each other. */
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
+import type { DenseMatrix } from "../../matrix/types.js";
 import type { HaloPlan } from "../../runtime/index.js";
 import { lowerBound } from "../sets.js";
 import { inChunksOfLists, type Team } from "./team.js";
@@ -81,4 +82,13 @@ export function fetch<T extends Numbers>(team: Team, plan: Plan, from: T, count:
   const to = team.once(() => sharedLike(from, width * count));
   transfer(team, plan, from, to, width);
   return to;
+}
+
+/** Likewise for each column of a real matrix. The result has `rows` rows here. */
+export function fetchColumns(team: Team, plan: Plan, from: DenseMatrix, rows: number): DenseMatrix {
+  const values = team.once(() => sharedFloat64(rows * from.columns));
+  for (let c = 0; c < from.columns; c++) {
+    transfer(team, plan, from.values.subarray(c * from.rows), values.subarray(c * rows));
+  }
+  return { rows, columns: from.columns, values };
 }

@@ -1,20 +1,12 @@
 /** Between the rows or unknowns that a program has on each rank, in any order, and the even runs that solvers work on. */
 import { InputError } from "../../matrix/errors.js";
-import { sharedFloat64 } from "../../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../../matrix/types.js";
 import { transferRows } from "../../partition/exchange/lists.js";
 import { reduce } from "../../partition/exchange/team.js";
-import { request, reversed, transfer, type Plan } from "../../partition/exchange/transfer.js";
+import { fetchColumns, request, reversed, type Plan } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
 import { evenStarts } from "./blocks.js";
 import { orRefuseAnywhere } from "./refusal.js";
-
-function moveDense(job: Job, plan: Plan, from: DenseMatrix, rows: number): DenseMatrix {
-  const values = job.once(() => sharedFloat64(rows * from.columns));
-  for (let c = 0; c < from.columns; c++)
-    transfer(job, plan, from.values.subarray(c * from.rows), values.subarray(c * rows));
-  return { rows, columns: from.columns, values };
-}
 
 export class Numbering {
   readonly total: number;
@@ -46,11 +38,11 @@ export class Numbering {
   }
 
   toRuns(own: DenseMatrix): DenseMatrix {
-    return moveDense(this.job, reversed(this.fromRuns), own, this.run);
+    return fetchColumns(this.job, reversed(this.fromRuns), own, this.run);
   }
 
   toGiven(run: DenseMatrix): DenseMatrix {
-    return moveDense(this.job, this.fromRuns, run, this.given);
+    return fetchColumns(this.job, this.fromRuns, run, this.given);
   }
 
   /** With none out of range and none twice, none is missing. */

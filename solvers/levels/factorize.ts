@@ -2,43 +2,55 @@
  * The levels of a sparsified factorization: eliminate, scale, sparsify, merge (Cambier and Darve, 2021, Algorithm 1).
  * O(N) in 2D and O(N log N) in 3D, where interfaces have low rank.
  */
+import { largestOf, sumOf } from "../../matrix/arrays.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { isShared } from "../monitor.js";
 import type { LevelReport } from "../report.js";
 import type { StoredLevels } from "../store/types.js";
 import type { LevelWatch } from "../system.js";
 import type { Context } from "./context.js";
+import { eliminateInteriors } from "./eliminate.js";
 import { HierarchicalFactor } from "./factor.js";
-import { factorLevel } from "./factor-level.js";
 import { Level } from "./level.js";
 import type { Method } from "./method.js";
+import { LOW_RANK } from "./rotation.js";
 import { restoreLevel, restoreRemainder, saveLevel, saveRemainder } from "./snapshot.js";
 import { Count } from "./tally.js";
+import { mergeVectors } from "./vectors.js";
+
+/** Flows are declared from last to first, since each one fulfills the next. */
+function factorLevel(context: Context, method: Method, level: Level): void {
+  const { job, compression = LOW_RANK } = context;
+  if (compression.vectors) mergeVectors(context, level, compression.vectors);
+  const stage = level.sparsified ? compression.declare(context, method, level) : undefined;
+  eliminateInteriors(context, method, level, (domain) => stage?.start(domain));
+  job.join();
+  if (stage) job.once(stage.release);
+  level.conclude();
+}
 
 function describe({ factorization }: Context, level: Level, seconds: number): LevelReport {
-  const sum = (values: Int32Array): number => values.reduce((total, value) => total + value, 0);
-  const remaining = sum(level.trailing.size);
+  const remaining = sumOf(level.trailing.size);
   return {
     domains: level.topology.domains,
     interfaces: level.topology.interfaces,
-    eliminated: sum(level.interior),
-    sparsified: sum(level.elements.size) - remaining,
+    eliminated: sumOf(level.interior),
+    sparsified: sumOf(level.elements.size) - remaining,
     remaining,
     ...(factorization === "qr" && remaining > 0 && { aspectRatio: level.tally.total(Count.rows) / remaining }),
-    largestInterface: level.trailing.size.reduce((most, size) => Math.max(most, size), 0),
+    largestInterface: largestOf(level.trailing.size),
     factorEntries: level.tally.total(Count.entries),
     seconds,
   };
 }
 
 function plotInterfaces({ job }: Context, { index, elements, trailing }: Level): void {
-  const largest = (sizes: Int32Array): number => sizes.reduce((most, size) => Math.max(most, size), 0);
-  const mean = (sizes: Int32Array): number => sizes.reduce((sum, size) => sum + size, 0) / sizes.length;
+  const mean = (sizes: Int32Array): number => sumOf(sizes) / sizes.length;
   if (elements.size.length === 0) return;
   job.trace.plot("interface sizes, before and after sparsification", {
     level: index,
-    "largest before": largest(elements.size),
-    "largest after": largest(trailing.size),
+    "largest before": largestOf(elements.size),
+    "largest after": largestOf(trailing.size),
     "mean before": mean(elements.size),
     "mean after": mean(trailing.size),
   });

@@ -1,3 +1,5 @@
+import { withRoomFor } from "../../partition/sets.js";
+
 /** Eliminating place j joins the places later[entryStart[j], entryStart[j + 1]), counted from their cell's start. */
 export interface CellPattern {
   readonly entryStart: Int32Array;
@@ -6,13 +8,6 @@ export interface CellPattern {
 }
 
 export const NONE = -1;
-
-function atLeast(array: Int32Array, length: number): Int32Array {
-  if (array.length >= length) return array;
-  const grown = new Int32Array(2 * length);
-  grown.set(array);
-  return grown;
-}
 
 /**
  * The symbolic factorization of a cell's interior: its fronts, their borders and their tree. One thread reuses it from
@@ -81,7 +76,7 @@ export class FrontTree {
 
   private collectBorder(front: number, places: number): void {
     let length = this.firstRow[front];
-    const rows = (this.rows = atLeast(this.rows, length + places));
+    const rows = (this.rows = withRoomFor(this.rows, length + places));
     const { marks } = this;
     const endPivot = this.firstPivot[front + 1];
     for (let word = this.firstPivot[front] >> 5; word <= places >> 5; word++) {

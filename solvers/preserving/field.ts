@@ -4,7 +4,7 @@ import { InputError } from "../../matrix/errors.js";
 import { extentOf } from "../../matrix/points.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { noHalo } from "../../partition/exchange/halo.js";
-import { alone } from "../../partition/exchange/team.js";
+import { alone, reduce } from "../../partition/exchange/team.js";
 import type { Job } from "../../runtime/index.js";
 import type { Layout } from "../distributed/layout.js";
 import type { Given } from "../system.js";
@@ -27,11 +27,10 @@ export interface Census {
 
 function scatterColumn(job: Job, layout: Layout, whole: Float64Array | undefined): Column {
   const values = layout.scatterValues(job, whole);
-  const ends = job.once(() => {
+  const [negatedLow, high] = reduce(job, "max", () => {
     const { low, high } = extentOf(values);
-    return Number.isNaN(low) ? Float64Array.of(Infinity, Infinity) : Float64Array.of(-low, high);
+    return Number.isNaN(low) ? [Infinity, Infinity] : [-low, high];
   });
-  const [negatedLow, high] = job.allReduce(ends, "max");
   return { values, low: -negatedLow, high };
 }
 
@@ -62,16 +61,12 @@ export class Field {
     unknownsPerNode: number | undefined,
   ) {
     const component = given && componentsOf(job, given, unknownsPerNode);
-    const counts = job.once(() => {
-      const last = largestOf(component ?? []);
-      return Float64Array.of(
-        given?.matrix.columns ?? 0,
-        last + 1,
-        given?.coordinates?.columns ?? 0,
-        given?.nearNull?.columns ?? 0,
-      );
-    });
-    const [unknowns, components, axes, nearNull] = job.allReduce(counts, "max");
+    const [unknowns, components, axes, nearNull] = reduce(job, "max", () => [
+      given?.matrix.columns ?? 0,
+      largestOf(component ?? []) + 1,
+      given?.coordinates?.columns ?? 0,
+      given?.nearNull?.columns ?? 0,
+    ]);
     if (unknowns % (unknownsPerNode ?? 1) !== 0) {
       throw new InputError(`the ${unknowns} unknowns do not make whole nodes of ${unknownsPerNode}`);
     }

@@ -1,5 +1,6 @@
 /** The vectors that `auto` preserves in a definite matrix. Second-order scalar problems gain nothing from any. */
 import type { SparseMatrix } from "../../matrix/types.js";
+import { reduce } from "../../partition/exchange/team.js";
 import type { Job } from "../../runtime/index.js";
 import type { Given } from "../system.js";
 import type { Field } from "./field.js";
@@ -20,11 +21,7 @@ function countMixedRows({ rows, rowStart, values }: SparseMatrix): number {
 export function helpfulVectors(job: Job, given: Given | undefined, { census }: Field): Wanted | undefined {
   const { unknowns, components, axes } = census;
   if (axes === 0 || axes > 3 || (components > 1 && components !== axes)) return undefined;
-  const total = (count: (own: Given) => number): number =>
-    job.allReduce(
-      job.once(() => Float64Array.of(given ? count(given) : 0)),
-      "sum",
-    )[0];
+  const total = (count: (own: Given) => number): number => reduce(job, "sum", () => [given ? count(given) : 0])[0];
   if (components === 1 && total(({ matrix }) => countMixedRows(matrix)) <= unknowns / 2) return undefined;
   if (total(({ coordinates }) => Number(!coordinates!.values.every(Number.isFinite))) > 0) return undefined;
   return components > 1 ? { rigidBody: true } : { degree: 1 };

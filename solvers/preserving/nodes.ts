@@ -4,7 +4,7 @@ import { sharedFloat64 } from "../../matrix/shared.js";
 import { largestMagnitude } from "../../matrix/sparse.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { holdsEverywhere, reduce, type Team } from "../../partition/exchange/team.js";
-import { request, transfer } from "../../partition/exchange/transfer.js";
+import { fetchColumns, request } from "../../partition/exchange/transfer.js";
 
 /** More unknowns at one point are taken as a sign of useless coordinates. */
 const MOST_COMPONENTS = 8;
@@ -29,15 +29,8 @@ export interface Points {
 }
 
 function fetchPoints({ team, starts, own }: Points, first: number, rows: number): DenseMatrix {
-  const plan = request(
-    team,
-    starts,
-    team.once(() => consecutive(first, rows)),
-  );
-  const values = team.once(() => sharedFloat64(rows * own.columns));
-  for (let axis = 0; axis < own.columns; axis++)
-    transfer(team, plan, own.values.subarray(axis * own.rows), values.subarray(axis * rows));
-  return { rows, columns: own.columns, values };
+  const wanted = team.once(() => consecutive(first, rows));
+  return fetchColumns(team, request(team, starts, wanted), own, rows);
 }
 
 /** Whether each point from `period` up to `end` is the one that lies `period` before it. */
