@@ -2,7 +2,7 @@
  * Work for the threads that wait while thread 0 of rank 0 reads a matrix. They have the system map the heap's first
  * pages, which is otherwise a fifth of a solve, and load the default method.
  */
-import { closeSync, existsSync, openSync, read } from "node:fs";
+import { closeSync, openSync, read } from "node:fs";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import { kernelsOf } from "../../solvers/blocks/workspace.js";
@@ -16,10 +16,17 @@ const WORDS_PER_FILE_BYTE = 2;
 /** What a job may lose to a matrix that needs less, such as a banded one: 256 MiB. */
 const MOST_WORDS = 2 ** 25;
 
-const ZEROS = "/dev/zero";
-
 const TAKEN = 0;
 const IS_OVER = 1;
+
+/** A container may lack the device or forbid it. The solve then goes without. */
+function openZeros(): number | undefined {
+  try {
+    return openSync("/dev/zero", "r");
+  } catch {
+    return undefined;
+  }
+}
 
 export class HeadStart {
   private readonly cells: Int32Array;
@@ -68,9 +75,10 @@ export class HeadStart {
   /** Without a waiting thread of its own, rank 0 has one of Node's pool take the core that the other ranks leave idle. */
   private fillFromPool(): Promise<void> | undefined {
     const { job, at, words } = this;
-    if (!existsSync(ZEROS)) return undefined;
+    const zeros = openZeros();
+    if (zeros === undefined) return undefined;
     kernelsOf(job);
-    const [zeros, bytes] = [openSync(ZEROS, "r"), new Uint8Array(job.heap.words.buffer, 8 * at, 8 * words)];
+    const bytes = new Uint8Array(job.heap.words.buffer, 8 * at, 8 * words);
     return new Promise((resolve) => read(zeros, bytes, 0, bytes.length, null, () => resolve(closeSync(zeros))));
   }
 }
