@@ -4,7 +4,7 @@ import { randomNormal } from "../matrix/random.js";
 import { multiply } from "../matrix/sparse.js";
 import { minus, norm } from "./figures.support.js";
 
-const EXAMPLES = { periodic3d: 1e-3, periodiccontrast3d: 1e-5, checkerboard3d: 1e-4 };
+const EXAMPLES = { periodic3d: 1e-3, "periodic-contrast3d": 1e-5, checkerboard3d: 1e-4 };
 const SIZES = [32, 64];
 /** The paper's root is what the eight children of an octree's root leave. */
 const OCTANTS = 8;

@@ -7,7 +7,6 @@ import { gallerySource, kernelSource, requireRoom, toeplitzSource } from "../mat
 import type { MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import { checkPoints } from "../solvers/dense/given.js";
-import { checkCoordinates } from "../solvers/inputs.js";
 import type { Columns, DenseInput, KernelInput, ModuleInput, Vectors } from "./api.js";
 import { importVectors } from "./vectors.js";
 
@@ -36,8 +35,7 @@ function checkFields(a: Described): void {
 export function importPoints(name: string, input: Vectors, size?: number): DenseMatrix {
   const points = importVectors(name, input);
   if (points.rows === 0) throw new InputError(`${name} is empty`);
-  checkCoordinates(name, points, { rows: size ?? points.rows, columns: size ?? points.rows, complex: false });
-  checkPoints(name, points);
+  checkPoints(name, points, size);
   return points;
 }
 

@@ -32,7 +32,7 @@ const COUNT = { holds: (x: number) => Number.isSafeInteger(x) && x >= 0, expecte
 
 export const METHOD_OPTIONS: Record<MethodOption, OptionRule> = {
   tol: {
-    help: `compression tolerance; 0 is exact (default: ${DEFAULT_TOL}, tightened as needed; less for hif and dense matrices, none for sgf)`,
+    help: "compression tolerance; 0 is exact (default: chosen from the matrix and tightened as needed, or the named method's own)",
     holds: (x) => x >= 0 && x < 1,
     expected: "a number from 0 (exact) to below 1",
   },

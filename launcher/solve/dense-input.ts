@@ -15,7 +15,6 @@ import {
   type DenseGiven,
 } from "../../solvers/dense/given.js";
 import { isDenseMethod } from "../../solvers/dense/methods.js";
-import { checkCoordinates } from "../../solvers/inputs.js";
 
 type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
 
@@ -25,8 +24,7 @@ const describer = (): Promise<typeof import("../../matrix/structured/describe.js
 
 async function readPoints(path: string, size?: number): Promise<DenseMatrix> {
   const points = await readCoordinates(path, size);
-  checkCoordinates(path, points, { rows: size ?? points.rows, columns: size ?? points.rows, complex: false });
-  checkPoints(path, points);
+  checkPoints(path, points, size);
   return points;
 }
 

@@ -59,7 +59,7 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
     build: highContrast,
   },
   periodic3d: { ...CUBE, parameters: PERIODIC, build: ({ n, b }, _, range) => periodic(n, () => 1, b, range) },
-  periodiccontrast3d: {
+  "periodic-contrast3d": {
     ...CUBE,
     parameters: { ...MEDIUM, ...PERIODIC },
     build: ({ n, b, contrast, width, seed }, _, range) =>

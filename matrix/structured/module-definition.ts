@@ -72,7 +72,9 @@ function check(definition: MatrixDefinition | undefined): MatrixDefinition {
 export async function loadDefinition(name: ModuleName): Promise<MatrixDefinition> {
   try {
     type Exported = MatrixDefinition | ((parameters: unknown) => MatrixDefinition | Promise<MatrixDefinition>);
-    const exported = ((await import(name.url)) as { default?: Exported }).default;
+    const outer = ((await import(name.url)) as { default?: Exported & { default?: Exported } }).default;
+    // `export default`, once compiled to CommonJS, arrives wrapped in one more.
+    const exported = outer?.default ?? outer;
     return check(typeof exported === "function" ? await exported(name.parameters) : exported);
   } catch (error) {
     throw failureOf(name, "loading it", error);

@@ -5,7 +5,7 @@ import { sharedFloat64 } from "../../matrix/shared.js";
 import { isSparse, largestMagnitude } from "../../matrix/sparse.js";
 import type { MatrixSource } from "../../matrix/structured/types.js";
 import type { DenseMatrix, Matrix } from "../../matrix/types.js";
-import { strayOptionError } from "../inputs.js";
+import { checkCoordinates, strayOptionError } from "../inputs.js";
 import { methodOptionsOf, type AnyMethodOptions, type Spelling } from "../options.js";
 import { doubled, realMatrix, requireRealFormSize } from "../real-form.js";
 import { AUTOMATIC_METHODS, DENSE_METHODS, isDenseMethod, type DenseMethodEntry } from "./methods.js";
@@ -38,12 +38,15 @@ function strayOption(options: DenseChoices): string | undefined {
     (name) => DENSE_METHODS[name],
   );
   const isTaken = (name: string): boolean => methods.every(({ options }) => options.some((taken) => taken === name));
-  const given = Object.entries({ ...own, damp: own.damp || undefined, nearNull, partition, checkpoint });
+  const switchedOn = { damp: own.damp || undefined, rigidBody: own.rigidBody || undefined };
+  const given = Object.entries({ ...own, ...switchedOn, nearNull, partition, checkpoint });
   return given.find(([name, value]) => value !== undefined && !isTaken(name))?.[0];
 }
 
 /** `place` names where the points came from. */
-export function checkPoints(place: string, { values, rows }: DenseMatrix): void {
+export function checkPoints(place: string, points: DenseMatrix, size: number = points.rows): void {
+  checkCoordinates(place, points, { rows: size, columns: size, complex: false });
+  const { values, rows } = points;
   const far = values.findIndex((x) => Math.abs(x) > LARGEST_COORDINATE);
   if (far >= 0)
     throw new InputError(`${place}: point ${(far % rows) + 1} lies past the limit of ${LARGEST_COORDINATE}`);

@@ -97,6 +97,12 @@ test("a module may supply entries, products or both", async () => {
   }
 });
 
+test("a module may be compiled to CommonJS, and an option that is switched off is no stray one", async () => {
+  const a = { kind: "module", module: new URL("modules/compiled.cjs", import.meta.url), size: 50 };
+  const { x } = await solve(a, new Float64Array(50).fill(1), { ...ONE_THREAD, rigidBody: false });
+  assertClose(x, new Float64Array(50).fill(0.25), 1e-14);
+});
+
 test("a module's faults are named, and leave other factors in order", async () => {
   const other = await factorize({ kind: "toeplitz", column: [2, 1] }, ONE_THREAD);
   for (const [a, message, method] of [

@@ -18,7 +18,7 @@ test("a Fourier mode of the periodic problem has its known eigenvalue", async ()
 
 test("the periodic media are symmetric and conserve, and the checkerboard has its cubes", async () => {
   const n = 6;
-  const [blobs, board] = [await gallery(`periodiccontrast3d,n=${n}`), await gallery(`checkerboard3d,n=${n},width=2`)];
+  const [blobs, board] = [await gallery(`periodic-contrast3d,n=${n}`), await gallery(`checkerboard3d,n=${n},width=2`)];
   const ones = new Float64Array(n ** 3).fill(1);
   for (const a of [blobs, board]) {
     assert.ok(dense(a).isSymmetric());
@@ -37,7 +37,7 @@ test("the periodic media are symmetric and conserve, and the checkerboard has it
 // Li and Ying (2017), Tables 3 to 5. For the checkerboard, it has only the iterations, and from 64^3 on.
 for (const [name, tol, paper] of [
   ["periodic3d", 1e-3, { iterations: 6, error: 4.84e-4, root: 3440 }],
-  ["periodiccontrast3d", 1e-5, { iterations: 7, error: 3.02e-3, root: 3865 }],
+  ["periodic-contrast3d", 1e-5, { iterations: 7, error: 3.02e-3, root: 3865 }],
   ["checkerboard3d", 1e-4, { iterations: 21 }],
 ]) {
   test(`the paper's iterations and solve error are met, with a root of its size: ${name}`, async () => {

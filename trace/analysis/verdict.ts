@@ -1,5 +1,5 @@
 /** Says in a sentence what limited a run: the largest loss, or the work itself where little was lost. */
-import { isPlainCode, periodName, type Recording, titleOf } from "../model.js";
+import { isPlainCode, NONE, periodName, type Recording, titleOf } from "../model.js";
 import { counted, showBytes, showSeconds, showShare } from "../units.js";
 import type { CriticalPath } from "./critical-path.js";
 import type { Idleness } from "./idleness.js";
@@ -24,10 +24,10 @@ function* codeOnPath(recording: Recording, path: CriticalPath): Iterable<[string
   const { spans, texts } = recording;
   for (const [i, span] of path.spans.entries()) {
     if (!isPlainCode(spans.kind[span])) continue;
-    yield [
-      `${titleOf(recording, span)}, during ${periodName(texts, spans.phase[span], spans.level[span])}`,
-      path.shares[i] / 1e6,
-    ];
+    // A phase says more than a place in code that may not be the reader's. The critical path's table has that place.
+    const hasOnlyPlace = spans.phase[span] !== NONE && spans.name[span] !== NONE;
+    const period = periodName(texts, spans.phase[span], spans.level[span]);
+    yield [`${hasOnlyPlace ? "plain code" : titleOf(recording, span)} during ${period}`, path.shares[i] / 1e6];
   }
 }
 
