@@ -14,9 +14,9 @@ import { Interrupter } from "./interrupt.js";
 
 export const SAMPLES_FOLDER = fileURLToPath(new URL("samples", import.meta.url));
 
-function withMethod(options) {
+function withMethod(options, n = 8) {
   return async () => {
-    const sample = await CASES.cholesky(8);
+    const sample = await CASES.cholesky(n);
     return { a: sample.a, options: { ...sample.options, ...options } };
   };
 }
@@ -26,6 +26,8 @@ export const SAMPLES = {
   sgf: withMethod({ method: "sgf", degree: 0, skip: 0 }),
   hif: withMethod({ method: "hif", tol: 0.1, skip: 0 }),
   lorasp: withMethod({ method: "lorasp", skip: 0 }),
+  // Large enough to have a level left after the first.
+  "lorasp-levels": withMethod({ method: "lorasp", skip: 0 }, 16),
   floats: async () => {
     const a = await readMatrix("gallery:poisson3d,n=12");
     return { a, options: { coords: a.coords } };

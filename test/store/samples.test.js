@@ -20,20 +20,22 @@ for (const version of readdirSync(SAMPLES_FOLDER)) {
       const { a, options } = await SAMPLES[name]();
       const b = probeFor(a);
       const assertSolves = async (factor) => {
-        const { x } = await factor.solve(b);
+        const { x, report } = await factor.solve(b);
         if (!options.damp) assertBelow(residual(a, x, b), 1e-9);
         await factor.close();
+        return report.iterations;
       };
 
       const loaded = await loadFactor(join(folder, "factor"), { threads: 1 });
       const applied = JSON.parse(readFileSync(join(sample, "applied.json"), "utf8"));
       assertClose((await loaded.applyInverse(b)).subarray(0, applied.length), applied, 1e-10);
-      await assertSolves(loaded);
+      const iterations = await assertSolves(loaded);
 
       if (!readdirSync(folder).includes("step-0-system.spandrel")) return;
       const resumed = await factorize(a, { ...options, threads: 1, checkpoint: folder });
       assert.equal(resumed.report.steps[0].storedLevels, 1);
-      await assertSolves(resumed);
+      // A level that was misread would still converge, but later.
+      assertBelow(await assertSolves(resumed), iterations + 1.5);
     });
   }
 }
