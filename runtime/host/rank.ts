@@ -15,6 +15,9 @@ import type { Command, RankSettings, Report, RunRequest, Traffic } from "./proto
 import type { ThreadResult } from "./thread.js";
 import { writtenSignal } from "./uplink.js";
 
+/** As on Node 20. Later versions would let each thread take several times that. */
+const YOUNG_GENERATION_MEBIBYTES = 48;
+
 /** On Linux, maxRSS starts from the parent's at the fork; the status file counts this program alone. */
 function peakBytes(): number {
   try {
@@ -49,6 +52,7 @@ export class Rank {
       idleTimeout: Infinity,
       atomics: "disabled",
       recordTiming: false,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MEBIBYTES },
       execArgv: [], // The caller's flags, such as --input-type, may not suit a thread.
     });
     this.pool.on("error", (error) => this.fail(error));

@@ -42,7 +42,8 @@ for (const [name, flags, load] of [
 
 test("a thousand small solves share one pool, and do not leak", async () => {
   const { workers, growth } = await runScript(
-    ["--input-type=module"],
+    // V8 would otherwise enlarge its young generations for a long time, which is no leak.
+    ["--input-type=module", "--max-semi-space-size=4"],
     `import { readMatrix, solve } from "spandrel";
     let workers = 0;
     process.on("worker", () => workers++);
