@@ -1,6 +1,7 @@
 /** `factorize` and `loadFactor`, and the factor that they give: a handle on what the ranks hold. */
 import { resolve } from "node:path";
 import { InputError } from "../matrix/errors.js";
+import { isDenseMethod } from "../solvers/dense/methods.js";
 import type { Shape } from "../solvers/inputs.js";
 import type { FactorReport } from "../solvers/report.js";
 import type { CallOptions, Factor, FactorizeOptions, LoadOptions, MatrixInput } from "./api.js";
@@ -77,6 +78,9 @@ class PooledFactor implements Factor {
     verb: "applyInverse" | "multiply" | "multiplySquareRoot",
     vectors: B,
   ): Promise<SolutionOf<B>> {
+    if (verb !== "applyInverse" && !isDenseMethod(this.report.method)) {
+      throw new InputError(`${verb} is for the factors of the dense methods, and this one is sparse`);
+    }
     const { value } = await this.#lease.call(verb, importRightHandSide(this.#shape, vectors).b, {});
     return exportSolution(value, vectors);
   }

@@ -1,5 +1,4 @@
 /** What the threads run for the library: a function for each verb. Factors stay here between calls. */
-import { InputError } from "../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
 import type { IterationOptions, SolverOptions } from "../solvers/api.js";
@@ -90,11 +89,7 @@ export const applyInverse = verb((monitor, call, b?: DenseMatrix) =>
 );
 
 function productVerb(name: "multiply" | "multiplySquareRoot"): Verb<DenseMatrix, DenseMatrix | undefined> {
-  return verb((monitor, call, x?: DenseMatrix) => {
-    const session = sessions.get(call.factor)!;
-    if (!session[name]) throw new InputError(`${name} is for the factors of the dense methods, and this one is sparse`);
-    return session[name](monitor, x);
-  });
+  return verb((monitor, call, x?: DenseMatrix) => sessions.get(call.factor)![name]!(monitor, x));
 }
 
 export const multiply = productVerb("multiply");

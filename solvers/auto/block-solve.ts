@@ -10,7 +10,7 @@ import { iterate, type Iteration, type IterationGoal } from "../krylov/iterate.j
 import type { Problem } from "../krylov/space.js";
 import { Cancelled } from "../monitor.js";
 import { normalizerOver } from "../residual.js";
-import { permuted } from "../spand/balance.js";
+import { permuted } from "../scaling/balance.js";
 import type { Factor, Operator, System } from "../system.js";
 
 export interface Factored {

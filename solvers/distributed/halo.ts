@@ -1,8 +1,6 @@
 import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan } from "../../runtime/index.js";
 
-export { reversed } from "../../partition/exchange/transfer.js";
-
 /** Collects runs of entries into a halo plan. Both ends must name their runs in the same order. */
 export class HaloBuilder {
   private readonly sent: number[][];

@@ -4,8 +4,8 @@
  * On the way down, each domain gets its boundary values from its parent.
  */
 import { block, type Block, type Kernels } from "../../kernels/index.js";
+import { reversed } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
-import { reversed } from "../distributed/halo.js";
 import { freeSlots, type Slots } from "../distributed/mailbox.js";
 import { sumOverlap } from "../distributed/overlap.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../distributed/vector.js";

@@ -1,7 +1,7 @@
 /** Applies the factor by forward and backward substitution (Chen et al., Algorithm 2), in the order of its making. */
 import { block } from "../../kernels/index.js";
+import { reversed } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
-import { reversed } from "../distributed/halo.js";
 import { freeSlots } from "../distributed/mailbox.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../distributed/vector.js";
 import type { Writer } from "../store/types.js";

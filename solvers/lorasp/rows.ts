@@ -4,7 +4,7 @@ import { localize } from "../../partition/exchange/halo.js";
 import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
 import type { Scaling } from "../levels/context.js";
-import type { Balanced } from "../spand/balance.js";
+import type { Balanced } from "../scaling/balance.js";
 import type { Tree } from "./tree.js";
 
 /** The rows at consecutive positions, on the pattern of A + A', unscaled. Where i lists j, `mirrored` has a_ji. */

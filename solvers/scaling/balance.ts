@@ -1,80 +1,109 @@
-/**
- * Chooses tame duals among the many that prove a matching best. They form a lattice: below any bounds on the row
- * duals there is a greatest solution, found by shortest paths, and likewise for the columns. The mean of the two is a
- * solution too, and strays from a wish by the least that is possible, in the max norm.
- */
-import { IndexedHeap } from "../../partition/heap.js";
-import { costOf, FREE, TIE, tightenFree, type Assignment, type Shore } from "./assignment.js";
-import { LARGEST_SCALE, type Scaling } from "./equilibrate.js";
+/** Brings a square matrix into the form that is factored: large entries on the diagonal, and none much above 1. */
+import { sharedFloat64 } from "../../matrix/shared.js";
+import { findEntry } from "../../matrix/sparse.js";
+import type { SparseMatrix } from "../../matrix/types.js";
+import { inChunks } from "../../partition/exchange/team.js";
+import type { Loop } from "../../partition/types.js";
+import type { SystemSetup } from "../system.js";
+import { equilibrate, type Scaling } from "./equilibrate.js";
+import { matchAndScale } from "./matching.js";
+import { graphOfSymmetric, permuteRows, sameEntries, symmetrize, type WeightedGraph } from "./symmetrize.js";
 
-const LARGEST_DUAL = Math.log(LARGEST_SCALE);
-/** A dual this close to the wish is left where it is, which spares most of the search. */
-const LEEWAY = 0.1;
+/** Row i of the permuted matrix is row rowOrder[i]. Undefined where no row moves. */
+export type RowOrder = Int32Array | undefined;
 
-/** Moves the duals near those of `wish`, or else into the range of doubles. False if the matching allows neither. */
-export function balanceDuals(assignment: Assignment, wish: Scaling): boolean {
-  const { rows } = assignment;
-  const n = rows.mate.length;
-  const matchedCost = new Float64Array(n);
-  const rowBound = new Float64Array(n);
-  const columnBound = new Float64Array(n);
-  for (let i = 0; i < n; i++) {
-    const j = rows.mate[i];
-    if (j === FREE) continue;
-    matchedCost[i] = costOf(rows, i, j);
-    const wished = (matchedCost[i] + Math.log(wish.rowScale[i]) - Math.log(wish.columnScale[j])) / 2;
-    rowBound[i] = Math.min(Math.max(rows.dual[i], wished - LEEWAY), wished + LEEWAY);
-    columnBound[j] = matchedCost[i] - rowBound[i];
-  }
-  if (settleBetween(assignment, matchedCost, rowBound, columnBound)) return true;
-
-  for (let i = 0; i < n; i++) {
-    const j = rows.mate[i];
-    if (j !== FREE) rowBound[i] = columnBound[j] = LARGEST_DUAL - 1 + Math.min(matchedCost[i], 0);
-  }
-  return settleBetween(assignment, matchedCost, rowBound, columnBound);
+export interface Balancing {
+  readonly rowOrder: RowOrder;
+  /** Of the permuted matrix. */
+  readonly rowScale: Float64Array;
+  readonly columnScale: Float64Array;
+  /** Whether the values call for another row order than the one that was kept. */
+  readonly outdated: boolean;
 }
 
-/** Sets the duals to the mean of the two extreme solutions. Returns whether all are in range. */
-function settleBetween(
-  { rows, columns }: Assignment,
-  matchedCost: Float64Array,
-  rowBound: Float64Array,
-  columnBound: Float64Array,
-): boolean {
-  const rowRise = greatestRise(rows, columns, rowBound);
-  const columnRise = greatestRise(columns, rows, columnBound);
-  for (let i = 0; i < matchedCost.length; i++) {
-    const j = rows.mate[i];
-    if (j === FREE) continue;
-    rows.dual[i] += (rowRise[i] - columnRise[j]) / 2;
-    columns.dual[j] = matchedCost[i] - rows.dual[i];
-  }
-  tightenFree(rows, columns);
-  tightenFree(columns, rows);
-  const inRange = (dual: number): boolean => Math.abs(dual) <= LARGEST_DUAL;
-  return rows.dual.every(inRange) && columns.dual.every(inRange);
+export interface Balanced {
+  /** The permuted matrix, unscaled. */
+  readonly graph: WeightedGraph;
+  readonly balancing: Balancing;
 }
 
-/** How far each matched dual of `shore` can rise, while its mate's falls as much, without passing `bound`. */
-function greatestRise(shore: Shore, opposite: Shore, bound: Float64Array): Float64Array {
-  const { dual, mate } = shore;
-  const { start, other, cost } = opposite;
-  const n = dual.length;
-  const rise = new Float64Array(n);
-  const heap = new IndexedHeap(n);
-  const restrainOthers = (i: number): void => {
-    const j = mate[i];
-    for (let e = start[j], last = start[j + 1]; e < last; e++) {
-      const k = other[e];
-      const limit = rise[i] + Math.max(cost[e] - opposite.dual[j] - dual[k], 0);
-      if (limit >= rise[k] - TIE || mate[k] === FREE) continue;
-      rise[k] = limit;
-      heap.offer(k, limit);
+/** For rows that start at row `first` of a matrix. */
+function diagonalEntry(a: SparseMatrix, i: number, first: number): number {
+  const e = findEntry(a, i, first + i);
+  return e < 0 ? 0 : a.values[e];
+}
+
+export function sameOrder(a: RowOrder, b: RowOrder): boolean {
+  return a && b ? sameEntries(a, b) : a === b;
+}
+
+/** A unit diagonal, for rows that start at row `first`. Those of a negative definite matrix change sign. */
+export function definiteScaling(loop: Loop, a: SparseMatrix, first: number = 0): Scaling {
+  const isNegative = a.rows > 0 && diagonalEntry(a, 0, first) < 0;
+  const [columnScale, rowScale = columnScale] = loop.once(() =>
+    Array.from({ length: isNegative ? 2 : 1 }, () => sharedFloat64(a.rows)),
+  );
+  inChunks(loop, "scale diagonal", a.rows, (begin, end) => {
+    for (let i = begin; i < end; i++) {
+      const scale = 1 / Math.sqrt(Math.abs(diagonalEntry(a, i, first)));
+      columnScale[i] = scale;
+      if (isNegative) rowScale[i] = -scale;
     }
+  });
+  return { rowScale, columnScale };
+}
+
+/** All threads of the rank that has the matrix call it. `kept` is as in `balanceGeneral`. */
+export function balance(
+  loop: Loop,
+  a: SparseMatrix,
+  { rung, symmetric }: Pick<SystemSetup, "rung" | "symmetric">,
+  kept?: { rowOrder: RowOrder },
+): Balanced {
+  if (rung.factorization !== "cholesky") return loop.once(() => balanceGeneral(a, symmetric, kept));
+  return {
+    graph: graphOfSymmetric(a),
+    balancing: { rowOrder: undefined, ...definiteScaling(loop, a), outdated: false },
   };
-  for (let i = 0; i < n; i++) rise[i] = bound[i] - dual[i];
-  for (let i = 0; i < n; i++) if (mate[i] !== FREE && !heap.has(i)) restrainOthers(i);
-  while (heap.size > 0) restrainOthers(heap.pop());
-  return rise;
+}
+
+export function permuted(values: Float64Array, order: RowOrder): Float64Array {
+  if (!order) return values;
+  const result = sharedFloat64(values.length);
+  for (let i = 0; i < order.length; i++) result[i] = values[order[i]];
+  return result;
+}
+
+/** By a maximum-weight matching. `kept` holds the row order to a given one, which a partition depends on. */
+function balanceGeneral(a: SparseMatrix, symmetric: boolean, kept?: { rowOrder: RowOrder }): Balanced {
+  const matching = matchAndScale(a);
+  const best = matching.rowOfColumn.every((row, i) => row === i) ? undefined : matching.rowOfColumn;
+  const rowOrder = kept ? kept.rowOrder : best;
+  const outdated = !sameOrder(rowOrder, best);
+  const { rowScale, columnScale } = outdated ? equilibrate(a) : matching;
+  const graph = rowOrder ? symmetrize(permuteRows(a, rowOrder)) : symmetric ? graphOfSymmetric(a) : symmetrize(a);
+  return { graph, balancing: { rowOrder, rowScale: permuted(rowScale, rowOrder), columnScale, outdated } };
+}
+
+/** The determinant by which permuting and scaling multiply that of the matrix, times that of earlier rows. */
+export function balancingDeterminant(
+  { rowOrder, rowScale, columnScale }: Balancing,
+  earlier = { sign: 1, log: 0 },
+): {
+  sign: number;
+  log: number;
+} {
+  let { sign, log } = earlier;
+  for (let i = 0; i < rowScale.length; i++) {
+    log += Math.log(Math.abs(rowScale[i])) + Math.log(columnScale[i]);
+    sign *= Math.sign(rowScale[i]);
+  }
+  const order = rowOrder?.slice() ?? [];
+  for (let i = 0; i < order.length; i++) {
+    for (let j = order[i]; j !== i; j = order[i], sign = -sign) {
+      order[i] = order[j];
+      order[j] = j;
+    }
+  }
+  return { sign, log };
 }

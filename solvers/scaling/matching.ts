@@ -3,7 +3,7 @@ import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { assignmentOf, costOf, FREE, TIE, tightenFree, type Assignment } from "./assignment.js";
 import { augmentFully } from "./augment.js";
-import { balanceDuals } from "./balance.js";
+import { balanceDuals } from "./duals.js";
 import { equilibrate, LARGEST_SCALE, type Scaling } from "./equilibrate.js";
 
 /**

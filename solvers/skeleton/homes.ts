@@ -3,9 +3,9 @@
  * between uses. Every rank has room for all points, and touches only its own and those that it borrows.
  */
 import type { Block } from "../../kernels/index.js";
+import { reversed } from "../../partition/exchange/transfer.js";
 import { sharedCopy } from "../../partition/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
-import { reversed } from "../distributed/halo.js";
 
 /** A column for each point of the tree, with no gaps between them. */
 export type PointValues = Block;

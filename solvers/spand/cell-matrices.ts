@@ -4,7 +4,7 @@ import type { BoundaryEdges } from "../../partition/boundary-edges.js";
 import type { Cells } from "../../partition/cells.js";
 import { lowerBound } from "../../partition/sets.js";
 import type { Loop } from "../../partition/types.js";
-import type { WeightedGraph } from "./symmetrize.js";
+import type { WeightedGraph } from "../scaling/symmetrize.js";
 
 /** The cells of one rank, by place. Place j lists its entries with later places i, counted from the cell's start. */
 export interface CellMatrices {

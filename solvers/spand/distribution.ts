@@ -11,8 +11,8 @@ import type { PartitionInPlace } from "../in-place/partition.js";
 import { distributeInPlace } from "../in-place/square.js";
 import type { Scaling } from "../levels/context.js";
 import { fromRoot } from "../monitor.js";
+import { balance, balancingDeterminant, sameOrder } from "../scaling/balance.js";
 import type { Determinant, Given, SystemSetup } from "../system.js";
-import { balance, balancingDeterminant, sameOrder } from "./balance.js";
 import { CellExtractor, type CellMatrices } from "./cell-matrices.js";
 
 export interface Clustered {
