@@ -1,3 +1,4 @@
+import { equal } from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { connect } from "node:net";
@@ -11,10 +12,11 @@ import { createFrame } from "../../../dist/runtime/network/frame.js";
 const frame = createFrame(0, 2 ** 30, 64);
 await Promise.all(
   process.argv.slice(2).map(async (place) => {
-    const [plain, wrongKey] = [new Push({ linger: 0 }), new Push({ linger: 0 })];
+    const [plain, wrongKey] = [0, 1].map(() => new Push({ linger: 0, sendTimeout: 500 }));
     plain.connect(`tcp://${place}`);
     new Curve("not the secret of this job").connect(wrongKey, `tcp://${place}`);
-    for (const socket of [plain, wrongKey]) await socket.send(frame);
+    // A socket that has been turned away already has no queue left, and would wait for ever.
+    for (const socket of [plain, wrongKey]) await socket.send(frame).catch((error) => equal(error.code, "EAGAIN"));
     const [host, port] = place.split(":");
     const raw = connect(Number(port), host).resume();
     await once(raw, "connect");
