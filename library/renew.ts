@@ -49,7 +49,7 @@ function onPattern(pattern: SparseMatrix, a: SparseMatrix): SparseMatrix {
         );
       }
       values[slot] = a.values[k];
-      if (imaginary) imaginary[slot] = a.imaginary![k];
+      if (imaginary) imaginary[slot] = a.imaginary[k];
     }
   }
   return { ...pattern, values, imaginary };
