@@ -14,7 +14,7 @@ export const name = "under docker compose";
 export const skip = obstacleToDocker();
 
 export function tests() {
-  let lab, data, failure;
+  let lab, data, failure, nameOf;
   before(async () => {
     lab = await Lab.open();
     data = lab.env.DATA = join(lab.home, "data");
@@ -22,6 +22,8 @@ export function tests() {
     chownSync(data, USER, USER);
     cpSync(CENSUS, join(data, "census.mjs"));
     cpSync(LINGER, join(data, "linger.mjs"));
+    const separator = (await lab.ask("docker-compose version --short")).startsWith("1.") ? "_" : "-";
+    nameOf = (...parts) => ["spandrel", ...parts].join(separator);
     failure = await startDocker(lab);
   });
   after(async () => {
@@ -31,7 +33,7 @@ export function tests() {
   });
 
   const withEngine = (name, body) => test(name, (t) => (failure === undefined ? body() : t.skip(failure)));
-  const reportIn = (log) => /launcher_1 +\| (\{.*\})/.exec(log)[1];
+  const reportIn = (log) => /launcher[_-]1 +\| (\{.*\})/.exec(log)[1];
 
   withEngine("one command builds, solves on four ranks, and leaves the bits of a local run and a trace", async () => {
     const JOB = `solve ${PROBLEM} --out x.mtx --trace x.trace --json`;
@@ -54,7 +56,7 @@ export function tests() {
   withEngine("the image is not run as root, serves programs their imports, and keeps to a CPU limit", async () => {
     writeFileSync(join(data, "own.mjs"), 'import "spandrel/runtime"; export { default } from "./census.mjs";');
     const json = await lab.ask(
-      "docker run --pull never --rm --network none --cpus 1.5 -v $DATA:/data spandrel_launcher run own.mjs --json",
+      `docker run --pull never --rm --network none --cpus 1.5 -v $DATA:/data ${nameOf("launcher")} run own.mjs --json`,
     );
     assert.deepEqual(column(json, "threads"), [1]);
     assert.deepEqual(column(json, "uid"), [USER]);
@@ -62,8 +64,7 @@ export function tests() {
 
   withEngine("a container that is stopped leaves no file", async () => {
     await lab.ask("mkdir -m 777 scratch");
-    const run =
-      "docker run --pull never --name stopped --network none -v $DATA:/data -v ~/scratch:/tmp spandrel_launcher";
+    const run = `docker run --pull never --name stopped --network none -v $DATA:/data -v ~/scratch:/tmp ${nameOf("launcher")}`;
     const job = await startLingering(lab, `${run} run linger.mjs 100 --ranks 2`);
     assert.notEqual(await lab.ask("ls scratch"), "");
     await lab.ask("docker stop stopped");
@@ -73,18 +74,18 @@ export function tests() {
 
   withEngine("a killed worker ends the job with exit code 1, and its rank is named", async () => {
     const job = await startLingering(lab, `${COMPOSE} ${UP}`, { WORKERS: "1", JOB: "run linger.mjs 100" });
-    await lab.ask("docker kill spandrel_worker_1");
+    await lab.ask(`docker kill ${nameOf("worker", 1)}`);
     assert.equal((await job.ended).code, 1);
-    assert.match(await lab.ask("docker logs spandrel_launcher_1 2>&1"), /error: rank 1 on \w+/);
+    assert.match(await lab.ask(`docker logs ${nameOf("launcher", 1)} 2>&1`), /error: rank 1 on \w+/);
   });
 
   withEngine("the launcher may come first, and with --retries outlasts a worker's container", async () => {
     const env = { WORKERS: "1", JOB: "run linger.mjs 2 --retries 1 --json" };
     const starting = startLingering(lab, `${COMPOSE} ${UP} launcher`, env);
     await until("the launcher runs", async () => (await lab.ask("docker ps -q")) !== "");
-    await lab.ask("docker start spandrel_worker_1");
+    await lab.ask(`docker start ${nameOf("worker", 1)}`);
     const job = await starting;
-    await lab.ask("docker restart -t 0 spandrel_worker_1");
+    await lab.ask(`docker restart -t 0 ${nameOf("worker", 1)}`);
     const { code, stdout } = await job.ended;
     assert.equal(code, 0);
     assert.match(stdout, /warning: rank 1 .*Starting again/);
