@@ -35,10 +35,7 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
     mapping: (domain) => level.threadOf(domain),
     priority: (domain) => -domain,
     place: (domain) => level.placeOf(domain),
-    task: (domain) => {
-      fronts.assemble(domain);
-      for (let s = children.firstStrip(2 * domain); s < children.endStrip(2 * domain + 1); s++) strips.discard(s);
-    },
+    task: (domain) => fronts.assemble(domain),
     fulfill: (domain) => fronts.start(domain),
   });
   const strips = new Mailbox(job, "strip", children.at, (s, height) => {

@@ -91,6 +91,15 @@ export class Level implements Choices {
     return map;
   }
 
+  /** Frees the two elements that a domain's front has been merged from. */
+  freeChildren(domain: number): void {
+    const children = this.below!.trailing;
+    for (let s = children.firstStrip(2 * domain); s < children.endStrip(2 * domain + 1); s++) {
+      this.context.job.heap.free(children.at[s]);
+      children.at[s] = 0;
+    }
+  }
+
   /** The length of an interface's change of basis, if it has one. */
   basisWords(p: number): number {
     return (this.context.symmetric ? 1 : 2) * this.elements.size[p] ** 2;

@@ -14,7 +14,7 @@ export interface Method {
 }
 
 export interface FrontEliminator {
-  /** Builds a domain's front from its children's elements. */
+  /** Builds a domain's front from its children's elements and frees those, or leaves that to its own flows. */
   assemble(domain: number): void;
   /** Makes its first task ready. */
   start(domain: number): void;

@@ -16,6 +16,14 @@ export function within(whole: Region, row: number, column: number, rows: number,
   return subBlock(whole, row - whole.row, column - whole.column, rows, columns);
 }
 
+/** What a region has of the larger matrix's columns from `first` up to `end`. */
+export function columnsOf(whole: Region, first: number, end: number): Region {
+  const last = whole.column + whole.columns;
+  const from = Math.min(Math.max(first, whole.column), last);
+  const count = Math.max(0, Math.min(end, last) - from);
+  return region(within(whole, whole.row, from, whole.rows, count), whole.row, from);
+}
+
 /** Adds what falls into `target` of a region whose index i stands for the target's map[i]. */
 export function extendInto(
   kernels: Kernels,

@@ -3,37 +3,20 @@ import { Priority, type Context } from "../levels/context.js";
 import { pivotKernel } from "../levels/eliminate.js";
 import type { Level } from "../levels/level.js";
 import type { FrontEliminator } from "../levels/method.js";
-import { extendInto } from "../levels/region.js";
 import { StepWriter } from "../levels/step-writer.js";
 import { Fronts } from "./fronts.js";
+import { mergeFronts } from "./merge.js";
 import { choleskySteps, luSteps } from "./tile-steps.js";
 
 type PanelKey = readonly [domain: number, j: number];
 type TileKey = readonly [domain: number, j: number, i: number];
-
-function assemble({ kernels, symmetric }: Context, level: Level, fronts: Fronts, domain: number): void {
-  const children = level.below!.trailing;
-  const parts = fronts.open(domain);
-  // Left child first, not in order of arrival, so that the result is the same on any layout.
-  for (const child of [2 * domain, 2 * domain + 1]) {
-    const map = level.landingMap(child);
-    for (let s = children.firstStrip(child); s < children.endStrip(child); s++) {
-      for (const part of parts) extendInto(kernels, children.strip(s), map, part, symmetric);
-    }
-  }
-}
 
 export function frontEliminator(context: Context, level: Level, eliminated: (domain: number) => void): FrontEliminator {
   const { job, symmetric } = context;
   const { domains } = level.topology;
   const fronts = new Fronts(context, level);
   const steps = (symmetric ? choleskySteps : luSteps)(context, fronts, level.tally);
-  let mostPanels = 1;
-  let mostTiles = 1;
-  for (let domain = 0; domain < domains; domain++) {
-    mostPanels = Math.max(mostPanels, fronts.panels(domain));
-    mostTiles = Math.max(mostTiles, fronts.tiles(domain));
-  }
+  const { mostPanels, mostTiles } = fronts;
 
   const pivot = job.flow<PanelKey>(pivotKernel(context), {
     keys: [domains, mostPanels],
@@ -81,8 +64,7 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
     fulfill: eliminated,
   });
 
-  return {
-    assemble: (domain) => assemble(context, level, fronts, domain),
-    start: (domain) => (fronts.panels(domain) > 0 ? pivot.fulfill([domain, 0]) : store.fulfill(domain)),
-  };
+  return mergeFronts(context, level, fronts, (domain) =>
+    fronts.panels(domain) > 0 ? pivot.fulfill([domain, 0]) : store.fulfill(domain),
+  );
 }

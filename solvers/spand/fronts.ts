@@ -3,7 +3,7 @@ import { createSlots, type Slots } from "../distributed/mailbox.js";
 import type { Context } from "../levels/context.js";
 import { WIDEST_TILE } from "../levels/elements.js";
 import type { Level } from "../levels/level.js";
-import { region, type Region } from "../levels/region.js";
+import { columnsOf, region, type Region } from "../levels/region.js";
 import type { FactoredFront } from "../levels/step-writer.js";
 
 /**
@@ -11,6 +11,9 @@ import type { FactoredFront } from "../levels/step-writer.js";
  * tiles, the same for rows and columns: the panels of the interior, then the element's strips.
  */
 export class Fronts {
+  /** Of any one front, and at least 1. */
+  readonly mostPanels: number = 1;
+  readonly mostTiles: number = 1;
   private readonly at: Slots;
 
   constructor(
@@ -18,6 +21,10 @@ export class Fronts {
     private readonly level: Level,
   ) {
     this.at = createSlots(context.job, level.topology.domains);
+    for (let domain = 0; domain < level.topology.domains; domain++) {
+      this.mostPanels = Math.max(this.mostPanels, this.panels(domain));
+      this.mostTiles = Math.max(this.mostTiles, this.tiles(domain));
+    }
   }
 
   order(domain: number): number {
@@ -65,20 +72,25 @@ export class Fronts {
     return region(strip, strip.row + interior[domain], strip.column + interior[domain]);
   }
 
-  /** Gives a front its storage, all zero, and returns its parts. */
-  open(domain: number): Region[] {
-    const { context, level } = this;
+  /** Gives storage to all of a front but its element. */
+  open(domain: number): void {
     const left = this.left(domain);
-    const top = this.top(domain);
-    const length = (left.rows + top.columns + 1) * left.columns;
-    this.at[domain] = context.job.heap.allocate(length);
-    context.kernels.fill(block(this.at[domain], length, 1), 0);
-    const parts = [this.left(domain), this.top(domain)];
-    for (let i = 0; i < level.elements.stripsIn(domain); i++) {
-      level.elements.open(level.elements.firstStrip(domain) + i, context);
-      parts.push(this.strip(domain, this.panels(domain) + i));
+    this.at[domain] = this.context.job.heap.allocate((left.rows + this.top(domain).columns + 1) * left.columns);
+  }
+
+  /** Sets the columns of some tiles of an open front to zero, and returns the regions that they lie in. */
+  clear(domain: number, firstTile: number, endTile: number): Region[] {
+    const { context, level } = this;
+    const first = this.start(domain, firstTile);
+    const end = this.start(domain, endTile);
+    const regions = [columnsOf(this.left(domain), first, end), columnsOf(this.top(domain), first, end)];
+    for (const part of regions) context.kernels.fill(part, 0);
+    const panels = this.panels(domain);
+    for (let tile = Math.max(firstTile, panels); tile < endTile; tile++) {
+      level.elements.open(level.elements.firstStrip(domain) + tile - panels, context);
+      regions.push(this.strip(domain, tile));
     }
-    return parts;
+    return regions;
   }
 
   factored(domain: number): FactoredFront {

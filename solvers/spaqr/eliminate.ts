@@ -49,6 +49,7 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
       );
       stack.placeTrapezoid(strips, columnOf);
     }
+    level.freeChildren(domain);
   };
 
   const geqrf = job.flow<PanelKey>("geqrf", {
