@@ -78,8 +78,10 @@ export class PlaneFinder implements Plane {
     for (let k = 0; k < 2 * last + 2; k++) counts[k] = 0;
     for (let k = begin; k < end; k++) {
       const at = order[k] * stride + offset;
-      counts[2 * clamp((spans[at] - base) >> shift, last)]++;
-      counts[2 * clamp((spans[at + 1] - base) >> shift, last) + 1]++;
+      const starts = clamp((spans[at] - base) >> shift, last);
+      const ends = clamp((spans[at + 1] - base) >> shift, last);
+      counts[starts << 1]++;
+      counts[(ends << 1) | 1]++;
     }
   }
 

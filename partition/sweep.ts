@@ -140,11 +140,10 @@ export class Sweeper {
     for (let k = head; k < tail; k++) {
       const v = queue[k];
       for (let e = start[v], last = start[v + 1]; e < last; e++) {
-        // Written without a branch, which the processor could not predict.
         const u = neighbours[e];
-        queue[next] = u;
-        next += 1 - seen[u];
+        if (seen[u] !== 0) continue;
         seen[u] = 1;
+        queue[next++] = u;
       }
     }
     return next;
@@ -159,7 +158,7 @@ export class Sweeper {
   private clear({ vertices }: WeightedGraph): void {
     if (this.seen.length < vertices) {
       this.seen = new Uint8Array(withSlack(vertices));
-      this.queue = new Int32Array(this.seen.length + 1);
+      this.queue = new Int32Array(this.seen.length);
       this.componentEnd = new Int32Array(this.seen.length + 1);
     }
     this.seen.fill(0, 0, vertices);
