@@ -26,9 +26,9 @@ const MAX_HEAP_BYTES = 8 * 2 ** 32;
 /** Short of all memory, so that the process can still fork when other mappings merge with the heap's. */
 const HEAP_SHARE = 7 / 8;
 
-// A read takes about 5 ns, and a wake-up tens of microseconds. Spinning pays only on a core that nobody else wants.
-const SPINS_ON_OWN_CORE = 10_000;
-const SPINS_ON_SHARED_CORE = 100;
+// In milliseconds: about as long as a wake-up takes. Spinning pays only on a core that nobody else wants.
+const PATIENCE_ON_OWN_CORE = 0.05;
+const PATIENCE_ON_SHARED_CORE = 0.001;
 
 export interface RankMemory {
   arena: SharedArrayBuffer;
@@ -91,11 +91,11 @@ export class Context {
   /** Returns when all threads of the rank are here. */
   constructor({ settings, memory, thread, uplinkPort, courierPorts }: ThreadSetup) {
     const { ranks, threads } = settings;
-    const spins = settings.ranksOnHost * threads <= availableParallelism() ? SPINS_ON_OWN_CORE : SPINS_ON_SHARED_CORE;
+    const hasOwnCore = settings.ranksOnHost * threads <= availableParallelism();
     const courier = new Courier(memory.tray, courierPorts);
     this.settings = settings;
     this.memory = memory;
-    this.seat = { thread, threads, spins };
+    this.seat = { thread, threads, patience: hasOwnCore ? PATIENCE_ON_OWN_CORE : PATIENCE_ON_SHARED_CORE };
     this.uplink = new Uplink(uplinkPort, memory.uplink, thread, settings);
     this.recorder = memory.rings && new Recorder(memory.rings, thread, settings);
     this.arena = new Arena(memory.arena);

@@ -6,9 +6,6 @@ import { Count } from "../threads/tally.js";
 import type { Flows } from "./flows.js";
 import { Termination } from "./termination.js";
 
-/** One look for work costs several atomic reads. */
-const READS_PER_LOOK = 4;
-
 export class Scheduler {
   constructor(
     private readonly context: Context,
@@ -50,7 +47,7 @@ export class Scheduler {
     const { idlers, queues, mail, seat, inbox, epoch } = this.context;
     idlers.enter();
     mail.beginStarving();
-    idlers.waitUntil(seat.thread, seat.spins / READS_PER_LOOK, () => {
+    idlers.waitUntil(seat.thread, seat.patience, () => {
       if (queues.hasTaskFor(seat.thread) || !inbox.isEmpty || idlers.joinsEnded !== epoch) return true;
       if (!termination?.advance()) return false;
       idlers.endJoin();

@@ -1,5 +1,5 @@
 /** Which threads of a rank have run out of work in a join, and which of those have gone to sleep. */
-import { LINE, sharedCells } from "./sync.js";
+import { LINE, sharedCells, spinUntil } from "./sync.js";
 
 const CENSUS = 0;
 const SLEEPERS = LINE;
@@ -51,8 +51,8 @@ export class Idlers {
    * No wake-up is lost: the sleeper raises its flag and then tests `isDue`; a waker makes that true and then looks
    * at the flag. SLEEPERS rises before a flag and falls after it, so when it is 0, no flag is up.
    */
-  waitUntil(thread: number, spins: number, isDue: () => boolean): void {
-    for (let spin = 0; spin < spins; spin++) if (isDue()) return;
+  waitUntil(thread: number, patience: number, isDue: () => boolean): void {
+    if (spinUntil(patience, isDue)) return;
     const flag = ASLEEP + thread * LINE;
     for (let due = false; !due;) {
       Atomics.add(this.cells, SLEEPERS, 1);

@@ -8,6 +8,17 @@ export function sharedCells(lines: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4 * LINE * lines));
 }
 
+const LOOKS_PER_CLOCK_READING = 16;
+
+/** Bounded by the clock, since the cost of an atomic read differs fivefold between processors. */
+export function spinUntil(milliseconds: number, isDue: () => boolean): boolean {
+  const deadline = performance.now() + milliseconds;
+  do {
+    for (let look = 0; look < LOOKS_PER_CLOCK_READING; look++) if (isDue()) return true;
+  } while (performance.now() < deadline);
+  return false;
+}
+
 const FREE = 0;
 const HELD = 1;
 const AWAITED = 2;
@@ -51,8 +62,8 @@ export class Signal {
   }
 
   /** Returns once the count is not `seen`; or false, when the time is up. */
-  wait(seen: number, spins = 0, milliseconds = Infinity): boolean {
-    for (let spin = 0; spin < spins; spin++) if (this.count !== seen) return true;
+  wait(seen: number, patience = 0, milliseconds = Infinity): boolean {
+    if (patience > 0 && spinUntil(patience, () => this.count !== seen)) return true;
     Atomics.add(this.cells, this.waiters, 1);
     let inTime = true;
     // A late notify for an earlier event can wake us with the count unchanged.

@@ -13,8 +13,8 @@ const DECLARATIONS = 3;
 export interface Seat {
   thread: number;
   threads: number;
-  /** How often a waiting thread looks before it sleeps. */
-  spins: number;
+  /** For how many milliseconds a waiting thread spins before it sleeps. */
+  patience: number;
 }
 
 export class Team {
@@ -45,7 +45,7 @@ export class Team {
    */
   meet(call: Call, work?: () => void): void {
     this.checkOutside(describeCall, call);
-    const { thread, threads, spins } = this.seat;
+    const { thread, threads, patience } = this.seat;
     this.recorder?.arrive(call);
     if (thread === 0) {
       this.lead(call, work);
@@ -54,7 +54,7 @@ export class Team {
       this.cells[thread * LINE + CALL] = call;
       this.cells[thread * LINE + DECLARATIONS] = this.declarations;
       this.signals[thread].raise();
-      this.signals[0].wait(this.meetings, spins);
+      this.signals[0].wait(this.meetings, patience);
     }
     this.recorder?.leave();
     this.meetings = (this.meetings + 1) | 0;
@@ -83,7 +83,7 @@ export class Team {
   private lead(call: Call, work?: () => void): void {
     try {
       for (let other = 1; other < this.seat.threads; other++) {
-        this.signals[other].wait(this.meetings, this.seat.spins);
+        this.signals[other].wait(this.meetings, this.seat.patience);
         this.checkAgreement(other, call);
       }
       this.recorder?.lead(call);
