@@ -7,6 +7,7 @@ interface Closable {
 }
 
 const living = new Set<Closable>();
+let leaveSignals: (() => void) | undefined;
 
 function closeAll(reason?: JobError): void {
   for (const cluster of living) void cluster.close(reason);
@@ -31,5 +32,5 @@ export function closeAtExit(cluster: Closable): () => void {
  * end, and then takes its usual course.
  */
 export function closeAllOnSignals(): void {
-  beforeEndingSignal((signal) => closeAll(new JobError(`the launcher got ${signal}`, 0)));
+  leaveSignals ??= beforeEndingSignal((signal) => closeAll(new JobError(`the launcher got ${signal}`, 0)));
 }

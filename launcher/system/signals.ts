@@ -15,5 +15,5 @@ export function beforeEndingSignal(cleanUp: (signal: NodeJS.Signals) => void): (
  * `sbatch --signal` commonly sends it to announce the time limit, and mpirun passes it on to all tasks.
  */
 export function ignoreDebuggerSignal(): void {
-  process.on("SIGUSR1", () => {});
+  if (process.listenerCount("SIGUSR1") === 0) process.on("SIGUSR1", () => {});
 }
