@@ -13,7 +13,7 @@ import { positionsByKey, toSharedSets, type Sets } from "../../partition/sets.js
 import type { Job } from "../../runtime/index.js";
 import { normalizerOver } from "../residual.js";
 import { RowExtractor, rowPlaces, type CellRows } from "../spaqr/cell-rows.js";
-import { spreadOfRows, sumOfLogs, type RowDistribution } from "../spaqr/distribution.js";
+import { spreadOfRows, sumOfLogs, type RowDistribution } from "../spaqr/row-distribution.js";
 import { columnScaleOf } from "../spaqr/tall-form.js";
 import type { Given, SystemSetup } from "../system.js";
 import { foldOverRanks } from "./blocks.js";

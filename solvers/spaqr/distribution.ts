@@ -1,4 +1,4 @@
-/** A tall matrix that is scaled, partitioned and spread over the ranks. */
+/** Scales and partitions a tall matrix, and spreads it over the ranks. */
 import { buildCells } from "../../partition/cells.js";
 import { columnGraph, findDenseRows, rowsOfColumns } from "../../partition/column-graph.js";
 import { dissect } from "../../partition/dissect.js";
@@ -6,28 +6,12 @@ import { alone } from "../../partition/exchange/team.js";
 import { assignRows } from "../../partition/rows.js";
 import type { Job } from "../../runtime/index.js";
 import { Layout } from "../distributed/layout.js";
-import { Spread } from "../distributed/spread.js";
-import { distributeRowsInPlace, type TallPartition } from "../in-place/tall.js";
+import { distributeRowsInPlace } from "../in-place/tall.js";
 import { fromRoot, onRoot } from "../monitor.js";
 import type { Given, SystemSetup } from "../system.js";
-import { RowExtractor, rowPlaces, type CellRows, type RowPartition } from "./cell-rows.js";
+import { RowExtractor, rowPlaces } from "./cell-rows.js";
+import { spreadOfRows, sumOfLogs, type RowDistribution } from "./row-distribution.js";
 import { columnScaleOf, tallForm, type TallForm } from "./tall-form.js";
-
-export interface RowDistribution {
-  /** Whether the given matrix is tall, and so is factored rather than its transpose. */
-  readonly isTall: boolean;
-  readonly layout: Layout;
-  readonly rows: Spread;
-  readonly matrix: CellRows;
-  /** By place. */
-  readonly columnScale: Float64Array;
-  /** For the unknowns as they are given: on rank 0, or in place. */
-  readonly solutionScale?: Float64Array;
-  readonly whole?: RowPartition;
-  readonly inPlace?: TallPartition;
-  /** All ranks call it, and rank 0 gets the logarithm of what the scales multiply the determinant by. */
-  readonly logOfScales: (job: Job) => number | undefined;
-}
 
 interface Prepared extends TallForm {
   readonly denseRows: readonly number[];
@@ -51,16 +35,6 @@ function partition(job: Job, prepared: Prepared | undefined, depth: number): Pic
     return { cells: buildCells(dissection, sharing).cells, rowsOfCell, denseRows };
   });
   return { layout: new Layout(job, whole.cells), whole };
-}
-
-export function sumOfLogs(values: Float64Array, earlier: number = 0): number {
-  return values.reduce((sum, value) => sum + Math.log(value), earlier);
-}
-
-/** Every cell has a term of each dense row. */
-export function spreadOfRows(job: Job, { mapping }: Layout, places: Spread["places"], denseCount: number): Spread {
-  const everyCell = Array.from(places.interiorSize.keys());
-  return new Spread(job, mapping, places, [{ cells: everyCell, length: denseCount }]);
 }
 
 /** `previous` had the same pattern, and its partition is used again. */

@@ -16,7 +16,7 @@ import { DENSE_ROWS, NOT_TALL } from "../in-place/tall.js";
 import { getJoined, lengthsOf, startsOf } from "../store/pieces.js";
 import type { Reader, Writer } from "../store/types.js";
 import type { Given } from "../system.js";
-import { spreadOfRows, type RowDistribution } from "./distribution.js";
+import { spreadOfRows, type RowDistribution } from "./row-distribution.js";
 
 interface Outline {
   readonly isTall: boolean;
