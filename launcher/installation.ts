@@ -4,9 +4,14 @@ import { readdirSync, readFileSync } from "node:fs";
 
 const BUILT = new URL("../", import.meta.url);
 /** All that decides what ranks say to each other, and what they compute. */
-const JOB_FOLDERS = ["launcher", "solvers", "partition", "matrix", "runtime", "kernels"];
+const JOB_FOLDERS = ["launcher", "solvers", "partition", "matrix", "runtime", "kernels", "bundle"];
 
 export const COMMAND = new URL("./cli.js", import.meta.url);
+
+/** launcher/solve/program.ts or library/program.ts, as scripts/bundle.js joins it with all that it imports. */
+export function bundledProgram(name: "command" | "library"): string {
+  return new URL(`bundle/${name}.js`, BUILT).href;
+}
 
 export function version(): string {
   return (JSON.parse(readFileSync(new URL("../package.json", BUILT), "utf8")) as { version: string }).version;

@@ -1,5 +1,6 @@
 /** All factors with the same ranks and threads share one cluster, which outlives the last of them for a moment. */
 import { Cluster } from "../launcher/cluster.js";
+import { bundledProgram } from "../launcher/installation.js";
 import { readyKernels } from "../launcher/kernels.js";
 import { defaultThreads } from "../launcher/layout.js";
 import { errorOf } from "../launcher/refusal.js";
@@ -8,7 +9,7 @@ import type { Progress, RankReport } from "../solvers/report.js";
 import type { CallOptions, LayoutOptions } from "./api.js";
 import type * as program from "./program.js";
 
-const PROGRAM = new URL("./program.js", import.meta.url).href;
+const PROGRAM = bundledProgram("library");
 /** Long enough for the next solve of a loop, short enough to give a large factor's memory back soon. */
 const IDLE_MILLISECONDS = 2000;
 

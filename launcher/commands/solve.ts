@@ -4,6 +4,7 @@ import { ALL_METHODS } from "../../solvers/api.js";
 import { describeFailure } from "../../solvers/failure.js";
 import { flagOf, ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
 import { isSolved } from "../../solvers/report.js";
+import { bundledProgram } from "../installation.js";
 import type { JobOptions } from "../job.js";
 import { refuseOverwrites } from "../solve/overwrites.js";
 import { errorOf } from "../refusal.js";
@@ -39,7 +40,7 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
   ]);
   const result = await runJob<SolveResult, SolveRequest>(
     {
-      module: new URL("../solve/program.js", import.meta.url).href,
+      module: bundledProgram("command"),
       input: request,
       reads: ["matrix", "rhs", "guess", "coords", "nearNull"],
       writes: ["out", "saveFactor"],
