@@ -8,6 +8,7 @@ import { spandrel, writeProblem } from "./command.support.js";
 import { withFolder } from "./folder.support.js";
 
 const PROBLEMS = ["poisson2d,n=1024", "poisson3d,n=72"];
+const TURNS = 5;
 
 function layoutOf(ranks: number, threads: number): string[] {
   return ["--ranks", String(ranks), "--threads", String(threads)];
@@ -17,24 +18,42 @@ function summaryOf(folder: string, ...flags: string[]): Summary {
   return JSON.parse(spandrel("trace", folder, ...flags, "--json")) as Summary;
 }
 
+interface Recording {
+  folder: string;
+  seconds: number;
+}
+
+/** The fastest trace of each solve. They take turns, so that a slow spell of the machine does not pass for an error. */
+function fastestTraces(solves: string[][], parent: string): Recording[] {
+  const fastest = solves.map(() => ({ folder: "", seconds: Infinity }));
+  for (let turn = 0; turn < TURNS; turn++) {
+    for (const [i, args] of solves.entries()) {
+      const folder = join(parent, `trace-${i}-${turn}`);
+      spandrel("solve", ...args, "--trace", folder);
+      const { seconds } = summaryOf(folder);
+      if (seconds < fastest[i].seconds) fastest[i] = { folder, seconds };
+    }
+  }
+  return fastest;
+}
+
 export default function forecastAccuracy(): Promise<void> {
   return withFolder(async (folder) => {
-    const [alone, together] = ["alone", "together"].map((name) => join(folder, name));
     for (const problem of PROBLEMS) {
       const { matrix, coordinates } = await writeProblem(problem, folder);
       const file = [matrix, "--coords", coordinates];
-      spandrel("solve", ...file, ...layoutOf(1, 1), "--trace", alone);
-      console.log(`${problem}\n${spandrel("trace", alone, "--simulate")}`);
-
-      const runs: [label: string, input: string[], layout: string[]][] = [
-        ["two threads", file, layoutOf(1, 2)],
-        ["two ranks", file, layoutOf(2, 1)],
-        ["two ranks, in place", [`gallery:${problem}`], layoutOf(2, 1)],
+      const runs = [
+        { label: "two threads", input: file, layout: layoutOf(1, 2) },
+        { label: "two ranks", input: file, layout: layoutOf(2, 1) },
+        { label: "two ranks, in place", input: [`gallery:${problem}`], layout: layoutOf(2, 1) },
       ];
-      for (const [label, input, layout] of runs) {
-        spandrel("solve", ...input, ...layout, "--trace", together);
-        const predicted = summaryOf(alone, "--simulate", ...layout).forecast!.predictions[0].seconds;
-        const real = summaryOf(together).seconds;
+      const solves = [[...file, ...layoutOf(1, 1)], ...runs.map(({ input, layout }) => [...input, ...layout])];
+      const [alone, ...together] = fastestTraces(solves, folder);
+      console.log(`${problem}\n${spandrel("trace", alone.folder, "--simulate")}`);
+
+      for (const [i, { label, layout }] of runs.entries()) {
+        const predicted = summaryOf(alone.folder, "--simulate", ...layout).forecast!.predictions[0].seconds;
+        const real = together[i].seconds;
         const error = (100 * (predicted / real - 1)).toFixed(0);
         console.log(`${label}: forecast ${predicted.toFixed(2)} s, real ${real.toFixed(2)} s, error ${error} %`);
       }
