@@ -16,7 +16,7 @@ export interface Rung extends Omit<FactorOptions, "firstSparsified" | "mayBeSing
 export interface Traits {
   readonly square: boolean;
   readonly symmetric: boolean;
-  /** Symmetric, with a diagonal of one sign. */
+  /** Symmetric, with a diagonal of one sign, and entries that do not add up to the other. */
   readonly mayBeDefinite: boolean;
 }
 

@@ -1,4 +1,4 @@
-/** Whether a matrix in place is symmetric, and has a diagonal of one sign. */
+/** Whether a matrix in place is symmetric, and may be definite. */
 import { findEntry } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { totalOf } from "../../partition/exchange/halo.js";
@@ -8,9 +8,13 @@ import type { Traits } from "../auto/ladder.js";
 import { sumOverBlocks } from "./blocks.js";
 import { rowsOf, type Slab } from "./slab.js";
 
+/** Far above the rounding of a sum, so that a semidefinite matrix whose entries cancel is not taken for indefinite. */
+const CANCELLATION = 1e-8;
+
 /**
  * For some rows, and the rank's own columns: the entries above the diagonal that lack an equal mirror image, the excess
- * of those above over those below, and the positive and the negative entries on it.
+ * of those above over those below, and the positive and the negative entries on it. Then the sum of the rows'
+ * entries in all columns, and that of their magnitudes.
  */
 function inspect(a: SparseMatrix, origin: number, first: number, end: number): number[] {
   const { rows, rowStart, columnIndex, values } = a;
@@ -18,8 +22,12 @@ function inspect(a: SparseMatrix, origin: number, first: number, end: number): n
   let excess = 0;
   let positive = 0;
   let negative = 0;
+  let sum = 0;
+  let magnitude = 0;
   for (let row = first; row < end && unmatched === 0; row++) {
     for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
+      sum += values[e];
+      magnitude += Math.abs(values[e]);
       const column = columnIndex[e] - origin;
       if (column < row) {
         if (column >= 0) excess--;
@@ -33,7 +41,7 @@ function inspect(a: SparseMatrix, origin: number, first: number, end: number): n
       }
     }
   }
-  return [unmatched, excess, positive, negative];
+  return [unmatched, excess, positive, negative, sum, magnitude];
 }
 
 /** Sends each entry in another rank's columns there, to be compared with its mirror image. */
@@ -65,9 +73,11 @@ function crossingsMirror(team: Team, a: SparseMatrix, { halo: { starts, first, o
 export function traitsOf(team: Team, a: SparseMatrix, slab: Slab): Traits {
   const size = rowsOf(slab);
   if (size !== totalOf(slab.halo)) return { square: false, symmetric: false, mayBeDefinite: false };
-  const [unmatched, excess, positive, negative] = sumOverBlocks(team, slab.rowStarts, 4, (first, end) =>
+  const [unmatched, excess, positive, negative, sum, magnitude] = sumOverBlocks(team, slab.rowStarts, 6, (first, end) =>
     inspect(a, slab.halo.first, first, end),
   );
   const symmetric = unmatched === 0 && excess === 0 && crossingsMirror(team, a, slab);
-  return { square: true, symmetric, mayBeDefinite: symmetric && Math.max(positive, negative) === size };
+  // The sum is x'Ax for x all ones. In a definite matrix it has the diagonal's sign; in a wave equation, the other.
+  const isOpposed = (positive > 0 ? -sum : sum) > CANCELLATION * magnitude;
+  return { square: true, symmetric, mayBeDefinite: symmetric && Math.max(positive, negative) === size && !isOpposed };
 }

@@ -41,8 +41,22 @@ test("a plane mesh starts from a tighter tolerance than a solid one, and so need
 
 test("a symmetric matrix that turns out indefinite moves on to LU", async () => {
   const a = withoutCoords(await readMatrix("gallery:helmholtz2d,n=60"));
-  const { report } = await solve(a, new Random(1).vector(a.rows));
+  // A mesh has two colours. Turning the sign of one keeps the eigenvalues, and makes every entry positive.
+  const { report } = await solve({ ...a, values: a.values.map(Math.abs) }, new Random(1).vector(a.rows));
   assert.deepEqual(pathOf(report), ["cholesky not-definite", "lu solved"]);
+});
+
+test("Cholesky is not tried where the entries add up to the sign that the diagonal lacks", async () => {
+  for (const [problem, path] of [
+    ["helmholtz2d,n=150", "lu solved"],
+    ["poisson2d,n=150", "cholesky solved"],
+  ]) {
+    const a = await readMatrix(`gallery:${problem}`);
+    for (const sign of [1, -1]) {
+      const { report } = await solve({ ...a, values: a.values.map((v) => sign * v) }, new Random(1).vector(a.rows));
+      assert.deepEqual(pathOf(report), [path]);
+    }
+  }
 });
 
 test("a slow step is given up early for a tighter one, unless the user chose it", async () => {
