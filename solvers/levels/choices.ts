@@ -11,7 +11,10 @@ export interface Choices {
 
 /** Compressing smaller interfaces costs more than it saves. */
 const SMALLEST_WORTHWHILE_INTERFACE = 30;
-/** Rounding a Cholesky factor keeps it definite, and changes it by about 1e-7 times the root of the condition number. */
+/**
+ * Rounding a Cholesky factor keeps it definite, and changes it by about 1e-7 times the root of the condition number.
+ * Rounding LU can cost more, and the next tolerance up the ladder is then stored in doubles.
+ */
 const SMALLEST_TOL_FOR_FLOATS = 1e-4;
 /** Over the root of its domain's unknowns. It is about 1.4 for five points and 2.8 for a plate, and grows in 3D. */
 const THICKEST_PLANE_INTERFACE = 3.5;
@@ -64,10 +67,7 @@ export function tolForThinSeparators(hierarchy: Hierarchy): number | undefined {
 function shouldRound(context: Context): boolean {
   const { mayBeSingle, factorization, tol } = context;
   return (
-    mayBeSingle === true &&
-    factorization === "cholesky" &&
-    tol >= SMALLEST_TOL_FOR_FLOATS &&
-    sparsifiesAnyLevel(context)
+    mayBeSingle === true && factorization !== "qr" && tol >= SMALLEST_TOL_FOR_FLOATS && sparsifiesAnyLevel(context)
   );
 }
 

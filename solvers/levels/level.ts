@@ -107,7 +107,7 @@ export class Level implements Choices {
 
   /** Likewise, as the factor keeps it. */
   storedBasisWords(p: number): number {
-    return storedWords(this.isSingle, this.basisWords(p));
+    return (this.context.symmetric ? 1 : 2) * storedWords(this.isSingle, this.elements.size[p] ** 2);
   }
 
   /** An interface's row in the tally, after those of the domains. */

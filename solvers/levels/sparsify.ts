@@ -2,7 +2,7 @@
  * Simultaneous sparsification (Cambier and Darve, 2021, Algorithm 4). Every interface gets a basis in which its weak
  * couplings gather in its last, fine, unknowns. Those couplings are dropped, and the fine unknowns leave the system.
  */
-import type { Block } from "../../kernels/index.js";
+import { storedWords, type Block } from "../../kernels/index.js";
 import { freeSlots, Mailbox, createSlots, type Slots } from "../distributed/mailbox.js";
 import { Priority, type Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -43,10 +43,12 @@ export interface Sparsification {
   readonly release: () => void;
 }
 
-function roundBasis({ job, kernels }: Context, level: Level, p: number): void {
+function roundBasis({ job, kernels, symmetric }: Context, level: Level, p: number): void {
   const wide = level.basisAt[p];
   level.basisAt[p] = job.heap.allocate(level.storedBasisWords(p));
-  kernels.narrow(wide, level.basisWords(p), level.basisAt[p]);
+  const count = level.elements.size[p] ** 2;
+  kernels.narrow(wide, count, level.basisAt[p]);
+  if (!symmetric) kernels.narrow(wide + count, count, level.basisAt[p] + storedWords(true, count));
   job.heap.free(wide);
 }
 

@@ -12,6 +12,9 @@ import type { FrontTree } from "./front-tree.js";
 import type { Level } from "./level.js";
 import { Count } from "./tally.js";
 
+const DOUBLE_FORMS = { lower: "lower", unitLower: "unitLower", upper: "upper" } as const;
+const SINGLE_FORMS = { lower: "singleLower", unitLower: "singleUnitLower", upper: "singleUpper" } as const;
+
 /** A front whose pivots are factored. Only LU has `right`, and row swaps at a `pivotsAt` other than 0. */
 export interface FactoredFront {
   readonly pivotBlock: Block;
@@ -26,7 +29,8 @@ function frontEntries(symmetric: boolean, pivots: number, border: number): numbe
 }
 
 function frontWords(symmetric: boolean, isSingle: boolean, pivots: number, border: number): number {
-  return symmetric ? storedWords(isSingle, packedLength(pivots, border)) : 2 * packedLength(pivots, border) + pivots;
+  const side = storedWords(isSingle, packedLength(pivots, border));
+  return symmetric ? side : 2 * side + pivots;
 }
 
 /** Fills one block of the heap with steps for the `sweep` kernel: their table, their row lists, their values. */
@@ -40,7 +44,6 @@ export class StepWriter {
   constructor(
     private readonly context: Pick<Context, "job" | "kernels" | "symmetric">,
     room: { steps: number; rows: number; words: number },
-    /** Only for a symmetric factor. */
     private readonly isSingle: boolean = false,
   ) {
     const { heap } = context.job;
@@ -99,14 +102,15 @@ export class StepWriter {
     }
 
     const lower = this.nextWord;
-    const upper = context.symmetric ? lower : lower + packedLength(size, border);
+    const sideWords = storedWords(this.isSingle, packedLength(size, border));
+    const upper = context.symmetric ? lower : lower + sideWords;
     table[step + StepField.lower] = lower;
     table[step + StepField.upper] = upper;
-    const form = this.isSingle ? "singleLower" : context.symmetric ? "lower" : "unitLower";
-    context.kernels.pack(form, front.pivotBlock, front.below, lower);
+    const forms = this.isSingle ? SINGLE_FORMS : DOUBLE_FORMS;
+    context.kernels.pack(context.symmetric ? forms.lower : forms.unitLower, front.pivotBlock, front.below, lower);
     if (!context.symmetric) {
-      const pivots = upper + packedLength(size, border);
-      context.kernels.pack("upper", front.pivotBlock, front.right!, upper);
+      const pivots = upper + sideWords;
+      context.kernels.pack(forms.upper, front.pivotBlock, front.right!, upper);
       const { words } = context.job.heap;
       for (let i = 0; i < size; i++) words[pivots + i] = words[front.pivotsAt + i];
       table[step + StepField.pivots] = pivots;
@@ -118,7 +122,9 @@ export class StepWriter {
   changeBasis(start: number, size: number, basisAt: number): void {
     const step = this.open(StepKind.changeOfBasis, start, size);
     this.table[step + StepField.lower] = basisAt;
-    this.table[step + StepField.upper] = this.context.symmetric ? basisAt : basisAt + size * size;
+    this.table[step + StepField.upper] = this.context.symmetric
+      ? basisAt
+      : basisAt + storedWords(this.isSingle, size * size);
   }
 
   private enter(level: Level, domain: number, steps: number, entries: number): this {

@@ -48,11 +48,18 @@ for (const set of SETS) {
   test(`${set}: a front in floats acts exactly as its rounded doubles do`, () => {
     for (const size of [0, 1, 2, 7, 8, 9, 19]) {
       for (const border of [0, 1, 3, 8, 21]) {
-        const heap = heapFor(set, 100 * size + border);
-        const parts = [block(FRONT, size, size, size + border), block(FRONT + size, border, size, size + border)];
-        heap.kernels.pack("lower", ...parts, WIDE);
-        heap.kernels.pack("singleLower", ...parts, NARROW);
-        assertActsAsRounded(heap, packedLength(size, border), { kind: StepKind.elimination, size, border });
+        const order = size + border;
+        const below = block(FRONT + size, border, size, order);
+        for (const [wide, single, beside] of [
+          ["lower", "singleLower", below],
+          ["unitLower", "singleUnitLower", below],
+          ["upper", "singleUpper", block(FRONT + size * order, size, border, order)],
+        ]) {
+          const heap = heapFor(set, 100 * size + border);
+          heap.kernels.pack(wide, block(FRONT, size, size, order), beside, WIDE);
+          heap.kernels.pack(single, block(FRONT, size, size, order), beside, NARROW);
+          assertActsAsRounded(heap, packedLength(size, border), { kind: StepKind.elimination, size, border });
+        }
       }
     }
   });
