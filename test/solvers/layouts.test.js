@@ -62,6 +62,8 @@ test("each rank holds its share of the factor, and gives every block back, even 
     for (const [name, options] of [
       ["poisson2d,n=160"],
       ["helmholtz2d,n=160"],
+      // Small enough that Cholesky is tried, and fails.
+      ["helmholtz2d,n=100"],
       ["invpoisson2d,n=120"],
       ["advection2d,n=100", { method: "hif" }],
       ["poisson2d,n=100", { method: "sgf", tol: 1e-3 }],
