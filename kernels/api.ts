@@ -9,7 +9,6 @@ import type { Block } from "./block.js";
 export type KernelSet = "avx512" | "avx2" | "neon" | "generic" | "typescript";
 
 type Transposition = "N" | "T";
-export type PackForm = "lower" | "unitLower" | "upper" | "singleLower" | "singleUnitLower" | "singleUpper";
 export type ProductForm = `${Transposition}${Transposition}`;
 /** As in BLAS: side (Left, Right), triangle (Lower, Upper), transposition, diagonal (Non-unit, Unit). */
 export type SolveForm = `${"L" | "R"}${"L" | "U"}${Transposition}${"N" | "U"}`;
@@ -81,9 +80,9 @@ export interface Kernels {
   /**
    * Stores a k x k triangle and its border for `sweep`, in `packedLength(k, m)` words whose layout is the kernels'
    * own and the same in every set. The border is m x k below a lower triangle, and k x m beside an upper one.
-   * The single forms round to floats, which take `storedWords` of that.
+   * `isSingle` rounds to floats, which take `storedWords` of that.
    */
-  pack(form: PackForm, triangle: Block, border: Block, to: number): void;
+  pack(form: "lower" | "unitLower" | "upper", triangle: Block, border: Block, to: number, isSingle?: boolean): void;
   /** Rounds `count` words to floats, two to a word. */
   narrow(fromAt: number, count: number, toAt: number): void;
   /** Applies `count` steps (see steps.ts) to the columns of x: in order when forward, else in reverse. */

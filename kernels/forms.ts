@@ -1,5 +1,5 @@
 /** The forms that each kernel takes. A form reaches the C as its position here, whose bits spell its letters. */
-import type { PackForm, ProductForm, Profile, SolveForm } from "./api.js";
+import type { ProductForm, Profile, SolveForm } from "./api.js";
 
 export const TRANSPOSITIONS = ["N", "T"] as const;
 export const PRODUCT_FORMS: readonly ProductForm[] = ["NN", "NT", "TN", "TT"];
@@ -9,14 +9,7 @@ export const SOLVE_FORMS: readonly SolveForm[] = [
   "RLNN", "RLNU", "RLTN", "RLTU", "RUNN", "RUNU", "RUTN", "RUTU",
 ];
 export const REFLECTION_FORMS = ["LN", "LT", "RN", "RT"] as const;
-export const PACK_FORMS: readonly PackForm[] = [
-  "lower",
-  "unitLower",
-  "upper",
-  "singleLower",
-  "singleUnitLower",
-  "singleUpper",
-];
+export const PACK_FORMS = ["lower", "unitLower", "upper"] as const;
 // prettier-ignore
 export const PROFILES: readonly Profile[] = [
   "distance", "logarithm", "inverse", "gaussian", "matern1", "matern3", "matern5",

@@ -149,11 +149,12 @@ export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): 
       extendAdd(placement.map);
     },
 
-    pack(form, triangle, border, to) {
+    pack(form, triangle, border, to, isSingle) {
       slots[0] = codeOf(form, PACK_FORMS);
-      putBlock(1, triangle);
-      putBlock(5, border);
-      slots[9] = to;
+      slots[1] = isSingle ? 1 : 0;
+      putBlock(2, triangle);
+      putBlock(6, border);
+      slots[10] = to;
       pack();
     },
 

@@ -207,8 +207,8 @@ static void extend_add(Call *call) {
 }
 
 static void pack(Call *call) {
-  Index form = read_form(call, "form", 6);
-  bool unit = form % 3 == 1, upper = form % 3 == 2, single = form >= 3;
+  Index form = read_form(call, "form", 3);
+  bool unit = form == 1, upper = form == 2, single = read_number(call) != 0;
   Block t = read_block(call, "triangle"), border = read_block(call, "border");
   Index border_rows = rows_of(border, upper);
   check_shape(call, "triangle", t.rows == t.columns);

@@ -146,20 +146,19 @@ export function bindTwins(words: Float64Array): Kernels {
       extendAdd(words, boundary("extendAdd"), source, target, placement);
     },
 
-    pack(form, triangle, border, to) {
+    pack(form, triangle, border, to, isSingle = false) {
       const check = boundary("pack");
       check.form("form", form, PACK_FORMS);
       check.block("triangle", triangle);
       check.block("border", border);
-      const isUpper = form === "upper" || form === "singleUpper";
-      const below = viewOf(border, isUpper);
+      const below = viewOf(border, form === "upper");
       check.shape("triangle", triangle.rows === triangle.columns);
       check.shape("border", below.rows === 0 || below.columns === triangle.rows);
-      const [isSingle, length] = [form.startsWith("single"), packedLength(triangle.rows, below.rows)];
+      const length = packedLength(triangle.rows, below.rows);
       check.span("to", to, storedWords(isSingle, length));
       if (length === 0) return;
       const packed = storedAt(words, to, length, isSingle);
-      packFront(words, viewOf(triangle, isUpper), below, form === "unitLower" || form === "singleUnitLower", packed);
+      packFront(words, viewOf(triangle, form === "upper"), below, form === "unitLower", packed);
     },
 
     narrow(fromAt, count, toAt) {

@@ -13,7 +13,7 @@ export interface Choices {
 const SMALLEST_WORTHWHILE_INTERFACE = 30;
 /**
  * Rounding a Cholesky factor keeps it definite, and changes it by about 1e-7 times the root of the condition number.
- * Rounding LU can cost more, and the next tolerance up the ladder is then stored in doubles.
+ * Rounding LU can cost more, but a solve that stalls climbs to tolerances below this one.
  */
 const SMALLEST_TOL_FOR_FLOATS = 1e-4;
 /** Over the root of its domain's unknowns. It is about 1.4 for five points and 2.8 for a plate, and grows in 3D. */

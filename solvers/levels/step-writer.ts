@@ -12,9 +12,6 @@ import type { FrontTree } from "./front-tree.js";
 import type { Level } from "./level.js";
 import { Count } from "./tally.js";
 
-const DOUBLE_FORMS = { lower: "lower", unitLower: "unitLower", upper: "upper" } as const;
-const SINGLE_FORMS = { lower: "singleLower", unitLower: "singleUnitLower", upper: "singleUpper" } as const;
-
 /** A front whose pivots are factored. Only LU has `right`, and row swaps at a `pivotsAt` other than 0. */
 export interface FactoredFront {
   readonly pivotBlock: Block;
@@ -106,11 +103,16 @@ export class StepWriter {
     const upper = context.symmetric ? lower : lower + sideWords;
     table[step + StepField.lower] = lower;
     table[step + StepField.upper] = upper;
-    const forms = this.isSingle ? SINGLE_FORMS : DOUBLE_FORMS;
-    context.kernels.pack(context.symmetric ? forms.lower : forms.unitLower, front.pivotBlock, front.below, lower);
+    context.kernels.pack(
+      context.symmetric ? "lower" : "unitLower",
+      front.pivotBlock,
+      front.below,
+      lower,
+      this.isSingle,
+    );
     if (!context.symmetric) {
       const pivots = upper + sideWords;
-      context.kernels.pack(forms.upper, front.pivotBlock, front.right!, upper);
+      context.kernels.pack("upper", front.pivotBlock, front.right!, upper, this.isSingle);
       const { words } = context.job.heap;
       for (let i = 0; i < size; i++) words[pivots + i] = words[front.pivotsAt + i];
       table[step + StepField.pivots] = pivots;

@@ -50,14 +50,14 @@ for (const set of SETS) {
       for (const border of [0, 1, 3, 8, 21]) {
         const order = size + border;
         const below = block(FRONT + size, border, size, order);
-        for (const [wide, single, beside] of [
-          ["lower", "singleLower", below],
-          ["unitLower", "singleUnitLower", below],
-          ["upper", "singleUpper", block(FRONT + size * order, size, border, order)],
+        for (const [form, beside] of [
+          ["lower", below],
+          ["unitLower", below],
+          ["upper", block(FRONT + size * order, size, border, order)],
         ]) {
           const heap = heapFor(set, 100 * size + border);
-          heap.kernels.pack(wide, block(FRONT, size, size, order), beside, WIDE);
-          heap.kernels.pack(single, block(FRONT, size, size, order), beside, NARROW);
+          heap.kernels.pack(form, block(FRONT, size, size, order), beside, WIDE);
+          heap.kernels.pack(form, block(FRONT, size, size, order), beside, NARROW, true);
           assertActsAsRounded(heap, packedLength(size, border), { kind: StepKind.elimination, size, border });
         }
       }
