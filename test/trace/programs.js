@@ -45,6 +45,18 @@ export function longChain(job, length) {
   job.join();
 }
 
+/** Each task seeds the next as it ends, every third by way of a message. */
+export function seededChain(job, length) {
+  const link = job.flow("link", {
+    indegree: () => 0,
+    task: () => sleep(2),
+    fulfill: (key) => key + 1 < length && (key % 3 === 0 ? relay.send(0, key + 1) : link.seed(key + 1)),
+  });
+  const relay = job.message("relay", (key) => link.seed(key));
+  if (job.thread === 0) link.seed(0);
+  job.join();
+}
+
 export function allOnThreadZero(job) {
   const spin = job.flow("spin", { indegree: () => 0, mapping: () => 0, binding: () => true, task: () => sleep(20) });
   if (job.thread === 0) for (let key = 0; key < 20; key++) spin.seed(key);

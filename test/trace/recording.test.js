@@ -71,6 +71,23 @@ test("no record is lost when a thread fills its ring several times", async () =>
   assert.ok(recording.edges.to.every((to, edge) => key(to) === edge + 1 && key(recording.edges.from[edge]) === edge));
 });
 
+test("a seed from a task or a handler is an edge, so no number of threads is forecast to speed up a chain", async () => {
+  const length = 30;
+  const { folder } = await record("seededChain", { input: length });
+  const recording = readTrace(folder);
+  const key = (span) => keyOf(recording, span)[0];
+  assert.deepEqual(
+    taskEdges(recording).map(({ from, to }) => [key(from), key(to)]),
+    Array.from({ length: length - 1 }, (_, k) => [k, k + 1]),
+  );
+  const { forecast, criticalPath } = await inspect(folder, {
+    simulation: { layouts: [{ ranks: 1, threads: 16 }], network: { latencySeconds: 0, bytesPerSecond: 1e9 } },
+  });
+  const slept = length * 0.002;
+  assert.ok(criticalPath.seconds >= slept);
+  assert.ok(forecast.predictions.at(-1).seconds >= slept);
+});
+
 test("tasks that are all bound to one thread leave the other idle for the mapping", async () => {
   const { threadSeconds } = await inspect((await record("allOnThreadZero", { threads: 2 })).folder, {});
   // Of the 20 tasks of 20 ms, all but the last had another waiting behind them.

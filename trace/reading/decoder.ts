@@ -1,6 +1,6 @@
 /** Reads the records of one thread (runtime/recording/records.ts) into a draft. */
 import { NO_TEXT, Tag, TAG_BITS } from "../../runtime/recording/records.js";
-import { Flag, Kind, NONE } from "../model.js";
+import { Flag, isPlainCode, Kind, NONE } from "../model.js";
 import type { Draft } from "./draft.js";
 import { damaged } from "./files.js";
 import type { TaskIndex } from "./task-index.js";
@@ -160,9 +160,9 @@ export class Decoder {
     spans.flow[task] = this.flows[subject >> 1];
     if (Number.isNaN(spans.start[task])) spans.lane[task] = story.lane;
     if (!(spans.ready[task] >= time)) spans.ready[task] = time;
-    if (isSeed) return;
-    spans.fulfilled[task]++;
-    if (story.span === NONE) return;
+    if (!isSeed) spans.fulfilled[task]++;
+    // What plain code seeds is a root of the graph.
+    if (story.span === NONE || (isSeed && isPlainCode(spans.kind[story.span]))) return;
     const edge = draft.edges.add();
     const edges = draft.edges.columns;
     edges.from[edge] = story.span;
