@@ -121,6 +121,13 @@ test("Perfetto gets a slice for each task, and for each message an arrow between
     );
     if (ph === "s") assert.ok(ends.find((other) => other.id === id && other.ph === "f").ts > ts);
   }
+  // Perfetto keeps the arguments of slices only. Each message has 1,000 doubles, and a short header.
+  const marks = events.filter(({ ph, name, cat }) => ph === "X" && cat === "message" && name === "input");
+  assert.equal(marks.length, 2 * 5);
+  assert.ok(marks.every(({ args }) => args.bytes >= 8000 && args.bytes < 8100 && args.fromRank + args.toRank === 1));
+  const { bytes } = marks[0].args;
+  assert.equal(tasks.find(({ name, args }) => name === "node" && args.key[0] === 0).args.bytesSent, 2 * bytes);
+  assert.ok(events.filter(({ cat }) => cat === "handler").every(({ args }) => args.bytesReceived === bytes));
 });
 
 test("the graph can be cut down to a level, or to what is around a task", async () => {

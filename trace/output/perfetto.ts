@@ -10,6 +10,9 @@ function slice(name: string, cat: string, start: number, end: number): object {
   return { ph: "X", name, cat, ts: round(start), dur: round(round(end) - round(start)) };
 }
 
+/** Of the slice that marks each end of a message, in microseconds. */
+const MARK = 0.002;
+
 function* events(recording: Recording, path: CriticalPath): Iterable<object> {
   const { spans, stages, messages, lanes, texts, periods } = recording;
   const seats = lanes.map(({ rank, thread }) => ({ pid: rank, tid: thread + 1 }));
@@ -33,6 +36,11 @@ function* events(recording: Recording, path: CriticalPath): Iterable<object> {
     yield { ...event, pid: stages.rank[stage], tid: lanes.length + 2 };
   }
 
+  const [bytesSent, bytesReceived] = [messages.from, messages.to].map((ends) => {
+    const totals = new Map<number, number>();
+    ends.forEach((span, id) => totals.set(span, (totals.get(span) ?? 0) + messages.bytes[id]));
+    return totals;
+  });
   const critical = new Set(path.spans);
   for (let span = 0; span < spans.kind.length; span++) {
     const kind: Kind = spans.kind[span];
@@ -47,20 +55,31 @@ function* events(recording: Recording, path: CriticalPath): Iterable<object> {
         level: spans.level[span] === NONE ? undefined : spans.level[span],
         ready: round(spans.ready[span]),
         critical: critical.has(span) || undefined,
+        bytesSent: bytesSent.get(span),
+        bytesReceived: bytesReceived.get(span),
       },
     };
   }
 
+  // Perfetto drops the arguments of an arrow, so each end is a slice that has them. It lies inside its span, if any.
+  const mark = (id: number, span: number, time: number): object => {
+    const end = Math.min(time + MARK, span === NONE ? Infinity : spans.end[span]);
+    const args = {
+      bytes: messages.bytes[id],
+      fromRank: lanes[messages.fromLane[id]].rank,
+      toRank: messages.toRank[id],
+    };
+    return { ...slice(texts[messages.name[id]], "message", time, end), args };
+  };
   for (let id = 0; id < messages.sent.length; id++) {
+    const [sent, sender] = [round(messages.sent[id]), seats[messages.fromLane[id]]];
+    yield { ...mark(id, messages.from[id], sent), ...sender };
     if (messages.toLane[id] === NONE) continue;
-    const common = { name: texts[messages.name[id]], cat: "message", id };
-    const [sent, received] = [round(messages.sent[id]), round(messages.received[id])];
-    const [sender, reader] = [seats[messages.fromLane[id]], seats[messages.toLane[id]]];
-    // An arrow needs a slice at each end, which the waves of a join lack.
-    if (messages.from[id] === NONE) yield { ...slice(common.name, "message", sent, sent + 0.002), ...sender };
-    if (messages.to[id] === NONE) yield { ...slice(common.name, "message", received, received + 0.002), ...reader };
-    yield { ph: "s", ...common, ts: sent, ...sender, args: { bytes: messages.bytes[id] } };
-    yield { ph: "f", bp: "e", ...common, ts: received, ...reader };
+    const [received, reader] = [round(messages.received[id]), seats[messages.toLane[id]]];
+    yield { ...mark(id, messages.to[id], received), ...reader };
+    const arrow = { name: texts[messages.name[id]], cat: "message", id };
+    yield { ph: "s", ...arrow, ts: sent, ...sender, args: { bytes: messages.bytes[id] } };
+    yield { ph: "f", bp: "e", ...arrow, ts: received, ...reader };
   }
 }
 
