@@ -6,6 +6,8 @@ import { DENSE_PROBLEMS } from "../matrix/gallery/dense/problems.js";
 import { gallerySource, kernelSource, requireRoom, toeplitzSource } from "../matrix/structured/describe.js";
 import type { MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
+import { sharedCopy, type TypedArray } from "../runtime/memory/arrays.js";
+import { CLONABLE_BYTES } from "../runtime/memory/cloning.js";
 import { checkPoints } from "../solvers/dense/given.js";
 import type { Columns, DenseInput, KernelInput, ModuleInput, Vectors } from "./api.js";
 import { importVectors } from "./vectors.js";
@@ -44,10 +46,18 @@ function importList(name: string, list: ArrayLike<number>): Float64Array {
   return importVectors(name, list).values;
 }
 
+/** The module's own thread gets it by a plain clone. */
+function importArray(name: string, array: TypedArray): TypedArray {
+  if (array.byteLength > CLONABLE_BYTES) {
+    throw new InputError(`${name} is past the limit of 4 GiB for one array. Split it, or have the module read it`);
+  }
+  return array.buffer.byteLength > CLONABLE_BYTES ? sharedCopy(array) : structuredClone(array);
+}
+
 function importPlainData(name: string, value: unknown, depth: number = 0): unknown {
   if (depth > 100) throw new InputError("a.parameters is cyclic, or nested past the limit of 100");
   if (Array.isArray(value)) return value.map((item, k) => importPlainData(`${name}[${k}]`, item, depth + 1));
-  if (ArrayBuffer.isView(value) && !(value instanceof DataView)) return structuredClone(value);
+  if (ArrayBuffer.isView(value) && !(value instanceof DataView)) return importArray(name, value as TypedArray);
   if (typeof value !== "function" && typeof value !== "symbol" && (typeof value !== "object" || value === null))
     return value;
   if (Object.prototype.toString.call(value) !== "[object Object]") {

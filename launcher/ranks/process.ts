@@ -1,12 +1,16 @@
 /** The entry point of a rank that is a child process. Its settings are its one argument. */
 import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
 import { Rank } from "../../runtime/host/rank.js";
+import { bytesWithin } from "../../runtime/memory/arrays.js";
 import { Leftovers } from "../system/leftovers.js";
 import { ignoreDebuggerSignal } from "../system/signals.js";
 import { removeSocketFolder } from "./socket-folder.js";
 
 /** `start` comes first. It carries what must not stand in an argument list. */
 export type ChildCommand = Command | { type: "start"; secret?: string } | { type: "ping" };
+
+/** Node's channel to the parent garbles a message of 2 GiB. This leaves room for what is not in arrays. */
+const MAX_REPORT_BYTES = 2000 * 2 ** 20;
 
 const settings = JSON.parse(process.argv[2]) as RankSettings;
 /** Its parent has the same list, but may be killed between noting a file and its making. */
@@ -22,6 +26,9 @@ function die(signal: NodeJS.Signals): void {
 function send(report: Report): void {
   if (report.type === "draft") drafts.add(report.path);
   try {
+    if (bytesWithin(report) > MAX_REPORT_BYTES) {
+      throw new Error("its arrays are past the limit of 2,000 MiB. Have the program write them to a file");
+    }
     process.send!(report, undefined, undefined, () => {}); // If the launcher is gone, "disconnect" follows.
   } catch (error) {
     send({ type: "failed", message: `cannot hand a value to the launcher: ${(error as Error).message}` });

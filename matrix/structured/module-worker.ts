@@ -28,10 +28,9 @@ async function serve(definition: MatrixDefinition, request: Request): Promise<vo
   // With nothing else to keep the thread alive, a promise that is never settled ends it.
   port.unref();
   try {
-    copyNumbers(
-      await definition[action]!({ ...request.x, values: new Float64Array(request.x.values) }),
-      request.x.values,
-    );
+    const { rows, columns, buffer } = request;
+    const values = new Float64Array(buffer, 0, rows * columns);
+    copyNumbers(await definition[action]!({ rows, columns, values: new Float64Array(values) }), values);
     answer({});
   } catch (error) {
     answer({ complaint: failureOf(setup, action, error).message });

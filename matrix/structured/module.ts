@@ -7,7 +7,6 @@ import { once } from "node:events";
 import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from "node:worker_threads";
 import { InputError } from "../errors.js";
 import { sharedFloat64, sharedInt32 } from "../shared.js";
-import type { DenseMatrix } from "../types.js";
 import { failureOf, loadDefinition, type ModuleFacts } from "./module-definition.js";
 import type { Entries, Host, MatrixSource, ModuleName, Product, StructuredMatrix } from "./types.js";
 
@@ -17,8 +16,13 @@ export interface WorkerSetup extends ModuleName {
   readonly answered: Int32Array;
 }
 
-/** The product takes the place of x. Undefined asks the worker to end. */
-export type Request = { readonly form: "N" | "T"; readonly x: DenseMatrix } | undefined;
+/**
+ * The product takes the place of x, which starts the buffer: a view of 4 GiB would not survive the clone.
+ * Undefined asks the worker to end.
+ */
+export type Request =
+  | { readonly form: "N" | "T"; readonly rows: number; readonly columns: number; readonly buffer: ArrayBufferLike }
+  | undefined;
 
 export interface Answer {
   readonly facts?: ModuleFacts;
@@ -34,6 +38,8 @@ export interface Assembly {
 }
 
 const COLUMNS_AT_ONCE = 64;
+/** Node 20 would reserve 512 MiB for the worker's machine code, and abort where `ulimit -v` forbids that. */
+const RESOURCE_LIMITS = { codeRangeSizeMb: 64 };
 
 class ModuleWorker {
   readonly started: Promise<Answer>;
@@ -43,7 +49,11 @@ class ModuleWorker {
   constructor({ url, parameters }: ModuleName) {
     const { port1, port2 } = new MessageChannel();
     const workerData: WorkerSetup = { url, parameters, port: port2, answered: this.answered };
-    const worker = new Worker(new URL("./module-worker.js", import.meta.url), { workerData, transferList: [port2] });
+    const worker = new Worker(new URL("./module-worker.js", import.meta.url), {
+      workerData,
+      transferList: [port2],
+      resourceLimits: RESOURCE_LIMITS,
+    });
     this.port = port1;
     this.started = once(worker, "message").then(([answer]) => {
       worker.unref();
@@ -94,7 +104,7 @@ function productOf({ heap: { words } }: Host, worker: ModuleWorker | undefined):
       const values = buffer.subarray(0, rows * columns);
       for (let c = 0; c < columns; c++)
         values.set(words.subarray(x.at + c * x.stride, x.at + c * x.stride + rows), c * rows);
-      worker!.ask({ form, x: { rows, columns, values } });
+      worker!.ask({ form, rows, columns, buffer: buffer.buffer });
       for (let c = 0; c < columns; c++) words.set(values.subarray(c * rows, (c + 1) * rows), y.at + c * y.stride);
     },
   };

@@ -5,6 +5,7 @@ import { Context, type ThreadSetup } from "../context.js";
 import { Fault } from "../fault.js";
 import { runProgram } from "../job.js";
 import { withoutViewsOf } from "../memory/arrays.js";
+import { pack, type Packed, unpack } from "../memory/cloning.js";
 import { addPressure, newSharedBytes } from "../memory/pressure.js";
 import { DRAFT_CHANNEL, type RunRequest } from "./protocol.js";
 
@@ -37,7 +38,8 @@ async function load({ module, name }: RunRequest): Promise<Entry> {
   return entry as Entry;
 }
 
-export async function run(request: RunRequest): Promise<ThreadResult> {
+export async function run(packed: Packed<RunRequest>): Promise<Packed<ThreadResult>> {
+  const request = unpack(packed);
   const { settings, seat, executor, mail, heap } = context;
   executor.tasksRun = mail.bytesSent = 0;
   addPressure(newSharedBytes(request));
@@ -45,7 +47,7 @@ export async function run(request: RunRequest): Promise<ThreadResult> {
     const entry = await load(request);
     const returned = await runProgram(context, (job) => entry(job, request.input, request.rootInput));
     const value = settings.rank === 0 && seat.thread === 0 ? withoutViewsOf(heap.words.buffer, returned) : undefined;
-    return { thread: seat.thread, tasks: executor.tasksRun, bytesSent: mail.bytesSent, value };
+    return pack({ thread: seat.thread, tasks: executor.tasksRun, bytesSent: mail.bytesSent, value });
   } catch (error) {
     context.uplink.abort(error);
   }

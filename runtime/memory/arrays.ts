@@ -14,6 +14,8 @@ const KINDS = [
   BigUint64Array,
 ];
 
+const SLICE_BYTES = 2 ** 30;
+
 export type TypedArray = NodeJS.TypedArray;
 
 /** The number of a value's kind of typed array, or -1. */
@@ -43,36 +45,76 @@ export function sharedCopy(array: TypedArray): TypedArray {
   return copy;
 }
 
-/** `value` with each object in it passed through `replace`. Only the containers on the way to a change are copied. */
+/** In slices, since a view of bytes ends at 4 GiB on Node 20. */
+export function copyBytes({ buffer, byteOffset, byteLength }: ArrayBufferView, target: ArrayBufferLike): void {
+  for (let from = 0; from < byteLength; from += SLICE_BYTES) {
+    const count = Math.min(SLICE_BYTES, byteLength - from);
+    new Uint8Array(target, from, count).set(new Uint8Array(buffer, byteOffset + from, count));
+  }
+}
+
+/** The size of all views in `value`. */
+export function bytesWithin(value: unknown): number {
+  let bytes = 0;
+  replaceWithin(value, (part) => {
+    if (ArrayBuffer.isView(part)) bytes += part.byteLength;
+    return part;
+  });
+  return bytes;
+}
+
+function partsOf(container: object): Iterable<unknown> {
+  if (container instanceof Map) return [...container.keys(), ...container.values()] as unknown[];
+  return Array.isArray(container) || container instanceof Set ? container : Object.values(container);
+}
+
+function emptyLike(container: object): object {
+  if (Array.isArray(container)) return new Array<unknown>(container.length);
+  return container instanceof Map ? new Map() : container instanceof Set ? new Set() : {};
+}
+
+function fillFrom(container: object, copy: object, renew: (part: unknown) => unknown): void {
+  if (copy instanceof Map) {
+    for (const [key, part] of container as Map<unknown, unknown>) copy.set(renew(key), renew(part));
+  } else if (copy instanceof Set) {
+    for (const part of container as Set<unknown>) copy.add(renew(part));
+  } else {
+    // An assignment would take the key "__proto__" for the prototype.
+    for (const [key, part] of Object.entries(container))
+      Object.defineProperty(copy, key, { value: renew(part), enumerable: true, writable: true, configurable: true });
+  }
+}
+
+/**
+ * `value` with each object in it passed through `replace`. Only the containers on the way to a change are copied, and
+ * a cycle among them leads to the copies.
+ */
 export function replaceWithin(value: unknown, replace: (part: object) => unknown): unknown {
-  const visited = new Map<object, unknown>();
-
-  function visit(part: unknown): unknown {
-    if (typeof part !== "object" || part === null) return part;
-    if (!visited.has(part)) {
-      const replacement = replace(part);
-      visited.set(part, replacement); // Before descending, so that a cycle ends here.
-      if (replacement === part && !ArrayBuffer.isView(part)) visited.set(part, rebuild(part));
+  if (typeof value !== "object" || value === null) return value;
+  const holders = new Map<unknown, object[]>([[value, []]]);
+  const renewed = new Map<unknown, unknown>();
+  // Both loops also visit what is added to their maps on the way.
+  for (const part of holders.keys() as Iterable<object>) {
+    const replacement = replace(part);
+    if (replacement !== part) renewed.set(part, replacement);
+    if (replacement !== part || ArrayBuffer.isView(part)) continue;
+    for (const inner of partsOf(part)) {
+      if (typeof inner !== "object" || inner === null) continue;
+      if (holders.has(inner)) holders.get(inner)!.push(part);
+      else holders.set(inner, [part]);
     }
-    return visited.get(part);
   }
-
-  function rebuild(container: object): unknown {
-    const isCollection = container instanceof Map || container instanceof Set;
-    const parts: unknown[] = Array.isArray(container)
-      ? container
-      : isCollection
-        ? [...container]
-        : Object.values(container);
-    const replaced = parts.map(visit);
-    if (replaced.every((part, i) => Object.is(part, parts[i]))) return container;
-    if (Array.isArray(container)) return replaced;
-    if (container instanceof Map) return new Map(replaced as [unknown, unknown][]);
-    if (container instanceof Set) return new Set(replaced);
-    return Object.fromEntries(Object.keys(container).map((key, i) => [key, replaced[i]]));
+  const copied: object[] = [];
+  for (const part of renewed.keys()) {
+    for (const holder of holders.get(part)!) {
+      if (renewed.has(holder)) continue;
+      renewed.set(holder, emptyLike(holder));
+      copied.push(holder);
+    }
   }
-
-  return visit(value);
+  const renew = (part: unknown): unknown => (renewed.has(part) ? renewed.get(part) : part);
+  for (const container of copied) fillFrom(container, renewed.get(container) as object, renew);
+  return renew(value);
 }
 
 function copyArraysWhere<T>(value: T, test: (array: TypedArray) => boolean): T {

@@ -11,11 +11,11 @@ const known = new WeakSet<SharedArrayBuffer>();
 let uncollectedBytes = 0;
 
 /** The size of the shared buffers in `value` that this thread has not been asked about before. */
-export function newSharedBytes(value: unknown): number {
+export function newSharedBytes(value: unknown, except?: SharedArrayBuffer): number {
   let bytes = 0;
   replaceWithin(value, (part) => {
     const buffer = ArrayBuffer.isView(part) ? part.buffer : part;
-    if (buffer instanceof SharedArrayBuffer && !known.has(buffer)) {
+    if (buffer instanceof SharedArrayBuffer && buffer !== except && !known.has(buffer)) {
       known.add(buffer);
       bytes += buffer.byteLength;
     }

@@ -2,7 +2,7 @@
 import type { FlowDefinition, Key, Place, Trace } from "../api.js";
 import { Call } from "../calls.js";
 import { Fault } from "../fault.js";
-import { replaceWithin } from "../memory/arrays.js";
+import { bytesWithin } from "../memory/arrays.js";
 import { callSite } from "./call-site.js";
 import { startClock } from "./clock.js";
 import { NO_TEXT, Tag } from "./records.js";
@@ -144,12 +144,7 @@ export class Recorder implements Trace {
 
   /** The size of what a collective is given, which a forecast needs even where one rank sends nothing. */
   offer(value: unknown): void {
-    let bytes = 0;
-    replaceWithin(value, (part) => {
-      if (ArrayBuffer.isView(part)) bytes += part.byteLength;
-      return part;
-    });
-    this.carry(bytes);
+    this.carry(bytesWithin(value));
   }
 
   arrive(call: Call): void {
