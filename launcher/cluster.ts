@@ -21,6 +21,7 @@ export interface ClusterOptions extends LayoutOptions {
   descriptors?: readonly number[];
   /** One for each rank. Without them, the ranks are on this host. */
   seats?: readonly Seat[];
+  onWarning?: (warning: string) => void;
 }
 
 export interface RunOptions {
@@ -54,7 +55,7 @@ interface Round {
 
 export class Cluster {
   readonly ranks: number;
-  /** Of rank 0. */
+  /** What rank 0 is asked to start. */
   readonly threads: number;
   private readonly seats?: readonly Seat[];
   private readonly stalls: Stalls;
@@ -62,6 +63,8 @@ export class Cluster {
   private readonly output: Output;
   private readonly trace?: TraceWriter;
   private readonly forgetAtExit: () => void;
+  private readonly onWarning: ClusterOptions["onWarning"];
+  private readonly warnedOf = new Set<string>();
   private isFailing = false;
   private socketFolder?: string;
   private round?: Round;
@@ -85,12 +88,16 @@ export class Cluster {
     return cluster;
   }
 
-  private constructor({ ranks, threads, logFile, trace, seats }: ClusterOptions) {
+  private constructor({ ranks, threads, logFile, trace, seats, onWarning }: ClusterOptions) {
     this.ranks = checkCount("ranks", ranks, MAX_RANKS);
     this.threads = checkCount("threads", seats?.[0].threads ?? threads ?? defaultThreads(ranks), MAX_THREADS);
     this.seats = seats;
     this.stalls = new Stalls(ranks);
-    if (trace !== undefined) this.trace = new TraceWriter(trace, ranks, (rank, ask) => this.handles[rank]?.send(ask));
+    this.onWarning = onWarning;
+    if (trace !== undefined) {
+      const warn = (warning: string): void => this.warn(warning, "trace");
+      this.trace = new TraceWriter(trace, ranks, (rank, ask) => this.handles[rank]?.send(ask), warn);
+    }
     this.output = new Output(logFile);
     this.forgetAtExit = closeAtExit(this);
   }
@@ -198,6 +205,8 @@ export class Cluster {
           return report.traffic && this.checkLinks(rank, report.traffic);
         case "trace":
           return this.trace?.hear(rank, report);
+        case "warning":
+          return this.warn(`${this.nameOf(rank)}: ${report.message}`, report.topic);
         case "event":
           return this.round?.onEvent?.(report.event);
         case "output":
@@ -209,6 +218,11 @@ export class Cluster {
           if (this.round?.answers.set(rank, report).size === this.ranks) this.round.resolve();
       }
     });
+  }
+
+  private warn(warning: string, topic: string): void {
+    if (!this.warnedOf.has(topic)) this.onWarning?.(warning);
+    this.warnedOf.add(topic);
   }
 
   private checkLinks(rank: number, traffic: Traffic): void {

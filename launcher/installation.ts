@@ -1,6 +1,17 @@
 /** This copy of spandrel. */
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { InputError } from "../matrix/errors.js";
+
+function bundled(finding: string): InputError {
+  return new InputError(
+    `spandrel cannot find its own files: ${finding}. It starts threads from them, so it cannot be bundled. ` +
+      "Mark it as external in the bundler, as with esbuild's --external:spandrel, and install it beside the bundle",
+  );
+}
+
+// A bundle in CommonJS has no URL, and nothing that follows would load.
+if (!import.meta.url) throw bundled("its modules have no URL");
 
 const BUILT = new URL("../", import.meta.url);
 /** All that decides what ranks say to each other, and what they compute. */
@@ -11,6 +22,11 @@ export const COMMAND = new URL("./cli.js", import.meta.url);
 /** launcher/solve/program.ts or library/program.ts, as scripts/bundle.js joins it with all that it imports. */
 export function bundledProgram(name: "command" | "library"): string {
   return new URL(`bundle/${name}.js`, BUILT).href;
+}
+
+export function requireInstallation(): void {
+  const program = new URL(bundledProgram("library"));
+  if (!existsSync(program)) throw bundled(`there is no ${decodeURIComponent(program.pathname)}`);
 }
 
 export function version(): string {

@@ -73,6 +73,7 @@ function checkRepeatable<Input>(program: Program<Input>): void {
 async function attempt<T, Input>(
   program: Program<Input>,
   options: JobOptions,
+  onWarning: (warning: string) => void,
   deployment?: Deployment<Input>,
 ): Promise<Omit<JobResult<T>, "warnings">> {
   const descriptors = pathsOf(program).flatMap((path) => openDescriptorOf(path) ?? []);
@@ -86,6 +87,7 @@ async function attempt<T, Input>(
     isSolver: program.usesKernels,
     descriptors,
     seats,
+    onWarning,
   });
   const watcher = await program.watch?.();
   try {
@@ -123,7 +125,7 @@ async function runAttempts<T, Input>(program: Program<Input>, options: JobOption
   closeAllOnSignals();
   for (let retry = 1; ; retry++) {
     try {
-      return { ...(await attempt<T, Input>(program, options, deployment)), warnings };
+      return { ...(await attempt<T, Input>(program, options, warn, deployment)), warnings };
     } catch (error) {
       if (!(error instanceof LostError) || retry > retries) throw error;
       warn(`${error.message}. Starting again (retry ${retry} of ${retries})`);

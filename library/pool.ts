@@ -1,6 +1,6 @@
 /** All factors with the same ranks and threads share one cluster, which outlives the last of them for a moment. */
 import { Cluster } from "../launcher/cluster.js";
-import { bundledProgram } from "../launcher/installation.js";
+import { bundledProgram, requireInstallation } from "../launcher/installation.js";
 import { readyKernels } from "../launcher/kernels.js";
 import { defaultThreads } from "../launcher/layout.js";
 import { errorOf } from "../launcher/refusal.js";
@@ -34,10 +34,12 @@ class Pool {
     private readonly key: string,
     layout: LayoutOptions & { ranks: number },
   ) {
-    this.started = readyKernels().then(async ({ warnings }) => ({
-      cluster: (this.cluster = await Cluster.start({ ...layout, hostFirstRank: true, isSolver: true })),
-      warnings,
-    }));
+    requireInstallation();
+    this.started = readyKernels().then(async ({ warnings }) => {
+      const onWarning = (warning: string): void => void warnings.push(warning);
+      this.cluster = await Cluster.start({ ...layout, hostFirstRank: true, isSolver: true, onWarning });
+      return { cluster: this.cluster, warnings };
+    });
   }
 
   static enter({ ranks = 1, threads = defaultThreads(ranks), trace }: LayoutOptions): Pool {

@@ -15,6 +15,7 @@ export interface FlowDefinition<K extends Key> {
   indegree: (key: K) => number;
   /** The thread of this rank whose queue the task joins. By default, the thread that made it ready. */
   mapping?: (key: K) => number;
+  /** It is done when it returns. A pending promise gets a warning, and its rejection ends the job. */
   task: (key: K) => void;
   /** Runs after `task`, to fulfill its successors and send their inputs. */
   fulfill?: (key: K) => void;
@@ -24,7 +25,7 @@ export interface FlowDefinition<K extends Key> {
   binding?: (key: K) => boolean;
   /** The task's name in errors, logs and traces. */
   name?: (key: K) => string;
-  /** For a trace's forecast. By default, a task lies where the first task that fulfilled it does. */
+  /** For a trace's forecast. By default, a task lies where the first task that fulfilled or seeded it does. */
   place?: (key: K) => Place;
 }
 

@@ -14,6 +14,7 @@ import { allocateRings, type RingMemory } from "./recording/ring.js";
 import { Declarations } from "./tasks/declarations.js";
 import { Executor } from "./tasks/executor.js";
 import { ParallelLoop } from "./tasks/for-each.js";
+import { Promises } from "./tasks/promises.js";
 import { ReadyQueues } from "./tasks/ready-queues.js";
 import { Courier } from "./threads/courier.js";
 import { Idlers } from "./threads/idlers.js";
@@ -81,6 +82,7 @@ export class Context {
   readonly tally: Tally;
   readonly queues: ReadyQueues;
   readonly executor: Executor;
+  readonly promises: Promises;
   readonly loop: ParallelLoop;
   readonly mail: Mail;
   readonly channels: Channels;
@@ -104,7 +106,8 @@ export class Context {
     this.tally = new Tally(memory.tally, thread);
     this.queues = new ReadyQueues(memory.queues, this.arena, threads);
     this.executor = new Executor(this.uplink);
-    this.loop = new ParallelLoop(memory.loop, this.seat, this.team, this.executor, this.recorder);
+    this.promises = new Promises(this.uplink);
+    this.loop = new ParallelLoop(memory.loop, this);
     this.mail = new Mail(memory.mail, this.arena, ranks);
     this.channels = new Channels(settings, this.arena, this.mail, this.recorder);
 

@@ -43,6 +43,7 @@ export async function runProgram(context: Context, program: (job: Job) => unknow
     notify: (event) => uplink.report({ type: "event", event: withoutViewsOf(heap.words.buffer, event) }),
   });
 
+  await context.promises.settle();
   heap.flush();
   team.meet(Call.return, () => {
     flows.checkNoneReady();

@@ -50,7 +50,7 @@ export interface Spans {
   end: Float64Array;
 }
 
-/** Fulfillments, and messages between two spans. Sorted by `to`. */
+/** Fulfillments, seeds from tasks and handlers, and messages between two spans. Sorted by `to`. */
 export interface Edges {
   from: Int32Array;
   to: Int32Array;
@@ -130,6 +130,8 @@ export interface Recording {
   command: string;
   /** Why the job failed, or why its trace ends early. */
   failure?: string;
+  /** Whether recording stopped early, and the job is not known to have failed. */
+  isCut: boolean;
   ranks: number;
   /** The processor time of all ranks. */
   cpuMicroseconds: number;

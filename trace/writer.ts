@@ -1,5 +1,5 @@
 /** The launcher's end of a recording: it asks each rank for its records, and appends them to that rank's file. */
-import { appendFileSync, closeSync, openSync, renameSync, writeFileSync } from "node:fs";
+import { appendFileSync, closeSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { InputError } from "../matrix/errors.js";
 import { startClock } from "../runtime/recording/clock.js";
@@ -19,6 +19,10 @@ import {
 /** Even a short job gets this many comparisons of the clocks. */
 const QUICK_EXCHANGES = 8;
 const DRAIN_MILLISECONDS = 500;
+/** Of a failure or a cut that is written on a full disk. */
+const LAST_WORDS_CHARACTERS = 250;
+/** The blanks that end the manifest. They hold both, at up to six bytes of JSON for a character. */
+const SPARE_BYTES = 2 * (6 * LAST_WORDS_CHARACTERS + 20);
 
 function bytesOfWords(...words: number[]): Uint8Array {
   return new Uint8Array(Float64Array.from(words).buffer);
@@ -39,6 +43,7 @@ export class TraceWriter {
     folder: string,
     ranks: number,
     private readonly send: (rank: number, command: TraceCommand) => void,
+    private readonly warn: (warning: string) => void,
   ) {
     const command = [basename(process.argv[1] ?? "node").replace(/^cli\.js$/, "spandrel"), ...process.argv.slice(2)];
     this.folder = resolve(folder);
@@ -93,7 +98,7 @@ export class TraceWriter {
     this.isClosed = true;
     this.draining?.finish();
     for (const file of this.files) closeSync(file);
-    if (failure !== undefined) this.amend({ failure });
+    if (failure !== undefined || this.manifest.cut !== undefined) this.amend({ failure });
   }
 
   private ask(rank: number, urgent: boolean): void {
@@ -114,7 +119,7 @@ export class TraceWriter {
       appendFileSync(this.files[rank], bytes);
     } catch (error) {
       const cut = (error as Error).message;
-      console.error(`warning: the trace in ${this.folder} ends here, and the job goes on: ${cut}`);
+      this.warn(`the trace in ${this.folder} ends here, and the job goes on: ${cut}`);
       this.amend({ cut });
     }
   }
@@ -124,13 +129,30 @@ export class TraceWriter {
     try {
       this.writeManifest();
     } catch {
-      // The earlier manifest stands, and the records themselves show that they end early.
+      this.overwriteManifest();
     }
   }
 
   private writeManifest(): void {
     const path = join(this.folder, MANIFEST);
-    writeFileSync(`${path}.part`, `${JSON.stringify(this.manifest, undefined, 2)}\n`);
+    writeFileSync(`${path}.part`, `${JSON.stringify(this.manifest, undefined, 2)}${" ".repeat(SPARE_BYTES)}\n`);
     renameSync(`${path}.part`, path);
+  }
+
+  /** A full disk has no room for a new file, but the old one has its blanks. */
+  private overwriteManifest(): void {
+    const path = join(this.folder, MANIFEST);
+    const [failure, cut] = [this.manifest.failure, this.manifest.cut].map((text) =>
+      text?.slice(0, LAST_WORDS_CHARACTERS),
+    );
+    try {
+      rmSync(`${path}.part`, { force: true });
+      const text = Buffer.from(JSON.stringify({ ...this.manifest, failure, cut }, undefined, 2));
+      const bytes = Buffer.alloc(statSync(path).size, " ");
+      text.copy(bytes);
+      writeFileSync(path, bytes, { flag: "r+" });
+    } catch {
+      // The earlier manifest stands, and the records themselves show that they end early.
+    }
   }
 }

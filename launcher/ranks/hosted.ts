@@ -4,6 +4,9 @@ import type { Rank } from "../../runtime/host/rank.js";
 import { Leftovers } from "../system/leftovers.js";
 import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
 
+/** One rank starts at a time, so that each sees what address space the earlier ones have taken. */
+let lastStart: Promise<unknown> = Promise.resolve();
+
 export class HostedRank implements RankHandle {
   private rank?: Rank;
   private readonly drafts = new Leftovers();
@@ -11,9 +14,11 @@ export class HostedRank implements RankHandle {
 
   constructor(settings: RankSettings, listener: Listener) {
     const hear = notingDrafts(this, this.drafts, listener);
-    this.loaded = import("../../runtime/host/rank.js")
+    this.loaded = lastStart
+      .then(() => import("../../runtime/host/rank.js"))
       .then(({ Rank }) => void (this.rank = new Rank(settings, hear)))
       .catch((error: Error) => listener({ type: "failed", message: error.message }));
+    lastStart = this.loaded.then(() => this.rank?.started);
   }
 
   send(command: Command): void {

@@ -66,5 +66,7 @@ export type Report =
   | { type: "done"; value: unknown; statistics: RankStatistics }
   | { type: "failed"; message: string; stack?: string }
   | { type: "lost"; message: string }
+  /** Of those with one topic, a job shows only the first. */
+  | { type: "warning"; message: string; topic: string }
   | { type: "event"; event: unknown }
   | { type: "output"; thread: number; stream: Stream; data: string | Uint8Array };

@@ -3,8 +3,10 @@ import { readFileSync } from "node:fs";
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { allocateRankMemory, type RankMemory, type ThreadSetup } from "../context.js";
+import { planThreads } from "../memory/address-space.js";
 import { Arena } from "../memory/arena.js";
 import { withSharedArrays } from "../memory/arrays.js";
+import { pack, type Packed, unpack } from "../memory/cloning.js";
 import { addPressure, newSharedBytes } from "../memory/pressure.js";
 import { BrokenLink } from "../network/frame.js";
 import { Mail } from "../network/mail.js";
@@ -28,6 +30,9 @@ function peakBytes(): number {
 }
 
 export class Rank {
+  /** Settles when its threads have started, or have failed to. It never rejects. */
+  readonly started: Promise<void>;
+  private readonly settings: RankSettings;
   private readonly pool: Piscina;
   private readonly memory: RankMemory;
   private readonly uplinks: MessagePort[] = [];
@@ -38,10 +43,13 @@ export class Rank {
 
   /** Reports `ready` when it can take its `peers` and a `run`. It needs the secret if it has an address. */
   constructor(
-    private readonly settings: RankSettings,
+    wanted: RankSettings,
     private readonly listener: (report: Report) => void,
     secret?: string,
   ) {
+    const { threads, codeRangeSizeMb, warning } = planThreads(wanted.threads);
+    const settings = (this.settings = { ...wanted, threads });
+    if (warning !== undefined) this.report({ type: "warning", message: warning, topic: "fewer threads" });
     this.memory = allocateRankMemory(settings);
     this.collector = this.memory.rings && new Collector(this.memory.rings, (report) => this.report(report));
     this.pool = new Piscina({
@@ -52,12 +60,12 @@ export class Rank {
       idleTimeout: Infinity,
       atomics: "disabled",
       recordTiming: false,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MEBIBYTES },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MEBIBYTES, codeRangeSizeMb },
       execArgv: [], // The caller's flags, such as --input-type, may not suit a thread.
     });
     this.pool.on("error", (error) => this.fail(error));
     const started = Promise.all([this.startThreads(), this.listen(secret)]);
-    this.watch(started.then(([, endpoint]) => this.report({ type: "ready", endpoint })));
+    this.started = this.watch(started.then(([, endpoint]) => this.report({ type: "ready", endpoint })));
   }
 
   traffic(): Traffic | undefined {
@@ -65,7 +73,7 @@ export class Rank {
   }
 
   obey(command: Command): void {
-    if (command.type === "run") this.watch(this.run(command.request));
+    if (command.type === "run") void this.watch(this.run(command.request));
     else if (command.type === "peers") this.transport?.introduce(command.endpoints);
     else if (command.type === "trace") this.collector?.obey(command);
     else writtenSignal(this.memory.uplink, command.thread).raise();
@@ -85,7 +93,7 @@ export class Rank {
     const couriers = Array.from({ length: settings.threads - 1 }, () => new MessageChannel());
     const started = Array.from({ length: settings.threads }, (_, thread) => {
       const { port1, port2: uplinkPort } = new MessageChannel();
-      port1.on("message", (report: Report) => this.report(report)).unref();
+      port1.on("message", (report: Packed<Report>) => this.report(unpack(report))).unref();
       this.uplinks.push(port1);
       const courierPorts = thread === 0 ? couriers.map((channel) => channel.port1) : [couriers[thread - 1].port2];
       const setup: ThreadSetup = { settings, memory, thread, uplinkPort, courierPorts };
@@ -106,15 +114,18 @@ export class Rank {
   }
 
   private async run(request: RunRequest): Promise<void> {
-    if (this.transport !== undefined && !this.isSending) this.watch(this.transport.sendForever());
+    if (this.transport !== undefined && !this.isSending) void this.watch(this.transport.sendForever());
     this.isSending = true;
     const shared = withSharedArrays(request);
-    const running = this.uplinks.map(() => this.pool.run(shared, { name: "run" }) as Promise<ThreadResult>);
+    const packed = pack(shared);
+    const running = this.uplinks.map(async () =>
+      unpack((await this.pool.run(packed, { name: "run" })) as Packed<ThreadResult>),
+    );
     const [results] = await Promise.all([Promise.all(running), this.transport?.receiveRun()]);
 
     // Results come by piscina's ports, and may have overtaken the threads' last events.
     for (const port of this.uplinks) {
-      for (let late; (late = receiveMessageOnPort(port));) this.report(late.message as Report);
+      for (let late; (late = receiveMessageOnPort(port));) this.report(unpack(late.message as Packed<Report>));
     }
     addPressure(newSharedBytes([shared, results]));
     const sum = (count: "tasks" | "bytesSent"): number => results.reduce((total, result) => total + result[count], 0);
@@ -131,8 +142,8 @@ export class Rank {
     });
   }
 
-  private watch(activity: Promise<void>): void {
-    activity.catch((error: unknown) => this.fail(error));
+  private watch(activity: Promise<void>): Promise<void> {
+    return activity.catch((error: unknown) => this.fail(error));
   }
 
   /** A thread or a socket was lost. A program's exceptions come by the uplinks. */

@@ -1,6 +1,7 @@
 /** A compute thread's line to the main thread of its rank, and through it to the launcher. */
 import type { MessagePort } from "node:worker_threads";
 import type { Log } from "../api.js";
+import { pack } from "../memory/cloning.js";
 import { LINE, Signal } from "../threads/sync.js";
 import { failureOf } from "./failure.js";
 import { createLog } from "./log.js";
@@ -26,7 +27,11 @@ export class Uplink {
   }
 
   report(report: Report): void {
-    this.port.postMessage(report);
+    this.port.postMessage(pack(report));
+  }
+
+  warn(message: string, topic: string): void {
+    this.report({ type: "warning", message, topic });
   }
 
   /** Ends the job. It does not throw, so no `catch` in the program can carry on while other threads wait for this one. */

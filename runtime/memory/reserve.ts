@@ -1,7 +1,7 @@
 /// <reference lib="es2024.sharedmemory" />
 /** Reserves address space. The system commits a page when it is first touched. */
-import { readFileSync } from "node:fs";
 import { Fault } from "../fault.js";
+import { addressSpaceLeft, SPARE_BYTES } from "./address-space.js";
 
 const MEBIBYTE = 2 ** 20;
 const LEAST_BYTES = 16 * MEBIBYTE;
@@ -26,20 +26,9 @@ function fence(): SharedArrayBuffer | undefined {
   return attempt(0, { maxByteLength: FENCE_BYTES });
 }
 
-/** What `ulimit -v` still allows, on Linux. Batch systems often set it. */
-function addressSpaceLeft(): number {
-  try {
-    const limit = /^Max address space\s+(\d+)/m.exec(readFileSync("/proc/self/limits", "latin1"));
-    if (limit === null) return Infinity;
-    return Number(limit[1]) - 1024 * Number(/^VmSize:\s*(\d+)/m.exec(readFileSync("/proc/self/status", "latin1"))![1]);
-  } catch {
-    return Infinity;
-  }
-}
-
 /** A buffer of about `bytes`; or of less, if the system refuses that or it passes `share` of the address space left. */
 export function reserve(bytes: number, share: number): SharedArrayBuffer {
-  const allowed = share * addressSpaceLeft();
+  const allowed = share * (addressSpaceLeft() - SPARE_BYTES);
   const fenceIfRoom = (): unknown => (allowed > bytes + 2 * FENCE_BYTES ? fence() : undefined);
   const before = fenceIfRoom();
   for (let size = Math.min(bytes, allowed); size >= LEAST_BYTES; size /= 2) {

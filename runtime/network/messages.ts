@@ -2,6 +2,7 @@
 import type { Message } from "../api.js";
 import type { Context } from "../context.js";
 import { checkIndex, Fault, fingerprint } from "../fault.js";
+import { isThenable } from "../tasks/promises.js";
 import { Count } from "../threads/tally.js";
 import { Parcel, readParcel } from "./codec.js";
 import { createEnvelope, FINGERPRINT, Kind, SIZE, STAMP, SUBJECT } from "./envelope.js";
@@ -9,7 +10,9 @@ import { createEnvelope, FINGERPRINT, Kind, SIZE, STAMP, SUBJECT } from "./envel
 interface Declared {
   name: string;
   fingerprint: number;
-  handler: (...values: unknown[]) => void;
+  handler: (...values: unknown[]) => unknown;
+  /** Names the handler in errors. */
+  place: string;
   /** Says what a bad rank was meant to be. */
   destination: string;
 }
@@ -29,6 +32,7 @@ export class Messages {
       name,
       fingerprint: fingerprint(name),
       handler: handler as Declared["handler"],
+      place: `the handler of message "${name}"`,
       destination: `the rank for message "${name}"`,
     });
     return { send: (rank, ...values) => this.send(id, rank, values) };
@@ -48,9 +52,10 @@ export class Messages {
     recorder?.handle(message.name, arena.cells[envelope + STAMP]);
     const values = readParcel(arena, envelope) as unknown[];
     try {
-      message.handler(...values);
+      const result = message.handler(...values);
+      if (isThenable(result)) this.context.promises.watch(result, message.place, message.place);
     } catch (error) {
-      uplink.abort(error, `the handler of message "${message.name}"`);
+      uplink.abort(error, message.place);
     }
     recorder?.end();
     arena.free(envelope);

@@ -9,6 +9,7 @@ import { Tag } from "../recording/records.js";
 import { Count } from "../threads/tally.js";
 import { BAD_KEY, type Counters } from "./counters.js";
 import type { TaskSource } from "./executor.js";
+import { isThenable } from "./promises.js";
 
 function showKey(key: unknown): string {
   return Array.isArray(key) ? `(${key.map(showKey).join(", ")})` : inspect(key);
@@ -73,8 +74,10 @@ export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
   run(slot: number): void {
     const key = this.counters.keyOf(slot) as K;
     this.recorder?.keyed(Tag.task, this.id, key, this.recorder.now());
-    this.definition.task(key);
-    this.definition.fulfill?.(key);
+    const worked: unknown = this.definition.task(key);
+    if (isThenable(worked)) this.watch(worked, slot);
+    const fulfilled: unknown = this.definition.fulfill?.(key);
+    if (isThenable(fulfilled)) this.watch(fulfilled, slot);
     this.recorder?.end();
     this.counters.retire(slot);
   }
@@ -90,6 +93,10 @@ export class TaskFlow<K extends Key> implements Flow<K>, TaskSource {
       if (count < indegree)
         yield `${this.describeKey(key)} was fulfilled ${times(count)}, but its indegree is ${indegree}`;
     }
+  }
+
+  private watch(promise: PromiseLike<unknown>, slot: number): void {
+    this.context.promises.watch(promise, `flow "${this.name}"`, this.describe(slot));
   }
 
   private arrive(key: K, how: Tag.fulfill | Tag.seed): number {

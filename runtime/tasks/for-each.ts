@@ -1,11 +1,13 @@
 /** A parallel loop. Each thread starts on a contiguous range of its own, and then helps with the others'. */
 import type { Place } from "../api.js";
 import { Call } from "../calls.js";
+import type { Context } from "../context.js";
 import { Fault } from "../fault.js";
 import type { Recorder } from "../recording/recorder.js";
 import { LINE, sharedCells } from "../threads/sync.js";
 import type { Seat, Team } from "../threads/team.js";
 import type { Executor, TaskSource } from "./executor.js";
+import { isThenable, type Promises } from "./promises.js";
 
 const MAX_COUNT = 2 ** 30;
 
@@ -17,8 +19,13 @@ const END = 1;
 const CLAIM_SHIFT = 6;
 
 export class ParallelLoop implements TaskSource {
+  private readonly seat: Seat;
+  private readonly team: Team;
+  private readonly executor: Executor;
+  private readonly promises: Promises;
+  private readonly recorder: Recorder | undefined;
   private name = "";
-  private task?: (index: number) => void;
+  private task?: (index: number) => unknown;
   private place?: (index: number) => Place;
 
   static allocate(threads: number): Int32Array {
@@ -27,11 +34,14 @@ export class ParallelLoop implements TaskSource {
 
   constructor(
     private readonly cells: Int32Array,
-    private readonly seat: Seat,
-    private readonly team: Team,
-    private readonly executor: Executor,
-    private readonly recorder: Recorder | undefined,
-  ) {}
+    { seat, team, executor, promises, recorder }: Pick<Context, "seat" | "team" | "executor" | "promises" | "recorder">,
+  ) {
+    this.seat = seat;
+    this.team = team;
+    this.executor = executor;
+    this.promises = promises;
+    this.recorder = recorder;
+  }
 
   forEach(name: string, count: number, task: (index: number) => void, place?: (index: number) => Place): void {
     if (!Number.isInteger(count) || count < 0 || count > MAX_COUNT) {
@@ -54,7 +64,8 @@ export class ParallelLoop implements TaskSource {
 
   run(index: number): void {
     this.recorder?.item(index, this.place);
-    this.task!(index);
+    const result = this.task!(index);
+    if (isThenable(result)) this.promises.watch(result, `forEach "${this.name}"`, this.describe(index));
   }
 
   describe(index: number): string {

@@ -41,7 +41,10 @@ export function judge(
   path: CriticalPath,
   idleness: Idleness,
 ): Pick<Summary, "limit" | "verdict"> {
-  if (facts.unfinished) return { limit: "failure", verdict: `The job did not finish: ${facts.unfinished.reason}.` };
+  if (facts.unfinished) {
+    const finding = recording.isCut ? "The job went on after its trace ends" : "The job did not finish";
+    return { limit: "failure", verdict: `${finding}: ${facts.unfinished.reason}.` };
+  }
   const { threadSeconds: time, criticalPath, traffic } = facts;
   const { spans, lanes, texts } = recording;
   const cpuShare = facts.cpuSeconds / (time.tasks + time.messages + time.plainCode);
