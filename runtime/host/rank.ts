@@ -1,5 +1,6 @@
 /** The main thread of a rank. It starts the compute threads, owns the sockets, and relays reports to the launcher. */
 import { readFileSync } from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { allocateRankMemory, type RankMemory, type ThreadSetup } from "../context.js";
@@ -19,6 +20,8 @@ import { writtenSignal } from "./uplink.js";
 
 /** As on Node 20. Later versions would let each thread take several times that. */
 const YOUNG_GENERATION_MEBIBYTES = 48;
+/** Further threads start one in each turn of the event loop. On a busy host, 256 at once would miss the heartbeat. */
+const THREADS_AT_ONCE = 16;
 
 /** On Linux, maxRSS starts from the parent's at the fork; the status file counts this program alone. */
 function peakBytes(): number {
@@ -55,7 +58,7 @@ export class Rank {
     this.pool = new Piscina({
       filename: new URL("./thread.js", import.meta.url).href,
       name: "start",
-      minThreads: settings.threads,
+      minThreads: Math.min(settings.threads, THREADS_AT_ONCE),
       maxThreads: settings.threads,
       idleTimeout: Infinity,
       atomics: "disabled",
@@ -88,18 +91,21 @@ export class Rank {
   }
 
   /** Each of these pool tasks waits for all the others, so every thread of the pool gets exactly one. */
-  private startThreads(): Promise<unknown> {
+  private async startThreads(): Promise<void> {
     const { settings, memory } = this;
     const couriers = Array.from({ length: settings.threads - 1 }, () => new MessageChannel());
-    const started = Array.from({ length: settings.threads }, (_, thread) => {
+    const started: Promise<unknown>[] = [];
+    for (let thread = 0; thread < settings.threads; thread++) {
+      if (thread >= THREADS_AT_ONCE) await Promise.race([nextTurn(), ...started]);
+      if (this.isStopped) return;
       const { port1, port2: uplinkPort } = new MessageChannel();
       port1.on("message", (report: Packed<Report>) => this.report(unpack(report))).unref();
       this.uplinks.push(port1);
       const courierPorts = thread === 0 ? couriers.map((channel) => channel.port1) : [couriers[thread - 1].port2];
       const setup: ThreadSetup = { settings, memory, thread, uplinkPort, courierPorts };
-      return this.pool.run(setup, { transferList: [uplinkPort, ...courierPorts] as never });
-    });
-    return Promise.all(started);
+      started.push(this.pool.run(setup, { transferList: [uplinkPort, ...courierPorts] as never }));
+    }
+    await Promise.all(started);
   }
 
   private async listen(secret?: string): Promise<string | undefined> {
