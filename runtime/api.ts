@@ -15,7 +15,7 @@ export interface FlowDefinition<K extends Key> {
   indegree: (key: K) => number;
   /** The thread of this rank whose queue the task joins. By default, the thread that made it ready. */
   mapping?: (key: K) => number;
-  /** It is done when it returns. A pending promise gets a warning, and its rejection ends the job. */
+  /** It is done when it returns. A pending promise gets a warning, and a rejection that nothing catches ends the job. */
   task: (key: K) => void;
   /** Runs after `task`, to fulfill its successors and send their inputs. */
   fulfill?: (key: K) => void;

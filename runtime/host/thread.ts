@@ -25,6 +25,11 @@ export function start(setup: ThreadSetup): void {
   context.uplink.captureOutput();
   subscribe(DRAFT_CHANNEL, (path) => context.uplink.announceDraft(path as string));
   process.on("uncaughtException", (error) => context.uplink.abort(error));
+  process.on("unhandledRejection", (error, promise) => {
+    // As in Node itself, a program with a listener of its own deals with them.
+    if (process.listenerCount("unhandledRejection") === 1)
+      context.uplink.abort(error, context.promises.placeOf(promise));
+  });
   // It would end this thread alone, and piscina would put a new one in its place without a word.
   process.exit = (code) =>
     context.uplink.abort(new Fault(`the program called process.exit(${code ?? ""}); return or throw instead`));

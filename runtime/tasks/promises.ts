@@ -1,36 +1,26 @@
 /**
- * The promises that tasks, handlers and items return. No join or loop waits for one, so a pending one gets a warning.
- * A rejection ends the job as an exception would, and the program's end waits for the last of them to settle.
+ * The promises that tasks, handlers and items return. No join or loop waits for one, so one that is not resolved gets
+ * a warning, and the program's end waits for the last of them. They get no callback from here, which would count as
+ * handling them: a rejection that the program catches is its own affair, and any other ends the job.
  */
-import { types } from "node:util";
-import { type Context, createContext, Script } from "node:vm";
+import { setTimeout as sleep } from "node:timers/promises";
+import { inspect, types } from "node:util";
 import type { Uplink } from "../host/uplink.js";
 
 /** A promise that never settles must not hang the job. */
 const PATIENCE_SECONDS = 10;
+const POLL_MILLISECONDS = 5;
 
-type Outcome = { isRejected: false } | { isRejected: true; error: unknown };
+const PLAIN = { colors: false, customInspect: false, breakLength: Infinity };
 
-let probe: { context: Context; script: Script } | undefined;
+/** Only `inspect` tells it at once, and without a callback. */
+function stateOf(promise: Promise<unknown>): string {
+  const shown = inspect(promise, { ...PLAIN, depth: 0, maxStringLength: 0 });
+  return /^[^{]*\{\s*<(pending|rejected)>/.exec(shown)?.[1] ?? "resolved";
+}
 
-/**
- * Undefined while it is pending. This thread's callbacks cannot run during a join, and by its end a rejection may be
- * hidden by the tasks that it left waiting. A context with a queue of its own runs them at once.
- */
-function outcomeOf(promise: Promise<unknown>): Outcome | undefined {
-  probe ??= {
-    context: createContext({}, { microtaskMode: "afterEvaluate" }),
-    script: new Script(`{
-      const found = globalThis.found;
-      promise.then(
-        () => (found.outcome = { isRejected: false }),
-        (error) => (found.outcome = { isRejected: true, error }),
-      );
-    }`),
-  };
-  const found: { outcome?: Outcome } = {};
-  probe.script.runInContext(Object.assign(probe.context, { promise, found }));
-  return found.outcome;
+function reasonOf(rejected: Promise<unknown>): string {
+  return /<rejected> (.*?)( \})?$/m.exec(inspect(rejected, { ...PLAIN, depth: 1 }))![1];
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -38,58 +28,67 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 export class Promises {
-  /** Each pending one, with what returned it. */
-  private readonly pending = new Map<PromiseLike<unknown>, string>();
+  private readonly places = new WeakMap<Promise<unknown>, string>();
+  /** Oldest first. */
+  private readonly awaited = new Set<Promise<unknown>>();
   private readonly warned = new Set<string>();
-  private onLastSettled?: () => void;
 
   constructor(private readonly uplink: Uplink) {}
 
   /**
-   * @param family The flow, message or loop, which gets one warning.
+   * @param family The flow, message or loop, which gets one warning of each kind.
    * @param place The task, handler or item.
    */
-  watch(promise: PromiseLike<unknown>, family: string, place: string): void {
-    const outcome = types.isPromise(promise) ? outcomeOf(promise) : undefined;
-    if (outcome?.isRejected) this.uplink.abort(outcome.error, place);
-    if (outcome !== undefined || this.pending.has(promise)) return;
-    if (!this.warned.has(family)) {
-      this.warned.add(family);
-      this.uplink.warn(
-        `${place} returned a pending promise, and was taken as done: what follows it does not wait for the rest of ` +
-          "its work. Make it synchronous, and await what it needs beforehand",
-        `pending in ${family}`,
-      );
+  watch(returned: PromiseLike<unknown>, family: string, place: string): void {
+    const promise = types.isPromise(returned) ? returned : Promise.resolve(returned);
+    const state = stateOf(promise);
+    if (state === "resolved" || this.places.has(promise)) return;
+    this.places.set(promise, place);
+    if (state === "pending") {
+      this.dropSettled();
+      this.awaited.add(promise);
     }
-    this.pending.set(promise, place);
-    Promise.resolve(promise).then(
-      () => {
-        this.pending.delete(promise);
-        if (this.pending.size === 0) this.onLastSettled?.();
-      },
-      (error) => this.uplink.abort(error, place),
-    );
+    const topic = `${state} in ${family}`;
+    if (this.warned.has(topic)) return;
+    this.warned.add(topic);
+    // The reason is given now, since the tasks that the failed one left waiting may end the job first.
+    const rest =
+      state === "rejected"
+        ? reasonOf(promise)
+        : "what follows it does not wait for the rest of its work. Make it synchronous, and await what it needs beforehand";
+    this.uplink.warn(`${place} returned a ${state} promise, and was taken as done: ${rest}`, topic);
   }
 
-  /** When the program has returned. */
+  /** What returned it, if a task, handler or item did. */
+  placeOf(promise: Promise<unknown>): string | undefined {
+    return this.places.get(promise);
+  }
+
+  /** When the program has returned. Node reports the rejections that nobody handles during each sleep. */
   async settle(): Promise<void> {
-    if (this.pending.size > 0) {
-      let timer: NodeJS.Timeout | undefined;
-      await new Promise<void>((resolve) => {
-        this.onLastSettled = resolve;
-        timer = setTimeout(resolve, 1000 * PATIENCE_SECONDS);
-      });
-      clearTimeout(timer);
-    }
-    const [place] = this.pending.values();
-    if (place !== undefined) {
+    if (this.warned.size === 0) return;
+    const deadline = performance.now() + 1000 * PATIENCE_SECONDS;
+    do {
+      await sleep(POLL_MILLISECONDS);
+      this.dropSettled();
+    } while (this.awaited.size > 0 && performance.now() < deadline);
+    const [late] = this.awaited;
+    if (late !== undefined) {
       this.uplink.warn(
-        `the promise of ${place} was still pending ${PATIENCE_SECONDS} s after the program returned, so its work ` +
-          "is unfinished and may yet have failed. Await it in the program",
+        `the promise of ${this.placeOf(late)} was still pending ${PATIENCE_SECONDS} s after the program returned, so ` +
+          "its work is unfinished and may yet have failed. Await it in the program",
         "never settled",
       );
     }
-    this.pending.clear();
+    this.awaited.clear();
     this.warned.clear();
+  }
+
+  /** Up to the first that is pending. */
+  private dropSettled(): void {
+    for (const promise of this.awaited) {
+      if (stateOf(promise) === "pending") return;
+      this.awaited.delete(promise);
+    }
   }
 }

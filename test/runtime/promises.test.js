@@ -39,6 +39,18 @@ describe("promises from tasks, handlers and items", { concurrency: 2 }, () => {
     assert.deepEqual(await warningsOf(1, 2, "done", ...Object.keys(PLACES)), []);
   });
 
+  test("a program that catches the rejections itself goes on", () =>
+    withCluster(1, 1, async (cluster) =>
+      assert.deepEqual((await run(cluster, "promises", "catching")).value, ["fulfilled", "rejected", "rejected"]),
+    ));
+
+  test("an error is shown even if a task that still waits ends the job first", async () => {
+    const program = pathOf("../runtime/programs/promises.js");
+    const { code, stderr } = await startNode([CLI, "run", program, "failsAtOnce", "task", "starved"]).ended;
+    assert.equal(code, 1);
+    assert.match(stderr, /task [3-6] of flow "load" returned a rejected promise.*Error: boom\n/);
+  });
+
   for (const body of ["failsLater", "failsAtOnce"]) {
     for (const [place, name] of Object.entries(PLACES)) {
       test(`a rejection ends the job with its place and stack: ${place}, ${body}`, () =>
