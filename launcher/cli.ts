@@ -4,6 +4,7 @@ import { CommanderError } from "commander";
 import { DiskFullError, InputError } from "../matrix/errors.js";
 import { createProgram } from "./commands/index.js";
 import { JobError } from "./job-error.js";
+import { watchStandardStreams } from "./standard-streams.js";
 
 const JOB_FAILED = 1;
 const BAD_INPUT = 2;
@@ -24,12 +25,7 @@ function explain(error: unknown): number {
   return JOB_FAILED;
 }
 
-// A reader that has seen enough, such as `head`, is no failure.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
-}
+watchStandardStreams(JOB_FAILED);
 
 // The process ends by itself, not by process.exit, so that its output is flushed whole.
 try {

@@ -36,7 +36,7 @@ export interface Program<Input> {
   input: Input;
   /** The fields of `input` that may name a file which rank 0 reads. */
   reads?: readonly (keyof Input & string)[];
-  /** Those that may name a file which it writes. */
+  /** Those that may name a file which it writes, in the order in which it does. */
   writes?: readonly (keyof Input & string)[];
   /** Whether every host must have its kernels built first. */
   usesKernels?: boolean;

@@ -2,8 +2,6 @@ import { marketChunks } from "./formats/market-write.js";
 import { writeChunks, type Chunks } from "./io/output-file.js";
 import type { Matrix } from "./types.js";
 
-export { checkWritable } from "./io/output-file.js";
-
 /** A name that ends in .gz is compressed. */
 export async function writeByName(path: string, chunks: Chunks): Promise<void> {
   return writeChunks(path, /\.gz$/i.test(path) ? (await import("./io/gzip.js")).gzip(chunks) : chunks);

@@ -1,5 +1,6 @@
 /** All that `spandrel trace` does with a folder. */
 import { checkWritable, writeChunks } from "../matrix/io/output-file.js";
+import { together } from "../matrix/io/publish.js";
 import { findCriticalPath } from "./analysis/critical-path.js";
 import type { Network, Summary } from "./analysis/report.js";
 import { summarize } from "./analysis/summary.js";
@@ -38,11 +39,13 @@ export async function inspect(folder: string, inspection: Inspection): Promise<S
   const summary = summarize(recording, path);
   if (simulation) summary.forecast = forecast(recording, simulation.layouts, simulation.network);
 
+  await together(async () => {
   if (dot !== undefined) {
     const nodes = chooseNodes(recording, inspection);
     await writeChunks(dot, chunksOf(dotText(recording, nodes, path, new Colours(recording, summary.flows))));
   }
   if (perfetto !== undefined) await writeChunks(perfetto, chunksOf(perfettoText(recording, path)));
   if (html !== undefined) await writeChunks(html, chunksOf(htmlText(recording, path, summary)));
+  });
   return summary;
 }

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../matrix/errors.js";
+import { isStream } from "../descriptors.js";
 
 interface ConvertOptions {
   readonly rhsOut?: string;
@@ -19,10 +20,11 @@ export function register(program: Command): void {
 }
 
 async function convert(input: string, output: string, { rhsOut, coordsOut }: ConvertOptions): Promise<void> {
-  const [{ readContents }, { outputFormat, save }, { checkWritable }, { guardingDrafts }] = await Promise.all([
+  const [{ readContents }, { outputFormat, save, saveColumns }, { checkWritable }, { together }, { guardingDrafts }] = await Promise.all([
     import("../../matrix/read.js"),
     import("../../matrix/save.js"),
     import("../../matrix/io/output-file.js"),
+    import("../../matrix/io/publish.js"),
     import("../system/leftovers.js"),
   ]);
   const outputs = [output, rhsOut, coordsOut].filter((path) => path !== undefined);
@@ -46,10 +48,17 @@ async function convert(input: string, output: string, { rhsOut, coordsOut }: Con
     throw new InputError(`writing over ${input} would lose ${leftOut.join(", ")}`);
   }
 
-  await guardingDrafts(async () => {
-    if (rhs && rhsOut) await save(rhsOut, rhs);
-    if (coordinates && coordsOut) await save(coordsOut, coordinates);
-    await save(output, matrix, rhs);
-  });
+  const parts = [
+    { path: output, write: () => save(output, matrix, rhs) },
+    ...(rhs && rhsOut ? [{ path: rhsOut, write: () => saveColumns(rhsOut, rhs) }] : []),
+    ...(coordinates && coordsOut ? [{ path: coordsOut, write: () => saveColumns(coordsOut, coordinates) }] : []),
+  ];
+  // What has gone down a pipe cannot be taken back, so that comes last.
+  parts.sort((a, b) => Number(isStream(a.path)) - Number(isStream(b.path)));
+  await guardingDrafts(() =>
+    together(async () => {
+      for (const { write } of parts) await write();
+    }),
+  );
   for (const part of leftOut) console.error(`warning: ${output} does not hold ${part}`);
 }

@@ -43,7 +43,7 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
       module: bundledProgram("command"),
       input: request,
       reads: ["matrix", "rhs", "guess", "coords", "nearNull"],
-      writes: ["out", "saveFactor"],
+      writes: ["saveFactor", "out"],
       usesKernels: true,
       watch: () => showProgress(process.stderr),
     },
@@ -74,7 +74,7 @@ export function register(program: Command): void {
   command
     .optionsGroup("Input and output:")
     .option("--rhs <file>", "right-hand sides, one a column (default: the matrix file's own, else a seeded random one)")
-    .option("--out <file>", "write the solution, as a Matrix Market array")
+    .option("--out <file>", "write the solution, in the format of its name as for convert, else as Matrix Market")
     .option("--coords <file>", "coordinates, a row per unknown, for a faster and better partition")
     .option("--guess <file>", "a starting guess")
     .option("--near-null <file>", "vectors, one a column, to keep the factor exact on")

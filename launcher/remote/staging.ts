@@ -5,6 +5,7 @@
 import { createReadStream, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { checkWritable, writeChunks } from "../../matrix/io/output-file.js";
+import { together } from "../../matrix/io/publish.js";
 import { descriptorOf, explained } from "../../matrix/io/system.js";
 import { JobError, LostError } from "../job-error.js";
 import type { Program } from "../job.js";
@@ -46,14 +47,14 @@ export class Staging<Input> {
     this.input = input;
   }
 
-  /** Fetches the outputs that the program has written. Each appears whole or not at all. */
+  /** Fetches the outputs that the program has written. They appear whole and together, or not at all. */
   copyOut(): Promise<void> {
-    return guardingDrafts(async () => {
+    return guardingDrafts(() => together(async () => {
       for (const copy of this.outputs) {
         const isWritten = (await this.host.call("identify", copy)) !== undefined;
         if (isWritten) await writeChunks(this.originals.get(copy)!, this.download(copy));
       }
-    });
+    }));
   }
 
   /** Messages and reports should name the user's files, not their copies. */

@@ -1,9 +1,8 @@
 /** The parts of `spandrel solve` in which every rank makes, or hands over, its own rows of a model problem. */
 import { openProblem } from "../../matrix/gallery/index.js";
 import { randomNormal } from "../../matrix/random.js";
-import { Printer } from "../../matrix/text/printer.js";
+import { savePieces } from "../../matrix/save.js";
 import type { DenseMatrix } from "../../matrix/types.js";
-import { writeByName } from "../../matrix/write.js";
 import type { Job } from "../../runtime/index.js";
 import { evenStarts } from "../../solvers/in-place/blocks.js";
 import { inPlace } from "../../solvers/in-place/given-matrix.js";
@@ -65,21 +64,7 @@ function* piecesOf(job: Job, starts: Int32Array, own: Float64Array): Generator<F
   }
 }
 
-function* marketColumn(rows: number, pieces: Iterator<Float64Array | undefined>): Generator<Uint8Array> {
-  const printer = new Printer();
-  printer.text(`%%MatrixMarket matrix array real general\n${rows} 1\n`);
-  for (let next = pieces.next(); !next.done; next = pieces.next()) {
-    const piece = next.value!;
-    for (let k = 0; k < piece.length; k++) {
-      printer.number(piece[k]);
-      printer.text("\n");
-      if (printer.isFull) yield printer.flush();
-    }
-  }
-  yield printer.flush();
-}
-
-/** Writes what `writeMarket` would of the whole of one real column. */
+/** Writes what `saveColumns` would of the whole of one real column. */
 export async function writeInPieces(
   monitor: Monitor,
   path: string,
@@ -93,7 +78,9 @@ export async function writeInPieces(
   const pieces = piecesOf(job, starts, x.values);
   let refusal: Refusal | undefined;
   if (job.rank === 0 && job.thread === 0) {
-    await writeByName(path, marketColumn(starts[job.ranks], pieces)).catch(
+    // A loop that breaks off would close the generator itself.
+    const lent = { [Symbol.iterator]: () => ({ next: () => pieces.next() }) } as Iterable<Float64Array>;
+    await savePieces(path, starts[job.ranks], lent).catch(
       (error: unknown) => (refusal = refusalOf(error)),
     );
   }

@@ -1,9 +1,11 @@
 /** What the threads of `spandrel solve` run. Rank 0 reads and writes the files. */
 import { stat } from "node:fs/promises";
+import { checkWritable } from "../../matrix/io/output-file.js";
+import { together } from "../../matrix/io/publish.js";
 import type { DenseMatrix } from "../../matrix/types.js";
-import { checkWritable, writeMarket } from "../../matrix/write.js";
 import type { Job } from "../../runtime/index.js";
 import type { DenseGiven } from "../../solvers/dense/given.js";
+import type { Slab } from "../../solvers/in-place/slab.js";
 import { Monitor, onRoot } from "../../solvers/monitor.js";
 import { openSolver } from "../../solvers/open.js";
 import { refusalOf, shareRefusal, type Refusal } from "../../solvers/refusal.js";
@@ -80,6 +82,24 @@ async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ so
   return { solver: await openSolver(monitor, system?.given, request), rhs: system?.rhs };
 }
 
+/** With a `slab`, every rank has its own rows of x. */
+async function writeOutputs(
+  monitor: Monitor,
+  { out, saveFactor }: SolveRequest,
+  solver: Solver,
+  { x, slab }: { x?: DenseMatrix; slab?: Slab },
+): Promise<void> {
+  if (out === undefined && saveFactor === undefined) return;
+  const refusal = await together(async () => {
+    // The solution comes last, since it may go down a pipe, and that cannot be taken back.
+    if (saveFactor !== undefined) await solver.save(monitor, saveFactor);
+    if (out === undefined) return;
+    if (slab) await (await inPlace()).writeInPieces(monitor, out, slab, x!);
+    else await withFiles(monitor, "write", async () => (await import("../../matrix/save.js")).saveColumns(out, x!));
+  }).then(() => undefined, refusalOf);
+  shareRefusal(monitor.job, refusal);
+}
+
 async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
   const monitor = new Monitor(job);
   const { solver, rhs: own } = await openOrLoad(monitor, request);
@@ -89,11 +109,7 @@ async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResul
     ? (await inPlace()).randomInPlace(monitor, slab)
     : await withFiles(monitor, "read", () => readVectors(request, solver.shape, own));
   const { x, accuracy, warnings } = solver.solve(monitor, vectors, request);
-  if (isSolved(accuracy.status)) {
-    if (request.out !== undefined && slab) await (await inPlace()).writeInPieces(monitor, request.out, slab, x!);
-    else if (request.out !== undefined) await withFiles(monitor, "write", () => writeMarket(request.out!, x!));
-    if (request.saveFactor !== undefined) await solver.save(monitor, request.saveFactor);
-  }
+  if (isSolved(accuracy.status)) await writeOutputs(monitor, request, solver, { x, slab });
   if (job.rank > 0 || !vectors) return undefined;
   const facts = { nonzeros: solver.nonzeros, rightHandSides: vectors.rightHandSides, rhsSource: vectors.rhsSource };
   return { report: { ...accuracy, ...facts, ...solver.report(monitor, warnings) } };

@@ -2,9 +2,15 @@ import { findEntry, isSparse } from "../sparse.js";
 import { symmetryOf } from "../structure.js";
 import { Printer } from "../text/printer.js";
 import type { DenseMatrix, Matrix, SparseMatrix } from "../types.js";
+import { numberLines } from "./table-write.js";
 
 export function marketChunks(a: Matrix): Generator<Uint8Array> {
   return isSparse(a) ? coordinateChunks(a) : arrayChunks(a);
+}
+
+export function* marketColumnChunks(rows: number, pieces: Iterable<Float64Array>): Generator<Uint8Array> {
+  yield Buffer.from(`%%MatrixMarket matrix array real general\n${rows} 1\n`);
+  yield* numberLines(pieces);
 }
 
 function printValue(printer: Printer, { values, imaginary }: Matrix, slot: number): void {

@@ -79,8 +79,11 @@ export class NpyArray {
     return bytes.toString("latin1").replaceAll("\0", "");
   }
 
-  /** Passes on the numbers in the order of the file; a complex one as its two parts. */
-  async read(store: Store): Promise<void> {
+  /**
+   * Passes on the numbers in the order of the file; a complex one as its two parts. An entry that `isUnused` may hold
+   * anything, and is passed on as zero.
+   */
+  async read(store: Store, isUnused?: (entry: number) => boolean): Promise<void> {
     const { complex, source } = this;
     const width = Number(this.type.slice(2)) / (complex ? 2 : 1);
     const decode = /^[<>|=][a-z]\d+$/.test(this.type) && DECODERS[`${complex ? "f" : this.type[1]}${width}`];
@@ -102,7 +105,11 @@ export class NpyArray {
       if (filled < numbers.length * width) {
         throw this.error(`the data ends after ${entry(filled / width)} of the ${this.length} entries that it declares`);
       }
-      const bad = decodeAll(view, numbers, decode, { width, little });
+      let bad = decodeAll(view, numbers, decode, { width, little });
+      if (isUnused) {
+        for (let k = 0; k < numbers.length; k++) if (isUnused(entry(k))) numbers[k] = 0;
+        if (bad >= 0) bad = numbers.findIndex((number) => !Number.isFinite(number));
+      }
       if (bad >= 0) throw this.error(`entry ${entry(bad)} (from 0, as stored) is not a finite number`);
       store(numbers, first);
     }
@@ -146,9 +153,10 @@ function decodeAll(
   layout: { width: number; little: boolean },
 ): number {
   const { width, little } = layout;
+  let bad = -1;
   for (let k = 0; k < numbers.length; k++) {
     numbers[k] = decode(view, k * width, little);
-    if (!Number.isFinite(numbers[k])) return k;
+    if (!Number.isFinite(numbers[k]) && bad < 0) bad = k;
   }
-  return -1;
+  return bad;
 }

@@ -25,12 +25,22 @@ class SparseArchive {
     await array.read(storeFor(array.error));
   }
 
-  private readIndices(name: string, into: Int32Array, size: number): Promise<void> {
-    return this.readWhole(name, into.length, (complain) => indexStore(into, size, 0, complain));
+  /** Only the first `used` of them are taken. */
+  private readIndices(name: string, into: Int32Array, size: number, used = into.length): Promise<void> {
+    return this.readWhole(name, into.length, (complain) => {
+      const store = indexStore(into, size, 0, complain);
+      return (numbers, first) => store(numbers.subarray(0, Math.max(used - first, 0)), first);
+    });
   }
 
-  private readPointers(owners: Int32Array, groups: number): Promise<void> {
-    return this.readWhole("indptr", groups + 1, (complain) => pointerStore(owners, groups, 0, complain));
+  /** Returns how many entries or blocks are in use. The arrays may have slack after those, which SciPy passes over. */
+  private async readCompressed(owners: Int32Array, groups: number, indices: Int32Array, size: number): Promise<number> {
+    let last = 0;
+    await this.readWhole("indptr", groups + 1, () => (numbers) => (last = numbers[numbers.length - 1]));
+    const used = owners.subarray(0, Math.max(last, 0));
+    await this.readWhole("indptr", groups + 1, (complain) => pointerStore(used, groups, 0, complain));
+    await this.readIndices("indices", indices, size, used.length);
+    return used.length;
   }
 
   async readShape(): Promise<void> {
@@ -58,16 +68,11 @@ class SparseArchive {
     const data = await this.open("data");
     const entries = this.entriesFor(data);
     const { rows, columns, rowIndex, columnIndex } = entries;
-    await data.read(valueStore(entries));
-    if (layout === "coo") {
-      await this.readCoordinates(entries);
-    } else if (layout === "csc" || this.isVector) {
-      await this.readPointers(columnIndex, columns);
-      await this.readIndices("indices", rowIndex, rows);
-    } else {
-      await this.readPointers(rowIndex, rows);
-      await this.readIndices("indices", columnIndex, columns);
-    }
+    let used = data.length;
+    if (layout === "coo") await this.readCoordinates(entries);
+    else if (layout === "csc" || this.isVector) used = await this.readCompressed(columnIndex, columns, rowIndex, rows);
+    else used = await this.readCompressed(rowIndex, rows, columnIndex, columns);
+    await data.read(valueStore(entries), used < data.length ? (k) => k >= used : undefined);
     return entries;
   }
 
@@ -91,13 +96,13 @@ class SparseArchive {
       throw data.error(`blocks of shape ${data.shape.slice(1).join(" x ")} do not tile the matrix`);
     }
     const entries = this.entriesFor(data);
-    await data.read(valueStore(entries));
     const blockRow = new Int32Array(blocks);
     const blockColumn = new Int32Array(blocks);
-    await this.readPointers(blockRow, this.rows / height);
-    await this.readIndices("indices", blockColumn, this.columns / width);
+    const used = await this.readCompressed(blockRow, this.rows / height, blockColumn, this.columns / width);
+    const isSlack = (k: number): boolean => (data.byColumns ? k % blocks : Math.floor(k / (height * width))) >= used;
+    await data.read(valueStore(entries), used < blocks ? isSlack : undefined);
     const [blockStep, rowStep, columnStep] = data.byColumns ? [1, blocks, blocks * height] : [height * width, width, 1];
-    for (let block = 0; block < blocks; block++) {
+    for (let block = 0; block < used; block++) {
       for (let i = 0; i < height; i++) {
         for (let j = 0; j < width; j++) {
           const k = block * blockStep + i * rowStep + j * columnStep;
@@ -115,22 +120,19 @@ class SparseArchive {
     if (data.shape.length !== 2) throw data.error("diagonals must be the rows of a two-dimensional array");
     const [diagonals, length] = data.shape;
     const entries = this.entriesFor(data);
-    await data.read(valueStore(entries));
     requireCount(this.zip.name, diagonals, "diagonals");
     requireMemory(this.zip.name, 8 * diagonals, "the list of diagonals");
     const offsets = new Float64Array(diagonals);
     await this.readWhole("offsets", diagonals, () => valueStore({ values: offsets }));
     if (!offsets.every(Number.isInteger)) throw data.error("the offsets must be whole numbers");
+    const columnOf = (k: number): number => (data.byColumns ? Math.floor(k / diagonals) : k % length);
+    const rowOf = (k: number): number => columnOf(k) - offsets[data.byColumns ? k % diagonals : Math.floor(k / length)];
+    const isPadding = (k: number): boolean => rowOf(k) < 0 || rowOf(k) >= this.rows || columnOf(k) >= this.columns;
+    await data.read(valueStore(entries), isPadding);
     for (let k = 0; k < diagonals * length; k++) {
-      const column = data.byColumns ? Math.floor(k / diagonals) : k % length;
-      const row = column - offsets[data.byColumns ? k % diagonals : Math.floor(k / length)];
-      if (row >= 0 && row < this.rows && column < this.columns) {
-        entries.rowIndex[k] = row;
-        entries.columnIndex[k] = column;
-      } else {
-        entries.values[k] = 0;
-        if (entries.imaginary) entries.imaginary[k] = 0;
-      }
+      if (isPadding(k)) continue;
+      entries.rowIndex[k] = rowOf(k);
+      entries.columnIndex[k] = columnOf(k);
     }
     return entries;
   }

@@ -39,6 +39,11 @@ export function npyChunks(a: DenseMatrix): Chunks {
   return valueChunks(a, [a.rows, a.columns]);
 }
 
+export function* npyColumnChunks(rows: number, pieces: Iterable<Float64Array>): Generator<Uint8Array> {
+  yield header(`${BYTE_ORDER}f8`, [rows, 1]);
+  for (const piece of pieces) yield bytesOf(piece);
+}
+
 /** As `scipy.sparse.save_npz` writes a CSR matrix. */
 export async function npzChunks(a: SparseMatrix): Promise<Chunks> {
   const { zipChunks } = await import("../io/zip-write.js");

@@ -25,3 +25,16 @@ export function* tableChunks(
   }
   yield printer.flush();
 }
+
+/** One real column that comes in pieces. */
+export function* numberLines(pieces: Iterable<Float64Array>): Generator<Uint8Array> {
+  const printer = new Printer();
+  for (const piece of pieces) {
+    for (let k = 0; k < piece.length; k++) {
+      printer.number(piece[k]);
+      printer.text("\n");
+      if (printer.isFull) yield printer.flush();
+    }
+  }
+  yield printer.flush();
+}

@@ -1,6 +1,7 @@
 import { fstat, write } from "node:fs";
-import { open, rename, rm } from "node:fs/promises";
+import { open, rm } from "node:fs/promises";
 import { promisify } from "node:util";
+import { publish } from "./publish.js";
 import { errorCode, explained, whenReady } from "./system.js";
 import { draftBeside, findTarget } from "./target.js";
 
@@ -33,11 +34,11 @@ async function pourInto(path: string, flags: string, chunks: Chunks, mode?: numb
   }
 }
 
-async function replace(path: string, chunks: Chunks, mode?: number): Promise<void> {
-  const draft = draftBeside(path);
+async function replace(path: string, target: string, chunks: Chunks, mode?: number): Promise<void> {
+  const draft = draftBeside(target);
   try {
     await pourInto(draft, "wx", chunks, mode);
-    await rename(draft, path);
+    publish({ draft, target, path });
   } catch (error) {
     await rm(draft, { force: true });
     throw error;
@@ -50,7 +51,7 @@ export async function writeChunks(path: string, chunks: Chunks): Promise<void> {
     const target = findTarget(path);
     if (target.kind === "descriptor") await pour(target.descriptor, chunks).catch(unlessClosed);
     else if (target.kind === "special") await pourInto(target.path, "w", chunks);
-    else await replace(target.path, chunks, target.mode);
+    else await replace(path, target.path, chunks, target.mode);
   } catch (error) {
     throw explained(error, `write ${path}`);
   }

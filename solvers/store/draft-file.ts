@@ -1,7 +1,8 @@
 /** Writes records beside a path, and moves them there once they are whole and on the disk. For one thread. */
 import { createHash, type Hash } from "node:crypto";
-import { closeSync, fchmodSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fchmodSync, fsyncSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { InputError } from "../../matrix/errors.js";
+import { publish } from "../../matrix/io/publish.js";
 import { explained } from "../../matrix/io/system.js";
 import { draftBeside, findTarget } from "../../matrix/io/target.js";
 import { byteSlices, DIGEST, encodeRecord, HEADER_WORDS, MAGIC, partsOfValue, recordWords, VERSION } from "./format.js";
@@ -47,9 +48,10 @@ export class DraftFile {
       this.write(Float64Array.of(directoryAt));
       writeFileSync(descriptor, this.hash.digest());
       fsyncSync(descriptor);
-      renameSync(draft, target);
+      publish({ draft, target, path: this.path });
     });
-    this.discard();
+    closeSync(this.open!.descriptor);
+    this.open = undefined;
   }
 
   /** Leaves nothing but what was committed. */

@@ -9,7 +9,8 @@ const A = rows("1.5 0 -2 0 0 0; 0 3 0 0 0.25 0; 4 0 0 5 0 0; 0 0 6 0 0 -7");
 const bytesOf = (name) => readFileSync(fixture(name));
 
 test("what SciPy and NumPy wrote is read, also through gzip", async () => {
-  const names = ["csr", "csc", "coo", "dia", "bsr", "dense", "complex"].map((name) => `${name}.npz`);
+  const spare = ["csr-slack", "complex-csc-slack", "bsr-slack", "bsr-columns-slack", "dia-padded"];
+  const names = ["csr", "csc", "coo", "dia", "bsr", "dense", "complex", ...spare].map((name) => `${name}.npz`);
   for (const name of [...names, "rows-f8.npy", "columns-f4.npy", "half.npy", "complex.npy"]) {
     for (const bytes of [bytesOf(name), gzipSync(bytesOf(name))]) {
       const a = await matrixOf(bytes);
@@ -64,6 +65,7 @@ test("damage is found and named", async () => {
   for (const [bytes, message] of cases) await assert.rejects(matrixOf(bytes), refusal(message));
   const unusable = {
     "nan.npy": /entry 1 .*not a finite/,
+    "dia-nan.npz": /data.npy: entry \d+ .*not a finite/,
     "objects.npy": /save_npz/,
     "several.npz": /several/,
     "several.tar.gz": /several/,
