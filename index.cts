@@ -10,7 +10,11 @@ function snapshot(value: unknown): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.slice();
   if (ArrayBuffer.isView(value) && "slice" in value) return (value as Float64Array).slice();
-  if ("clone" in value && typeof value.clone === "function") return (value.clone as () => unknown)();
+  if ("clone" in value && typeof value.clone === "function") {
+    // A clone lacks the fields that its owner added, such as `symmetric`.
+    const clone = (value.clone as () => object)();
+    return Object.assign(clone, Object.fromEntries(Object.entries(value).filter(([key]) => !(key in clone))));
+  }
   if (value instanceof AbortSignal || value instanceof URL || value instanceof Promise || "get" in value) return value;
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, snapshot(part)]));
 }

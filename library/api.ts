@@ -71,8 +71,19 @@ export interface GalleryInput {
 /** A description, or all entries column by column. */
 export type DenseInput = ToeplitzInput | KernelInput | ModuleInput | GalleryInput | Columns;
 
+/** For a matrix that is given by its entries. */
+export interface Symmetric {
+  /**
+   * Each entry off the diagonal also stands for its mirror image. A matrix that has both triangles is only checked.
+   * `false` says that a triangular matrix is meant as it is.
+   */
+  readonly symmetric?: boolean;
+  /** The same, with the mirror images conjugated. */
+  readonly hermitian?: boolean;
+}
+
 /** Any matrix may bring its own `coords`, a row per unknown, as one from `readMatrix` does. */
-export type MatrixInput = (SparseInput | DenseInput) & { readonly coords?: Vectors };
+export type MatrixInput = (SparseInput | DenseInput) & Symmetric & { readonly coords?: Vectors };
 
 /** A matrix's new values, in the order in which it first listed them. */
 export type Values = ArrayLike<number> | { readonly values: ArrayLike<number>; readonly imaginary?: ArrayLike<number> };
@@ -134,7 +145,7 @@ export interface Factor {
 /** A rank's part of a real matrix. Rows and unknowns may be shared out in any way, and a rank may have none. */
 export interface OwnRows {
   /** These rows, with all columns of the whole matrix. */
-  readonly matrix: SparseInput;
+  readonly matrix: SparseInput & Symmetric;
   /** The number of each of them in the whole matrix, from 0. */
   readonly rowNumbers: ArrayLike<number>;
   /** The unknowns that this rank gives the coordinates of, and gets the solution for. By default, `rowNumbers`. */

@@ -20,9 +20,12 @@ class PooledFactor implements Factor {
   readonly #held: Lease;
   readonly #shape: Shape;
   readonly #renew: Renew;
+  /** On the matrix as it was given. */
+  #warnings: readonly string[];
   report: FactorReport;
 
-  constructor(held: Lease, shape: Shape, renew: Renew, report: FactorReport) {
+  constructor(held: Lease, shape: Shape, renew: Renew, report: FactorReport, warnings: readonly string[] = []) {
+    this.#warnings = warnings;
     this.#held = held;
     this.#shape = shape;
     this.#renew = renew;
@@ -38,7 +41,8 @@ class PooledFactor implements Factor {
   async solve<B extends Vectors>(b: B, options: SolveOptions = {}): Promise<Solution<SolutionOf<B>>> {
     checkOptions("solve", options);
     const { guess, ...rest } = options;
-    return toSolution(await this.#lease.call("solve", importRightHandSide(this.#shape, b, guess), rest), b);
+    const warnings = this.#warnings;
+    return toSolution(await this.#lease.call("solve", importRightHandSide(this.#shape, b, guess), rest), b, warnings);
   }
 
   applyInverse<B extends Vectors>(r: B): Promise<SolutionOf<B>> {
@@ -55,8 +59,11 @@ class PooledFactor implements Factor {
 
   async refactor(next: Values | MatrixInput, options: CallOptions = {}): Promise<void> {
     checkOptions("call", options);
-    const reply = await this.#lease.call("refactor", this.#renew(next), options);
-    this.report = completeReport(reply.value, reply);
+    const lease = this.#lease;
+    const { matrix, warnings = this.#warnings } = this.#renew(next);
+    this.#warnings = warnings;
+    const reply = await lease.call("refactor", matrix, options);
+    this.report = completeReport(reply.value, reply, warnings);
   }
 
   async logDeterminant(): Promise<{ log: number; sign?: number }> {
@@ -102,11 +109,11 @@ export async function factorize(a: MatrixInput, options: FactorizeOptions = {}):
   checkOptions("factorize", options);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
-  const { given, shape, renew } = importSystem(a, options);
+  const { given, shape, renew, warnings } = importSystem(a, options);
   const call = { ...solverOptionsOf(options), signal, onProgress, disposable: true };
   return withLease(options, async (lease) => {
     const reply = await lease.call("factorize", given, call);
-    return new PooledFactor(lease, shape, renew, completeReport(reply.value, reply));
+    return new PooledFactor(lease, shape, renew, completeReport(reply.value, reply, warnings), warnings);
   });
 }
 

@@ -3,13 +3,15 @@ import { InputError } from "../matrix/errors.js";
 import { importMatrix, type ImportedMatrix } from "../matrix/input.js";
 import { SIZE_LIMIT } from "../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
+import { sidesOf, triangleWarning } from "../matrix/triangle.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import { reduce } from "../partition/exchange/team.js";
 import type { Job } from "../runtime/index.js";
 import type { SolverOptions } from "../solvers/api.js";
 import { isDenseMethod } from "../solvers/dense/methods.js";
 import { orRefuseAnywhere } from "../solvers/in-place/refusal.js";
-import type { SparseInput, Vectors } from "./api.js";
+import type { OwnRows, SparseInput, Symmetric, Vectors } from "./api.js";
+import { warningsOnFields } from "./declared.js";
 import { checkOptions } from "./options.js";
 import { importVectors } from "./vectors.js";
 
@@ -96,4 +98,32 @@ export function importOwnVectors(
     if (own?.columns === columns) return own;
     throw new InputError(`${name} has ${own?.columns ?? "no"} columns here, and ${columns} on another rank`);
   });
+}
+
+/** The mirror images of a rank's entries would belong to other ranks, so a matrix in place has both triangles. */
+function checkOwnTriangles(job: Job, own: OwnRows | undefined, matrix: SparseMatrix | undefined): string[] {
+  const [lower, upper, isDeclared, isMeant] = reduce(job, "max", () => {
+    const { lower, upper } = sidesOf(matrix!, own!.rowNumbers);
+    const declared: Symmetric = own!.matrix ?? {};
+    return [lower, upper, declared.symmetric === true || declared.hermitian === true, declared.symmetric === false].map(
+      Number,
+    );
+  });
+  if (lower === upper || isMeant) return [];
+  if (isDeclared)
+    throw new InputError("a symmetric matrix in place needs both triangles, and these rows have only one");
+  return [
+    triangleWarning(lower ? "lower" : "upper", "give both triangles. If not, symmetric: false turns this warning off"),
+  ];
+}
+
+/** The same on every thread of every rank. Those on fields are of rank 0's matrix. */
+export function warningsOnOwn(
+  job: Job,
+  own: OwnRows | undefined,
+  matrix: SparseMatrix | undefined,
+  isSquare: boolean,
+): string[] {
+  const ofFields = job.broadcast(warningsOnFields(own?.matrix ?? {}));
+  return [...ofFields, ...(isSquare ? checkOwnTriangles(job, own, matrix) : [])];
 }

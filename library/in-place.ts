@@ -20,7 +20,7 @@ import type { Solved, Vectors as GivenVectors } from "../solvers/solver.js";
 import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows, Solution } from "./api.js";
 import type { SolveInPlaceOptions, Vectors } from "./api.js";
 import { ConvergenceError } from "./convergence-error.js";
-import { checkOwnOptions, importNumbers, importOwnMatrix, importOwnVectors } from "./in-place-input.js";
+import { checkOwnOptions, importNumbers, importOwnMatrix, importOwnVectors, warningsOnOwn } from "./in-place-input.js";
 
 class OwnFactor implements FactorInPlace {
   private isClosed: boolean = false;
@@ -32,6 +32,8 @@ class OwnFactor implements FactorInPlace {
     private readonly numberings: { rows: Numbering; unknowns: Numbering },
     /** On thread 0. */
     private readonly withValues: ImportedMatrix["withValues"] | undefined,
+    /** On the matrix as it was given. */
+    private readonly warnings: readonly string[],
   ) {}
 
   solve(b: Vectors | undefined, options: SolveInPlaceOptions = {}): Solution {
@@ -48,7 +50,11 @@ class OwnFactor implements FactorInPlace {
     const vectors = { b: numberings.rows.toRuns(own), guess: guess && numberings.unknowns.toRuns(guess) };
     const solved = this.solveRuns(vectors, iterationOptionsOf(options));
     const x = numberings.unknowns.toGiven(solved.x!).values;
-    const report = { ...solved.accuracy, ...session.report(monitor, solved.warnings), ranks: [] };
+    const report = {
+      ...solved.accuracy,
+      ...session.report(monitor, [...this.warnings, ...solved.warnings]),
+      ranks: [],
+    };
     this.monitor = new Monitor(job);
     if (!isSolved(report.status)) throw new ConvergenceError(report, x);
     return { x, report };
@@ -107,7 +113,7 @@ export async function factorizeInPlace(
   const kernels = job.thread === 0 ? await prepareKernels() : undefined;
   if (job.rank === 0 && kernels?.warning) job.log.warn(kernels.warning);
   let imported: ImportedMatrix | undefined;
-  const { given, numberings } = monitor.time("read", () => {
+  const { given, numberings, warnings } = monitor.time("read", () => {
     const { rows, unknowns } = numberingsOf(job, own);
     const matrix = orRefuseAnywhere(
       job,
@@ -121,12 +127,13 @@ export async function factorizeInPlace(
     const shape = { rows: rows.total, columns: unknowns.total, complex: false };
     checkMethod("the matrix", shape, { ...sparseOptions, nearNull });
     if (nearNull) checkNearNull("nearNull", { ...nearNull, rows: shape.columns }, shape);
+    const warnings = warningsOnOwn(job, own, matrix, shape.rows === shape.columns);
     const given = inPlace(job, { matrix: rows.rowsToRuns(matrix), coordinates, nearNull }, rows.total);
-    return { given, numberings: { rows, unknowns } };
+    return { given, numberings: { rows, unknowns }, warnings };
   });
   const session = await Session.open(monitor, given, sparseOptions);
   session.factorize(monitor);
-  return new OwnFactor(monitor, session, numberings, imported?.withValues);
+  return new OwnFactor(monitor, session, numberings, imported?.withValues, warnings);
 }
 
 export async function solveInPlace(

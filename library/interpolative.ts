@@ -8,9 +8,9 @@ import { requireMemory } from "../matrix/limits.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Heap } from "../runtime/index.js";
 import { interpolateColumns, type Goal } from "../solvers/interpolative/columns.js";
-import type { Columns, InterpolationOptions, Interpolations } from "./api.js";
+import type { Columns, InterpolationOptions, Interpolations, Symmetric } from "./api.js";
+import { importEntries } from "./matrices.js";
 import { checkAgainst } from "./options.js";
-import { importVectors } from "./vectors.js";
 
 const [WHOLE, FRACTION] = ["a whole number, 0 or more", "a number from 0 to below 1"];
 const OPTIONS = z
@@ -71,12 +71,12 @@ function byBoth(a: DenseMatrix, goal: Goal): Interpolations["both"] {
 
 /** Finds columns, rows or both that span a real matrix, by rank or by tolerance. O(mnk) for rank k. */
 export async function interpolativeDecomposition<Side extends keyof Interpolations = "columns">(
-  a: Columns | DenseAccessor,
+  a: (Columns | DenseAccessor) & Symmetric,
   options: InterpolationOptions<Side> = {},
 ): Promise<Interpolations[Side]> {
   checkAgainst(OPTIONS, options);
   const { side = "columns", maxRank, tol = 0 } = options;
-  const matrix = importVectors("a", a);
+  const matrix = importEntries(a);
   if (matrix.imaginary) throw new InputError("a is complex, and the decomposition takes real matrices");
   await readyKernels();
   const decompose = { columns: byColumns, rows: byRows, both: byBoth }[side];

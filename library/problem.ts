@@ -13,10 +13,10 @@ import { checkSolutionFits, importPartition, importVectors } from "./vectors.js"
 export function importSystem(
   a: MatrixInput,
   options: FactorizeOptions,
-): { given: Given | DenseGiven; shape: Shape; renew: Renew } {
+): { given: Given | DenseGiven; shape: Shape; renew: Renew; warnings: readonly string[] } {
   const imported = importEither(a, options);
   if ("given" in imported) return { ...imported, renew: denseRenewer(a, imported.shape, options) };
-  const { matrix } = imported;
+  const { matrix, warnings } = imported;
   const shape = checkMatrix("a", matrix, options as MethodOptions);
   const { coords = a.coords } = options;
   const coordinates = coords === undefined ? undefined : importVectors("coords", coords);
@@ -24,7 +24,7 @@ export function importSystem(
   const parts = options.partition === undefined ? undefined : importPartition(options.partition, shape);
   const nearNull = options.nearNull === undefined ? undefined : importVectors("nearNull", options.nearNull);
   if (nearNull) checkNearNull("nearNull", nearNull, shape);
-  return { given: { matrix, coordinates, parts, nearNull }, shape, renew: sparseRenewer(imported) };
+  return { given: { matrix, coordinates, parts, nearNull }, shape, renew: sparseRenewer(a, imported), warnings };
 }
 
 export function importRightHandSide(shape: Shape, input: Vectors, start?: Vectors): GivenVectors {

@@ -5,12 +5,13 @@ import { findEntry } from "../matrix/sparse.js";
 import type { SparseMatrix } from "../matrix/types.js";
 import type { DenseGiven } from "../solvers/dense/given.js";
 import { shapeOf, type Shape } from "../solvers/inputs.js";
-import type { Columns, MatrixInput, Values, Vectors } from "./api.js";
+import type { Columns, MatrixInput, Symmetric, Values, Vectors } from "./api.js";
 import { isDescribed } from "./described.js";
 import { importDense, importSparse, isWhole, type DenseOptions, type ImportedSparse } from "./matrices.js";
 import { importVectors } from "./vectors.js";
 
-export type Renew = (next: Values | MatrixInput) => SparseMatrix | DenseGiven;
+/** There are no `warnings` where those of the last matrix still hold. */
+export type Renew = (next: Values | MatrixInput) => { matrix: SparseMatrix | DenseGiven; warnings?: readonly string[] };
 
 function isMatrix(next: Values | MatrixInput): next is MatrixInput {
   return typeof next === "object" && next !== null && ("rows" in next || "kind" in next);
@@ -23,8 +24,8 @@ function partsOf(values: Values, { complex }: Shape): Exclude<Values, ArrayLike<
   throw new InputError(`the factored matrix is ${form}`);
 }
 
-function wholeOf(values: Values, shape: Shape): Columns {
-  return { rows: shape.rows, columns: shape.columns, ...partsOf(values, shape) };
+function wholeOf(values: Values, shape: Shape, symmetry: Symmetric): Columns & Symmetric {
+  return { rows: shape.rows, columns: shape.columns, ...symmetry, ...partsOf(values, shape) };
 }
 
 function checkShape(next: Shape, { rows, columns, complex }: Shape): void {
@@ -55,19 +56,22 @@ function onPattern(pattern: SparseMatrix, a: SparseMatrix): SparseMatrix {
   return { ...pattern, values, imaginary };
 }
 
-export function sparseRenewer({ matrix: first, withValues }: ImportedSparse): Renew {
+export function sparseRenewer(
+  { symmetric, hermitian }: Symmetric,
+  { matrix: first, withValues }: ImportedSparse,
+): Renew {
   const shape = shapeOf(first);
   const pattern = { ...first, values: new Float64Array(), imaginary: undefined };
   return (next) => {
     if (!isMatrix(next) && withValues) {
       const { values, imaginary } = partsOf(next, shape);
-      return withValues(values, imaginary);
+      return { matrix: withValues(values, imaginary) };
     }
-    const a = isMatrix(next) ? next : wholeOf(next, shape);
+    const a = isMatrix(next) ? next : wholeOf(next, shape, { symmetric, hermitian });
     if (isDescribed(a)) throw new InputError("a sparse factor's refactor takes entries, not a kind of dense matrix");
-    const { matrix } = importSparse(a);
+    const { matrix, warnings } = importSparse(a);
     checkShape(shapeOf(matrix), shape);
-    return onPattern(pattern, matrix);
+    return { matrix: onPattern(pattern, matrix), warnings };
   };
 }
 
@@ -75,12 +79,13 @@ export function sparseRenewer({ matrix: first, withValues }: ImportedSparse): Re
 export function denseRenewer(first: MatrixInput, shape: Shape, options: DenseOptions): Renew {
   const copy = (coords?: Vectors): Vectors | undefined => coords && importVectors("coords", coords);
   const kept = { ...options, coords: copy(options.coords) };
+  const { symmetric, hermitian } = first;
   const whole = isWhole(first) && { coords: kept.coords ?? copy(first.coords) };
   return (next) => {
-    const a = isMatrix(next) ? next : whole && { ...wholeOf(next, shape), ...whole };
+    const a = isMatrix(next) ? next : whole && { ...wholeOf(next, shape, { symmetric, hermitian }), ...whole };
     if (!a) throw new InputError("a dense factor's refactor takes a matrix, as factorize does");
     const imported = importDense(a, kept);
     checkShape(imported.shape, shape);
-    return imported.given;
+    return { matrix: imported.given, warnings: imported.warnings };
   };
 }

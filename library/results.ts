@@ -7,18 +7,21 @@ import type { Reply } from "./pool.js";
 import type * as program from "./program.js";
 import { exportSolution } from "./vectors.js";
 
+/** `ofInput` are the warnings on the matrix as it was given. */
 export function completeReport<R extends JobReport>(
   report: R,
   { ranks, warnings }: Reply<unknown>,
+  ofInput: readonly string[] = [],
 ): R & { ranks: readonly RankReport[] } {
-  return { ...report, ranks, warnings: [...warnings, ...report.warnings] };
+  return { ...report, ranks, warnings: [...ofInput, ...warnings, ...report.warnings] };
 }
 
 export async function toSolution<B extends Vectors>(
   reply: Reply<program.Solved>,
   b: B,
+  ofInput: readonly string[],
 ): Promise<Solution<SolutionOf<B>>> {
-  const report = completeReport(reply.value.report, reply);
+  const report = completeReport(reply.value.report, reply, ofInput);
   const x = await exportSolution(reply.value.x!, b);
   if (!isSolved(report.status)) throw new ConvergenceError(report, x);
   return { x, report };

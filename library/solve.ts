@@ -14,12 +14,12 @@ export async function solve<B extends Vectors>(
   checkOptions("both", options);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
-  const { given, shape } = importSystem(a, options);
+  const { given, shape, warnings } = importSystem(a, options);
   const problem = { ...given, ...importRightHandSide(shape, b, options.guess) };
   const lease = new Lease(options);
   const call = { ...solverOptionsOf(options), ...iterationOptionsOf(options), signal, onProgress, disposable: true };
   const reply = lease.call("factorizeAndSolve", problem, call);
   // Queued right behind it, so that many solves at once hold only one factor at a time.
   void lease.release();
-  return toSolution(await reply, b);
+  return toSolution(await reply, b, warnings);
 }

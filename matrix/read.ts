@@ -3,7 +3,7 @@ import { InputError } from "./errors.js";
 import type { Contents, DenseMatrix, LinearSystem, Purpose } from "./types.js";
 
 /** Reads a file of any known format, or builds `gallery:NAME,n=...`. */
-export async function readContents(path: string, purpose: Purpose): Promise<Contents> {
+export async function readContents(path: string, purpose: Purpose, expectedRows?: number): Promise<Contents> {
   if (/^gallery:/i.test(path)) return (await import("./gallery/index.js")).buildProblem(path);
   const [{ fileSource }, { readSource }] = await Promise.all([
     import("./io/input-file.js"),
@@ -11,7 +11,7 @@ export async function readContents(path: string, purpose: Purpose): Promise<Cont
   ]);
   const source = fileSource(path);
   try {
-    const contents = await readSource(source, purpose);
+    const contents = await readSource(source, { purpose, rows: expectedRows });
     const { rows, columns } = contents.matrix;
     if (rows === 0 || columns === 0) throw new InputError(`${path}: the matrix is empty (${rows} x ${columns})`);
     return contents;
@@ -37,6 +37,6 @@ export function readCoordinates(path: string, expectedRows?: number): Promise<De
 }
 
 async function readColumns(path: string, purpose: Purpose, expectedRows?: number): Promise<DenseMatrix> {
-  const dense = toDense(path, (await readContents(path, purpose)).matrix);
+  const dense = toDense(path, (await readContents(path, purpose, expectedRows)).matrix);
   return dense.rows === 1 && dense.columns === expectedRows ? { ...dense, rows: dense.columns, columns: 1 } : dense;
 }

@@ -11,19 +11,29 @@ import { writeByName } from "./write.js";
 
 export interface OutputFormat {
   readonly holdsRhs?: boolean;
-  /** Of one real column that comes in pieces, where the format needs no more than a piece at a time. */
-  readonly columnChunks?: (rows: number, pieces: Iterable<Float64Array>) => Chunks;
   readonly chunks: (path: string, matrix: Matrix, rhs?: DenseMatrix) => Chunks | Promise<Chunks>;
+  /** Of vectors or coordinates, where they are written otherwise than a matrix. */
+  readonly columnsChunks?: (columns: DenseMatrix) => Chunks;
+  /** Of one real column that comes in pieces, where the format needs no more than a piece at a time. */
+  readonly pieceChunks?: (rows: number, pieces: Iterable<Float64Array>) => Chunks;
+}
+
+function table(separator: string): OutputFormat {
+  return {
+    chunks: (path, a) => tableChunks(toDense(path, a), separator, true),
+    columnsChunks: (columns) => tableChunks(columns, separator, false),
+    pieceChunks: (_, pieces) => numberLines(pieces),
+  };
 }
 
 const FORMATS: Readonly<Record<string, OutputFormat>> = {
-  mtx: { chunks: (_, a) => marketChunks(a), columnChunks: marketColumnChunks },
+  mtx: { chunks: (_, a) => marketChunks(a), pieceChunks: marketColumnChunks },
   rb: { chunks: (path, a) => boeingChunks(toSparse(path, a), "rutherford") },
   hb: { chunks: (path, a, rhs) => boeingChunks(toSparse(path, a), "harwell", rhs), holdsRhs: true },
   npz: { chunks: (path, a) => npzChunks(toSparse(path, a)) },
-  npy: { chunks: (path, a) => npyChunks(toDense(path, a)), columnChunks: npyColumnChunks },
-  csv: { chunks: (path, a) => tableChunks(toDense(path, a), ","), columnChunks: (_, pieces) => numberLines(pieces) },
-  txt: { chunks: (path, a) => tableChunks(toDense(path, a), " "), columnChunks: (_, pieces) => numberLines(pieces) },
+  npy: { chunks: (path, a) => npyChunks(toDense(path, a)), pieceChunks: npyColumnChunks },
+  csv: table(","),
+  txt: table(" "),
 };
 
 function namedFormat(path: string): OutputFormat | undefined {
@@ -44,13 +54,14 @@ export async function save(path: string, matrix: Matrix, rhs?: DenseMatrix): Pro
 
 /** Vectors or coordinates. A name that asks for no format gets Matrix Market. */
 export async function saveColumns(path: string, columns: DenseMatrix): Promise<void> {
-  await writeByName(path, await (namedFormat(path) ?? FORMATS.mtx).chunks(path, columns));
+  const { columnsChunks, chunks } = namedFormat(path) ?? FORMATS.mtx;
+  await writeByName(path, columnsChunks?.(columns) ?? (await chunks(path, columns)));
 }
 
 /** As `saveColumns`, of one real column that comes in pieces. */
 export async function savePieces(path: string, rows: number, pieces: Iterable<Float64Array>): Promise<void> {
-  const { columnChunks } = namedFormat(path) ?? FORMATS.mtx;
-  if (columnChunks) return writeByName(path, columnChunks(rows, pieces));
+  const { pieceChunks } = namedFormat(path) ?? FORMATS.mtx;
+  if (pieceChunks) return writeByName(path, pieceChunks(rows, pieces));
   const whole = zeros(path, rows, 1, false);
   let filled = 0;
   for (const piece of pieces) {

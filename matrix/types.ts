@@ -37,7 +37,13 @@ export interface Contents extends Omit<LinearSystem, "matrix"> {
 }
 
 /** What a file is read for. It settles some tables that could mean two things. */
-export type Purpose = "matrix" | "vectors" | "coordinates" | "any";
+export type Purpose = "matrix" | "vectors" | "coordinates";
+
+export interface Wanted {
+  readonly purpose: Purpose;
+  /** How many rows it must have, where that is known. */
+  readonly rows?: number;
+}
 
 /** How the entries that are stored stand for their mirror images. */
 export type Symmetry = "general" | "symmetric" | "skew-symmetric" | "hermitian";

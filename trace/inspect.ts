@@ -40,12 +40,12 @@ export async function inspect(folder: string, inspection: Inspection): Promise<S
   if (simulation) summary.forecast = forecast(recording, simulation.layouts, simulation.network);
 
   await together(async () => {
-  if (dot !== undefined) {
-    const nodes = chooseNodes(recording, inspection);
-    await writeChunks(dot, chunksOf(dotText(recording, nodes, path, new Colours(recording, summary.flows))));
-  }
-  if (perfetto !== undefined) await writeChunks(perfetto, chunksOf(perfettoText(recording, path)));
-  if (html !== undefined) await writeChunks(html, chunksOf(htmlText(recording, path, summary)));
+    if (dot !== undefined) {
+      const nodes = chooseNodes(recording, inspection);
+      await writeChunks(dot, chunksOf(dotText(recording, nodes, path, new Colours(recording, summary.flows))));
+    }
+    if (perfetto !== undefined) await writeChunks(perfetto, chunksOf(perfettoText(recording, path)));
+    if (html !== undefined) await writeChunks(html, chunksOf(htmlText(recording, path, summary)));
   });
   return summary;
 }

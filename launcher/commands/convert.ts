@@ -20,13 +20,14 @@ export function register(program: Command): void {
 }
 
 async function convert(input: string, output: string, { rhsOut, coordsOut }: ConvertOptions): Promise<void> {
-  const [{ readContents }, { outputFormat, save, saveColumns }, { checkWritable }, { together }, { guardingDrafts }] = await Promise.all([
-    import("../../matrix/read.js"),
-    import("../../matrix/save.js"),
-    import("../../matrix/io/output-file.js"),
-    import("../../matrix/io/publish.js"),
-    import("../system/leftovers.js"),
-  ]);
+  const [{ readContents }, { outputFormat, save, saveColumns }, { checkWritable }, { together }, { guardingDrafts }] =
+    await Promise.all([
+      import("../../matrix/read.js"),
+      import("../../matrix/save.js"),
+      import("../../matrix/io/output-file.js"),
+      import("../../matrix/io/publish.js"),
+      import("../system/leftovers.js"),
+    ]);
   const outputs = [output, rhsOut, coordsOut].filter((path) => path !== undefined);
   if (new Set(outputs.map((path) => resolve(path))).size < outputs.length) {
     throw new InputError("the matrix, --rhs-out and --coords-out each need a file of their own");
@@ -36,7 +37,7 @@ async function convert(input: string, output: string, { rhsOut, coordsOut }: Con
     await checkWritable(path);
   }
 
-  const { matrix, rhs, coordinates, skipped = [] } = await readContents(input, "any");
+  const { matrix, rhs, coordinates, skipped = [] } = await readContents(input, "matrix");
   if (rhsOut && !rhs) throw new InputError(`--rhs-out: ${input} has no right-hand side`);
   if (coordsOut && !coordinates) throw new InputError(`--coords-out: ${input} has no coordinates`);
   const leftOut = [

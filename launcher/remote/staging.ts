@@ -49,12 +49,14 @@ export class Staging<Input> {
 
   /** Fetches the outputs that the program has written. They appear whole and together, or not at all. */
   copyOut(): Promise<void> {
-    return guardingDrafts(() => together(async () => {
-      for (const copy of this.outputs) {
-        const isWritten = (await this.host.call("identify", copy)) !== undefined;
-        if (isWritten) await writeChunks(this.originals.get(copy)!, this.download(copy));
-      }
-    }));
+    return guardingDrafts(() =>
+      together(async () => {
+        for (const copy of this.outputs) {
+          const isWritten = (await this.host.call("identify", copy)) !== undefined;
+          if (isWritten) await writeChunks(this.originals.get(copy)!, this.download(copy));
+        }
+      }),
+    );
   }
 
   /** Messages and reports should name the user's files, not their copies. */

@@ -5,6 +5,7 @@ import { toSparse } from "../../matrix/dense.js";
 import { InputError } from "../../matrix/errors.js";
 import { readContents, readCoordinates, readDense } from "../../matrix/read.js";
 import type { MatrixSource } from "../../matrix/structured/types.js";
+import { warningsOnTriangle } from "../../matrix/triangle.js";
 import type { DenseMatrix, LinearSystem } from "../../matrix/types.js";
 import {
   checkPoints,
@@ -17,6 +18,9 @@ import {
 import { isDenseMethod } from "../../solvers/dense/methods.js";
 
 type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
+
+const IF_HALF =
+  'save both triangles, or write "symmetric" for "general" in the first line of a Matrix Market coordinate file';
 
 /** A sparse file needs none of it. */
 const describer = (): Promise<typeof import("../../matrix/structured/describe.js")> =>
@@ -83,13 +87,15 @@ async function readDescribed(request: Request): Promise<DenseGiven | undefined> 
 /** What the dense methods are given. Otherwise the matrix is for the sparse ones, with what has been read of it. */
 export async function readDenseInput(
   request: Request,
-): Promise<{ given: DenseGiven; rhs?: DenseMatrix } | { sparse?: LinearSystem }> {
+): Promise<({ given: DenseGiven; rhs?: DenseMatrix } | { sparse?: LinearSystem }) & { warnings?: string[] }> {
   const described = await readDescribed(request);
   if (described) return { given: described };
   const { matrix: path, coords } = request;
   if (/^gallery:/i.test(path) && !isDenseMethod(request.method)) return {};
   const { matrix, rhs, coordinates, format } = await readContents(path, "matrix");
-  if (!goesDense(matrix, request)) return { sparse: { matrix: toSparse(path, matrix), rhs, coordinates, format } };
+  const warnings = warningsOnTriangle(matrix, IF_HALF);
+  if (!goesDense(matrix, request))
+    return { sparse: { matrix: toSparse(path, matrix), rhs, coordinates, format }, warnings };
   const points = coords === undefined ? coordinates : await readPoints(coords, matrix.columns);
-  return { given: storedGiven(path, matrix, points, request), rhs };
+  return { given: storedGiven(path, matrix, points, request), rhs, warnings };
 }

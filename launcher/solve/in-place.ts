@@ -80,9 +80,7 @@ export async function writeInPieces(
   if (job.rank === 0 && job.thread === 0) {
     // A loop that breaks off would close the generator itself.
     const lent = { [Symbol.iterator]: () => ({ next: () => pieces.next() }) } as Iterable<Float64Array>;
-    await savePieces(path, starts[job.ranks], lent).catch(
-      (error: unknown) => (refusal = refusalOf(error)),
-    );
+    await savePieces(path, starts[job.ranks], lent).catch((error: unknown) => (refusal = refusalOf(error)));
   }
   // Also where the writing ended early, since the others go on.
   while (!pieces.next().done);

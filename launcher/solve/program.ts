@@ -46,18 +46,25 @@ async function withFiles<T>(
   return onRoot(job, () => value);
 }
 
+/** What comes of reading a matrix, beside the matrix. */
+interface Extras {
+  readonly rhs?: DenseMatrix;
+  readonly warnings?: readonly string[];
+}
+
 /** Undefined for a matrix that the ranks build in place. */
 async function readWhole(
   job: Job,
   request: SolveRequest,
-): Promise<{ given: Given | DenseGiven; rhs?: DenseMatrix } | undefined> {
+): Promise<({ given: Given | DenseGiven } & Extras) | undefined> {
   const input = await (await import("./dense-input.js")).readDenseInput(request);
   if ("given" in input) return input;
-  return job.ranks > 1 && /^gallery:/i.test(request.matrix) ? undefined : readGiven(request, input.sparse);
+  if (job.ranks > 1 && /^gallery:/i.test(request.matrix)) return undefined;
+  return { ...(await readGiven(request, input.sparse)), warnings: input.warnings };
 }
 
-/** With the right-hand side that the matrix came with, on rank 0. */
-async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ solver: Solver; rhs?: DenseMatrix }> {
+/** The extras are on rank 0. */
+async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ solver: Solver } & Extras> {
   const { job } = monitor;
   const glance = await withFiles(monitor, "read", async () => {
     for (const path of [request.out, request.saveFactor]) if (path !== undefined) await checkWritable(path);
@@ -79,7 +86,7 @@ async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ so
     const given = await buildInPlace(monitor, request, (work) => withFiles(monitor, "read", work));
     return { solver: await openSolver(monitor, given, request) };
   }
-  return { solver: await openSolver(monitor, system?.given, request), rhs: system?.rhs };
+  return { solver: await openSolver(monitor, system?.given, request), rhs: system?.rhs, warnings: system?.warnings };
 }
 
 /** With a `slab`, every rank has its own rows of x. */
@@ -102,7 +109,7 @@ async function writeOutputs(
 
 async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {
   const monitor = new Monitor(job);
-  const { solver, rhs: own } = await openOrLoad(monitor, request);
+  const { solver, rhs: own, warnings: ofInput = [] } = await openOrLoad(monitor, request);
   // Vectors that come from a file are whole on rank 0, and then so is the solution.
   const slab = request.rhs === undefined && request.guess === undefined ? solver.slab : undefined;
   const vectors = slab
@@ -112,7 +119,7 @@ async function solveOrThrow(job: Job, request: SolveRequest): Promise<SolveResul
   if (isSolved(accuracy.status)) await writeOutputs(monitor, request, solver, { x, slab });
   if (job.rank > 0 || !vectors) return undefined;
   const facts = { nonzeros: solver.nonzeros, rightHandSides: vectors.rightHandSides, rhsSource: vectors.rhsSource };
-  return { report: { ...accuracy, ...facts, ...solver.report(monitor, warnings) } };
+  return { report: { ...accuracy, ...facts, ...solver.report(monitor, [...ofInput, ...warnings]) } };
 }
 
 export default function solveFiles(job: Job, request: SolveRequest): Promise<SolveResult | undefined> {

@@ -6,9 +6,9 @@ import { posix } from "node:path";
 import { toDense } from "../dense.js";
 import { InputError } from "../errors.js";
 import type { ByteSource, Member } from "../io/source.js";
-import type { Contents, DenseMatrix, Purpose } from "../types.js";
+import type { Contents, DenseMatrix, Wanted } from "../types.js";
 
-type ReadMember = (source: ByteSource, purpose: Purpose) => Promise<Contents>;
+type ReadMember = (source: ByteSource, wanted: Wanted) => Promise<Contents>;
 
 interface Candidate {
   readonly path: string;
@@ -23,7 +23,7 @@ const SYSTEM_FILE = /(?:^|\/)(?:\.[^/]*$|__MACOSX\/)/;
 export async function readArchive(
   name: string,
   members: Iterable<Member> | AsyncIterable<Member>,
-  purpose: Purpose,
+  wanted: Wanted,
   read: ReadMember,
 ): Promise<Contents> {
   const candidates: Candidate[] = [];
@@ -40,7 +40,10 @@ export async function readArchive(
     // The matrix has the shortest name.
     const mayBeMain = !main || stem.length < main.stem.length;
     const role = stem.endsWith("_b") ? "vectors" : stem.endsWith("_coord") ? "coordinates" : undefined;
-    const outcome = role || mayBeMain ? await read(await member.open(), role ?? purpose).catch(inputError) : undefined;
+    const outcome =
+      role || mayBeMain
+        ? await read(await member.open(), role ? { purpose: role } : wanted).catch(inputError)
+        : undefined;
     candidates.push({ path, stem, outcome });
     if (mayBeMain) main = candidates.at(-1);
   }

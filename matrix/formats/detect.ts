@@ -5,12 +5,16 @@ import type { ByteSource } from "../io/source.js";
 import { asUtf8 } from "../text/encoding.js";
 import { LineReader } from "../text/lines.js";
 import { plain } from "../text/spelling.js";
-import type { Contents, Purpose } from "../types.js";
+import type { Contents, Wanted } from "../types.js";
 import { looksLikeBoeing } from "./boeing-header.js";
 import { BANNER } from "./market-header.js";
 
 const HEAD_BYTES = 1 << 16;
 const DEEPEST_NESTING = 4;
+
+/** A table may have comments with these keys too, but not with one of Octave's types. */
+const OCTAVE_VARIABLE =
+  /^ *[#%] *name:.*\s+[#%] *type: *(?:(?:global|float|complex|bool|u?int\d+|sparse|diagonal|permutation|scalar|null|sq|double|function)[ _]){0,4}(?:matrix|scalar|range|bool|string|struct|cell|handle|class|object)[ \t]*$/im;
 
 const UNPACK = "Unpack it first, or pipe it in as /dev/stdin";
 const EXPORT = "Save the matrix as Matrix Market";
@@ -22,27 +26,28 @@ const UNSUPPORTED: readonly (readonly [start: string, advice: string])[] = [
   ["7z\xbc\xaf", "a 7-Zip archive. Unpack it first"],
   ["MATLAB 5.0 MAT", `a MATLAB MAT-file. ${EXPORT}`],
   ["MATLAB 7.3 MAT", `a MATLAB MAT-file. ${EXPORT}`],
+  ["Octave-1-", "in Octave's binary format. Save it with save -text"],
   ["\x89HDF", `an HDF5 file. ${EXPORT}`],
   ["\xd0\xcf\x11\xe0", SPREADSHEET],
   ["version https://git-lfs", "a Git LFS pointer. Fetch the file itself with git lfs pull"],
 ];
 
 /** `depth` counts the archives and compressions around `source`. At 0 its name is its path. */
-export async function readSource(source: ByteSource, purpose: Purpose, depth = 0): Promise<Contents> {
+export async function readSource(source: ByteSource, wanted: Wanted, depth = 0): Promise<Contents> {
   const { name } = source;
   if (depth > DEEPEST_NESTING) throw new InputError(`${name}: archives nest past the limit of ${DEEPEST_NESTING}`);
   const head = (await source.peek(512)).toString("latin1");
   if (head === "") throw new InputError(`${name}: the file is empty`);
-  const readInner = (inner: ByteSource, role: Purpose): Promise<Contents> => readSource(inner, role, depth + 1);
+  const readInner = (inner: ByteSource, role: Wanted): Promise<Contents> => readSource(inner, role, depth + 1);
 
-  if (head.startsWith("\x1f\x8b")) return within("gzip", await readGzip(source, purpose, readInner));
+  if (head.startsWith("\x1f\x8b")) return within("gzip", await readGzip(source, wanted, readInner));
   if (head.startsWith("PK\x03\x04") || head.startsWith("PK\x05\x06")) {
     const isPlainFile = depth === 0 && (await stat(name)).isFile();
-    return readZip(source, isPlainFile ? name : undefined, purpose, readInner);
+    return readZip(source, isPlainFile ? name : undefined, wanted, readInner);
   }
   if (head.startsWith("ustar", 257) && head.includes("\0")) {
     const [{ tarMembers }, { readArchive }] = await Promise.all([import("../io/tar.js"), import("./archive.js")]);
-    return within("tar", await readArchive(name, tarMembers(source), purpose, readInner));
+    return within("tar", await readArchive(name, tarMembers(source), wanted, readInner));
   }
   if (head.startsWith("\x93NUMPY")) {
     const { NpyArray } = await import("./npy-read.js");
@@ -50,19 +55,19 @@ export async function readSource(source: ByteSource, purpose: Purpose, depth = 0
   }
   const advice = UNSUPPORTED.find(([start]) => head.startsWith(start))?.[1];
   if (advice) throw new InputError(`${name}: the file is ${advice}`);
-  return readText(await asUtf8(source), purpose);
+  return readText(await asUtf8(source), wanted);
 }
 
-type ReadInner = (source: ByteSource, purpose: Purpose) => Promise<Contents>;
+type ReadInner = (source: ByteSource, wanted: Wanted) => Promise<Contents>;
 
 function within(wrapping: string, contents: Contents): Contents {
   return { ...contents, format: `${contents.format}, ${wrapping}` };
 }
 
-async function readGzip(source: ByteSource, purpose: Purpose, readInner: ReadInner): Promise<Contents> {
+async function readGzip(source: ByteSource, wanted: Wanted, readInner: ReadInner): Promise<Contents> {
   const inflated = (await import("../io/gzip.js")).gunzip(source);
   try {
-    const contents = await readInner(inflated, purpose);
+    const contents = await readInner(inflated, wanted);
     await inflated.drain();
     return contents;
   } finally {
@@ -73,7 +78,7 @@ async function readGzip(source: ByteSource, purpose: Purpose, readInner: ReadInn
 async function readZip(
   source: ByteSource,
   path: string | undefined,
-  purpose: Purpose,
+  wanted: Wanted,
   readInner: ReadInner,
 ): Promise<Contents> {
   const zip = await (await import("../io/zip.js")).ZipArchive.open(source, path);
@@ -88,13 +93,13 @@ async function readZip(
       await member.drain();
       return contents;
     };
-    return within("zip", await (await import("./archive.js")).readArchive(zip.name, members, purpose, readToEnd));
+    return within("zip", await (await import("./archive.js")).readArchive(zip.name, members, wanted, readToEnd));
   } finally {
     zip.close();
   }
 }
 
-async function readText(source: ByteSource, purpose: Purpose): Promise<Contents> {
+async function readText(source: ByteSource, wanted: Wanted): Promise<Contents> {
   const head = (await source.peek(HEAD_BYTES)).toString();
   const text = head
     .split(/[\r\n]+/, 200)
@@ -102,10 +107,11 @@ async function readText(source: ByteSource, purpose: Purpose): Promise<Contents>
     .join("\n");
   const lines = new LineReader(source);
   if (BANNER.test(text)) return (await import("./market-read.js")).readMarket(lines);
+  if (OCTAVE_VARIABLE.test(text)) return (await import("./octave-read.js")).readOctave(lines);
   if (looksLikeBoeing(text)) return (await import("./boeing-read.js")).readBoeing(lines);
   if (head.includes("\0")) throw new InputError(`${source.name}: the file is binary, and in no format that is known`);
   if (/^\s*<(?:!doctype|html)/i.test(head)) {
     throw new InputError(`${source.name}: the file is a web page. Its download may have failed`);
   }
-  return (await import("./table-read.js")).readTable(lines, purpose);
+  return (await import("./table-read.js")).readTable(lines, wanted);
 }

@@ -4,6 +4,7 @@ import { InputError } from "../errors.js";
 import type { LineReader } from "../text/lines.js";
 import { isNotFinite, parseDecimal, plain, quoted } from "../text/spelling.js";
 import type { Purpose } from "../types.js";
+import { isLabelName, namesEntries, type Sample } from "./table-doubts.js";
 
 /** A space stands for any run of blanks. */
 export type Separator = " " | "\t" | "," | ";" | "|";
@@ -14,9 +15,15 @@ export interface TableLayout {
   readonly cells: number;
   /** The cell that gives each column of the matrix. */
   readonly data: readonly number[];
-  readonly rowNumber?: number;
+  /** The cells that count the rows. */
+  readonly rowNumbers: readonly number[];
+  /** Of the columns of the matrix, if there is a header. */
+  readonly names: readonly string[];
   /** The names of the columns that are left out, though they have something in them. */
   readonly skipped: readonly string[];
+  /** Whether a comment says that all its numbers are data. */
+  readonly isMarkedDense: boolean;
+  readonly sample: Sample;
 }
 
 interface Heading {
@@ -28,7 +35,7 @@ const SAMPLE_LINES = 2000;
 const MOST_HEADINGS = 100;
 /** A spreadsheet's #DIV/0! is a missing number, not a comment. */
 const COMMENT = /^\s*"?(?:[%!]|#(?!N\/A|[A-Z/0]+[!?])|\/\/|```).*|\s[#%] .*/s;
-const ROW_NUMBER_NAMES = /^(?:|#|id|idx|index|row|node|no\.?|unnamed: 0)$/i;
+const DENSE_COMMENT = /^\s*"?[#%]\s*dense[\s,;|"]*$/i;
 const PANDAS_HEADER = /^(?:"")?([,;\t])0(?:\1\d+)*\s*$/;
 
 /** A line less its comment, or "" if it has no cell with anything in it. */
@@ -82,12 +89,13 @@ function isDamagedRow(text: string, separator: Separator, cells: number): boolea
 }
 
 /** Takes the lines above the numbers. */
-async function takeHeadings(lines: LineReader): Promise<Heading[]> {
+async function takeHeadings(lines: LineReader): Promise<{ headings: Heading[]; isMarkedDense: boolean }> {
   const headings: Heading[] = [];
+  let isMarkedDense = false;
   while (headings.length <= MOST_HEADINGS && (await lines.fill())) {
     const text = cleaned(lines.lookAhead(1)[0]);
-    if (text !== "" && !isHeading(text) && !isPandasHeader(text, lines)) return headings;
-    lines.skipLine();
+    if (text !== "" && !isHeading(text) && !isPandasHeader(text, lines)) return { headings, isMarkedDense };
+    if (DENSE_COMMENT.test(plain(lines.takeLine()))) isMarkedDense = true;
     if (text !== "") headings.push({ line: lines.line, text });
   }
   if (headings.length === 0) throw new InputError(`${lines.name}: the file is empty but for blanks and comments`);
@@ -124,7 +132,7 @@ function isCounting(rows: string[][], column: number): boolean {
 
 /** Leaves `lines` at the first line of numbers. */
 export async function readTableLayout(lines: LineReader, purpose: Purpose): Promise<TableLayout> {
-  const headings = await takeHeadings(lines);
+  const { headings, isMarkedDense } = await takeHeadings(lines);
   const sample = lines.lookAhead(SAMPLE_LINES).map(cleaned).filter(Boolean);
   const header = headings.at(-1)?.text;
   const choice = chooseSeparator(sample, header);
@@ -143,17 +151,22 @@ export async function readTableLayout(lines: LineReader, purpose: Purpose): Prom
     );
   }
   const names = cellsOf(header ?? "", separator);
-  const layout = assignCells(header ?? "", rows, separator, purpose);
+  const layout = assignCells(header ?? "", rows, separator, { purpose, isMarkedDense });
   if (layout.data.length > 1 && names[layout.data[0]] === "" && names.length === layout.cells) {
     throw new InputError(
       `${lines.name}, line ${headings.at(-1)!.line}: the first column has no name, so it may be an index. ` +
         "Save the table without its index, or name the column",
     );
   }
-  return layout;
+  return { ...layout, isMarkedDense, sample: rows.map((row) => layout.data.map((cell) => row[cell] ?? "")) };
 }
 
-function assignCells(heading: string, rows: string[][], separator: Separator, purpose: Purpose): TableLayout {
+function assignCells(
+  heading: string,
+  rows: string[][],
+  separator: Separator,
+  { purpose, isMarkedDense }: { purpose: Purpose; isMarkedDense: boolean },
+): Omit<TableLayout, "isMarkedDense" | "sample"> {
   const header = cellsOf(heading, separator);
   const isQuoted = heading.startsWith('"');
   const width = rows[0].length;
@@ -167,11 +180,22 @@ function assignCells(heading: string, rows: string[][], separator: Separator, pu
   const used = Array.from({ length: cells }, (_, cell) => cell).filter(isUsed);
   let data = used.filter((cell, k) => k === 0 || !isRemark(cell));
 
-  const isCounter = data.length > 1 && names.length > 0 && ROW_NUMBER_NAMES.test(names[data[0]]);
-  const rowNumber = isCounter && isCounting(rows, data[0]) ? data.shift() : undefined;
+  // A frame that was read and saved again has two. In "row, column, value" the rows of a diagonal count too.
+  const rowNumbers: number[] = [];
+  while (!isMarkedDense && data.length > 1 && isLabelName(names[data[0]]) && isCounting(rows, data[0])) {
+    if (namesEntries(data.map((cell) => names[cell]))) break;
+    rowNumbers.push(data.shift()!);
+  }
   const axes = ["x", "y", "z"].flatMap((axis) => data.filter((cell) => names[cell]?.toLowerCase() === axis));
   if (purpose === "coordinates" && axes.length === data.length) data = axes;
-  const kept = new Set([...data, rowNumber]);
+  const kept = new Set([...data, ...rowNumbers]);
   const skipped = used.filter((cell) => !kept.has(cell)).map((cell) => `the column ${quoted(names[cell])}`);
-  return { separator, cells, data, rowNumber, skipped };
+  return {
+    separator,
+    cells,
+    data,
+    rowNumbers,
+    names: names.length > 0 ? data.map((cell) => names[cell]) : [],
+    skipped,
+  };
 }

@@ -4,7 +4,8 @@ import { InputError } from "../errors.js";
 import { requireCount, requireMemory } from "../limits.js";
 import { BLANKS, type LineReader } from "../text/lines.js";
 import { quoted, Spelling } from "../text/spelling.js";
-import type { Contents, DenseMatrix, Purpose } from "../types.js";
+import type { Contents, DenseMatrix, Wanted } from "../types.js";
+import { DENSE_MARK, doubtAbout, roleOfFirstLine } from "./table-doubts.js";
 import { cellsOf, cleaned, isNumberLike, readTableLayout, type TableLayout } from "./table-layout.js";
 
 const COMPLEX = /^\(?(?:(.*?[\d.])(?=[+-]))?\+?([+-]?[\d.,]+(?:e[+-]?\d+)?)\*?(?:im|[ij])\)?$/i;
@@ -25,8 +26,8 @@ class Table {
   private readonly numeric: ReadonlySet<number>;
   private readonly rowsPerPage: number;
   private readonly pages: Page[] = [];
-  private rows = 0;
-  private firstRowNumber = 0;
+  private readonly firstRowNumbers: number[] = [];
+  rows = 0;
 
   constructor(
     private readonly lines: LineReader,
@@ -35,7 +36,7 @@ class Table {
     this.spelling = new Spelling(lines);
     this.fields = new Float64Array(layout.cells);
     this.columns = layout.data.length;
-    this.numeric = new Set(layout.rowNumber === undefined ? layout.data : [layout.rowNumber, ...layout.data]);
+    this.numeric = new Set([...layout.rowNumbers, ...layout.data]);
     this.rowsPerPage = Math.ceil(NUMBERS_PER_PAGE / this.columns);
   }
 
@@ -74,8 +75,8 @@ class Table {
 
   private addRow(imaginary?: Float64Array): void {
     const { fields, columns } = this;
-    const { data, rowNumber } = this.layout;
-    if (rowNumber !== undefined) this.checkRowNumber(fields[rowNumber]);
+    const { data, rowNumbers } = this.layout;
+    for (let k = 0; k < rowNumbers.length; k++) this.checkRowNumber(rowNumbers[k]);
     const start = (this.rows % this.rowsPerPage) * columns;
     if (start === 0) this.addPage();
     const page = this.pages[this.pages.length - 1];
@@ -87,11 +88,11 @@ class Table {
     this.rows++;
   }
 
-  private checkRowNumber(number: number): void {
-    if (this.rows === 0) this.firstRowNumber = number;
-    const expected = this.firstRowNumber + this.rows;
+  private checkRowNumber(cell: number): void {
+    const number = this.fields[cell];
+    const expected = (this.firstRowNumbers[cell] ??= number) + this.rows;
     if (number !== expected)
-      throw this.lines.error(`the first column counts the rows, but has ${number} for ${expected}`);
+      throw this.lines.error(`column ${cell + 1} counts the rows, but has ${number} for ${expected}`);
   }
 
   private addPage(): void {
@@ -101,9 +102,11 @@ class Table {
     this.pages.push({ values: new Float64Array(this.rowsPerPage * this.columns) });
   }
 
-  finish(): DenseMatrix {
+  /** Without its first `dropped` rows. */
+  finish(dropped: number): DenseMatrix {
     this.spelling.finish();
-    const { rows, columns, rowsPerPage, pages } = this;
+    const { columns, rowsPerPage, pages } = this;
+    const rows = this.rows - dropped;
     const matrix = zeros(
       this.lines.name,
       rows,
@@ -111,8 +114,9 @@ class Table {
       pages.some((page) => page.imaginary),
     );
     pages.forEach(({ values, imaginary }, index) => {
-      const end = Math.min((index + 1) * rowsPerPage, rows);
-      for (let row = index * rowsPerPage, k = 0; row < end; row++) {
+      const start = index * rowsPerPage - dropped;
+      const end = Math.min(start + rowsPerPage, rows);
+      for (let row = Math.max(start, 0), k = (row - start) * columns; row < end; row++) {
         for (let column = 0; column < columns; column++, k++) {
           matrix.values[row + column * rows] = values[k];
           if (imaginary) matrix.imaginary![row + column * rows] = imaginary[k];
@@ -123,23 +127,26 @@ class Table {
   }
 }
 
-function looksLikeTriplets({ rows, columns, values }: DenseMatrix): boolean {
-  const indices = values.subarray(0, 2 * rows);
-  return columns === 3 && rows > 3 && indices.every((index) => Number.isInteger(index) && index >= 0);
-}
-
-export async function readTable(lines: LineReader, purpose: Purpose): Promise<Contents> {
-  const layout = await readTableLayout(lines, purpose);
-  const firstLine = lines.line + 1;
+export async function readTable(lines: LineReader, wanted: Wanted): Promise<Contents> {
+  const layout = await readTableLayout(lines, wanted.purpose);
+  const { sample, names, separator, isMarkedDense } = layout;
+  const place = `${lines.name}, line ${lines.line + 1}`;
+  const unclear = (doubt: string): InputError =>
+    new InputError(`${place}: ${doubt}. If every number is data, put the line "${DENSE_MARK}" at the top`);
   const table = new Table(lines, layout);
   while (await lines.fill()) table.readBlock();
-  const matrix = table.finish();
-  if (purpose === "matrix" && looksLikeTriplets(matrix)) {
-    throw new InputError(
-      `${lines.name}, line ${firstLine}: with no banner it is ambiguous whether the lines are "row column value" or the ` +
-        'rows of a dense matrix. For the former, start with "%%MatrixMarket matrix coordinate real general" and a line ' +
-        '"rows columns entries". For the latter, convert the file to .mtx first',
+
+  const extent = { rows: table.rows, expectedRows: wanted.rows, isSpaced: separator === " " };
+  const role = isMarkedDense || names.length > 0 ? "data" : roleOfFirstLine(sample, extent);
+  if (role === "unclear") {
+    throw unclear(
+      `it is ambiguous whether ${quoted(sample[0].join(separator))} is a header or data. If it is a header, delete ` +
+        "it, or save with header=False in pandas",
     );
   }
-  return { matrix, format: layout.separator === " " ? "plain columns" : "CSV", skipped: layout.skipped };
+  const dropped = role === "header" ? 1 : 0;
+  const matrix = table.finish(dropped);
+  const doubt = !isMarkedDense && doubtAbout(matrix, wanted.purpose, { sample: sample.slice(dropped), names });
+  if (doubt) throw unclear(doubt);
+  return { matrix, format: separator === " " ? "plain columns" : "CSV", skipped: layout.skipped };
 }

@@ -48,6 +48,10 @@ const SEEDS = {
   ),
   CSV: 'title\n,"x",y,note\n0,"1,234.5",-2+1j,a\n1,0.5,3,\n',
   "plain columns": "# x y\n1,5 2\n3 4,25\n",
+  "Octave, sparse":
+    "# name: A\n# type: sparse complex matrix\n# nnz: 2\n# rows: 2\n# columns: 3\n1 1 (1,2)\n2 3 (4,0)\n",
+  "Octave, integers": "# name: A\n# type: int32 matrix\n# ndims: 2\n 2 1\n 6\n 7\n",
+  "Octave, a range": "# name: r\n# type: double_range\n# base, limit, increment\n1 6 2\n",
   "UTF-16": Buffer.from(`\ufeff${MARKET}`, "utf16le"),
   gzip: gzipSync(MARKET),
   tar: gunzipSync(bytesOf("long-pax.tar.gz")),
