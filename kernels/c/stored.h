@@ -23,7 +23,19 @@ INLINE Vector widen(const void *at) {
 #elif defined(SET_avx2)
   return _mm256_cvtps_pd(_mm_loadu_ps(at));
 #else
-  return __builtin_convertvector(*(const Floats *)at, Vector);
+  const Floats pair = *(const Floats *)at;
+  return (Vector){pair[0], pair[1]};
+#endif
+}
+
+/* Written out for each set, since gcc 8 has no __builtin_convertvector. */
+INLINE Floats narrowed(Vector a) {
+#if defined(SET_avx512)
+  return _mm512_cvtpd_ps(a);
+#elif defined(SET_avx2)
+  return _mm256_cvtpd_ps(a);
+#else
+  return (Floats){(float)a[0], (float)a[1]};
 #endif
 }
 
@@ -47,6 +59,6 @@ INLINE Vector load_stored_masked(Stored a, Index i, Mask mask) {
 static void narrow(const double *from, Index count, void *to) {
   MayAliasFloat *floats = to;
   Index i = 0;
-  for (; i + LANES <= count; i += LANES) *(Floats *)(floats + i) = __builtin_convertvector(load(from + i), Floats);
+  for (; i + LANES <= count; i += LANES) *(Floats *)(floats + i) = narrowed(load(from + i));
   for (; i < count; i++) floats[i] = (float)from[i];
 }
