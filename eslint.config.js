@@ -2,9 +2,10 @@ import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-// Top to bottom. A folder imports only from the folders after it; the foundations import nothing of ours.
+// Top to bottom. A folder imports only from the folders after it; the foundations import only machine/.
 const LAYERS = ["library", "launcher", "solvers", "trace", "partition"];
 const FOUNDATIONS = ["matrix", "runtime", "kernels"];
+const BOTTOM = "machine";
 const CONSUMERS = ["bench", "examples", "test"];
 
 function importRule(folder) {
@@ -33,7 +34,7 @@ export default typescript.config(
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
     },
   },
-  ...[...LAYERS, ...FOUNDATIONS].map(importRule),
+  ...[...LAYERS, ...FOUNDATIONS, BOTTOM].map(importRule),
   {
     files: ["examples/**/*.ts"],
     rules: {

@@ -1,6 +1,7 @@
 /** Finds the compiled addon, or builds it in the first folder that will take it. */
+import { randomUUID } from "node:crypto";
 import { existsSync, lstatSync } from "node:fs";
-import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
+import { mkdir, rename, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { homedir, tmpdir } from "node:os";
 import { isAbsolute, join } from "node:path";
@@ -61,26 +62,33 @@ export function findAddon(): Addon | undefined {
   return undefined;
 }
 
-async function makeWorkFolder(folder: string): Promise<string> {
+/** Hears of a work folder before it exists, so that it can be removed if this process is killed. */
+export type WorkListener = (folder: string) => void;
+
+async function makeWorkFolder(folder: string, onWork?: WorkListener): Promise<string> {
   await mkdir(folder, { recursive: true, mode: folder === PACKAGE_CACHE ? 0o777 : 0o700 });
   if (!isTrusted(folder)) throw new Error(`${folder} is not private`);
-  return mkdtemp(join(folder, "building-"));
+  const work = join(folder, `building-${randomUUID()}`);
+  onWork?.(work);
+  await mkdir(work, { mode: 0o700 });
+  return work;
 }
 
 /** Each build has a work folder of its own and ends with a rename, so any number may run at once. */
-export async function buildAddon(): Promise<Addon> {
+export async function buildAddon(onWork?: WorkListener): Promise<{ warning?: string }> {
   const obstacles: string[] = [];
   const note = (error: Error): undefined => void obstacles.push(error.message);
   for (const folder of cacheFolders()) {
-    const work = await makeWorkFolder(folder).catch(note);
+    const work = await makeWorkFolder(folder, onWork).catch(note);
     if (work === undefined) continue;
     try {
       const file = join(folder, addonFileName());
+      const { path, warning } = await compileAddon(work);
       // Loading fails on a file system that is mounted noexec; the next folder may be on another.
-      loaded = await rename(await compileAddon(work), file)
+      loaded = await rename(path, file)
         .then(() => load(file))
         .catch(note);
-      if (loaded !== undefined) return loaded;
+      if (loaded !== undefined) return { warning };
     } finally {
       await rm(work, { recursive: true, force: true });
     }

@@ -50,8 +50,7 @@ export function addonFileName(): string {
   return `kernels-${process.platform}-${process.arch}-${hash.digest("hex").slice(0, 16)}.node`;
 }
 
-function runCompiler(flags: string[], folder: string): Promise<void> {
-  const [compiler = "cc", ...ownFlags] = wordsOf(process.env.CC);
+function runCompiler([compiler, ...ownFlags]: string[], flags: string[], folder: string): Promise<void> {
   const options = { env: { ...process.env, TMPDIR: folder }, maxBuffer: Infinity };
   return new Promise((resolve, reject) => {
     execFile(compiler, [...ownFlags, ...commonFlags(), ...flags], options, (error, _output, diagnostics) => {
@@ -66,20 +65,39 @@ function runCompiler(flags: string[], folder: string): Promise<void> {
   });
 }
 
-/** Leaves the addon in `folder`, among its object files, and returns its path. */
-export async function compileAddon(folder: string): Promise<string> {
+async function compileWith(compiler: string[], folder: string): Promise<string> {
   const headers = createRequire(import.meta.url)("node-api-headers") as { include_dir: string };
   const objects = units().map((_, index) => join(folder, `${index}.o`));
   // All must have ended before the caller removes the folder.
   const outcomes = await Promise.allSettled(
     units().map(([source, ...flags], index) =>
-      runCompiler([...flags, "-I", headers.include_dir, "-c", join(SOURCES, source), "-o", objects[index]], folder),
+      runCompiler(
+        compiler,
+        [...flags, "-I", headers.include_dir, "-c", join(SOURCES, source), "-o", objects[index]],
+        folder,
+      ),
     ),
   );
   for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
 
   const addon = join(folder, "addon.node");
   const linking = process.platform === "darwin" ? ["-bundle", "-undefined", "dynamic_lookup"] : ["-shared"];
-  await runCompiler([...linking, ...objects, "-lm", "-o", addon], folder);
+  await runCompiler(compiler, [...linking, ...objects, "-lm", "-o", addon], folder);
   return addon;
+}
+
+/** Leaves the addon in `folder`, among its object files. */
+export async function compileAddon(folder: string): Promise<{ path: string; warning?: string }> {
+  const named = wordsOf(process.env.CC);
+  if (named.length === 0 || named.join() === "cc") return { path: await compileWith(["cc"], folder) };
+  try {
+    return { path: await compileWith(named, folder) };
+  } catch (error) {
+    // CC often outlives the module or the conda environment that set it.
+    const { message } = error as Error;
+    const path = await compileWith(["cc"], folder).catch((second: Error) => {
+      throw new Error(`${message}, and ${second.message}`);
+    });
+    return { path, warning: `The kernels were built with cc, since ${message}. Unset CC, or correct it.` };
+  }
 }

@@ -1,5 +1,5 @@
 /** Chooses a set of kernels, and binds it to a heap. */
-import { buildAddon, findAddon } from "./addon.js";
+import { buildAddon, findAddon, type WorkListener } from "./addon.js";
 import type { Kernels, KernelSet } from "./api.js";
 import { bindNative } from "./native.js";
 import { bindTwins } from "./twins/index.js";
@@ -38,25 +38,19 @@ function chooseSet(wanted: KernelSet | undefined): KernelSet {
   throw unavailable(wanted, available.length > 1 ? "this processor does not run them" : "they have not been built");
 }
 
-/** Shared by all callers, so that a process compiles at most once. Resolves to the cause of a failure. */
-let building: Promise<string | undefined> | undefined;
+/** Shared by all callers, so that a process compiles at most once. */
+let building: Promise<{ failure?: string; warning?: string }> | undefined;
 
 /** Builds the native kernels if need be, and tells which set `bindKernels` will pick. Prints nothing. */
-export async function prepareKernels(): Promise<{ name: KernelSet; warning?: string }> {
+export async function prepareKernels(onWork?: WorkListener): Promise<{ name: KernelSet; warning?: string }> {
   const requested = requestedSet();
   if (requested === "typescript") return { name: requested, warning: `${SLOW}: SPANDREL_KERNELS asks for them.` };
-  if (findAddon() === undefined) {
-    building ??= buildAddon().then(
-      () => undefined,
-      (error: Error) => error.message,
-    );
-    const failure = await building;
-    if (failure !== undefined) {
-      if (requested !== undefined) throw unavailable(requested, failure);
-      return { name: "typescript", warning: `${SLOW}: ${failure}. Install gcc or clang, or name a compiler in CC.` };
-    }
-  }
-  return { name: chooseSet(requested) };
+  if (findAddon() !== undefined) return { name: chooseSet(requested) };
+  building ??= buildAddon(onWork).catch((error: Error) => ({ failure: error.message }));
+  const { failure, warning } = await building;
+  if (failure === undefined) return { name: chooseSet(requested), warning };
+  if (requested !== undefined) throw unavailable(requested, failure);
+  return { name: "typescript", warning: `${SLOW}: ${failure}. Install gcc or clang, or name a compiler in CC.` };
 }
 
 /** The kernels for one heap, in the calling thread. The heap's buffer must never be transferred or shrunk. */

@@ -5,6 +5,7 @@ import { DiskFullError, InputError } from "../matrix/errors.js";
 import { createProgram } from "./commands/index.js";
 import { JobError } from "./job-error.js";
 import { watchStandardStreams } from "./standard-streams.js";
+import { guardDrafts } from "./system/leftovers.js";
 
 const JOB_FAILED = 1;
 const BAD_INPUT = 2;
@@ -26,6 +27,8 @@ function explain(error: unknown): number {
 }
 
 watchStandardStreams(JOB_FAILED);
+
+guardDrafts();
 
 // The process ends by itself, not by process.exit, so that its output is flushed whole.
 try {

@@ -1,5 +1,7 @@
 /** The ranks of a job: starts them, runs programs on them one after another, watches and stops them. */
+import { resolve } from "node:path";
 import type { RankSettings, RankStatistics, Report, Traffic } from "../runtime/host/protocol.js";
+import { MANIFEST_DRAFT } from "../trace/folder.js";
 import { TraceWriter } from "../trace/writer.js";
 import { JobError, LostError } from "./job-error.js";
 import { checkCount, defaultThreads, type LayoutOptions, MAX_RANKS, MAX_THREADS } from "./layout.js";
@@ -9,8 +11,9 @@ import type { RankHandle, Seat } from "./ranks/handle.js";
 import { HEARTBEAT_MILLISECONDS, inSeconds } from "./ranks/heartbeat.js";
 import { HostedRank } from "./ranks/hosted.js";
 import { closeAtExit } from "./ranks/living.js";
-import { createSocketFolder, removeSocketFolder } from "./ranks/socket-folder.js";
+import { createSocketFolder } from "./ranks/socket-folder.js";
 import { STALLED_BEATS, Stalls } from "./ranks/stalls.js";
+import { Leftovers } from "./system/leftovers.js";
 
 export interface ClusterOptions extends LayoutOptions {
   /** Whether rank 0 lives in this process, and so shares memory with the caller. The others are child processes. */
@@ -65,8 +68,8 @@ export class Cluster {
   private readonly forgetAtExit: () => void;
   private readonly onWarning: ClusterOptions["onWarning"];
   private readonly warnedOf = new Set<string>();
+  private readonly leftovers = new Leftovers();
   private isFailing = false;
-  private socketFolder?: string;
   private round?: Round;
   private queue: Promise<unknown> = Promise.resolve();
   private ending?: { reason: unknown; done: Promise<unknown> };
@@ -94,11 +97,17 @@ export class Cluster {
     this.seats = seats;
     this.stalls = new Stalls(ranks);
     this.onWarning = onWarning;
-    if (trace !== undefined) {
-      const warn = (warning: string): void => this.warn(warning, "trace");
-      this.trace = new TraceWriter(trace, ranks, (rank, ask) => this.handles[rank]?.send(ask), warn);
+    try {
+      if (trace !== undefined) {
+        this.leftovers.add(resolve(trace, MANIFEST_DRAFT));
+        const warn = (warning: string): void => this.warn(warning, "trace");
+        this.trace = new TraceWriter(trace, ranks, (rank, ask) => this.handles[rank]?.send(ask), warn);
+      }
+      this.output = new Output(logFile);
+    } catch (error) {
+      this.leftovers.remove();
+      throw error;
     }
-    this.output = new Output(logFile);
     this.forgetAtExit = closeAtExit(this);
   }
 
@@ -133,7 +142,7 @@ export class Cluster {
 
   private launch({ hostFirstRank, isSolver, descriptors, logLevel, logFile }: ClusterOptions): void {
     const { ranks, seats } = this;
-    const socketFolder = (this.socketFolder = ranks > 1 && seats === undefined ? createSocketFolder() : undefined);
+    const socketFolder = ranks > 1 && seats === undefined ? createSocketFolder(this.leftovers) : undefined;
     logLevel ??= logFile === undefined ? "silent" : "info";
     for (let rank = 0; rank < ranks; rank++) {
       const seat = seats?.[rank];
@@ -254,10 +263,10 @@ export class Cluster {
     if (this.ending !== undefined) return;
     const stopped = Promise.allSettled(this.handles.map((handle) => handle.stop()));
     this.ending = { reason, done: stopped };
-    removeSocketFolder(this.socketFolder);
     this.output.close();
     const failed = this.round !== undefined || this.isFailing;
     this.trace?.close(failed ? (reason instanceof Error ? reason.message : String(reason)) : undefined);
+    this.leftovers.remove();
     this.forgetAtExit();
     this.round?.reject(reason);
   }

@@ -15,7 +15,7 @@ if (!import.meta.url) throw bundled("its modules have no URL");
 
 const BUILT = new URL("../", import.meta.url);
 /** All that decides what ranks say to each other, and what they compute. */
-const JOB_FOLDERS = ["launcher", "solvers", "partition", "matrix", "runtime", "kernels", "bundle"];
+const JOB_FOLDERS = ["launcher", "solvers", "partition", "matrix", "runtime", "kernels", "machine", "bundle"];
 
 export const COMMAND = new URL("./cli.js", import.meta.url);
 

@@ -146,7 +146,7 @@ export async function runJob<T, Input = unknown>(
 ): Promise<JobResult<T> | undefined> {
   ignoreDebuggerSignal();
   // The site comes before any check, so that processes which wait for this one hear of a refusal.
-  const role = options.hosts === undefined ? roleOf(options) : undefined;
+  const role = options.hosts === undefined ? await roleOf(options) : undefined;
   const site = await (role ? (await import("./batch/index.js")).takeRole(role, options) : openSite(options));
   if (role && site === undefined) return undefined;
   try {

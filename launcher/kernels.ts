@@ -1,6 +1,7 @@
 import { fork } from "node:child_process";
-import { availableKernelSets, type KernelSet, prepareKernels } from "../kernels/index.js";
+import { availableKernelSets, type KernelSet } from "../kernels/index.js";
 import { InputError } from "../matrix/errors.js";
+import { prepareKernelsGuarded } from "./system/kernels-build.js";
 import type { BuildOutcome } from "./system/kernels-process.js";
 
 /** Longer than it takes to find that there is no compiler. */
@@ -30,7 +31,7 @@ export async function readyKernels(onLongBuild?: () => void): Promise<ReadyKerne
   const mustBuild = process.env.SPANDREL_KERNELS !== "typescript" && availableKernelSets().length === 1;
   const notice = mustBuild && onLongBuild ? setTimeout(onLongBuild, NOTICE_MILLISECONDS) : undefined;
   try {
-    const outcome = (mustBuild ? await (building ??= buildApart()) : undefined) ?? (await prepareKernels());
+    const outcome = (mustBuild ? await (building ??= buildApart()) : undefined) ?? (await prepareKernelsGuarded());
     if ("refusal" in outcome) throw new InputError(outcome.refusal);
     return { name: outcome.name, warnings: outcome.warning === undefined ? [] : [outcome.warning] };
   } catch (error) {

@@ -2,7 +2,7 @@
  * Solves from inside a task program, whose ranks each have some rows.
  * Every thread of every rank makes the same calls, and the arrays of thread 0 are read.
  */
-import { prepareKernels } from "../kernels/index.js";
+import { prepareKernelsGuarded } from "../launcher/system/kernels-build.js";
 import { InputError } from "../matrix/errors.js";
 import type { ImportedMatrix } from "../matrix/input.js";
 import type { DenseMatrix } from "../matrix/types.js";
@@ -110,7 +110,7 @@ export async function factorizeInPlace(
   const monitor = new Monitor(job);
   checkOwnOptions(job, "factorize", options);
   const sparseOptions = options as SessionOptions; // A dense method has just been refused.
-  const kernels = job.thread === 0 ? await prepareKernels() : undefined;
+  const kernels = job.thread === 0 ? await prepareKernelsGuarded() : undefined;
   if (job.rank === 0 && kernels?.warning) job.log.warn(kernels.warning);
   let imported: ImportedMatrix | undefined;
   const { given, numberings, warnings } = monitor.time("read", () => {

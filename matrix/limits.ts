@@ -1,4 +1,5 @@
-import { freemem, totalmem } from "node:os";
+import { freemem } from "node:os";
+import { adviceOn, memoryLimit } from "../machine/memory.js";
 import { InputError } from "./errors.js";
 
 /** Of rows, columns and entries alike, since indices are 32-bit. */
@@ -7,12 +8,6 @@ export const SIZE_LIMIT = 2 ** 31 - 2;
 const ALWAYS_AFFORDABLE_BYTES = 2 ** 24;
 /** A row pointer, and room for the vectors that any use of the matrix needs. */
 const BYTES_PER_ROW_OR_COLUMN = 16;
-
-function availableBytes(): number {
-  // Only Linux counts the page cache as free.
-  const host = process.platform === "linux" ? freemem() : totalmem();
-  return Math.min(host, process.constrainedMemory() || Infinity);
-}
 
 function gibibytes(bytes: number): string {
   return `${(bytes / 2 ** 30).toFixed(1)} GiB`;
@@ -24,12 +19,14 @@ export function requireCount(place: string, count: number, what: string): void {
 
 export function requireMemory(place: string, bytes: number, what: string): void {
   if (bytes <= ALWAYS_AFFORDABLE_BYTES) return;
-  const available = availableBytes();
-  if (bytes > available) {
-    throw new InputError(
-      `${place}: ${what} needs ${gibibytes(bytes)}, past the limit of ${gibibytes(available)} of available memory`,
-    );
-  }
+  const limit = memoryLimit();
+  // Only Linux counts the page cache as free.
+  const available = Math.min(limit.bytes, process.platform === "linux" ? freemem() : Infinity);
+  if (bytes <= available) return;
+  const advice = available === limit.bytes ? adviceOn(limit) : "";
+  throw new InputError(
+    `${place}: ${what} needs ${gibibytes(bytes)}, past the limit of ${gibibytes(available)} of available memory${advice}`,
+  );
 }
 
 /** `bytesPerEntry` includes the scratch space in which the matrix is put together. */

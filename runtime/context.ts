@@ -1,6 +1,7 @@
 /** The memory that the threads of a rank share, and one compute thread's handles on it. Both outlive a run. */
-import { availableParallelism, totalmem } from "node:os";
+import { availableParallelism } from "node:os";
 import type { MessagePort } from "node:worker_threads";
+import { memoryLimit } from "../machine/memory.js";
 import { Call } from "./calls.js";
 import type { RankSettings } from "./host/protocol.js";
 import { Uplink } from "./host/uplink.js";
@@ -48,7 +49,7 @@ export interface RankMemory {
 
 export function allocateRankMemory({ ranks, threads, isTraced }: RankSettings): RankMemory {
   return {
-    arena: reserve(Math.min(ARENA_BYTES, totalmem() / 2), 1 / 8),
+    arena: reserve(Math.min(ARENA_BYTES, memoryLimit().bytes / 2), 1 / 8),
     uplink: sharedCells(threads),
     tray: Courier.allocate(),
     team: Team.allocate(threads),
@@ -112,7 +113,9 @@ export class Context {
     this.channels = new Channels(settings, this.arena, this.mail, this.recorder);
 
     // Only compute threads hold the heap, so it returns to the system when they end, not at some later collection.
-    courier.heap = this.team.share(Call.start, () => reserve(Math.min(MAX_HEAP_BYTES, HEAP_SHARE * totalmem()), 1 / 2));
+    courier.heap = this.team.share(Call.start, () =>
+      reserve(Math.min(MAX_HEAP_BYTES, HEAP_SHARE * memoryLimit().bytes), 1 / 2),
+    );
     this.heap = new SharedHeap(courier.heap, "the heap");
   }
 

@@ -5,6 +5,8 @@ import { join } from "node:path";
 export const FORMAT = "spandrel-trace";
 export const VERSION = 1;
 export const MANIFEST = "spandrel-trace.json";
+/** The manifest is written under this name first, so that it is never seen in part. */
+export const MANIFEST_DRAFT = `${MANIFEST}.part`;
 /** Recording stops here, so that every trace can be opened. */
 export const MAX_TRACE_BYTES = 2 ** 29;
 

@@ -10,6 +10,7 @@ import {
   CLOCK_WORDS,
   FORMAT,
   MANIFEST,
+  MANIFEST_DRAFT,
   type Manifest,
   MAX_TRACE_BYTES,
   rankFile,
@@ -134,9 +135,9 @@ export class TraceWriter {
   }
 
   private writeManifest(): void {
-    const path = join(this.folder, MANIFEST);
-    writeFileSync(`${path}.part`, `${JSON.stringify(this.manifest, undefined, 2)}${" ".repeat(SPARE_BYTES)}\n`);
-    renameSync(`${path}.part`, path);
+    const draft = join(this.folder, MANIFEST_DRAFT);
+    writeFileSync(draft, `${JSON.stringify(this.manifest, undefined, 2)}${" ".repeat(SPARE_BYTES)}\n`);
+    renameSync(draft, join(this.folder, MANIFEST));
   }
 
   /** A full disk has no room for a new file, but the old one has its blanks. */
@@ -146,7 +147,7 @@ export class TraceWriter {
       text?.slice(0, LAST_WORDS_CHARACTERS),
     );
     try {
-      rmSync(`${path}.part`, { force: true });
+      rmSync(join(this.folder, MANIFEST_DRAFT), { force: true });
       const text = Buffer.from(JSON.stringify({ ...this.manifest, failure, cut }, undefined, 2));
       const bytes = Buffer.alloc(statSync(path).size, " ");
       text.copy(bytes);

@@ -1,41 +1,47 @@
 /** What mpirun and srun tell each process that they start. */
 import { isatty } from "node:tty";
-import { systemText } from "../system/text.js";
+import { systemText } from "../../machine/text.js";
+import type { HydraLine } from "./hydra.js";
 
-export interface Task {
+export interface Start {
   readonly starter: "mpirun" | "srun";
-  readonly rank: number;
-  readonly tasks: number;
+  /** Under Hydra's `-pmi-port`, that too must be asked for. */
+  readonly place?: { readonly rank: number; readonly tasks: number };
   readonly tasksOnThisHost: number;
-  /** What tells this job from all others. MPICH has none in the environment, and is asked on a descriptor. */
-  readonly identity: { readonly text: string } | { readonly pmiDescriptor: number };
+  /** What tells this job from all others, or where to ask for that. */
+  readonly identity: string | HydraLine;
 }
 
-type Environment = NodeJS.ProcessEnv;
+export type Environment = NodeJS.ProcessEnv;
 
 export function wholeNumber(text: string | undefined): number | undefined {
   return /^\d+$/.test(text ?? "") ? Number(text) : undefined;
 }
 
-function counts(...texts: (string | undefined)[]): Omit<Task, "starter" | "identity"> | undefined {
-  const [rank, tasks, tasksOnThisHost] = texts.map(wholeNumber);
-  if (rank === undefined || tasks === undefined || rank >= tasks) return undefined;
-  return { rank, tasks, tasksOnThisHost: tasksOnThisHost || 1 };
+export function placeOf(...texts: [rank?: string, tasks?: string]): Start["place"] {
+  const [rank, tasks] = texts.map(wholeNumber);
+  return rank !== undefined && tasks !== undefined && rank < tasks ? { rank, tasks } : undefined;
 }
 
-function openMpiTask(env: Environment): Task | undefined {
-  const place = counts(env.OMPI_COMM_WORLD_RANK, env.OMPI_COMM_WORLD_SIZE, env.OMPI_COMM_WORLD_LOCAL_SIZE);
+function byOpenMpi(env: Environment): Start | undefined {
+  const place = placeOf(env.OMPI_COMM_WORLD_RANK, env.OMPI_COMM_WORLD_SIZE);
+  const tasksOnThisHost = wholeNumber(env.OMPI_COMM_WORLD_LOCAL_SIZE) || 1;
   // Before version 5, the namespace has only 16 bits that differ between jobs; mpirun's own address adds the rest.
-  const text = [env.PMIX_NAMESPACE, env.OMPI_MCA_orte_hnp_uri].join();
-  return place && { starter: "mpirun", ...place, identity: { text } };
+  const identity = [env.PMIX_NAMESPACE, env.OMPI_MCA_orte_hnp_uri].join();
+  return place && { starter: "mpirun", place, tasksOnThisHost, identity };
 }
 
-function mpichTask(env: Environment): Task | undefined {
-  const pmiDescriptor = wholeNumber(env.PMI_FD);
-  // srun --mpi=pmi2 sets the PMI variables too, but not the count.
-  if (pmiDescriptor === undefined || env.MPI_LOCALNRANKS === undefined) return undefined;
-  const place = counts(env.PMI_RANK, env.PMI_SIZE, env.MPI_LOCALNRANKS);
-  return place && { starter: "mpirun", ...place, identity: { pmiDescriptor } };
+function byHydra(env: Environment): Start | undefined {
+  // srun --mpi=pmi2 sets the PMI variables too, but not this count.
+  const tasksOnThisHost = wholeNumber(env.MPI_LOCALNRANKS);
+  if (!tasksOnThisHost) return undefined;
+  const [address, id] = [/^(.+):(\d+)$/.exec(env.PMI_PORT ?? ""), wholeNumber(env.PMI_ID)];
+  if (address !== null && id !== undefined) {
+    return { starter: "mpirun", tasksOnThisHost, identity: { host: address[1], port: Number(address[2]), id } };
+  }
+  const [place, descriptor] = [placeOf(env.PMI_RANK, env.PMI_SIZE), wholeNumber(env.PMI_FD)];
+  if (place === undefined || descriptor === undefined) return undefined;
+  return { starter: "mpirun", place, tasksOnThisHost, identity: { descriptor } };
 }
 
 /** A command typed into the shell of `srun --pty`, which the step's other tasks do not run. */
@@ -49,15 +55,22 @@ function isBatchScript(env: Environment): boolean {
 }
 
 /** A batch script and salloc's shell have SLURM_NTASKS too. Only the tasks of a step have the step's count. */
-function slurmTask(env: Environment): Task | undefined {
+function bySlurm(env: Environment): Start | undefined {
   if (env.SLURM_STEP_NUM_TASKS === undefined || isTypedIntoStep(env) || isBatchScript(env)) return undefined;
-  const place = counts(env.SLURM_PROCID, env.SLURM_STEP_NUM_TASKS, String(env.SLURM_GTIDS?.split(",").length));
+  const place = placeOf(env.SLURM_PROCID, env.SLURM_STEP_NUM_TASKS);
+  const tasksOnThisHost = env.SLURM_GTIDS?.split(",").length ?? 1;
   // Nothing of srun's own address, which differs between the parts of a heterogeneous step.
-  const text = [env.SLURM_CLUSTER_NAME, env.SLURM_JOB_ID, env.SLURM_STEP_ID].join();
-  return place && { starter: "srun", ...place, identity: { text } };
+  const identity = [env.SLURM_CLUSTER_NAME, env.SLURM_JOB_ID, env.SLURM_STEP_ID].join();
+  return place && { starter: "srun", place, tasksOnThisHost, identity };
 }
 
 /** mpirun comes first: inside an allocation, its tasks inherit the variables of the step that runs its daemons. */
-export function currentTask(env: Environment = process.env): Task | undefined {
-  return openMpiTask(env) ?? mpichTask(env) ?? slurmTask(env);
+export function currentStart(env: Environment): Start | undefined {
+  return byOpenMpi(env) ?? byHydra(env) ?? bySlurm(env);
+}
+
+/** The variable by which some other starter says that this process is one of several, though not the first. */
+export function strangeStarter(env: Environment): string | undefined {
+  if (env.SLURM_STEP_NUM_TASKS !== undefined) return undefined; // A script or a shell has inherited it from a step.
+  return ["PMI_RANK", "PMI_ID", "PMIX_RANK"].find((name) => wholeNumber(env[name]));
 }

@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { JobError } from "../job-error.js";
 import { serveJob } from "../remote/member.js";
-import type { Task } from "./environment.js";
 import { introduction } from "./introduction.js";
 import { ALONE, type BatchOptions, DEFAULT_WAIT_SECONDS } from "./options.js";
 import { type Rendezvous, rendezvousAt } from "./rendezvous.js";
+import type { Task } from "./task.js";
 
 const LOOK_MILLISECONDS = 100;
 const PAUSE_MILLISECONDS = 1000;

@@ -2,7 +2,7 @@
 import { type Command, Option } from "commander";
 import { wholeParser } from "../commands/parsers.js";
 import { MAX_RANKS } from "../layout.js";
-import { currentTask, type Task } from "./environment.js";
+import { currentTask, type Task } from "./task.js";
 
 export const ALONE = "none";
 export const DEFAULT_WAIT_SECONDS = 60;
@@ -47,9 +47,9 @@ export function addBatchOptions(command: Command): Command {
 }
 
 /** Undefined for a process that starts its own ranks. */
-export function roleOf({ rendezvous, workers }: BatchOptions): Role | undefined {
+export async function roleOf({ rendezvous, workers }: BatchOptions): Promise<Role | undefined> {
   if (rendezvous === ALONE) return undefined;
-  const task = currentTask();
-  if (task !== undefined && task.tasks > 1) return { ranks: task.tasks, task };
+  const task = await currentTask();
+  if (task !== undefined) return { ranks: task.tasks, task };
   return workers ? { ranks: workers + 1 } : undefined;
 }

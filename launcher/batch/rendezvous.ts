@@ -4,12 +4,11 @@ import { readFileSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { InputError } from "../../matrix/errors.js";
-import { GuardedLeftovers } from "../system/leftovers.js";
+import { Leftovers } from "../system/leftovers.js";
 import { checkSecret, Switchboard } from "../remote/switchboard.js";
 import { createSocketFolder } from "../ranks/socket-folder.js";
-import type { Task } from "./environment.js";
-import { jobName } from "./identity.js";
 import { ownAddresses, worthDialling } from "./network.js";
+import type { Task } from "./task.js";
 import { readTicket, type Ticket, writeTicket } from "./ticket.js";
 
 const MAX_PORT = 65535;
@@ -38,7 +37,7 @@ class FolderRendezvous implements Rendezvous {
   readonly advice: string;
   private readonly path: string;
   private ticket?: Ticket;
-  private leftovers = new GuardedLeftovers();
+  private readonly leftovers = new Leftovers();
 
   /** On one host it opens no port. */
   constructor(
@@ -56,9 +55,7 @@ class FolderRendezvous implements Rendezvous {
   async listen(interfaceName: string | undefined): Promise<Switchboard> {
     const secret = randomBytes(32).toString("base64url");
     if (this.isOneHost) {
-      const socketFolder = createSocketFolder();
-      this.leftovers.add(socketFolder);
-      const at = `ipc://${join(socketFolder, "s")}`;
+      const at = `ipc://${join(createSocketFolder(this.leftovers), "s")}`;
       this.ticket = { secret, at };
       return Switchboard.open(at, secret);
     }
@@ -69,14 +66,12 @@ class FolderRendezvous implements Rendezvous {
   }
 
   announce(): void {
-    writeTicket(this.path, this.ticket!);
-    this.leftovers.add(this.path);
+    writeTicket(this.path, this.ticket!, this.leftovers);
   }
 
   /** Tasks connect only once, and a socket that is connected needs no file. */
   withdraw(): void {
     this.leftovers.remove();
-    this.leftovers = new GuardedLeftovers(); // The path may be another launcher's from now on.
   }
 
   look(): Directions | undefined {
@@ -141,7 +136,7 @@ class AddressRendezvous implements Rendezvous {
 
 /** `place` is what --rendezvous gave. Without a `task`, it is that of a launcher and its workers. */
 export function rendezvousAt(place: string | undefined, task?: Task): Rendezvous {
-  const name = task === undefined ? "workers" : jobName(task);
+  const name = task?.jobName ?? "workers";
   const address = /^([\w.-]+):(\d+)$/.exec(place ?? "");
   if (address !== null) return new AddressRendezvous(address[1], Number(address[2]), name);
   if (place) return new FolderRendezvous(resolve(place), name, false);

@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { InputError } from "../../matrix/errors.js";
+import type { Leftovers } from "../system/leftovers.js";
 
 const VERSION = 1;
 
@@ -16,15 +17,17 @@ function isPrivate({ uid, mode }: fs.Stats): boolean {
   return uid === process.getuid!() && (mode & 0o077) === 0;
 }
 
-export function writeTicket(path: string, ticket: Ticket): void {
+export function writeTicket(path: string, ticket: Ticket, leftovers: Leftovers): void {
   const draft = `${path}.${randomBytes(6).toString("hex")}`;
   try {
+    if (fs.lstatSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error(`${path} is a folder`);
+    leftovers.add(draft);
     fs.writeFileSync(draft, "", { flag: "wx", mode: 0o600 });
     if (!isPrivate(fs.statSync(draft))) throw new Error("its file system keeps no file private");
     fs.writeFileSync(draft, JSON.stringify({ version: VERSION, ...ticket }));
+    leftovers.add(path);
     fs.renameSync(draft, path);
   } catch (error) {
-    if (fs.existsSync(draft)) fs.rmSync(draft);
     throw new InputError(
       `the ranks cannot meet in ${dirname(path)} (${(error as Error).message}); name another folder with --rendezvous`,
     );

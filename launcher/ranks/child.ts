@@ -1,10 +1,11 @@
 /** A rank in a child process. */
 import { type ChildProcess, fork } from "node:child_process";
+import { adviceOn, memoryLimit } from "../../machine/memory.js";
 import type { RankSettings, Report } from "../../runtime/host/protocol.js";
 import { childStdio } from "../descriptors.js";
 import { allocatorSettings, engineFlags } from "../engine.js";
 import { JobError } from "../job-error.js";
-import { GuardedLeftovers } from "../system/leftovers.js";
+import { Leftovers } from "../system/leftovers.js";
 import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
 import { BEATS_TO_MISS, inSeconds } from "./heartbeat.js";
 import type { ChildCommand } from "./process.js";
@@ -45,7 +46,7 @@ function forkRank(settings: RankSettings, { descriptors = [], cwd }: ChildOption
 export class ChildRank implements RankHandle {
   private readonly child: ChildProcess;
   private readonly gone: Promise<void>;
-  private readonly drafts = new GuardedLeftovers();
+  private readonly drafts = new Leftovers();
   private beatsMissed = 0;
 
   constructor(
@@ -68,7 +69,8 @@ export class ChildRank implements RankHandle {
       child.on("error", (error) => lose(failedStart(error)));
       child.on("exit", (code, signal) => {
         const cause = signal === null ? `exited with code ${code}` : `was killed by ${signal}`;
-        const hint = signal === "SIGKILL" ? "; the system does that when it runs out of memory" : "";
+        const hint =
+          signal === "SIGKILL" ? `; the system does that when it runs out of memory${adviceOn(memoryLimit())}` : "";
         lose(`its process (${child.pid}) ${cause}${hint}`);
       });
     });
@@ -91,7 +93,7 @@ export class ChildRank implements RankHandle {
     this.child.ref();
     // Until it has reported a failed start, Node would send the signal to pid 0: to our whole process group.
     if (this.child.pid !== undefined) this.child.kill("SIGKILL");
-    this.drafts.remove(); // This process may be exiting, and never hear of the end.
+    this.drafts.sweep(); // This process may be exiting, and never hear of the end.
     return this.gone;
   }
 }

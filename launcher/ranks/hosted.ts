@@ -29,7 +29,7 @@ export class HostedRank implements RankHandle {
   checkPulse(): void {}
 
   async stop(): Promise<void> {
-    this.drafts.remove();
+    this.drafts.sweep();
     await this.loaded;
     await this.rank?.stop();
     this.drafts.remove();

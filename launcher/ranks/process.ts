@@ -4,7 +4,6 @@ import { Rank } from "../../runtime/host/rank.js";
 import { bytesWithin } from "../../runtime/memory/arrays.js";
 import { Leftovers } from "../system/leftovers.js";
 import { ignoreDebuggerSignal } from "../system/signals.js";
-import { removeSocketFolder } from "./socket-folder.js";
 
 /** `start` comes first. It carries what must not stand in an argument list. */
 export type ChildCommand = Command | { type: "start"; secret?: string } | { type: "ping" };
@@ -14,17 +13,18 @@ const MAX_REPORT_BYTES = 2000 * 2 ** 20;
 
 const settings = JSON.parse(process.argv[2]) as RankSettings;
 /** Its parent has the same list, but may be killed between noting a file and its making. */
-const drafts = new Leftovers();
+const paths = settings.socketFolder === undefined ? [] : [settings.socketFolder];
 
 /** By a signal, since an orderly exit would wait for threads that may be deep in native code. */
 function die(signal: NodeJS.Signals): void {
-  drafts.remove();
-  removeSocketFolder(settings.socketFolder);
+  const leftovers = new Leftovers();
+  for (const path of paths) leftovers.add(path);
+  leftovers.sweep();
   process.kill(process.pid, signal);
 }
 
 function send(report: Report): void {
-  if (report.type === "draft") drafts.add(report.path);
+  if (report.type === "draft") paths.push(report.path);
   try {
     if (bytesWithin(report) > MAX_REPORT_BYTES) {
       throw new Error("its arrays are past the limit of 2,000 MiB. Have the program write them to a file");

@@ -1,5 +1,5 @@
 /** What an agent does on its host for the launcher: it checks the host, runs ranks as its children, and keeps files. */
-import { appendFileSync, existsSync, mkdirSync, mkdtempSync, statSync } from "node:fs";
+import { appendFileSync, existsSync, mkdtempSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -10,9 +10,9 @@ import { HEARTBEAT_MILLISECONDS } from "../ranks/heartbeat.js";
 import { fileDigest, localUrl } from "../installation.js";
 import type { ReadyKernels } from "../kernels.js";
 import { defaultThreads } from "../layout.js";
-import { GuardedLeftovers } from "../system/leftovers.js";
+import { Leftovers } from "../system/leftovers.js";
 import { ChildRank, type ChildOptions } from "../ranks/child.js";
-import { createSocketFolder, removeSocketFolder } from "../ranks/socket-folder.js";
+import { createSocketFolder } from "../ranks/socket-folder.js";
 
 /** A module that every rank loads. */
 export interface Code {
@@ -56,7 +56,8 @@ export class Services {
   private workingFolder?: string;
   private socketFolder?: string;
   private fileFolder?: string;
-  private readonly leftovers = new GuardedLeftovers();
+  private readonly sockets = new Leftovers();
+  private readonly files = new Leftovers();
 
   constructor(private readonly report: (rank: number, report: Report) => void) {}
 
@@ -70,7 +71,7 @@ export class Services {
 
   startRank(settings: RankSettings, options: ChildOptions): void {
     const needsFolder = settings.ranks > 1 && settings.address === undefined;
-    const socketFolder = needsFolder ? (this.socketFolder ??= createSocketFolder()) : undefined;
+    const socketFolder = needsFolder ? (this.socketFolder ??= createSocketFolder(this.sockets)) : undefined;
     const listener = (report: Report): void => this.report(settings.rank, report);
     const child = new ChildRank({ ...settings, socketFolder }, listener, { ...options, cwd: this.workingFolder });
     this.ranks.set(settings.rank, child);
@@ -86,7 +87,7 @@ export class Services {
     await this.ranks.get(rank)?.stop();
     this.ranks.delete(rank);
     if (this.ranks.size > 0) return;
-    removeSocketFolder(this.socketFolder);
+    this.sockets.remove();
     this.socketFolder = undefined;
   }
 
@@ -96,11 +97,7 @@ export class Services {
 
   /** A new path that ends in `name`, in a private folder that goes when the agent does. */
   reserveFile(name: string): string {
-    if (this.fileFolder === undefined) {
-      this.fileFolder = join(resolve(tmpdir()), `spandrel-files-${crypto.randomUUID()}`);
-      this.leftovers.add(this.fileFolder);
-    }
-    mkdirSync(this.fileFolder, { mode: 0o700, recursive: true });
+    this.fileFolder ??= this.files.makeFolder(resolve(tmpdir()), "spandrel-files-");
     return join(mkdtempSync(join(this.fileFolder, "file-")), name);
   }
 
@@ -122,6 +119,7 @@ export class Services {
   async close(): Promise<void> {
     clearInterval(this.heartbeat);
     await Promise.all([...this.ranks.keys()].map((rank) => this.stopRank(rank)));
-    this.leftovers.remove();
+    this.sockets.remove();
+    this.files.remove();
   }
 }

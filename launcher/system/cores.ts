@@ -1,13 +1,15 @@
 /** How many cores a process may use: by its binding, by its container's limit, and by a scheduler's allocation. */
 import { statSync } from "node:fs";
 import { availableParallelism, cpus, hostname } from "node:os";
-import { join, relative } from "node:path";
-import { currentTask, wholeNumber } from "../batch/environment.js";
-import { systemText } from "./text.js";
+import { join } from "node:path";
+import { controlGroups } from "../../machine/control-groups.js";
+import { systemText } from "../../machine/text.js";
+import { allocationOn } from "../batch/allocation.js";
+import { currentStart, type Environment, wholeNumber } from "../batch/environment.js";
 
-/** A control group's limit on CPU time. Processes of one machine that see the same `group` share it. */
+/** A control group's limit on CPU time, or an allocation. Processes of one machine with the same `group` share it. */
 interface Quota {
-  readonly group: number;
+  readonly group: number | string;
   readonly cores: number;
 }
 
@@ -16,28 +18,26 @@ export interface CoreClaim {
   readonly machine: string;
   readonly binding: readonly number[];
   readonly quotas: readonly Quota[];
-  /** What the scheduler means this process to have, whether or not it enforces that. */
+  /** What the scheduler means this task to have, whether or not it enforces that. */
   readonly allotted?: number;
 }
 
-function binding(root: string): number[] {
-  const list = /^Cpus_allowed_list:\s*(\S+)/m.exec(systemText(join(root, "proc/self/status")))?.[1];
-  const ranges = (list ?? `0-${availableParallelism() - 1}`).split(",").map((range) => range.split("-").map(Number));
+/** From a list such as "0-3,8". */
+function processorsIn(list: string): number[] {
+  const ranges = list
+    .split(",")
+    .filter(Boolean)
+    .map((range) => range.split("-").map(Number));
   return ranges.flatMap(([first, last = first]) => Array.from({ length: last - first + 1 }, (_, i) => first + i));
 }
 
-/** The folders of this process's control group and of those above it, in version 1 if that has the CPUs, else in 2. */
-function controlGroups(root: string): string[] {
-  const memberships = systemText(join(root, "proc/self/cgroup"));
-  const version1 = /^\d+:(?:[^:]*,)?cpu(?:,[^:]*)?:(.*)$/m.exec(memberships);
-  const group = (version1 ?? /^0::(.*)$/m.exec(memberships))?.[1];
-  const kind = version1 ? / - cgroup \S+ (\S*,)?cpu(,|$)/ : / - cgroup2 /;
-  const mounts = systemText(join(root, "proc/self/mountinfo")).split("\n");
-  const [, , , mountedGroup, mountPoint] = mounts.findLast((line) => kind.test(line))?.split(" ") ?? [];
-  if (group === undefined || mountPoint === undefined) return [];
-  const steps = relative(mountedGroup, group).split("/").filter(Boolean);
-  if (steps[0] === "..") return [];
-  return Array.from({ length: steps.length + 1 }, (_, depth) => join(root, mountPoint, ...steps.slice(0, depth)));
+/** The mask also has processors that are offline, or that a virtual machine might be given later. */
+function binding(root: string, online: readonly number[]): number[] {
+  const list = /^Cpus_allowed_list:\s*(\S+)/m.exec(systemText(join(root, "proc/self/status")))?.[1];
+  if (list === undefined) return processorsIn(`0-${availableParallelism() - 1}`);
+  const allowed = processorsIn(list);
+  const usable = allowed.filter((processor) => online.includes(processor));
+  return usable.length > 0 ? usable : allowed;
 }
 
 function quotaOf(folder: string): Quota[] {
@@ -47,22 +47,24 @@ function quotaOf(folder: string): Quota[] {
   return cores > 0 ? [{ group: statSync(folder).ino, cores }] : [];
 }
 
-function allotted(env: NodeJS.ProcessEnv): number | undefined {
-  const task = currentTask(env);
-  const onNode = wholeNumber(env.SLURM_CPUS_ON_NODE);
-  if (task === undefined) return onNode;
-  const perTask = task.starter === "srun" ? wholeNumber(env.SLURM_CPUS_PER_TASK) : undefined;
-  return perTask ?? (onNode ?? cpus().length) / task.tasksOnThisHost;
-}
-
 /** `root` is where /proc and /sys are found. */
-export function coreClaim(env: NodeJS.ProcessEnv = process.env, root = "/"): CoreClaim {
-  return {
+export function coreClaim(env: Environment = process.env, root = "/"): CoreClaim {
+  const online = processorsIn(systemText(join(root, "sys/devices/system/cpu/online")));
+  const claim = {
     machine: systemText(join(root, "proc/sys/kernel/random/boot_id")) || hostname(),
-    binding: binding(root),
-    quotas: controlGroups(root).flatMap(quotaOf),
-    allotted: allotted(env),
+    binding: binding(root, online),
+    quotas: controlGroups("cpu", root).flatMap(quotaOf),
   };
+  const allocation = allocationOn(hostname(), env);
+  const start = currentStart(env);
+  if (start === undefined) {
+    // Nobody has said how many processes share the allocation, so those that meet split it.
+    if (allocation !== undefined) claim.quotas.push({ group: allocation.job, cores: allocation.cores });
+    return claim;
+  }
+  const perTask = start.starter === "srun" ? wholeNumber(env.SLURM_CPUS_PER_TASK) : undefined;
+  const onHost = allocation?.cores ?? (online.length || cpus().length);
+  return { ...claim, allotted: perTask ?? onHost / start.tasksOnThisHost };
 }
 
 /** The cores, perhaps a fraction, that fall to `claim`: each core and quota is split among all that claim it. */

@@ -1,7 +1,7 @@
 /** Builds the native kernels, as the leader of a process group, so that the compilers can be ended with the launcher. */
-import { prepareKernels } from "../../kernels/index.js";
+import { prepareKernelsGuarded } from "./kernels-build.js";
 
-export type BuildOutcome = Awaited<ReturnType<typeof prepareKernels>> | { refusal: string };
+export type BuildOutcome = Awaited<ReturnType<typeof prepareKernelsGuarded>> | { refusal: string };
 
 const REPEAT_MILLISECONDS = 50;
 
@@ -13,7 +13,7 @@ function endCompilers(): void {
 
 if (process.connected) {
   process.on("disconnect", endCompilers);
-  const outcome: BuildOutcome = await prepareKernels().catch((error: Error) => ({ refusal: error.message }));
+  const outcome: BuildOutcome = await prepareKernelsGuarded().catch((error: Error) => ({ refusal: error.message }));
   process.off("disconnect", endCompilers);
   process.send!(outcome, undefined, undefined, () => {});
 }

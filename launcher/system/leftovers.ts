@@ -1,30 +1,16 @@
 /** Files and folders that must not outlive the work that they are made for. */
 import { spawn } from "node:child_process";
-import { subscribe, unsubscribe } from "node:diagnostics_channel";
-import { rmSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import { subscribe } from "node:diagnostics_channel";
+import { mkdirSync, rmSync } from "node:fs";
 import type { Socket } from "node:net";
+import { join } from "node:path";
 import { DRAFT_CHANNEL } from "../../runtime/host/protocol.js";
 import { quoted } from "./shell.js";
 import { beforeEndingSignal } from "./signals.js";
 
-export class Leftovers {
-  private readonly paths = new Set<string>();
-
-  add(path: string): void {
-    this.paths.add(path);
-  }
-
-  /** A draft that was finished has another name by now. */
-  remove(): void {
-    for (const path of this.paths) {
-      try {
-        rmSync(path, { recursive: true, force: true });
-      } catch {
-        // Its folder is closed to us, so it was never made.
-      }
-    }
-  }
-}
+/** Twelve characters: no two jobs draw the same, and a socket's path stays short. */
+const NAME_BYTES = 9;
 
 /**
  * A shell that reads its commands from the socket that is returned, and removes its arguments when that closes. It is
@@ -44,34 +30,61 @@ function startJanitor(): Socket | undefined {
   }
 }
 
-/** These are removed even if this process and all its children get SIGKILL. */
-export class GuardedLeftovers extends Leftovers {
+/** They are removed even if this process and all its children get SIGKILL. */
+export class Leftovers {
+  private readonly paths = new Set<string>();
   private janitor?: Socket;
 
-  override add(path: string): void {
-    super.add(path);
-    // In braces, a command that is cut short is not run.
+  /** To be called before `path` is made: a kill between the two would otherwise leave it. */
+  add(path: string): void {
+    this.paths.add(path);
+    // The write reaches the system before this returns. In braces, a command that is cut short is not run.
     (this.janitor ??= startJanitor())?.write(`{ set -- "$@" ${quoted([path])}; }\n`);
   }
 
-  override remove(): void {
-    super.remove();
+  /** A new folder in `parent`, open to this user alone. Not by mkdtemp, which tells the name too late. */
+  makeFolder(parent: string, prefix: string): string {
+    const folder = join(parent, prefix + randomBytes(NAME_BYTES).toString("base64url"));
+    this.add(folder);
+    mkdirSync(folder, { mode: 0o700 });
+    return folder;
+  }
+
+  /** Removes what is there now, and stays on guard, for a thread that may yet make one of them. */
+  sweep(): void {
+    for (const path of this.paths) {
+      try {
+        // The retries are for a rank that is still starting, and binds its socket meanwhile.
+        rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+      } catch {
+        // Its folder is closed to us, so it was never made.
+      }
+    }
+  }
+
+  /** Removes and forgets them, since a path may be another job's from now on. */
+  remove(): void {
+    this.sweep();
+    this.paths.clear();
     this.janitor?.end("trap - EXIT\n");
     this.janitor = undefined;
   }
 }
 
-/** For a command. Leaves none of the unfinished files of `write`, however this process ends. */
+const drafts = new Leftovers();
+
+/** For a command. From now on it leaves none of its unfinished files, however it ends. */
+export function guardDrafts(): void {
+  subscribe(DRAFT_CHANNEL, (path) => drafts.add(path as string));
+  process.on("exit", () => drafts.remove());
+}
+
+/** After a signal during `write`, the drafts are gone when this process ends, and not a moment later. */
 export async function guardingDrafts(write: () => Promise<void>): Promise<void> {
-  const drafts = new GuardedLeftovers();
-  const note = (path: unknown): void => drafts.add(path as string);
-  subscribe(DRAFT_CHANNEL, note);
-  const leaveSignals = beforeEndingSignal(() => drafts.remove());
+  const leaveSignals = beforeEndingSignal(() => drafts.sweep());
   try {
     await write();
   } finally {
     leaveSignals();
-    unsubscribe(DRAFT_CHANNEL, note);
-    drafts.remove();
   }
 }

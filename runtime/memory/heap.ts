@@ -2,6 +2,7 @@
  * One thread's handle on a heap. The allocator's lock and lists are slow to pass between cores, so the thread keeps
  * a few small blocks of each size in bins of its own, which it fills and empties in batches.
  */
+import { adviceOn, memoryLimit } from "../../machine/memory.js";
 import type { Heap } from "../api.js";
 import { Fault } from "../fault.js";
 import { Blocks, GRANULE, HEADER_WORDS } from "./blocks.js";
@@ -93,6 +94,8 @@ export class SharedHeap implements Heap {
 
   private outOfMemory(length: number): Fault {
     const state = `${mebibytes(this.blocks.top * GRANULE)} of its ${mebibytes(this.words.length)} are taken`;
-    return new Fault(`out of memory: ${this.name} has no room for ${mebibytes(length)}; ${state}`);
+    return new Fault(
+      `out of memory: ${this.name} has no room for ${mebibytes(length)}; ${state}${adviceOn(memoryLimit())}`,
+    );
   }
 }

@@ -6,10 +6,11 @@ import { execSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { pathOf } from "../launcher/processes.js";
-import { obstacleTo, until } from "./lab.js";
+import { obstacleTo } from "./lab.js";
+import { BOUNDED, until } from "../launcher/waits.js";
 
 const ROOT = pathOf("../..");
-const shell = (line) => execSync(line, { encoding: "utf8" }).trim();
+const shell = (line) => execSync(line, { ...BOUNDED, encoding: "utf8" }).trim();
 const lock = JSON.parse(readFileSync(join(ROOT, "package-lock.json"), "utf8"));
 const installed = Object.entries(lock.packages).filter(([path]) => path !== "" && existsSync(join(ROOT, path)));
 
@@ -94,6 +95,7 @@ export async function startDocker(lab) {
   let failure;
   engine.ended.then(
     ({ stderr }) => (failure = `the Docker engine does not start: ${stderr.trim().split("\n").at(-1)}`),
+    () => {}, // It may run for longer than any wait.
   );
   await until("the engine answers", () => failure ?? engine.output.stderr.includes("API listen on"));
   if (failure !== undefined) return failure;

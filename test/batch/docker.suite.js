@@ -3,8 +3,9 @@ import { chownSync, cpSync, mkdirSync, readdirSync, statSync, writeFileSync } fr
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { obstacleToDocker, startDocker } from "./docker.js";
-import { Lab, until } from "./lab.js";
+import { Lab } from "./lab.js";
 import { CENSUS, column, LINGER, localSolution, PROBLEM, startLingering } from "./support.js";
+import { until } from "../launcher/waits.js";
 
 const COMPOSE = "cd spandrel; docker-compose --ansi never";
 const UP = "up --exit-code-from launcher";

@@ -2,13 +2,13 @@
  * A lab is a small cluster in namespaces of its own: a login host, further hosts on a bridge, a home folder that all
  * share, and `spandrel` on the PATH. No packet leaves it, and whatever runs in it ends with it.
  */
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { CLI, pathOf } from "../launcher/processes.js";
+import { bounded, firstOutput, spawnSync } from "../launcher/waits.js";
 
 const NAMESPACES = ["--net", "--uts", "--mount", "--pid"];
 const PATH = `/run/bin:/usr/sbin:/usr/bin:/sbin:/bin:${process.env.PATH}`;
@@ -21,19 +21,10 @@ export function obstacleTo(...tools) {
   return !succeeds(`unshare ${NAMESPACES.join(" ")} --fork true`) && "needs the right to make namespaces, as root has";
 }
 
-export async function until(what, holds, seconds = 60) {
-  for (const deadline = Date.now() + 1000 * seconds; !(await holds()); await sleep(100)) {
-    if (Date.now() > deadline) throw new Error(`waited ${seconds} s in vain until ${what}`);
-  }
-}
-
 export class Lab {
   static async open(hosts = []) {
     const lab = new Lab(hosts);
-    await Promise.race([
-      once(lab.keeper.stdout, "data"),
-      lab.closed.then(() => Promise.reject(new Error("the lab did not start"))),
-    ]);
+    await firstOutput(lab.keeper);
     lab.firstPid = readFileSync(`/proc/${lab.keeper.pid}/task/${lab.keeper.pid}/children`, "latin1").trim();
     return lab;
   }
@@ -60,7 +51,8 @@ export class Lab {
     for (const name of ["stdout", "stderr"]) {
       child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
     }
-    return { output, ended: once(child, "close").then(([code]) => ({ code, ...output })) };
+    const closed = once(child, "close").then(([code]) => ({ code, ...output }));
+    return { output, ended: bounded(`this ends: ${line}`, closed) };
   }
 
   run(line, env) {
@@ -86,7 +78,7 @@ export class Lab {
 
   async close() {
     this.keeper.stdin.end();
-    await this.closed;
+    await bounded("the lab has closed", this.closed).finally(() => this.keeper.kill("SIGKILL"));
     rmSync(this.folder, { recursive: true, force: true });
   }
 }

@@ -4,8 +4,9 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { after, afterEach, before, test } from "node:test";
 import { pathOf } from "../launcher/processes.js";
-import { Lab, obstacleTo, until } from "./lab.js";
+import { Lab, obstacleTo } from "./lab.js";
 import * as support from "./support.js";
+import { until } from "../launcher/waits.js";
 
 const { CENSUS, CONFIGS, LINGER, PROBLEM, column, startLingering } = support;
 const MPIRUN = "mpirun --host a:2,b:2 --bind-to none";
@@ -143,5 +144,18 @@ export function tests() {
     const report = JSON.parse(await lab.ask(`${MPICH} -n 3 spandrel solve ${PROBLEM} --out mpich.mtx --json`));
     assert.equal(report.ranks.length, 3);
     assert.equal(lab.read("mpich.mtx"), expected);
+  });
+
+  test("under MPICH's -pmi-port the tasks are one job too", { skip: obstacleTo("mpiexec.hydra") }, async () => {
+    const census = `spandrel run ${CENSUS} --json`;
+    assert.deepEqual(column(await lab.ask(`${MPICH} -pmi-port -n 3 ${census}`), "host"), ["a", "b", "a"]);
+    const twice = await lab.ask(`${MPICH} -pmi-port -n 1 sh -c '${census} >/dev/null && ${census}'`);
+    assert.deepEqual(column(twice, "host"), ["a"]);
+  });
+
+  test("a second command in one task of MPICH is refused", { skip: obstacleTo("mpiexec.hydra") }, async () => {
+    const { code, stderr } = await lab.run(`${MPICH} -n 2 sh -c 'spandrel run ${CENSUS}; spandrel run ${CENSUS}'`);
+    assert.equal(code, 2);
+    assert.match(stderr, /its own mpirun/);
   });
 }

@@ -1,7 +1,7 @@
 /** Slurm in a lab: the controller on the login host, and a node of two CPUs on each other host. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { until } from "./lab.js";
+import { until } from "../launcher/waits.js";
 
 export const SLURM_TOOLS = ["munged", "slurmctld", "slurmd", "srun", "sbatch"];
 

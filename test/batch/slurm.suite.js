@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, afterEach, before, test } from "node:test";
-import { Lab, obstacleTo, until } from "./lab.js";
+import { Lab, obstacleTo } from "./lab.js";
 import { SLURM_TOOLS, startSlurm } from "./slurm.js";
 import * as support from "./support.js";
+import { until } from "../launcher/waits.js";
 
 const { CENSUS, CONFIGS, LINGER, PROBLEM, column, parentOf, startLingering } = support;
 

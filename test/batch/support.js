@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { pathOf } from "../launcher/processes.js";
-import { until } from "./lab.js";
+import { until } from "../launcher/waits.js";
 
 export const CENSUS = pathOf("../batch/programs/census.js");
 export const LINGER = pathOf("programs/linger.js");
@@ -25,7 +25,8 @@ export function column(json, field) {
 export async function startLingering(lab, line, env) {
   const job = lab.start(line, env);
   let hasEnded = false;
-  job.ended.then(() => (hasEnded = true));
+  const end = () => (hasEnded = true);
+  job.ended.then(end, end);
   await until("the job runs", () => hasEnded || PIDS.test(job.output.stdout));
   assert.match(job.output.stdout, PIDS, job.output.stderr);
   return { ...job, pids: JSON.parse(PIDS.exec(job.output.stdout)[0]) };

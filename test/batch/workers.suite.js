@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
-import { chmodSync, readdirSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
-import { Lab, obstacleTo, until } from "./lab.js";
+import { Lab, obstacleTo } from "./lab.js";
 import { assertNothingRemains, CENSUS, column, LINGER, parentOf, startLingering } from "./support.js";
+import { until } from "../launcher/waits.js";
 
 export const name = "a launcher and its workers";
 export const skip = obstacleTo();
@@ -21,11 +22,13 @@ export function tests() {
   }
 
   test("a worker gets past a file that leads to no launcher, and serves one job after another", async (t) => {
-    await lab.run(
-      `spandrel run ${CENSUS} --workers 1 & until test -e .spandrel-workers; do sleep 0.1; done
-      cp -p .spandrel-workers stale; kill -9 $!; while test -e .spandrel-workers; do sleep 0.1; done
-      mv stale .spandrel-workers`,
-    );
+    const ticket = join(lab.home, ".spandrel-workers");
+    const launcher = lab.start(`echo $$; exec spandrel run ${CENSUS} --workers 1`);
+    await until("the launcher has announced itself", () => existsSync(ticket) && launcher.output.stdout !== "");
+    const stale = readFileSync(ticket);
+    await lab.ask(`kill -KILL ${launcher.output.stdout}`);
+    await until("its file is gone", () => !existsSync(ticket));
+    writeFileSync(ticket, stale, { mode: 0o600 });
     await startWorker(t, "a", "");
     for (const [label, network] of [
       ["first", "lab"],

@@ -7,6 +7,7 @@ import { promisify } from "node:util";
 import { CLI } from "../launcher/processes.js";
 import { checkCommands } from "./command-line.js";
 import { ROOT } from "./pages.js";
+import { BOUNDED } from "../launcher/waits.js";
 
 const execute = promisify(execFile);
 
@@ -34,7 +35,7 @@ class Reader {
   }
 
   run(program, ...args) {
-    return execute(program, args, { cwd: this.folder, env: this.env });
+    return execute(program, args, { ...BOUNDED, cwd: this.folder, env: this.env });
   }
 
   shell(script) {

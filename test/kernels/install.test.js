@@ -1,19 +1,30 @@
 import assert from "node:assert/strict";
 import { execFile, execFileSync } from "node:child_process";
-import { chmodSync, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { prepared, SETS } from "./harness.js";
+import { BOUNDED } from "../launcher/waits.js";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
-const NO_COMPILER = { CC: "spandrel-no-such-compiler" };
+const NO_COMPILER = { CC: "spandrel-no-such-compiler", PATH: "/spandrel-no-such-folder" };
 const NOBODY = 65534;
 // Permissions do not bind root.
 const USER = process.getuid() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
-const needsCompiler = { skip: prepared.warning?.includes("was not found") };
+const needsCompiler = { skip: prepared.warning?.includes('"cc" was not found') };
 
 const PROGRAM = `
   import { bindKernels, block, prepareKernels } from "./dist/kernels/index.js";
@@ -40,7 +51,7 @@ function install(t) {
   // Without optimization, a build takes a third of the time.
   const env = { PATH: process.env.PATH, CC: process.env.CC, HOME: home, TMPDIR: temporary, SPANDREL_CFLAGS: "-O0" };
   const node = (words, variables) =>
-    promisify(execFile)(process.execPath, words, { cwd: root, env: { ...env, ...variables }, ...USER });
+    promisify(execFile)(process.execPath, words, { ...BOUNDED, cwd: root, env: { ...env, ...variables }, ...USER });
   async function run(variables = {}) {
     const { stdout, stderr } = await node(["--input-type=module", "-e", PROGRAM], variables);
     const outcome = JSON.parse(stdout);
@@ -61,12 +72,30 @@ test("without a working compiler the twins are used, with a warning that says wh
   const missing = await run(NO_COMPILER);
   assert.equal(missing.name, "typescript");
   assert.match(missing.warning, /"spandrel-no-such-compiler" was not found.*Install gcc or clang/);
-  assert.match((await run({ CC: "false" })).warning, /"false" failed/);
+  assert.match((await run({ ...NO_COMPILER, CC: "/bin/false" })).warning, /false" failed.*"cc" was not found/);
   assert.match((await node(["dist/kernels/prebuild.js"], NO_COMPILER)).stderr, /was not found/);
   assert.deepEqual(readdirSync(join(root, "build")), []);
   await assert.rejects(
     run({ ...NO_COMPILER, SPANDREL_KERNELS: "generic" }),
     /generic kernels cannot be used.*not found/,
+  );
+});
+
+test("a CC that is gone gives way to cc, with a warning", needsCompiler, async (t) => {
+  const { name, warning } = await install(t).run({ CC: NO_COMPILER.CC });
+  assert.equal(name, SETS[0]);
+  assert.match(warning, /built with cc.*"spandrel-no-such-compiler" was not found.*Unset CC/);
+});
+
+test("the C uses no built-in function that gcc 8 lacks", () => {
+  // Each of these is in the manual of gcc 8, but for shufflevector, which only clang is given.
+  const known = "constant_p cpu_supports ctz expect fma prefetch shuffle shufflevector sqrt".split(" ");
+  const folder = join(ROOT, "kernels/c");
+  const sources = readdirSync(folder).map((file) => readFileSync(join(folder, file), "utf8"));
+  const used = [...sources.join().matchAll(/__builtin_(\w+)\(/g)].map(([, name]) => name);
+  assert.deepEqual(
+    used.filter((name) => !known.includes(name)),
+    [],
   );
 });
 

@@ -1,8 +1,8 @@
 /** `npm run test:asan`: the kernels' tests, on C that is built with every warning as an error, and with sanitizers. */
-import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { spawnSync } from "../launcher/waits.js";
 
 const KERNELS = new URL("../../dist/kernels/index.js", import.meta.url);
 const FOLDER = fileURLToPath(new URL(".", import.meta.url));

@@ -4,6 +4,7 @@ import { test } from "node:test";
 import { Worker } from "node:worker_threads";
 import { bindKernels, block } from "../../dist/kernels/index.js";
 import { random, SETS } from "./harness.js";
+import { bounded } from "../launcher/waits.js";
 
 const SIDE = 140;
 const REGION = 2 * SIDE * SIDE + 2 * SIDE;
@@ -55,7 +56,8 @@ test("threads that work at once on one heap each get the bits of a lone call", a
     const workers = starts.map(
       (_, thread) => new Worker(WORKER, { eval: true, workerData: { ...shared, at: placeOf(thread) } }),
     );
-    await Promise.all(workers.map((worker) => once(worker, "exit")));
+    const exits = Promise.all(workers.map((worker) => once(worker, "exit")));
+    await bounded("the threads end", exits).finally(() => workers.forEach((worker) => worker.terminate()));
     starts.forEach((start, thread) =>
       assert.ok(bytesOf(words, placeOf(thread)).equals(bytesOf(worked(start, set))), set),
     );

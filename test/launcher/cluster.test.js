@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { Cluster } from "../../dist/launcher/cluster.js";
 import { allGone, CLI, pathOf, scratchFolder, startNode } from "./processes.js";
+import { spawnSync } from "./waits.js";
 
 const module = new URL("programs/cluster.js", import.meta.url).href;
 

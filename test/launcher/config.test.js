@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
@@ -13,6 +12,7 @@ import { readConfig } from "../../dist/launcher/config/read.js";
 import { configSchema } from "../../dist/launcher/config/schema.js";
 import { quoted } from "../../dist/launcher/system/shell.js";
 import { CLI, pathOf, scratchFolder, startNode } from "./processes.js";
+import { spawnSync } from "./waits.js";
 
 const program = new Command();
 registerSolve(program);

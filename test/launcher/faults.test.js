@@ -1,17 +1,17 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { allGone, CLI, pathOf, scratchFolder, startNode } from "./processes.js";
 import { sshFaultTests } from "./ssh-faults.js";
+import { firstOutput } from "./waits.js";
 
 /** Starts a job of three ranks, disturbs it once it runs, and checks that nothing of it remains. */
 async function disturbed(t, seconds, disturb) {
   const folder = scratchFolder(t);
   const args = [CLI, "run", pathOf("programs/linger.js"), String(seconds), "--ranks", "3", "--threads", "1"];
   const { child, ended } = startNode(args, { TMPDIR: folder });
-  const pids = JSON.parse((await once(child.stdout, "data"))[0]);
+  const pids = JSON.parse(await firstOutput(child));
   await disturb(child.pid, pids);
   const result = await ended;
   await allGone(pids);

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { CLI, pathOf, scratchFolder, startNode } from "./processes.js";
+import { spawnSync, until } from "./waits.js";
 
 const KILLED_JOBS = Number(process.env.KILLED_JOBS ?? 4);
 const SEED = Number(process.env.SEED ?? 1);
@@ -73,7 +73,7 @@ test(`${KILLED_JOBS} solves, each with a rank killed at a random moment, all end
     const { child, ended } = startNode(args, { TMPDIR: folder });
     const begun = performance.now();
     await Promise.race([ended, sleep((span * thousandths) / 1000, undefined, { ref: false })]);
-    while (child.exitCode === null && !killRank(child.pid, rank)) await sleep(10);
+    await until("the rank is killed", () => child.exitCode !== null || killRank(child.pid, rank), 60, 10);
     const { code, stdout, stderr } = await ended;
     assert.equal(code, 0, stderr);
     if (/stored levels? read/.test(stdout)) resumed++;

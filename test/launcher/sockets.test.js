@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -7,14 +6,15 @@ import { curveKeyPair, Pull, Push } from "zeromq";
 import { Curve } from "../../dist/runtime/network/curve.js";
 import { createFrame } from "../../dist/runtime/network/frame.js";
 import { CLI, pathOf, scratchFolder, startNode } from "./processes.js";
+import { bounded, firstOutput } from "./waits.js";
 
 const SECRET = "a secret of this test";
 
 test("CURVE admits a holder of the secret, and not even a peer that knows the server's public key", async (t) => {
   const curve = new Curve(SECRET);
-  const server = new Pull({ context: curve.context, linger: 0 });
+  const server = new Pull({ context: curve.context, linger: 0, receiveTimeout: 60_000 });
   const endpoint = await curve.bind(server, "tcp://127.0.0.1:*");
-  const holder = new Push({ linger: 0 });
+  const holder = new Push({ linger: 0, sendTimeout: 60_000 });
   new Curve(SECRET).connect(holder, endpoint);
   const known = { connect() {} }; // A socket does not give its keys back.
   new Curve(SECRET).connect(known, endpoint);
@@ -26,7 +26,7 @@ test("CURVE admits a holder of the secret, and not even a peer that knows the se
     for (const event of ["handshake", "handshake:error:auth"]) stranger.events.on(event, () => resolve(event));
   });
   stranger.connect(endpoint);
-  assert.equal(await outcome, "handshake:error:auth");
+  assert.equal(await bounded("the stranger is answered", outcome), "handshake:error:auth");
   await holder.send("admitted");
   assert.equal(String(await server.receive()), "admitted");
 });
@@ -43,8 +43,8 @@ async function jobAfter(t, frames, stops) {
   const stop = join(folder, "stop");
   const args = [CLI, "run", pathOf("programs/stream.js"), stop, "--ranks", "2", "--threads", "1"];
   const { child, ended } = startNode(args, { TMPDIR: folder });
-  await once(child.stdout, "data");
-  const socket = new Push({ linger: 0 });
+  await firstOutput(child);
+  const socket = new Push({ linger: 0, sendTimeout: 60_000 });
   t.after(() => socket.close());
   socket.connect(`ipc://${join(folder, readdirSync(folder)[0], "1")}`);
   for (const frame of frames) await socket.send(frame);

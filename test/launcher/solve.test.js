@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
@@ -11,6 +10,7 @@ import { showProgress } from "../../dist/launcher/solve/progress.js";
 import { summarize } from "../../dist/launcher/solve/summary.js";
 import { assertClose } from "../solvers/support.js";
 import { CLI, scratchFolder, startNode } from "./processes.js";
+import { spawnSync } from "./waits.js";
 
 const MATRIX = "%%MatrixMarket matrix coordinate real symmetric\n3 3 5\n1 1 2\n2 1 -1\n2 2 2\n3 2 -1\n3 3 2\n";
 const [RHS, X] = ["0\n0\n4\n", [1, 2, 3]];

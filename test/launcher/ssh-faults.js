@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { until } from "../batch/lab.js";
 import { pathOf } from "./processes.js";
 import { SshLab, sshObstacle } from "./ssh-lab.js";
+import { until } from "./waits.js";
 
 const STREAM = { program: pathOf("programs/stream.js"), args: ["stop"] };
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { after, before, describe, test } from "node:test";
-import { until } from "../batch/lab.js";
 import { pathOf } from "./processes.js";
 import { SshLab, sshObstacle } from "./ssh-lab.js";
+import { until } from "./waits.js";
 
 const ROOT = pathOf("../../");
 const SMALL = { matrix: "gallery:poisson2d,n=8" };

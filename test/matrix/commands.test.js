@@ -5,11 +5,11 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, statSync } from "no
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { readDense, readSystem } from "../../dist/matrix/read.js";
 import { writeMarket } from "../../dist/matrix/write.js";
 import { fileOf, fixture, folder, freshPath, rows, rowsOf, UNSYMMETRIC_BOEING } from "./support.js";
+import { BOUNDED, until } from "../launcher/waits.js";
 
 const CLI = fileURLToPath(new URL("../../dist/launcher/cli.js", import.meta.url));
 
@@ -105,10 +105,10 @@ test("a named pipe is written to, and not replaced", async () => {
 
 test("an interrupted convert leaves no file", async () => {
   const own = mkdtempSync(join(folder, "own-"));
-  const child = spawn(process.execPath, [CLI, "convert", "gallery:contrast3d,n=70", join(own, "a.rb.gz")]);
+  const child = spawn(process.execPath, [CLI, "convert", "gallery:contrast3d,n=70", join(own, "a.rb.gz")], BOUNDED);
   const ended = once(child, "exit");
   const isWriting = () => readdirSync(own).some((name) => statSync(join(own, name), { throwIfNoEntry: false })?.size);
-  while (!isWriting() && child.exitCode === null) await sleep(5);
+  await until("it writes", () => isWriting() || child.exitCode !== null, 120, 5);
   child.kill("SIGINT");
   assert.deepEqual([(await ended)[1], readdirSync(own)], ["SIGINT", []]);
 });

@@ -6,13 +6,14 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import ts from "typescript";
 import { pathOf, scratchFolder } from "../launcher/processes.js";
+import { BOUNDED } from "../launcher/waits.js";
 
 const ROOT = pathOf("../..");
 const WITHOUT_REQUIRE_ESM = process.features.require_module ? ["--no-experimental-require-module"] : [];
 
 /** Returns what runs a command in `cwd`. */
 function shellIn(cwd, env = {}) {
-  const options = { cwd, env: { ...process.env, ...env }, encoding: "utf8", stdio: "pipe" };
+  const options = { ...BOUNDED, cwd, env: { ...process.env, ...env }, encoding: "utf8", stdio: "pipe" };
   return (command, ...args) => execFileSync(command, args, options);
 }
 

@@ -1,4 +1,5 @@
 import { Cluster } from "../../dist/launcher/cluster.js";
+import { bounded } from "../launcher/waits.js";
 
 export const LAYOUTS = [
   [1, 1],
@@ -15,7 +16,8 @@ export function start(ranks, threads) {
 
 /** Runs an export of a module in programs/. */
 export function run(cluster, file, name, input) {
-  return cluster.run({ module: new URL(`programs/${file}.js`, import.meta.url).href, name, input });
+  const module = new URL(`programs/${file}.js`, import.meta.url).href;
+  return bounded(`${name} of ${file}.js ends`, cluster.run({ module, name, input }));
 }
 
 export async function withCluster(ranks, threads, use) {

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
@@ -9,6 +8,7 @@ import { floatingGrid, Random, tripletsOf, withoutCoords } from "../solvers/supp
 import { CASES } from "./cases.js";
 import { Interrupter } from "./interrupt.js";
 import { FIRST, SECOND } from "./layouts.js";
+import { spawnSync } from "../launcher/waits.js";
 
 const interrupter = new Interrupter();
 after(() => interrupter.close());

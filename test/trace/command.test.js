@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -7,6 +6,7 @@ import { factorize, readMatrix } from "../../dist/index.js";
 import { inspect } from "../../dist/trace/inspect.js";
 import { ODD_NAME } from "./programs.js";
 import { freshPath, SAMPLE, spandrel, writeTrace } from "./support.js";
+import { spawnSync } from "../launcher/waits.js";
 
 async function exported(format, filter) {
   const file = freshPath();
