@@ -53,7 +53,11 @@ export function roleOfFirstLine([first, ...below]: Sample, extent: Extent): "dat
   }
   const isSize = rows > 3 && Number(first[0]) === rows - 1 && (columns === 1 || first[1] === String(columns));
   if (standsOut && isSize) return "unclear";
-  if (columns === 1) return isNumbered && standsOut ? "unclear" : "data";
+  if (columns === 1) {
+    // Points along a line start at 0, which %g writes bare.
+    const ascends = below.every(([cell], k) => Number(cell) > Number(k === 0 ? first[0] : below[k - 1][0]));
+    return isNumbered && standsOut && (isOtherType || !ascends) ? "unclear" : "data";
+  }
   if (rows === columns) return isNumbered && standsOut ? "unclear" : "data";
   // With blanks, "0 1" is rather the first row of a fit by a line.
   if (isNumbered) return isOtherType ? "header" : standsOut || columns > 2 || !isSpaced ? "unclear" : "data";
