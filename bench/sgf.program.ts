@@ -60,7 +60,8 @@ class FixedRank extends Rotation {
 }
 
 function solveOne(job: Job, factored: Factored, b: Float64Array, rtol: number): { x: Float64Array; steps: number } {
-  const goal = { rtol, maxIterations: 1000, patience: Infinity, longestStall: 1000, grace: 0, onIteration: () => {} };
+  const limits = { maxIterations: 1000, patience: Infinity, longestStall: 1000, grace: 0, onIteration: () => {} };
+  const goal = { ...limits, rtol, ofChecks: limits };
   const { x, iterations, stop } = solveBlock(job, factored, { count: 1, isFirst: true, hasGuess: false, b: [b] }, goal);
   if (stop !== "converged") throw new Error(`CG stopped as ${stop}`);
   return { x: x![0], steps: iterations };
@@ -104,7 +105,8 @@ export default function compare(job: Job, { n, options, measure }: Case): Outcom
   };
   return [polynomial, lowRank].map((compression) => {
     const factor = system.factorize(job, { ...rung, compression }, { onLevel: () => {} })!;
-    const factored = { system, factor, matrix: new GivenMatrix(given), unknowns };
+    const kind = { isSymmetric: true, isDamped: false, isShifted: false, isMatched: false };
+    const factored = { system, factor, matrix: new GivenMatrix(given), shape: given.matrix, ...kind };
     const figures =
       measure === "iterations"
         ? [solveOne(job, factored, randomNormal(unknowns, 1), 1e-10).steps]

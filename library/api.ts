@@ -135,7 +135,10 @@ export interface Factor {
    * one's pattern, and the partition is kept.
    */
   refactor(next: Values | MatrixInput, options?: CallOptions): Promise<void>;
-  /** log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. */
+  /**
+   * log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. It throws
+   * where a pivot was replaced, and adds to the warnings of `report` where the value is in doubt.
+   */
   logDeterminant(): Promise<{ log: number; sign?: number }>;
   /** Writes the factor and its matrix to one file, for `loadFactor` or `spandrel solve`. */
   save(path: string): Promise<void>;

@@ -68,9 +68,10 @@ class PooledFactor implements Factor {
 
   async logDeterminant(): Promise<{ log: number; sign?: number }> {
     const { value } = await this.#lease.call("logDeterminant", undefined, {});
-    if (value === undefined)
-      throw new InputError("the factor leaves dense rows or columns out, so it has no determinant");
-    return value;
+    const { determinant, warnings } = value;
+    if (!determinant) throw new InputError("the factor leaves dense rows or columns out, so it has no determinant");
+    this.report = { ...this.report, warnings: [...new Set([...this.report.warnings, ...warnings])] };
+    return determinant;
   }
 
   async save(path: string): Promise<void> {

@@ -7,21 +7,21 @@ import { sortRange, type Sets } from "./sets.js";
 import type { Graph, Loop } from "./types.js";
 
 const SHORTEST_DENSE_ROW = 40;
-/** Each row that is set aside may cost an iteration. */
+/** Each row that is set aside costs a solve with the factor. */
 const FEW_DENSE_ROWS = 100;
-/** Up to this many columns, a factor that is all dense costs less than many such iterations. */
+/** Up to this many columns, a factor that is all dense costs less than many such solves. */
 export const LARGEST_DENSE_FACTOR = 5000;
 
 export function longestSparseRow(columns: number): number {
   return Math.max(SHORTEST_DENSE_ROW, 10 * Math.sqrt(columns));
 }
 
-/** The rows that would fill A'A, and so are better left to the iteration. */
+/** The rows that would fill A'A, and so are better put in by a correction of low rank. */
 export function findDenseRows({ rows, columns, rowStart }: SparseMatrix): number[] {
   const longest = longestSparseRow(columns);
   const dense: number[] = [];
   for (let row = 0; row < rows; row++) if (rowStart[row + 1] - rowStart[row] > longest) dense.push(row);
-  return dense.length <= FEW_DENSE_ROWS || columns > LARGEST_DENSE_FACTOR ? dense : [];
+  return dense.length <= FEW_DENSE_ROWS || (columns > LARGEST_DENSE_FACTOR && dense.length <= columns / 2) ? dense : [];
 }
 
 /** For each column, the rows that have it, but for those set aside. */

@@ -22,12 +22,18 @@ export class Monitor {
 
   /** Every rank calls it at the same points. */
   progress(progress: Progress): void {
-    const { job, isCancelled } = this;
+    const { job } = this;
     if (job.thread === 0) job.log.debug(progress, "progress");
     if (job.thread === 0 && job.rank === 0) job.notify(progress);
     if (progress.phase === "solve") {
       job.trace.plot("convergence", { iteration: progress.iteration, residual: progress.residual });
     }
+    this.checkCancelled();
+  }
+
+  /** Likewise, for work that has no progress to show. */
+  checkCancelled(): void {
+    const { job, isCancelled } = this;
     if (isCancelled && job.broadcast(job.rank === 0 && isCancelled())) throw new Cancelled();
   }
 

@@ -2,7 +2,7 @@
 import type { KernelSet } from "../kernels/api.js";
 
 /**
- * "rounding-limited": above `rtol`, but at most 1e-6, and as low as rounding allows.
+ * "rounding-limited": above `rtol`, but as low as rounding in the matrix or in b allows. A warning gives the figures.
  * "singular": the matrix is singular to working precision, and the right-hand side is not in its range.
  */
 export type Status = "converged" | "rounding-limited" | "not-converged" | "singular";
@@ -100,6 +100,8 @@ export interface Accuracy {
   /** For least squares: |r|, and |A'r| less any damping term. */
   readonly residualNorm?: number;
   readonly normalResidualNorm?: number;
+  /** Of a sparse matrix, where the solve found it: how many of its columns are independent beyond rounding. */
+  readonly numericalRank?: number;
 }
 
 export interface Report extends FactorReport, Accuracy {}
@@ -112,7 +114,7 @@ export type Progress =
 
 /** A backward error that no solver could better. */
 export const ROUNDING_BACKWARD_ERROR = 4 * Number.EPSILON;
-/** Up to this residual, an answer at that backward error is accepted. */
+/** Up to this residual, an answer at that backward error is accepted as it is. So is a b this far outside the range. */
 export const LARGEST_ROUNDING_RESIDUAL = 1e-6;
 /** A residual that rounding keeps above this means that the matrix is singular to working precision. */
 export const SINGULAR_RESIDUAL = 1e-3;
@@ -126,6 +128,7 @@ const BY_SEVERITY: readonly Status[] = ["converged", "rounding-limited", "not-co
 export function worstOf(results: readonly Accuracy[]): Accuracy {
   const most = (field: Exclude<keyof Accuracy, "status">): number =>
     results.reduce((largest, result) => Math.max(largest, result[field] ?? 0), 0);
+  const { numericalRank } = results[results.length - 1];
   return {
     status: BY_SEVERITY.findLast((status) => results.some((result) => result.status === status))!,
     iterations: most("iterations"),
@@ -135,16 +138,6 @@ export function worstOf(results: readonly Accuracy[]): Accuracy {
       residualNorm: most("residualNorm"),
       normalResidualNorm: most("normalResidualNorm"),
     }),
+    ...(numericalRank !== undefined && { numericalRank }),
   };
-}
-
-export function warningsOn({ status, residual }: Accuracy, isUneven: boolean): string[] {
-  const warnings: string[] = [];
-  if (status === "rounding-limited") {
-    warnings.push(`rounding allows no smaller residual than ${residual.toExponential(1)}, which is above rtol`);
-  }
-  if (isUneven && isSolved(status)) {
-    warnings.push("the residual is that of the largest equations; some of much smaller scale are not satisfied");
-  }
-  return warnings;
 }

@@ -16,6 +16,17 @@ export interface Residual {
   readonly backwardError: number;
   /** The same with each equation divided by its largest entry; 0 for a tall matrix, whose weights are its own. */
   readonly evenError: number;
+  /** For a tall matrix: |A'r| / ||A'| |b||. Where it is rounding, b's own last digits explain the residual. */
+  readonly noiseError?: number;
+}
+
+export interface FitNorms {
+  /** |r| */
+  readonly residualNorm: number;
+  /** |A'r - damp^2 x| */
+  readonly normalResidualNorm: number;
+  /** ||A| |x| + |b|| */
+  readonly boundNorm: number;
 }
 
 function normalizerOf(largest: number): number {
@@ -89,8 +100,8 @@ function forEachResidual(
   }
 }
 
-/** Only the ratios of the first three count, and that of the last two. */
-type Norms = [residual: number, size: number, bound: number, evenResidual: number, evenBound: number];
+/** Only the ratios of the two even ones count, and those of the others. */
+type Norms = [residual: number, size: number, bound: number, evenResidual: number, evenBound: number, noise?: number];
 
 const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, evenError: Infinity };
 
@@ -126,26 +137,37 @@ export class Checker {
     return weights;
   }
 
-  /** |r| and |A'r - damp^2 x|. On a rank that is alone, x and b may run on past the matrix. */
-  leastSquaresNorms(
-    damp: number,
-    x: Float64Array,
-    b: Float64Array,
-  ): { residualNorm: number; normalResidualNorm: number } {
+  /** The backward error of the equations whose weights are below 1, each by the size of its own entries. */
+  errorOfCapped(x: Float64Array, b: Float64Array, weights: Float64Array): number {
     const { team, slab } = this;
-    const residuals = team.once(() => sharedFloat64(slab.matrix.rows));
-    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r) => (residuals[row] = r));
+    const size = largestOver(team, x);
+    const errors = team.once(() => sharedFloat64(slab.matrix.rows));
+    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound, largest) => {
+      if (weights[row] < 1 && r !== 0) errors[row] = r / (bound + largest * size);
+    });
+    return largestOver(team, errors);
+  }
+
+  /** On a rank that is alone, x and b may run on past the matrix. */
+  leastSquaresNorms(damp: number, x: Float64Array, b: Float64Array): FitNorms {
+    const { team, slab } = this;
+    const [residuals, bounds] = team.once(() => [0, 1].map(() => sharedFloat64(slab.matrix.rows)));
+    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound) => {
+      residuals[row] = r;
+      bounds[row] = bound;
+    });
     const [gradient] = this.transposeTimes([{ y: residuals, isAbsolute: false }], 1);
     if (damp > 0) team.once(() => gradient.forEach((_, column) => (gradient[column] -= damp * damp * x[column])));
     return {
       residualNorm: this.norm(slab.rowStarts, residuals),
       normalResidualNorm: this.norm(slab.halo.starts, gradient),
+      boundNorm: this.norm(slab.rowStarts, bounds),
     };
   }
 
   private measure(answer: Answer, evenScale: number): Residual {
     const isTall = rowsOf(this.slab) > totalOf(this.slab.halo);
-    const [residual, size, bound, evenResidual, evenBound] = isTall
+    const [residual, size, bound, evenResidual, evenBound, noise] = isTall
       ? this.normalNorms(answer)
       : this.plainNorms(answer, evenScale);
     if (!(residual < Infinity)) return UNBOUNDED;
@@ -154,6 +176,7 @@ export class Checker {
       residual: ratio(residual, size),
       backwardError: ratio(residual, bound),
       evenError: ratio(evenResidual, evenBound),
+      ...(noise !== undefined && { noiseError: ratio(residual, noise) }),
     };
   }
 
@@ -180,15 +203,17 @@ export class Checker {
     const { team, slab } = this;
     const { b } = answer;
     const scale = normalizerOver(team, b);
-    const ys = team.once(() => [0, 1, 2].map(() => sharedFloat64(slab.matrix.rows)));
+    const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(slab.matrix.rows)));
     this.eachRow(answer, (row, r, bound) => {
       ys[0][row] = scale * r;
       ys[1][row] = scale * b[row];
       ys[2][row] = scale * bound;
+      ys[3][row] = scale * Math.abs(b[row]);
     });
-    const terms = ys.map((y, k) => ({ y, isAbsolute: k === 2 }));
+    const terms = ys.map((y, k) => ({ y, isAbsolute: k >= 2 }));
     const products = this.transposeTimes(terms, normalizerOver(team, slab.matrix.values));
-    return [...products.map((product) => this.norm(slab.halo.starts, product)), 0, 0] as Norms;
+    const [residual, size, bound, noise] = products.map((product) => this.norm(slab.halo.starts, product));
+    return [residual, size, bound, 0, 0, noise];
   }
 
   /** The own entries of scale A' y, or of scale |A'| y. Each is summed in the order of the rows, wherever they lie. */

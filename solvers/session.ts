@@ -2,9 +2,11 @@
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
 import { applyToBlock } from "./auto/block-solve.js";
+import { caveatsOn, rankOf } from "./auto/doubts.js";
 import { Factorizer, type Makers } from "./auto/factorizer.js";
 import { solveAndClimb } from "./auto/solve.js";
 import { kernelsOf } from "./blocks/workspace.js";
+import { warningsOf, type Caveat } from "./caveats.js";
 import { inColumnBlocks, type BlockWork } from "./column-blocks.js";
 import { damped } from "./damping.js";
 import { entriesOfGiven, gatherGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "./in-place/given-matrix.js";
@@ -15,11 +17,13 @@ import { SPARSE_METHODS } from "./methods.js";
 import { fromRoot, type Monitor } from "./monitor.js";
 import { methodOptionsOf, type IterationOptions, type MethodOptions, type SessionOptions } from "./options.js";
 import { realForm } from "./real-form.js";
-import { isSolved, warningsOn, worstOf, type Accuracy } from "./report.js";
+import { checkedDeterminant, DOUBTS, refuseAltered, type CheckedDeterminant } from "./rank/determinant.js";
+import { isSolved, worstOf, type Accuracy } from "./report.js";
+import type { FitNorms } from "./residual.js";
 import type { JobReport, Solved, Solver, Vectors } from "./solver.js";
 import type { Checkpoint } from "./store/checkpoint.js";
 import type { Reader } from "./store/types.js";
-import type { Determinant, Given } from "./system.js";
+import type { Given } from "./system.js";
 
 const DAMPING = "rows for the damping are added on one rank";
 
@@ -124,23 +128,24 @@ export class Session implements Solver {
     // The least solution of a wide system has no part that a guess could supply.
     const used = vectors && rows < columns ? { ...vectors, guess: undefined } : vectors;
     const results: Accuracy[] = [];
-    let isUneven = false;
+    const caveats: Caveat[] = [];
     this.factorize(monitor);
     const descend = this.factorizer.mark();
     const x = this.inBlocks(job, used, (block) => {
-      const { x, accuracy, uneven } = solveAndClimb(monitor, this.factorizer, block, options);
-      isUneven ||= uneven;
-      const norms = (): Partial<Accuracy>[] =>
+      const { x, accuracy, findings } = solveAndClimb(monitor, this.factorizer, block, options);
+      const norms = (): FitNorms[] =>
         this.real.check(job, (checker) =>
           x!.map((column, c) => checker.leastSquaresNorms(this.damp, column, block.b![c])),
         );
-      for (const ofColumn of rows !== columns ? monitor.time("solve", norms) : [{}])
-        results.push({ ...accuracy, ...ofColumn });
+      const fits = rows !== columns ? monitor.time("solve", norms) : [];
+      const numericalRank = findings && this.damp === 0 ? rankOf(findings, this.shape) : undefined;
+      for (const fit of rows !== columns ? fits : [{}]) results.push({ ...accuracy, ...fit, numericalRank });
+      if (findings) caveats.push(...caveatsOn(findings, this.shape, this.damp, fits));
       return x;
     });
     const accuracy = worstOf(results);
     if (!isSolved(accuracy.status)) descend(job);
-    return { x, accuracy, warnings: warningsOn(accuracy, isUneven) };
+    return { x, accuracy, warnings: isSolved(accuracy.status) ? warningsOf(caveats) : [] };
   }
 
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
@@ -148,13 +153,22 @@ export class Session implements Solver {
     return this.inBlocks(monitor.job, b && { b }, (block) => applyToBlock(monitor.job, factored, block));
   }
 
-  /** The real form's determinant is the squared modulus of the complex one, so that has no sign here. */
-  logDeterminant(monitor: Monitor): Determinant | undefined {
+  logDeterminant(monitor: Monitor): CheckedDeterminant {
+    const { factorizer } = this;
     // Pivoting in an outdated row order is too loose for a determinant, which no iteration corrects.
-    if (this.factorizer.factorize(monitor).system.outdated) this.factorizer.climb(monitor.job);
-    const { system, factor } = this.factorizer.factorize(monitor);
-    const determinant = system.determinant(factor, monitor.job);
-    return determinant && this.shape.complex ? { log: determinant.log / 2 } : determinant;
+    if (factorizer.factorize(monitor).system.outdated) factorizer.climb(monitor.job);
+    const { system, factor, isShifted } = factorizer.factorize(monitor);
+    if (system.omittedRank === 0) refuseAltered(factor.perturbedPivots, isShifted);
+    const { dimension, flaw } =
+      (factor.exact || factor.weakPivots > 0 ? factorizer.examine(monitor).nullSpace : undefined) ?? {};
+    const isLoose = !factor.exact && system.factorization === "lu";
+    const doubt = dimension || (flaw && factor.exact) ? DOUBTS.singular : isLoose ? DOUBTS.inexact : undefined;
+    const { complex } = this.shape;
+    return checkedDeterminant(system.determinant(factor, monitor.job), {
+      complex,
+      mayBeDefinite: factorizer.mayBeDefinite,
+      doubt,
+    });
   }
 
   async save(monitor: Monitor, path: string): Promise<void> {

@@ -6,8 +6,8 @@ import type { Slab } from "./in-place/slab.js";
 import type { Shape } from "./inputs.js";
 import type { Monitor } from "./monitor.js";
 import type { IterationOptions } from "./options.js";
+import type { CheckedDeterminant } from "./rank/determinant.js";
 import type { Accuracy, FactorReport } from "./report.js";
-import type { Determinant } from "./system.js";
 
 /** A report, but for what only the launcher knows. */
 export type JobReport = Omit<FactorReport, "ranks">;
@@ -39,7 +39,7 @@ export interface Solver {
   /** The dense methods' product with their compressed matrix. */
   multiply?(monitor: Monitor, x: DenseMatrix | undefined): DenseMatrix | undefined;
   multiplySquareRoot?(monitor: Monitor, x: DenseMatrix | undefined): DenseMatrix | undefined;
-  logDeterminant(monitor: Monitor): Determinant | undefined;
+  logDeterminant(monitor: Monitor): CheckedDeterminant;
   report(monitor: Monitor, warnings?: readonly string[]): JobReport;
   /** Writes the factor, and all else that a later solve needs, to one file. */
   save(monitor: Monitor, path: string): Promise<void>;

@@ -6,7 +6,7 @@ import type { CellSpace } from "./distributed/cell-space.js";
 import type { Vector } from "./distributed/vector.js";
 import type { Slab } from "./in-place/slab.js";
 import type { KrylovMethod, Problem } from "./krylov/space.js";
-import type { Factorization, FactorOptions } from "./levels/context.js";
+import type { Factorization, FactorOptions, Scaling } from "./levels/context.js";
 import type { MethodOptions } from "./options.js";
 import type { LevelReport } from "./report.js";
 import type { Reader, StoredLevels, Writer } from "./store/types.js";
@@ -27,7 +27,9 @@ export interface Operator extends Problem<Vector> {
   readonly solutions: CellSpace;
   readonly residuals: CellSpace;
   /** From a right-hand side to an approximate solution. */
-  applyInverse(b: Vector, x: Vector): void;
+  readonly applyInverse: (b: Vector, x: Vector) => void;
+  /** Where QR has factored the transpose: the least-squares problem with that. */
+  readonly transposed?: Omit<Operator, "applyInverse">;
 }
 
 export interface Determinant {
@@ -39,6 +41,8 @@ export interface Factor {
   /** Over all ranks. */
   readonly entries: number;
   readonly perturbedPivots: number;
+  /** Pivots of Cholesky that may be rounding alone. */
+  readonly weakPivots: number;
   /** Whether nothing was dropped. */
   readonly exact: boolean;
   /** Of the scaled matrix, as factored. */
@@ -88,6 +92,11 @@ export interface System {
   readonly outdated: boolean;
   /** The rank of what its factors leave out on purpose. The iteration needs about as many more steps. */
   readonly omittedRank: number;
+  readonly scaling: Scaling;
+  /** Whether very heavy rows count for less in it than they do in the given problem. */
+  readonly hasCappedRows?: boolean;
+  /** On rank 0, what each equation is then multiplied by. */
+  readonly rowWeights?: Float64Array;
   /** On rank 0, where the system differs from the given one: its row i is row rowOrder[i] of that. */
   readonly rowOrder?: Int32Array;
   /** Where the given vectors lie: its solution times this is the given one's. */

@@ -1,61 +1,63 @@
 /** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
-import { accept, isUneven } from "../acceptance.js";
-import type { Iteration, IterationGoal } from "../krylov/iterate.js";
+import { accept, isNoise, isUneven, type Judgement, type Measure } from "../acceptance.js";
+import { scatterVector } from "../in-place/root.js";
 import type { Monitor } from "../monitor.js";
-import type { Status } from "../report.js";
-import type { Residual } from "../residual.js";
-import { solveBlock, type ColumnBlock, type Factored } from "./block-solve.js";
+import { solveBlock, uncertaintyOfBlock, type ColumnBlock, type Factored } from "./block-solve.js";
+import { iterationGoal, quietGoal, type Goal } from "./goals.js";
+import type { Improvement } from "./improve.js";
 
-const LONGEST_STALL = { exact: 10, compressed: 100 };
-/** Each replaced pivot may cost an iteration, but a factor with more than a cycle's worth is better given up. */
-const MOST_GRACE_FOR_PIVOTS = 48;
+/** The backward error up to which a capped equation counts as satisfied. */
+const SATISFIED = 1000 * Number.EPSILON;
 
-export interface Attempt extends Residual, Iteration {
-  /** Undefined where the answer is not good enough. */
-  readonly status?: Status;
+/** Its figures are those of the worst column. */
+export interface Attempt extends Improvement, Judgement {
+  readonly residual: number;
+  readonly backwardError: number;
   readonly uneven: boolean;
+  /** For least squares: the length of the next correction, relative to x, where x is more than noise. */
+  readonly uncertainty: number;
+  /** Whether x misses equations whose weight was capped, so that it is not the best fit of the given problem. */
+  readonly missesHeavyRows: boolean;
   /** Where the right-hand sides lie. */
   readonly x?: Float64Array[];
 }
 
-export interface Goal {
-  readonly rtol: number;
-  readonly canClimb: boolean;
-  /** The iterations so far, of `maxIterations`. */
-  readonly done: number;
-  readonly maxIterations: number;
-}
-
-/**
- * In iterations: a tighter factor, whose cost per entry grows with its fronts, and then its own iterations. It is a fit
- * to the gallery's problems. A clock would be nearer, but the answer would then depend on the layout.
- */
-function costOfClimbing(entriesPerUnknown: number): number {
-  return 15 + 3 * Math.sqrt(entriesPerUnknown);
-}
-
-function iterationGoal(monitor: Monitor, { system, factor, unknowns }: Factored, goal: Goal): IterationGoal {
-  return {
-    rtol: goal.rtol,
-    maxIterations: goal.maxIterations - goal.done,
-    patience: goal.canClimb ? costOfClimbing(factor.entries / unknowns) : Infinity,
-    longestStall: factor.exact ? LONGEST_STALL.exact : LONGEST_STALL.compressed,
-    grace: 2 * system.omittedRank + Math.min(factor.perturbedPivots, MOST_GRACE_FOR_PIVOTS),
-    onIteration: (done, residual) => monitor.progress({ phase: "solve", iteration: goal.done + done, residual }),
-  };
+function missesHeavyRows(
+  { job }: Monitor,
+  { system, matrix }: Factored,
+  block: ColumnBlock,
+  x?: Float64Array[],
+): boolean {
+  if (!system.hasCappedRows) return false;
+  const weights = matrix.slab ? scatterVector(job, matrix.slab.rowStarts, system.rowWeights) : system.rowWeights;
+  return matrix.check(job, (checker) =>
+    x!.some((column, c) => checker.errorOfCapped(column, block.b![c], weights!) > SATISFIED),
+  );
 }
 
 function iterateAndCheck(monitor: Monitor, subject: Factored, block: ColumnBlock, goal: Goal): Attempt {
+  const { job } = monitor;
   // See `evenWeights` for the half.
   const rtol = block.isWeighted ? goal.rtol / 2 : goal.rtol;
-  const result = solveBlock(monitor.job, subject, block, iterationGoal(monitor, subject, { ...goal, rtol }));
-  const checks = subject.matrix.check(monitor.job, (checker) =>
-    result.x!.map((x, c) => checker.residual(x, block.b![c])),
-  );
-  const worst = (field: keyof Residual): number => Math.max(...checks.map((check) => check[field]));
-  const [residual, backwardError, evenError] = [worst("residual"), worst("backwardError"), worst("evenError")];
-  const uneven = isUneven(evenError, goal.rtol);
-  return { ...result, residual, backwardError, evenError, uneven, status: accept(checks, goal.rtol) };
+  const result = solveBlock(job, subject, block, iterationGoal(monitor, subject, { ...goal, rtol }));
+  const { x, outside, uncertainties } = result;
+  const checks = subject.matrix.check(job, (checker) => x!.map((column, c) => checker.residual(column, block.b![c])));
+  const measures: Measure[] = checks.map((check, c) => ({ ...check, outside: outside?.[c] }));
+  const isTall = subject.shape.rows > subject.shape.columns;
+  const changes = (): ArrayLike<number> =>
+    isTall
+      ? (uncertainties ?? checks.map(() => Infinity))
+      : uncertaintyOfBlock(job, subject, block, x, quietGoal(monitor, subject, goal.canClimb));
+  const misses = missesHeavyRows(monitor, subject, block, x);
+  return {
+    ...result,
+    ...(misses ? { caveats: [] } : accept(measures, goal.rtol, changes)),
+    residual: Math.max(...checks.map((check) => check.residual)),
+    backwardError: Math.max(...checks.map((check) => check.backwardError)),
+    uneven: checks.some(({ evenError }, c) => isUneven(evenError, Math.max(goal.rtol, outside?.[c] ?? 0))),
+    uncertainty: Math.max(...measures.map((measure, c) => (isNoise(measure) ? 0 : (uncertainties?.[c] ?? 0)))),
+    missesHeavyRows: misses,
+  };
 }
 
 /**

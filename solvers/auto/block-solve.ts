@@ -5,19 +5,31 @@ import type { Job } from "../../runtime/index.js";
 import type { Vector } from "../distributed/vector.js";
 import type { GivenMatrix } from "../in-place/given-matrix.js";
 import { gatherVector, scatterVector } from "../in-place/root.js";
-import { gmres } from "../krylov/gmres.js";
-import { iterate, type Iteration, type IterationGoal } from "../krylov/iterate.js";
-import type { Problem } from "../krylov/space.js";
+import { uncertaintyOf } from "../krylov/refine.js";
+import type { Scalars } from "../krylov/space.js";
 import { Cancelled } from "../monitor.js";
+import type { NullSpace } from "../rank/null-space.js";
+import type { ProbeGoal } from "../rank/probe.js";
 import { normalizerOver } from "../residual.js";
 import { permuted } from "../scaling/balance.js";
 import type { Factor, Operator, System } from "../system.js";
+import type { SolveGoal } from "./goals.js";
+import { improve, type Improvement } from "./improve.js";
 
 export interface Factored {
   readonly system: System;
   readonly factor: Factor;
   readonly matrix: GivenMatrix;
-  readonly unknowns: number;
+  readonly shape: { readonly rows: number; readonly columns: number };
+  /** Whether the matrix is symmetric, and the system has its rows in their order. */
+  readonly isSymmetric: boolean;
+  readonly isDamped: boolean;
+  /** Whether the factor is that of a regularized matrix. */
+  readonly isShifted: boolean;
+  /** Whether QR has taken the scales of a matching. */
+  readonly isMatched: boolean;
+  /** Once the factor has been examined. */
+  readonly nullSpace?: NullSpace;
 }
 
 export interface ColumnBlock {
@@ -43,26 +55,41 @@ function multiplyBy(values: Float64Array, factors: Float64Array): void {
   for (let i = 0; i < values.length; i++) values[i] *= factors[i];
 }
 
-type Work = (operator: Operator, vectors: { b: Vector; x: Vector; guess?: Vector; weights?: Vector }) => void;
+function timesEach(values: Float64Array, factors: Float64Array): Float64Array {
+  const result = sharedFloat64(values.length);
+  result.set(values);
+  multiplyBy(result, factors);
+  return result;
+}
+
+export interface PlacedBlock {
+  readonly b: Vector;
+  readonly x: Vector;
+  readonly guess?: Vector;
+  readonly weights?: Vector;
+}
+
+type Work = (operator: Operator, block: PlacedBlock) => void;
 
 /** Runs `work` from right-hand sides to solutions on the system's places, for a block that lies as the system expects. */
 function onPlaces(
   job: Job,
-  { system, factor, matrix, unknowns }: Factored,
+  { system, factor, matrix, shape }: Factored,
   { count, hasGuess, isWeighted, b, guess, weights }: ColumnBlock,
   work: Work,
 ): Float64Array[] | undefined {
-  const { rowOrder, solutionScale } = system;
+  const { rowOrder, rowWeights, solutionScale } = system;
   const { isInPlace, slab } = matrix;
+  const capped = b && rowWeights ? job.once(() => b.map((column) => timesEach(column, rowWeights))) : b;
   // Inner products would overflow or vanish for a right-hand side far from 1.
-  const scales = b?.map((column) => normalizerOver(isInPlace ? job : alone(job), column));
+  const scales = capped?.map((column) => normalizerOver(isInPlace ? job : alone(job), column));
   const given =
     b &&
     job.once(() => ({
-      b: b.map((column) => permuted(column, rowOrder)),
+      b: capped!.map((column) => permuted(column, rowOrder)),
       weights: weights?.map((column) => permuted(column, rowOrder)),
       guess: solutionScale ? guess?.map((column) => dividedBy(column, solutionScale)) : guess,
-      x: b.map(() => sharedFloat64(isInPlace ? slab!.halo.own : unknowns)),
+      x: b.map(() => sharedFloat64(isInPlace ? slab!.halo.own : shape.columns)),
     }));
   const operator = system.operator(job, factor, count);
   const { solutions, residuals } = operator;
@@ -102,37 +129,34 @@ export function applyToBlock(job: Job, factored: Factored, block: ColumnBlock): 
   return distributed(job, factored, block, (operator, { b, x }) => operator.applyInverse(b, x));
 }
 
-/** W A, which is no longer symmetric, with its preconditioner. */
-function weighted(operator: Operator, weights: Vector): Problem<Vector> {
-  const { solutions, residuals } = operator;
-  const plain = residuals.create();
-  return {
-    solutions,
-    residuals,
-    multiply(x, y) {
-      operator.multiply(x, y);
-      residuals.weigh(y, "times", weights, y);
-    },
-    precondition(y, x) {
-      residuals.weigh(y, "over", weights, plain);
-      operator.precondition(plain, x);
-    },
-  };
-}
-
 export function solveBlock(
   job: Job,
   factored: Factored,
   block: ColumnBlock,
-  goal: IterationGoal,
-): Iteration & { x?: Float64Array[] } {
-  let result!: Iteration;
-  const { krylov } = factored.system;
-  const x = distributed(job, factored, block, (operator, vectors) => {
-    const { weights } = vectors;
-    if (!weights) return void (result = iterate(krylov, operator, vectors, goal));
-    operator.residuals.weigh(vectors.b, "times", weights, vectors.b);
-    result = iterate(gmres, weighted(operator, weights), vectors, goal);
-  });
+  goal: SolveGoal,
+): Improvement & { x?: Float64Array[] } {
+  let result!: Improvement;
+  const x = distributed(
+    job,
+    factored,
+    block,
+    (operator, placed) => (result = improve(job, factored, operator, placed, goal)),
+  );
   return { x, ...result };
+}
+
+/** For each column of the solution x of a matrix that is not tall: the length of its next correction, relative to it. */
+export function uncertaintyOfBlock(
+  job: Job,
+  factored: Factored,
+  block: ColumnBlock,
+  x: Float64Array[] | undefined,
+  goal: ProbeGoal,
+): Scalars {
+  let result!: Scalars;
+  distributed(job, factored, { ...block, hasGuess: true, guess: x }, (operator, placed) => {
+    operator.solutions.combine(placed.x, 0, [1], [placed.guess!]);
+    result = uncertaintyOf(factored.system.krylov, operator, placed, goal);
+  });
+  return result;
 }

@@ -6,16 +6,21 @@ import { entriesOfGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "../in-p
 import { NeedsWhole } from "../in-place/slab.js";
 import { chooseDepth } from "../levels/depth.js";
 import { SPARSE_METHODS, type SparseMethod, type SparseMethodName } from "../methods.js";
-import type { Monitor } from "../monitor.js";
+import { fromRoot, type Monitor } from "../monitor.js";
 import type { MethodOptions } from "../options.js";
+import { NullSpace } from "../rank/null-space.js";
+import { withProbe } from "../rank/probe.js";
 import type { LevelReport, StepOutcome, StepReport } from "../report.js";
 import type { Reader, StepStore, StoredLevels, Writer } from "../store/types.js";
 import type { Factor, Given, System, SystemMaker } from "../system.js";
 import type { Factored } from "./block-solve.js";
-import { Ladder, type Rung, type Traits } from "./ladder.js";
+import { quietGoal } from "./goals.js";
+import { Ladder, type Rung, type Shortfall, type Traits } from "./ladder.js";
 
 /** The code of the methods that may be needed. */
 export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
+
+type Missed = Pick<Shortfall, "missesHeavyRows">;
 
 /** Where a saved factor stands on the ladder. */
 interface SavedStep {
@@ -41,6 +46,9 @@ export class Factorizer {
   /** A system that was read lacks what partitioning knew, so the next cannot start from it. */
   private isSystemRead: boolean = false;
   private factor: Factor | undefined;
+  private nullSpace: NullSpace | undefined;
+  /** The same on every rank, though only rank 0 has the order. */
+  private keepsRows: boolean = true;
 
   constructor(
     job: Job,
@@ -75,6 +83,7 @@ export class Factorizer {
     }
     while (!this.factor) {
       const store = this.checkpoint && monitor.time("read", () => this.checkpoint!.step(monitor.job, this.rung!));
+      if (store?.rung) this.moveTo(store.rung);
       try {
         this.factor = this.tryRung(monitor, this.rung!, store);
       } finally {
@@ -82,7 +91,22 @@ export class Factorizer {
       }
       if (!this.factor) this.rung = this.ladder.afterBreakdown(this.rung!);
     }
-    return { system: this.system!, factor: this.factor, matrix: this.matrix, unknowns: this.shape.columns };
+    return this.factored;
+  }
+
+  /** Likewise, and seeks the null space once for each factor. */
+  examine(monitor: Monitor): Factored {
+    const { job } = monitor;
+    const factored = this.factorize(monitor);
+    const goal = quietGoal(monitor, factored, this.ladder.climbs && !factored.factor.exact);
+    this.nullSpace ??= monitor.time("solve", () =>
+      withProbe(job, factored, goal, (probe) => new NullSpace(job, probe, factored)),
+    );
+    return this.factored;
+  }
+
+  get mayBeDefinite(): boolean {
+    return this.traits!.mayBeDefinite;
   }
 
   /** Writes the present factor. */
@@ -106,19 +130,14 @@ export class Factorizer {
       Object.assign(step, { outcome, iterations });
   }
 
-  /** Whether the present factor shows the matrix to be of less than full rank. */
-  get foundDependence(): boolean {
-    return this.rung!.factorization === "qr" && this.factor!.exact && this.factor!.perturbedPivots > 0;
-  }
-
   /** Whether there is anything better to try than the present factor. */
-  get canClimb(): boolean {
-    return this.system!.outdated || this.above() !== undefined;
+  canClimb(answer?: Missed): boolean {
+    return this.system!.outdated || this.above(answer) !== undefined;
   }
 
-  climb(job: Job): void {
+  climb(job: Job, answer?: Missed): void {
     if (this.system!.outdated) this.systemState = "outdated";
-    else this.moveTo(this.above()!);
+    else this.moveTo(this.above(answer)!);
     this.release(job);
   }
 
@@ -142,17 +161,42 @@ export class Factorizer {
   /** Frees the factor. */
   release(job: Job): void {
     this.factor?.release(job);
-    this.factor = undefined;
+    this.nullSpace?.release(job);
+    [this.factor, this.nullSpace] = [undefined, undefined];
   }
 
-  private above(): Rung | undefined {
-    const isSmall = Math.min(this.shape.rows, this.shape.columns) <= LARGEST_DENSE_FACTOR;
-    return this.ladder.above(this.rung!, this.factor!, isSmall && this.system!.omittedRank > 0);
+  private get factored(): Factored {
+    const { shape, matrix, nullSpace } = this;
+    const { factorization, shift, withoutMatching } = this.rung!;
+    return {
+      system: this.system!,
+      factor: this.factor!,
+      matrix,
+      shape,
+      isSymmetric: this.traits!.symmetric && this.keepsRows,
+      isDamped: Boolean(this.options.damp),
+      isShifted: shift !== undefined || (factorization === "qr" && this.system!.omittedRank > 0),
+      isMatched: factorization === "qr" && shape.rows === shape.columns && !withoutMatching,
+      nullSpace,
+    };
+  }
+
+  private above({ missesHeavyRows }: Missed = { missesHeavyRows: false }): Rung | undefined {
+    const { system, factor, shape, isMatched, nullSpace } = this.factored;
+    const isSmall = Math.min(shape.rows, shape.columns) <= LARGEST_DENSE_FACTOR;
+    return this.ladder.above(this.rung!, {
+      exact: factor.exact,
+      perturbedPivots: factor.perturbedPivots,
+      omittedRows: system.omittedRank === 0 ? "none" : isSmall ? "addable" : "too large",
+      flaw: nullSpace?.flaw,
+      isSkewed: isMatched && Boolean(nullSpace?.dimension || nullSpace?.flaw),
+      missesHeavyRows,
+    });
   }
 
   private moveTo(rung: Rung): void {
-    const { withDenseRows, withoutMatching } = this.rung!;
-    if (rung.withDenseRows !== withDenseRows || rung.withoutMatching !== withoutMatching) this.system = undefined;
+    const differs = (field: keyof Rung): boolean => rung[field] !== this.rung![field];
+    if (differs("withDenseRows") || differs("withHeavyRows") || differs("withoutMatching")) this.system = undefined;
     this.rung = rung;
   }
 
@@ -197,6 +241,7 @@ export class Factorizer {
       monitor.progress({ phase: "partition" });
       this.system = monitor.time("partition", () => this.distribute(monitor.job, rung, store));
       this.systemState = "current";
+      this.keepsRows = fromRoot(monitor.job, () => this.system!.rowOrder?.every((row, i) => row === i) ?? true);
     }
     rung = this.rung = this.ladder.suit(rung, this.system.firstTol);
     const stored = store?.levels();

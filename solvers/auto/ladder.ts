@@ -2,10 +2,14 @@
 import type { FactorOptions } from "../levels/context.js";
 import { SPARSE_METHODS, type SparseMethod } from "../methods.js";
 import { DEFAULT_TOL, type MethodOptions } from "../options.js";
+import type { Flaw } from "../rank/null-space.js";
+import { NULL_GAIN } from "../rank/probe.js";
 
 export interface Rung extends Omit<FactorOptions, "firstSparsified" | "mayBeSingle"> {
   /** Whether QR factors dense rows like the others. */
   readonly withDenseRows?: boolean;
+  /** Whether QR leaves very heavy rows their weight. */
+  readonly withHeavyRows?: boolean;
   /** A matching's scales can make a singular matrix look regular, with a solution too large to compute. */
   readonly withoutMatching?: boolean;
   /** Whether nobody has chosen the tolerance yet, and the system may. */
@@ -20,16 +24,31 @@ export interface Traits {
   readonly mayBeDefinite: boolean;
 }
 
+/** What is known of a factor whose answer is not good enough. */
+export interface Shortfall {
+  readonly exact: boolean;
+  readonly perturbedPivots: number;
+  /** Dense rows that are not in the factor, and whether there is room for them. */
+  readonly omittedRows: "none" | "addable" | "too large";
+  readonly flaw?: Flaw;
+  /** Whether QR found a square matrix singular, or nearly so, under a matching's scales. */
+  readonly isSkewed: boolean;
+  readonly missesHeavyRows: boolean;
+}
+
 const TOLERANCES = [DEFAULT_TOL, 1e-4, 1e-6, 0];
 /** The interfaces of an indefinite matrix resonate, and a loose factor is then of no use. */
 const FIRST_INDEFINITE_TOL = 1e-4;
 const SMALLEST_CHOLESKY_PIVOT = 1e-14;
 /** The root of the precision balances the error of replacing a pivot against the growth from dividing by it. */
 const SMALLEST_LU_PIVOT = 1e-8;
-/** Where QR draws the line between a dependent column and a weak one. */
-const SMALLEST_QR_PIVOT = { usual: 1e-10, strict: 1e-15 } as const;
+/**
+ * Where QR draws the line between a dependent column and a weak one. Rounding leaves a dependent column a pivot well
+ * above the precision, so the first is generous. It stands only if what it drops proves to be null.
+ */
+const SMALLEST_QR_PIVOTS = [1e-10, 1e-12, NULL_GAIN];
 /** Columns can depend on each other without any small pivot. The last resort is then a slightly regularized factor. */
-const LAST_SHIFT = 1e-7;
+const SHIFTS = [1e-7, 1e-10, 1e-13];
 
 export class Ladder {
   /** Whether the user has left the choice to it. */
@@ -43,7 +62,7 @@ export class Ladder {
     const { method = "auto" } = this.options;
     const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
     const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
-    if (!square || chosen?.squareOnly === false) return qr(tol, SMALLEST_QR_PIVOT.usual);
+    if (!square || chosen?.squareOnly === false) return qr(tol);
     const cholesky: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
     const rung = mayBeDefinite ? cholesky : this.lu(tol, symmetric);
     return this.climbs && rung.tol === tol ? { ...rung, isProvisional: true } : rung;
@@ -57,8 +76,7 @@ export class Ladder {
 
   /** Where the values have changed: what worked before, if it still can. */
   resume(previous: Rung, { symmetric, mayBeDefinite }: Traits): Rung {
-    if (previous.factorization === "qr")
-      return { ...qr(previous.tol, SMALLEST_QR_PIVOT.usual), withDenseRows: previous.withDenseRows };
+    if (previous.factorization === "qr") return { ...qr(previous.tol), withDenseRows: previous.withDenseRows };
     return previous.factorization === "cholesky" && !mayBeDefinite ? this.lu(previous.tol, symmetric) : previous;
   }
 
@@ -66,17 +84,30 @@ export class Ladder {
     return this.lu(rung.tol, true);
   }
 
-  /** What to try where a factor does not converge, if anything. */
-  above(rung: Rung, factor: { exact: boolean; perturbedPivots: number }, canAddDenseRows: boolean): Rung | undefined {
+  /** What to try next, if anything. */
+  above(rung: Rung, shortfall: Shortfall): Rung | undefined {
+    if (rung.factorization === "qr") return this.aboveQr(rung, shortfall);
     if (!this.climbs) return undefined;
-    if (!factor.exact) return { ...rung, tol: TOLERANCES.find((tol) => tol < rung.tol) ?? 0 };
-    if (rung.factorization === "cholesky") return this.lu(0, true);
-    const { usual, strict } = SMALLEST_QR_PIVOT;
-    if (rung.factorization === "lu") return qr(0, usual);
-    if (canAddDenseRows) return { ...qr(0, usual), withDenseRows: true };
-    if (rung.shift) return undefined;
-    if (rung.smallestPivot === usual && factor.perturbedPivots > 0) return { ...rung, tol: 0, smallestPivot: strict };
-    return { ...rung, tol: 0, shift: LAST_SHIFT, withoutMatching: true };
+    if (!shortfall.exact) return tighter(rung);
+    return rung.factorization === "cholesky" ? this.lu(0, true) : qr(0);
+  }
+
+  /** What QR takes as dependent is no choice of the user's, so that is mended under any options. */
+  private aboveQr(rung: Rung, shortfall: Shortfall): Rung | undefined {
+    const { exact, perturbedPivots, omittedRows, flaw } = shortfall;
+    if (shortfall.missesHeavyRows) return { ...rung, withHeavyRows: true };
+    if (!exact && this.climbs) return flaw ? { ...rung, tol: 0 } : tighter(rung);
+    if (shortfall.isSkewed) return { ...rung, withoutMatching: true };
+    const isAltered = perturbedPivots > 0 || rung.shift !== undefined || omittedRows !== "none";
+    if (!exact && flaw !== "amplifies" && !(flaw && isAltered)) return undefined;
+    if (omittedRows === "addable") return { ...rung, withDenseRows: true };
+    if (flaw === "drops" && !rung.shift && omittedRows === "none" && perturbedPivots > 0) {
+      const smallestPivot = SMALLEST_QR_PIVOTS.find((pivot) => pivot < rung.smallestPivot);
+      if (smallestPivot) return { ...rung, smallestPivot };
+    }
+    const shift = !rung.shift ? SHIFTS[0] : flaw ? SHIFTS.find((next) => next < rung.shift!) : undefined;
+    if (!shift) return undefined;
+    return { ...rung, shift, smallestPivot: Math.min(rung.smallestPivot, shift / 10), withoutMatching: true };
   }
 
   private lu(tol: number, symmetric: boolean): Rung {
@@ -85,6 +116,10 @@ export class Ladder {
   }
 }
 
-function qr(tol: number, smallestPivot: number): Rung {
-  return { factorization: "qr", tol, smallestPivot };
+function tighter(rung: Rung): Rung {
+  return { ...rung, tol: TOLERANCES.find((tol) => tol < rung.tol) ?? 0 };
+}
+
+function qr(tol: number): Rung {
+  return { factorization: "qr", tol, smallestPivot: SMALLEST_QR_PIVOTS[0] };
 }

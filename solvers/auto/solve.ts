@@ -1,18 +1,65 @@
 /** Iterates with a factor, checks the answer against the given matrix, and climbs to a better factor if need be. */
+import type { Job } from "../../runtime/index.js";
+import { isAtFloor } from "../acceptance.js";
 import { OUTCOMES } from "../krylov/iterate.js";
 import type { Monitor } from "../monitor.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, type IterationOptions } from "../options.js";
-import { ROUNDING_BACKWARD_ERROR, SINGULAR_RESIDUAL, type Accuracy, type Status } from "../report.js";
+import { SINGULAR_RESIDUAL, type Accuracy, type Status } from "../report.js";
 import { attempt, type Attempt } from "./attempt.js";
-import type { ColumnBlock } from "./block-solve.js";
+import type { ColumnBlock, Factored } from "./block-solve.js";
+import { Doubt, findingsOn, type Findings } from "./doubts.js";
 import type { Factorizer } from "./factorizer.js";
+import type { Goal } from "./goals.js";
 
 export interface BlockSolution {
   readonly accuracy: Accuracy;
-  /** Whether some equations of small scale stay far from satisfied, though the residual hides it. */
-  readonly uneven: boolean;
+  /** Of an answer that is accepted. */
+  readonly findings?: Findings;
   /** Where the right-hand sides lie. */
   readonly x?: Float64Array[];
+}
+
+interface Accepted {
+  readonly answer: Attempt;
+  readonly findings: Findings;
+  /** Goes back to the factor that found it. */
+  readonly descend: (job: Job) => void;
+}
+
+function isSuspect({ system, factor }: Factored): boolean {
+  return factor.perturbedPivots + factor.weakPivots > 0 || (system.factorization === "qr" && factor.exact);
+}
+
+/** A small |A'r| says nothing of the weakest directions, so QR is always examined. The others are, once they falter. */
+function needsExamining({ system }: Factored, { status, stop }: Attempt): boolean {
+  return system.factorization === "qr" ? status !== undefined : status !== "converged" && stop !== "limit";
+}
+
+/** An attempt, with the null space where that may matter. Seeking it costs about one more solve for each factor. */
+function examinedAttempt(
+  monitor: Monitor,
+  factorizer: Factorizer,
+  block: ColumnBlock,
+  goal: Omit<Goal, "canClimb">,
+): { factored: Factored; answer: Attempt } {
+  const run = (factored: Factored, done: number): Attempt =>
+    monitor.time("solve", () => attempt(monitor, factored, block, { ...goal, done, canClimb: factorizer.canClimb() }));
+  let factored = factorizer.factorize(monitor);
+  if (isSuspect(factored)) factored = factorizer.examine(monitor);
+  const first = run(factored, goal.done);
+  if (factored.nullSpace || !needsExamining(factored, first)) return { factored, answer: first };
+  factored = factorizer.examine(monitor);
+  if (factored.nullSpace!.dimension === 0) return { factored, answer: first };
+  const second = run(factored, goal.done + first.iterations);
+  const answer = first.status && !second.status ? { ...first, mayBeLong: true } : second;
+  return { factored, answer: { ...answer, iterations: first.iterations + second.iterations } };
+}
+
+/** Whether no other factor could mend the failure. */
+function isFinal({ factor, shape, isMatched }: Factored, answer: Attempt): boolean {
+  if (answer.isOutOfRange) return !isMatched;
+  const isRegular = answer.residual < SINGULAR_RESIDUAL && factor.perturbedPivots === 0 && !answer.mayBeLong;
+  return isAtFloor(answer) && factor.exact && isRegular && shape.rows <= shape.columns;
 }
 
 export function solveAndClimb(
@@ -21,38 +68,49 @@ export function solveAndClimb(
   block: ColumnBlock,
   { rtol = DEFAULT_RTOL, maxIterations = DEFAULT_MAX_ITERATIONS }: IterationOptions,
 ): BlockSolution {
-  // A least-squares problem always has a solution.
-  const maybeSingular = factorizer.shape.rows <= factorizer.shape.columns;
-  let [iterations, lostRank] = [0, false];
-  let best: Attempt | undefined;
-  const finish = (status: Status, { x, residual, backwardError, uneven }: Attempt): BlockSolution => ({
-    accuracy: { status, iterations, residual, backwardError },
-    uneven,
+  let [done, lostRank] = [0, false];
+  let nearest: Attempt | undefined;
+  let accepted: Accepted | undefined;
+  const finish = (status: Status, { x, residual, backwardError }: Attempt): BlockSolution => ({
+    accuracy: { status, iterations: done, residual, backwardError },
+    findings: accepted?.findings,
     x,
   });
 
   for (;;) {
-    const factored = factorizer.factorize(monitor);
-    const { canClimb } = factorizer;
-    const goal = { rtol, canClimb, done: iterations, maxIterations };
-    const result = monitor.time("solve", () => attempt(monitor, factored, block, goal));
-    iterations += result.iterations;
-    factorizer.record(result.status ? "solved" : OUTCOMES[result.stop], result.iterations, block.isFirst);
-    if (result.status) return finish(result.status, result);
-
-    if (!best || result.residual < best.residual) best = result;
-    if (result.stop === "limit") return finish("not-converged", best);
-    const atFloor = result.backwardError <= ROUNDING_BACKWARD_ERROR;
-    const isRegular = result.residual < SINGULAR_RESIDUAL && factored.factor.perturbedPivots === 0;
-    // No factor can do better than rounding, unless a near-singularity has blown x up.
-    if (atFloor && (isRegular || !maybeSingular)) return finish("not-converged", result);
-    lostRank ||= factorizer.foundDependence || (atFloor && result.residual >= SINGULAR_RESIDUAL);
-    if (!canClimb && result.isIndefinite) {
-      // Compression can hide from Cholesky that the matrix is indefinite. That is no fault of the user's options.
-      factorizer.abandonCholesky(monitor.job);
-      continue;
+    const { factored, answer } = examinedAttempt(monitor, factorizer, block, { rtol, done, maxIterations });
+    done += answer.iterations;
+    const findings = answer.status && findingsOn(factored, answer, rtol);
+    if (findings && !(accepted && accepted.findings.doubt < findings.doubt)) {
+      accepted = { answer, findings, descend: factorizer.mark() };
     }
-    if (!canClimb) return finish(lostRank && maybeSingular ? "singular" : "not-converged", best);
-    factorizer.climb(monitor.job);
+    const canClimb = factorizer.canClimb(answer) && done < maxIterations;
+    const isDone = findings
+      ? findings.doubt === Doubt.none || !canClimb || isSettledAsCanBe(factored, findings)
+      : answer.stop === "limit" || isFinal(factored, answer) || !(canClimb || answer.isIndefinite);
+    factorizer.record(findings && isDone ? "solved" : OUTCOMES[answer.stop], answer.iterations, block.isFirst);
+    if (!nearest || answer.residual < nearest.residual) nearest = answer;
+    lostRank ||= Boolean(answer.isOutOfRange) || (isAtFloor(answer) && answer.residual >= SINGULAR_RESIDUAL);
+
+    if (!isDone) {
+      // Compression can hide from Cholesky that the matrix is indefinite. That is no fault of the user's options.
+      if (canClimb) factorizer.climb(monitor.job, answer);
+      else factorizer.abandonCholesky(monitor.job);
+    } else if (accepted) {
+      if (!findings) accepted.descend(monitor.job);
+      return finish(accepted.answer.status!, accepted.answer);
+    } else {
+      // A least-squares problem always has a solution.
+      const isSingular = lostRank && factored.shape.rows <= factored.shape.columns;
+      return finish(
+        isSingular && (answer.isOutOfRange || answer.stop !== "limit") ? "singular" : "not-converged",
+        nearest,
+      );
+    }
   }
+}
+
+/** With a sound and exact factor, what is left of doubt is the problem's own. */
+function isSettledAsCanBe({ system, factor }: Factored, { doubt }: Findings): boolean {
+  return doubt === Doubt.unsettled && factor.exact && system.omittedRank === 0;
 }

@@ -1,11 +1,13 @@
 /** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
+import type { Job } from "../../runtime/index.js";
 import { columnNorm } from "../blocks/measures.js";
 import { scaleRows } from "../blocks/operations.js";
 import { workspaceOf } from "../blocks/workspace.js";
 import { cg } from "../krylov/cg.js";
 import { gmres } from "../krylov/gmres.js";
 import { iterate, OUTCOMES, type Iteration, type IterationGoal } from "../krylov/iterate.js";
-import type { Problem } from "../krylov/space.js";
+import { uncertaintyOf } from "../krylov/refine.js";
+import type { KrylovMethod, Problem, Scalars } from "../krylov/space.js";
 import type { Monitor } from "../monitor.js";
 import { checkAnswer, type Verdict } from "./check.js";
 import { withColumns } from "./columns.js";
@@ -15,6 +17,8 @@ import type { DenseOperator } from "./operator.js";
 import { WholeSpace } from "./space.js";
 
 const LONGEST_STALL = 20;
+/** For the first three digits of a correction. */
+const CHECK_ITERATIONS = 100;
 
 export interface Task {
   readonly b: Columns;
@@ -32,10 +36,13 @@ export type Goal = Pick<IterationGoal, "rtol" | "maxIterations" | "patience"> & 
 
 export interface Attempt extends Verdict, Iteration {}
 
-function improve(monitor: Monitor, a: DenseOperator, { factor, step }: Rung, task: Task, goal: Goal): Iteration {
-  const { job } = monitor;
-  const { b, x, hasGuess } = task;
-  const { rtol, maxIterations, patience, done } = goal;
+function withProblem<T>(
+  job: Job,
+  a: DenseOperator,
+  { factor, step }: Rung,
+  b: Columns,
+  work: (problem: Problem<Columns>, method: KrylovMethod) => T,
+): T {
   const space = new WholeSpace(job, b.rows, b.columns);
   const problem: Problem<Columns> = {
     solutions: space,
@@ -43,6 +50,15 @@ function improve(monitor: Monitor, a: DenseOperator, { factor, step }: Rung, tas
     multiply: (from, to) => a.multiply(job, "N", from, to),
     precondition: (from, to) => factor.applyInverse(job, from, to),
   };
+  try {
+    return work(problem, step.krylov === "cg" ? cg : gmres);
+  } finally {
+    space.release();
+  }
+}
+
+function improve(monitor: Monitor, a: DenseOperator, rung: Rung, { b, x, hasGuess }: Task, goal: Goal): Iteration {
+  const { rtol, maxIterations, patience, done } = goal;
   const iterationGoal: IterationGoal = {
     rtol,
     maxIterations: maxIterations - done,
@@ -51,13 +67,18 @@ function improve(monitor: Monitor, a: DenseOperator, { factor, step }: Rung, tas
     grace: 0,
     onIteration: (iteration, residual) => monitor.progress({ phase: "solve", iteration: done + iteration, residual }),
   };
-  try {
-    const guess = hasGuess ? space.create() : undefined;
-    if (guess) space.combine(guess, 0, [1], [x]);
-    return iterate(step.krylov === "cg" ? cg : gmres, problem, { b, x, guess }, iterationGoal);
-  } finally {
-    space.release();
-  }
+  return withProblem(monitor.job, a, rung, b, (problem, method) => {
+    const guess = hasGuess ? problem.solutions.create() : undefined;
+    if (guess) problem.solutions.combine(guess, 0, [1], [x]);
+    return iterate(method, problem, { b, x, guess }, iterationGoal);
+  });
+}
+
+function uncertainties(monitor: Monitor, a: DenseOperator, rung: Rung, answer: { b: Columns; x: Columns }): Scalars {
+  const goal = { maxIterations: CHECK_ITERATIONS, patience: Infinity, longestStall: LONGEST_STALL, grace: 0 };
+  return withProblem(monitor.job, a, rung, answer.b, (problem, method) =>
+    uncertaintyOf(method, problem, answer, { ...goal, onIteration: () => monitor.checkCancelled() }),
+  );
 }
 
 /** A later block of a solve does not hide the failure of an earlier. */
@@ -70,7 +91,7 @@ function record({ step }: Rung, { status, stop, iterations }: Attempt, { isFirst
 export function attempt(monitor: Monitor, a: DenseOperator, rung: Rung, task: Task, goal: Goal): Attempt {
   const result = monitor.time("solve", () => ({
     ...improve(monitor, a, rung, task, goal),
-    ...checkAnswer(monitor.job, a, task.b, task.x, goal.rtol),
+    ...checkAnswer(monitor.job, a, task.b, task.x, goal.rtol, () => uncertainties(monitor, a, rung, task)),
   }));
   record(rung, result, task);
   return result;
@@ -93,7 +114,7 @@ export function attemptEvenly(monitor: Monitor, a: DenseOperator, rung: EvenedRu
     });
     const rtol = Math.max(Number.EPSILON, share * goal.rtol);
     const iteration = improve(monitor, rung.a, rung, { ...task, b, x, hasGuess: false }, { ...goal, rtol });
-    const verdict = checkAnswer(job, a, task.b, x, goal.rtol);
+    const verdict = checkAnswer(job, a, task.b, x, goal.rtol, () => uncertainties(monitor, rung.a, rung, { b, x }));
     if (verdict.status) job.once(() => workspace.kernels.copy("N", x, task.x));
     return { ...iteration, ...verdict };
   };

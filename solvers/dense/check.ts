@@ -3,11 +3,10 @@ import { largestOf } from "../../matrix/arrays.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { frobeniusNorm } from "../../matrix/sparse.js";
 import type { Job } from "../../runtime/index.js";
-import { aboveRtol, accept, isAtFloor, isUneven, type Measure } from "../acceptance.js";
+import { aboveRtol, accept, isAtFloor, isUneven, type Judgement, type Measure } from "../acceptance.js";
 import { columnRange } from "../blocks/views.js";
 import { kernelsOf } from "../blocks/workspace.js";
 import { columnOf } from "../distributed/vector.js";
-import type { Status } from "../report.js";
 import { fillRandom, FirstSeed, withColumns } from "./columns.js";
 import type { Columns } from "./method.js";
 import type { DenseOperator } from "./operator.js";
@@ -19,9 +18,7 @@ const POWER_STEPS = 4;
 const WEIGHING_PROBES = 16;
 
 /** Of the worst column. The backward error is |b - Ax| / (|A| |x| + |b|), with |A| estimated from below. */
-export interface Verdict extends Measure {
-  /** Undefined where the answer is not good enough. */
-  readonly status?: Status;
+export interface Verdict extends Measure, Judgement {
   readonly uneven: boolean;
   readonly matrixNorm: number;
 }
@@ -75,7 +72,14 @@ function normsOf(
   return { ...norms, even: norm(product) / Math.sqrt(b.length) };
 }
 
-export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, rtol: number): Verdict {
+export function checkAnswer(
+  job: Job,
+  a: DenseOperator,
+  b: Columns,
+  x: Columns,
+  rtol: number,
+  uncertainties: () => ArrayLike<number>,
+): Verdict {
   return withColumns(job, x.rows, x.columns + PROBES, 2, ([from, to]) => {
     const [probes, images] = [from, to].map((block) => columnRange(block, x.columns, PROBES));
     const [probe, image] = [probes, images].map((block) => columnOf(job, block, 0));
@@ -105,7 +109,7 @@ export function checkAnswer(job: Job, a: DenseOperator, b: Columns, x: Columns, 
     }
 
     return {
-      status: accept(measures(), rtol),
+      ...accept(measures(), rtol, uncertainties),
       residual: Math.max(...measures().map((measure) => measure.residual)),
       backwardError: Math.max(...measures().map((measure) => measure.backwardError)),
       uneven: norms.some(({ even }) => isUneven(even, rtol)),

@@ -3,14 +3,16 @@ import { InputError } from "../../matrix/errors.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
 import { kernelsOf } from "../blocks/workspace.js";
+import { UNEVEN, warningsOf, type Caveat } from "../caveats.js";
 import type { Shape } from "../inputs.js";
 import type { Monitor } from "../monitor.js";
 import { methodOptionsOf, type AnyMethodOptions, type IterationOptions } from "../options.js";
-import { isSolved, warningsOn, worstOf, type Accuracy } from "../report.js";
+import type { CheckedDeterminant } from "../rank/determinant.js";
+import { isSolved, worstOf, type Accuracy } from "../report.js";
 import type { JobReport, Solved, Solver, Vectors } from "../solver.js";
 import type { Reader } from "../store/types.js";
-import type { Determinant } from "../system.js";
 import { chooseMethod } from "./choose.js";
+import { denseDeterminant } from "./determinant.js";
 import type { DenseGiven } from "./given.js";
 import { inBlocks } from "./in-blocks.js";
 import { Ladder } from "./ladder.js";
@@ -93,17 +95,17 @@ export class DenseSession implements Solver {
 
   solve(monitor: Monitor, vectors: Vectors | undefined, options: IterationOptions): Solved {
     const [results, warnings]: [Accuracy[], Set<string>] = [[], new Set()];
-    let isUneven = false;
+    const caveats: Caveat[] = [];
     this.factorize(monitor);
     const x = inBlocks(monitor.job, this.given, vectors, (task) => {
-      const { accuracy, uneven = false, warning } = solveColumns(monitor, this.ladder, task, options);
+      const { accuracy, uneven, warning, ...outcome } = solveColumns(monitor, this.ladder, task, options);
       results.push(accuracy);
-      isUneven ||= uneven;
+      caveats.push(...outcome.caveats, ...(uneven ? [UNEVEN] : []));
       if (warning) warnings.add(warning);
       return { isChecked: isSolved(accuracy.status) };
     });
     const accuracy = worstOf(results);
-    return { x, accuracy, warnings: [...warnings, ...warningsOn(accuracy, isUneven)] };
+    return { x, accuracy, warnings: [...warnings, ...(isSolved(accuracy.status) ? warningsOf(caveats) : [])] };
   }
 
   applyInverse(monitor: Monitor, b: DenseMatrix | undefined): DenseMatrix | undefined {
@@ -126,10 +128,8 @@ export class DenseSession implements Solver {
     return inBlocks(monitor.job, this.given, b && { b }, ({ b, x }) => factor.multiplySquareRoot!(monitor.job, b, x));
   }
 
-  /** The real form's determinant is the squared modulus of the complex one, so that has no sign here. */
-  logDeterminant(monitor: Monitor): Determinant {
-    const { determinant } = this.ladder.current(monitor).factor.facts;
-    return this.given.complex ? { log: determinant.log / 2 } : determinant;
+  logDeterminant(monitor: Monitor): CheckedDeterminant {
+    return denseDeterminant(monitor.job, this.ladder.a, this.ladder.current(monitor).factor, this.given.complex);
   }
 
   report(monitor: Monitor, warnings: readonly string[] = []): JobReport {

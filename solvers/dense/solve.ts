@@ -1,6 +1,7 @@
 /** Iterates with a dense factor, checks the answer against the given matrix, and tightens the factor if need be. */
 import { InputError } from "../../matrix/errors.js";
 import { isAtFloor } from "../acceptance.js";
+import type { Caveat } from "../caveats.js";
 import type { Monitor } from "../monitor.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, type IterationOptions } from "../options.js";
 import { SINGULAR_RESIDUAL, type Accuracy, type Status } from "../report.js";
@@ -13,6 +14,7 @@ const SEEMS_SINGULAR = "the matrix seems singular, so the solution may be one of
 
 export interface BlockOutcome {
   readonly accuracy: Accuracy;
+  readonly caveats: readonly Caveat[];
   readonly uneven?: boolean;
   readonly warning?: string;
 }
@@ -46,7 +48,12 @@ function evenOut(monitor: Monitor, ladder: Ladder, task: Task, goal: Goal, first
   const second = attemptEvenly(monitor, ladder.a, rung, task, goal);
   const iterations = goal.done + second.iterations;
   if (!second.status) return { ...first, accuracy: { ...first.accuracy, iterations } };
-  return { ...first, accuracy: accuracyOf(second.status, iterations, second), uneven: second.uneven };
+  return {
+    ...first,
+    accuracy: accuracyOf(second.status, iterations, second),
+    caveats: second.caveats,
+    uneven: second.uneven,
+  };
 }
 
 export function solveColumns(
@@ -63,11 +70,12 @@ export function solveColumns(
     const isShifted = rung !== ladder.current(monitor);
     const finish = (status: Status, warning?: string): BlockOutcome => ({
       accuracy: accuracyOf(status, done, result),
+      caveats: result.caveats,
       uneven,
       warning,
     });
     if (status) {
-      const outcome = finish(status, isShifted ? SEEMS_SINGULAR : undefined);
+      const outcome = finish(status, isShifted || rung.factor.facts.perturbedPivots > 0 ? SEEMS_SINGULAR : undefined);
       if (!uneven || done >= maxIterations) return outcome;
       return evenOut(monitor, ladder, task, { rtol, maxIterations, patience: Infinity, done }, outcome);
     }

@@ -1,3 +1,4 @@
+import { fillNormal } from "../../matrix/random.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import type { Scalars, Space } from "../krylov/space.js";
@@ -58,6 +59,26 @@ export class CellSpace implements Space<Vector> {
   create(): Vector {
     const vector = allocateVector(this.job, this.spread.overlap.rows, this.columns);
     this.live.add(vector);
+    return vector;
+  }
+
+  /** Each column is `values`, which has one for each place. */
+  fromPlaces(values: Float64Array): Vector {
+    const vector = this.create();
+    const columns = this.columnsOf(vector);
+    this.eachCell("copy", (first, end) => columns.forEach((column) => column.set(values.subarray(first, end), first)));
+    return vector;
+  }
+
+  /** Normal entries, which depend on the seed and the partition but not on the layout. */
+  random(seed: number): Vector {
+    const vector = this.create();
+    const columns = this.columnsOf(vector);
+    const cells = this.spread.places.interiorSize.length;
+    this.eachCell("randn", (first, end, cell) =>
+      columns.forEach((column, c) => fillNormal(column.subarray(first, end), (seed * this.columns + c) * cells + cell)),
+    );
+    sumOverlap(this.job, this.spread.overlap, vector);
     return vector;
   }
 

@@ -13,6 +13,7 @@ import { positionsByKey, toSharedSets, type Sets } from "../../partition/sets.js
 import type { Job } from "../../runtime/index.js";
 import { normalizerOver } from "../residual.js";
 import { RowExtractor, rowPlaces, type CellRows } from "../spaqr/cell-rows.js";
+import { capOf, rowsBySize } from "../spaqr/heavy-rows.js";
 import { spreadOfRows, sumOfLogs, type RowDistribution } from "../spaqr/row-distribution.js";
 import { columnScaleOf } from "../spaqr/tall-form.js";
 import type { Given, SystemSetup } from "../system.js";
@@ -21,6 +22,7 @@ import { dissectOrWarn, layOut, type PartitionInPlace } from "./partition.js";
 import { NeedsWhole, planRows, rowsOf, type Slab, type TouchingRows } from "./slab.js";
 
 export const DENSE_ROWS = "dense rows are set aside on one rank";
+export const HEAVY_ROWS = "very heavy rows are capped on one rank";
 export const NOT_TALL = "QR of a matrix that is not tall starts from its transpose on one rank";
 
 export interface TallPartition extends PartitionInPlace {
@@ -142,6 +144,8 @@ export function distributeRowsInPlace(
   const { touching, rowStarts } = slab;
   if (!touching || rowsOf(slab) < given.matrix.columns) throw new NeedsWhole(NOT_TALL);
   requireSparseRows(job, given.matrix);
+  const sizes = reduce(job, "sum", () => rowsBySize(given.matrix));
+  if (!setup.rung.withHeavyRows && capOf(sizes, given.matrix.columns) !== undefined) throw new NeedsWhole(HEAVY_ROWS);
   const { matrix: a, halo } = touching;
   const scale = normalizerOver(job, given.matrix.values);
   const columnScale = job.once(() => columnScaleOf({ matrix: a, rowScale: new Float64Array(a.rows).fill(scale) }, []));
@@ -165,6 +169,7 @@ export function distributeRowsInPlace(
     foldOverRanks(job, 0, (sum) => sumOfLogs(values.subarray(0, halo.own), sum));
   return {
     isTall: true,
+    hasCappedRows: false,
     layout,
     rows,
     matrix,

@@ -40,7 +40,8 @@ const LEAST_CYCLE_GAIN = 0.9;
 /** Aims a little below rtol, so that a residual recomputed with other rounding is still within it. */
 const MARGIN = 0.9;
 /** A step this many times rtol, relative to x, is negligible. The error that it leaves is smaller still. */
-const NEGLIGIBLE_STEP = 1000;
+export const NEGLIGIBLE_STEP = 1000;
+const BETTER_FIT = 1 - 1e-12;
 
 /** Follows the worst relative residual from iteration to iteration. */
 class Watch {
@@ -76,7 +77,7 @@ class Watch {
   }
 }
 
-/** Sets x. No column ends with a residual above both rtol and what zero or the guess has. */
+/** Sets x. No column ends worse than zero or the guess, unless it is within rtol. */
 export function iterate<V>(
   method: KrylovMethod,
   problem: Problem<V>,
@@ -93,11 +94,15 @@ export function iterate<V>(
 
   const sizes = method.measure(problem, b);
   let best = sizes;
+  // Heavy rows put more rounding into |A'r| than it has at the start, so there a better fit counts too.
+  let fits = method.settles ? norms(residuals, b) : undefined;
   const takeWhereBetter = (candidate: V): Scalars => {
     const reached = trueResidual(candidate);
-    const better = reached.map((norm, c) =>
-      norm < best[c] || (method.settles && norm <= goal.rtol * sizes[c] && sizes[c] > 0) ? 1 : 0,
-    );
+    const fitted = fits && norms(residuals, r);
+    const isBetterFit = (norm: number, c: number): boolean =>
+      fitted !== undefined && sizes[c] > 0 && (norm <= goal.rtol * sizes[c] || fitted[c] < BETTER_FIT * fits![c]);
+    const better = reached.map((norm, c) => Number(norm < best[c] || isBetterFit(norm, c)));
+    fits = fits?.map((fit, c) => (better[c] ? fitted![c] : fit));
     const worse = better.map((flag) => 1 - flag);
     solutions.combine(x, worse, [better], [candidate]);
     best = best.map((norm, c) => (better[c] ? reached[c] : norm));

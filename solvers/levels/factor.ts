@@ -43,6 +43,7 @@ function giveToChildren(steps: Steps, domain: number, work: Float64Array): void 
 export class HierarchicalFactor implements Factor {
   readonly entries: number;
   readonly perturbedPivots: number;
+  readonly weakPivots: number;
   readonly exact: boolean;
   readonly determinant: Factor["determinant"];
 
@@ -60,6 +61,7 @@ export class HierarchicalFactor implements Factor {
     const total = (count: Count): number => levels.reduce((sum, level) => sum + level.tally.total(count), 0);
     this.entries = total(Count.entries);
     this.perturbedPivots = total(Count.perturbed);
+    this.weakPivots = total(Count.weak);
     // QR may have dropped rows even where it kept every unknown.
     const keptAll = ({ trailing, elements }: Level): boolean =>
       context.factorization !== "qr" && trailing.size.every((kept, p) => kept === elements.size[p]);

@@ -10,12 +10,13 @@ import { Level } from "./level.js";
 import { region, within, type Region } from "./region.js";
 import { Count } from "./tally.js";
 
-const TOTALS = ["entries", "logDeterminant", "signChanges", "perturbed", "rows"] as const;
+const TOTALS = ["entries", "logDeterminant", "signChanges", "perturbed", "rows", "weak"] as const;
 
 interface Outline extends Choices {
   /** The size of each interface after the level. */
   readonly kept: Int32Array;
-  readonly totals: Record<(typeof TOTALS)[number], number>;
+  /** The first release did not count weak pivots. */
+  readonly totals: Partial<Record<(typeof TOTALS)[number], number>>;
 }
 
 function interfacesWhere(level: Level, holds: (p: number) => boolean): number[] {
@@ -60,7 +61,7 @@ export function restoreLevel(context: Context, below: Level | undefined, reader:
     });
   }
   if (job.rank === 0 && job.thread === 0) {
-    for (const name of TOTALS) level.tally.add(0, Count[name], totals[name]);
+    for (const name of TOTALS) level.tally.add(0, Count[name], totals[name] ?? 0);
     kept.forEach((size, p) => level.tally.add(level.unitOf(p), Count.kept, size));
   }
   level.conclude();

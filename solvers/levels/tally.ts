@@ -10,9 +10,12 @@ export const Count = {
   breakdowns: 4,
   kept: 5,
   rows: 6,
+  weak: 7,
 } as const;
 export type Count = (typeof Count)[keyof typeof Count];
 const COUNTS = Object.keys(Count).length;
+/** The root of a pivot of Cholesky that may be all rounding, given the growth in a large factor. */
+const WEAK_ROOT = 1e-4;
 
 /**
  * Counts for each domain and interface of a level. Only the tasks of one unit write to its row, one after the other,
@@ -47,8 +50,11 @@ export class Tally {
     let log = 0;
     let product = 1;
     let swaps = 0;
+    let weak = 0;
     for (let i = 0; i < factored.columns; i++) {
-      product *= words[factored.at + i * (factored.stride + 1)];
+      const pivot = words[factored.at + i * (factored.stride + 1)];
+      product *= pivot;
+      if (pivotsAt === 0 && Math.abs(pivot) < WEAK_ROOT) weak++;
       if (pivotsAt !== 0 && words[pivotsAt + i] !== i) swaps++;
       // A logarithm per pivot would cost as much as a small front.
       if (Math.abs(product) < 1e-100 || Math.abs(product) > 1e100) {
@@ -57,6 +63,7 @@ export class Tally {
       }
     }
     this.add(unit, Count.logDeterminant, (pivotsAt === 0 ? 2 : 1) * (log + Math.log(Math.abs(product))));
+    this.add(unit, Count.weak, weak);
     this.add(unit, Count.signChanges, swaps + (product < 0 ? 1 : 0));
   }
 

@@ -15,6 +15,8 @@ import { planSweeps, type Stage, type SweepPlan } from "./sweep-plan.js";
 export interface Totals {
   readonly entries: number;
   readonly perturbed: number;
+  /** The first release did not count these. */
+  readonly weak?: number;
   readonly logDeterminant: number;
   readonly signChanges: number;
 }
@@ -44,6 +46,7 @@ function dropsNothing({ isRoot, truncation, kept }: Level): boolean {
 export class LoraspFactor implements Factor {
   readonly entries: number;
   readonly perturbedPivots: number;
+  readonly weakPivots: number;
   readonly exact: boolean;
   readonly determinant: Required<Determinant>;
   private readonly plan: SweepPlan;
@@ -52,9 +55,10 @@ export class LoraspFactor implements Factor {
     private readonly context: Context,
     private readonly levels: readonly FactoredLevel[],
   ) {
-    const total = (field: keyof Totals): number => levels.reduce((sum, { totals }) => sum + totals[field], 0);
+    const total = (field: keyof Totals): number => levels.reduce((sum, { totals }) => sum + (totals[field] ?? 0), 0);
     this.entries = total("entries");
     this.perturbedPivots = total("perturbed");
+    this.weakPivots = total("weak");
     this.exact = levels.every(({ level }) => dropsNothing(level));
     this.determinant = { sign: total("signChanges") % 2 === 0 ? 1 : -1, log: total("logDeterminant") };
     this.plan = planSweeps(

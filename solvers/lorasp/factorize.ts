@@ -31,6 +31,7 @@ function factorLevel(context: Context, level: Level): Totals | undefined {
   return {
     entries: tally.total(Count.entries),
     perturbed: tally.total(Count.perturbed),
+    weak: tally.total(Count.weak),
     logDeterminant: tally.total(Count.logDeterminant),
     signChanges: tally.total(Count.signChanges),
   };

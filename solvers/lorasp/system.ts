@@ -6,7 +6,7 @@ import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } f
 import { cg } from "../krylov/cg.js";
 import { gmres } from "../krylov/gmres.js";
 import type { KrylovMethod } from "../krylov/space.js";
-import type { Factorization, FactorOptions } from "../levels/context.js";
+import type { Factorization, FactorOptions, Scaling } from "../levels/context.js";
 import type { MethodOptions } from "../options.js";
 import type { Writer } from "../store/types.js";
 import type { Determinant, Factor, Given, LevelWatch, Operator, System, SystemSetup } from "../system.js";
@@ -32,6 +32,10 @@ class LoraspSystem implements System {
 
   get outdated(): boolean {
     return this.distribution.outdated;
+  }
+
+  get scaling(): Scaling {
+    return this.distribution.rows.scaling;
   }
 
   get mostLevels(): number {

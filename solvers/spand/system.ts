@@ -9,7 +9,7 @@ import { cg } from "../krylov/cg.js";
 import { gmres } from "../krylov/gmres.js";
 import type { KrylovMethod } from "../krylov/space.js";
 import { tolForThinSeparators } from "../levels/choices.js";
-import { contextFor, type Factorization, type FactorOptions } from "../levels/context.js";
+import { contextFor, type Factorization, type FactorOptions, type Scaling } from "../levels/context.js";
 import { factorLevels } from "../levels/factorize.js";
 import type { Method } from "../levels/method.js";
 import type { Writer } from "../store/types.js";
@@ -42,6 +42,10 @@ export class SpandSystem implements System {
 
   get firstTol(): number | undefined {
     return tolForThinSeparators(this.distribution.layout.hierarchy);
+  }
+
+  get scaling(): Scaling {
+    return this.distribution.scaling;
   }
 
   get outdated(): boolean {

@@ -18,9 +18,9 @@ interface Prepared extends TallForm {
   readonly columnScale: Float64Array;
 }
 
-function prepare(given: Given, { withDenseRows, withoutMatching }: SystemSetup["rung"]): Prepared {
-  const form = tallForm(given, withoutMatching);
-  const denseRows = withDenseRows ? [] : findDenseRows(form.matrix);
+function prepare(given: Given, rung: SystemSetup["rung"]): Prepared {
+  const form = tallForm(given, rung);
+  const denseRows = rung.withDenseRows ? [] : findDenseRows(form.matrix);
   return { ...form, denseRows, columnScale: columnScaleOf(form, denseRows) };
 }
 
@@ -53,10 +53,11 @@ export function distributeRows(
   const matrix = layout.scatterCells(job, extractor?.extract.bind(extractor));
   const places = { ...fromRoot(job, () => rowPlaces(whole!.rowsOfCell, matrix.denseCount)), entryAt: extractor?.rowAt };
   const rows = spreadOfRows(job, layout, places, matrix.denseCount);
-  const { columnScale: scale, solutionScale } = prepared ?? {};
+  const { columnScale: scale, solutionScale, rowWeights } = prepared ?? {};
+  const hasCappedRows = fromRoot(job, () => rowWeights !== undefined);
   const columnScale = layout.scatterValues(job, scale);
   // Where the matrix is not square, its rows all have the same scale.
   const logOfScales = (): number | undefined =>
     scale && sumOfLogs(scale) + sumOfLogs(solutionScale!.subarray(0, scale.length));
-  return { isTall, layout, rows, matrix, columnScale, solutionScale, whole, logOfScales };
+  return { isTall, layout, rows, matrix, columnScale, hasCappedRows, rowWeights, solutionScale, whole, logOfScales };
 }

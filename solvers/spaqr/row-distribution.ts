@@ -13,6 +13,9 @@ export interface RowDistribution {
   readonly matrix: CellRows;
   /** By place. */
   readonly columnScale: Float64Array;
+  readonly hasCappedRows: boolean;
+  /** On rank 0, where it has those. */
+  readonly rowWeights?: Float64Array;
   /** For the unknowns as they are given: on rank 0, or in place. */
   readonly solutionScale?: Float64Array;
   readonly whole?: RowPartition;

@@ -12,7 +12,7 @@ import {
   saveLayout,
 } from "../distributed/stored.js";
 import { NeedsWhole } from "../in-place/slab.js";
-import { DENSE_ROWS, NOT_TALL } from "../in-place/tall.js";
+import { DENSE_ROWS, HEAVY_ROWS, NOT_TALL } from "../in-place/tall.js";
 import { getJoined, lengthsOf, startsOf } from "../store/pieces.js";
 import type { Reader, Writer } from "../store/types.js";
 import type { Given } from "../system.js";
@@ -22,6 +22,7 @@ interface Outline {
   readonly isTall: boolean;
   readonly denseCount: number;
   readonly rowPlaces: Places;
+  readonly hasCappedRows?: true;
 }
 
 interface Scales {
@@ -44,7 +45,9 @@ export function saveRows(job: Job, distribution: RowDistribution, writer: Writer
   const { unknowns } = layout;
   const { denseCount, firstRow, entryStart } = matrix;
   const { cellStart, interiorSize } = rows.places;
-  writer.put("outline", { isTall, denseCount, rowPlaces: { cellStart, interiorSize } } satisfies Outline);
+  const outline: Outline = { isTall, denseCount, rowPlaces: { cellStart, interiorSize } };
+  writer.put("outline", distribution.hasCappedRows ? { ...outline, hasCappedRows: true } : outline);
+  if (distribution.hasCappedRows) writer.put("row weights", distribution.rowWeights);
   // The unknowns of a tall matrix all have the same scale.
   writer.put("scales", {
     solutionScale: isTall ? solutionScale?.subarray(0, 1) : solutionScale,
@@ -79,9 +82,10 @@ function restoreDenseRows(job: Job, unknowns: Spread, count: number, reader: Rea
 }
 
 export function restoreRows(job: Job, reader: Reader, given: Given | undefined): RowDistribution {
-  const { isTall, denseCount, rowPlaces } = reader.get<Outline>("outline");
+  const { isTall, denseCount, rowPlaces, hasCappedRows = false } = reader.get<Outline>("outline");
   const slab = given?.slab;
   if (slab && (!isTall || denseCount > 0)) throw new NeedsWhole(isTall ? DENSE_ROWS : NOT_TALL);
+  if (slab && hasCappedRows) throw new NeedsWhole(HEAVY_ROWS);
   const scales = slab ? reader.get<Scales>("scales") : reader.getOnRoot<Scales>("scales");
   const filled = (): Float64Array =>
     sharedFloat64(slab?.halo.own ?? given!.matrix.columns).fill(scales!.solutionScale[0]);
@@ -104,6 +108,8 @@ export function restoreRows(job: Job, reader: Reader, given: Given | undefined):
     rows: spreadOfRows(job, layout, { ...rowPlaces, ...source }, denseCount),
     matrix: { firstRow, entryStart, rowStart, later, startsFront, values, dense, denseCount },
     columnScale,
+    hasCappedRows,
+    rowWeights: hasCappedRows ? reader.getOnRoot<Float64Array>("row weights") : undefined,
     solutionScale,
     logOfScales: () => scales?.logOfScales,
   };

@@ -9,11 +9,12 @@ import type { Vector } from "../distributed/vector.js";
 import { cgls } from "../krylov/cgls.js";
 import { gmres } from "../krylov/gmres.js";
 import type { KrylovMethod } from "../krylov/space.js";
-import { contextFor, type FactorOptions } from "../levels/context.js";
+import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
 import { factorLevels } from "../levels/factorize.js";
 import type { Method } from "../levels/method.js";
 import type { Writer } from "../store/types.js";
 import type { Determinant, Factor, Given, LevelWatch, Operator, System, SystemSetup } from "../system.js";
+import { withDenseRows } from "./dense-rows.js";
 import { distributeRows } from "./distribution.js";
 import type { RowDistribution } from "./row-distribution.js";
 import { frontEliminator } from "./eliminate.js";
@@ -30,6 +31,9 @@ class SpaqrSystem implements System {
   readonly krylov: KrylovMethod;
   readonly outdated: boolean = false;
   readonly omittedRank: number;
+  readonly scaling: Scaling;
+  readonly hasCappedRows: boolean;
+  readonly rowWeights?: Float64Array;
   readonly solutionScale?: Float64Array;
   private readonly distribution: RowDistribution;
 
@@ -40,6 +44,9 @@ class SpaqrSystem implements System {
       : distributeRows(job, given, setup, previous);
     this.krylov = this.distribution.isTall ? cgls : gmres;
     this.omittedRank = this.distribution.matrix.denseCount;
+    this.scaling = { row: this.distribution.columnScale, column: this.distribution.columnScale };
+    this.hasCappedRows = this.distribution.hasCappedRows;
+    this.rowWeights = this.distribution.rowWeights;
     this.solutionScale = this.distribution.solutionScale;
   }
 
@@ -49,14 +56,15 @@ class SpaqrSystem implements System {
 
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
     const shift = options.shift ?? (this.omittedRank > 0 ? SHIFT_FOR_DENSE_ROWS : 0);
-    const { layout, matrix, columnScale } = this.distribution;
-    const context = contextFor(job, layout, { row: columnScale, column: columnScale }, { ...options, shift });
+    const { layout, matrix } = this.distribution;
+    const context = contextFor(job, layout, this.scaling, { ...options, shift });
     const method: Method = {
       cellEliminator: (level) => cellEliminator(context, level, matrix),
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
       interfaceSteps: (level, scalers) => new ColumnSteps(context, level, scalers),
     };
-    return factorLevels(context, method, watch);
+    const factor = factorLevels(context, method, watch);
+    return factor && this.omittedRank > 0 ? withDenseRows(job, factor, layout.unknowns, matrix) : factor;
   }
 
   operator(job: Job, factor: Factor, columns: number): Operator {
@@ -69,14 +77,20 @@ class SpaqrSystem implements System {
     const transposeTimes = (y: Vector, x: Vector): void =>
       ofColumns.sumOverCells(y, x, products.multiplyTransposed.bind(products));
     const solveNormal = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
+    const leastSquares = {
+      solutions: ofColumns,
+      residuals: ofRows,
+      multiply: times,
+      multiplyTransposed: transposeTimes,
+      precondition: solveNormal,
+    };
 
     if (this.krylov === cgls) {
       const applyInverse = (b: Vector, x: Vector): void => {
         transposeTimes(b, x);
         solveNormal(x, x);
       };
-      const products = { multiply: times, multiplyTransposed: transposeTimes };
-      return { solutions: ofColumns, residuals: ofRows, ...products, precondition: solveNormal, applyInverse };
+      return { ...leastSquares, applyInverse };
     }
     const multipliers = ofColumns.create();
     const applyInverse = (b: Vector, x: Vector): void => {
@@ -89,6 +103,7 @@ class SpaqrSystem implements System {
       multiply: transposeTimes,
       precondition: applyInverse,
       applyInverse,
+      transposed: leastSquares,
     };
   }
 

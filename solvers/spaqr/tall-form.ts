@@ -2,15 +2,18 @@
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import { transpose } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
+import type { Rung } from "../auto/ladder.js";
 import { normalizer } from "../residual.js";
-import { equilibrate } from "../scaling/equilibrate.js";
 import { matchAndScale } from "../scaling/matching.js";
 import type { Given } from "../system.js";
+import { heavyRowWeights } from "./heavy-rows.js";
 
 export interface TallForm extends Given {
   /** Its rows count as multiplied by this. */
   readonly rowScale: Float64Array;
   readonly solutionScale: Float64Array;
+  /** The part of `rowScale` that caps heavy rows, if any. */
+  readonly rowWeights?: Float64Array;
 }
 
 /** An equation lies where its largest entry does, of those that are `known`. */
@@ -44,12 +47,18 @@ function hintsForRows({ matrix, coordinates, parts }: Given): Omit<Given, "matri
  * Scaling the rows of T would change a least-squares or a minimum-norm problem, so those get one factor, against
  * overflow. The square variant is free to take the scales of a maximum-weight matching.
  */
-export function tallForm(given: Given, withoutMatching?: boolean): TallForm {
+export function tallForm(given: Given, { withoutMatching, withHeavyRows }: Rung): TallForm {
   const a = given.matrix;
   const uniform = (length: number): Float64Array => sharedFloat64(length).fill(normalizer(a.values));
-  if (a.rows > a.columns) return { ...given, rowScale: uniform(a.rows), solutionScale: uniform(a.columns) };
-  const scale =
-    a.rows === a.columns ? (withoutMatching ? equilibrate : matchAndScale)(a).columnScale : uniform(a.columns);
+  if (a.rows > a.columns) {
+    const rowWeights = withHeavyRows ? undefined : heavyRowWeights(a);
+    const rowScale = uniform(a.rows);
+    if (!rowWeights) return { ...given, rowScale, solutionScale: uniform(a.columns) };
+    const scale = rowScale[0] / rowWeights.reduce((least, weight) => Math.min(least, weight));
+    rowWeights.forEach((weight, row) => (rowScale[row] = weight * scale));
+    return { ...given, rowScale, rowWeights, solutionScale: sharedFloat64(a.columns).fill(scale) };
+  }
+  const scale = a.rows === a.columns && !withoutMatching ? matchAndScale(a).columnScale : uniform(a.columns);
   return { matrix: transpose(a), ...hintsForRows(given), rowScale: scale, solutionScale: scale };
 }
 

@@ -50,7 +50,7 @@ export class Checkpoint {
     this.names = new Set(job.broadcast(names));
   }
 
-  /** For the next factorization. */
+  /** For the next factorization. One that was begun is taken up, also where the ladder would now choose another. */
   step(job: Job, rung: Rung): StepStore {
     const step = this.nextStep++;
     const nameOf = (what: string): string => `step-${step}-${what}.spandrel`;
@@ -58,10 +58,11 @@ export class Checkpoint {
     const close = (): void => readers.forEach((reader) => reader.close());
     try {
       // All are checked first, so that a refusal finds nothing half built.
-      const rungs = [...this.names]
+      const [stored = rung, ...others] = [...this.names]
         .filter((name) => stepOf(name) === step)
         .map((name) => this.open(job, name, readers));
-      if (rungs.some((stored) => !isDeepStrictEqual(stored, plain(rung)))) this.forgetFrom(job, step);
+      if (others.every((other) => isDeepStrictEqual(other, stored))) rung = stored;
+      else this.forgetFrom(job, step);
     } catch (error) {
       close();
       throw error;
@@ -97,7 +98,7 @@ export class Checkpoint {
       this.forgetFrom(job, step);
       write("system", fill);
     };
-    return { system: has("system") ? read("system") : undefined, saveSystem, levels, close };
+    return { rung, system: has("system") ? read("system") : undefined, saveSystem, levels, close };
   }
 
   private get remedy(): string {

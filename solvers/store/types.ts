@@ -2,6 +2,8 @@
  * How a method stores its data, so that any number of ranks can read it again. Every thread of every rank makes the
  * same calls; callbacks run on thread 0. Rank 0 alone touches the file, and the others' data passes through it.
  */
+import type { Rung } from "../auto/ladder.js";
+
 export type Part = Float64Array | Int32Array | Uint32Array | Uint8Array;
 
 export interface Writer {
@@ -37,6 +39,8 @@ export interface StoredLevels {
 
 /** What is stored of one factorization, with the system that it was the first to use. */
 export interface StepStore {
+  /** What its levels were made with. */
+  readonly rung?: Rung;
   readonly system?: Reader;
   readonly saveSystem?: (write: (writer: Writer) => void) => void;
   readonly levels: () => StoredLevels;
