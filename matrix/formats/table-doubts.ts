@@ -197,7 +197,8 @@ export function doubtAbout(
   if (matrix.columns < 2 || /^x\b.*\ny\b/i.test(names.join("\n"))) return undefined;
   const table = new Table(matrix, sample);
   const form = purpose === "matrix" && (matrixListing(table) ?? (namesEntries(names) && "row column value"));
-  if (form) return `with no banner, it is ambiguous whether the lines are "${form}" or the rows of a dense matrix. ${remedyFor(form)}`;
+  if (form)
+    return `with no banner, it is ambiguous whether the lines are "${form}" or the rows of a dense matrix. ${remedyFor(form)}`;
   if (purpose === "vectors" && listsVectors(table)) {
     return (
       'it is ambiguous whether the first two columns are indices, as in "row column value" or "node dof value", or ' +
