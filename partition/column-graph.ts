@@ -9,19 +9,33 @@ import type { Graph, Loop } from "./types.js";
 const SHORTEST_DENSE_ROW = 40;
 /** Each row that is set aside costs a solve with the factor. */
 const FEW_DENSE_ROWS = 100;
-/** Up to this many columns, a factor that is all dense costs less than many such solves. */
+/** Up to this many columns, a factor that is all dense is cheap, and up to this many it is still within reach. */
+const CHEAP_DENSE_FACTOR = 1000;
 export const LARGEST_DENSE_FACTOR = 5000;
 
-export function longestSparseRow(columns: number): number {
-  return Math.max(SHORTEST_DENSE_ROW, 10 * Math.sqrt(columns));
+export function rowsLongerThan({ rows, rowStart }: SparseMatrix, length: number): number[] {
+  const long: number[] = [];
+  for (let row = 0; row < rows; row++) if (rowStart[row + 1] - rowStart[row] > length) long.push(row);
+  return long;
 }
 
-/** The rows that would fill A'A, and so are better put in by a correction of low rank. */
-export function findDenseRows({ rows, columns, rowStart }: SparseMatrix): number[] {
-  const longest = longestSparseRow(columns);
-  const dense: number[] = [];
-  for (let row = 0; row < rows; row++) if (rowStart[row + 1] - rowStart[row] > longest) dense.push(row);
-  return dense.length <= FEW_DENSE_ROWS || (columns > LARGEST_DENSE_FACTOR && dense.length <= columns / 2) ? dense : [];
+/**
+ * Longer rows would fill A'A, and so are better put in by a correction of low rank. The separators of a plane mesh have
+ * about the root of the columns. One row of ten times that outweighs them, and so do enough rows of twice that.
+ */
+export function longestSparseRow(columns: number, countLongerThan: (length: number) => number): number {
+  const [long, dense] = [2, 10].map((times) => Math.max(SHORTEST_DENSE_ROW, times * Math.sqrt(columns)));
+  const mostAside = columns > CHEAP_DENSE_FACTOR ? columns / 2 : 0;
+  const longRows = countLongerThan(long);
+  if (longRows <= mostAside && longRows * long >= columns / 4) return long;
+  return countLongerThan(dense) <= Math.max(FEW_DENSE_ROWS, mostAside) ? dense : Infinity;
+}
+
+export function findDenseRows(a: SparseMatrix): number[] {
+  return rowsLongerThan(
+    a,
+    longestSparseRow(a.columns, (length) => rowsLongerThan(a, length).length),
+  );
 }
 
 /** For each column, the rows that have it, but for those set aside. */

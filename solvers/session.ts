@@ -17,7 +17,7 @@ import { SPARSE_METHODS } from "./methods.js";
 import { fromRoot, type Monitor } from "./monitor.js";
 import { methodOptionsOf, type IterationOptions, type MethodOptions, type SessionOptions } from "./options.js";
 import { realForm } from "./real-form.js";
-import { checkedDeterminant, DOUBTS, refuseAltered, type CheckedDeterminant } from "./rank/determinant.js";
+import { checkedDeterminant, doubtOnDeterminant, type CheckedDeterminant } from "./rank/determinant.js";
 import { isSolved, worstOf, type Accuracy } from "./report.js";
 import type { FitNorms } from "./residual.js";
 import type { JobReport, Solved, Solver, Vectors } from "./solver.js";
@@ -157,12 +157,8 @@ export class Session implements Solver {
     const { factorizer } = this;
     // Pivoting in an outdated row order is too loose for a determinant, which no iteration corrects.
     if (factorizer.factorize(monitor).system.outdated) factorizer.climb(monitor.job);
-    const { system, factor, isShifted } = factorizer.factorize(monitor);
-    if (system.omittedRank === 0) refuseAltered(factor.perturbedPivots, isShifted);
-    const { dimension, flaw } =
-      (factor.exact || factor.weakPivots > 0 ? factorizer.examine(monitor).nullSpace : undefined) ?? {};
-    const isLoose = !factor.exact && system.factorization === "lu";
-    const doubt = dimension || (flaw && factor.exact) ? DOUBTS.singular : isLoose ? DOUBTS.inexact : undefined;
+    const doubt = doubtOnDeterminant(factorizer.factorize(monitor), () => factorizer.examine(monitor).nullSpace!);
+    const { system, factor } = factorizer.factorize(monitor);
     const { complex } = this.shape;
     return checkedDeterminant(system.determinant(factor, monitor.job), {
       complex,

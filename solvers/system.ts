@@ -45,6 +45,8 @@ export interface Factor {
   readonly weakPivots: number;
   /** Whether nothing was dropped. */
   readonly exact: boolean;
+  /** Whether the rows that the system sets aside were put back, by a correction of low rank. */
+  readonly hasOmittedRows?: boolean;
   /** Of the scaled matrix, as factored. */
   readonly determinant: Required<Determinant>;
   /** y = M^-1 x */

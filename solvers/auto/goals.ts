@@ -38,7 +38,9 @@ function limits(
   return {
     patience: canClimb ? costOfClimbing(factor.entries / shape.columns) : Infinity,
     longestStall: factor.exact ? LONGEST_STALL.exact : LONGEST_STALL.compressed,
-    grace: 2 * system.omittedRank + Math.min(factor.perturbedPivots, MOST_GRACE_FOR_PIVOTS),
+    grace:
+      (factor.hasOmittedRows ? Math.min(system.omittedRank, MOST_GRACE_FOR_PIVOTS) : 2 * system.omittedRank) +
+      Math.min(factor.perturbedPivots, MOST_GRACE_FOR_PIVOTS),
   };
 }
 

@@ -2,10 +2,10 @@
 import { consecutive } from "../../matrix/arrays.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
-import { longestSparseRow, rowsOfColumns } from "../../partition/column-graph.js";
+import { longestSparseRow, rowsLongerThan, rowsOfColumns } from "../../partition/column-graph.js";
 import { updateGhosts } from "../../partition/exchange/halo.js";
 import { transferLists } from "../../partition/exchange/lists.js";
-import { holdsEverywhere, reduce } from "../../partition/exchange/team.js";
+import { reduce } from "../../partition/exchange/team.js";
 import { fetch, request } from "../../partition/exchange/transfer.js";
 import { Locator } from "../../partition/in-place/copies.js";
 import { ownColumnGraph, placeColumns } from "../../partition/in-place/tall.js";
@@ -30,11 +30,9 @@ export interface TallPartition extends PartitionInPlace {
   readonly cellOfRow: Int32Array;
 }
 
-function requireSparseRows(job: Job, { rows, columns, rowStart }: SparseMatrix): void {
-  const longest = longestSparseRow(columns);
-  const allSparse = (): boolean =>
-    rowStart.subarray(0, rows).every((start, row) => rowStart[row + 1] - start <= longest);
-  if (!holdsEverywhere(job, allSparse)) throw new NeedsWhole(DENSE_ROWS);
+function requireSparseRows(job: Job, a: SparseMatrix): void {
+  const countLongerThan = (length: number): number => reduce(job, "sum", () => [rowsLongerThan(a, length).length])[0];
+  if (countLongerThan(longestSparseRow(a.columns, countLongerThan)) > 0) throw new NeedsWhole(DENSE_ROWS);
 }
 
 function partition(

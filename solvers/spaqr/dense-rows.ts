@@ -46,8 +46,13 @@ function innerProducts(job: Job, spread: Spread, w: Vector, x: Vector): Float64A
   return new TreeSum(job, spread.mapping).total(terms, count);
 }
 
-/** W, unless the formula would be unstable. */
-function correctionOf(job: Job, factor: Factor, spread: Spread, { dense, denseCount }: CellRows): Vector | undefined {
+/** W and log det(L L'), unless the formula would be unstable. */
+function correctionOf(
+  job: Job,
+  factor: Factor,
+  spread: Spread,
+  { dense, denseCount }: CellRows,
+): { w: Vector; log: number } | undefined {
   const { heap, kernels } = workspaceOf(job);
   const w = allocateVector(job, spread.overlap.rows, denseCount);
   const inBlocks = (visit: (rows: Vector, first: number) => void): void => {
@@ -70,22 +75,26 @@ function correctionOf(job: Job, factor: Factor, spread: Spread, { dense, denseCo
     for (let i = 0; i < denseCount; i++) if (!(++heap.words[diagonalAt(lower, i)] <= LARGEST_WEIGHT)) return false;
     return kernels.potrf(lower, denseCount, 0.5);
   });
+  let log = 0;
+  for (let i = 0; isStable && i < denseCount; i++) log += 2 * Math.log(heap.words[diagonalAt(lower, i)]);
   if (isStable) eachCell(job, spread, "dense rows trsm", (of) => kernels.trsm("RLTN", lower, of(w)));
   freeVectors(job, isStable ? [lower] : [lower, w]);
-  return isStable ? w : undefined;
+  return isStable ? { w, log } : undefined;
 }
 
 /** Only the factor of the other rows is stored. */
 export function withDenseRows(job: Job, factor: Factor, spread: Spread, rows: CellRows): Factor {
-  const w = correctionOf(job, factor, spread, rows);
-  if (!w) return factor;
+  const correction = correctionOf(job, factor, spread, rows);
+  if (!correction) return factor;
+  const { w, log } = correction;
   const { perturbedPivots, weakPivots, exact, determinant } = factor;
   return {
     entries: factor.entries + rows.denseCount * spread.places.cellStart.at(-1)!,
     perturbedPivots,
     weakPivots,
     exact,
-    determinant,
+    determinant: { ...determinant, log: determinant.log + log },
+    hasOmittedRows: true,
     applyInverse(job, x, y) {
       const { heap, kernels } = workspaceOf(job);
       const products = innerProducts(job, spread, w, x);

@@ -108,9 +108,9 @@ class SpaqrSystem implements System {
   }
 
   /** The root of det(T'T), which has no sign. */
-  determinant({ determinant }: Factor, job: Job): Determinant | undefined {
+  determinant({ determinant, hasOmittedRows }: Factor, job: Job): Determinant | undefined {
     const logOfScales = this.distribution.logOfScales(job);
-    if (logOfScales === undefined || this.omittedRank > 0) return undefined;
+    if (logOfScales === undefined || (this.omittedRank > 0 && !hasOmittedRows)) return undefined;
     return { log: determinant.log / 2 - logOfScales };
   }
 
