@@ -20,14 +20,15 @@ export interface Findings extends Pick<Attempt, "caveats" | "uneven" | "uncertai
   readonly weakestGain: number;
 }
 
-function doubtOn({ nullSpace, shape, isMatched }: Factored, answer: Attempt, rtol: number): Doubt {
+function doubtOn({ system, nullSpace, shape, isMatched }: Factored, answer: Attempt, rtol: number): Doubt {
   const isTall = shape.rows > shape.columns;
   // Where every equation is satisfied, what the factor dropped was not needed.
   if (nullSpace?.flaw === "amplifies" || (nullSpace?.flaw && isTall)) return Doubt.flawed;
   if (answer.uncertainty > Math.max(SETTLED_CHANGE, NEGLIGIBLE_STEP * rtol)) return Doubt.unsettled;
   // QR finds the solution that is least under the matching's scales.
   const isSkewed = isMatched && Boolean(nullSpace?.dimension || nullSpace?.flaw);
-  return answer.mayBeLong || isSkewed ? Doubt.mayBeLong : Doubt.none;
+  const isOpen = system.factorization !== "qr" && nullSpace?.dimension === 0 && !nullSpace.isCounted;
+  return answer.mayBeLong || isSkewed || isOpen ? Doubt.mayBeLong : Doubt.none;
 }
 
 export function findingsOn(factored: Factored, answer: Attempt, rtol: number): Findings {

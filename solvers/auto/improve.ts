@@ -50,7 +50,12 @@ function weighted(operator: Operator, weights: Vector): Problem<Vector> {
   };
 }
 
-function converge({ system }: Factored, operator: Operator, block: PlacedBlock, goal: IterationGoal): Improvement {
+function converge(
+  { system, factor }: Factored,
+  operator: Operator,
+  block: PlacedBlock,
+  goal: IterationGoal,
+): Improvement {
   const { weights } = block;
   if (weights) {
     const b = operator.residuals.create();
@@ -58,7 +63,7 @@ function converge({ system }: Factored, operator: Operator, block: PlacedBlock, 
     return iterate(gmres, weighted(operator, weights), { ...block, b }, goal);
   }
   const result = iterate(system.krylov, operator, block, goal);
-  if (system.krylov !== cgls || result.stop === "limit" || result.stop === "slow") return result;
+  if (system.krylov !== cgls || result.stop === "limit" || (result.stop === "slow" && !factor.exact)) return result;
   return { ...result, uncertainties: refine(operator, operator.applyInverse, block, NEGLIGIBLE_STEP * goal.rtol) };
 }
 

@@ -53,9 +53,11 @@ const SHIFTS = [1e-7, 1e-10, 1e-13];
 export class Ladder {
   /** Whether the user has left the choice to it. */
   readonly climbs: boolean;
+  private readonly choosesMethod: boolean;
 
   constructor(private readonly options: MethodOptions) {
-    this.climbs = (options.method ?? "auto") === "auto" && options.tol === undefined && options.skip === undefined;
+    this.choosesMethod = (options.method ?? "auto") === "auto";
+    this.climbs = this.choosesMethod && options.tol === undefined && options.skip === undefined;
   }
 
   first({ square, symmetric, mayBeDefinite }: Traits): Rung {
@@ -87,7 +89,9 @@ export class Ladder {
   /** What to try next, if anything. */
   above(rung: Rung, shortfall: Shortfall): Rung | undefined {
     if (rung.factorization === "qr") return this.aboveQr(rung, shortfall);
-    if (!this.climbs) return undefined;
+    // A tolerance of 0 does not ask for LU, which cannot get round many vanished pivots.
+    const isStuck = this.choosesMethod && shortfall.exact && shortfall.perturbedPivots > 0;
+    if (!this.climbs && !isStuck) return undefined;
     if (!shortfall.exact) return tighter(rung);
     return rung.factorization === "cholesky" ? this.lu(0, true) : qr(0);
   }

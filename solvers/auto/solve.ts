@@ -4,7 +4,7 @@ import { isAtFloor } from "../acceptance.js";
 import { OUTCOMES } from "../krylov/iterate.js";
 import type { Monitor } from "../monitor.js";
 import { DEFAULT_MAX_ITERATIONS, DEFAULT_RTOL, type IterationOptions } from "../options.js";
-import { SINGULAR_RESIDUAL, type Accuracy, type Status } from "../report.js";
+import { LARGEST_ROUNDING_RESIDUAL, SINGULAR_RESIDUAL, type Accuracy, type Status } from "../report.js";
 import { attempt, type Attempt } from "./attempt.js";
 import type { ColumnBlock, Factored } from "./block-solve.js";
 import { Doubt, findingsOn, type Findings } from "./doubts.js";
@@ -22,8 +22,25 @@ export interface BlockSolution {
 interface Accepted {
   readonly answer: Attempt;
   readonly findings: Findings;
+  /** |b - Ax| over all columns, for an answer that is in doubt. */
+  readonly misfit: number;
   /** Goes back to the factor that found it. */
   readonly descend: (job: Job) => void;
+}
+
+/** A tighter factor finds a longer x, which is worth having only if it fits better. */
+const BETTER_FIT = 0.999;
+
+function misfitOf(job: Job, { matrix }: Factored, { b }: ColumnBlock, { x }: Attempt): number {
+  return matrix.check(job, (checker) =>
+    Math.hypot(...x!.map((column, c) => checker.leastSquaresNorms(0, column, b![c]).residualNorm)),
+  );
+}
+
+function better(earlier: Accepted | undefined, later: Accepted): Accepted {
+  if (!earlier || later.findings.doubt === Doubt.none) return later;
+  const isSurer = later.findings.doubt < earlier.findings.doubt;
+  return later.misfit < (isSurer ? 1 / BETTER_FIT : BETTER_FIT) * earlier.misfit ? later : earlier;
 }
 
 function isSuspect({ system, factor }: Factored): boolean {
@@ -55,6 +72,14 @@ function examinedAttempt(
   return { factored, answer: { ...answer, iterations: first.iterations + second.iterations } };
 }
 
+/** Beside an x with a huge part in the null space, any correction looks small. */
+function isBlownUp({ nullSpace, shape }: Factored, answer: Attempt): boolean {
+  const restsOnSettling =
+    answer.status === "rounding-limited" && answer.residual > LARGEST_ROUNDING_RESIDUAL && isAtFloor(answer);
+  if (!restsOnSettling || answer.isOutOfRange || shape.rows > shape.columns) return false;
+  return !nullSpace?.isCounted || Boolean(answer.mayBeLong);
+}
+
 /** Whether no other factor could mend the failure. */
 function isFinal({ factor, shape, isMatched }: Factored, answer: Attempt): boolean {
   if (answer.isOutOfRange) return !isMatched;
@@ -78,11 +103,13 @@ export function solveAndClimb(
   });
 
   for (;;) {
-    const { factored, answer } = examinedAttempt(monitor, factorizer, block, { rtol, done, maxIterations });
+    const { factored, answer: found } = examinedAttempt(monitor, factorizer, block, { rtol, done, maxIterations });
+    const answer = isBlownUp(factored, found) ? { ...found, status: undefined, mayBeLong: true } : found;
     done += answer.iterations;
     const findings = answer.status && findingsOn(factored, answer, rtol);
-    if (findings && !(accepted && accepted.findings.doubt < findings.doubt)) {
-      accepted = { answer, findings, descend: factorizer.mark() };
+    if (findings) {
+      const misfit = findings.doubt === Doubt.none ? 0 : misfitOf(monitor.job, factored, block, answer);
+      accepted = better(accepted, { answer, findings, misfit, descend: factorizer.mark() });
     }
     const canClimb = factorizer.canClimb(answer) && done < maxIterations;
     const isDone = findings

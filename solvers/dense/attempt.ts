@@ -1,5 +1,6 @@
 /** All that is done with one factor on one block of right-hand sides: iterate, check, and even out the equations. */
 import type { Job } from "../../runtime/index.js";
+import { SETTLED_CHANGE } from "../acceptance.js";
 import { columnNorm } from "../blocks/measures.js";
 import { scaleRows } from "../blocks/operations.js";
 import { workspaceOf } from "../blocks/workspace.js";
@@ -10,7 +11,7 @@ import { uncertaintyOf } from "../krylov/refine.js";
 import type { KrylovMethod, Problem, Scalars } from "../krylov/space.js";
 import type { Monitor } from "../monitor.js";
 import { checkAnswer, type Verdict } from "./check.js";
-import { withColumns } from "./columns.js";
+import { fillRandom, FirstSeed, withColumns } from "./columns.js";
 import type { EvenedRung, Rung } from "./ladder.js";
 import type { Columns } from "./method.js";
 import type { DenseOperator } from "./operator.js";
@@ -74,11 +75,16 @@ function improve(monitor: Monitor, a: DenseOperator, rung: Rung, { b, x, hasGues
   });
 }
 
+/** Unknown where a random right-hand side has no solution: a huge x in the null space makes any correction look small. */
 function uncertainties(monitor: Monitor, a: DenseOperator, rung: Rung, answer: { b: Columns; x: Columns }): Scalars {
-  const goal = { maxIterations: CHECK_ITERATIONS, patience: Infinity, longestStall: LONGEST_STALL, grace: 0 };
-  return withProblem(monitor.job, a, rung, answer.b, (problem, method) =>
-    uncertaintyOf(method, problem, answer, { ...goal, onIteration: () => monitor.checkCancelled() }),
-  );
+  const limits = { maxIterations: CHECK_ITERATIONS, patience: Infinity, longestStall: LONGEST_STALL, grace: 0 };
+  const goal = { ...limits, onIteration: () => monitor.checkCancelled() };
+  return withProblem(monitor.job, a, rung, answer.b, (problem, method) => {
+    const [b, x] = [problem.residuals.create(), problem.solutions.create()];
+    fillRandom(monitor.job, b, FirstSeed.check);
+    const isRegular = iterate(method, problem, { b, x }, { ...goal, rtol: SETTLED_CHANGE }).stop === "converged";
+    return isRegular ? uncertaintyOf(method, problem, answer, goal) : new Float64Array(b.columns).fill(Infinity);
+  });
 }
 
 /** A later block of a solve does not hide the failure of an earlier. */

@@ -8,6 +8,8 @@ import { NULL_GAIN, type Probe } from "./probe.js";
 const LARGEST_BASIS = 12;
 /** A random vector has so small a part along a given direction about once in a thousand. */
 const NEGLIGIBLE_PART = 1e-3;
+/** With exact QR, more certainty costs next to nothing. */
+const NEGLIGIBLE_PART_IF_EXACT = 1e-7;
 /** A direction that is all but lost among earlier ones is mostly rounding. */
 const LEAST_NEW_PART = 1e-12;
 /** For the search in a large null space: the applications of the factor, and the directions that are remembered. */
@@ -54,8 +56,16 @@ export class NullSpace {
     while (!this.flaw && !isCounted && found.length < (deadColumns > LARGEST_BASIS ? 1 : LARGEST_BASIS)) {
       const v = probe.random(found.length + 1);
       // A column that QR drops is not amplified, so it could hide behind those that are.
-      if (!isQr) probe.amplify(v);
-      const { kind, hadWeakPart } = probe.purify(v, NEGLIGIBLE_PART, found);
+      if (!isQr) {
+        probe.amplify(v);
+        probe.orthogonalize(v, found);
+        probe.normalize(v);
+      }
+      const { kind, hadWeakPart } = probe.purify(
+        v,
+        isQr && factor.exact ? NEGLIGIBLE_PART_IF_EXACT : NEGLIGIBLE_PART,
+        found,
+      );
       if (isQr && (kind === "weak" || hadWeakPart)) this.flaw = "drops";
       if (kind === "weak") break;
       if (kind === "nothing") isCounted = true;

@@ -156,7 +156,8 @@ export class Probe {
     this.space.release([correction]);
     return {
       kind: size <= negligible ? "nothing" : isNull ? "null" : "weak",
-      hadWeakPart: stalledSize !== undefined && size < stalledSize / 2,
+      // One pass of the factor alone may be off by the squared condition number, and the next then mends that.
+      hadWeakPart: !this.isStationary && stalledSize !== undefined && size < stalledSize / 2,
     };
   }
 
