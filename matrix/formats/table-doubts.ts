@@ -33,11 +33,12 @@ interface Extent {
   /** How many rows the table must have, where that is known. */
   readonly expectedRows?: number;
   readonly isSpaced: boolean;
+  readonly purpose: Purpose;
 }
 
 /** What a first line of bare whole numbers is. pandas names a frame's columns 0, 1, 2 if they have no other names. */
 export function roleOfFirstLine([first, ...below]: Sample, extent: Extent): "data" | "header" | "unclear" {
-  const { rows, expectedRows, isSpaced } = extent;
+  const { rows, expectedRows, isSpaced, purpose } = extent;
   if (rows < 2 || !first.every(isBare)) return "data";
   const columns = first.length;
   const isNumbered = first.every((cell, k) => cell === String(k));
@@ -53,11 +54,8 @@ export function roleOfFirstLine([first, ...below]: Sample, extent: Extent): "dat
   }
   const isSize = rows > 3 && Number(first[0]) === rows - 1 && (columns === 1 || first[1] === String(columns));
   if (standsOut && isSize) return "unclear";
-  if (columns === 1) {
-    // Points along a line start at 0, which %g writes bare.
-    const ascends = below.every(([cell], k) => Number(cell) > Number(k === 0 ? first[0] : below[k - 1][0]));
-    return isNumbered && standsOut && (isOtherType || !ascends) ? "unclear" : "data";
-  }
+  // Points on a line often start at 0, which %g writes bare. The right-hand side shows if there is one too many.
+  if (columns === 1) return isNumbered && standsOut && (isOtherType || purpose !== "coordinates") ? "unclear" : "data";
   if (rows === columns) return isNumbered && standsOut ? "unclear" : "data";
   // With blanks, "0 1" is rather the first row of a fit by a line.
   if (isNumbered) return isOtherType ? "header" : standsOut || columns > 2 || !isSpaced ? "unclear" : "data";

@@ -136,7 +136,7 @@ export async function readTable(lines: LineReader, wanted: Wanted): Promise<Cont
   const table = new Table(lines, layout);
   while (await lines.fill()) table.readBlock();
 
-  const extent = { rows: table.rows, expectedRows: wanted.rows, isSpaced: separator === " " };
+  const extent = { rows: table.rows, expectedRows: wanted.rows, isSpaced: separator === " ", purpose: wanted.purpose };
   const role = isMarkedDense || names.length > 0 ? "data" : roleOfFirstLine(sample, extent);
   if (role === "unclear") {
     throw unclear(

@@ -99,8 +99,9 @@ export class Ladder {
   /** What QR takes as dependent is no choice of the user's, so that is mended under any options. */
   private aboveQr(rung: Rung, shortfall: Shortfall): Rung | undefined {
     const { exact, perturbedPivots, omittedRows, flaw } = shortfall;
+    if (!exact && flaw && this.options.tol === undefined) return { ...rung, tol: 0 };
+    if (!exact && this.climbs) return tighter(rung);
     if (shortfall.missesHeavyRows) return { ...rung, withHeavyRows: true };
-    if (!exact && this.climbs) return flaw ? { ...rung, tol: 0 } : tighter(rung);
     if (shortfall.isSkewed) return { ...rung, withoutMatching: true };
     const isAltered = perturbedPivots > 0 || rung.shift !== undefined || omittedRows !== "none";
     if (!exact && flaw !== "amplifies" && !(flaw && isAltered)) return undefined;

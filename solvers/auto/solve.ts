@@ -48,8 +48,9 @@ function isSuspect({ system, factor }: Factored): boolean {
 }
 
 /** A small |A'r| says nothing of the weakest directions, so QR is always examined. The others are, once they falter. */
-function needsExamining({ system }: Factored, { status, stop }: Attempt): boolean {
-  return system.factorization === "qr" ? status !== undefined : status !== "converged" && stop !== "limit";
+function needsExamining({ system }: Factored, { status, stop }: Attempt, canClimb: boolean): boolean {
+  if (system.factorization === "qr") return status !== undefined || (!canClimb && stop !== "limit");
+  return status !== "converged" && stop !== "limit";
 }
 
 /** An attempt, with the null space where that may matter. Seeking it costs about one more solve for each factor. */
@@ -64,7 +65,7 @@ function examinedAttempt(
   let factored = factorizer.factorize(monitor);
   if (isSuspect(factored)) factored = factorizer.examine(monitor);
   const first = run(factored, goal.done);
-  if (factored.nullSpace || !needsExamining(factored, first)) return { factored, answer: first };
+  if (factored.nullSpace || !needsExamining(factored, first, factorizer.canClimb())) return { factored, answer: first };
   factored = factorizer.examine(monitor);
   if (factored.nullSpace!.dimension === 0) return { factored, answer: first };
   const second = run(factored, goal.done + first.iterations);

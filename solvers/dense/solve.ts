@@ -48,8 +48,10 @@ function evenOut(monitor: Monitor, ladder: Ladder, task: Task, goal: Goal, first
   const second = attemptEvenly(monitor, ladder.a, rung, task, goal);
   const iterations = goal.done + second.iterations;
   if (!second.status) return { ...first, accuracy: { ...first.accuracy, iterations } };
+  // Heavy rows alone can make the pivots of the first factor vanish.
+  const warning = rung.factor.facts.perturbedPivots > 0 ? SEEMS_SINGULAR : undefined;
   return {
-    ...first,
+    warning,
     accuracy: accuracyOf(second.status, iterations, second),
     caveats: second.caveats,
     uneven: second.uneven,

@@ -6,6 +6,7 @@ import type { Job } from "../../runtime/index.js";
 import type { CellSpace } from "../distributed/cell-space.js";
 import type { Vector } from "../distributed/vector.js";
 import { cgls } from "../krylov/cgls.js";
+import { gmres } from "../krylov/gmres.js";
 import { iterate, type IterationGoal } from "../krylov/iterate.js";
 import { norms, type KrylovMethod, type Problem } from "../krylov/space.js";
 import { Cancelled } from "../monitor.js";
@@ -77,7 +78,8 @@ export class Probe {
       },
     };
     [this.plain, this.space, this.columnScale, this.image] = [t, solutions, columnScale, residuals.create()];
-    this.method = isQr ? cgls : system.krylov;
+    // CG divides by the curvature, which is all rounding near a null vector.
+    this.method = isQr ? cgls : gmres;
     this.isStationary = isQr && factor.exact && system.omittedRank === 0;
   }
 

@@ -34,6 +34,7 @@ async function assertAsWhole(cluster, input) {
 }
 
 const IN_PLACE = [
+  ["threaded", { name: "singular" }],
   ["many", { name: "poisson", split: "scattered", columns: 2 }],
   ["threaded", { name: "poisson" }],
   ["many", { name: "tiny" }],
@@ -62,7 +63,7 @@ for (const [cluster, input] of IN_PLACE) {
 
 const GATHERED = [
   [{ name: "swapped" }, /rows are matched to columns/],
-  [{ name: "singular" }, /QR of a matrix that is not tall/],
+  [{ name: "singular", options: { method: "spaqr" } }, /QR of a matrix that is not tall/],
   [{ name: "wide", split: "scattered" }, /QR of a matrix that is not tall/],
   [{ name: "smallTall", options: { damp: 0.5 } }, /damping/],
   [{ name: "negative", options: { method: "lorasp" } }, /LoRaSp/],

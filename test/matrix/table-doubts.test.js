@@ -28,6 +28,11 @@ test("pandas' numbered header is dropped where the numbers or their count show i
   assert.deepEqual(await matrix(`0,1; ${long.map(([a, b]) => `${a}.0,${b}`).join("; ")}`), long);
 });
 
+test("points on a line may start with a bare 0", async () => {
+  assert.deepEqual(await points("0; 0.25; 0.125"), rows("0; 0.25; 0.125"));
+  await assertDoubted(points, "0; 0.0; 0.5", "header or data");
+});
+
 test("a first line that may be a header or a size is refused", async () => {
   for (const text of [
     "0,1,2; 4,-1,0; -1,4,-1; 0,-1,4",

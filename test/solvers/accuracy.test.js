@@ -61,11 +61,12 @@ test("a consistent system is solved where no pivot shows that it is singular", a
   assertBelow(residual(a, (await solve(a, b)).x, b), 1e-10);
 });
 
-test("a regular matrix whose residual rounding keeps high is not called singular, nor factored again", async () => {
+test("a regular matrix whose residual rounding keeps high gets its x and a warning, from one factor", async () => {
   const a = new Triplets(2).add(0, 0, 1e12).add(0, 1, -1.3e12).add(1, 0, 1).add(1, 1, 1.7);
-  const { report, message } = await solve(a, [0, 1]).then(assert.fail, (error) => error);
-  assert.deepEqual([report.status, report.steps.length], ["not-converged", 1]);
-  assert.match(message, /rounding allows no better/);
+  const { report, x } = await solve(a, [0, 1]);
+  assertClose(x, [1.3 / 3, 1 / 3], 1e-14);
+  assert.deepEqual([report.status, report.steps.length], ["rounding-limited", 1]);
+  assert.match(report.warnings.join(), /rounding allows no smaller residual.*would change x by/);
 });
 
 test("a determinant is right after a failed solve, and after values that call for other pivots", async () => {

@@ -1,7 +1,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ConvergenceError, readMatrix, solve } from "../../dist/index.js";
-import { assertBelow, floatingGrid, Random, residual, times, Triplets, withoutCoords } from "./support.js";
+import {
+  assertBelow,
+  driftingGrid,
+  floatingGrid,
+  Random,
+  residual,
+  times,
+  Triplets,
+  withoutCoords,
+} from "./support.js";
 
 const pathOf = (report) => report.steps.map(({ factorization, outcome }) => `${factorization} ${outcome}`);
 
@@ -70,11 +79,17 @@ test("a slow step is given up early for a tighter one, unless the user chose it"
   assertBelow(report.iterations, chosen.iterations / 2);
 });
 
-test("a singular system climbs to spaQR before it is given up, and no step runs long", async () => {
+test("a symmetric system is called singular as soon as a null vector shows it", async () => {
   const a = floatingGrid(130);
   const { report } = await failure(solve(a, new Float64Array(a.rows).fill(1)));
+  assert.deepEqual([report.status, report.steps.length], ["singular", 1]);
+});
+
+test("any other climbs to spaQR before it is given up, and no step runs long", async () => {
+  const a = driftingGrid(130);
+  const { report } = await failure(solve(a, new Float64Array(a.rows).fill(1)));
   assert.equal(report.status, "singular");
-  assert.deepEqual([...new Set(report.steps.map((step) => step.factorization))], ["cholesky", "lu", "qr"]);
+  assert.deepEqual([...new Set(report.steps.map((step) => step.factorization))], ["lu", "qr"]);
   assert.ok(report.steps[1].tol < report.steps[0].tol);
   for (const step of report.steps) assertBelow(step.iterations, 40, "the iterations of a step");
   assert.equal(

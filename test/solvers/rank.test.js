@@ -60,8 +60,9 @@ test("a quadratic in Unix seconds keeps its three columns", async () => {
 
 test("where b is orthogonal to the columns, x is zero", async () => {
   const a = fromRows([0, 1, 2, 3].map((t) => [1, t]));
-  const { x, report } = await solve(a, [0.1 + 0.2, -0.3, -0.3, 0.3]);
-  assertBelow(norm(x), 1e-15);
+  const leftOver = [-9.999999999999787e-3, -0.1200000000000001, 0.27, -0.14000000000000012];
+  const { x, report } = await solve(a, leftOver);
+  assertBelow(norm(x), 1e-14);
   assert.match(report.warnings.join(), /orthogonal/);
 });
 

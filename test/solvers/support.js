@@ -123,6 +123,13 @@ export class Random {
   }
 }
 
+/** A floating grid with a drift: singular too, but its range is not known from its null space. */
+export function driftingGrid(n) {
+  const a = floatingGrid(n);
+  for (let i = 0; i < n * n; i++) if (i % n > 0) a.add(i, i, 0.01).add(i, i - 1, -0.01);
+  return a;
+}
+
 /** The Laplacian of an n x n grid with no wall: singular, with the constants as its null space. */
 export function floatingGrid(n) {
   const a = new Triplets(n * n);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { factorize, InputError, loadFactor, readMatrix, solve } from "../../dist/index.js";
 import { CLI, scratchFolder } from "../launcher/processes.js";
-import { floatingGrid, Random, tripletsOf, withoutCoords } from "../solvers/support.js";
+import { driftingGrid, Random, tripletsOf, withoutCoords } from "../solvers/support.js";
 import { CASES } from "./cases.js";
 import { Interrupter } from "./interrupt.js";
 import { FIRST, SECOND } from "./layouts.js";
@@ -33,7 +33,7 @@ for (const [name, build] of Object.entries(CASES)) {
 
 test("a rerun takes the same steps up the ladder, and reads each", async (t) => {
   const checkpoint = scratchFolder(t);
-  const a = floatingGrid(40);
+  const a = driftingGrid(40);
   const fail = (options) => solve(a, new Float64Array(a.rows).fill(1), options).then(assert.fail, (error) => error);
   const plain = await fail(FIRST);
   assert.ok(plain.report.steps.length >= 3);

@@ -5,7 +5,15 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { factorize, InputError, loadFactor, readMatrix } from "../../dist/index.js";
 import { CLI, scratchFolder, startNode } from "../launcher/processes.js";
-import { assertBelow, floatingGrid, Random, residual, tripletsOf, withoutCoords } from "../solvers/support.js";
+import {
+  assertBelow,
+  driftingGrid,
+  floatingGrid,
+  Random,
+  residual,
+  tripletsOf,
+  withoutCoords,
+} from "../solvers/support.js";
 import { CASES } from "./cases.js";
 import { FIRST, SECOND } from "./layouts.js";
 
@@ -54,7 +62,7 @@ test("a saved factor keeps the dense rows that it leaves out", async (t) => {
 
 test("a loaded factor climbs like any other, and refuses new values", async (t) => {
   const path = join(scratchFolder(t), "factor");
-  const made = await factorize(floatingGrid(40), FIRST);
+  const made = await factorize(driftingGrid(40), FIRST);
   await made.save(path);
   const loaded = await loadFactor(path, FIRST);
   t.after(() => Promise.all([made.close(), loaded.close()]));
