@@ -73,10 +73,29 @@ function copyOf(space: CellSpace, v: Vector): Vector {
   return copy;
 }
 
+function columnsOf(v: Vector): Vector[] {
+  return Array.from({ length: v.columns }, (_, c) => columnRange(v, c, 1));
+}
+
+/** A factor all but divides by zero along the null space, and would make much of the rounding there. */
+function deflated(operator: Operator, nullSpace: NullSpace, probe: Probe): Operator {
+  const inRange = operator.residuals.create();
+  return {
+    ...operator,
+    precondition(y, x) {
+      operator.residuals.combine(inRange, 0, [1], [y]);
+      for (const column of columnsOf(inRange)) nullSpace.deflate(probe, column);
+      operator.precondition(inRange, x);
+      for (const column of columnsOf(x)) nullSpace.deflate(probe, column);
+    },
+  };
+}
+
 /** False where some column keeps a part in the null space. */
 function project(nullSpace: NullSpace, probe: Probe, v: Vector, tolerance: number): boolean {
-  const columns = Array.from({ length: v.columns }, (_, c) => columnRange(v, c, 1));
-  return columns.map((column) => nullSpace.project(probe, column, tolerance)).every(Boolean);
+  return columnsOf(v)
+    .map((column) => nullSpace.project(probe, column, tolerance))
+    .every(Boolean);
 }
 
 function convergeToLeast(
@@ -140,6 +159,7 @@ export function improve(
       block = { ...block, b: inside };
     }
     if (!nullSpace.isRight) return { ...converge(factored, operator, block, goal), outside };
-    return { ...convergeToLeast(factored, probe, operator, block, goal), outside };
+    const inRange = nullSpace.isLeft ? deflated(operator, nullSpace, probe) : operator;
+    return { ...convergeToLeast(factored, probe, inRange, block, goal), outside };
   });
 }

@@ -95,7 +95,7 @@ export class NullSpace {
     const { space } = probe;
     const [rest, work] = [space.create(), space.create()];
     space.combine(rest, 0, [1], [v]);
-    probe.orthogonalize(rest, this.basis);
+    this.deflate(probe, rest);
     if (!this.isSpanned && this.canSearch) this.search(probe, rest, tolerance);
 
     // Where the unknowns differ much in scale, the small errors of a null vector may outweigh its other entries.
@@ -108,6 +108,11 @@ export class NullSpace {
     if (isHarmless) space.combine(v, 0, [1], [rest]);
     space.release([rest, work]);
     return isHarmless && (this.isSpanned || this.canSearch);
+  }
+
+  /** Takes from the plain vector v its part along the null vectors that are known. */
+  deflate(probe: Probe, v: Vector): void {
+    probe.orthogonalize(v, this.basis);
   }
 
   release(job: Job): void {

@@ -149,9 +149,12 @@ export class Probe {
       const hasStalled = !(size < lastSize / 2);
       if (hasStalled) stalledSize ??= size;
       if (isLast || pass === MOST_PASSES || gain <= BEST_GAIN || (hasStalled && !(gain < lastGain / 2))) break;
+      const aim = gain > NULL_GAIN ? NULL_GAIN / 4 : BEST_GAIN;
       // Rounding puts the image out of the matrix's range by about the second bound.
-      const rtol = Math.max(hasStalled ? 0 : negligible / size / 30, BEST_GAIN / gain, TIGHTEST_RTOL);
+      const rtol = Math.max(hasStalled ? 0 : negligible / size / 30, aim / gain, TIGHTEST_RTOL);
       isLast = !this.solveForImage(correction, Math.min(0.5, rtol));
+      // Zero solves the equation too, and is all that is left to a null vector that is as good as it gets.
+      if (gain <= NULL_GAIN && !(this.norm(correction) < size / 2)) break;
       this.space.combine(v, 1, [-1], [correction]);
     }
     const isNull = size > negligible && gain <= NULL_GAIN && this.isPlainlyNull(v, correction);
