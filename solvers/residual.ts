@@ -14,7 +14,9 @@ export interface Residual {
   readonly residual: number;
   /** |b - Ax| / ||A| |x| + |b|| */
   readonly backwardError: number;
-  /** The same with each equation divided by its largest entry; 0 for a tall matrix, whose weights are its own. */
+  /** ||A| |x| + |b|| / |b| */
+  readonly growth: number;
+  /** The backward error with each equation divided by its largest entry; 0 for a tall matrix, whose weights are its own. */
   readonly evenError: number;
   /** For a tall matrix: |A'r| / ||A'| |b||. Where it is rounding, b's own last digits explain the residual. */
   readonly noiseError?: number;
@@ -103,7 +105,7 @@ function forEachResidual(
 /** Only the ratios of the two even ones count, and those of the others. */
 type Norms = [residual: number, size: number, bound: number, evenResidual: number, evenBound: number, noise?: number];
 
-const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, evenError: Infinity };
+const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, growth: Infinity, evenError: Infinity };
 
 /** Each rank of the team gives its own entries of x and b, and all get the same numbers, on any layout. */
 export class Checker {
@@ -175,6 +177,7 @@ export class Checker {
     return {
       residual: ratio(residual, size),
       backwardError: ratio(residual, bound),
+      growth: ratio(bound, size),
       evenError: ratio(evenResidual, evenBound),
       ...(noise !== undefined && { noiseError: ratio(residual, noise) }),
     };

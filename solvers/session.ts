@@ -162,7 +162,7 @@ export class Session implements Solver {
     const { complex } = this.shape;
     return checkedDeterminant(system.determinant(factor, monitor.job), {
       complex,
-      mayBeDefinite: factorizer.mayBeDefinite,
+      mayBeDefinite: factorizer.matrixTraits.mayBeDefinite,
       doubt,
     });
   }

@@ -13,6 +13,8 @@ const SATISFIED = 1000 * Number.EPSILON;
 export interface Attempt extends Improvement, Judgement {
   readonly residual: number;
   readonly backwardError: number;
+  /** ||A| |x| + |b|| / |b|. */
+  readonly growth: number;
   readonly uneven: boolean;
   /** For least squares: the length of the next correction, relative to x, where x is more than noise. */
   readonly uncertainty: number;
@@ -54,6 +56,7 @@ function iterateAndCheck(monitor: Monitor, subject: Factored, block: ColumnBlock
     ...(misses ? { caveats: [] } : accept(measures, goal.rtol, changes)),
     residual: Math.max(...checks.map((check) => check.residual)),
     backwardError: Math.max(...checks.map((check) => check.backwardError)),
+    growth: Math.max(...checks.map((check) => check.growth)),
     uneven: checks.some(({ evenError }, c) => isUneven(evenError, Math.max(goal.rtol, outside?.[c] ?? 0))),
     uncertainty: Math.max(...measures.map((measure, c) => (isNoise(measure) ? 0 : (uncertainties?.[c] ?? 0)))),
     missesHeavyRows: misses,

@@ -105,8 +105,9 @@ export class Factorizer {
     return this.factored;
   }
 
-  get mayBeDefinite(): boolean {
-    return this.traits!.mayBeDefinite;
+  /** Once it is factored. */
+  get matrixTraits(): Traits {
+    return this.traits!;
   }
 
   /** Writes the present factor. */

@@ -22,6 +22,8 @@ export interface Traits {
   readonly symmetric: boolean;
   /** Symmetric, with a diagonal of one sign, and entries that do not add up to the other. */
   readonly mayBeDefinite: boolean;
+  /** Its entries, or those of its constraints, add up to zero, as where nothing holds a body or fixes a pressure. */
+  readonly mayFloat?: boolean;
 }
 
 /** What is known of a factor whose answer is not good enough. */

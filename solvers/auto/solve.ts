@@ -30,6 +30,8 @@ interface Accepted {
 
 /** A tighter factor finds a longer x, which is worth having only if it fits better. */
 const BETTER_FIT = 0.999;
+/** An inexact factor of a singular matrix need have no small pivot, and may yet put most of x in the null space. */
+const SUSPECT_GROWTH = 1e3;
 
 function misfitOf(job: Job, { matrix }: Factored, { b }: ColumnBlock, { x }: Attempt): number {
   return matrix.check(job, (checker) =>
@@ -47,10 +49,10 @@ function isSuspect({ system, factor }: Factored): boolean {
   return factor.perturbedPivots + factor.weakPivots > 0 || (system.factorization === "qr" && factor.exact);
 }
 
-/** A small |A'r| says nothing of the weakest directions, so QR is always examined. The others are, once they falter. */
-function needsExamining({ system }: Factored, { status, stop }: Attempt, canClimb: boolean): boolean {
+/** A small |A'r| says nothing of the weakest directions, so QR is always examined. The others are if they falter, or x is long. */
+function needsExamining({ system }: Factored, { status, stop, growth }: Attempt, canClimb: boolean): boolean {
   if (system.factorization === "qr") return status !== undefined || (!canClimb && stop !== "limit");
-  return status !== "converged" && stop !== "limit";
+  return status === "converged" ? growth > SUSPECT_GROWTH : stop !== "limit";
 }
 
 /** An attempt, with the null space where that may matter. Seeking it costs about one more solve for each factor. */
@@ -63,7 +65,8 @@ function examinedAttempt(
   const run = (factored: Factored, done: number): Attempt =>
     monitor.time("solve", () => attempt(monitor, factored, block, { ...goal, done, canClimb: factorizer.canClimb() }));
   let factored = factorizer.factorize(monitor);
-  if (isSuspect(factored)) factored = factorizer.examine(monitor);
+  if (isSuspect(factored) || (factorizer.matrixTraits.mayFloat && factored.system.factorization !== "qr"))
+    factored = factorizer.examine(monitor);
   const first = run(factored, goal.done);
   if (factored.nullSpace || !needsExamining(factored, first, factorizer.canClimb())) return { factored, answer: first };
   factored = factorizer.examine(monitor);

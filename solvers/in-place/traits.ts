@@ -10,11 +10,11 @@ import { rowsOf, type Slab } from "./slab.js";
 
 /** Far above the rounding of a sum, so that a semidefinite matrix whose entries cancel is not taken for indefinite. */
 const CANCELLATION = 1e-8;
+const ROUNDING = 100 * Number.EPSILON;
 
 /**
  * For some rows, and the rank's own columns: the entries above the diagonal that lack an equal mirror image, the excess
- * of those above over those below, and the positive and the negative entries on it. Then the sum of the rows'
- * entries in all columns, and that of their magnitudes.
+ * of those above over those below, and the positive and the negative entries on it.
  */
 function inspect(a: SparseMatrix, origin: number, first: number, end: number): number[] {
   const { rows, rowStart, columnIndex, values } = a;
@@ -22,12 +22,8 @@ function inspect(a: SparseMatrix, origin: number, first: number, end: number): n
   let excess = 0;
   let positive = 0;
   let negative = 0;
-  let sum = 0;
-  let magnitude = 0;
   for (let row = first; row < end && unmatched === 0; row++) {
     for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
-      sum += values[e];
-      magnitude += Math.abs(values[e]);
       const column = columnIndex[e] - origin;
       if (column < row) {
         if (column >= 0) excess--;
@@ -41,7 +37,25 @@ function inspect(a: SparseMatrix, origin: number, first: number, end: number): n
       }
     }
   }
-  return [unmatched, excess, positive, negative, sum, magnitude];
+  return [unmatched, excess, positive, negative];
+}
+
+/** The sum of the entries and that of their magnitudes, for the rows with a positive diagonal and then for the others. */
+function addUp({ rowStart, columnIndex, values }: SparseMatrix, origin: number, first: number, end: number): number[] {
+  const totals = [0, 0, 0, 0];
+  for (let row = first; row < end; row++) {
+    let sum = 0;
+    let magnitude = 0;
+    let at = 2;
+    for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
+      sum += values[e];
+      magnitude += Math.abs(values[e]);
+      if (columnIndex[e] - origin === row && values[e] > 0) at = 0;
+    }
+    totals[at] += sum;
+    totals[at + 1] += magnitude;
+  }
+  return totals;
 }
 
 /** Sends each entry in another rank's columns there, to be compared with its mirror image. */
@@ -73,11 +87,16 @@ function crossingsMirror(team: Team, a: SparseMatrix, { halo: { starts, first, o
 export function traitsOf(team: Team, a: SparseMatrix, slab: Slab): Traits {
   const size = rowsOf(slab);
   if (size !== totalOf(slab.halo)) return { square: false, symmetric: false, mayBeDefinite: false };
-  const [unmatched, excess, positive, negative, sum, magnitude] = sumOverBlocks(team, slab.rowStarts, 6, (first, end) =>
+  const [unmatched, excess, positive, negative] = sumOverBlocks(team, slab.rowStarts, 4, (first, end) =>
     inspect(a, slab.halo.first, first, end),
   );
+  const totals = sumOverBlocks(team, slab.rowStarts, 4, (first, end) => addUp(a, slab.halo.first, first, end));
+  const [sum, magnitude] = [totals[0] + totals[2], totals[1] + totals[3]];
+  const cancels = (part: number, whole: number): boolean => whole > 0 && Math.abs(part) <= ROUNDING * whole;
+  const mayFloat = cancels(sum, magnitude) || cancels(totals[2], totals[3]);
   const symmetric = unmatched === 0 && excess === 0 && crossingsMirror(team, a, slab);
   // The sum is x'Ax for x all ones. In a definite matrix it has the diagonal's sign; in a wave equation, the other.
   const isOpposed = (positive > 0 ? -sum : sum) > CANCELLATION * magnitude;
-  return { square: true, symmetric, mayBeDefinite: symmetric && Math.max(positive, negative) === size && !isOpposed };
+  const mayBeDefinite = symmetric && Math.max(positive, negative) === size && !isOpposed;
+  return { square: true, symmetric, mayBeDefinite, mayFloat };
 }

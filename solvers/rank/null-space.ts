@@ -55,12 +55,6 @@ export class NullSpace {
     }
     while (!this.flaw && !isCounted && found.length < (deadColumns > LARGEST_BASIS ? 1 : LARGEST_BASIS)) {
       const v = probe.random(found.length + 1);
-      // A column that QR drops is not amplified, so it could hide behind those that are.
-      if (!isQr) {
-        probe.amplify(v);
-        probe.orthogonalize(v, found);
-        probe.normalize(v);
-      }
       const { kind, hadWeakPart } = probe.purify(
         v,
         isQr && factor.exact ? NEGLIGIBLE_PART_IF_EXACT : NEGLIGIBLE_PART,

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { factorize, InputError, readMatrix, solve } from "../../dist/index.js";
-import { assertBelow, assertClose, floatingGrid, norm, Random, residual } from "./support.js";
+import { assertBelow, assertClose, driftingGrid, floatingGrid, norm, Random, residual } from "./support.js";
 import { times, transposed, Triplets, tripletsOf } from "./support.js";
 
 const fromRows = (rows) => {
@@ -99,6 +99,38 @@ test("a pure Neumann problem whose b has few digits gets its best fit, and a war
       assertClose(x, centred(x), 1e-8);
       assert.match(report.warnings.join(), /singular to working precision/);
       if (digits === 6) assert.match(report.warnings.join(), /outside the range/);
+    }
+  }
+});
+
+/** Enclosed flow on a staggered grid: the pressure is known only up to a constant. */
+function stokes(n) {
+  const faces = n * (n - 1);
+  const a = new Triplets(2 * faces + n * n);
+  for (let face = 0; face < 2 * faces; face++) {
+    const [i, j] = [(face % faces) % (n - 1), Math.floor((face % faces) / (n - 1))];
+    const [cell, step] = face < faces ? [i + n * j, 1] : [j + n * i, n];
+    a.add(face, face, 4)
+      .addSymmetric(face, 2 * faces + cell, -1)
+      .addSymmetric(face, 2 * faces + cell + step, 1);
+    if (i > 0) a.addSymmetric(face, face - 1, -1);
+    if (j > 0) a.addSymmetric(face, face - (n - 1), -1);
+  }
+  return a;
+}
+
+test("an inexact factor of a singular matrix leaves x of the size of the least", async () => {
+  for (const [a, firstFree] of [
+    [floatingGrid(90), 0],
+    [floatingGrid(170), 0],
+    [driftingGrid(120), 0],
+    [stokes(110), 2 * 110 * 109],
+  ]) {
+    for (const seed of [1, 2]) {
+      const least = new Random(seed).vector(a.rows);
+      least.set(centred(least.subarray(firstFree)), firstFree);
+      const { x } = await solve(a, times(a, least));
+      assertBelow(norm(x), 3 * norm(least), `|x| with ${a.rows} unknowns`);
     }
   }
 });
