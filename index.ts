@@ -1,9 +1,15 @@
 /** The library. All that is exported here is kept for good, and listed in api/library.api.md. */
-import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows } from "./library/api.js";
-import type { Solution, SolveInPlaceOptions, Vectors } from "./library/api.js";
+import type {
+  FactorInPlace,
+  FactorizeInPlaceOptions,
+  OwnRows,
+  Solution,
+  SolveInPlaceOptions,
+  Vectors,
+} from "./library/api.js";
 import type { Job } from "./runtime/index.js";
 
-export { JobError } from "./launcher/job-error.js";
+export { JobError } from "./launcher/system/job-error.js";
 export { ConvergenceError } from "./library/convergence-error.js";
 export { factorize, loadFactor } from "./library/factor.js";
 export { interpolativeDecomposition } from "./library/interpolative.js";
@@ -31,7 +37,7 @@ export type {
 } from "./library/api.js";
 export type { MatrixDefinition } from "./matrix/structured/module-definition.js";
 export type { DenseMatrix, SparseMatrix } from "./matrix/types.js";
-export type { Method } from "./solvers/api.js";
+export type { Method } from "./solvers/common/api.js";
 export type {
   CompressionReport,
   FactorReport,
@@ -42,7 +48,7 @@ export type {
   Seconds,
   Status,
   StepReport,
-} from "./solvers/report.js";
+} from "./solvers/common/report.js";
 
 // These two run the solvers on the calling thread, so no other caller should pay for loading those.
 

@@ -3,9 +3,9 @@ import { execFile, execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { writeMarket } from "../matrix/files/write.js";
 import { buildProblem } from "../matrix/gallery/index.js";
-import { writeMarket } from "../matrix/write.js";
-import type { Report } from "../solvers/report.js";
+import type { Report } from "../solvers/common/report.js";
 import { solverSeconds } from "./figures.support.js";
 
 export const CLI = fileURLToPath(new URL("../launcher/cli.js", import.meta.url));

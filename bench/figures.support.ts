@@ -1,5 +1,5 @@
 /** Takes figures, and prints them. */
-import type { Report } from "../solvers/report.js";
+import type { Report } from "../solvers/common/report.js";
 
 export function rounded(value: number): number {
   return Number(value.toFixed(2));

@@ -1,4 +1,4 @@
-import { runJob } from "../launcher/job.js";
+import { runJob } from "../launcher/job/job.js";
 import { rounded } from "./figures.support.js";
 import type { Outcome } from "./in-place.program.js";
 

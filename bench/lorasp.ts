@@ -2,7 +2,7 @@
  * LoRaSp's iterations and time against N, on the three equations of Chen et al. (5.1), with their fixed ranks and with a
  * tolerance. The peer is spaND with its defaults. One thread each.
  */
-import type { Report } from "../solvers/report.js";
+import type { Report } from "../solvers/common/report.js";
 import { spandrel } from "./command.support.js";
 import { rounded, solverSeconds } from "./figures.support.js";
 

@@ -1,6 +1,6 @@
 /** The four sparse methods for square matrices, with their defaults, on the same problems. One thread, the better of two runs. */
 import { spawnSync } from "node:child_process";
-import { isSolved, type Report } from "../solvers/report.js";
+import { isSolved, type Report } from "../solvers/common/report.js";
 import { CLI } from "./command.support.js";
 import { solverSeconds } from "./figures.support.js";
 

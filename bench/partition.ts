@@ -1,8 +1,8 @@
 /** Nested dissection on one thread, as ratios to METIS. Needs a C compiler and CHOLMOD (Debian: libsuitesparse-dev). */
 import { execFileSync } from "node:child_process";
 import { buildProblem } from "../matrix/gallery/index.js";
-import { dissect } from "../partition/dissect.js";
-import type { Loop } from "../partition/types.js";
+import { dissect } from "../partition/dissect/dissect.js";
+import type { Loop } from "../partition/graph/types.js";
 import { rounded } from "./figures.support.js";
 import { withPeer } from "./peer.support.js";
 

@@ -1,9 +1,9 @@
 /** Reading and writing speed for each format, beside the plain way in JavaScript: `split` and `Number`. */
 import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { readContents, readSystem } from "../matrix/files/read.js";
+import { save } from "../matrix/files/save.js";
 import { randomNormal } from "../matrix/random.js";
-import { readContents, readSystem } from "../matrix/read.js";
-import { save } from "../matrix/save.js";
 import type { Matrix } from "../matrix/types.js";
 import { printRow, wallSeconds } from "./figures.support.js";
 import { withFolder } from "./folder.support.js";

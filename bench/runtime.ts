@@ -1,5 +1,5 @@
 /** What the runtime costs: a task, a collective, a message and an allocation. Each figure is a median of five runs. */
-import { Cluster } from "../launcher/cluster.js";
+import { Cluster } from "../launcher/job/cluster.js";
 import { median, printRow } from "./figures.support.js";
 import { CALLS, WIDTH, type Stencil } from "./runtime.programs.js";
 

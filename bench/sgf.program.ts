@@ -8,21 +8,21 @@ import { randomNormal } from "../matrix/random.js";
 import { multiply } from "../matrix/sparse.js";
 import type { SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
-import { solveBlock, type Factored } from "../solvers/auto/block-solve.js";
-import { Ladder } from "../solvers/auto/ladder.js";
 import { setIdentity } from "../solvers/blocks/operations.js";
 import { wordAfter } from "../solvers/blocks/views.js";
-import { GivenMatrix } from "../solvers/in-place/given-matrix.js";
-import type { Compression } from "../solvers/levels/compression.js";
-import { joinCoupling } from "../solvers/levels/coupling.js";
-import { chooseDepth } from "../solvers/levels/depth.js";
-import type { Level } from "../solvers/levels/level.js";
-import type { Pieces } from "../solvers/levels/pieces.js";
-import { Rotation, scaleAndRotate, type ScaledLevel } from "../solvers/levels/rotation.js";
-import type { MethodOptions } from "../solvers/options.js";
-import type { System } from "../solvers/system.js";
+import type { MethodOptions } from "../solvers/common/options.js";
+import { solveBlock, type Factored } from "../solvers/driver/sparse/block-solve.js";
+import { Ladder } from "../solvers/driver/sparse/ladder.js";
+import { GivenMatrix } from "../solvers/prepare/given-matrix.js";
+import { chooseDepth } from "../solvers/sparse/factor/depth.js";
+import type { System } from "../solvers/sparse/factor/system.js";
+import type { Compression } from "../solvers/sparse/levels/compression.js";
+import { joinCoupling } from "../solvers/sparse/levels/coupling.js";
+import type { Level } from "../solvers/sparse/levels/level.js";
+import type { Pieces } from "../solvers/sparse/levels/pieces.js";
+import { Rotation, scaleAndRotate, type ScaledLevel } from "../solvers/sparse/levels/rotation.js";
+import sgf from "../solvers/sparse/sgf/method.js";
 import { minus, norm } from "./figures.support.js";
-import sgf from "../solvers/sgf/method.js";
 
 export interface Case {
   /** Of the Poisson problem's cube. */

@@ -1,6 +1,6 @@
 /** SGF's iterations on the 3D Poisson problem as it grows, and its error on eigenvectors, beside low-rank compression. */
-import { Cluster } from "../launcher/cluster.js";
-import type { MethodOptions } from "../solvers/options.js";
+import { Cluster } from "../launcher/job/cluster.js";
+import type { MethodOptions } from "../solvers/common/options.js";
 import type { Case, Outcome } from "./sgf.program.js";
 
 const SIZES = [32, 64, 96];

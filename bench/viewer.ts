@@ -2,7 +2,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { Cluster } from "../launcher/cluster.js";
+import { Cluster } from "../launcher/job/cluster.js";
 import { rankFile } from "../trace/folder.js";
 import { showBytes, showSeconds } from "../trace/units.js";
 import { CHROMIUM, launchBrowser } from "./browser.support.js";

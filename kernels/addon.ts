@@ -5,8 +5,8 @@ import { mkdir, rename, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { homedir, tmpdir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import type { Kernels, KernelSet } from "./api.js";
 import { addonFileName, compileAddon, PACKAGE_ROOT } from "./compile.js";
+import type { Kernels, KernelSet } from "./contract/api.js";
 
 export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Array) => void>;
 

@@ -1,12 +1,12 @@
 /** Chooses a set of kernels, and binds it to a heap. */
 import { buildAddon, findAddon, type WorkListener } from "./addon.js";
-import type { Kernels, KernelSet } from "./api.js";
+import type { Kernels, KernelSet } from "./contract/api.js";
 import { bindNative } from "./native.js";
 import { bindTwins } from "./twins/index.js";
 
-export * from "./api.js";
-export * from "./block.js";
-export * from "./steps.js";
+export * from "./contract/api.js";
+export * from "./contract/block.js";
+export * from "./contract/steps.js";
 
 const KERNEL_SETS: readonly KernelSet[] = ["avx512", "avx2", "neon", "generic", "typescript"];
 const SLOW = "Using the TypeScript kernels, which are many times slower than the native ones";

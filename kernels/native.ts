@@ -1,7 +1,7 @@
 /** The C kernels behind the `Kernels` interface. Arguments travel in `slots`, and are checked on the other side. */
 import type { Addon } from "./addon.js";
-import type { Kernels, KernelSet } from "./api.js";
-import type { Block } from "./block.js";
+import type { Kernels, KernelSet } from "./contract/api.js";
+import type { Block } from "./contract/block.js";
 import {
   DIRECTIONS,
   PACK_FORMS,
@@ -10,7 +10,7 @@ import {
   REFLECTION_FORMS,
   SOLVE_FORMS,
   TRANSPOSITIONS,
-} from "./forms.js";
+} from "./contract/forms.js";
 
 // Over an explicit buffer, since V8 moves small typed arrays about.
 const slots = new Float64Array(new ArrayBuffer(16 * Float64Array.BYTES_PER_ELEMENT));

@@ -3,8 +3,8 @@
 import { CommanderError } from "commander";
 import { DiskFullError, InputError } from "../matrix/errors.js";
 import { createProgram } from "./commands/index.js";
-import { JobError } from "./job-error.js";
 import { watchStandardStreams } from "./standard-streams.js";
+import { JobError } from "./system/job-error.js";
 import { guardDrafts } from "./system/leftovers.js";
 
 const JOB_FAILED = 1;

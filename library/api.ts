@@ -7,8 +7,8 @@ import type { Triplets } from "../matrix/assemble.js";
 import type { CompressedColumns, CompressedRows, DenseAccessor } from "../matrix/input.js";
 import type { KernelName } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
-import type { IterationOptions, SolverOptions } from "../solvers/api.js";
-import type { FactorReport, Progress, Report } from "../solvers/report.js";
+import type { IterationOptions, SolverOptions } from "../solvers/common/api.js";
+import type { FactorReport, Progress, Report } from "../solvers/common/report.js";
 
 /** Column by column: entry (i, j) is `values[i + j * rows]`. */
 export interface Columns {

@@ -1,5 +1,5 @@
-import { describeFailure } from "../solvers/failure.js";
-import type { Report } from "../solvers/report.js";
+import type { Report } from "../solvers/common/report.js";
+import { describeFailure } from "../solvers/driver/failure.js";
 import type { SolutionOf, Vectors } from "./api.js";
 
 /** A solve did not reach its residual. `report.status` tells a singular system from a slow one. */

@@ -3,12 +3,12 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError } from "../matrix/errors.js";
 import { DENSE_PROBLEMS } from "../matrix/gallery/dense/problems.js";
-import { gallerySource, kernelSource, requireRoom, toeplitzSource } from "../matrix/structured/describe.js";
+import { gallerySource, kernelSource, requireRoom, toeplitzSource } from "../matrix/structured/named/describe.js";
 import type { MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import { sharedCopy, type TypedArray } from "../runtime/memory/arrays.js";
 import { CLONABLE_BYTES } from "../runtime/memory/cloning.js";
-import { checkPoints } from "../solvers/dense/given.js";
+import { checkPoints } from "../solvers/driver/dense/given.js";
 import type { Columns, DenseInput, KernelInput, ModuleInput, Vectors } from "./api.js";
 import { importVectors } from "./vectors.js";
 

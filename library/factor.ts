@@ -1,11 +1,21 @@
 /** `factorize` and `loadFactor`, and the factor that they give: a handle on what the ranks hold. */
 import { resolve } from "node:path";
 import { InputError } from "../matrix/errors.js";
-import { isDenseMethod } from "../solvers/dense/methods.js";
-import type { Shape } from "../solvers/inputs.js";
-import type { FactorReport } from "../solvers/report.js";
-import type { CallOptions, Factor, FactorizeOptions, LoadOptions, MatrixInput } from "./api.js";
-import type { Solution, SolutionOf, SolveOptions, Values, Vectors } from "./api.js";
+import type { FactorReport } from "../solvers/common/report.js";
+import { isDenseMethod } from "../solvers/driver/methods/dense.js";
+import type { Shape } from "../solvers/driver/methods/inputs.js";
+import type {
+  CallOptions,
+  Factor,
+  FactorizeOptions,
+  LoadOptions,
+  MatrixInput,
+  Solution,
+  SolutionOf,
+  SolveOptions,
+  Values,
+  Vectors,
+} from "./api.js";
 import { checkOptions, checkPath, solverOptionsOf } from "./options.js";
 import { Lease } from "./pool.js";
 import { importRightHandSide, importSystem } from "./problem.js";

@@ -7,18 +7,23 @@ import { InputError } from "../matrix/errors.js";
 import type { ImportedMatrix } from "../matrix/input.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
-import { inPlace } from "../solvers/in-place/given-matrix.js";
-import { Numbering } from "../solvers/in-place/numbering.js";
-import { orRefuseAnywhere } from "../solvers/in-place/refusal.js";
-import { gatherDense, gatherRows, scatterDense } from "../solvers/in-place/root.js";
-import { checkMethod, checkNearNull } from "../solvers/inputs.js";
-import { Monitor } from "../solvers/monitor.js";
-import { iterationOptionsOf, methodOptionsOf, type IterationOptions, type SessionOptions } from "../solvers/options.js";
-import { isSolved } from "../solvers/report.js";
-import { Session } from "../solvers/session.js";
-import type { Solved, Vectors as GivenVectors } from "../solvers/solver.js";
-import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows, Solution } from "./api.js";
-import type { SolveInPlaceOptions, Vectors } from "./api.js";
+import { Monitor } from "../solvers/common/monitor.js";
+import {
+  iterationOptionsOf,
+  methodOptionsOf,
+  type IterationOptions,
+  type SessionOptions,
+} from "../solvers/common/options.js";
+import { isSolved } from "../solvers/common/report.js";
+import { checkMethod, checkNearNull } from "../solvers/driver/methods/inputs.js";
+import type { Vectors as GivenVectors } from "../solvers/common/types.js";
+import type { Solved } from "../solvers/driver/solver.js";
+import { Session } from "../solvers/driver/sparse-session.js";
+import { inPlace } from "../solvers/prepare/given-matrix.js";
+import { Numbering } from "../solvers/prepare/numbering.js";
+import { gatherDense, gatherRows, scatterDense } from "../solvers/prepare/root.js";
+import { orRefuseAnywhere } from "../solvers/prepare/shared-refusal.js";
+import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows, Solution, SolveInPlaceOptions, Vectors } from "./api.js";
 import { ConvergenceError } from "./convergence-error.js";
 import { checkOwnOptions, importNumbers, importOwnMatrix, importOwnVectors, warningsOnOwn } from "./in-place-input.js";
 

@@ -1,13 +1,13 @@
 /** The interpolative decomposition of a caller's matrix. It runs on the calling thread. */
 import { z } from "zod";
 import { bindKernels, block } from "../kernels/index.js";
-import { readyKernels } from "../launcher/kernels.js";
+import { readyKernels } from "../launcher/system/kernels.js";
 import { InputError } from "../matrix/errors.js";
 import type { DenseAccessor } from "../matrix/input.js";
 import { requireMemory } from "../matrix/limits.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Heap } from "../runtime/index.js";
-import { interpolateColumns, type Goal } from "../solvers/interpolative/columns.js";
+import { interpolateColumns, type Goal } from "../solvers/blocks/interpolative.js";
 import type { Columns, InterpolationOptions, Interpolations, Symmetric } from "./api.js";
 import { importEntries } from "./matrices.js";
 import { checkAgainst } from "./options.js";

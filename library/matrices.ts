@@ -4,9 +4,15 @@ import { InputError } from "../matrix/errors.js";
 import { importMatrix, type DenseAccessor, type ImportedMatrix } from "../matrix/input.js";
 import { mirrorDense, sparseMirror } from "../matrix/triangle.js";
 import type { DenseMatrix, Matrix } from "../matrix/types.js";
-import { describedGiven, goesDense, storedGiven, type DenseChoices, type DenseGiven } from "../solvers/dense/given.js";
-import { isDenseMethod } from "../solvers/dense/methods.js";
-import { shapeOf, type Shape } from "../solvers/inputs.js";
+import {
+  describedGiven,
+  goesDense,
+  storedGiven,
+  type DenseChoices,
+  type DenseGiven,
+} from "../solvers/driver/dense/given.js";
+import { isDenseMethod } from "../solvers/driver/methods/dense.js";
+import { shapeOf, type Shape } from "../solvers/driver/methods/inputs.js";
 import type { Columns, MatrixInput, SparseInput, Symmetric, Vectors } from "./api.js";
 import { mirrorOf, warningsOn } from "./declared.js";
 import { importPoints, importSource, isDescribed, type Described } from "./described.js";

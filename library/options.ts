@@ -1,10 +1,10 @@
 /** Checks a caller's options. */
 import { resolve } from "node:path";
 import { z } from "zod";
-import { MAX_RANKS, MAX_THREADS } from "../launcher/layout.js";
+import { MAX_RANKS, MAX_THREADS } from "../launcher/system/layout.js";
 import { InputError } from "../matrix/errors.js";
-import { ALL_METHODS, type SolverOptions } from "../solvers/api.js";
-import { ITERATION_OPTIONS, METHOD_OPTIONS, methodOptionsOf, type OptionRule } from "../solvers/options.js";
+import { ALL_METHODS, type SolverOptions } from "../solvers/common/api.js";
+import { ITERATION_OPTIONS, METHOD_OPTIONS, methodOptionsOf, type OptionRule } from "../solvers/common/options.js";
 
 function schemaOf(rule: OptionRule): z.ZodType {
   if ("isSwitch" in rule) return z.boolean("true or false");

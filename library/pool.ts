@@ -1,11 +1,11 @@
 /** All factors with the same ranks and threads share one cluster, which outlives the last of them for a moment. */
-import { Cluster } from "../launcher/cluster.js";
-import { bundledProgram, requireInstallation } from "../launcher/installation.js";
-import { readyKernels } from "../launcher/kernels.js";
-import { defaultThreads } from "../launcher/layout.js";
-import { errorOf } from "../launcher/refusal.js";
+import { Cluster } from "../launcher/job/cluster.js";
+import { bundledProgram, requireInstallation } from "../launcher/system/installation.js";
+import { readyKernels } from "../launcher/system/kernels.js";
+import { defaultThreads } from "../launcher/system/layout.js";
+import { errorOf } from "../launcher/system/refusal.js";
 import { sharedInt32 } from "../matrix/shared.js";
-import type { Progress, RankReport } from "../solvers/report.js";
+import type { Progress, RankReport } from "../solvers/common/report.js";
 import type { CallOptions, LayoutOptions } from "./api.js";
 import type * as program from "./program.js";
 

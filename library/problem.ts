@@ -1,10 +1,16 @@
 /** From a caller's arguments to what the threads are sent. */
-import type { DenseGiven } from "../solvers/dense/given.js";
-import { checkCoordinates, checkGuess, checkMatrix, checkNearNull, checkRightHandSide } from "../solvers/inputs.js";
-import type { Shape } from "../solvers/inputs.js";
-import type { MethodOptions } from "../solvers/options.js";
-import type { Vectors as GivenVectors } from "../solvers/solver.js";
-import type { Given } from "../solvers/system.js";
+import type { MethodOptions } from "../solvers/common/options.js";
+import type { DenseGiven } from "../solvers/driver/dense/given.js";
+import type { Shape } from "../solvers/driver/methods/inputs.js";
+import {
+  checkCoordinates,
+  checkGuess,
+  checkMatrix,
+  checkNearNull,
+  checkRightHandSide,
+} from "../solvers/driver/methods/inputs.js";
+import type { Vectors as GivenVectors } from "../solvers/common/types.js";
+import type { Given } from "../solvers/prepare/given.js";
 import type { FactorizeOptions, MatrixInput, Vectors } from "./api.js";
 import { importEither } from "./matrices.js";
 import { denseRenewer, sparseRenewer, type Renew } from "./renew.js";

@@ -1,15 +1,16 @@
 /** What the threads run for the library: a function for each verb. Factors stay here between calls. */
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
-import type { IterationOptions, SolverOptions } from "../solvers/api.js";
-import type { DenseGiven } from "../solvers/dense/given.js";
-import type { Shape } from "../solvers/inputs.js";
-import { Cancelled, Monitor } from "../solvers/monitor.js";
-import { openSolver } from "../solvers/open.js";
-import { refusalOf, type Refusal } from "../solvers/refusal.js";
-import type { Accuracy } from "../solvers/report.js";
-import type { JobReport, Solver, Vectors } from "../solvers/solver.js";
-import type { Given } from "../solvers/system.js";
+import type { IterationOptions, SolverOptions } from "../solvers/common/api.js";
+import { Cancelled, Monitor } from "../solvers/common/monitor.js";
+import { refusalOf, type Refusal } from "../solvers/common/refusal.js";
+import type { Accuracy } from "../solvers/common/report.js";
+import type { Vectors } from "../solvers/common/types.js";
+import type { DenseGiven } from "../solvers/driver/dense/given.js";
+import type { Shape } from "../solvers/driver/methods/inputs.js";
+import { openSolver } from "../solvers/driver/open.js";
+import type { JobReport, Solver } from "../solvers/driver/solver.js";
+import type { Given } from "../solvers/prepare/given.js";
 
 /** Known on every rank. */
 export interface Call {
@@ -70,7 +71,7 @@ export const factorizeAndSolve = verb(
 );
 
 export const load = verb(async (monitor, call, path?: string): Promise<{ shape: Shape; report: JobReport }> => {
-  const { loadSolver } = await import("../solvers/load.js");
+  const { loadSolver } = await import("../solvers/driver/load.js");
   const solver = await loadSolver(monitor, monitor.job.broadcast(path));
   sessions.set(call.factor, solver);
   return { shape: solver.shape, report: solver.report(monitor) };

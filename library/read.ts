@@ -1,4 +1,4 @@
-import { readSystem } from "../matrix/read.js";
+import { readSystem } from "../matrix/files/read.js";
 import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import { checkPath } from "./options.js";
 

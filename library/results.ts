@@ -1,6 +1,6 @@
 /** From what the threads answer to what the caller gets. */
-import { isSolved, type RankReport } from "../solvers/report.js";
-import type { JobReport } from "../solvers/solver.js";
+import { isSolved, type RankReport } from "../solvers/common/report.js";
+import type { JobReport } from "../solvers/driver/solver.js";
 import type { Solution, SolutionOf, Vectors } from "./api.js";
 import { ConvergenceError } from "./convergence-error.js";
 import type { Reply } from "./pool.js";

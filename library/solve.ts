@@ -1,4 +1,4 @@
-import { iterationOptionsOf } from "../solvers/options.js";
+import { iterationOptionsOf } from "../solvers/common/options.js";
 import type { FactorizeOptions, MatrixInput, Solution, SolutionOf, SolveOptions, Vectors } from "./api.js";
 import { checkOptions, solverOptionsOf } from "./options.js";
 import { Lease } from "./pool.js";

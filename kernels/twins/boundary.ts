@@ -1,5 +1,5 @@
 /** The checks on one kernel's arguments. kernels/c/boundary.c makes the same, in the same words. */
-import type { Block } from "../block.js";
+import type { Block } from "../contract/block.js";
 
 const LARGEST_SIDE = 2 ** 31 - 1;
 const LARGEST_ADDRESS = 2 ** 52 - 1;

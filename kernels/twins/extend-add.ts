@@ -1,5 +1,5 @@
-import type { Placement } from "../api.js";
-import type { Block } from "../block.js";
+import type { Placement } from "../contract/api.js";
+import type { Block } from "../contract/block.js";
 import type { Boundary } from "./boundary.js";
 
 function checkMap(check: Boundary, used: Int32Array, shift: number, limit: number): void {

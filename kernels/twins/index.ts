@@ -1,5 +1,5 @@
 /** The kernels in TypeScript, for machines without a C compiler. */
-import { packedLength, storedWords, type Kernels } from "../api.js";
+import { packedLength, storedWords, type Kernels } from "../contract/api.js";
 import {
   DIRECTIONS,
   PACK_FORMS,
@@ -8,8 +8,8 @@ import {
   REFLECTION_FORMS,
   SOLVE_FORMS,
   TRANSPOSITIONS,
-} from "../forms.js";
-import { STEP_FIELDS } from "../steps.js";
+} from "../contract/forms.js";
+import { STEP_FIELDS } from "../contract/steps.js";
 import { Boundary } from "./boundary.js";
 import { cholesky, lu } from "./eliminations.js";
 import { extendAdd } from "./extend-add.js";

@@ -1,5 +1,5 @@
-import type { Profile, Radial } from "../api.js";
-import type { Block } from "../block.js";
+import type { Profile, Radial } from "../contract/api.js";
+import type { Block } from "../contract/block.js";
 
 const SMALLEST_NORMAL = 2 ** -1022;
 /** Beyond it, exp(-t) is no normal number. */

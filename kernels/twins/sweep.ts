@@ -1,7 +1,7 @@
 /** Follows a table of steps, checking each as it is reached. */
-import { packedLength, storedWords } from "../api.js";
-import type { Block } from "../block.js";
-import { SINGLE, STEP_FIELDS, StepField, StepKind } from "../steps.js";
+import { packedLength, storedWords } from "../contract/api.js";
+import type { Block } from "../contract/block.js";
+import { SINGLE, STEP_FIELDS, StepField, StepKind } from "../contract/steps.js";
 import type { Boundary } from "./boundary.js";
 import { storedAt, substituteBackward, substituteForward, type Stored } from "./fronts.js";
 

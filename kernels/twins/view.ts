@@ -1,4 +1,4 @@
-import type { Block } from "../block.js";
+import type { Block } from "../contract/block.js";
 
 /** A block with a step for each direction, so that transposing it moves nothing. */
 export interface View {

@@ -1,10 +1,10 @@
 /** A process that lends its host a rank, to a launcher that it has to find first. */
 import { setTimeout as sleep } from "node:timers/promises";
-import { JobError } from "../job-error.js";
 import { serveJob } from "../remote/member.js";
+import { JobError } from "../system/job-error.js";
 import { introduction } from "./introduction.js";
-import { ALONE, type BatchOptions, DEFAULT_WAIT_SECONDS } from "./options.js";
-import { type Rendezvous, rendezvousAt } from "./rendezvous.js";
+import { ALONE, DEFAULT_WAIT_SECONDS, type BatchOptions } from "./options.js";
+import { rendezvousAt, type Rendezvous } from "./rendezvous.js";
 import type { Task } from "./task.js";
 
 const LOOK_MILLISECONDS = 100;

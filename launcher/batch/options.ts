@@ -1,7 +1,7 @@
 /** The options by which processes that something else has started form one job, and the part that this one takes. */
-import { type Command, Option } from "commander";
-import { wholeParser } from "../commands/parsers.js";
-import { MAX_RANKS } from "../layout.js";
+import { Option, type Command } from "commander";
+import { MAX_RANKS } from "../system/layout.js";
+import { wholeParser } from "../system/parsers.js";
 import { currentTask, type Task } from "./task.js";
 
 export const ALONE = "none";

@@ -1,15 +1,15 @@
 /** The launcher's side: its own host has rank 0, and each member that dials in gets one more. */
 import { InputError } from "../../matrix/errors.js";
-import { shareOf } from "../system/cores.js";
-import { JobError } from "../job-error.js";
-import { MAX_RANKS, threadsFor } from "../layout.js";
-import { type Host, localHost } from "../remote/host.js";
+import { localHost, type Host } from "../remote/host.js";
 import type { Placement, Site } from "../remote/site.js";
 import type { Switchboard } from "../remote/switchboard.js";
-import { checkSameWork, type Introduction, introduction } from "./introduction.js";
+import { shareOf } from "../system/cores.js";
+import { JobError } from "../system/job-error.js";
+import { MAX_RANKS, threadsFor } from "../system/layout.js";
+import { checkSameWork, introduction, type Introduction } from "./introduction.js";
 import { isOwnAddress } from "./network.js";
-import { ALONE, type BatchOptions, DEFAULT_WAIT_SECONDS, type Role } from "./options.js";
-import { type Rendezvous, rendezvousAt } from "./rendezvous.js";
+import { ALONE, DEFAULT_WAIT_SECONDS, type BatchOptions, type Role } from "./options.js";
+import { rendezvousAt, type Rendezvous } from "./rendezvous.js";
 
 const QUIET_SECONDS = 10;
 

@@ -1,7 +1,7 @@
 /** This process's place among those that mpirun or srun has started. */
 import { createHash } from "node:crypto";
 import { InputError } from "../../matrix/errors.js";
-import { currentStart, placeOf, type Start, strangeStarter } from "./environment.js";
+import { currentStart, placeOf, strangeStarter, type Start } from "../starters/environment.js";
 
 export interface Task extends Pick<Start, "starter" | "tasksOnThisHost"> {
   readonly rank: number;
@@ -12,7 +12,7 @@ export interface Task extends Pick<Start, "starter" | "tasksOnThisHost"> {
 
 async function identify({ place, identity }: Start): Promise<{ place?: Start["place"]; name: string }> {
   if (typeof identity === "string") return { place, name: identity };
-  const { name, rank, size } = await (await import("./hydra.js")).askHydra(identity);
+  const { name, rank, size } = await (await import("../starters/hydra.js")).askHydra(identity);
   return { place: place ?? placeOf(rank, size), name };
 }
 

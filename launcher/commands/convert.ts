@@ -1,7 +1,7 @@
-import { resolve } from "node:path";
 import type { Command } from "commander";
+import { resolve } from "node:path";
 import { InputError } from "../../matrix/errors.js";
-import { isStream } from "../descriptors.js";
+import { isStream } from "../system/descriptors.js";
 
 interface ConvertOptions {
   readonly rhsOut?: string;
@@ -22,8 +22,8 @@ export function register(program: Command): void {
 async function convert(input: string, output: string, { rhsOut, coordsOut }: ConvertOptions): Promise<void> {
   const [{ readContents }, { outputFormat, save, saveColumns }, { checkWritable }, { together }, { guardingDrafts }] =
     await Promise.all([
-      import("../../matrix/read.js"),
-      import("../../matrix/save.js"),
+      import("../../matrix/files/read.js"),
+      import("../../matrix/files/save.js"),
       import("../../matrix/io/output-file.js"),
       import("../../matrix/io/publish.js"),
       import("../system/leftovers.js"),

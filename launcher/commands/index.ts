@@ -1,6 +1,6 @@
 /** All commands. Each imports its heavy parts only when it runs. */
 import { Command } from "commander";
-import { version } from "../installation.js";
+import { version } from "../system/installation.js";
 import * as agent from "./agent.js";
 import * as convert from "./convert.js";
 import * as info from "./info.js";

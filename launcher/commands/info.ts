@@ -15,9 +15,9 @@ export function register(program: Command): void {
 
 async function gather(path: string): Promise<InfoJson> {
   const [{ readContents }, { toSparse }, { describe }] = await Promise.all([
-    import("../../matrix/read.js"),
+    import("../../matrix/files/read.js"),
     import("../../matrix/dense.js"),
-    import("../../matrix/describe.js"),
+    import("../../matrix/files/describe.js"),
   ]);
   const { matrix, format, rhs, coordinates, skipped = [] } = await readContents(path, "matrix");
   return {

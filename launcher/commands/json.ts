@@ -1,6 +1,6 @@
 /** What each command prints with `--json`. These fields are public: add to them, but never change one. */
-import type { Description } from "../../matrix/describe.js";
-import type { RankReport, Report } from "../../solvers/report.js";
+import type { Description } from "../../matrix/files/describe.js";
+import type { RankReport, Report } from "../../solvers/common/report.js";
 import type { Summary } from "../../trace/analysis/report.js";
 import type { InputFacts } from "../solve/inputs.js";
 

@@ -1,8 +1,8 @@
 /** `spandrel launch CONFIG.yaml` runs `solve` or `run` on the hosts of a config. */
-import { dirname, resolve } from "node:path";
 import type { Command } from "commander";
+import { dirname, resolve } from "node:path";
 import { InputError } from "../../matrix/errors.js";
-import { addCommonOptions } from "./layout-options.js";
+import { addCommonOptions } from "../config/layout-options.js";
 
 const PATH_OPTIONS = ["logFile", "trace"];
 

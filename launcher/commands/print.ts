@@ -1,4 +1,4 @@
-import { openDescriptorOf, STANDARD_OUTPUT } from "../descriptors.js";
+import { openDescriptorOf, STANDARD_OUTPUT } from "../system/descriptors.js";
 
 /** A command's result goes to standard output, but gives way where one of its `files` is written there. */
 export function printResult(text: string, files: readonly (string | undefined)[]): void {

@@ -1,11 +1,12 @@
 /** `spandrel run PROGRAM [args...]` runs a user's own task program. */
-import { pathToFileURL } from "node:url";
 import type { Command } from "commander";
+import { pathToFileURL } from "node:url";
 import { InputError } from "../../matrix/errors.js";
-import { JobError } from "../job-error.js";
-import type { JobOptions, Watcher } from "../job.js";
+import { addLayoutOptions } from "../config/layout-options.js";
+import type { JobOptions } from "../job/job.js";
+import type { Watcher } from "../ranks/program.js";
+import { JobError } from "../system/job-error.js";
 import type { RunJson } from "./json.js";
-import { addLayoutOptions } from "./layout-options.js";
 
 function asJson(_key: string, value: unknown): unknown {
   if (typeof value === "bigint") return String(value);
@@ -32,7 +33,7 @@ function explained(error: unknown, path: string): unknown {
 }
 
 async function run(path: string, args: string[], options: JobOptions & { json?: boolean }): Promise<void> {
-  const { runJob } = await import("../job.js");
+  const { runJob } = await import("../job/job.js");
   const program = { module: pathToFileURL(path).href, input: args, watch: () => Promise.resolve(NOTICES) };
   const result = await runJob(program, options).catch((error: unknown) => {
     throw explained(error, path);

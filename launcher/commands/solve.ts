@@ -1,18 +1,18 @@
 /** `spandrel solve MATRIX` solves a system or a least-squares problem. */
-import { type Command, Option } from "commander";
-import { ALL_METHODS } from "../../solvers/api.js";
-import { describeFailure } from "../../solvers/failure.js";
-import { flagOf, ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/options.js";
-import { isSolved } from "../../solvers/report.js";
-import { bundledProgram } from "../installation.js";
-import type { JobOptions } from "../job.js";
-import { refuseOverwrites } from "../solve/overwrites.js";
-import { errorOf } from "../refusal.js";
+import { Option, type Command } from "commander";
+import { ALL_METHODS } from "../../solvers/common/api.js";
+import { flagOf, ITERATION_OPTIONS, METHOD_OPTIONS, type OptionRule } from "../../solvers/common/options.js";
+import { isSolved } from "../../solvers/common/report.js";
+import { describeFailure } from "../../solvers/driver/failure.js";
+import { addLayoutOptions } from "../config/layout-options.js";
+import type { JobOptions } from "../job/job.js";
 import type { SolveRequest } from "../solve/inputs.js";
+import { refuseOverwrites } from "../solve/overwrites.js";
 import type { SolveResult } from "../solve/program.js";
+import { bundledProgram } from "../system/installation.js";
+import { numberParser } from "../system/parsers.js";
+import { errorOf } from "../system/refusal.js";
 import type { SolveJson } from "./json.js";
-import { addLayoutOptions } from "./layout-options.js";
-import { numberParser } from "./parsers.js";
 import { printResult } from "./print.js";
 
 const NOT_SOLVED = 3;
@@ -34,7 +34,7 @@ async function solve(matrix: string, options: SolveOptions): Promise<void> {
   const request = { ...options, matrix, areFlags: true };
   refuseOverwrites(request);
   const [{ runJob }, { showProgress }, { summarize }] = await Promise.all([
-    import("../job.js"),
+    import("../job/job.js"),
     import("../solve/progress.js"),
     import("../solve/summary.js"),
   ]);

@@ -2,10 +2,10 @@
 import type { Command } from "commander";
 import { InputError } from "../../matrix/errors.js";
 import type { Layout } from "../../trace/forecast/forecast.js";
-import type { Inspection } from "../../trace/inspect.js";
-import { MAX_THREADS } from "../layout.js";
+import type { Inspection } from "../../trace/output/inspect.js";
+import { MAX_THREADS } from "../system/layout.js";
+import { numberParser, wholeParser, type Parser } from "../system/parsers.js";
 import type { TraceJson } from "./json.js";
-import { numberParser, wholeParser, type Parser } from "./parsers.js";
 import { printResult } from "./print.js";
 
 const MAX_SIMULATED_RANKS = 4096;
@@ -62,7 +62,7 @@ async function trace(folder: string, options: Options, command: Command): Promis
     }
   }
   const [{ inspect }, { showSummary }] = await Promise.all([
-    import("../../trace/inspect.js"),
+    import("../../trace/output/inspect.js"),
     import("../../trace/output/terminal.js"),
   ]);
   const summary: TraceJson = await inspect(folder, {

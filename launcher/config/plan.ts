@@ -1,9 +1,9 @@
 /** What a config comes to: its hosts, and the command line of its job. */
 import { homedir } from "node:os";
-import { fileIn } from "../named-file.js";
-import { LOCAL_HOST, type SshHost, sshCommand } from "../ssh/command.js";
+import { LOCAL_HOST, sshCommand, type SshHost } from "../ssh/command.js";
+import { fileIn } from "../system/named-file.js";
 import { quoted } from "../system/shell.js";
-import { type Config, type FlagValue, hostsOf, LAYOUT_KEYS } from "./schema.js";
+import { hostsOf, LAYOUT_KEYS, type Config, type FlagValue } from "./schema.js";
 
 export interface Plan {
   readonly hosts: readonly SshHost[];

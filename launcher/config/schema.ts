@@ -1,8 +1,8 @@
 /** What a config may hold. The job's keys are the flags of its command, so the two cannot drift apart. */
 import { Command, type Option } from "commander";
 import { z } from "zod";
-import { addCommonOptions, addLayoutOptions } from "../commands/layout-options.js";
-import { MAX_RANKS, MAX_THREADS } from "../layout.js";
+import { MAX_RANKS, MAX_THREADS } from "../system/layout.js";
+import { addCommonOptions, addLayoutOptions } from "./layout-options.js";
 
 const NUMERIC_ARGUMENT = /<(number|count|levels|seconds)>/;
 

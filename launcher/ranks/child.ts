@@ -1,12 +1,12 @@
 /** A rank in a child process. */
-import { type ChildProcess, fork } from "node:child_process";
+import { fork, type ChildProcess } from "node:child_process";
 import { adviceOn, memoryLimit } from "../../machine/memory.js";
-import type { RankSettings, Report } from "../../runtime/host/protocol.js";
-import { childStdio } from "../descriptors.js";
-import { allocatorSettings, engineFlags } from "../engine.js";
-import { JobError } from "../job-error.js";
+import type { RankSettings, Report } from "../../runtime/control/protocol.js";
+import { childStdio } from "../system/descriptors.js";
+import { allocatorSettings, engineFlags } from "../system/engine.js";
+import { JobError } from "../system/job-error.js";
 import { Leftovers } from "../system/leftovers.js";
-import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
+import { notingDrafts, type Listener, type RankHandle } from "./handle.js";
 import { BEATS_TO_MISS, inSeconds } from "./heartbeat.js";
 import type { ChildCommand } from "./process.js";
 

@@ -1,5 +1,5 @@
 /** The launcher's hold on one rank, wherever that lives. */
-import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
+import type { Command, RankSettings, Report } from "../../runtime/control/protocol.js";
 import type { Leftovers } from "../system/leftovers.js";
 
 export type Listener = (report: Report) => void;

@@ -1,8 +1,8 @@
 /** A rank in the launcher's own process, where it shares memory with the caller. */
-import type { Command, RankSettings } from "../../runtime/host/protocol.js";
+import type { Command, RankSettings } from "../../runtime/control/protocol.js";
 import type { Rank } from "../../runtime/host/rank.js";
 import { Leftovers } from "../system/leftovers.js";
-import { type Listener, notingDrafts, type RankHandle } from "./handle.js";
+import { notingDrafts, type Listener, type RankHandle } from "./handle.js";
 
 /** One rank starts at a time, so that each sees what address space the earlier ones have taken. */
 let lastStart: Promise<unknown> = Promise.resolve();

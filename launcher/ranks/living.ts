@@ -1,5 +1,5 @@
 /** The clusters of this process, which must not outlive it. */
-import { JobError } from "../job-error.js";
+import { JobError } from "../system/job-error.js";
 import { beforeEndingSignal } from "../system/signals.js";
 
 interface Closable {

@@ -3,8 +3,8 @@ import { appendFileSync, closeSync, openSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { prettyFactory } from "pino-pretty";
 import { InputError } from "../../matrix/errors.js";
-import type { Stream } from "../../runtime/host/protocol.js";
-import { JobError } from "../job-error.js";
+import type { Stream } from "../../runtime/control/protocol.js";
+import { JobError } from "../system/job-error.js";
 
 export class Output {
   private readonly logFile?: number;

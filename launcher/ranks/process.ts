@@ -1,5 +1,5 @@
 /** The entry point of a rank that is a child process. Its settings are its one argument. */
-import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
+import type { Command, RankSettings, Report } from "../../runtime/control/protocol.js";
 import { Rank } from "../../runtime/host/rank.js";
 import { bytesWithin } from "../../runtime/memory/arrays.js";
 import { Leftovers } from "../system/leftovers.js";

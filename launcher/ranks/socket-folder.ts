@@ -1,7 +1,7 @@
 /** The folder, open to this user alone, that holds the sockets of a job. */
 import { tmpdir } from "node:os";
 import { resolve } from "node:path";
-import { JobError } from "../job-error.js";
+import { JobError } from "../system/job-error.js";
 import type { Leftovers } from "../system/leftovers.js";
 
 /** A socket's path has at most 103 bytes on macOS and 107 on Linux, and ours add 25 to their parent's. */

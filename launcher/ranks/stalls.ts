@@ -2,7 +2,7 @@
  * Finds a link between two ranks that has failed while both still answer the launcher, as behind a firewall.
  * ZeroMQ's own heartbeats would not do: they go unanswered whenever a busy rank leaves its socket unread.
  */
-import type { Traffic } from "../../runtime/host/protocol.js";
+import type { Traffic } from "../../runtime/control/protocol.js";
 import { BEATS_TO_MISS } from "./heartbeat.js";
 
 /** Longer than a rank may be silent, so that a frozen sender is reported as frozen. */

@@ -4,10 +4,10 @@
  */
 import { hostname } from "node:os";
 import { InputError } from "../../matrix/errors.js";
-import { buildDigest, version } from "../installation.js";
-import { JobError, LostError } from "../job-error.js";
+import { buildDigest, version } from "../system/installation.js";
+import { JobError, LostError } from "../system/job-error.js";
 import { Link } from "./link.js";
-import { type FromAgent, GREETING, type Hello, type ToAgent } from "./protocol.js";
+import { GREETING, type FromAgent, type Hello, type ToAgent } from "./protocol.js";
 import { Services } from "./services.js";
 
 export class Agent {

@@ -1,13 +1,13 @@
 /** A program on the hosts of a site: checks that they can run it, and gives each attempt its seats and its files. */
 import { randomBytes } from "node:crypto";
 import { pathToFileURL } from "node:url";
-import { buildDigest, fileDigest, portableUrl, version } from "../installation.js";
-import { JobError } from "../job-error.js";
-import type { Program } from "../job.js";
-import { filesIn } from "../named-file.js";
 import type { Seat } from "../ranks/handle.js";
-import { type Host, onAllHosts } from "./host.js";
-import { type Code, fileIdentity } from "./services.js";
+import type { Program } from "../ranks/program.js";
+import { buildDigest, fileDigest, portableUrl, version } from "../system/installation.js";
+import { JobError } from "../system/job-error.js";
+import { filesIn } from "../system/named-file.js";
+import { onAllHosts, type Host } from "./host.js";
+import { fileIdentity, type Code } from "./services.js";
 import type { Placement, Site } from "./site.js";
 import { Staging } from "./staging.js";
 

@@ -1,13 +1,13 @@
 /** The launcher's hold on one host's agent, whatever carries their bytes. */
 import { InputError } from "../../matrix/errors.js";
-import type { RankSettings } from "../../runtime/host/protocol.js";
-import { portableUrl } from "../installation.js";
-import { JobError, LostError } from "../job-error.js";
+import type { RankSettings } from "../../runtime/control/protocol.js";
 import type { ChildOptions } from "../ranks/child.js";
 import type { Listener, RankHandle } from "../ranks/handle.js";
+import { portableUrl } from "../system/installation.js";
+import { JobError, LostError } from "../system/job-error.js";
 import { Agent } from "./agent.js";
 import { Link } from "./link.js";
-import { type FromAgent, GREETING, type Hello, type ServiceName, type ToAgent } from "./protocol.js";
+import { GREETING, type FromAgent, type Hello, type ServiceName, type ToAgent } from "./protocol.js";
 import type { Services } from "./services.js";
 
 const GOODBYE_MILLISECONDS = 3000;

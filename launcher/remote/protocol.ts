@@ -1,5 +1,5 @@
 /** What the launcher and a host's agent say to each other. */
-import type { Command, Report } from "../../runtime/host/protocol.js";
+import type { Command, Report } from "../../runtime/control/protocol.js";
 import type { Services } from "./services.js";
 
 /** The agent's first words are this, a `Hello` as JSON, and a line end. Every version must keep that form. */

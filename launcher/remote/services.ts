@@ -5,14 +5,14 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../../matrix/errors.js";
-import type { Command, RankSettings, Report } from "../../runtime/host/protocol.js";
-import { HEARTBEAT_MILLISECONDS } from "../ranks/heartbeat.js";
-import { fileDigest, localUrl } from "../installation.js";
-import type { ReadyKernels } from "../kernels.js";
-import { defaultThreads } from "../layout.js";
-import { Leftovers } from "../system/leftovers.js";
+import type { Command, RankSettings, Report } from "../../runtime/control/protocol.js";
 import { ChildRank, type ChildOptions } from "../ranks/child.js";
+import { HEARTBEAT_MILLISECONDS } from "../ranks/heartbeat.js";
 import { createSocketFolder } from "../ranks/socket-folder.js";
+import { fileDigest, localUrl } from "../system/installation.js";
+import type { ReadyKernels } from "../system/kernels.js";
+import { defaultThreads } from "../system/layout.js";
+import { Leftovers } from "../system/leftovers.js";
 
 /** A module that every rank loads. */
 export interface Code {
@@ -65,7 +65,7 @@ export class Services {
     preparation.code.forEach(checkProgram);
     Object.assign(process.env, preparation.environment);
     this.workingFolder = existsSync(preparation.folder) ? preparation.folder : undefined;
-    const kernels = preparation.usesKernels ? await (await import("../kernels.js")).readyKernels() : undefined;
+    const kernels = preparation.usesKernels ? await (await import("../system/kernels.js")).readyKernels() : undefined;
     return { threads: defaultThreads(preparation.ranks), kernels };
   }
 

@@ -7,10 +7,10 @@ import { basename, resolve } from "node:path";
 import { checkWritable, writeChunks } from "../../matrix/io/output-file.js";
 import { together } from "../../matrix/io/publish.js";
 import { descriptorOf, explained } from "../../matrix/io/system.js";
-import { JobError, LostError } from "../job-error.js";
-import type { Program } from "../job.js";
+import type { Program } from "../ranks/program.js";
+import { JobError, LostError } from "../system/job-error.js";
 import { guardingDrafts } from "../system/leftovers.js";
-import { filesIn } from "../named-file.js";
+import { filesIn } from "../system/named-file.js";
 import type { Host } from "./host.js";
 import { fileIdentity } from "./services.js";
 

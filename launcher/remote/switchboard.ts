@@ -2,7 +2,7 @@
 import { Router } from "zeromq";
 import { InputError } from "../../matrix/errors.js";
 import { Curve } from "../../runtime/network/curve.js";
-import { JobError } from "../job-error.js";
+import { JobError } from "../system/job-error.js";
 import { SendQueue, SOCKET_OPTIONS } from "./frames.js";
 import { Host } from "./host.js";
 

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { toSparse } from "../../matrix/dense.js";
 import { InputError } from "../../matrix/errors.js";
-import { readContents, readCoordinates, readDense } from "../../matrix/read.js";
+import { readContents, readCoordinates, readDense } from "../../matrix/files/read.js";
 import type { MatrixSource } from "../../matrix/structured/types.js";
 import { warningsOnTriangle } from "../../matrix/triangle.js";
 import type { DenseMatrix, LinearSystem } from "../../matrix/types.js";
@@ -14,8 +14,8 @@ import {
   storedGiven,
   type DenseChoices,
   type DenseGiven,
-} from "../../solvers/dense/given.js";
-import { isDenseMethod } from "../../solvers/dense/methods.js";
+} from "../../solvers/driver/dense/given.js";
+import { isDenseMethod } from "../../solvers/driver/methods/dense.js";
 
 type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
 
@@ -23,8 +23,8 @@ const IF_HALF =
   'save both triangles, or write "symmetric" for "general" in the first line of a Matrix Market coordinate file';
 
 /** A sparse file needs none of it. */
-const describer = (): Promise<typeof import("../../matrix/structured/describe.js")> =>
-  import("../../matrix/structured/describe.js");
+const describer = (): Promise<typeof import("../../matrix/structured/named/describe.js")> =>
+  import("../../matrix/structured/named/describe.js");
 
 async function readPoints(path: string, size?: number): Promise<DenseMatrix> {
   const points = await readCoordinates(path, size);

@@ -6,7 +6,7 @@ import { closeSync, openSync, read } from "node:fs";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import { kernelsOf } from "../../solvers/blocks/workspace.js";
-import { SPARSE_METHODS } from "../../solvers/methods.js";
+import { SPARSE_METHODS } from "../../solvers/driver/methods/sparse.js";
 import type { SolveRequest } from "./inputs.js";
 
 const PAGE_WORDS = 2 ** 9;

@@ -1,18 +1,18 @@
 /** The parts of `spandrel solve` in which every rank makes, or hands over, its own rows of a model problem. */
+import { savePieces } from "../../matrix/files/save.js";
 import { openProblem } from "../../matrix/gallery/index.js";
 import { randomNormal } from "../../matrix/random.js";
-import { savePieces } from "../../matrix/save.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
-import { evenStarts } from "../../solvers/in-place/blocks.js";
-import { inPlace } from "../../solvers/in-place/given-matrix.js";
-import { orRefuseAnywhere } from "../../solvers/in-place/refusal.js";
-import { scatterDense } from "../../solvers/in-place/root.js";
-import type { Slab } from "../../solvers/in-place/slab.js";
-import { checkMethod } from "../../solvers/inputs.js";
-import type { Monitor } from "../../solvers/monitor.js";
-import { refusalOf, shareRefusal, type Refusal } from "../../solvers/refusal.js";
-import type { Given } from "../../solvers/system.js";
+import type { Monitor } from "../../solvers/common/monitor.js";
+import { refusalOf, shareRefusal, type Refusal } from "../../solvers/common/refusal.js";
+import { checkMethod } from "../../solvers/driver/methods/inputs.js";
+import { inPlace } from "../../solvers/prepare/given-matrix.js";
+import type { Given } from "../../solvers/prepare/given.js";
+import { scatterDense } from "../../solvers/prepare/root.js";
+import { evenStarts } from "../../solvers/prepare/row-blocks.js";
+import { orRefuseAnywhere } from "../../solvers/prepare/shared-refusal.js";
+import type { Slab } from "../../solvers/prepare/slab.js";
 import { RANDOM_RHS_SEED, readHints, type ReadVectors, type SolveRequest } from "./inputs.js";
 
 const ROWS_A_PIECE = 2 ** 16;

@@ -1,13 +1,19 @@
 /** What `spandrel solve` is asked, and the files that rank 0 reads for it. */
 import { InputError } from "../../matrix/errors.js";
+import { readCoordinates, readDense, readSystem } from "../../matrix/files/read.js";
 import { randomNormal } from "../../matrix/random.js";
-import { readCoordinates, readDense, readSystem } from "../../matrix/read.js";
 import type { DenseMatrix, LinearSystem } from "../../matrix/types.js";
-import { checkCoordinates, checkGuess, checkMatrix, checkNearNull, checkRightHandSide } from "../../solvers/inputs.js";
-import type { Shape } from "../../solvers/inputs.js";
-import { flagOf, methodOptionsOf, type IterationOptions, type SessionOptions } from "../../solvers/options.js";
-import type { Vectors } from "../../solvers/solver.js";
-import type { Given } from "../../solvers/system.js";
+import { flagOf, methodOptionsOf, type IterationOptions, type SessionOptions } from "../../solvers/common/options.js";
+import type { Vectors } from "../../solvers/common/types.js";
+import type { Shape } from "../../solvers/driver/methods/inputs.js";
+import {
+  checkCoordinates,
+  checkGuess,
+  checkMatrix,
+  checkNearNull,
+  checkRightHandSide,
+} from "../../solvers/driver/methods/inputs.js";
+import type { Given } from "../../solvers/prepare/given.js";
 
 export const RANDOM_RHS_SEED = 1;
 

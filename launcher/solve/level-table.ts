@@ -1,5 +1,5 @@
 /** The summary's table, with a line for each level of the factor. */
-import type { LevelReport, Report } from "../../solvers/report.js";
+import type { LevelReport, Report } from "../../solvers/common/report.js";
 import { count } from "./counts.js";
 
 const COLUMNS: readonly [heading: string, cell: (level: LevelReport, index: number) => string | undefined][] = [

@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError } from "../../matrix/errors.js";
-import { flagOf } from "../../solvers/options.js";
-import { fileIn } from "../named-file.js";
+import { flagOf } from "../../solvers/common/options.js";
+import { fileIn } from "../system/named-file.js";
 import type { SolveRequest } from "./inputs.js";
 
 type FileField = "matrix" | "rhs" | "guess" | "coords" | "nearNull" | "out" | "saveFactor";

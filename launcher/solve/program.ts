@@ -4,15 +4,16 @@ import { checkWritable } from "../../matrix/io/output-file.js";
 import { together } from "../../matrix/io/publish.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
-import type { DenseGiven } from "../../solvers/dense/given.js";
-import type { Slab } from "../../solvers/in-place/slab.js";
-import { Monitor, onRoot } from "../../solvers/monitor.js";
-import { openSolver } from "../../solvers/open.js";
-import { refusalOf, shareRefusal, type Refusal } from "../../solvers/refusal.js";
-import { isSolved, type Accuracy, type Seconds } from "../../solvers/report.js";
-import type { JobReport, Solver } from "../../solvers/solver.js";
+import { Monitor } from "../../solvers/common/monitor.js";
+import { refusalOf, shareRefusal, type Refusal } from "../../solvers/common/refusal.js";
+import { isSolved, type Accuracy, type Seconds } from "../../solvers/common/report.js";
+import { onRoot } from "../../solvers/common/root.js";
+import type { DenseGiven } from "../../solvers/driver/dense/given.js";
+import { openSolver } from "../../solvers/driver/open.js";
+import type { JobReport, Solver } from "../../solvers/driver/solver.js";
+import type { Given } from "../../solvers/prepare/given.js";
+import type { Slab } from "../../solvers/prepare/slab.js";
 import { isStoredFile } from "../../solvers/store/format.js";
-import type { Given } from "../../solvers/system.js";
 import { HeadStart } from "./head-start.js";
 import { checkFitsSavedFactor, readGiven, readVectors, type InputFacts, type SolveRequest } from "./inputs.js";
 
@@ -74,7 +75,7 @@ async function openOrLoad(monitor: Monitor, request: SolveRequest): Promise<{ so
   const { isSaved, bytes } = job.broadcast(glance);
   if (isSaved) {
     checkFitsSavedFactor(request);
-    const { loadSolver } = await import("../../solvers/load.js");
+    const { loadSolver } = await import("../../solvers/driver/load.js");
     return { solver: await loadSolver(monitor, request.matrix) };
   }
   const headStart = new HeadStart(job, bytes);
@@ -102,7 +103,8 @@ async function writeOutputs(
     if (saveFactor !== undefined) await solver.save(monitor, saveFactor);
     if (out === undefined) return;
     if (slab) await (await inPlace()).writeInPieces(monitor, out, slab, x!);
-    else await withFiles(monitor, "write", async () => (await import("../../matrix/save.js")).saveColumns(out, x!));
+    else
+      await withFiles(monitor, "write", async () => (await import("../../matrix/files/save.js")).saveColumns(out, x!));
   }).then(() => undefined, refusalOf);
   shareRefusal(monitor.job, refusal);
 }

@@ -1,4 +1,4 @@
-import type { Progress } from "../../solvers/report.js";
+import type { Progress } from "../../solvers/common/report.js";
 
 const REDRAW_MILLISECONDS = 100;
 const BAR_WIDTH = 20;

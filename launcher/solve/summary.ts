@@ -1,7 +1,8 @@
 /** A solve's report, for people. */
-import { DENSE_METHODS, isDenseMethod } from "../../solvers/dense/methods.js";
-import { SPARSE_METHODS, type SparseMethodName } from "../../solvers/methods.js";
-import type { CompressionReport, RankReport, Report, StepOutcome, StepReport } from "../../solvers/report.js";
+import type { SparseMethodName } from "../../solvers/common/options.js";
+import type { CompressionReport, RankReport, Report, StepOutcome, StepReport } from "../../solvers/common/report.js";
+import { DENSE_METHODS, isDenseMethod } from "../../solvers/driver/methods/dense.js";
+import { SPARSE_METHODS } from "../../solvers/driver/methods/sparse.js";
 import { count, plural } from "./counts.js";
 import type { InputFacts, SolveRequest } from "./inputs.js";
 import { levelTable } from "./level-table.js";

@@ -1,6 +1,6 @@
 /** The command that starts a host's agent. Only paths are in it: the job and its secret follow on standard input. */
 import { fileURLToPath } from "node:url";
-import { COMMAND } from "../installation.js";
+import { COMMAND } from "../system/installation.js";
 import { quoted } from "../system/shell.js";
 
 /** Runs in the launcher's own process, without ssh. */

@@ -4,8 +4,8 @@ import { availableParallelism, cpus, hostname } from "node:os";
 import { join } from "node:path";
 import { controlGroups } from "../../machine/control-groups.js";
 import { systemText } from "../../machine/text.js";
-import { allocationOn } from "../batch/allocation.js";
-import { currentStart, type Environment, wholeNumber } from "../batch/environment.js";
+import { allocationOn } from "../starters/allocation.js";
+import { currentStart, wholeNumber, type Environment } from "../starters/environment.js";
 
 /** A control group's limit on CPU time, or an allocation. Processes of one machine with the same `group` share it. */
 interface Quota {

@@ -5,7 +5,7 @@ import { subscribe } from "node:diagnostics_channel";
 import { mkdirSync, rmSync } from "node:fs";
 import type { Socket } from "node:net";
 import { join } from "node:path";
-import { DRAFT_CHANNEL } from "../../runtime/host/protocol.js";
+import { DRAFT_CHANNEL } from "../../runtime/control/protocol.js";
 import { quoted } from "./shell.js";
 import { beforeEndingSignal } from "./signals.js";
 

@@ -1,6 +1,6 @@
 /** A rank numbers its own vertices from 0, and after them its ghosts: the vertices of other ranks that it refers to. */
 import { sharedInt32 } from "../../matrix/shared.js";
-import { lowerBound, sharedCopy } from "../sets.js";
+import { lowerBound, sharedCopy } from "../graph/sets.js";
 import { inChunks, type Team } from "./team.js";
 import { fetch, request, sharedLike, type Numbers, type Plan } from "./transfer.js";
 

@@ -1,7 +1,7 @@
 /** Moves lists of differing lengths between ranks: rows of a matrix, neighbours of vertices, sets of cells. */
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
-import { sharedCopy } from "../sets.js";
+import { sharedCopy } from "../graph/sets.js";
 import { inChunksOfLists, type Team } from "./team.js";
 import type { Numbers, Plan } from "./transfer.js";
 

@@ -1,6 +1,6 @@
 /** The ranks and threads that work on one graph or matrix together. All their threads make the same calls. */
 import type { Job, Reduction } from "../../runtime/index.js";
-import type { Loop } from "../types.js";
+import type { Loop } from "../graph/types.js";
 
 export type Team = Loop & Pick<Job, "rank" | "ranks" | "allReduce" | "allToAll">;
 

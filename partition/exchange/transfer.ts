@@ -2,7 +2,7 @@
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { HaloPlan } from "../../runtime/index.js";
-import { lowerBound } from "../sets.js";
+import { lowerBound } from "../graph/sets.js";
 import { inChunksOfLists, type Team } from "./team.js";
 
 /** Entry send[r][k] here goes to entry receive[this rank][k] on rank r. */

@@ -1,22 +1,22 @@
 /** The main thread of a rank. It starts the compute threads, owns the sockets, and relays reports to the launcher. */
 import { readFileSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
+import { MessageChannel, receiveMessageOnPort, type MessagePort } from "node:worker_threads";
 import { Piscina } from "piscina";
-import { allocateRankMemory, type RankMemory, type ThreadSetup } from "../context.js";
+import type { Command, RankSettings, Report, RunRequest, Traffic } from "../control/protocol.js";
+import { writtenSignal } from "../control/uplink.js";
+import { allocateRankMemory, type RankMemory, type ThreadSetup } from "../job/context.js";
 import { planThreads } from "../memory/address-space.js";
 import { Arena } from "../memory/arena.js";
 import { withSharedArrays } from "../memory/arrays.js";
-import { pack, type Packed, unpack } from "../memory/cloning.js";
+import { pack, unpack, type Packed } from "../memory/cloning.js";
 import { addPressure, newSharedBytes } from "../memory/pressure.js";
 import { BrokenLink } from "../network/frame.js";
 import { Mail } from "../network/mail.js";
 import type { Transport } from "../network/transport.js";
 import { Collector } from "../recording/collector.js";
 import { Idlers } from "../threads/idlers.js";
-import type { Command, RankSettings, Report, RunRequest, Traffic } from "./protocol.js";
 import type { ThreadResult } from "./thread.js";
-import { writtenSignal } from "./uplink.js";
 
 /** As on Node 20. Later versions would let each thread take several times that. */
 const YOUNG_GENERATION_MEBIBYTES = 48;

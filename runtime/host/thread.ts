@@ -1,13 +1,13 @@
 /** What piscina runs on each compute thread: `start` once, and then `run` for each program. */
 import { subscribe } from "node:diagnostics_channel";
 import type { Job } from "../api.js";
-import { Context, type ThreadSetup } from "../context.js";
+import { DRAFT_CHANNEL, type RunRequest } from "../control/protocol.js";
 import { Fault } from "../fault.js";
-import { runProgram } from "../job.js";
+import { Context, type ThreadSetup } from "../job/context.js";
+import { runProgram } from "../job/job.js";
 import { withoutViewsOf } from "../memory/arrays.js";
-import { pack, type Packed, unpack } from "../memory/cloning.js";
+import { pack, unpack, type Packed } from "../memory/cloning.js";
 import { addPressure, newSharedBytes } from "../memory/pressure.js";
-import { DRAFT_CHANNEL, type RunRequest } from "./protocol.js";
 
 export interface ThreadResult {
   thread: number;

@@ -5,7 +5,7 @@
  * A block is a run of 8-word granules, named by its first. Its two header words stand just before it, in the last
  * granule of the block below. Invariant: a free block borders neither another free block nor `top`.
  */
-import { lock, unlock } from "../threads/sync.js";
+import { lock, unlock } from "../sync.js";
 
 export const GRANULE = 8;
 export const HEADER_WORDS = 2;

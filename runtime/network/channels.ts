@@ -8,8 +8,8 @@
  * that the part we wait for will never come.
  */
 import { Call, describeCall, nameOfCall } from "../calls.js";
+import type { RankSettings } from "../control/protocol.js";
 import { Fault } from "../fault.js";
-import type { RankSettings } from "../host/protocol.js";
 import type { Arena } from "../memory/arena.js";
 import { bytesOf, sharedArray, sharedCopy, type TypedArray } from "../memory/arrays.js";
 import type { Recorder } from "../recording/recorder.js";

@@ -1,7 +1,7 @@
 import type { HaloPlan } from "../api.js";
 import { Call } from "../calls.js";
+import type { RankSettings } from "../control/protocol.js";
 import { Fault } from "../fault.js";
-import type { RankSettings } from "../host/protocol.js";
 import type { Channels } from "./channels.js";
 
 const NONE = new Int32Array(0);

@@ -6,7 +6,7 @@
  * So this cannot deadlock. A rank that does not read waits for no other; it will take its mail or come to starve.
  */
 import type { Arena } from "../memory/arena.js";
-import { LINE, lock, sharedCells, Signal, unlock } from "../threads/sync.js";
+import { LINE, lock, sharedCells, Signal, unlock } from "../sync.js";
 import { NEXT, SIZE } from "./envelope.js";
 
 const OUTBOX_CELLS = 2 ** 20;

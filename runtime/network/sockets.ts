@@ -2,7 +2,7 @@
 import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { Pull, Push } from "zeromq";
-import type { RankSettings } from "../host/protocol.js";
+import type { RankSettings } from "../control/protocol.js";
 import { Curve, tcpEndpoint } from "./curve.js";
 import { FRAME_BYTES } from "./frame.js";
 

@@ -5,7 +5,7 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import { Call } from "../calls.js";
-import type { RankSettings, Traffic } from "../host/protocol.js";
+import type { RankSettings, Traffic } from "../control/protocol.js";
 import type { Arena } from "../memory/arena.js";
 import type { Idlers } from "../threads/idlers.js";
 import { KIND, Kind, SEQUENCE, SIZE, SUBJECT } from "./envelope.js";

@@ -2,7 +2,7 @@
  * Hands the records of a rank's threads to the launcher, from the rank's main thread. The launcher asks, and asks again
  * when it has written the answer. That bounds what is under way, and each exchange compares the two clocks.
  */
-import type { Signal } from "../threads/sync.js";
+import type { Signal } from "../sync.js";
 import { startClock } from "./clock.js";
 import { fillingSignal, Ring, type RingMemory } from "./ring.js";
 

@@ -2,8 +2,8 @@
  * A thread's records on their way to the main thread of its rank: a ring in shared memory, with one writer and one
  * reader. So the records of a thread that has thrown, or hangs, can still be read. A full ring makes its writer wait.
  */
-import { LINE, sharedCells, Signal } from "../threads/sync.js";
-import { type Tag, TAG_BITS } from "./records.js";
+import { LINE, sharedCells, Signal } from "../sync.js";
+import { TAG_BITS, type Tag } from "./records.js";
 
 const WORDS = 2 ** 18;
 const MASK = WORDS - 1;

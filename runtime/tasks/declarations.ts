@@ -4,7 +4,7 @@
  */
 import { Fault, fingerprint } from "../fault.js";
 import type { Arena } from "../memory/arena.js";
-import { lock, sharedCells, unlock } from "../threads/sync.js";
+import { lock, sharedCells, unlock } from "../sync.js";
 
 const LOCK = 0;
 const FIRST = 1;

@@ -2,7 +2,7 @@
 import type { Key } from "../api.js";
 import { Fault } from "../fault.js";
 import type { Arena } from "../memory/arena.js";
-import { LINE } from "../threads/sync.js";
+import { LINE } from "../sync.js";
 import { BAD_KEY, type Counters } from "./counters.js";
 
 const MAX_KEYS = 2 ** 29;

@@ -1,4 +1,4 @@
-import type { Uplink } from "../host/uplink.js";
+import type { Uplink } from "../control/uplink.js";
 
 /** A family of tasks, each named by a number: a flow, or the items of a `forEach`. */
 export interface TaskSource {

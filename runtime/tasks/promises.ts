@@ -5,7 +5,7 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect, types } from "node:util";
-import type { Uplink } from "../host/uplink.js";
+import type { Uplink } from "../control/uplink.js";
 
 /** A promise that never settles must not hang the job. */
 const PATIENCE_SECONDS = 10;

@@ -3,7 +3,7 @@
  * others may steal from, and one of bound tasks. Sizes are also read without the lock, but only as a hint.
  */
 import type { Arena } from "../memory/arena.js";
-import { LINE, lock, sharedCells, unlock } from "../threads/sync.js";
+import { LINE, lock, sharedCells, unlock } from "../sync.js";
 
 // A thread's line.
 const LOCK = 0;

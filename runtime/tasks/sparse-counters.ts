@@ -7,7 +7,7 @@
  */
 import type { Key } from "../api.js";
 import type { Arena } from "../memory/arena.js";
-import { LINE, lock, unlock } from "../threads/sync.js";
+import { LINE, lock, unlock } from "../sync.js";
 import { BAD_KEY, type Counters } from "./counters.js";
 
 const SHARD_BITS = 4;

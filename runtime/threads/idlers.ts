@@ -1,5 +1,5 @@
 /** Which threads of a rank have run out of work in a join, and which of those have gone to sleep. */
-import { LINE, sharedCells, spinUntil } from "./sync.js";
+import { LINE, sharedCells, spinUntil } from "../sync.js";
 
 const CENSUS = 0;
 const SLEEPERS = LINE;

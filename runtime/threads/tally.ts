@@ -1,4 +1,4 @@
-import { LINE } from "./sync.js";
+import { LINE } from "../sync.js";
 
 export enum Count {
   /** Messages sent since the last join ended. */

@@ -1,10 +1,10 @@
 /** The compute threads of a rank, where they act as one. Thread 0 leads. */
 import { Call, describeCall } from "../calls.js";
+import type { Uplink } from "../control/uplink.js";
 import { Fault } from "../fault.js";
-import type { Uplink } from "../host/uplink.js";
 import type { Recorder } from "../recording/recorder.js";
+import { LINE, sharedCells, Signal } from "../sync.js";
 import type { Courier } from "./courier.js";
-import { LINE, sharedCells, Signal } from "./sync.js";
 
 // Line 0 holds the leader's signal. Each other thread has a line for its own signal, and for what it came to do.
 const CALL = 2;

@@ -1,11 +1,11 @@
 /** What a method for dense matrices implements. Every thread of every rank makes the same calls. */
 import type { Block } from "../../kernels/index.js";
 import type { Job } from "../../runtime/index.js";
-import type { Monitor } from "../monitor.js";
-import type { AnyMethodOptions, MethodOption } from "../options.js";
-import type { CompressionReport, LevelReport } from "../report.js";
+import type { Monitor } from "../common/monitor.js";
+import type { AnyMethodOptions, MethodOption } from "../common/options.js";
+import type { CompressionReport, LevelReport } from "../common/report.js";
+import type { Determinant } from "../common/types.js";
 import type { Reader, Writer } from "../store/types.js";
-import type { Determinant } from "../system.js";
 import type { DenseOperator } from "./operator.js";
 
 /** Whole columns in the order of the user's unknowns. Every rank has a copy in its heap, and all hold the same bits. */
@@ -54,3 +54,6 @@ export interface DenseMethod {
   factorize(monitor: Monitor, a: DenseOperator, options: DenseOptions): DenseFactor;
   load(job: Job, reader: Reader, a: DenseOperator, facts: FactorFacts): DenseFactor;
 }
+
+/** A box has 3^d neighbours, which in more dimensions leaves it no far field. */
+export const MOST_DIMENSIONS = 3;

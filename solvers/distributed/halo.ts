@@ -1,4 +1,4 @@
-import { sharedCopy } from "../../partition/sets.js";
+import { sharedCopy } from "../../partition/graph/sets.js";
 import type { HaloPlan } from "../../runtime/index.js";
 
 /** Collects runs of entries into a halo plan. Both ends must name their runs in the same order. */

@@ -1,8 +1,9 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
-import type { Hierarchy } from "../../partition/cells.js";
-import { Mapping } from "../../partition/mapping.js";
+import type { Hierarchy } from "../../partition/cells/cells.js";
+import { Mapping } from "../../partition/cells/mapping.js";
 import type { Job } from "../../runtime/index.js";
-import { scatter, Spread, type Runs, type SharedRun } from "./spread.js";
+import { scatter } from "../common/root.js";
+import { Spread, type Runs, type SharedRun } from "./spread.js";
 
 function* interfaceRuns({ levels, interfaceSize }: Hierarchy): Generator<SharedRun> {
   const { interfaces, sidesOf, sideDomain } = levels[0];

@@ -1,5 +1,5 @@
 /** Sums the pieces that several domains hold of the same unknowns, and leaves the total in each piece. */
-import { sharedCopy } from "../../partition/sets.js";
+import { sharedCopy } from "../../partition/graph/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
 import { HaloBuilder } from "./halo.js";
 import { columnOf, exchangeColumns, type Vector } from "./vector.js";

@@ -1,8 +1,9 @@
 import { sharedFloat64, sharedUint8 } from "../../matrix/shared.js";
+import type { Mapping } from "../../partition/cells/mapping.js";
 import { alone, inChunks } from "../../partition/exchange/team.js";
 import { reversed, transfer, type Plan } from "../../partition/exchange/transfer.js";
-import type { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
+import { scatter } from "../common/root.js";
 import { OverlapBuilder, type Overlap } from "./overlap.js";
 
 /** Cell c has the places from cellStart[c] up to cellStart[c + 1]: first its own, then those that it shares. */
@@ -122,9 +123,4 @@ function rescale(job: Job, values: Float64Array, scale: number): void {
   inChunks(job, "rescale", values.length, (first, end) => {
     for (let i = first; i < end; i++) values[i] *= scale;
   });
-}
-
-/** Rank r gets partOf(r) as thread 0 of rank 0 has it. Other threads of that rank may help to make it. */
-export function scatter<T>(job: Job, partOf: ((rank: number) => T) | undefined): T {
-  return job.allToAll(Array.from({ length: job.ranks }, (_, rank) => partOf?.(rank)))[0]!;
 }

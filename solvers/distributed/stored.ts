@@ -1,8 +1,8 @@
 /** Stores a partition cell by cell, so that any number of ranks can take it up. */
 import { consecutive } from "../../matrix/arrays.js";
-import type { Hierarchy } from "../../partition/cells.js";
+import type { Hierarchy } from "../../partition/cells/cells.js";
+import { Mapping } from "../../partition/cells/mapping.js";
 import { fetch, request } from "../../partition/exchange/transfer.js";
-import { Mapping } from "../../partition/mapping.js";
 import type { Job } from "../../runtime/index.js";
 import { getJoined, range } from "../store/pieces.js";
 import type { Part, Reader, Writer } from "../store/types.js";

@@ -1,4 +1,4 @@
-import type { Mapping } from "../../partition/mapping.js";
+import type { Mapping } from "../../partition/cells/mapping.js";
 import type { Job } from "../../runtime/index.js";
 
 /** Sums a term per cell pairwise along the partition tree, so that the rounding is the same on any layout. */

@@ -1,5 +1,5 @@
 /** Runs cycles of a Krylov method, each from the true residual, until there is a reason to stop. */
-import type { StepOutcome } from "../report.js";
+import type { StepOutcome } from "../common/report.js";
 import { norms, type KrylovMethod, type Problem, type Scalars } from "./space.js";
 
 export interface IterationGoal {

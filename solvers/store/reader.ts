@@ -1,8 +1,7 @@
 /** A job reads one file, through rank 0. */
 import type { Job } from "../../runtime/index.js";
-import { scatter } from "../distributed/spread.js";
-import { onRoot } from "../monitor.js";
-import { orRefuse } from "../refusal.js";
+import { orRefuse } from "../common/refusal.js";
+import { onRoot, scatter } from "../common/root.js";
 import { Batcher, type Batch, type Pending } from "./batch.js";
 import { decodeRecord } from "./format.js";
 import { StoredFile, type Extent } from "./stored-file.js";

@@ -2,7 +2,7 @@
  * How a method stores its data, so that any number of ranks can read it again. Every thread of every rank makes the
  * same calls; callbacks run on thread 0. Rank 0 alone touches the file, and the others' data passes through it.
  */
-import type { Rung } from "../auto/ladder.js";
+import type { Rung } from "../sparse/factor/system.js";
 
 export type Part = Float64Array | Int32Array | Uint32Array | Uint8Array;
 

@@ -1,6 +1,6 @@
 /** A job writes one file, through rank 0. */
 import type { Job } from "../../runtime/index.js";
-import { orRefuse } from "../refusal.js";
+import { orRefuse } from "../common/refusal.js";
 import { Batcher, type Pending } from "./batch.js";
 import { DraftFile } from "./draft-file.js";
 import { encodeRecord, recordWords } from "./format.js";

@@ -3,7 +3,7 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { coreClaim, shareOf } from "../../dist/launcher/system/cores.js";
-import { threadsFor } from "../../dist/launcher/layout.js";
+import { threadsFor } from "../../dist/launcher/system/layout.js";
 import { CLI, pathOf, startNode } from "../launcher/processes.js";
 import { rootWith } from "../machine/support.js";
 

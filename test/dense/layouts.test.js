@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
 import { factorize, loadFactor, solve } from "../../dist/index.js";
-import { Cluster } from "../../dist/launcher/cluster.js";
+import { Cluster } from "../../dist/launcher/job/cluster.js";
 import { scratchFolder } from "../launcher/processes.js";
 import { assertBelow, assertClose, Random } from "../solvers/support.js";
 import { cauchy, ONE_THREAD, product, table } from "./support.js";

@@ -2,8 +2,8 @@
 import { test } from "node:test";
 import { bindKernels, prepareKernels } from "../../dist/kernels/index.js";
 import { fillNormal } from "../../dist/matrix/random.js";
-import { Desk } from "../../dist/solvers/hss/desk.js";
-import { addedNothing, estimateFrobeniusNorm, extendQr } from "../../dist/solvers/hss/stopping.js";
+import { Desk } from "../../dist/solvers/dense/hss/desk.js";
+import { addedNothing, estimateFrobeniusNorm, extendQr } from "../../dist/solvers/dense/hss/stopping.js";
 import { assertBelow } from "../solvers/support.js";
 
 const [RANK, ROWS, BLOCK, TRIALS] = [100, 160, 16, 60];

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { Cluster } from "../../dist/launcher/cluster.js";
+import { Cluster } from "../../dist/launcher/job/cluster.js";
 import { allGone, CLI, pathOf, scratchFolder, startNode } from "./processes.js";
 import { spawnSync } from "./waits.js";
 
@@ -70,7 +70,7 @@ test("a cluster of two ranks, the first in this process", async (t) => {
 test("an idle cluster lets its process end, silently, and leaves nothing behind", async (t) => {
   const folder = scratchFolder(t);
   const script = `
-    import { Cluster } from "${new URL("../../dist/launcher/cluster.js", import.meta.url)}";
+    import { Cluster } from "${new URL("../../dist/launcher/job/cluster.js", import.meta.url)}";
     const cluster = await Cluster.start({ ranks: 3, threads: 1, hostFirstRank: true });
     const { ranks } = await cluster.run({ module: "${module}", name: "count" });
     console.log(JSON.stringify(ranks.map((rank) => rank.pid)));`;

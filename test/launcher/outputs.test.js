@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { writeChunks } from "../../dist/matrix/io/output-file.js";
 import { together } from "../../dist/matrix/io/publish.js";
-import { readContents, readDense } from "../../dist/matrix/read.js";
+import { readContents, readDense } from "../../dist/matrix/files/read.js";
 import { CLI, scratchFolder } from "./processes.js";
 
 /** Runs a shell line in `cwd`, where `spandrel` is the command. */

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { SetsBuilder } from "../../dist/partition/sets.js";
-import { Distance, findReach } from "../../dist/solvers/lorasp/reach.js";
-import { schedule } from "../../dist/solvers/lorasp/schedule.js";
+import { SetsBuilder } from "../../dist/partition/graph/sets.js";
+import { Distance, findReach } from "../../dist/solvers/sparse/lorasp/clusters/reach.js";
+import { schedule } from "../../dist/solvers/sparse/lorasp/clusters/schedule.js";
 
 function graphOf(count, edges) {
   const lists = Array.from({ length: count }, () => new Set());

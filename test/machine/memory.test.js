@@ -78,7 +78,7 @@ function nodeInJob(t, ...args) {
 
 test("a job's limit sizes the heap, and a full heap names the group", { skip }, (t) => {
   const program = "export default (job, words) => (job.heap.allocate(words), job.heap.words.byteLength)";
-  const script = `import(${JSON.stringify(pathOf("../../dist/launcher/cluster.js"))}).then(async ({ Cluster }) => {
+  const script = `import(${JSON.stringify(pathOf("../../dist/launcher/job/cluster.js"))}).then(async ({ Cluster }) => {
     const cluster = await Cluster.start({ ranks: 1, threads: 1, hostFirstRank: true });
     const run = (input) => cluster.run({ module: "file://" + process.argv[1], input });
     console.log((await run(1)).value);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { readContents, readDense, readSystem } from "../../dist/matrix/read.js";
+import { readContents, readDense, readSystem } from "../../dist/matrix/files/read.js";
 import { fixture, matrixOf, refusal, rows, rowsOf } from "./support.js";
 
 const A = rows("1.5 0 -2 0 0 0; 0 3 0 0 0.25 0; 4 0 0 5 0 0; 0 0 6 0 0 -7");

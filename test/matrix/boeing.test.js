@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { readContents } from "../../dist/matrix/read.js";
+import { readContents } from "../../dist/matrix/files/read.js";
 import { boeing, fileOf, matrixOf, refusal, rows, rowsOf, SAVED_AS, UNSYMMETRIC_BOEING } from "./support.js";
 
 const read = (text) => readContents(fileOf(text), "matrix");

@@ -6,8 +6,8 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { readDense, readSystem } from "../../dist/matrix/read.js";
-import { writeMarket } from "../../dist/matrix/write.js";
+import { readDense, readSystem } from "../../dist/matrix/files/read.js";
+import { writeMarket } from "../../dist/matrix/files/write.js";
 import { fileOf, fixture, folder, freshPath, rows, rowsOf, UNSYMMETRIC_BOEING } from "./support.js";
 import { BOUNDED, until } from "../launcher/waits.js";
 

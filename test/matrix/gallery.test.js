@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { readSystem } from "../../dist/matrix/read.js";
+import { readSystem } from "../../dist/matrix/files/read.js";
 import { isSymmetric, multiply } from "../../dist/matrix/sparse.js";
 import { refusal, rowsOf } from "./support.js";
 

@@ -3,7 +3,7 @@ import { totalmem } from "node:os";
 import { test } from "node:test";
 import fc from "fast-check";
 import { requireMemory } from "../../dist/matrix/limits.js";
-import { readSystem } from "../../dist/matrix/read.js";
+import { readSystem } from "../../dist/matrix/files/read.js";
 import { folder, freshPath, matrixOf, refusal, rows, rowsOf, SAVED_AS } from "./support.js";
 
 const market = (kind, body) => `%%MatrixMarket ${kind}\n${body.replaceAll("/", "\n")}\n`;

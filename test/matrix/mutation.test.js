@@ -6,7 +6,7 @@ import { zipChunks } from "../../dist/matrix/io/zip-write.js";
 import { ByteSource } from "../../dist/matrix/io/source.js";
 import { ZipArchive } from "../../dist/matrix/io/zip.js";
 import { seededRandom } from "../../dist/matrix/random.js";
-import { readSystem } from "../../dist/matrix/read.js";
+import { readSystem } from "../../dist/matrix/files/read.js";
 import { boeing, fixture, freshPath, rowsOf, UNSYMMETRIC_BOEING } from "./support.js";
 
 const ROUNDS = Number(process.env.MUTATION_ROUNDS ?? 250);

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { seededRandom } from "../../dist/matrix/random.js";
-import { readDense } from "../../dist/matrix/read.js";
-import { writeMarket } from "../../dist/matrix/write.js";
+import { readDense } from "../../dist/matrix/files/read.js";
+import { writeMarket } from "../../dist/matrix/files/write.js";
 import { fileOf, freshPath } from "./support.js";
 
 const random = seededRandom(11);

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { readSystem } from "../../dist/matrix/read.js";
+import { readSystem } from "../../dist/matrix/files/read.js";
 
 export const folder = mkdtempSync(join(tmpdir(), "spandrel-matrix-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { readCoordinates, readDense, readSystem } from "../../dist/matrix/read.js";
+import { readCoordinates, readDense, readSystem } from "../../dist/matrix/files/read.js";
 import { fileOf, refusal, rows, rowsOf, SAVED_AS } from "./support.js";
 
 const fileOfLines = (text) => fileOf(`${text.replaceAll("; ", "\n")}\n`);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { readCoordinates, readDense } from "../../dist/matrix/read.js";
+import { readCoordinates, readDense } from "../../dist/matrix/files/read.js";
 import { fileOf, refusal, rows, rowsOf, SAVED_AS } from "./support.js";
 
 const read = async (text, reader = readDense) => rowsOf(await reader(fileOf(text)));

@@ -6,9 +6,9 @@ import { Matrix } from "ml-matrix";
 import { importMatrix } from "../../dist/matrix/input.js";
 import { checkWritable, writeChunks } from "../../dist/matrix/io/output-file.js";
 import { randomNormal } from "../../dist/matrix/random.js";
-import { readSystem } from "../../dist/matrix/read.js";
-import { save } from "../../dist/matrix/save.js";
-import { writeMarket } from "../../dist/matrix/write.js";
+import { readSystem } from "../../dist/matrix/files/read.js";
+import { save } from "../../dist/matrix/files/save.js";
+import { writeMarket } from "../../dist/matrix/files/write.js";
 import { folder, freshPath, refusal, rows, rowsOf } from "./support.js";
 
 const X = { rows: 1, columns: 1, values: Float64Array.of(2), imaginary: Float64Array.of(-0.5) };

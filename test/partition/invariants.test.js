@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { buildCells, fillCell, frameCells } from "../../dist/partition/cells.js";
-import { dissect } from "../../dist/partition/dissect.js";
-import { shareSeparators } from "../../dist/partition/sharing.js";
+import { buildCells, fillCell, frameCells } from "../../dist/partition/cells/cells.js";
+import { dissect } from "../../dist/partition/dissect/dissect.js";
+import { shareSeparators } from "../../dist/partition/cells/sharing.js";
 import { assertValid, graphOf, range, serial } from "./support.js";
 
 const perVertex = (count, value) => fc.array(value, { minLength: count, maxLength: count });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { seededRandom } from "../../dist/matrix/random.js";
-import { dissect } from "../../dist/partition/dissect.js";
+import { dissect } from "../../dist/partition/dissect/dissect.js";
 import { assertValid, cellSizes, coordinatesOf, fill, graphOf, grid, range, serial, verticesOf } from "./support.js";
 
 function dissected(graph, depth, points, parts) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Cluster } from "../../dist/launcher/cluster.js";
+import { Cluster } from "../../dist/launcher/job/cluster.js";
 import { run, withCluster } from "./support.js";
 
 // The programs make the assertions, on every thread.

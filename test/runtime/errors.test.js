@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { JobError } from "../../dist/launcher/job-error.js";
+import { JobError } from "../../dist/launcher/system/job-error.js";
 import { run, withCluster } from "./support.js";
 
 // The program, its ranks and threads, the message, and whether the program's own code threw.

@@ -1,4 +1,4 @@
-import { Cluster } from "../../dist/launcher/cluster.js";
+import { Cluster } from "../../dist/launcher/job/cluster.js";
 import { bounded } from "../launcher/waits.js";
 
 export const LAYOUTS = [

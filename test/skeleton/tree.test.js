@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { buildTree, cellsWithin } from "../../dist/solvers/skeleton/tree.js";
+import { buildTree, cellsWithin } from "../../dist/solvers/dense/skeleton/boxes/tree.js";
 
 const LEAF = 3;
 

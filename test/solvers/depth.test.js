@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { readMatrix } from "../../dist/index.js";
-import { chooseDepth } from "../../dist/solvers/levels/depth.js";
+import { chooseDepth } from "../../dist/solvers/sparse/factor/depth.js";
 import { CLI, scratchFolder, startNode } from "../launcher/processes.js";
 import { Interrupter } from "../store/interrupt.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { readMatrix, solve } from "../../dist/index.js";
-import { Cluster } from "../../dist/launcher/cluster.js";
+import { Cluster } from "../../dist/launcher/job/cluster.js";
 import { KINDS } from "./kinds.js";
 import { assertBelow, assertClose, Random, residual, transposed, tripletsOf, withoutCoords } from "./support.js";
 

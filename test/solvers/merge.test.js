@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { readMatrix } from "../../dist/index.js";
-import { writeMarket } from "../../dist/matrix/write.js";
+import { writeMarket } from "../../dist/matrix/files/write.js";
 import { freshPath, spandrel } from "../trace/support.js";
 import { assertClose, Random, times } from "./support.js";
 

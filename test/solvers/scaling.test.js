@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { equilibrate } from "../../dist/solvers/scaling/equilibrate.js";
-import { matchAndScale } from "../../dist/solvers/scaling/matching.js";
+import { equilibrate } from "../../dist/solvers/prepare/scaling/equilibrate.js";
+import { matchAndScale } from "../../dist/solvers/prepare/scaling/matching.js";
 
 /** From triplets; of two at one place, the later counts. Zeros are stored. */
 function sparse(rows, columns, triplets) {

@@ -1,4 +1,4 @@
-import { Cluster } from "../../dist/launcher/cluster.js";
+import { Cluster } from "../../dist/launcher/job/cluster.js";
 import { importSystem } from "../../dist/library/problem.js";
 
 const module = new URL("programs/stop-after.js", import.meta.url).href;

@@ -1,7 +1,7 @@
 /** Traces with exact times, whose summaries and forecasts have closed forms. Times are in microseconds. */
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { inspect } from "../../dist/trace/inspect.js";
+import { inspect } from "../../dist/trace/output/inspect.js";
 import { CALLS, meet, writeTrace } from "./support.js";
 
 const SECOND = 1e6;

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from "node:path";
 import { test } from "node:test";
 import { factorize, readMatrix } from "../../dist/index.js";
-import { inspect } from "../../dist/trace/inspect.js";
+import { inspect } from "../../dist/trace/output/inspect.js";
 import { ODD_NAME } from "./programs.js";
 import { freshPath, SAMPLE, spandrel, writeTrace } from "./support.js";
 import { spawnSync } from "../launcher/waits.js";

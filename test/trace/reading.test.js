@@ -5,8 +5,8 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { InputError } from "../../dist/matrix/errors.js";
 import { inOrderOf } from "../../dist/trace/groups.js";
-import { inspect } from "../../dist/trace/inspect.js";
-import { pack, unpack } from "../../dist/trace/packing.js";
+import { inspect } from "../../dist/trace/output/inspect.js";
+import { pack, unpack } from "../../dist/trace/page/packing.js";
 import { readTrace } from "../../dist/trace/reading/read.js";
 import { freshPath, meet, SAMPLE, writeTrace } from "./support.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { findCriticalPath } from "../../dist/trace/analysis/critical-path.js";
-import { inspect } from "../../dist/trace/inspect.js";
+import { inspect } from "../../dist/trace/output/inspect.js";
 import { keyOf, Kind, StageKind, titleOf } from "../../dist/trace/model.js";
 import { readTrace } from "../../dist/trace/reading/read.js";
 import { EDGES, ODD_NAME, SLOW } from "./programs.js";

@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { Cluster } from "../../dist/launcher/cluster.js";
+import { Cluster } from "../../dist/launcher/job/cluster.js";
 
 const CLI = fileURLToPath(new URL("../../dist/launcher/cli.js", import.meta.url));
 const PROGRAMS = new URL("programs.js", import.meta.url).href;

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { CHROMIUM, launchBrowser } from "../../dist/bench/browser.support.js";
-import { inspect } from "../../dist/trace/inspect.js";
+import { inspect } from "../../dist/trace/output/inspect.js";
 import { ODD_NAME } from "./programs.js";
 import { freshPath, SAMPLE } from "./support.js";
 

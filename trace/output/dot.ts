@@ -1,9 +1,9 @@
 /** The task graph in Graphviz's language. Boxes are tasks and ellipses handlers; the critical path is red. */
 import { InputError } from "../../matrix/errors.js";
 import type { CriticalPath } from "../analysis/critical-path.js";
-import type { Colours } from "../colours.js";
-import { Graph } from "../graph.js";
-import { callOf, isTask, Kind, type Recording, titleOf } from "../model.js";
+import { callOf, isTask, Kind, titleOf, type Recording } from "../model.js";
+import type { Colours } from "../page/colours.js";
+import { Graph } from "../page/graph.js";
 import { showBytes, showMicroseconds } from "../units.js";
 
 export interface DotFilter {

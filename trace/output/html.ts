@@ -5,8 +5,8 @@ import { gzipSync } from "node:zlib";
 import type { CriticalPath } from "../analysis/critical-path.js";
 import type { Summary } from "../analysis/report.js";
 import type { Column, Recording } from "../model.js";
-import { pack } from "../packing.js";
-import { type ColumnMarker, type PageData, ROWS_PER_PIECE } from "../page-data.js";
+import { ROWS_PER_PIECE, type ColumnMarker, type PageData } from "../page/data.js";
+import { pack } from "../page/packing.js";
 import { STYLE } from "./style.js";
 
 const ENTRY = "viewer/main.js";

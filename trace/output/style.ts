@@ -1,4 +1,4 @@
-import { CRITICAL, GRID, INK, MUTED } from "../colours.js";
+import { CRITICAL, GRID, INK, MUTED } from "../page/colours.js";
 
 /** The viewer's style sheet. */
 export const STYLE = `

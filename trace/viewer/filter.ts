@@ -1,5 +1,5 @@
 import { NONE, type Period } from "../model.js";
-import type { PageData } from "../page-data.js";
+import type { PageData } from "../page/data.js";
 
 export interface Filter {
   /** A part of a name, the start of a key as in "gemm(3, 0", or "#" and a span's number. */

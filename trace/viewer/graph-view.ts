@@ -1,5 +1,5 @@
 /** The DAG around the selected task, or of all that passes the filter, such as a level. */
-import { CRITICAL, INK } from "../colours.js";
+import { CRITICAL, INK } from "../page/colours.js";
 import { Kind, NONE, titleOf } from "../model.js";
 import { counted, shorten, showCount, showMicroseconds } from "../units.js";
 import { html, svg } from "./dom.js";

@@ -1,4 +1,4 @@
-import { SERIES } from "../colours.js";
+import { SERIES } from "../page/colours.js";
 import type { Chart } from "../model.js";
 import { html, svg, swatch } from "./dom.js";
 import { ticksBetween } from "./ticks.js";

@@ -1,7 +1,7 @@
 /** Unpacks the data that trace/output/html.ts put into the page. */
 import type { Column } from "../model.js";
-import { unpack } from "../packing.js";
-import { type ColumnMarker, type PageData, ROWS_PER_PIECE } from "../page-data.js";
+import { unpack } from "../page/packing.js";
+import { type ColumnMarker, type PageData, ROWS_PER_PIECE } from "../page/data.js";
 
 const TYPES = { Uint8Array, Uint16Array, Int16Array, Int32Array, Float32Array, Float64Array };
 

@@ -1,8 +1,8 @@
 /** What the parts of the page share: the data, the selection and the filter. */
-import { Colours } from "../colours.js";
-import { Graph } from "../graph.js";
+import { Colours } from "../page/colours.js";
+import { Graph } from "../page/graph.js";
 import { NONE } from "../model.js";
-import type { PageData } from "../page-data.js";
+import type { PageData } from "../page/data.js";
 import { type Filter, matchesOf, NO_FILTER } from "./filter.js";
 
 interface Events {

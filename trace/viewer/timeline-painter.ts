@@ -1,5 +1,5 @@
 /** Draws the timeline: a row for each thread, with the critical path as a red line under its spans. */
-import { CRITICAL, GRID, INK, MUTED } from "../colours.js";
+import { CRITICAL, GRID, INK, MUTED } from "../page/colours.js";
 import { firstWhere } from "../groups.js";
 import { NONE, periodName, titleOf } from "../model.js";
 import type { State } from "./state.js";

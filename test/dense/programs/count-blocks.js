@@ -1,7 +1,7 @@
 /** Solves with a heap that keeps books, cancelled later each time until it gets through. For one thread a rank. */
 import { randomNormal } from "../../../dist/matrix/random.js";
-import { DenseSession } from "../../../dist/solvers/dense/session.js";
-import { Cancelled, Monitor } from "../../../dist/solvers/monitor.js";
+import { DenseSession } from "../../../dist/solvers/driver/dense-session.js";
+import { Cancelled, Monitor } from "../../../dist/solvers/common/monitor.js";
 
 const blocks = new Map();
 let heap;

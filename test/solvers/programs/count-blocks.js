@@ -1,8 +1,8 @@
 /** Solves with a heap that keeps books. For one thread a rank. */
 import { randomNormal } from "../../../dist/matrix/random.js";
-import { readSystem } from "../../../dist/matrix/read.js";
-import { Cancelled, Monitor } from "../../../dist/solvers/monitor.js";
-import { Session } from "../../../dist/solvers/session.js";
+import { readSystem } from "../../../dist/matrix/files/read.js";
+import { Cancelled, Monitor } from "../../../dist/solvers/common/monitor.js";
+import { Session } from "../../../dist/solvers/driver/sparse-session.js";
 
 function keepBooks(heap) {
   const blocks = new Map();

@@ -1,5 +1,5 @@
-import { Cancelled, Monitor } from "../../../dist/solvers/monitor.js";
-import { Session } from "../../../dist/solvers/session.js";
+import { Cancelled, Monitor } from "../../../dist/solvers/common/monitor.js";
+import { Session } from "../../../dist/solvers/driver/sparse-session.js";
 
 /** Factors until a number of levels are done. */
 export default async function stopAfter(job, { levels, options }, given) {

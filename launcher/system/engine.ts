@@ -1,0 +1,23 @@
+/** How the process of a rank is tuned. The library leaves its caller's process as it is. */
+import { availableParallelism } from "node:os";
+import type { RankSettings } from "../../runtime/control/protocol.js";
+
+/**
+ * V8 compiles the solvers anew for each thread. Without idle cores for that, these flags make it compile less. Threads
+ * that share all their work had also better stop and compile than run slow code while the compiler waits for a core.
+ * Later versions of V8 refuse the budget in bytecodes.
+ */
+export function engineFlags({ isSolver, ranksOnHost, threads }: RankSettings): string[] {
+  if (!isSolver || 2 * ranksOnHost * threads <= availableParallelism()) return [];
+  const countsBytecode = process.versions.v8.startsWith("11.3.");
+  return [
+    ...(threads > 1 ? ["--no-concurrent-recompilation"] : []),
+    "--max-inlined-bytecode-size-cumulative=120",
+    ...(countsBytecode ? ["--interrupt-budget=400000"] : []),
+  ];
+}
+
+/** Huge pages for large arrays outside the heap, where glibc has them. A setting of the user's comes last, and wins. */
+export function allocatorSettings({ GLIBC_TUNABLES }: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return { GLIBC_TUNABLES: ["glibc.malloc.hugetlb=1", GLIBC_TUNABLES].filter(Boolean).join(":") };
+}

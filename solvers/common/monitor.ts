@@ -1,0 +1,47 @@
+import { InputError } from "../../matrix/errors.js";
+import type { Job } from "../../runtime/index.js";
+import type { Progress, Seconds } from "./report.js";
+
+/** Thrown on every thread of every rank at the same point, once the caller has lost interest. */
+export class Cancelled extends Error {}
+
+/** Whether all threads of all ranks have met the error, and so can still make calls together. */
+export function isShared(error: unknown): boolean {
+  return error instanceof InputError || error instanceof Cancelled;
+}
+
+/** A job, with the clock of its phases and its line to the caller. */
+export class Monitor {
+  readonly seconds: Seconds = { read: 0, partition: 0, factor: 0, solve: 0, write: 0 };
+
+  /** `isCancelled` is given on all ranks or none, and asked on rank 0. */
+  constructor(
+    readonly job: Job,
+    private readonly isCancelled?: () => boolean,
+  ) {}
+
+  /** Every rank calls it at the same points. */
+  progress(progress: Progress): void {
+    const { job } = this;
+    if (job.thread === 0) job.log.debug(progress, "progress");
+    if (job.thread === 0 && job.rank === 0) job.notify(progress);
+    if (progress.phase === "solve") {
+      job.trace.plot("convergence", { iteration: progress.iteration, residual: progress.residual });
+    }
+    this.checkCancelled();
+  }
+
+  /** Likewise, for work that has no progress to show. */
+  checkCancelled(): void {
+    const { job, isCancelled } = this;
+    if (isCancelled && job.broadcast(job.rank === 0 && isCancelled())) throw new Cancelled();
+  }
+
+  time<T>(phase: keyof Seconds, work: () => T): T {
+    const started = performance.now();
+    this.job.trace.phase(phase);
+    const result = work();
+    this.seconds[phase] += (performance.now() - started) / 1000;
+    return result;
+  }
+}

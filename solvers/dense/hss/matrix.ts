@@ -1,0 +1,143 @@
+/**
+ * A hierarchically semi-separable matrix. A leaf has its diagonal block D. The block between two siblings is U B V',
+ * where a node's bases U and V are given in terms of its children's. The product costs O(rn) for rank r (Rouet, Li,
+ * Ghysels and Napov, A distributed-memory package for dense HSS matrix computations using randomization, 2016).
+ */
+import type { Block } from "../../../kernels/index.js";
+import type { Job } from "../../../runtime/index.js";
+import { placeRows } from "../../blocks/operations.js";
+import { splitRows } from "../../blocks/views.js";
+import { shareRows } from "../columns.js";
+import type { Columns } from "../method.js";
+import { Basis } from "./basis.js";
+import { downward, upward } from "./passes.js";
+import { Shelves } from "./shelves.js";
+import { childrenOf, ROOT, type ClusterTree } from "./tree.js";
+
+/** U interpolates a node's rows, and V its columns. */
+export type Side = "U" | "V";
+
+export const OTHER_SIDE: Readonly<Record<Side, Side>> = { U: "V", V: "U" };
+
+/** Those that differ. */
+export function sidesOf(symmetric: boolean): readonly Side[] {
+  return symmetric ? ["U"] : ["U", "V"];
+}
+
+export function bySide<T>(symmetric: boolean, make: (side: Side) => T): Record<Side, T> {
+  const U = make("U");
+  return { U, V: symmetric ? U : make("V") };
+}
+
+const GENERATORS = ["D", "B12", "B21", "orderU", "coefficientsU", "orderV", "coefficientsV"] as const;
+
+export class HssMatrix {
+  /** A symmetric matrix has neither V nor B21. */
+  readonly generators: Shelves<(typeof GENERATORS)[number]>;
+
+  constructor(
+    job: Job,
+    readonly tree: ClusterTree,
+    readonly symmetric: boolean,
+  ) {
+    this.generators = new Shelves(job, tree, GENERATORS);
+  }
+
+  /** Those that are stored. */
+  get sides(): readonly Side[] {
+    return sidesOf(this.symmetric);
+  }
+
+  stored(side: Side): Side {
+    return this.symmetric ? "U" : side;
+  }
+
+  hasBasis(node: number, side: Side): boolean {
+    return this.generators.has(node, `order${side}`);
+  }
+
+  basis(node: number, side: Side): Basis {
+    const { generators } = this;
+    const name = this.stored(side);
+    return new Basis(
+      generators.desk,
+      generators.get(node, `order${name}`),
+      generators.get(node, `coefficients${name}`),
+    );
+  }
+
+  setBasis(node: number, side: Side, { order, coefficients }: Basis): void {
+    this.generators.put(node, `order${side}`, order);
+    this.generators.put(node, `coefficients${side}`, coefficients);
+  }
+
+  /** y += alpha [0, B12; B21, 0] x, or the same with the transpose. */
+  couple(node: number, form: "N" | "T", alpha: number, x: Block, y: Block): void {
+    const { generators } = this;
+    const { kernels } = generators.desk;
+    const b12 = generators.get(node, "B12");
+    const [b21, b21Form] = this.symmetric
+      ? ([b12, form === "N" ? "T" : "N"] as const)
+      : ([generators.get(node, "B21"), form] as const);
+    if (form === "N") {
+      const [[x1, x2], [y1, y2]] = [splitRows(x, x.rows - b12.columns), splitRows(y, b12.rows)];
+      kernels.gemm("NN", alpha, b12, x2, 1, y1);
+      kernels.gemm(`${b21Form}N`, alpha, b21, x1, 1, y2);
+    } else {
+      const [[x1, x2], [y1, y2]] = [splitRows(x, b12.rows), splitRows(y, y.rows - b12.columns)];
+      kernels.gemm(`${b21Form}N`, alpha, b21, x2, 1, y1);
+      kernels.gemm("TN", alpha, b12, x1, 1, y2);
+    }
+  }
+
+  /** Shares a parent's rows of x between its children, by the ranks of their U. */
+  handDown<Name extends string>(shelves: Shelves<Name>, node: number, name: Name, x: Block): void {
+    const parts = splitRows(x, this.generators.get(node, "B12").rows);
+    childrenOf(node).forEach((child, k) => shelves.put(child, name, parts[k]));
+  }
+
+  multiply(job: Job, x: Columns, y: Columns): void {
+    const { tree, generators } = this;
+    const { desk } = generators;
+    const shelves = new Shelves(job, tree, ["x", "outgoing", "incoming"]);
+    upward(job, {
+      name: "hss multiply up",
+      shelves,
+      handed: ["outgoing"],
+      task: (node) => {
+        const own = tree.isLeaf(node)
+          ? desk.pickRows(x, tree.unknownsOf(node))
+          : shelves.takeFromChildren(node, "outgoing");
+        if (node !== ROOT) shelves.put(node, "outgoing", this.basis(node, "V").restrict(own));
+        shelves.put(node, "x", own);
+      },
+    });
+    downward(job, {
+      name: "hss multiply down",
+      shelves,
+      handed: ["incoming"],
+      task: (node) => {
+        const own = shelves.take(node, "x");
+        const sum =
+          node === ROOT
+            ? desk.zeros(this.rootSize(), x.columns)
+            : this.basis(node, "U").expand(shelves.take(node, "incoming"));
+        if (tree.isLeaf(node)) {
+          desk.kernels.gemm("NN", 1, generators.get(node, "D"), own, 1, sum);
+          placeRows(desk, tree.unknownsOf(node), sum, y);
+        } else {
+          this.couple(node, "N", 1, own, sum);
+          this.handDown(shelves, node, "incoming", sum);
+        }
+      },
+    });
+    shareRows(job, y, tree.ownUnknowns);
+  }
+
+  private rootSize(): number {
+    const { generators } = this;
+    if (this.tree.isLeaf(ROOT)) return generators.get(ROOT, "D").rows;
+    const b12 = generators.get(ROOT, "B12");
+    return b12.rows + (this.symmetric ? b12.columns : generators.get(ROOT, "B21").rows);
+  }
+}

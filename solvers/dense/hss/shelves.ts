@@ -1,0 +1,117 @@
+/** Named blocks for each node of a tree, which the threads of a rank share. */
+import { block, type Block } from "../../../kernels/index.js";
+import { sharedFloat64 } from "../../../matrix/shared.js";
+import type { Job } from "../../../runtime/index.js";
+import type { Reader, Writer } from "../../store/types.js";
+import { deskOf, type Desk } from "./desk.js";
+import { childrenOf, type ClusterTree } from "./tree.js";
+
+/** For each name its rows and columns, which are -1 where there is no block; and then the words of those that there are. */
+export type Packed = [shapes: Int32Array, ...blocks: Float64Array[]];
+
+const [AT, ROWS, COLUMNS, FIELDS] = [0, 1, 2, 3];
+
+export class Shelves<Name extends string> {
+  readonly desk: Desk;
+  private readonly table: Float64Array;
+
+  constructor(
+    job: Job,
+    readonly tree: ClusterTree,
+    private readonly names: readonly Name[],
+  ) {
+    this.desk = deskOf(job);
+    this.table = job.once(() => sharedFloat64(tree.nodes * names.length * FIELDS));
+  }
+
+  has(node: number, name: Name): boolean {
+    return this.table[this.slotOf(node, name) + AT] !== 0;
+  }
+
+  get(node: number, name: Name): Block {
+    const slot = this.slotOf(node, name);
+    return block(this.table[slot + AT], this.table[slot + ROWS], this.table[slot + COLUMNS]);
+  }
+
+  /** Moves a block to the desk. */
+  take(node: number, name: Name): Block {
+    const taken = this.desk.adopt(this.get(node, name));
+    this.table[this.slotOf(node, name) + AT] = 0;
+    return taken;
+  }
+
+  /** The children's blocks, one below the other. */
+  takeFromChildren(node: number, name: Name): Block {
+    const [first, second] = childrenOf(node);
+    return this.desk.stack(this.take(first, name), this.take(second, name));
+  }
+
+  /** The shelf must be empty. */
+  put(node: number, name: Name, a: Block): void {
+    const { at, rows, columns } = this.desk.detach(a);
+    const slot = this.slotOf(node, name);
+    this.table[slot + AT] = at;
+    this.table[slot + ROWS] = rows;
+    this.table[slot + COLUMNS] = columns;
+  }
+
+  /** Adds columns to what the shelf holds, if anything, and returns the whole. */
+  append(node: number, name: Name, columns: Block): Block {
+    this.put(node, name, this.has(node, name) ? this.desk.join(this.take(node, name), columns) : columns);
+    return this.get(node, name);
+  }
+
+  wordsIn(node: number, names: readonly Name[] = this.names): number {
+    const blocks = names.filter((name) => this.has(node, name)).map((name) => this.get(node, name));
+    return blocks.reduce((sum, { rows, columns }) => sum + rows * columns, 0);
+  }
+
+  /** Views, not copies. */
+  pack(node: number, names: readonly Name[] = this.names): Packed {
+    const packed: Packed = [new Int32Array(2 * names.length).fill(-1)];
+    names.forEach((name, k) => {
+      if (!this.has(node, name)) return;
+      const a = this.get(node, name);
+      packed[0].set([a.rows, a.columns], 2 * k);
+      packed.push(this.desk.wordsOf(a));
+    });
+    return packed;
+  }
+
+  /** Appends what was packed, and clears the desk. */
+  unpack(node: number, [shapes, ...blocks]: Packed, names: readonly Name[] = this.names): void {
+    names.forEach((name, k) => {
+      if (shapes[2 * k] < 0) return;
+      const a = this.desk.create(shapes[2 * k], shapes[2 * k + 1]);
+      this.desk.wordsOf(a).set(blocks.shift()!);
+      this.append(node, name, a);
+    });
+    this.desk.clear();
+  }
+
+  /** Also clears the desk. */
+  discard(node: number, names: readonly Name[] = this.names): void {
+    for (const name of names) if (this.has(node, name)) this.take(node, name);
+    this.desk.clear();
+  }
+
+  save(job: Job, writer: Writer, title: string): void {
+    writer.putPieces(title, this.tree.nodesOf(job.rank), (node) => this.pack(node));
+  }
+
+  load(job: Job, reader: Reader, title: string): void {
+    reader.getPieces<Packed>(title, this.tree.nodesOf(job.rank), (node, packed) => this.unpack(node, packed));
+  }
+
+  release(job: Job): void {
+    const { table } = this;
+    job.once(() => {
+      for (let slot = AT; slot < table.length; slot += FIELDS) if (table[slot] !== 0) job.heap.free(table[slot]);
+      table.fill(0);
+    });
+  }
+
+  private slotOf(node: number, name: Name): number {
+    return (node * this.names.length + this.names.indexOf(name)) * FIELDS;
+  }
+}

@@ -1,0 +1,81 @@
+/** What each node's tasks have to tell. It is summed in the order of the nodes, and so alike on any layout. */
+import { largestOf, sumOf } from "../../../matrix/arrays.js";
+import { sharedFloat64 } from "../../../matrix/shared.js";
+import type { Job } from "../../../runtime/index.js";
+import type { LevelReport } from "../../common/report.js";
+import type { FactorFacts } from "../method.js";
+import type { ClusterTree } from "./tree.js";
+
+const FIELDS = [
+  "eliminated",
+  "rank",
+  "entries",
+  "perturbedPivots",
+  "logDeterminant",
+  "signChanges",
+  "seconds",
+] as const;
+type Field = (typeof FIELDS)[number];
+
+export class Tally {
+  private readonly numbers: Float64Array;
+
+  constructor(
+    job: Job,
+    private readonly tree: ClusterTree,
+  ) {
+    this.numbers = job.once(() => sharedFloat64(FIELDS.length * tree.nodes));
+  }
+
+  add(node: number, field: Field, amount: number): void {
+    this.numbers[FIELDS.indexOf(field) * this.tree.nodes + node] += amount;
+  }
+
+  multiplyDeterminant(node: number, factor: number): void {
+    this.add(node, "logDeterminant", Math.log(Math.abs(factor)));
+    if (factor < 0) this.add(node, "signChanges", 1);
+  }
+
+  time<T>(node: number, work: () => T): T {
+    const started = performance.now();
+    const result = work();
+    this.add(node, "seconds", (performance.now() - started) / 1000);
+    return result;
+  }
+
+  facts(job: Job, samples: number, warnings: readonly string[]): FactorFacts {
+    const { nodes, clusters } = this.tree;
+    // Each number is zero on all ranks but one, so this adds nothing to the rounding.
+    const numbers = job.allReduce(this.numbers, "sum");
+    const of = (field: Field, first: number = 0, end: number = nodes): Float64Array =>
+      numbers.subarray(FIELDS.indexOf(field) * nodes + first, FIELDS.indexOf(field) * nodes + end);
+
+    const levels: LevelReport[] = [];
+    for (let count = nodes / 2, remaining = clusters.order.length; count >= 1; count /= 2) {
+      const onLevel = (field: Field): Float64Array => of(field, count, 2 * count);
+      const eliminated = sumOf(onLevel("eliminated"));
+      remaining -= eliminated;
+      job.trace.plot("unknowns by level", { level: levels.length, before: remaining + eliminated, after: remaining });
+      levels.push({
+        domains: count,
+        interfaces: count > 1 ? count : 0,
+        eliminated,
+        sparsified: 0,
+        remaining,
+        largestInterface: largestOf(onLevel("rank")),
+        factorEntries: sumOf(onLevel("entries")),
+        seconds: sumOf(onLevel("seconds")) / (job.ranks * job.threads),
+      });
+    }
+    return {
+      factorization: nodes > 2 ? "ulv" : "lu",
+      definite: false,
+      entries: sumOf(of("entries")),
+      perturbedPivots: sumOf(of("perturbedPivots")),
+      levels,
+      compression: { maxRank: largestOf(of("rank")), samples },
+      warnings,
+      determinant: { log: sumOf(of("logDeterminant")), sign: sumOf(of("signChanges")) % 2 === 0 ? 1 : -1 },
+    };
+  }
+}

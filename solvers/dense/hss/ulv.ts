@@ -1,0 +1,186 @@
+/**
+ * The ULV factorization of an HSS matrix, in O(r^2 n), and its solve, in O(rn) (Algorithms 3 and 4 of Rouet, Li,
+ * Ghysels and Napov, 2016). A node's U tells which combinations of its rows reach no other node. An LQ factorization of
+ * those fixes as many unknowns, and the node hands what is left to its parent.
+ */
+import { subBlock, type Block } from "../../../kernels/index.js";
+import type { Job } from "../../../runtime/index.js";
+import { factoredDeterminant } from "../../blocks/measures.js";
+import { placeRows } from "../../blocks/operations.js";
+import { diagonalAt, splitColumns, splitRows } from "../../blocks/views.js";
+import { shareRows } from "../columns.js";
+import type { Columns } from "../method.js";
+import type { Desk, Qr } from "./desk.js";
+import type { HssMatrix } from "./matrix.js";
+import { downward, upward } from "./passes.js";
+import { Shelves } from "./shelves.js";
+import type { Tally } from "./tally.js";
+import { childrenOf, ROOT } from "./tree.js";
+
+/**
+ * The transposed LQ; how the unknowns that it fixes enter the rows that are left, and the node's V; the root's LU.
+ * A new name changes the stored format.
+ */
+const FACTORS = ["reflectors", "tau", "inRows", "inV", "lu", "pivots"] as const;
+
+/** A pivot below the rounding of the smallest row is replaced by that. */
+function smallestPivot({ heap: { words } }: Desk, d: Block): number {
+  const largest = new Float64Array(d.rows);
+  for (let j = 0; j < d.columns; j++) {
+    for (let i = 0, at = d.at + j * d.stride; i < d.rows; i++)
+      largest[i] = Math.max(largest[i], Math.abs(words[at + i]));
+  }
+  const least = largest.reduce((least, size) => (size > 0 ? Math.min(least, size) : least), Infinity);
+  return Number.EPSILON * (least < Infinity ? least : 1);
+}
+
+export class Ulv {
+  readonly factors: Shelves<(typeof FACTORS)[number]>;
+
+  constructor(
+    job: Job,
+    private readonly matrix: HssMatrix,
+  ) {
+    this.factors = new Shelves(job, matrix.tree, FACTORS);
+  }
+
+  factorize(job: Job, tally: Tally): void {
+    const { matrix } = this;
+    const { tree, generators } = matrix;
+    const { desk } = generators;
+    const left = new Shelves(job, tree, ["D", "V"]);
+    const assemble = (node: number): { d: Block; v: Block } => {
+      if (tree.isLeaf(node)) {
+        const d = generators.get(node, "D");
+        return { d, v: node === ROOT ? d : desk.identity(d.rows) };
+      }
+      const [d, v] = (["D", "V"] as const).map((name) => {
+        const [first, second] = childrenOf(node).map((child) => left.take(child, name));
+        return desk.diagonal(first, second);
+      });
+      const transposed = desk.copy(v, "T");
+      matrix.couple(node, "N", 1, transposed, d);
+      return { d, v: transposed };
+    };
+    upward(job, {
+      name: "ulv geqrf",
+      shelves: left,
+      handed: ["D", "V"],
+      task: (node) =>
+        tally.time(node, () => {
+          const { d, v } = assemble(node);
+          if (node === ROOT) return this.factorRoot(desk.copy(d), tally);
+          const rest = this.eliminate(node, d, desk.copy(matrix.basis(node, "V").restrict(v), "T"), tally);
+          left.put(node, "D", rest.d);
+          left.put(node, "V", rest.v);
+        }),
+    });
+  }
+
+  solve(job: Job, b: Columns, x: Columns): void {
+    const { matrix, factors } = this;
+    const { tree } = matrix;
+    const { desk } = factors;
+    const { kernels } = desk;
+    // y: the unknowns that a node fixes. z: what those of its whole subtree give through its V.
+    const shelves = new Shelves(job, tree, ["b", "y", "z", "x"]);
+    upward(job, {
+      name: "ulv trsm",
+      shelves,
+      handed: ["b", "z"],
+      task: (node) => {
+        const isLeaf = tree.isLeaf(node);
+        const own = isLeaf ? desk.pickRows(b, tree.unknownsOf(node)) : shelves.takeFromChildren(node, "b");
+        const below = isLeaf ? undefined : shelves.takeFromChildren(node, "z");
+        if (below) matrix.couple(node, "N", -1, below, own);
+        if (node === ROOT) return shelves.put(node, "x", this.solveRoot(own));
+
+        const { cleared: y, skeleton } = matrix.basis(node, "U").separate(own);
+        kernels.trsm("LUTN", subBlock(factors.get(node, "reflectors"), 0, 0, y.rows, y.rows), y);
+        kernels.gemm("NN", -1, factors.get(node, "inRows"), y, 1, skeleton);
+        const z = below
+          ? matrix.basis(node, "V").restrict(below)
+          : desk.create(factors.get(node, "inV").columns, b.columns);
+        kernels.gemm("TN", 1, factors.get(node, "inV"), y, below ? 1 : 0, z);
+        shelves.put(node, "y", y);
+        shelves.put(node, "b", skeleton);
+        shelves.put(node, "z", z);
+      },
+    });
+    downward(job, {
+      name: "ulv ormqr",
+      shelves,
+      handed: ["x"],
+      task: (node) => {
+        const rest = shelves.take(node, "x");
+        const own =
+          node === ROOT ? rest : desk.reflect("LN", this.qrOf(node), desk.stack(shelves.take(node, "y"), rest));
+        if (tree.isLeaf(node)) placeRows(desk, tree.unknownsOf(node), own, x);
+        else matrix.handDown(shelves, node, "x", own);
+      },
+    });
+    shareRows(job, x, tree.ownUnknowns);
+  }
+
+  /** `v` is the node's V in the unknowns of `d`. Returns both for the unknowns that are left. */
+  private eliminate(node: number, d: Block, v: Block, tally: Tally): { d: Block; v: Block } {
+    const { factors } = this;
+    const { desk } = factors;
+    const u = this.matrix.basis(node, "U");
+    const { cleared, skeleton } = u.separate(d);
+    const lq = desk.qr(desk.copy(cleared, "T"));
+    const [inRows, restOfD] = splitColumns(desk.reflect("RN", lq, skeleton), cleared.rows);
+    const [inV, restOfV] = splitRows(desk.reflect("LT", lq, v), cleared.rows);
+
+    const { words } = desk.heap;
+    const tiny = smallestPivot(desk, d);
+    for (let i = 0; i < cleared.rows; i++) {
+      const at = diagonalAt(lq.reflectors, i);
+      if (Math.abs(words[at]) < tiny) {
+        words[at] = words[at] < 0 ? -tiny : tiny;
+        tally.add(node, "perturbedPivots", 1);
+      }
+      tally.multiplyDeterminant(node, words[lq.tau.at + i] === 0 ? words[at] : -words[at]);
+    }
+    tally.multiplyDeterminant(node, u.flipsSign ? -1 : 1);
+
+    factors.put(node, "reflectors", lq.reflectors);
+    factors.put(node, "tau", lq.tau);
+    factors.put(node, "inRows", inRows);
+    factors.put(node, "inV", inV);
+    tally.add(node, "eliminated", cleared.rows);
+    tally.add(node, "rank", Math.max(u.rank, v.columns));
+    this.countEntries(node, tally);
+    return { d: restOfD, v: restOfV };
+  }
+
+  private factorRoot(lu: Block, tally: Tally): void {
+    const { desk } = this.factors;
+    const pivots = desk.create(lu.rows, 1);
+    tally.add(ROOT, "perturbedPivots", desk.kernels.getrf(lu, lu.rows, lu.rows, pivots.at, smallestPivot(desk, lu)));
+    const { log, signChanges } = factoredDeterminant(desk, lu, pivots.at);
+    tally.add(ROOT, "logDeterminant", log);
+    tally.add(ROOT, "signChanges", signChanges);
+    this.factors.put(ROOT, "lu", lu);
+    this.factors.put(ROOT, "pivots", pivots);
+    tally.add(ROOT, "eliminated", lu.rows);
+    this.countEntries(ROOT, tally);
+  }
+
+  private solveRoot(b: Block): Block {
+    const { kernels } = this.factors.desk;
+    const lu = this.factors.get(ROOT, "lu");
+    kernels.laswp(b, this.factors.get(ROOT, "pivots").at, lu.rows);
+    kernels.trsm("LLNU", lu, b);
+    kernels.trsm("LUNN", lu, b);
+    return b;
+  }
+
+  private countEntries(node: number, tally: Tally): void {
+    tally.add(node, "entries", this.factors.wordsIn(node) + this.matrix.generators.wordsIn(node));
+  }
+
+  private qrOf(node: number): Qr {
+    return { reflectors: this.factors.get(node, "reflectors"), tau: this.factors.get(node, "tau") };
+  }
+}

@@ -1,0 +1,112 @@
+/**
+ * Randomized strong recursive skeletonization (Yesypenko and Martinsson, Randomized strong recursive skeletonization:
+ * simultaneous compression and factorization of H-matrices in the black-box setting, 2023): RS-S from products and
+ * points alone. The samples must outnumber the active points around any box, which does not grow with N where far
+ * fields have bounded rank. Beside the products, it costs O(N).
+ */
+import { concatenate } from "../../../matrix/arrays.js";
+import type { HaloPlan, Job } from "../../../runtime/index.js";
+import { Scratch } from "../../blocks/scratch.js";
+import type { DenseMethod, DenseOptions } from "../method.js";
+import type { Grid } from "../skeleton/boxes/grid.js";
+import { borrow, giveBack, planLoans } from "../skeleton/boxes/homes.js";
+import { factorizeStrongly } from "../skeleton/driver.js";
+import { loadFactor } from "../skeleton/factor.js";
+import type { ActiveMatrix } from "../skeleton/levels.js";
+import type { BoxWork, Pass } from "../skeleton/pass.js";
+import type { StepProduct } from "../skeleton/product.js";
+import { requireRoom } from "../skeleton/room.js";
+import { measureNoise } from "./noise.js";
+import { Ratio, SampledBoxes, samplesFor, updatedImages } from "./sampled-boxes.js";
+import { Samples, type SampleSet } from "./samples.js";
+
+/** How far above the noise of its samples a box's tolerance must lie. */
+const NOISE_MARGIN = 4;
+/** The samples grow with the 3^d leaves around a box, but a leaf must exceed its rank to be of use. */
+const LEAF_SIZE = 64;
+
+function samplesForPass(pass: Pass, ratio: number): number {
+  const wantedBy = (box: number): number => samplesFor(pass.sizeOf(box), pass.sizeOfAll(pass.within(box, 1)), ratio);
+  return pass.job.once(() =>
+    pass.cells.isBox.reduce((most, isBox, box) => (isBox ? Math.max(most, wantedBy(box)) : most), 0),
+  );
+}
+
+/** The points of some cells. */
+function loanOf(grid: Grid, cells: () => Iterable<number>): HaloPlan {
+  return planLoans(grid.job, grid.tree.order.length, () => [
+    concatenate(Array.from(cells(), (cell) => grid.pointsOf(cell))),
+  ])[0];
+}
+
+function batchesOf(sets: readonly SampleSet[]): SampleSet["batches"] {
+  return sets.flatMap((set) => set.batches);
+}
+
+/** The active matrix, known only by its samples. Between passes, they are at the homes of their points. */
+class SampledMatrix implements ActiveMatrix {
+  constructor(
+    private readonly job: Job,
+    private readonly store: Samples,
+    private readonly options: DenseOptions,
+  ) {}
+
+  get samples(): number {
+    return this.store.count;
+  }
+
+  open(pass: Pass, _before: readonly Pass[], product: StepProduct): BoxWork {
+    const { job, store } = this;
+    if (store.count < samplesForPass(pass, Ratio.least)) {
+      // The first draw is ample, so that the coarser levels seldom need another.
+      const wanted = samplesForPass(pass, store.count === 0 ? Ratio.ample : Ratio.least);
+      requireRoom(job, () => 2 * store.sides * wanted * pass.tree.order.length);
+      store.drawUpTo(wanted, product);
+    }
+
+    const own = loanOf(pass, () => pass.ownCells());
+    const near = loanOf(pass, () => new Set(pass.ownCells().flatMap((cell) => pass.within(cell, 1))));
+    for (const batch of batchesOf(store.images)) borrow(job, batch, own);
+    for (const batch of batchesOf(store.tests)) borrow(job, batch, near);
+    const { tol, maxRank } = this.options;
+    const noise = measureNoise(pass, store.a, product, store);
+    return new SampledBoxes(store, pass, { tolOf: (box) => Math.max(tol, NOISE_MARGIN * noise[box]), maxRank });
+  }
+
+  carry(grid: Grid, [pass]: readonly Pass[]): void {
+    if (!pass) return;
+    const { job, store } = this;
+    const cells = grid.ownCells().filter((cell) => grid.sizeOf(cell) > 0);
+    const update = (cell: number, scratch: Scratch): void => {
+      const [points, steps] = [grid.pointsOf(cell), pass.stepsAround(cell, "rest")];
+      store.images.forEach((set, side) =>
+        set.write(scratch, points, updatedImages(scratch, store, side, points, steps)),
+      );
+    };
+    job.forEach(
+      "gemm samples",
+      cells.length,
+      (i) => Scratch.use(job, (scratch) => update(cells[i], scratch)),
+      (i) => grid.placeOf(cells[i]),
+    );
+    const own = loanOf(grid, () => cells);
+    for (const batch of batchesOf([...store.tests, ...store.images])) giveBack(job, batch, own);
+  }
+
+  release(): void {
+    this.store.release();
+  }
+}
+
+const rsrs: DenseMethod = {
+  factorize: (monitor, a, options) =>
+    factorizeStrongly(monitor, a, {
+      tol: options.tol,
+      isHybrid: false,
+      leafSize: () => LEAF_SIZE,
+      activeMatrix: (plan) => new SampledMatrix(monitor.job, new Samples(monitor.job, a, plan.sides), options),
+    }),
+  load: loadFactor,
+};
+
+export default rsrs;

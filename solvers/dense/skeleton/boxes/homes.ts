@@ -1,0 +1,63 @@
+/**
+ * Values that belong to the tree's points, spread over the ranks. Each point has a home, where its values are kept
+ * between uses. Every rank has room for all points, and touches only its own and those that it borrows.
+ */
+import type { Block } from "../../../../kernels/index.js";
+import { reversed } from "../../../../partition/exchange/transfer.js";
+import { sharedCopy } from "../../../../partition/graph/sets.js";
+import type { HaloPlan, Job } from "../../../../runtime/index.js";
+
+/** A column for each point of the tree, with no gaps between them. */
+export type PointValues = Block;
+
+/** The ranks share the points in equal runs, which follow the tree. */
+export function homeOf(point: number, size: number, ranks: number): number {
+  return Math.floor((point * ranks) / size);
+}
+
+function firstPointOf(rank: number, size: number, ranks: number): number {
+  return Math.ceil((rank * size) / ranks);
+}
+
+/** Gives each thread a run of the points that are at home here. */
+export function forHomeRuns(job: Job, name: string, size: number, task: (first: number, end: number) => void): void {
+  const startOf = (part: number): number => firstPointOf(job.rank * job.threads + part, size, job.ranks * job.threads);
+  job.forEach(name, job.threads, (part) => task(startOf(part), startOf(part + 1)));
+}
+
+/** Each rank names some lists of points that it will use. The plan for a list brings them from their homes. */
+export function planLoans(job: Job, size: number, lists: () => readonly Int32Array[]): HaloPlan[] {
+  const wanted = job.once(() => lists().map((points) => byHome(job, size, points)));
+  if (job.ranks === 1) return wanted.map(() => ({ send: [], receive: [] }));
+  const asked = job.allToAll(Array.from({ length: job.ranks }, (_, rank) => wanted.map((receive) => receive[rank])));
+  return wanted.map((receive, list) => ({ send: asked.map((lists) => lists[list]), receive }));
+}
+
+function byHome({ rank, ranks }: Job, size: number, points: Int32Array): Int32Array[] {
+  const lists = Array.from({ length: ranks }, (): number[] => []);
+  for (let i = 0; ranks > 1 && i < points.length; i++) {
+    const home = homeOf(points[i], size, ranks);
+    if (home !== rank) lists[home].push(points[i]);
+  }
+  return lists.map(sharedCopy);
+}
+
+function widened(columns: Int32Array | undefined, width: number): Int32Array | undefined {
+  if (!columns || width === 1) return columns;
+  const words = new Int32Array(columns.length * width);
+  for (let i = 0, k = 0; i < columns.length; i++) for (let j = 0; j < width; j++) words[k++] = columns[i] * width + j;
+  return words;
+}
+
+/** Copies whole columns as the plan says. */
+export function borrow(job: Job, { at, rows, columns }: PointValues, { send, receive }: HaloPlan): void {
+  if (job.ranks === 1) return;
+  // Only thread 0 talks, so the others need not spell the plan out.
+  const widen = (lists: HaloPlan["send"]): HaloPlan["send"] =>
+    job.thread === 0 ? lists.map((list) => widened(list, rows)) : [];
+  job.exchangeHalo(job.heap.words.subarray(at, at + rows * columns), { send: widen(send), receive: widen(receive) });
+}
+
+export function giveBack(job: Job, values: PointValues, plan: HaloPlan): void {
+  borrow(job, values, reversed(plan));
+}

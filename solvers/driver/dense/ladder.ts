@@ -1,0 +1,151 @@
+/** The factors that are tried for a dense matrix, and what came of each. */
+import type { Job } from "../../../runtime/index.js";
+import { workspaceOf } from "../../blocks/workspace.js";
+import type { Monitor } from "../../common/monitor.js";
+import type { AnyMethodOptions, DenseMethodName } from "../../common/options.js";
+import type { StepReport } from "../../common/report.js";
+import type { DenseFactor, DenseMethod, FactorFacts } from "../../dense/method.js";
+import { DenseOperator } from "../../dense/operator.js";
+import type { Reader, Writer } from "../../store/types.js";
+import { DENSE_METHODS } from "../methods/dense.js";
+import { evenWeights } from "./check.js";
+import { shifted, weighted } from "./modified.js";
+
+const TIGHTENING = 1e-3;
+/** Below it, the next tolerance is 0: as far as rounding allows. */
+const TIGHTEST_TOL = 1e-13;
+/** Relative to the matrix: far above the error of the shifted factor, and below the singular values that matter. */
+const SHIFT = 1e-8;
+const SHIFTED_TOL = 1e-11;
+
+type DenseStep = StepReport & { readonly tol: number };
+
+export interface Rung {
+  readonly factor: DenseFactor;
+  readonly step: DenseStep;
+}
+
+/** The factor of `a`, which is the matrix with its rows multiplied by `weights`. */
+export interface EvenedRung extends Rung {
+  readonly a: DenseOperator;
+  readonly weights: Float64Array;
+}
+
+export class Ladder {
+  private inUse: Rung | undefined;
+  private shiftedRung: Rung | undefined;
+  private evenedRung: EvenedRung | undefined;
+  private readonly earlier: StepReport[] = [];
+
+  constructor(
+    readonly a: DenseOperator,
+    readonly name: DenseMethodName,
+    private readonly method: DenseMethod,
+    private readonly options: AnyMethodOptions,
+  ) {}
+
+  /** The last is that of the factor in use. */
+  get steps(): readonly StepReport[] {
+    return [...this.earlier, this.inUse!.step].map((step) => ({ ...step }));
+  }
+
+  /** If not, the user's own choices are obeyed. */
+  get isFree(): boolean {
+    const { method, tol, maxRank } = this.options;
+    return method === "auto" && tol === undefined && maxRank === undefined;
+  }
+
+  get canTighten(): boolean {
+    const { factor, step } = this.inUse!;
+    return this.isFree && step.tol > 0 && factor.facts.levels.length > 1;
+  }
+
+  current(monitor: Monitor): Rung {
+    return (this.inUse ??= this.factorize(monitor, this.a, this.options.tol ?? DENSE_METHODS[this.name].defaultTol));
+  }
+
+  /** A definite factor does not make the matrix so. GMRES needs neither to be. */
+  leaveCg(): void {
+    const { factor, step } = this.inUse!;
+    this.earlier.push(step);
+    this.inUse = { factor, step: { ...step, krylov: "gmres", outcome: "factored", iterations: 0 } };
+  }
+
+  /** If that is refused or cancelled, the factor in use stays. */
+  tighten(monitor: Monitor): void {
+    const { factor, step } = this.inUse!;
+    const tol = Number((step.tol * TIGHTENING).toPrecision(1));
+    this.inUse = this.factorize(monitor, this.a, tol < TIGHTEST_TOL ? 0 : tol);
+    this.earlier.push(step);
+    factor.release(monitor.job);
+  }
+
+  /** The last resort, for a matrix that seems singular. */
+  shifted(monitor: Monitor, matrixNorm: number): Rung {
+    if (this.shiftedRung) return this.shiftedRung;
+    const { job } = monitor;
+    const a = new DenseOperator(job, shifted(workspaceOf(job), this.a.matrix, SHIFT * matrixNorm));
+    return (this.shiftedRung = this.beside(this.factorize(monitor, a, SHIFTED_TOL), "shifted"));
+  }
+
+  /** Compression takes the rows of small scale for noise, so weights in the iteration alone would not bring them back. */
+  evened(monitor: Monitor): EvenedRung {
+    if (this.evenedRung) return this.evenedRung;
+    const { job } = monitor;
+    const weights = monitor.time("solve", () => evenWeights(job, this.a));
+    const a = new DenseOperator(job, weighted(workspaceOf(job), this.a.matrix, weights));
+    const rung = this.beside(this.factorize(monitor, a, this.inUse!.step.tol), "equilibrated");
+    return (this.evenedRung = { ...rung, a, weights });
+  }
+
+  save(job: Job, writer: Writer): void {
+    const { factor, step } = this.inUse!;
+    writer.put("step", { ...step, outcome: "factored", iterations: 0 });
+    writer.put("facts", factor.facts);
+    factor.save(job, writer.section("factor"));
+  }
+
+  restore(job: Job, reader: Reader): void {
+    const step = { ...reader.get<DenseStep>("step") };
+    const factor = this.method.load(job, reader.section("factor"), this.a, reader.get<FactorFacts>("facts"));
+    this.inUse = { factor, step };
+  }
+
+  release(job: Job): void {
+    for (const rung of [this.inUse, this.shiftedRung, this.evenedRung]) rung?.factor.release(job);
+    this.inUse = this.shiftedRung = this.evenedRung = undefined;
+  }
+
+  /** Lists a factor that serves the iteration alone, beside the one in use. */
+  private beside({ factor, step }: Rung, factorization: string): Rung {
+    const rung: Rung = { factor, step: { ...step, factorization, krylov: "gmres" } };
+    this.earlier.push(rung.step);
+    return rung;
+  }
+
+  private factorize(monitor: Monitor, a: DenseOperator, tol: number): Rung {
+    const factor = monitor.time("factor", () => this.method.factorize(monitor, a, { ...this.options, tol }));
+    try {
+      a.check(monitor.job);
+    } catch (error) {
+      factor.release(monitor.job);
+      throw error;
+    }
+    const { factorization, definite, entries: factorEntries, perturbedPivots } = factor.facts;
+    const krylov = definite ? "cg" : "gmres";
+    return {
+      factor,
+      step: {
+        method: this.name,
+        factorization,
+        krylov,
+        tol,
+        ...(this.options.maxRank && { maxRank: this.options.maxRank }),
+        outcome: "factored",
+        iterations: 0,
+        factorEntries,
+        perturbedPivots,
+      },
+    };
+  }
+}

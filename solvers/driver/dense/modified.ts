@@ -1,0 +1,66 @@
+/** Matrices that are factored in place of the given one, where its own factor does not do. */
+import { addOnDiagonal } from "../../../matrix/structured/kernel.js";
+import type { StructuredMatrix } from "../../../matrix/structured/types.js";
+import { allocateBlock, scaleRows } from "../../blocks/operations.js";
+import type { Workspace } from "../../blocks/workspace.js";
+
+/** A + shift I. Its factor has a bounded inverse where A is singular, and still preconditions A on its range. */
+export function shifted({ heap: { words } }: Workspace, matrix: StructuredMatrix, shift: number): StructuredMatrix {
+  const { entries, product } = matrix;
+  return {
+    ...matrix,
+    entries:
+      entries &&
+      ((rows, columns, to) => {
+        entries(rows, columns, to);
+        addOnDiagonal(words, rows, columns, to, shift);
+      }),
+    product: product && {
+      ...product,
+      multiply(form, x, y) {
+        product.multiply(form, x, y);
+        for (let j = 0; j < x.columns; j++) {
+          for (let i = 0; i < x.rows; i++) words[y.at + i + j * y.stride] += shift * words[x.at + i + j * x.stride];
+        }
+      },
+    },
+  };
+}
+
+/** diag(weights) A. It has no proxy, since that would not hold for its transpose. */
+export function weighted(workspace: Workspace, matrix: StructuredMatrix, weights: Float64Array): StructuredMatrix {
+  const { heap, kernels } = workspace;
+  const { entries, product, symmetric } = matrix;
+  return {
+    ...matrix,
+    symmetric: false,
+    proxy: undefined,
+    entries:
+      entries &&
+      ((rows, columns, to) => {
+        entries(rows, columns, to);
+        scaleRows(
+          workspace,
+          to,
+          Float64Array.from(rows, (row) => weights[row]),
+        );
+      }),
+    product: product && {
+      ...product,
+      multiply(form, x, y) {
+        if (form === "N") {
+          product.multiply("N", x, y);
+          return scaleRows(workspace, y, weights);
+        }
+        const scaled = allocateBlock(workspace, x.rows, x.columns);
+        try {
+          kernels.copy("N", x, scaled);
+          scaleRows(workspace, scaled, weights);
+          product.multiply(symmetric ? "N" : "T", scaled, y);
+        } finally {
+          heap.free(scaled.at);
+        }
+      },
+    },
+  };
+}

@@ -1,0 +1,91 @@
+/** What may be wrong with an answer although its residual is accepted. */
+import { NEGLIGIBLE_STEP } from "../../krylov/iterate.js";
+import type { FitNorms } from "../../prepare/residual.js";
+import type { Shape } from "../methods/inputs.js";
+import { SETTLED_CHANGE } from "../verdict/acceptance.js";
+import { brief, plainCaveat, UNEVEN, type Caveat } from "../verdict/caveats.js";
+import type { Attempt } from "./attempt.js";
+import type { Factored } from "./block-solve.js";
+
+/** From the mildest. Any is a reason to try a better factor. */
+export const Doubt = { none: 0, mayBeLong: 1, unsettled: 2, flawed: 3 } as const;
+export type Doubt = (typeof Doubt)[keyof typeof Doubt];
+
+/** What is left to tell once the factor may be gone. The counts are of the real matrix that was solved. */
+export interface Findings extends Pick<Attempt, "caveats" | "uneven" | "uncertainty"> {
+  readonly doubt: Doubt;
+  /** At least, unless `isCounted`. */
+  readonly nullity: number;
+  readonly isCounted: boolean;
+  readonly weakestGain: number;
+}
+
+function doubtOn({ system, nullSpace, shape, isMatched }: Factored, answer: Attempt, rtol: number): Doubt {
+  const isTall = shape.rows > shape.columns;
+  // Where every equation is satisfied, what the factor dropped was not needed.
+  if (nullSpace?.flaw === "amplifies" || (nullSpace?.flaw && isTall)) return Doubt.flawed;
+  if (answer.uncertainty > Math.max(SETTLED_CHANGE, NEGLIGIBLE_STEP * rtol)) return Doubt.unsettled;
+  // QR finds the solution that is least under the matching's scales.
+  const isSkewed = isMatched && Boolean(nullSpace?.dimension || nullSpace?.flaw);
+  const isOpen = system.factorization !== "qr" && nullSpace?.dimension === 0 && !nullSpace.isCounted;
+  return answer.mayBeLong || isSkewed || isOpen ? Doubt.mayBeLong : Doubt.none;
+}
+
+export function findingsOn(factored: Factored, answer: Attempt, rtol: number): Findings {
+  const { caveats, uneven, uncertainty } = answer;
+  const { dimension = 0, isCounted = false, weakestGain = 1 } = factored.nullSpace ?? {};
+  return {
+    caveats,
+    uneven,
+    uncertainty,
+    doubt: doubtOn(factored, answer, rtol),
+    nullity: dimension,
+    isCounted: isCounted && !answer.isOutOfRange,
+    weakestGain,
+  };
+}
+
+/** Of the user's matrix, where it is known. */
+export function rankOf({ nullity, isCounted }: Findings, { rows, columns, complex }: Shape): number | undefined {
+  return isCounted ? Math.min(rows, columns) - Math.ceil(nullity / (complex ? 2 : 1)) : undefined;
+}
+
+function dependence(findings: Findings, shape: Shape): Caveat {
+  const { rows, columns } = shape;
+  const bound = rankOf({ ...findings, isCounted: true }, shape);
+  const rank = `numerical rank ${findings.isCounted ? "" : "at most "}${bound} of ${Math.min(rows, columns)}`;
+  const what =
+    rows > columns ? "the columns are dependent" : rows < columns ? "the rows are dependent" : "the matrix is singular";
+  const size = findings.doubt === Doubt.none ? "" : ", and may be much longer than the least";
+  const text = `${what} to working precision (${rank}), so x is one of many ${rows > columns ? "best fits" : "solutions"}${size}`;
+  return { kind: "dependence", figure: findings.doubt, text };
+}
+
+/** By the perturbation theory of least squares (Wedin, 1973), in the unknowns that give each column a length of 1. */
+function sensitivity({ weakestGain }: Findings, { residualNorm, boundNorm }: FitNorms): number {
+  return (Number.EPSILON * residualNorm) / weakestGain ** 2 / boundNorm;
+}
+
+/** `fits` has the norms of each column, where the matrix that was solved is not square. */
+export function caveatsOn(findings: Findings, shape: Shape, damp: number, fits: readonly FitNorms[]): Caveat[] {
+  const { doubt, nullity, uncertainty } = findings;
+  const caveats = [...findings.caveats, ...(findings.uneven ? [UNEVEN] : [])];
+  if (damp > 0) {
+    const isLost =
+      nullity > 0 || doubt !== Doubt.none || fits.some((fit) => sensitivity(findings, fit) > SETTLED_CHANGE);
+    const text = `damp ${brief(damp)} is too small for this matrix: rounding may decide x more than the damping does`;
+    return isLost ? [...caveats, plainCaveat(text)] : caveats;
+  }
+  if (nullity > 0) caveats.push(dependence(findings, shape));
+  if (doubt === Doubt.unsettled) {
+    const text = `the problem is ill-conditioned: a further correction would change x by ${brief(uncertainty)} of its length`;
+    caveats.push({ kind: "unsettled", figure: uncertainty, text });
+  } else if (doubt === Doubt.flawed || (doubt === Doubt.mayBeLong && nullity === 0)) {
+    caveats.push(
+      plainCaveat(
+        "the matrix is so nearly dependent that its factor leaves the rank open, so x may not be the best fit, or the least",
+      ),
+    );
+  }
+  return caveats;
+}

@@ -1,0 +1,280 @@
+/** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
+import { LARGEST_DENSE_FACTOR } from "../../../partition/dissect/column-graph.js";
+import type { Job } from "../../../runtime/index.js";
+import { type Monitor } from "../../common/monitor.js";
+import type { MethodOptions, SparseMethodName } from "../../common/options.js";
+import type { LevelReport, StepOutcome, StepReport } from "../../common/report.js";
+import { fromRoot } from "../../common/root.js";
+import { collectGarbage } from "../../prepare/garbage.js";
+import { entriesOfGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "../../prepare/given-matrix.js";
+import type { Given } from "../../prepare/given.js";
+import { NeedsWhole } from "../../prepare/slab.js";
+import type { Traits } from "../../prepare/traits.js";
+import { chooseDepth } from "../../sparse/factor/depth.js";
+import type { Factor, Rung, System, SystemMaker } from "../../sparse/factor/system.js";
+import type { Reader, StepStore, StoredLevels, Writer } from "../../store/types.js";
+import { SPARSE_METHODS, type SparseMethod } from "../methods/sparse.js";
+import type { Factored } from "./block-solve.js";
+import { quietGoal } from "./goals.js";
+import { Ladder, type Shortfall } from "./ladder.js";
+import { NullSpace } from "./null-space.js";
+import { withProbe } from "./probe.js";
+
+/** The code of the methods that may be needed. */
+export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
+
+type Missed = Pick<Shortfall, "missesHeavyRows">;
+
+/** Where a saved factor stands on the ladder. */
+interface SavedStep {
+  readonly rung: Rung;
+  readonly traits: Traits;
+  readonly levels: number;
+}
+
+export class Factorizer {
+  /** The factorizations that were tried on the present values, and the levels of the last. */
+  steps: StepReport[] = [];
+  levels: LevelReport[] = [];
+  readonly shape: { rows: number; columns: number };
+  readonly warnings: Set<string> = new Set();
+  private matrix: GivenMatrix;
+  private readonly ladder: Ladder;
+  private readonly tree: ReturnType<typeof chooseDepth>;
+  private traits: Traits | undefined;
+  private rung: Rung | undefined;
+  private system: System | undefined;
+  /** Whether `system` holds the present values, and holds them balanced as the rung needs. */
+  private systemState: "current" | "old values" | "outdated" = "old values";
+  /** A system that was read lacks what partitioning knew, so the next cannot start from it. */
+  private isSystemRead: boolean = false;
+  private factor: Factor | undefined;
+  private nullSpace: NullSpace | undefined;
+  /** The same on every rank, though only rank 0 has the order. */
+  private keepsRows: boolean = true;
+
+  constructor(
+    job: Job,
+    given: Given | undefined,
+    private readonly options: MethodOptions,
+    private readonly makers: Makers,
+    private checkpoint?: { step(job: Job, rung: Rung): StepStore },
+  ) {
+    this.ladder = new Ladder(options);
+    this.matrix = new GivenMatrix(given);
+    this.shape = sizeOfGiven(job, given);
+    const { rows, columns } = this.shape;
+    const { method = "auto", skip } = options;
+    const isSpand = rows === columns && (method === "auto" || method === "spand");
+    const entries = isSpand ? entriesOfGiven(job, given) : undefined;
+    this.tree = chooseDepth(Math.min(rows, columns), { skip, entries });
+  }
+
+  /** Takes new values on the same pattern. They are factored when next needed, with the same partition. */
+  setValues(job: Job, given: Given | undefined): void {
+    this.release(job);
+    this.matrix = this.matrix.succeededBy(job, given);
+    [this.traits, this.systemState, this.steps] = [undefined, "old values", []];
+    this.checkpoint = undefined;
+  }
+
+  /** Factors, unless that is done. */
+  factorize(monitor: Monitor): Factored {
+    if (!this.traits) {
+      this.traits = monitor.time("partition", () => this.matrix.traits(monitor.job));
+      this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits);
+    }
+    while (!this.factor) {
+      const store = this.checkpoint && monitor.time("read", () => this.checkpoint!.step(monitor.job, this.rung!));
+      if (store?.rung) this.moveTo(store.rung);
+      try {
+        this.factor = this.tryRung(monitor, this.rung!, store);
+      } finally {
+        store?.close?.();
+      }
+      if (!this.factor) this.rung = this.ladder.afterBreakdown(this.rung!);
+    }
+    return this.factored;
+  }
+
+  /** Likewise, and seeks the null space once for each factor. */
+  examine(monitor: Monitor): Factored {
+    const { job } = monitor;
+    const factored = this.factorize(monitor);
+    const goal = quietGoal(monitor, factored, this.ladder.climbs && !factored.factor.exact);
+    this.nullSpace ??= monitor.time("solve", () =>
+      withProbe(job, factored, goal, (probe) => new NullSpace(job, probe, factored)),
+    );
+    return this.factored;
+  }
+
+  /** Once it is factored. */
+  get matrixTraits(): Traits {
+    return this.traits!;
+  }
+
+  /** Writes the present factor. */
+  save(job: Job, writer: Writer): void {
+    writer.put("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length } satisfies SavedStep);
+    this.system!.save(job, writer.section("system"));
+    this.factor!.save(job, (level) => writer.section(`level ${level}`));
+  }
+
+  restore(monitor: Monitor, reader: Reader): void {
+    const { rung, traits, levels: count } = reader.get<SavedStep>("step");
+    [this.rung, this.traits] = [rung, traits];
+    const levels: StoredLevels = { count, level: (index) => reader.section(`level ${index}`), remainder: () => reader };
+    this.factor = this.tryRung(monitor, rung, { system: reader.section("system"), levels: () => levels });
+  }
+
+  /** Notes what a block made of the present factor. A later block of a solve does not hide the failure of an earlier. */
+  record(outcome: StepOutcome, iterations: number, isFirst: boolean): void {
+    const step = this.steps[this.steps.length - 1];
+    if (isFirst || step.outcome === "factored" || step.outcome === "solved")
+      Object.assign(step, { outcome, iterations });
+  }
+
+  /** Whether there is anything better to try than the present factor. */
+  canClimb(answer?: Missed): boolean {
+    return this.system!.outdated || this.above(answer) !== undefined;
+  }
+
+  climb(job: Job, answer?: Missed): void {
+    if (this.system!.outdated) this.systemState = "outdated";
+    else this.moveTo(this.above(answer)!);
+    this.release(job);
+  }
+
+  /** Goes on as if the present factorization had broken down. */
+  abandonCholesky(job: Job): void {
+    this.steps[this.steps.length - 1].outcome = "not-definite";
+    this.moveTo(this.ladder.afterBreakdown(this.rung!));
+    this.release(job);
+  }
+
+  /** Returns what undoes any climbing from here on, for a solve that it did not help. */
+  mark(): (job: Job) => void {
+    const start = this.rung!;
+    return (job) => {
+      if (this.rung === start) return;
+      this.moveTo(start);
+      this.release(job);
+    };
+  }
+
+  /** Frees the factor. */
+  release(job: Job): void {
+    this.factor?.release(job);
+    this.nullSpace?.release(job);
+    [this.factor, this.nullSpace] = [undefined, undefined];
+  }
+
+  private get factored(): Factored {
+    const { shape, matrix, nullSpace } = this;
+    const { factorization, shift, withoutMatching } = this.rung!;
+    return {
+      system: this.system!,
+      factor: this.factor!,
+      matrix,
+      shape,
+      isSymmetric: this.traits!.symmetric && this.keepsRows,
+      isDamped: Boolean(this.options.damp),
+      isShifted: shift !== undefined || (factorization === "qr" && this.system!.omittedRank > 0),
+      isMatched: factorization === "qr" && shape.rows === shape.columns && !withoutMatching,
+      nullSpace,
+    };
+  }
+
+  private above({ missesHeavyRows }: Missed = { missesHeavyRows: false }): Rung | undefined {
+    const { system, factor, shape, isMatched, nullSpace } = this.factored;
+    const isSmall = Math.min(shape.rows, shape.columns) <= LARGEST_DENSE_FACTOR;
+    return this.ladder.above(this.rung!, {
+      exact: factor.exact,
+      perturbedPivots: factor.perturbedPivots,
+      omittedRows: system.omittedRank === 0 ? "none" : isSmall ? "addable" : "too large",
+      flaw: nullSpace?.flaw,
+      isSkewed: isMatched && Boolean(nullSpace?.dimension || nullSpace?.flaw),
+      missesHeavyRows,
+    });
+  }
+
+  private moveTo(rung: Rung): void {
+    const differs = (field: keyof Rung): boolean => rung[field] !== this.rung![field];
+    if (differs("withDenseRows") || differs("withHeavyRows") || differs("withoutMatching")) this.system = undefined;
+    this.rung = rung;
+  }
+
+  private methodOf({ factorization }: Rung): SparseMethodName {
+    const { method = "auto" } = this.options;
+    if (method !== "auto") return method;
+    return factorization === "qr" ? "spaqr" : "spand";
+  }
+
+  private makeSystem(job: Job, rung: Rung, saved?: Reader): System {
+    const method: SparseMethod = SPARSE_METHODS[this.methodOf(rung)];
+    try {
+      if (method.needsWhole && this.matrix.isInPlace) throw new NeedsWhole(`${method.title} partitions on one rank`);
+      return this.makers[this.methodOf(rung)]!(job, this.matrix.forMethods, {
+        rung,
+        options: this.options,
+        symmetric: this.traits!.symmetric,
+        depth: this.tree.depth,
+        previous: this.isSystemRead ? undefined : this.system,
+        keepOrder: this.systemState === "old values",
+        saved,
+        warn: (warning) => this.warnings.add(warning),
+      });
+    } catch (error) {
+      if (!(error instanceof NeedsWhole)) throw error;
+      this.warnings.add(gatherWarning(error.message));
+      this.matrix.gather(job, error.message);
+      return this.makeSystem(job, rung, saved);
+    }
+  }
+
+  private distribute(job: Job, rung: Rung, store?: StepStore): System {
+    const system = this.makeSystem(job, rung, store?.system);
+    if (this.matrix.isInPlace) collectGarbage(this.matrix.slab!.matrix.values.length);
+    this.isSystemRead = store?.system !== undefined;
+    if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save(job, writer));
+    return system;
+  }
+
+  private tryRung(monitor: Monitor, rung: Rung, store?: StepStore): Factor | undefined {
+    if (this.systemState !== "current" || this.system?.factorization !== rung.factorization) {
+      monitor.progress({ phase: "partition" });
+      this.system = monitor.time("partition", () => this.distribute(monitor.job, rung, store));
+      this.systemState = "current";
+      this.keepsRows = fromRoot(monitor.job, () => this.system!.rowOrder?.every((row, i) => row === i) ?? true);
+    }
+    rung = this.rung = this.ladder.suit(rung, this.system.firstTol);
+    const stored = store?.levels();
+    const system = this.system;
+    const levels: LevelReport[] = [];
+    const tolerance = rung.tol < 1 ? { tol: rung.tol } : {}; // 1 stands for none.
+    const announce = (): void =>
+      monitor.progress({ phase: "factor", level: levels.length, levels: system.mostLevels, ...tolerance });
+    announce();
+    const onLevel = (level: LevelReport): void => {
+      levels.push(level);
+      announce();
+    };
+    const options = { ...rung, firstSparsified: this.tree.firstSparsified, mayBeSingle: this.ladder.climbs };
+    const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel, stored }));
+    this.levels = levels;
+    this.steps.push({
+      method: this.methodOf(rung),
+      factorization: rung.factorization,
+      krylov: system.krylov.name,
+      ...tolerance,
+      ...(this.options.maxRank !== undefined && { maxRank: this.options.maxRank }),
+      outcome: factor ? "factored" : "not-definite",
+      iterations: 0,
+      factorEntries: factor?.entries ?? 0,
+      perturbedPivots: factor?.perturbedPivots ?? 0,
+      ...(system.preservedVectors ? { preservedVectors: system.preservedVectors } : {}),
+      ...(stored && { storedLevels: stored.count }),
+    });
+    return factor;
+  }
+}

@@ -1,0 +1,66 @@
+/** How long an iteration with a sparse factor may go on. */
+import type { Monitor } from "../../common/monitor.js";
+import { DEFAULT_MAX_ITERATIONS } from "../../common/options.js";
+import type { IterationGoal } from "../../krylov/iterate.js";
+import type { Factored } from "./block-solve.js";
+import type { ProbeGoal } from "./probe.js";
+
+const LONGEST_STALL = { exact: 10, compressed: 100 };
+/** Each replaced pivot may cost an iteration, but a factor with more than a cycle's worth is better given up. */
+const MOST_GRACE_FOR_PIVOTS = 48;
+/** A check that gives up throws away a factor that may have done its work. */
+const PATIENCE_OF_CHECKS = 3;
+
+export interface Goal {
+  readonly rtol: number;
+  readonly canClimb: boolean;
+  /** The iterations so far, of `maxIterations`. */
+  readonly done: number;
+  readonly maxIterations: number;
+}
+
+export interface SolveGoal extends IterationGoal {
+  readonly ofChecks: ProbeGoal;
+}
+
+/**
+ * In iterations: a tighter factor, whose cost per entry grows with its fronts, and then its own iterations. It is a fit
+ * to the gallery's problems. A clock would be nearer, but the answer would then depend on the layout.
+ */
+function costOfClimbing(entriesPerUnknown: number): number {
+  return 15 + 3 * Math.sqrt(entriesPerUnknown);
+}
+
+function limits(
+  { system, factor, shape }: Factored,
+  canClimb: boolean,
+): Pick<IterationGoal, "patience" | "longestStall" | "grace"> {
+  return {
+    patience: canClimb ? costOfClimbing(factor.entries / shape.columns) : Infinity,
+    longestStall: factor.exact ? LONGEST_STALL.exact : LONGEST_STALL.compressed,
+    grace:
+      (factor.hasOmittedRows ? Math.min(system.omittedRank, MOST_GRACE_FOR_PIVOTS) : 2 * system.omittedRank) +
+      Math.min(factor.perturbedPivots, MOST_GRACE_FOR_PIVOTS),
+  };
+}
+
+export function iterationGoal(monitor: Monitor, factored: Factored, goal: Goal): SolveGoal {
+  return {
+    ofChecks: quietGoal(monitor, factored, goal.canClimb),
+    ...limits(factored, goal.canClimb),
+    rtol: goal.rtol,
+    maxIterations: goal.maxIterations - goal.done,
+    onIteration: (done, residual) => monitor.progress({ phase: "solve", iteration: goal.done + done, residual }),
+  };
+}
+
+/** For the solves that check a factor or an answer. They are not among the user's iterations. */
+export function quietGoal(monitor: Monitor, factored: Factored, canClimb: boolean): ProbeGoal {
+  const { patience, ...rest } = limits(factored, canClimb);
+  return {
+    ...rest,
+    patience: PATIENCE_OF_CHECKS * patience,
+    maxIterations: DEFAULT_MAX_ITERATIONS,
+    onIteration: () => monitor.checkCancelled(),
+  };
+}

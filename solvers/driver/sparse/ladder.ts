@@ -1,0 +1,112 @@
+/** The order in which `auto` tries factorizations: from the cheapest that may work to the most robust. */
+import { DEFAULT_TOL, type MethodOptions } from "../../common/options.js";
+import type { Traits } from "../../prepare/traits.js";
+import type { Rung } from "../../sparse/factor/system.js";
+import { SPARSE_METHODS, type SparseMethod } from "../methods/sparse.js";
+import type { Flaw } from "./null-space.js";
+import { NULL_GAIN } from "./probe.js";
+
+/** What is known of a factor whose answer is not good enough. */
+export interface Shortfall {
+  readonly exact: boolean;
+  readonly perturbedPivots: number;
+  /** Dense rows that are not in the factor, and whether there is room for them. */
+  readonly omittedRows: "none" | "addable" | "too large";
+  readonly flaw?: Flaw;
+  /** Whether QR found a square matrix singular, or nearly so, under a matching's scales. */
+  readonly isSkewed: boolean;
+  readonly missesHeavyRows: boolean;
+}
+
+const TOLERANCES = [DEFAULT_TOL, 1e-4, 1e-6, 0];
+/** The interfaces of an indefinite matrix resonate, and a loose factor is then of no use. */
+const FIRST_INDEFINITE_TOL = 1e-4;
+const SMALLEST_CHOLESKY_PIVOT = 1e-14;
+/** The root of the precision balances the error of replacing a pivot against the growth from dividing by it. */
+const SMALLEST_LU_PIVOT = 1e-8;
+/**
+ * Where QR draws the line between a dependent column and a weak one. Rounding leaves a dependent column a pivot well
+ * above the precision, so the first is generous. It stands only if what it drops proves to be null.
+ */
+const SMALLEST_QR_PIVOTS = [1e-10, 1e-12, NULL_GAIN];
+/** Columns can depend on each other without any small pivot. The last resort is then a slightly regularized factor. */
+const SHIFTS = [1e-7, 1e-10, 1e-13];
+
+export class Ladder {
+  /** Whether the user has left the choice to it. */
+  readonly climbs: boolean;
+  private readonly choosesMethod: boolean;
+
+  constructor(private readonly options: MethodOptions) {
+    this.choosesMethod = (options.method ?? "auto") === "auto";
+    this.climbs = this.choosesMethod && options.tol === undefined && options.skip === undefined;
+  }
+
+  first({ square, symmetric, mayBeDefinite }: Traits): Rung {
+    const { method = "auto" } = this.options;
+    const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
+    const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
+    if (!square || chosen?.squareOnly === false) return qr(tol);
+    const cholesky: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
+    const rung = mayBeDefinite ? cholesky : this.lu(tol, symmetric);
+    return this.climbs && rung.tol === tol ? { ...rung, isProvisional: true } : rung;
+  }
+
+  /** Once the system is known. */
+  suit(rung: Rung, firstTol?: number): Rung {
+    const { isProvisional, ...settled } = rung;
+    return isProvisional ? { ...settled, tol: firstTol ?? rung.tol } : rung;
+  }
+
+  /** Where the values have changed: what worked before, if it still can. */
+  resume(previous: Rung, { symmetric, mayBeDefinite }: Traits): Rung {
+    if (previous.factorization === "qr") return { ...qr(previous.tol), withDenseRows: previous.withDenseRows };
+    return previous.factorization === "cholesky" && !mayBeDefinite ? this.lu(previous.tol, symmetric) : previous;
+  }
+
+  afterBreakdown(rung: Rung): Rung {
+    return this.lu(rung.tol, true);
+  }
+
+  /** What to try next, if anything. */
+  above(rung: Rung, shortfall: Shortfall): Rung | undefined {
+    if (rung.factorization === "qr") return this.aboveQr(rung, shortfall);
+    // A tolerance of 0 does not ask for LU, which cannot get round many vanished pivots.
+    const isStuck = this.choosesMethod && shortfall.exact && shortfall.perturbedPivots > 0;
+    if (!this.climbs && !isStuck) return undefined;
+    if (!shortfall.exact) return tighter(rung);
+    return rung.factorization === "cholesky" ? this.lu(0, true) : qr(0);
+  }
+
+  /** What QR takes as dependent is no choice of the user's, so that is mended under any options. */
+  private aboveQr(rung: Rung, shortfall: Shortfall): Rung | undefined {
+    const { exact, perturbedPivots, omittedRows, flaw } = shortfall;
+    if (!exact && flaw && this.options.tol === undefined) return { ...rung, tol: 0 };
+    if (!exact && this.climbs) return tighter(rung);
+    if (shortfall.missesHeavyRows) return { ...rung, withHeavyRows: true };
+    if (shortfall.isSkewed) return { ...rung, withoutMatching: true };
+    const isAltered = perturbedPivots > 0 || rung.shift !== undefined || omittedRows !== "none";
+    if (!exact && flaw !== "amplifies" && !(flaw && isAltered)) return undefined;
+    if (omittedRows === "addable") return { ...rung, withDenseRows: true };
+    if (flaw === "drops" && !rung.shift && omittedRows === "none" && perturbedPivots > 0) {
+      const smallestPivot = SMALLEST_QR_PIVOTS.find((pivot) => pivot < rung.smallestPivot);
+      if (smallestPivot) return { ...rung, smallestPivot };
+    }
+    const shift = !rung.shift ? SHIFTS[0] : flaw ? SHIFTS.find((next) => next < rung.shift!) : undefined;
+    if (!shift) return undefined;
+    return { ...rung, shift, smallestPivot: Math.min(rung.smallestPivot, shift / 10), withoutMatching: true };
+  }
+
+  private lu(tol: number, symmetric: boolean): Rung {
+    const tightened = this.climbs && symmetric ? Math.min(tol, FIRST_INDEFINITE_TOL) : tol;
+    return { factorization: "lu", tol: tightened, smallestPivot: SMALLEST_LU_PIVOT };
+  }
+}
+
+function tighter(rung: Rung): Rung {
+  return { ...rung, tol: TOLERANCES.find((tol) => tol < rung.tol) ?? 0 };
+}
+
+function qr(tol: number): Rung {
+  return { factorization: "qr", tol, smallestPivot: SMALLEST_QR_PIVOTS[0] };
+}

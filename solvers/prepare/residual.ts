@@ -1,0 +1,260 @@
+/** The check of an answer against the given matrix. It has its own products, not those of the solver. */
+import { sharedFloat64 } from "../../matrix/shared.js";
+import { largestMagnitude } from "../../matrix/sparse.js";
+import type { SparseMatrix } from "../../matrix/types.js";
+import { totalOf, withGhosts } from "../../partition/exchange/halo.js";
+import { inChunks, type Team } from "../../partition/exchange/team.js";
+import { fetch } from "../../partition/exchange/transfer.js";
+import { largestOver, sumOverBlocks } from "./row-blocks.js";
+import { rowsOf, type Slab } from "./slab.js";
+
+/** For a tall matrix, each vector in these is first multiplied by A', or by |A'|. */
+export interface Residual {
+  /** |b - Ax| / |b| */
+  readonly residual: number;
+  /** |b - Ax| / ||A| |x| + |b|| */
+  readonly backwardError: number;
+  /** ||A| |x| + |b|| / |b| */
+  readonly growth: number;
+  /** The backward error with each equation divided by its largest entry; 0 for a tall matrix, whose weights are its own. */
+  readonly evenError: number;
+  /** For a tall matrix: |A'r| / ||A'| |b||. Where it is rounding, b's own last digits explain the residual. */
+  readonly noiseError?: number;
+}
+
+export interface FitNorms {
+  /** |r| */
+  readonly residualNorm: number;
+  /** |A'r - damp^2 x| */
+  readonly normalResidualNorm: number;
+  /** ||A| |x| + |b|| */
+  readonly boundNorm: number;
+}
+
+function normalizerOf(largest: number): number {
+  return largest === 0 ? 1 : 2 ** -Math.min(1000, Math.max(-1000, Math.floor(Math.log2(largest))));
+}
+
+/** A power of two that brings the largest entry near 1, and so scales without rounding. */
+export function normalizer(values: Float64Array): number {
+  return normalizerOf(largestMagnitude(values));
+}
+
+/** Likewise, for the entries of all ranks of a team. */
+export function normalizerOver(team: Team, values: Float64Array): number {
+  return normalizerOf(largestOver(team, values));
+}
+
+const SPLITTER = 2 ** 27 + 1;
+
+/** What rounding took from the product p = a b (Dekker, 1971). */
+function productError(a: number, b: number, p: number): number {
+  const aHigh = SPLITTER * a - (SPLITTER * a - a);
+  const bHigh = SPLITTER * b - (SPLITTER * b - b);
+  const aLow = a - aHigh;
+  const bLow = b - bHigh;
+  const error = aLow * bLow - (p - aHigh * bHigh - aLow * bHigh - aHigh * bLow);
+  // The split overflows near the largest doubles.
+  return Number.isFinite(error) ? error : 0;
+}
+
+/** b - (Ax)_row, as if in twice the precision (Ogita, Rump and Oishi, 2005). */
+function carefulRow(a: SparseMatrix, row: number, x: Float64Array, b: number): number {
+  let sum = b;
+  let lost = 0;
+  for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++) {
+    const term = -a.values[e] * x[a.columnIndex[e]];
+    const next = sum + term;
+    const taken = next - sum;
+    lost += sum - (next - taken) + (term - taken) + productError(-a.values[e], x[a.columnIndex[e]], term);
+    sum = next;
+  }
+  return sum + lost;
+}
+
+/** x has its ghosts. */
+interface Answer {
+  readonly x: Float64Array;
+  readonly b: Float64Array;
+  readonly careful: boolean;
+}
+
+/** Calls `visit` with each row's b - Ax, |A| |x| + |b| and largest entry. */
+function forEachResidual(
+  a: SparseMatrix,
+  { x, b, careful }: Answer,
+  first: number,
+  end: number,
+  visit: (row: number, r: number, bound: number, largest: number) => void,
+): void {
+  const { rowStart, columnIndex, values } = a;
+  for (let row = first; row < end; row++) {
+    let r = b[row];
+    let bound = Math.abs(r);
+    let largest = 0;
+    for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
+      const term = values[e] * x[columnIndex[e]];
+      r -= term;
+      bound += Math.abs(term);
+      largest = Math.max(largest, Math.abs(values[e]));
+    }
+    visit(row, careful ? carefulRow(a, row, x, b[row]) : r, bound, largest);
+  }
+}
+
+/** Only the ratios of the two even ones count, and those of the others. */
+type Norms = [residual: number, size: number, bound: number, evenResidual: number, evenBound: number, noise?: number];
+
+const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, growth: Infinity, evenError: Infinity };
+
+/** Each rank of the team gives its own entries of x and b, and all get the same numbers, on any layout. */
+export class Checker {
+  constructor(
+    private readonly team: Team,
+    private readonly slab: Slab,
+  ) {}
+
+  /** Where rounding in the check itself could decide it, the check is repeated in higher precision. */
+  residual(ownX: Float64Array, b: Float64Array): Residual {
+    const largest = largestOver(this.team, ownX);
+    if (!(largest < Infinity)) return UNBOUNDED;
+    const x = this.withGhosts(ownX);
+    const evenScale = normalizerOf(largest);
+    const plain = this.measure({ x, b, careful: false }, evenScale);
+    return plain.backwardError > 10 * Number.EPSILON ? plain : this.measure({ x, b, careful: true }, evenScale);
+  }
+
+  /** Weights w under which a relative residual of rtol / 2 brings both the residual and the even error within rtol. */
+  evenWeights(x: Float64Array, b: Float64Array): Float64Array {
+    const { team, slab } = this;
+    const answer = { x: this.withGhosts(x), b, careful: false };
+    const evenScale = normalizerOver(team, x);
+    const size = this.norm(slab.rowStarts, b);
+    const evenBound = this.plainNorms(answer, evenScale)[4] / evenScale;
+    const weights = team.once(() => sharedFloat64(slab.matrix.rows));
+    this.eachRow(answer, (row, _r, _bound, largest) => {
+      const weight = size / evenBound / largest;
+      weights[row] = weight > 1 && weight < Infinity ? weight : 1;
+    });
+    return weights;
+  }
+
+  /** The backward error of the equations whose weights are below 1, each by the size of its own entries. */
+  errorOfCapped(x: Float64Array, b: Float64Array, weights: Float64Array): number {
+    const { team, slab } = this;
+    const size = largestOver(team, x);
+    const errors = team.once(() => sharedFloat64(slab.matrix.rows));
+    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound, largest) => {
+      if (weights[row] < 1 && r !== 0) errors[row] = r / (bound + largest * size);
+    });
+    return largestOver(team, errors);
+  }
+
+  /** On a rank that is alone, x and b may run on past the matrix. */
+  leastSquaresNorms(damp: number, x: Float64Array, b: Float64Array): FitNorms {
+    const { team, slab } = this;
+    const [residuals, bounds] = team.once(() => [0, 1].map(() => sharedFloat64(slab.matrix.rows)));
+    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound) => {
+      residuals[row] = r;
+      bounds[row] = bound;
+    });
+    const [gradient] = this.transposeTimes([{ y: residuals, isAbsolute: false }], 1);
+    if (damp > 0) team.once(() => gradient.forEach((_, column) => (gradient[column] -= damp * damp * x[column])));
+    return {
+      residualNorm: this.norm(slab.rowStarts, residuals),
+      normalResidualNorm: this.norm(slab.halo.starts, gradient),
+      boundNorm: this.norm(slab.rowStarts, bounds),
+    };
+  }
+
+  private measure(answer: Answer, evenScale: number): Residual {
+    const isTall = rowsOf(this.slab) > totalOf(this.slab.halo);
+    const [residual, size, bound, evenResidual, evenBound, noise] = isTall
+      ? this.normalNorms(answer)
+      : this.plainNorms(answer, evenScale);
+    if (!(residual < Infinity)) return UNBOUNDED;
+    const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
+    return {
+      residual: ratio(residual, size),
+      backwardError: ratio(residual, bound),
+      growth: ratio(bound, size),
+      evenError: ratio(evenResidual, evenBound),
+      ...(noise !== undefined && { noiseError: ratio(residual, noise) }),
+    };
+  }
+
+  private plainNorms(answer: Answer, evenScale: number): Norms {
+    const { team, slab } = this;
+    const { b } = answer;
+    const scale = normalizerOver(team, b);
+    const sums = sumOverBlocks(team, slab.rowStarts, 5, (first, end) => {
+      const squares = new Float64Array(5);
+      forEachResidual(slab.matrix, answer, first, end, (row, r, bound, largest) => {
+        squares[0] += (scale * r) ** 2;
+        squares[1] += (scale * b[row]) ** 2;
+        squares[2] += (scale * bound) ** 2;
+        if (largest === 0) return;
+        squares[3] += (evenScale * (r / largest)) ** 2;
+        squares[4] += (evenScale * (bound / largest)) ** 2;
+      });
+      return squares;
+    });
+    return sums.map(Math.sqrt) as Norms;
+  }
+
+  private normalNorms(answer: Answer): Norms {
+    const { team, slab } = this;
+    const { b } = answer;
+    const scale = normalizerOver(team, b);
+    const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(slab.matrix.rows)));
+    this.eachRow(answer, (row, r, bound) => {
+      ys[0][row] = scale * r;
+      ys[1][row] = scale * b[row];
+      ys[2][row] = scale * bound;
+      ys[3][row] = scale * Math.abs(b[row]);
+    });
+    const terms = ys.map((y, k) => ({ y, isAbsolute: k >= 2 }));
+    const products = this.transposeTimes(terms, normalizerOver(team, slab.matrix.values));
+    const [residual, size, bound, noise] = products.map((product) => this.norm(slab.halo.starts, product));
+    return [residual, size, bound, 0, 0, noise];
+  }
+
+  /** The own entries of scale A' y, or of scale |A'| y. Each is summed in the order of the rows, wherever they lie. */
+  private transposeTimes(terms: readonly { y: Float64Array; isAbsolute: boolean }[], scale: number): Float64Array[] {
+    const { team } = this;
+    const { matrix, halo, plan } = this.slab.touching!;
+    const { rows, rowStart, columnIndex, values } = matrix;
+    const ys = terms.map(({ y }) => (plan ? fetch(team, plan, y, rows) : y));
+    const products = team.once(() => terms.map(() => sharedFloat64(matrix.columns)));
+    team.forEach("transposed product", terms.length, (k) => {
+      const y = ys[k];
+      const product = products[k];
+      const { isAbsolute } = terms[k];
+      for (let row = 0; row < rows; row++) {
+        for (let e = rowStart[row], end = rowStart[row + 1]; e < end; e++) {
+          product[columnIndex[e]] += scale * (isAbsolute ? Math.abs(values[e]) : values[e]) * y[row];
+        }
+      }
+    });
+    return products.map((product) => product.subarray(0, halo.own));
+  }
+
+  private eachRow(answer: Answer, visit: Parameters<typeof forEachResidual>[4]): void {
+    const { matrix } = this.slab;
+    inChunks(this.team, "residual", matrix.rows, (first, end) => forEachResidual(matrix, answer, first, end, visit));
+  }
+
+  private norm(starts: Int32Array, values: Float64Array): number {
+    const scale = normalizerOver(this.team, values);
+    const [squares] = sumOverBlocks(this.team, starts, 1, (first, end) => {
+      let sum = 0;
+      for (let i = first; i < end; i++) sum += (scale * values[i]) ** 2;
+      return [sum];
+    });
+    return Math.sqrt(squares) / scale;
+  }
+
+  private withGhosts(x: Float64Array): Float64Array {
+    return withGhosts(this.team, this.slab.halo, x);
+  }
+}

@@ -1,0 +1,107 @@
+/** What a method makes of a matrix: the one interface between the methods and whatever chooses among them. */
+import type { Job } from "../../../runtime/index.js";
+import type { MethodOptions } from "../../common/options.js";
+import type { LevelReport } from "../../common/report.js";
+import type { Determinant } from "../../common/types.js";
+import type { CellSpace } from "../../distributed/cell-space.js";
+import type { Vector } from "../../distributed/vector.js";
+import type { KrylovMethod, Problem } from "../../krylov/space.js";
+import type { Given } from "../../prepare/given.js";
+import type { Reader, StoredLevels, Writer } from "../../store/types.js";
+import type { Factorization, FactorOptions, Scaling } from "../levels/context.js";
+
+/** A system with its factor, on vectors of some number of columns. */
+export interface Operator extends Problem<Vector> {
+  readonly solutions: CellSpace;
+  readonly residuals: CellSpace;
+  /** From a right-hand side to an approximate solution. */
+  readonly applyInverse: (b: Vector, x: Vector) => void;
+  /** Where QR has factored the transpose: the least-squares problem with that. */
+  readonly transposed?: Omit<Operator, "applyInverse">;
+}
+
+export interface Factor {
+  /** Over all ranks. */
+  readonly entries: number;
+  readonly perturbedPivots: number;
+  /** Pivots of Cholesky that may be rounding alone. */
+  readonly weakPivots: number;
+  /** Whether nothing was dropped. */
+  readonly exact: boolean;
+  /** Whether the rows that the system sets aside were put back, by a correction of low rank. */
+  readonly hasOmittedRows?: boolean;
+  /** Of the scaled matrix, as factored. */
+  readonly determinant: Required<Determinant>;
+  /** y = M^-1 x */
+  applyInverse(job: Job, x: Vector, y: Vector): void;
+  /** Writes each level as a checkpoint has it. */
+  save(job: Job, writerOf: (level: number) => Writer): void;
+  release(job: Job): void;
+}
+
+/** What goes on at the boundaries between levels. */
+export interface LevelWatch {
+  /** It may throw on all threads at once, and the factorization then frees what it holds. */
+  readonly onLevel: (level: LevelReport) => void;
+  /** Levels that are read rather than computed, and where to store the others. */
+  readonly stored?: StoredLevels;
+}
+
+export interface SystemSetup {
+  readonly rung: Rung;
+  readonly options: MethodOptions;
+  readonly symmetric: boolean;
+  /** Of the partition tree, above the cells. */
+  readonly depth: number;
+  /** It had the same pattern, so its partition may be used again. With `keepOrder`, no row moves, so that it can. */
+  readonly previous?: System;
+  readonly keepOrder: boolean;
+  /** What `save` wrote, to be taken up in place of partitioning the matrix. */
+  readonly saved?: Reader;
+  readonly warn: (warning: string) => void;
+}
+
+export type SystemMaker = (job: Job, given: Given | undefined, setup: SystemSetup) => System;
+
+/** A matrix that is balanced, partitioned and spread over the ranks. */
+export interface System {
+  readonly factorization: Factorization;
+  readonly krylov: KrylovMethod;
+  /** For the progress of a factorization. */
+  readonly mostLevels: number;
+  /** Where `auto` does best to start from another tolerance than the usual. */
+  readonly firstTol?: number;
+  /** The number of vectors that its factors are exact on. */
+  readonly preservedVectors?: number;
+  /** Whether a new matching, and so a new partition, would suit the values better. */
+  readonly outdated: boolean;
+  /** The rank of what its factors leave out on purpose. The iteration needs about as many more steps. */
+  readonly omittedRank: number;
+  readonly scaling: Scaling;
+  /** Whether very heavy rows count for less in it than they do in the given problem. */
+  readonly hasCappedRows?: boolean;
+  /** On rank 0, what each equation is then multiplied by. */
+  readonly rowWeights?: Float64Array;
+  /** On rank 0, where the system differs from the given one: its row i is row rowOrder[i] of that. */
+  readonly rowOrder?: Int32Array;
+  /** Where the given vectors lie: its solution times this is the given one's. */
+  readonly solutionScale?: Float64Array;
+
+  /** Undefined where Cholesky breaks down. */
+  factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined;
+  operator(job: Job, factor: Factor, columns: number): Operator;
+  /** Of the given matrix, as far as the factor is exact. On rank 0, if the factor tells it. */
+  determinant(factor: Factor, job: Job): Determinant | undefined;
+  save(job: Job, writer: Writer): void;
+}
+
+export interface Rung extends Omit<FactorOptions, "firstSparsified" | "mayBeSingle"> {
+  /** Whether QR factors dense rows like the others. */
+  readonly withDenseRows?: boolean;
+  /** Whether QR leaves very heavy rows their weight. */
+  readonly withHeavyRows?: boolean;
+  /** A matching's scales can make a singular matrix look regular, with a solution too large to compute. */
+  readonly withoutMatching?: boolean;
+  /** Whether nobody has chosen the tolerance yet, and the system may. */
+  readonly isProvisional?: boolean;
+}

@@ -1,0 +1,45 @@
+import type { Job } from "../../../runtime/index.js";
+import { workspaceOf, type Workspace } from "../../blocks/workspace.js";
+import type { Layout } from "../../distributed/layout.js";
+import type { Compression } from "./compression.js";
+
+/** QR keeps only R, whose transpose it uses as a Cholesky factor of A'A. */
+export type Factorization = "cholesky" | "lu" | "qr";
+
+/** By place: what is factored is diag(row) A diag(column), or for QR that scaling of A'A. Its entries are about 1. */
+export interface Scaling {
+  readonly row: Float64Array;
+  readonly column: Float64Array;
+}
+
+export interface FactorOptions {
+  readonly factorization: Factorization;
+  /** Couplings of a scaled interface below this are dropped; 0 is exact. */
+  readonly tol: number;
+  /** The first level to sparsify, counted from the cells. By default, each level's interfaces decide. */
+  readonly firstSparsified?: number;
+  /** Whether the factor may be kept in single precision. */
+  readonly mayBeSingle?: boolean;
+  /** A smaller pivot ends Cholesky, and is replaced in LU and QR. */
+  readonly smallestPivot: number;
+  /** QR gives each column a further row with this entry, which bounds the inverse of the factor. */
+  readonly shift?: number;
+  /** By default, low-rank. */
+  readonly compression?: Compression;
+}
+
+/** What every task of a factorization may use. */
+export interface Context extends FactorOptions, Workspace {
+  readonly job: Job;
+  readonly layout: Layout;
+  readonly scaling: Scaling;
+  /** Whether one triangle is both halves of the factor: all but LU. */
+  readonly symmetric: boolean;
+}
+
+/** Later stages first, so that a domain is compressed, and its memory reused, before many more are opened. */
+export const Priority = { update: 1, panel: 2, pivot: 3, scale: 4, sparsify: 5 } as const;
+
+export function contextFor(job: Job, layout: Layout, scaling: Scaling, options: FactorOptions): Context {
+  return { ...options, ...workspaceOf(job), job, layout, scaling, symmetric: options.factorization !== "lu" };
+}

@@ -1,0 +1,85 @@
+/**
+ * The coupling of an interface p is B = [A_pn, A_np'] over its neighbours n, or for QR B = A_p' A_n. Only B's column
+ * space and singular values matter, so each side condenses its part of B to a square piece, which the owner compresses.
+ */
+import { subBlock, type Block } from "../../../kernels/index.js";
+import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity } from "../../blocks/operations.js";
+import { wordAfter } from "../../blocks/views.js";
+import type { Context } from "./context.js";
+import type { CouplingVisitor } from "./method.js";
+import type { Pieces } from "./pieces.js";
+
+/**
+ * The piece is the Gram matrix B B', which is the quickest to get but squares the singular values. For tolerances
+ * whose square would drown in its rounding, it is the triangle of a QR of B'.
+ */
+function usesGram({ tol }: Context): boolean {
+  return tol >= 1e-6;
+}
+
+/** `coupling` visits a side's part of B, which has `width` columns. */
+export function condenseCoupling(
+  context: Context,
+  coupling: (visit: CouplingVisitor) => void,
+  width: number,
+  piece: Block,
+): void {
+  const { kernels } = context;
+  if (usesGram(context)) {
+    kernels.fill(piece, 0);
+    return coupling((form, part) => {
+      if (part.rows * part.columns > 0) kernels.syrk(form, 1, part, 1, piece);
+    });
+  }
+  const tall = allocateBlock(context, width, piece.rows, piece.rows);
+  let filled = 0;
+  coupling((form, part) => {
+    const count = form === "N" ? part.columns : part.rows;
+    if (count > 0) kernels.copy(form === "N" ? "T" : "N", part, subBlock(tall, filled, 0, count, piece.rows));
+    filled += count;
+  });
+  reduceToTriangle(context, tall, piece);
+}
+
+/** An interface's coupling in few columns, with the spare words for a QR of it. */
+export interface Condensed extends Block {
+  /** Whether it is B B', and so symmetric. */
+  readonly isGram: boolean;
+  /** The tolerance, as it applies to this block. */
+  readonly tol: number;
+}
+
+/** Joins the squares that the pieces start with, and frees the pieces. */
+export function joinCoupling(context: Context, pieces: Pieces, p: number, size: number): Condensed {
+  const isGram = usesGram(context);
+  const { tol } = context;
+  const columns = isGram ? size : size * pieces.count(p);
+  const { at } = allocateBlock(context, size, columns, size + columns);
+  const joined = { at, rows: size, columns, stride: size, isGram, tol: isGram ? tol * tol : tol };
+  if (isGram) {
+    pieces.sum(p, joined, true);
+    mirrorLower(context, joined);
+  } else {
+    pieces.forEach(p, (piece, i) =>
+      context.kernels.copy("N", subBlock(piece, 0, 0, size, size), subBlock(joined, 0, i * size, size, size)),
+    );
+  }
+  pieces.discard(p);
+  return joined;
+}
+
+/**
+ * Sets q to an orthogonal matrix whose first columns span the coupling of p up to the tolerance, and returns how many
+ * they are. Where all are needed, q is the identity.
+ */
+export function findBasis(context: Context, pieces: Pieces, p: number, q: Block): number {
+  const { job, kernels } = context;
+  const size = q.rows;
+  const coupling = joinCoupling(context, pieces, p, size);
+  const tauAt = wordAfter(coupling);
+  const rank = kernels.geqp3(coupling, tauAt, tauAt + size, coupling.tol);
+  setIdentity(context, q);
+  if (rank < size) kernels.ormqr("LN", subBlock(coupling, 0, 0, size, rank), tauAt, q);
+  job.heap.free(coupling.at);
+  return rank;
+}

@@ -1,0 +1,65 @@
+/** Starts a level: at the bottom from the matrix, and above by merging siblings on their parent's rank. */
+import { Mailbox } from "../../distributed/mailbox.js";
+import type { Context } from "./context.js";
+import type { Level } from "./level.js";
+import type { Method } from "./method.js";
+
+const PIVOT_KERNEL = { cholesky: "potrf", lu: "getrf", qr: "geqrf" } as const;
+
+export function pivotKernel({ factorization }: Context): string {
+  return PIVOT_KERNEL[factorization];
+}
+
+function eliminateCells(context: Context, method: Method, level: Level, eliminated: (cell: number) => void): void {
+  const { job } = context;
+  const subtree = job.flow(`subtree ${pivotKernel(context)}`, {
+    keys: level.topology.domains,
+    indegree: () => 0,
+    mapping: (cell) => level.threadOf(cell),
+    priority: (cell) => -cell,
+    place: (cell) => level.placeOf(cell),
+    task: method.cellEliminator(level),
+    fulfill: eliminated,
+  });
+  for (let cell = level.first; cell < level.end; cell++) if (level.threadOf(cell) === job.thread) subtree.seed(cell);
+}
+
+function mergeAndEliminate({ job }: Context, method: Method, level: Level, eliminated: (domain: number) => void): void {
+  const below = level.below!;
+  const children = below.trailing;
+  const fronts = method.frontEliminator(level, eliminated);
+
+  const merge = job.flow("merge", {
+    keys: level.topology.domains,
+    indegree: (domain) => 1 + children.stripsIn(2 * domain) + children.stripsIn(2 * domain + 1),
+    mapping: (domain) => level.threadOf(domain),
+    priority: (domain) => -domain,
+    place: (domain) => level.placeOf(domain),
+    task: (domain) => fronts.assemble(domain),
+    fulfill: (domain) => fronts.start(domain),
+  });
+  const strips = new Mailbox(job, "strip", children.at, (s, height) => {
+    children.height[children.domainOf(s)] = height;
+    merge.fulfill(children.domainOf(s) >> 1);
+  });
+
+  if (job.thread !== 0) return;
+  for (let domain = level.first; domain < level.end; domain++) merge.fulfill(domain);
+  for (let slot = children.firstStrip(below.first); slot < children.firstStrip(below.end); slot++) {
+    const { at, rows, columns } = children.strip(slot);
+    const child = children.domainOf(slot);
+    const tag = children.height[child];
+    const from = below.placeOf(child);
+    strips.move(level.rankOf(child >> 1), { slot, at, length: rows * columns, tag, from });
+  }
+}
+
+/** `eliminated` hears of each of this rank's domains once its element is complete. */
+export function eliminateInteriors(
+  context: Context,
+  method: Method,
+  level: Level,
+  eliminated: (domain: number) => void,
+): void {
+  (level.below ? mergeAndEliminate : eliminateCells)(context, method, level, eliminated);
+}

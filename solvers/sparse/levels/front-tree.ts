@@ -1,0 +1,91 @@
+import { withRoomFor } from "../../../partition/graph/sets.js";
+
+/** Eliminating place j joins the places later[entryStart[j], entryStart[j + 1]), counted from their cell's start. */
+export interface CellPattern {
+  readonly entryStart: Int32Array;
+  readonly later: Int32Array;
+  readonly startsFront: Uint8Array;
+}
+
+export const NONE = -1;
+
+/**
+ * The symbolic factorization of a cell's interior: its fronts, their borders and their tree. One thread reuses it from
+ * cell to cell. The front after the last stands for the cell's element, the parent of those whose border is all boundary.
+ */
+export class FrontTree {
+  count: number = 0;
+  /** Front f eliminates the places from firstPivot[f] up to firstPivot[f + 1]. */
+  firstPivot: Int32Array = new Int32Array(0);
+  /** Its border is rows[firstRow[f], firstRow[f + 1]), in increasing order. */
+  firstRow: Int32Array = new Int32Array(0);
+  rows: Int32Array = new Int32Array(0);
+  firstChild: Int32Array = new Int32Array(0);
+  nextSibling: Int32Array = new Int32Array(0);
+  private frontOf: Int32Array = new Int32Array(0);
+  /** A bit per place; reading them off sorts a border. */
+  private marks: Int32Array = new Int32Array(0);
+
+  pivots(front: number): number {
+    return this.firstPivot[front + 1] - this.firstPivot[front];
+  }
+
+  border(front: number): number {
+    return this.firstRow[front + 1] - this.firstRow[front];
+  }
+
+  /** The cell has `places` places from `base` on. */
+  analyse(pattern: CellPattern, base: number, interior: number, places: number): void {
+    if (this.frontOf.length < places + 2) this.reserve(2 * places + 2);
+    this.count = 0;
+    for (let j = 0; j < interior; j++) {
+      if (j === 0 || pattern.startsFront[base + j] !== 0) this.firstPivot[this.count++] = j;
+      this.frontOf[j] = this.count - 1;
+    }
+    this.firstPivot[this.count] = interior;
+    this.frontOf.fill(this.count, interior, places);
+    this.firstChild.fill(NONE, 0, this.count + 1);
+
+    for (let front = 0; front < this.count; front++) {
+      this.markBorder(front, pattern, base);
+      this.collectBorder(front, places);
+      if (this.border(front) === 0) continue;
+      const parent = this.frontOf[this.rows[this.firstRow[front]]];
+      this.nextSibling[front] = this.firstChild[parent];
+      this.firstChild[parent] = front;
+    }
+  }
+
+  private reserve(places: number): void {
+    this.firstPivot = new Int32Array(places);
+    this.firstRow = new Int32Array(places);
+    this.firstChild = new Int32Array(places);
+    this.nextSibling = new Int32Array(places);
+    this.frontOf = new Int32Array(places);
+    this.marks = new Int32Array((places >> 5) + 1);
+  }
+
+  private markBorder(front: number, { entryStart, later }: CellPattern, base: number): void {
+    const { marks, rows, firstRow } = this;
+    const endEntry = entryStart[base + this.firstPivot[front + 1]];
+    for (let e = entryStart[base + this.firstPivot[front]]; e < endEntry; e++) marks[later[e] >> 5] |= 1 << later[e];
+    for (let child = this.firstChild[front]; child !== NONE; child = this.nextSibling[child]) {
+      for (let r = firstRow[child], end = firstRow[child + 1]; r < end; r++) marks[rows[r] >> 5] |= 1 << rows[r];
+    }
+  }
+
+  private collectBorder(front: number, places: number): void {
+    let length = this.firstRow[front];
+    const rows = (this.rows = withRoomFor(this.rows, length + places));
+    const { marks } = this;
+    const endPivot = this.firstPivot[front + 1];
+    for (let word = this.firstPivot[front] >> 5; word <= places >> 5; word++) {
+      for (let bits = marks[word]; bits !== 0; bits &= bits - 1) {
+        const place = 32 * word + 31 - Math.clz32(bits & -bits);
+        if (place >= endPivot) rows[length++] = place;
+      }
+      marks[word] = 0;
+    }
+    this.firstRow[front + 1] = length;
+  }
+}

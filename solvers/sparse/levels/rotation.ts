@@ -1,0 +1,90 @@
+/** spaND's and spaQR's compression: scale each interface, and rotate it by a rank-revealing QR of its coupling. */
+import { block, type Block } from "../../../kernels/index.js";
+import { allocateBlock, setIdentity } from "../../blocks/operations.js";
+import type { Compression } from "./compression.js";
+import type { Context } from "./context.js";
+import { condenseCoupling, findBasis } from "./coupling.js";
+import type { Level } from "./level.js";
+import type { InterfaceSteps } from "./method.js";
+import type { Pieces } from "./pieces.js";
+import { scaleInterfaces } from "./scale.js";
+import { Scalers } from "./scaler.js";
+import { sparsifyInterfaces, type Coarse, type CoarseTable, type Compressor } from "./sparsify.js";
+
+export interface ScaledLevel {
+  readonly context: Context;
+  readonly level: Level;
+  readonly scalers: Scalers;
+  readonly steps: InterfaceSteps;
+}
+
+export class Rotation implements Compressor {
+  readonly projectionKernel: string = "ormqr";
+
+  constructor(
+    protected readonly scaled: ScaledLevel,
+    /** Any other interface is only scaled. */
+    protected readonly isCompressed: (p: number) => boolean = () => true,
+  ) {}
+
+  pieceColumns(side: number): number {
+    return this.scaled.level.elements.sideSize(side);
+  }
+
+  condense(strip: number, side: number, piece: Block): void {
+    const { context, level, steps } = this.scaled;
+    condenseCoupling(context, (visit) => steps.forEachCoupling(strip, side, visit), level.couplingWidth(side), piece);
+  }
+
+  compress(p: number, pieces: Pieces): Coarse {
+    const { context, level, scalers } = this.scaled;
+    const size = level.elements.size[p];
+    const q = allocateBlock(context, size, size);
+    const isWhole = scalers.refused[p] !== 0 || level.tally.broken || !this.isCompressed(p);
+    if (isWhole) setIdentity(context, q);
+    const kept = isWhole ? size : this.findBasis(p, pieces, q);
+    pieces.discard(p);
+    level.basisAt[p] = context.job.heap.allocate(level.basisWords(p));
+    scalers.of(p).writeBases(q, level.basisAt[p]);
+    return { kept, at: q.at, length: kept < size ? size * kept : 0 };
+  }
+
+  project(strip: number, { kept, at }: CoarseTable): void {
+    const { level, steps } = this.scaled;
+    const { sideInterface } = level.topology;
+    steps.projectStrip(strip, {
+      kept: (side) => kept[sideInterface[side]],
+      columns: (side) => {
+        const p = sideInterface[side];
+        const size = level.elements.sideSize(side);
+        return kept[p] < size ? block(at[p], size, kept[p]) : undefined;
+      },
+    });
+  }
+
+  projected(strip: number): void {
+    this.scaled.steps.projected?.(strip);
+  }
+
+  /** Sets the orthogonal q, and returns how many of its first columns stay. Where all do, q is the identity. */
+  protected findBasis(p: number, pieces: Pieces, q: Block): number {
+    return findBasis(this.scaled.context, pieces, p, q);
+  }
+}
+
+/** The stages scale and sparsify, around a way to rotate. */
+export function scaleAndRotate(rotationFor: (scaled: ScaledLevel) => Rotation): Compression["declare"] {
+  return (context, method, level) => {
+    const scalers = new Scalers(context, level);
+    const scaled = { context, level, scalers, steps: method.interfaceSteps(level, scalers) };
+    const sparsify = sparsifyInterfaces(context, level, rotationFor(scaled));
+    return {
+      start: scaleInterfaces(context, level, scaled, sparsify.ready),
+      release: () => [scalers, sparsify].forEach((stage) => stage.release()),
+    };
+  };
+}
+
+export const LOW_RANK: Compression = {
+  declare: scaleAndRotate((scaled) => new Rotation(scaled)),
+};

@@ -1,0 +1,74 @@
+/** Block scaling: every interface's diagonal block becomes the identity, so that one tolerance suits all couplings. */
+import { block } from "../../../kernels/index.js";
+import { Mailbox } from "../../distributed/mailbox.js";
+import { Priority, type Context } from "./context.js";
+import { pivotKernel } from "./eliminate.js";
+import type { Level } from "./level.js";
+import type { InterfaceSteps } from "./method.js";
+import { Pieces } from "./pieces.js";
+import type { Scalers } from "./scaler.js";
+
+/** Declares the flows, and returns what starts them for a domain. `scaled` hears of each strip that is done. */
+export function scaleInterfaces(
+  context: Context,
+  level: Level,
+  { steps, scalers }: { steps: InterfaceSteps; scalers: Scalers },
+  scaled: (strip: number) => void,
+): (domain: number) => void {
+  const { job } = context;
+  const { elements, topology, tally } = level;
+
+  const factorDiagonal = (p: number): void => {
+    scalers.at[p] = job.heap.allocate(scalers.words(p));
+    const scaler = scalers.of(p);
+    if (steps.factorDiagonal(p, diagonals, scaler)) {
+      tally.addPivots(level.unitOf(p), scaler.lower, scaler.pivotsAt);
+      scaler.balance();
+    } else {
+      scalers.refused[p] = 1;
+      scaler.makeIdentity();
+    }
+    diagonals.discard(p);
+    const vectors = scalers.vectors(p);
+    if (vectors.columns > 0) scaler.scaleVectors(block(level.vectorsAt[p], vectors.rows, vectors.columns), vectors);
+  };
+
+  const pivot = job.flow(`scale ${pivotKernel(context)}`, {
+    keys: topology.interfaces,
+    indegree: (p) => (level.isStars ? 1 : level.sideCount(p)),
+    priority: () => Priority.scale,
+    place: (p) => level.placeOfInterface(p),
+    task: factorDiagonal,
+    fulfill: (p) => {
+      const length = scalers.words(p);
+      factors.publish(level.sharersOf(p), { slot: p, at: scalers.at[p], length, tag: scalers.refused[p] });
+    },
+  });
+
+  const trsm = job.flow("scale trsm", {
+    keys: elements.stripCount,
+    indegree: (s) => level.interfaceCount(elements.domainOf(s)),
+    priority: () => Priority.scale,
+    place: (s) => level.placeOf(elements.domainOf(s)),
+    task: (s) => tally.broken || steps.scaleStrip(s),
+    fulfill: scaled,
+  });
+
+  const diagonals = new Pieces(context, level, {
+    name: "diagonal block",
+    columns: (side) => elements.sideSize(side),
+    arrived: (p) => pivot.fulfill(p),
+  });
+  const factors = new Mailbox(job, "scaler", scalers.at, (p, refused) => {
+    scalers.refused[p] = refused;
+    level.forEachStripAround(p, (s) => trsm.fulfill(s));
+  });
+
+  return (domain) => {
+    for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) {
+      for (let side = elements.firstSide(s); side < elements.endSide(s); side++) {
+        diagonals.send(side, (piece) => steps.writeDiagonalPiece(s, side, piece));
+      }
+    }
+  };
+}

@@ -1,0 +1,152 @@
+/** The factors that turn an interface's diagonal block into the identity: P A = L U, A = L L', or A = Q L'. */
+import { block, type Block } from "../../../kernels/index.js";
+import { largestMagnitude } from "../../../matrix/sparse.js";
+import { allocateBlock, clearBelowDiagonal, setIdentity } from "../../blocks/operations.js";
+import { wordAfter } from "../../blocks/views.js";
+import { createSlots, freeSlots, type Slots } from "../../distributed/mailbox.js";
+import type { Context } from "./context.js";
+import type { Level } from "./level.js";
+
+/** A block with a smaller pivot, relative to its largest entry, is left unscaled. */
+export const SMALLEST_SCALING_PIVOT = 1e-7;
+
+/** A view of L, then for LU of U' and the row swaps, one after the other in the heap. */
+export class Scaler {
+  readonly lower: Block;
+  readonly upperTransposed: Block;
+  /** 0 but for LU. */
+  readonly pivotsAt: number;
+
+  constructor(
+    private readonly context: Pick<Context, "job" | "heap" | "kernels" | "symmetric">,
+    at: number,
+    private readonly size: number,
+  ) {
+    this.lower = block(at, size, size);
+    this.upperTransposed = context.symmetric ? this.lower : block(at + size * size, size, size);
+    this.pivotsAt = context.symmetric ? 0 : at + 2 * size * size;
+  }
+
+  static words({ symmetric }: Pick<Context, "symmetric">, size: number): number {
+    return symmetric ? size * size : size * (2 * size + 1);
+  }
+
+  /** Factors the block in `lower`. False where it has no good pivots. */
+  factor(smallestPivot: number): boolean {
+    const { job, kernels, symmetric } = this.context;
+    const { lower, size } = this;
+    if (symmetric) return kernels.potrf(lower, size, smallestPivot);
+    const largest = largestMagnitude(job.heap.words.subarray(lower.at, wordAfter(lower)));
+    const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
+    return tiny < Infinity && kernels.getrf(lower, size, size, this.pivotsAt, tiny) === 0;
+  }
+
+  /** Shares the pivots of LU evenly between L and U, so that rows and columns are compressed on one scale. */
+  balance(): void {
+    const { lower, upperTransposed, size, context } = this;
+    if (context.symmetric) return;
+    const { words } = context.job.heap;
+    context.kernels.copy("T", lower, upperTransposed);
+    for (let j = 0; j < size; j++) {
+      const l = lower.at + j * size;
+      const u = upperTransposed.at + j * size;
+      const root = Math.sqrt(Math.abs(words[l + j]));
+      words[l + j] = 1;
+      for (let i = j; i < size; i++) {
+        words[l + i] *= root;
+        words[u + i] /= root;
+      }
+    }
+  }
+
+  makeIdentity(): void {
+    setIdentity(this.context, this.lower);
+    if (this.context.symmetric) return;
+    setIdentity(this.context, this.upperTransposed);
+    for (let i = 0; i < this.size; i++) this.context.job.heap.words[this.pivotsAt + i] = i;
+  }
+
+  /** rows = L^-1 P rows */
+  scaleRows(rows: Block): void {
+    if (this.pivotsAt !== 0) this.context.kernels.laswp(rows, this.pivotsAt, this.size);
+    this.context.kernels.trsm("LLNN", this.lower, rows);
+  }
+
+  /** columns = columns U^-1 */
+  scaleColumns(columns: Block): void {
+    this.context.kernels.trsm("RLTN", this.upperTransposed, columns);
+  }
+
+  /** to = U from: vectors in the scaled unknowns. */
+  scaleVectors(from: Block, to: Block): void {
+    const { context, size } = this;
+    const upper = allocateBlock(context, size, size);
+    context.kernels.copy("T", this.upperTransposed, upper);
+    clearBelowDiagonal(context, upper);
+    context.kernels.gemm("NN", 1, upper, from, 0, to);
+    context.job.heap.free(upper.at);
+  }
+
+  /** Writes P' L^-T Q at `at`, and for LU then U^-1 Q: the change of basis that the factor keeps. */
+  writeBases(q: Block, at: number): void {
+    const { size, context } = this;
+    const { kernels } = context;
+    const left = block(at, size, size);
+    kernels.copy("N", q, left);
+    kernels.trsm("LLTN", this.lower, left);
+    if (context.symmetric) return;
+
+    const { words } = context.job.heap;
+    for (let i = size - 1; i >= 0; i--) {
+      const other = words[this.pivotsAt + i];
+      for (let column = at; other !== i && column < at + size * size; column += size) {
+        [words[column + i], words[column + other]] = [words[column + other], words[column + i]];
+      }
+    }
+    const right = block(at + size * size, size, size);
+    kernels.copy("N", q, right);
+    kernels.trsm("LLTN", this.upperTransposed, right);
+  }
+}
+
+/** The scalers of the interfaces that this rank shares, each followed by its rows of the scaled preserved vectors. */
+export class Scalers {
+  readonly at: Slots;
+  /** 1 for an interface whose block is nearly singular. It passes through the level unscaled and whole. */
+  readonly refused: Slots;
+
+  constructor(
+    private readonly context: Context,
+    private readonly level: Level,
+  ) {
+    this.at = createSlots(context.job, level.topology.interfaces);
+    this.refused = createSlots(context.job, level.topology.interfaces);
+  }
+
+  of(p: number): Scaler {
+    return new Scaler(this.context, this.at[p], this.level.elements.size[p]);
+  }
+
+  vectors(p: number): Block {
+    const size = this.level.elements.size[p];
+    return block(this.at[p] + Scaler.words(this.context, size), size, this.context.compression?.vectors?.count ?? 0);
+  }
+
+  /** The length of a scaler with its vectors. */
+  words(p: number): number {
+    const { rows, columns } = this.vectors(p);
+    return Scaler.words(this.context, rows) + rows * columns;
+  }
+
+  ofSide(side: number): Scaler {
+    return this.of(this.level.topology.sideInterface[side]);
+  }
+
+  isRefused(side: number): boolean {
+    return this.refused[this.level.topology.sideInterface[side]] !== 0;
+  }
+
+  release(): void {
+    freeSlots(this.context.job, this.at);
+  }
+}

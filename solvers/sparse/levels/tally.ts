@@ -1,0 +1,84 @@
+import type { Block } from "../../../kernels/index.js";
+import { sharedFloat64 } from "../../../matrix/shared.js";
+import type { Job } from "../../../runtime/index.js";
+
+export const Count = {
+  entries: 0,
+  logDeterminant: 1,
+  signChanges: 2,
+  perturbed: 3,
+  breakdowns: 4,
+  kept: 5,
+  rows: 6,
+  weak: 7,
+} as const;
+export type Count = (typeof Count)[keyof typeof Count];
+const COUNTS = Object.keys(Count).length;
+/** The root of a pivot of Cholesky that may be all rounding, given the growth in a large factor. */
+const WEAK_ROOT = 1e-4;
+
+/**
+ * Counts for each domain and interface of a level. Only the tasks of one unit write to its row, one after the other,
+ * so they need no lock, and totals do not depend on the layout.
+ */
+export class Tally {
+  private rows: Float64Array;
+  private readonly words: Float64Array;
+
+  constructor(job: Job, units: number) {
+    this.rows = job.once(() => sharedFloat64(COUNTS * units + 1));
+    this.words = job.heap.words;
+  }
+
+  /** Whether Cholesky has failed on this rank, after which further arithmetic is wasted. */
+  get broken(): boolean {
+    return this.rows[this.rows.length - 1] !== 0;
+  }
+
+  add(unit: number, count: Count, amount: number): void {
+    this.rows[COUNTS * unit + count] += amount;
+  }
+
+  addBreakdown(unit: number): void {
+    this.add(unit, Count.breakdowns, 1);
+    this.rows[this.rows.length - 1] = 1;
+  }
+
+  /** Takes in the determinant of a pivot block: of LU where there are row swaps at `pivotsAt`, else of Cholesky. */
+  addPivots(unit: number, factored: Block, pivotsAt: number): void {
+    const { words } = this;
+    let log = 0;
+    let product = 1;
+    let swaps = 0;
+    let weak = 0;
+    for (let i = 0; i < factored.columns; i++) {
+      const pivot = words[factored.at + i * (factored.stride + 1)];
+      product *= pivot;
+      if (pivotsAt === 0 && Math.abs(pivot) < WEAK_ROOT) weak++;
+      if (pivotsAt !== 0 && words[pivotsAt + i] !== i) swaps++;
+      // A logarithm per pivot would cost as much as a small front.
+      if (Math.abs(product) < 1e-100 || Math.abs(product) > 1e100) {
+        log += Math.log(Math.abs(product));
+        product = Math.sign(product);
+      }
+    }
+    this.add(unit, Count.logDeterminant, (pivotsAt === 0 ? 2 : 1) * (log + Math.log(Math.abs(product))));
+    this.add(unit, Count.weak, weak);
+    this.add(unit, Count.signChanges, swaps + (product < 0 ? 1 : 0));
+  }
+
+  /** Brings in the rows of all ranks. */
+  share(job: Job): void {
+    this.rows = job.allReduce(this.rows, "sum");
+  }
+
+  of(unit: number, count: Count): number {
+    return this.rows[COUNTS * unit + count];
+  }
+
+  total(count: Count): number {
+    let sum = 0;
+    for (let i = count; i < this.rows.length - 1; i += COUNTS) sum += this.rows[i];
+    return sum;
+  }
+}

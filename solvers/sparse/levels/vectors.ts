@@ -1,0 +1,91 @@
+/**
+ * Carries preserved vectors up the levels. An interface's owner has their rows on it. Elimination changes only the rows
+ * that it removes, so merging is stacking (Klockiewicz and Darve, 2020, sections 4.2 and 4.4).
+ */
+import { block, subBlock } from "../../../kernels/index.js";
+import { INTERIOR } from "../../../partition/cells/interfaces.js";
+import { allocateBlock } from "../../blocks/operations.js";
+import { createSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
+import type { PreservedVectors } from "./compression.js";
+import type { Context } from "./context.js";
+import type { Level } from "./level.js";
+
+/** Relative to the longest of some vectors, what rounding alone may leave of one outside the span of the others. */
+export const ROUNDING = 1e-13;
+
+function readFromCells(context: Context, level: Level, vectors: PreservedVectors): void {
+  const { elements, topology } = level;
+  context.job.forEach("read vectors", level.end - level.first, (i) => {
+    const cell = level.first + i;
+    const boundary = context.layout.unknowns.firstPlace(cell) + level.interior[cell];
+    for (let side = topology.firstSide[cell]; side < topology.firstSide[cell + 1]; side++) {
+      const p = topology.sideInterface[side];
+      if (side !== level.owningSideOf(p)) continue;
+      const rows = allocateBlock(context, elements.size[p], vectors.count);
+      vectors.write(boundary + elements.offset[side], rows);
+      level.vectorsAt[p] = rows.at;
+    }
+  });
+}
+
+function stackChildren(context: Context, level: Level, count: number): void {
+  const { job, kernels } = context;
+  const below = level.below!;
+  const { parent } = below.topology;
+  const childSize = below.trailing.size;
+  const children = new Mailbox(job, "vectors", below.vectorsAt);
+  job.once(() => {
+    parent.forEach((p, child) => {
+      if (below.ownerOf(child) !== job.rank) return;
+      const parcel = {
+        slot: child,
+        at: below.vectorsAt[child],
+        length: childSize[child] * count,
+        from: below.placeOfInterface(child),
+      };
+      if (p === INTERIOR) children.discard(child);
+      else children.move(level.ownerOf(p), parcel);
+    });
+  });
+  job.join();
+
+  // The children of an interface are consecutive, and the first of them does the work.
+  job.forEach(
+    "merge vectors",
+    parent.length,
+    (first) => {
+      const p = parent[first];
+      if (p === INTERIOR || p === parent[first - 1] || level.ownerOf(p) !== job.rank) return;
+      const stacked = allocateBlock(context, level.elements.size[p], count);
+      for (let child = first, row = 0; parent[child] === p; row += childSize[child++]) {
+        const rows = block(below.vectorsAt[child], childSize[child], count);
+        kernels.copy("N", rows, subBlock(stacked, row, 0, rows.rows, count));
+        children.discard(child);
+      }
+      level.vectorsAt[p] = stacked.at;
+    },
+    (child) => below.placeOfInterface(child),
+  );
+}
+
+/** Fills the level's `vectorsAt`, and empties that of the level below. */
+export function mergeVectors(context: Context, level: Level, vectors: PreservedVectors): void {
+  if (level.below) stackChildren(context, level, vectors.count);
+  else readFromCells(context, level, vectors);
+}
+
+/** Returns a table with a copy of the vectors on each interface that this rank shares. The caller frees them. */
+export function shareVectors({ job, compression }: Context, level: Level): Slots {
+  const copies = new Mailbox(job, "shared vectors", createSlots(job, level.topology.interfaces));
+  job.once(() =>
+    level.vectorsAt.forEach((own, p) => {
+      if (own === 0) return;
+      const length = level.elements.size[p] * compression!.vectors!.count;
+      const at = job.heap.allocate(length);
+      job.heap.words.copyWithin(at, own, own + length);
+      copies.publish(level.sharersOf(p), { slot: p, at, length, from: level.placeOfInterface(p) });
+    }),
+  );
+  job.join();
+  return copies.at;
+}

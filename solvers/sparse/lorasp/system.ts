@@ -1,0 +1,112 @@
+/** LoRaSp as a method for square systems: Cholesky with CG, or LU with GMRES. */
+import type { Job } from "../../../runtime/index.js";
+import { kernelsOf, workspaceOf } from "../../blocks/workspace.js";
+import type { MethodOptions } from "../../common/options.js";
+import type { Determinant } from "../../common/types.js";
+import { CellSpace } from "../../distributed/cell-space.js";
+import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../../distributed/vector.js";
+import { cg } from "../../krylov/cg.js";
+import { gmres } from "../../krylov/gmres.js";
+import type { KrylovMethod } from "../../krylov/space.js";
+import type { Given } from "../../prepare/given.js";
+import type { Writer } from "../../store/types.js";
+import type { Factor, LevelWatch, Operator, System, SystemSetup } from "../factor/system.js";
+import type { Factorization, FactorOptions, Scaling } from "../levels/context.js";
+import { multiplyRows } from "./clusters/rows.js";
+import type { Context } from "./context.js";
+import { distribute, type Distribution } from "./distribution.js";
+import { factorLevels } from "./factorize.js";
+import { restoreDistribution, saveDistribution } from "./stored.js";
+
+class LoraspSystem implements System {
+  readonly factorization: Factorization;
+  readonly krylov: KrylovMethod;
+  private readonly options: MethodOptions;
+  private readonly distribution: Distribution;
+
+  constructor(job: Job, given: Given | undefined, setup: SystemSetup) {
+    this.factorization = setup.rung.factorization;
+    this.krylov = this.factorization === "cholesky" ? cg : gmres;
+    this.options = setup.options;
+    const previous = setup.previous instanceof LoraspSystem ? setup.previous.distribution : undefined;
+    this.distribution = setup.saved ? restoreDistribution(job, setup.saved) : distribute(job, given, setup, previous);
+  }
+
+  get outdated(): boolean {
+    return this.distribution.outdated;
+  }
+
+  get scaling(): Scaling {
+    return this.distribution.rows.scaling;
+  }
+
+  get mostLevels(): number {
+    return this.distribution.partition.tree.depth + 1;
+  }
+
+  /** A row and a column for each. */
+  get omittedRank(): number {
+    return 2 * this.distribution.denseRows;
+  }
+
+  get rowOrder(): Int32Array | undefined {
+    return this.distribution.rowOrder;
+  }
+
+  factorize(job: Job, { tol, smallestPivot }: FactorOptions, watch: LevelWatch): Factor | undefined {
+    const { partition, factored } = this.distribution;
+    const { maxRank = Infinity, skip = 0 } = this.options;
+    const symmetric = this.factorization === "cholesky";
+    const context: Context = {
+      ...workspaceOf(job),
+      job,
+      tree: partition.tree,
+      mapping: partition.mapping,
+      rows: factored,
+      symmetric,
+      sides: symmetric ? 1 : 2,
+      truncation: { tol, maxRank },
+      skip,
+      smallestPivot,
+    };
+    return factorLevels(context, watch);
+  }
+
+  operator(job: Job, factor: Factor, columns: number): Operator {
+    const space = new CellSpace(job, this.distribution.partition.unknowns, columns);
+    const applyInverse = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
+    const multiply = (x: Vector, y: Vector): void => this.multiply(job, x, y);
+    return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };
+  }
+
+  determinant({ determinant }: Factor): Determinant | undefined {
+    const { scalingDeterminant: change, denseRows } = this.distribution;
+    if (!change || denseRows > 0) return undefined;
+    return { sign: determinant.sign * change.sign, log: determinant.log - change.log };
+  }
+
+  save(_job: Job, writer: Writer): void {
+    saveDistribution(this.distribution, writer);
+  }
+
+  private multiply(job: Job, x: Vector, y: Vector): void {
+    const { rows, partition } = this.distribution;
+    const { unknowns } = partition;
+    const withHalo = job.ranks === 1 ? x : allocateVector(job, rows.leaf.length, x.columns);
+    if (withHalo !== x) {
+      job.once(() => kernelsOf(job).copy("N", x, { ...withHalo, rows: x.rows }));
+      exchangeColumns(job, withHalo, rows.halo);
+    }
+    const columns = Array.from({ length: x.columns }, (_, c) => [columnOf(job, withHalo, c), columnOf(job, y, c)]);
+    job.forEach("sparse product", unknowns.cellCount, (index) => {
+      const cell = unknowns.firstCell + index;
+      for (const [from, to] of columns)
+        multiplyRows(rows, unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1), from, to);
+    });
+    if (withHalo !== x) freeVectors(job, [withHalo]);
+  }
+}
+
+export default function lorasp(job: Job, given: Given | undefined, setup: SystemSetup): System {
+  return new LoraspSystem(job, given, setup);
+}

@@ -1,0 +1,28 @@
+/** The vectors that `auto` preserves in a definite matrix. Second-order scalar problems gain nothing from any. */
+import type { SparseMatrix } from "../../../matrix/types.js";
+import { reduce } from "../../../partition/exchange/team.js";
+import type { Job } from "../../../runtime/index.js";
+import type { Given } from "../../prepare/given.js";
+import type { Field } from "./field.js";
+import type { Wanted } from "./vectors.js";
+
+/** The rows that have several entries of each sign, as no row of a diffusion stencil does. */
+function countMixedRows({ rows, rowStart, values }: SparseMatrix): number {
+  let mixed = 0;
+  for (let i = 0; i < rows; i++) {
+    let positive = 0;
+    for (let e = rowStart[i]; e < rowStart[i + 1]; e++) positive += Number(values[e] > 0);
+    if (positive > 1 && rowStart[i + 1] - rowStart[i] - positive > 1) mixed++;
+  }
+  return mixed;
+}
+
+/** Rigid-body modes for a displacement, and linear functions for a scalar field that may be a plate's deflection. */
+export function helpfulVectors(job: Job, given: Given | undefined, { census }: Field): Wanted | undefined {
+  const { unknowns, components, axes } = census;
+  if (axes === 0 || axes > 3 || (components > 1 && components !== axes)) return undefined;
+  const total = (count: (own: Given) => number): number => reduce(job, "sum", () => [given ? count(given) : 0])[0];
+  if (components === 1 && total(({ matrix }) => countMixedRows(matrix)) <= unknowns / 2) return undefined;
+  if (total(({ coordinates }) => Number(!coordinates!.values.every(Number.isFinite))) > 0) return undefined;
+  return components > 1 ? { rigidBody: true } : { degree: 1 };
+}

@@ -1,0 +1,111 @@
+import { block, subBlock } from "../../../kernels/index.js";
+import { createSlots, type Slots } from "../../distributed/mailbox.js";
+import type { Context } from "../levels/context.js";
+import { WIDEST_TILE } from "../levels/elements.js";
+import type { Level } from "../levels/level.js";
+import { columnsOf, region, type Region } from "../levels/region.js";
+import type { FactoredFront } from "../levels/step-writer.js";
+
+/**
+ * The fronts of a level above the cells. A front has its domain's interior first, then its element. It is cut into
+ * tiles, the same for rows and columns: the panels of the interior, then the element's strips.
+ */
+export class Fronts {
+  /** Of any one front, and at least 1. */
+  readonly mostPanels: number = 1;
+  readonly mostTiles: number = 1;
+  private readonly at: Slots;
+
+  constructor(
+    private readonly context: Context,
+    private readonly level: Level,
+  ) {
+    this.at = createSlots(context.job, level.topology.domains);
+    for (let domain = 0; domain < level.topology.domains; domain++) {
+      this.mostPanels = Math.max(this.mostPanels, this.panels(domain));
+      this.mostTiles = Math.max(this.mostTiles, this.tiles(domain));
+    }
+  }
+
+  order(domain: number): number {
+    return this.level.interior[domain] + this.level.elements.order[domain];
+  }
+
+  panels(domain: number): number {
+    return Math.ceil(this.level.interior[domain] / WIDEST_TILE);
+  }
+
+  tiles(domain: number): number {
+    return this.panels(domain) + this.level.elements.stripsIn(domain);
+  }
+
+  /** The first row and column of a tile, or the order of the front after the last. */
+  start(domain: number, tile: number): number {
+    const interior = this.level.interior[domain];
+    const panels = this.panels(domain);
+    if (tile < panels) return Math.floor((tile * interior) / panels);
+    return tile < this.tiles(domain) ? this.strip(domain, tile).column : this.order(domain);
+  }
+
+  /** The columns of the interior. */
+  left(domain: number): Region {
+    return region(block(this.at[domain], this.order(domain), this.level.interior[domain]), 0, 0);
+  }
+
+  /** The interior's rows of the other columns, which only LU has. */
+  top(domain: number): Region {
+    const interior = this.level.interior[domain];
+    const columns = this.context.symmetric ? 0 : this.level.elements.order[domain];
+    return region(block(this.at[domain] + this.order(domain) * interior, interior, columns), 0, interior);
+  }
+
+  /** Where LU keeps its row swaps; 0 for Cholesky. */
+  pivotsAt(domain: number): number {
+    const top = this.top(domain);
+    return this.context.symmetric ? 0 : top.at + top.rows * top.columns;
+  }
+
+  /** The element's strip in a tile after the panels. */
+  strip(domain: number, tile: number): Region {
+    const { elements, interior } = this.level;
+    const strip = elements.strip(elements.firstStrip(domain) + tile - this.panels(domain));
+    return region(strip, strip.row + interior[domain], strip.column + interior[domain]);
+  }
+
+  /** Gives storage to all of a front but its element. */
+  open(domain: number): void {
+    const left = this.left(domain);
+    this.at[domain] = this.context.job.heap.allocate((left.rows + this.top(domain).columns + 1) * left.columns);
+  }
+
+  /** Sets the columns of some tiles of an open front to zero, and returns the regions that they lie in. */
+  clear(domain: number, firstTile: number, endTile: number): Region[] {
+    const { context, level } = this;
+    const first = this.start(domain, firstTile);
+    const end = this.start(domain, endTile);
+    const regions = [columnsOf(this.left(domain), first, end), columnsOf(this.top(domain), first, end)];
+    for (const part of regions) context.kernels.fill(part, 0);
+    const panels = this.panels(domain);
+    for (let tile = Math.max(firstTile, panels); tile < endTile; tile++) {
+      level.elements.open(level.elements.firstStrip(domain) + tile - panels, context);
+      regions.push(this.strip(domain, tile));
+    }
+    return regions;
+  }
+
+  factored(domain: number): FactoredFront {
+    const left = this.left(domain);
+    const interior = left.columns;
+    return {
+      pivotBlock: subBlock(left, 0, 0, interior, interior),
+      below: subBlock(left, interior, 0, left.rows - interior, interior),
+      right: this.top(domain),
+      pivotsAt: this.pivotsAt(domain),
+    };
+  }
+
+  /** Frees all but the element. */
+  close(domain: number): void {
+    this.context.job.heap.free(this.at[domain]);
+  }
+}

@@ -1,0 +1,112 @@
+/** Scaling and sparsifying the elements of Cholesky and LU, which change on both sides. */
+import type { Block } from "../../../kernels/index.js";
+import { setIdentity } from "../../blocks/operations.js";
+import type { Context } from "../levels/context.js";
+import type { Elements } from "../levels/elements.js";
+import type { Level } from "../levels/level.js";
+import type { CoarseBases, CouplingVisitor, InterfaceSteps } from "../levels/method.js";
+import type { Pieces } from "../levels/pieces.js";
+import { within } from "../levels/region.js";
+import type { Scaler, Scalers } from "../levels/scaler.js";
+import { projectStrip } from "./project.js";
+
+export class TwoSidedSteps implements InterfaceSteps {
+  constructor(
+    private readonly context: Context,
+    private readonly level: Level,
+    private readonly scalers: Scalers,
+  ) {}
+
+  writeDiagonalPiece(s: number, side: number, piece: Block): void {
+    const { elements } = this.level;
+    const start = elements.offset[side];
+    this.context.kernels.copy("N", within(elements.strip(s), start, start, piece.rows, piece.rows), piece);
+  }
+
+  factorDiagonal(p: number, pieces: Pieces, scaler: Scaler): boolean {
+    const { symmetric, smallestPivot } = this.context;
+    const { tally } = this.level;
+    pieces.sum(p, scaler.lower, symmetric);
+    if (!tally.broken && scaler.factor(smallestPivot)) return true;
+    if (symmetric) tally.addBreakdown(this.level.unitOf(p));
+    return false;
+  }
+
+  /** A symmetric element's diagonal blocks are skipped, since what they become is known. */
+  scaleStrip(s: number): void {
+    const { symmetric } = this.context;
+    const { elements, topology } = this.level;
+    const strip = elements.strip(s);
+    const domain = elements.domainOf(s);
+    const endRow = elements.order[domain];
+    const endColumn = strip.column + strip.columns;
+    const firstSide = symmetric ? elements.firstSide(s) : topology.firstSide[domain];
+    for (let side = firstSide; side < topology.firstSide[domain + 1]; side++) {
+      const start = elements.offset[side];
+      const size = elements.sideSize(side);
+      const scaler = this.scalers.ofSide(side);
+      const columns = (symmetric ? Math.min(start, endColumn) : endColumn) - strip.column;
+      if (columns > 0) scaler.scaleRows(within(strip, start, strip.column, size, columns));
+      if (side < elements.firstSide(s) || side >= elements.endSide(s)) continue;
+      const firstRow = symmetric ? start + size : 0;
+      scaler.scaleColumns(within(strip, firstRow, start, endRow - firstRow, size));
+    }
+  }
+
+  forEachCoupling(own: number, side: number, visit: CouplingVisitor): void {
+    forEachCoupling(this.context, this.level.elements, { own, side }, visit);
+  }
+
+  projectStrip(s: number, { kept, columns }: CoarseBases): void {
+    const { context, level, scalers } = this;
+    const diagonal = (side: number, from: Block, to: Block): void => {
+      if (scalers.isRefused(side)) context.kernels.copy("N", from, to);
+      else if (level.isFirstSide(side)) setIdentity(context, to);
+      else context.kernels.fill(to, 0);
+    };
+    projectStrip(context, level, { kept, columns, rows: columns, diagonal }, s);
+  }
+}
+
+/** Visits [A_pn, A_np'] for a side in the strip `own`. A symmetric element holds each block of that once. */
+export function forEachCoupling(
+  { symmetric }: Context,
+  elements: Elements,
+  { own, side }: { own: number; side: number },
+  visit: CouplingVisitor,
+): void {
+  const home = elements.strip(own);
+  const domain = elements.domainOf(own);
+  const start = elements.offset[side];
+  const size = elements.sideSize(side);
+  if (!elements.hasColumns(side)) return visit("N", within(home, start, home.column, size, home.columns));
+  const end = start + size;
+  visit("T", within(home, end, start, elements.order[domain] - end, size));
+  visit("N", within(home, start, home.column, size, start - home.column));
+  if (!symmetric) {
+    visit("T", within(home, 0, start, start, size));
+    visit("N", within(home, start, end, size, home.column + home.columns - end));
+  }
+  for (let s = elements.firstStrip(domain); s < (symmetric ? own : elements.endStrip(domain)); s++) {
+    const strip = elements.strip(s);
+    if (s !== own) visit("N", within(strip, start, strip.column, size, strip.columns));
+  }
+}
+
+/** An element's block in the rows of `side` and the columns of `other`. */
+export function couplingBetween(
+  { symmetric }: Context,
+  elements: Elements,
+  side: number,
+  other: number,
+): { form: "N" | "T"; part: Block } {
+  const isStored = !symmetric || other < side;
+  const [row, column] = isStored ? [side, other] : [other, side];
+  const rows = elements.sideSize(row);
+  const columns = elements.sideSize(column);
+  const strip = elements.strip(elements.stripOf(column));
+  return {
+    form: isStored ? "N" : "T",
+    part: within(strip, elements.offset[row], elements.offset[column], rows, columns),
+  };
+}

@@ -1,0 +1,68 @@
+/** Replaces a strip of an element by its coarse part: block (r, c) becomes V_r' A_rc W_c. */
+import { subBlock, type Block } from "../../../kernels/index.js";
+import { allocateBlock } from "../../blocks/operations.js";
+import type { Context } from "../levels/context.js";
+import type { Level } from "../levels/level.js";
+import type { CoarseBases } from "../levels/method.js";
+import { region, within } from "../levels/region.js";
+
+/** `columns` gives W. */
+export interface Projection extends CoarseBases {
+  /** Likewise V. */
+  readonly rows: (side: number) => Block | undefined;
+  /** Sets a side's coarse diagonal block. */
+  readonly diagonal: (side: number, from: Block, to: Block) => void;
+}
+
+export function projectStrip(context: Context, level: Level, bases: Projection, s: number): void {
+  const { job, kernels, symmetric } = context;
+  const { elements, topology } = level;
+  const strip = elements.strip(s);
+  const domain = elements.domainOf(s);
+  const first = elements.firstSide(s);
+  const end = elements.endSide(s);
+  const firstRowSide = symmetric ? first : topology.firstSide[domain];
+  const endRowSide = topology.firstSide[domain + 1];
+  const kept = (side: number): number => bases.kept(side);
+  const keptIn = (from: number, to: number): number => {
+    let sum = 0;
+    for (let side = from; side < to; side++) sum += kept(side);
+    return sum;
+  };
+
+  const width = keptIn(first, end);
+  const half = region(allocateBlock(context, strip.rows, width), strip.row, 0);
+  for (let side = first, column = 0; side < end; column += kept(side++)) {
+    const start = elements.offset[side];
+    const size = elements.sideSize(side);
+    const q = bases.columns(side);
+    const firstRow = symmetric ? start + size : 0;
+    const from = within(strip, firstRow, start, elements.order[domain] - firstRow, size);
+    const to = within(half, firstRow, column, from.rows, kept(side));
+    if (q) kernels.gemm("NN", 1, from, q, 0, to);
+    else kernels.copy("N", from, to);
+  }
+
+  const height = keptIn(firstRowSide, endRowSide);
+  const coarse = allocateBlock(context, height, width);
+  for (let side = firstRowSide, row = 0, column = 0; side < endRowSide; row += kept(side++)) {
+    const start = elements.offset[side];
+    const size = elements.sideSize(side);
+    const q = bases.rows(side);
+    const from = within(half, start, 0, size, symmetric ? column : width);
+    const to = subBlock(coarse, row, 0, kept(side), from.columns);
+    if (q) kernels.gemm("TN", 1, q, from, 0, to);
+    else kernels.copy("N", from, to);
+    if (side < first || side >= end) continue;
+
+    bases.diagonal(
+      side,
+      within(strip, start, start, size, size),
+      subBlock(coarse, row, column, kept(side), kept(side)),
+    );
+    column += kept(side);
+  }
+  job.heap.free(half.at);
+  job.heap.free(strip.at);
+  elements.at[s] = coarse.at;
+}

@@ -1,0 +1,163 @@
+/** Eliminates a cell's whole subtree in one task, by the multifrontal method (Duff and Reid, 1983). */
+import { block, subBlock, type Block } from "../../../kernels/index.js";
+import type { Context } from "../levels/context.js";
+import { FrontTree, NONE } from "../levels/front-tree.js";
+import type { Level } from "../levels/level.js";
+import { extendInto, region } from "../levels/region.js";
+import { StepWriter } from "../levels/step-writer.js";
+import { Count } from "../levels/tally.js";
+import type { CellMatrices } from "./cell-matrices.js";
+
+/** One thread's workspace. */
+class SubtreeEliminator {
+  private readonly tree: FrontTree = new FrontTree();
+  /** Each place's index in the front at hand. */
+  private indexOf: Int32Array = new Int32Array(0);
+  private map: Int32Array = new Int32Array(0);
+  private frontAt: Uint32Array = new Uint32Array(0);
+  /** Where row 0 of each of the element's columns is, or would be. */
+  private columnAt: Float64Array = new Float64Array(0);
+  /** The first place of the cell at hand. */
+  private base: number = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly level: Level,
+    private readonly matrices: CellMatrices,
+  ) {}
+
+  eliminate(cell: number): void {
+    const { context, level, tree } = this;
+    const { heap } = context.job;
+    const places = level.interior[cell] + level.elements.order[cell];
+    if (this.indexOf.length < places) {
+      this.indexOf = new Int32Array(2 * places);
+      this.map = new Int32Array(2 * places);
+      this.frontAt = new Uint32Array(2 * places);
+      this.columnAt = new Float64Array(2 * places);
+    }
+    this.base = context.layout.unknowns.firstPlace(cell);
+    tree.analyse(this.matrices, this.base, level.interior[cell], places);
+
+    const steps = StepWriter.forCell(context, level, cell, tree);
+
+    const pivotsAt = context.symmetric ? 0 : heap.allocate(level.interior[cell]);
+    for (let front = 0; front < tree.count; front++) {
+      const whole = this.assemble(front);
+      const k = tree.pivots(front);
+      const m = tree.border(front);
+      const pivotBlock = subBlock(whole, 0, 0, k, k);
+      this.factor(cell, whole, k, pivotsAt);
+      level.tally.addPivots(cell, pivotBlock, pivotsAt);
+      const factored = { pivotBlock, below: subBlock(whole, k, 0, m, k), right: subBlock(whole, 0, k, k, m), pivotsAt };
+      steps.eliminate(tree.firstPivot[front], factored, tree.rows, tree.firstRow[front]);
+      if (m === 0) heap.free(whole.at);
+    }
+    if (pivotsAt !== 0) heap.free(pivotsAt);
+    this.assembleElement(cell);
+  }
+
+  private factor(cell: number, whole: Block, pivots: number, pivotsAt: number): void {
+    const { kernels, symmetric, smallestPivot } = this.context;
+    const { tally } = this.level;
+    if (!symmetric) tally.add(cell, Count.perturbed, kernels.getrf(whole, pivots, pivots, pivotsAt, smallestPivot));
+    else if (!tally.broken && !kernels.potrf(whole, pivots, smallestPivot)) tally.addBreakdown(cell);
+  }
+
+  private assemble(front: number): Block {
+    const { context, tree, indexOf, map } = this;
+    const firstPivot = tree.firstPivot[front];
+    const pivots = tree.pivots(front);
+    const border = tree.border(front);
+    for (let i = 0; i < pivots; i++) indexOf[firstPivot + i] = i;
+    for (let i = 0, rows = tree.rows, first = tree.firstRow[front]; i < border; i++) {
+      indexOf[rows[first + i]] = pivots + i;
+    }
+
+    const order = pivots + border;
+    const whole = block(context.job.heap.allocate(order * order), order, order);
+    this.frontAt[front] = whole.at;
+    context.kernels.fill(whole, 0);
+    this.addEntries(firstPivot, pivots, whole);
+    const placement = { map, firstRow: 0, firstColumn: 0, rowShift: 0, columnShift: 0, lowerOnly: context.symmetric };
+    for (let child = tree.firstChild[front]; child !== NONE; child = tree.nextSibling[child]) {
+      context.kernels.extendAdd(this.updateOf(child), whole, placement);
+      context.job.heap.free(this.frontAt[child]);
+    }
+    return whole;
+  }
+
+  /** The Schur complement that a front left. Sets `map` to the indices of its rows in the front at hand. */
+  private updateOf(front: number): Block {
+    const { tree, indexOf, map } = this;
+    const pivots = tree.pivots(front);
+    const border = tree.border(front);
+    for (let i = 0, rows = tree.rows, first = tree.firstRow[front]; i < border; i++) map[i] = indexOf[rows[first + i]];
+    const order = pivots + border;
+    return block(this.frontAt[front] + pivots * (order + 1), border, border, order);
+  }
+
+  private addEntries(firstPivot: number, pivots: number, { at, stride }: Block): void {
+    const { indexOf, base } = this;
+    const { job, scaling, symmetric } = this.context;
+    const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
+    const { row, column } = scaling;
+    const { words } = job.heap;
+    for (let c = 0; c < pivots; c++) {
+      const j = base + firstPivot + c;
+      words[at + c + c * stride] = row[j] * diagonal[j] * column[j];
+      for (let e = entryStart[j], end = entryStart[j + 1]; e < end; e++) {
+        const i = base + later[e];
+        const r = indexOf[later[e]];
+        words[at + r + c * stride] = row[i] * lower[e] * column[j];
+        if (!symmetric) words[at + c + r * stride] = row[j] * upper[e] * column[i];
+      }
+    }
+  }
+
+  private assembleElement(cell: number): void {
+    const { context, tree, indexOf } = this;
+    const { elements, interior } = this.level;
+    for (let i = 0; i < elements.order[cell]; i++) indexOf[interior[cell] + i] = i;
+    for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) elements.open(s, context);
+    this.addBoundaryEntries(cell);
+    for (let child = tree.firstChild[tree.count]; child !== NONE; child = tree.nextSibling[child]) {
+      const update = region(this.updateOf(child), 0, 0);
+      for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) {
+        extendInto(context.kernels, update, this.map, elements.strip(s), context.symmetric);
+      }
+      context.job.heap.free(this.frontAt[child]);
+    }
+  }
+
+  private addBoundaryEntries(cell: number): void {
+    const { base, columnAt } = this;
+    const { job, scaling, symmetric } = this.context;
+    const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
+    const { row, column } = scaling;
+    const { elements } = this.level;
+    const interior = this.level.interior[cell];
+    let columns = 0;
+    for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) {
+      const strip = elements.strip(s);
+      for (let c = 0; c < strip.columns; c++) columnAt[strip.column + c] = strip.at + c * strip.stride - strip.row;
+      columns += strip.columns;
+    }
+    const { words } = job.heap;
+    for (let c = 0; c < columns; c++) {
+      const j = base + interior + c;
+      words[columnAt[c] + c] = row[j] * diagonal[j] * column[j];
+      for (let e = entryStart[j]; e < entryStart[j + 1]; e++) {
+        const i = base + later[e];
+        const r = later[e] - interior;
+        words[columnAt[c] + r] = row[i] * lower[e] * column[j];
+        if (!symmetric) words[columnAt[r] + c] = row[j] * upper[e] * column[i];
+      }
+    }
+  }
+}
+
+export function cellEliminator(context: Context, level: Level, matrices: CellMatrices): (cell: number) => void {
+  const eliminator = new SubtreeEliminator(context, level, matrices);
+  return (cell) => eliminator.eliminate(cell);
+}

@@ -1,0 +1,92 @@
+/**
+ * Sparsified nested dissection (Cambier and Darve, "A task-based distributed parallel sparsified nested dissection
+ * algorithm", 2021), for square systems: Cholesky with CG, or LU with GMRES.
+ */
+import type { Job } from "../../../runtime/index.js";
+import type { Determinant } from "../../common/types.js";
+import { CellSpace } from "../../distributed/cell-space.js";
+import type { Vector } from "../../distributed/vector.js";
+import { cg } from "../../krylov/cg.js";
+import { gmres } from "../../krylov/gmres.js";
+import type { KrylovMethod } from "../../krylov/space.js";
+import type { Given } from "../../prepare/given.js";
+import type { Writer } from "../../store/types.js";
+import { factorLevels } from "../factor/factorize.js";
+import type { Factor, LevelWatch, Operator, System } from "../factor/system.js";
+import { tolForThinSeparators } from "../levels/choices.js";
+import { contextFor, type Factorization, type FactorOptions, type Scaling } from "../levels/context.js";
+import type { Method } from "../levels/method.js";
+import { multiplyCell } from "./cell-matrices.js";
+import { distribute, type Distribution, type DistributionSetup } from "./distribution.js";
+import { frontEliminator } from "./eliminate.js";
+import { TwoSidedSteps } from "./interfaces.js";
+import { restoreDistribution, saveDistribution } from "./stored.js";
+import { cellEliminator } from "./subtree.js";
+
+export class SpandSystem implements System {
+  readonly factorization: Factorization;
+  readonly krylov: KrylovMethod;
+  readonly omittedRank: number = 0;
+  protected readonly distribution: Distribution;
+
+  constructor(job: Job, given: Given | undefined, setup: DistributionSetup) {
+    this.factorization = setup.rung.factorization;
+    this.krylov = this.factorization === "cholesky" ? cg : gmres;
+    const previous = setup.previous instanceof SpandSystem ? setup.previous.distribution : undefined;
+    this.distribution = setup.saved
+      ? restoreDistribution(job, setup.saved, given)
+      : distribute(job, given, setup, previous);
+  }
+
+  get mostLevels(): number {
+    return this.distribution.layout.hierarchy.levels.length;
+  }
+
+  get firstTol(): number | undefined {
+    return tolForThinSeparators(this.distribution.layout.hierarchy);
+  }
+
+  get scaling(): Scaling {
+    return this.distribution.scaling;
+  }
+
+  get outdated(): boolean {
+    return this.distribution.outdated;
+  }
+
+  get rowOrder(): Int32Array | undefined {
+    return this.distribution.rowOrder;
+  }
+
+  factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
+    const { layout, scaling, matrices } = this.distribution;
+    const context = contextFor(job, layout, scaling, options);
+    const method: Method = {
+      cellEliminator: (level) => cellEliminator(context, level, matrices),
+      frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
+      interfaceSteps: (level, scalers) => new TwoSidedSteps(context, level, scalers),
+    };
+    return factorLevels(context, method, watch);
+  }
+
+  operator(job: Job, factor: Factor, columns: number): Operator {
+    const { layout, matrices } = this.distribution;
+    const { unknowns } = layout;
+    const space = new CellSpace(job, unknowns, columns);
+    const applyInverse = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
+    const multiply = (x: Vector, y: Vector): void =>
+      space.sumOverCells(x, y, (cell, from, to) =>
+        multiplyCell(matrices, unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1), from, to),
+      );
+    return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };
+  }
+
+  determinant({ determinant }: Factor, job: Job): Determinant | undefined {
+    const change = this.distribution.scalingDeterminant(job);
+    return change && { sign: determinant.sign * change.sign, log: determinant.log - change.log };
+  }
+
+  save(job: Job, writer: Writer): void {
+    saveDistribution(job, this.distribution, writer);
+  }
+}

@@ -1,0 +1,92 @@
+/**
+ * Block Householder elimination of the interiors of a level, in tiles of columns, as flows. The rows that are left
+ * over are reduced to a triangle too, and reassigned to the domain's element, so a front never grows tall.
+ */
+import { createSlots } from "../../distributed/mailbox.js";
+import { Priority, type Context } from "../levels/context.js";
+import type { Level } from "../levels/level.js";
+import type { FrontEliminator } from "../levels/method.js";
+import { StepWriter } from "../levels/step-writer.js";
+import { RowStack } from "./stack.js";
+import { Staircase } from "./staircase.js";
+import { storeElement, storePivotRows } from "./store.js";
+
+const TILE = 128;
+
+type PanelKey = readonly [domain: number, j: number];
+type TileKey = readonly [domain: number, j: number, i: number];
+
+export function frontEliminator(context: Context, level: Level, eliminated: (domain: number) => void): FrontEliminator {
+  const { job } = context;
+  const { domains } = level.topology;
+  const children = level.below!.trailing;
+  const stack = new RowStack(context);
+  const frontAt = createSlots(job, domains);
+  const frontRows = createSlots(job, domains);
+  const order = (domain: number): number => level.interior[domain] + level.elements.order[domain];
+  const tiles = (domain: number): number => Math.max(1, Math.ceil(order(domain) / TILE));
+  const columnsOf = (domain: number, tile: number): [number, number] => [
+    tile * TILE,
+    Math.min(order(domain), (tile + 1) * TILE),
+  ];
+  const frontOf = (domain: number): Staircase =>
+    new Staircase(
+      context,
+      frontAt[domain],
+      { rows: frontRows[domain], columns: order(domain) },
+      level.interior[domain],
+    );
+  const mostTiles = level.interior.reduce((most, _, domain) => Math.max(most, tiles(domain)), 1);
+
+  const assemble = (domain: number): void => {
+    const parts = [2 * domain, 2 * domain + 1].map((child) => ({ child, columnOf: level.landingMap(child) }));
+    stack.begin(order(domain));
+    for (const { child, columnOf } of parts) stack.countTrapezoid(children.height[child], columnOf);
+    ({ at: frontAt[domain], rows: frontRows[domain] } = stack.open(level.interior[domain]).matrix);
+    for (const { child, columnOf } of parts) {
+      const strips = Array.from({ length: children.stripsIn(child) }, (_, i) =>
+        children.strip(children.firstStrip(child) + i),
+      );
+      stack.placeTrapezoid(strips, columnOf);
+    }
+    level.freeChildren(domain);
+  };
+
+  const geqrf = job.flow<PanelKey>("geqrf", {
+    keys: [domains, mostTiles],
+    indegree: () => 1,
+    priority: () => Priority.pivot,
+    task: ([domain, j]) => frontOf(domain).factor(...columnsOf(domain, j)),
+    fulfill: ([domain, j]) => {
+      for (let i = j + 1; i < tiles(domain); i++) ormqr.fulfill([domain, j, i]);
+      if (j + 1 === tiles(domain)) store.fulfill(domain);
+    },
+  });
+
+  const ormqr = job.flow<TileKey>("front ormqr", {
+    keys: [domains, mostTiles, mostTiles],
+    indegree: ([, j]) => (j === 0 ? 1 : 2),
+    priority: ([, j, i]) => (i === j + 1 ? Priority.panel : Priority.update),
+    task: ([domain, j, i]) => frontOf(domain).apply(...columnsOf(domain, j), ...columnsOf(domain, i)),
+    fulfill: ([domain, j, i]) => (i === j + 1 ? geqrf.fulfill([domain, i]) : ormqr.fulfill([domain, j + 1, i])),
+  });
+
+  const store = job.flow("store front", {
+    keys: domains,
+    indegree: () => 1,
+    priority: () => Priority.pivot,
+    task: (domain) => {
+      const front = frontOf(domain);
+      if (front.pivots > 0) {
+        const steps = StepWriter.forFront(context, level, domain);
+        storePivotRows(context, level, { domain, front }, (factored) => steps.eliminate(0, factored));
+      }
+      front.dropReflectors();
+      storeElement(context, level, { domain, rows: front.leftover });
+      job.heap.free(front.matrix.at);
+    },
+    fulfill: eliminated,
+  });
+
+  return { assemble, start: (domain) => geqrf.fulfill([domain, 0]) };
+}

@@ -1,0 +1,126 @@
+/**
+ * Sparsified QR (Gnanasekaran and Darve, "Hierarchical orthogonal factorization: sparse least squares problems", 2021):
+ * T = Q W for a tall T, in O(M log N). Only W is kept, since W'W stands for T'T. A tall A is solved by CGLS. For a wide or
+ * square one, T is its transpose, and GMRES with T (W'W)^-1 stays in the range of A', where the least solution is.
+ */
+import type { Job } from "../../../runtime/index.js";
+import type { Determinant } from "../../common/types.js";
+import { CellSpace } from "../../distributed/cell-space.js";
+import type { Vector } from "../../distributed/vector.js";
+import { cgls } from "../../krylov/cgls.js";
+import { gmres } from "../../krylov/gmres.js";
+import type { KrylovMethod } from "../../krylov/space.js";
+import type { Given } from "../../prepare/given.js";
+import type { Writer } from "../../store/types.js";
+import { factorLevels } from "../factor/factorize.js";
+import type { Factor, LevelWatch, Operator, System, SystemSetup } from "../factor/system.js";
+import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
+import type { Method } from "../levels/method.js";
+import { withDenseRows } from "./dense-rows.js";
+import { distributeRows } from "./distribution.js";
+import { frontEliminator } from "./eliminate.js";
+import { ColumnSteps } from "./interfaces.js";
+import { CellProducts } from "./products.js";
+import type { RowDistribution } from "./row-distribution.js";
+import { restoreRows, saveRows } from "./stored.js";
+import { cellEliminator } from "./subtree.js";
+
+/** Without its dense rows, a well-conditioned matrix may be all but singular. */
+const SHIFT_FOR_DENSE_ROWS = 1e-5;
+
+class SpaqrSystem implements System {
+  readonly factorization = "qr" as const;
+  readonly krylov: KrylovMethod;
+  readonly outdated: boolean = false;
+  readonly omittedRank: number;
+  readonly scaling: Scaling;
+  readonly hasCappedRows: boolean;
+  readonly rowWeights?: Float64Array;
+  readonly solutionScale?: Float64Array;
+  private readonly distribution: RowDistribution;
+
+  constructor(job: Job, given: Given | undefined, setup: SystemSetup) {
+    const previous = setup.previous instanceof SpaqrSystem ? setup.previous.distribution : undefined;
+    this.distribution = setup.saved
+      ? restoreRows(job, setup.saved, given)
+      : distributeRows(job, given, setup, previous);
+    this.krylov = this.distribution.isTall ? cgls : gmres;
+    this.omittedRank = this.distribution.matrix.denseCount;
+    this.scaling = { row: this.distribution.columnScale, column: this.distribution.columnScale };
+    this.hasCappedRows = this.distribution.hasCappedRows;
+    this.rowWeights = this.distribution.rowWeights;
+    this.solutionScale = this.distribution.solutionScale;
+  }
+
+  get mostLevels(): number {
+    return this.distribution.layout.hierarchy.levels.length;
+  }
+
+  factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
+    const shift = options.shift ?? (this.omittedRank > 0 ? SHIFT_FOR_DENSE_ROWS : 0);
+    const { layout, matrix } = this.distribution;
+    const context = contextFor(job, layout, this.scaling, { ...options, shift });
+    const method: Method = {
+      cellEliminator: (level) => cellEliminator(context, level, matrix),
+      frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
+      interfaceSteps: (level, scalers) => new ColumnSteps(context, level, scalers),
+    };
+    const factor = factorLevels(context, method, watch);
+    return factor && this.omittedRank > 0 ? withDenseRows(job, factor, layout.unknowns, matrix) : factor;
+  }
+
+  operator(job: Job, factor: Factor, columns: number): Operator {
+    const { layout, matrix, rows } = this.distribution;
+    const { unknowns } = layout;
+    const ofColumns = new CellSpace(job, unknowns, columns);
+    const ofRows = new CellSpace(job, rows, columns);
+    const products = new CellProducts(matrix, unknowns, rows);
+    const times = (x: Vector, y: Vector): void => ofRows.sumOverCells(x, y, products.multiply.bind(products));
+    const transposeTimes = (y: Vector, x: Vector): void =>
+      ofColumns.sumOverCells(y, x, products.multiplyTransposed.bind(products));
+    const solveNormal = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
+    const leastSquares = {
+      solutions: ofColumns,
+      residuals: ofRows,
+      multiply: times,
+      multiplyTransposed: transposeTimes,
+      precondition: solveNormal,
+    };
+
+    if (this.krylov === cgls) {
+      const applyInverse = (b: Vector, x: Vector): void => {
+        transposeTimes(b, x);
+        solveNormal(x, x);
+      };
+      return { ...leastSquares, applyInverse };
+    }
+    const multipliers = ofColumns.create();
+    const applyInverse = (b: Vector, x: Vector): void => {
+      solveNormal(b, multipliers);
+      times(multipliers, x);
+    };
+    return {
+      solutions: ofRows,
+      residuals: ofColumns,
+      multiply: transposeTimes,
+      precondition: applyInverse,
+      applyInverse,
+      transposed: leastSquares,
+    };
+  }
+
+  /** The root of det(T'T), which has no sign. */
+  determinant({ determinant, hasOmittedRows }: Factor, job: Job): Determinant | undefined {
+    const logOfScales = this.distribution.logOfScales(job);
+    if (logOfScales === undefined || (this.omittedRank > 0 && !hasOmittedRows)) return undefined;
+    return { log: determinant.log / 2 - logOfScales };
+  }
+
+  save(job: Job, writer: Writer): void {
+    saveRows(job, this.distribution, writer);
+  }
+}
+
+export default function spaqr(job: Job, given: Given | undefined, setup: SystemSetup): System {
+  return new SpaqrSystem(job, given, setup);
+}
