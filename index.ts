@@ -58,7 +58,7 @@ export async function factorizeInPlace(
   own: OwnRows | undefined,
   options?: FactorizeInPlaceOptions,
 ): Promise<FactorInPlace> {
-  return (await import("./library/in-place.js")).factorizeInPlace(job, own, options);
+  return (await import("./library/distributed.js")).factorizeInPlace(job, own, options);
 }
 
 /** In a task program: one solve with a factor that is then closed. */
@@ -68,5 +68,5 @@ export async function solveInPlace(
   b: Vectors | undefined,
   options?: FactorizeInPlaceOptions & SolveInPlaceOptions,
 ): Promise<Solution> {
-  return (await import("./library/in-place.js")).solveInPlace(job, own, b, options);
+  return (await import("./library/distributed.js")).solveInPlace(job, own, b, options);
 }

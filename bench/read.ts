@@ -27,7 +27,7 @@ async function splitAndConvert(path: string): Promise<Float64Array> {
 async function measure(folder: string, extension: string, matrix: Matrix): Promise<string[]> {
   const path = join(folder, `matrix.${extension}`);
   const writing = await wallSeconds(() => save(path, matrix));
-  const reading = await bestSeconds(RUNS, () => readContents(path, "matrix"));
+  const reading = await bestSeconds(RUNS, () => readContents(path, { purpose: "matrix" }));
   const isText = ["mtx", "rb", "csv"].includes(extension);
   const ratio = isText ? `${((await wallSeconds(() => splitAndConvert(path))) / reading).toFixed(1)}x` : "";
   const megabytes = (await stat(path)).size / 1e6;

@@ -11,9 +11,11 @@ import type { Job } from "../runtime/index.js";
 import { setIdentity } from "../solvers/blocks/operations.js";
 import { wordAfter } from "../solvers/blocks/views.js";
 import type { MethodOptions } from "../solvers/common/options.js";
-import { solveBlock, type Factored } from "../solvers/driver/sparse/block-solve.js";
 import { Ladder } from "../solvers/driver/sparse/ladder.js";
-import { GivenMatrix } from "../solvers/prepare/given-matrix.js";
+import { onPlaces } from "../solvers/driver/sparse/preconditioner.js";
+import { cg } from "../solvers/krylov/cg.js";
+import { iterate } from "../solvers/krylov/iterate.js";
+import { scatterProblem } from "../solvers/prepare/problem.js";
 import { chooseDepth } from "../solvers/sparse/factor/depth.js";
 import type { System } from "../solvers/sparse/factor/system.js";
 import type { Compression } from "../solvers/sparse/levels/compression.js";
@@ -60,12 +62,13 @@ class FixedRank extends Rotation {
 }
 
 function solveOne(job: Job, factored: Factored, b: Float64Array, rtol: number): { x: Float64Array; steps: number } {
-  const limits = { maxIterations: 1000, patience: Infinity, longestStall: 1000, grace: 0, onIteration: () => {} };
-  const goal = { ...limits, rtol, ofChecks: limits };
-  const { x, iterations, stop } = solveBlock(job, factored, { count: 1, isFirst: true, hasGuess: false, b: [b] }, goal);
-  if (stop !== "converged") throw new Error(`CG stopped as ${stop}`);
-  return { x: x![0], steps: iterations };
+  const goal = { rtol, maxIterations: 1000, patience: Infinity, longestStall: 1000, grace: 0, onIteration: () => {} };
+  const { x, result } = onPlaces(job, factored, { b: [b] }, (operator, block) => iterate(cg, operator, block, goal));
+  if (result.stop !== "converged") throw new Error(`CG stopped as ${result.stop}`);
+  return { x: x[0], steps: result.iterations };
 }
+
+type Factored = Parameters<typeof onPlaces>[1];
 
 /** The factor gives only M^-1. Solving with that, preconditioned by A, multiplies by M. */
 function withRolesSwapped(system: System): System {
@@ -92,7 +95,14 @@ export default function compare(job: Job, { n, options, measure }: Case): Outcom
   const unknowns = given.matrix.rows;
   const rung = new Ladder(options).first({ square: true, symmetric: true, mayBeDefinite: true });
   const { depth } = chooseDepth(unknowns);
-  const system = sgf(job, given, { rung, options, symmetric: true, depth, keepOrder: false, warn: console.warn });
+  const system = sgf(job, scatterProblem(job, given), {
+    rung,
+    options,
+    symmetric: true,
+    depth,
+    keepOrder: false,
+    warn: console.warn,
+  });
 
   const levels: Level[] = [];
   const polynomial: Compression = {
@@ -105,8 +115,7 @@ export default function compare(job: Job, { n, options, measure }: Case): Outcom
   };
   return [polynomial, lowRank].map((compression) => {
     const factor = system.factorize(job, { ...rung, compression }, { onLevel: () => {} })!;
-    const kind = { isSymmetric: true, isDamped: false, isShifted: false, isMatched: false };
-    const factored = { system, factor, matrix: new GivenMatrix(given), shape: given.matrix, ...kind };
+    const factored = { system, factor };
     const figures =
       measure === "iterations"
         ? [solveOne(job, factored, randomNormal(unknowns, 1), 1e-10).steps]

@@ -8,7 +8,7 @@ import type { MatrixSource } from "../matrix/structured/types.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import { sharedCopy, type TypedArray } from "../runtime/memory/arrays.js";
 import { CLONABLE_BYTES } from "../runtime/memory/cloning.js";
-import { checkPoints } from "../solvers/driver/dense/given.js";
+import { checkPoints } from "../solvers/driver/dense/problem.js";
 import type { Columns, DenseInput, KernelInput, ModuleInput, Vectors } from "./api.js";
 import { importVectors } from "./vectors.js";
 

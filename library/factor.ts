@@ -2,8 +2,8 @@
 import { resolve } from "node:path";
 import { InputError } from "../matrix/errors.js";
 import type { FactorReport } from "../solvers/common/report.js";
+import type { Shape } from "../solvers/common/types.js";
 import { isDenseMethod } from "../solvers/driver/methods/dense.js";
-import type { Shape } from "../solvers/driver/methods/inputs.js";
 import type {
   CallOptions,
   Factor,
@@ -120,10 +120,10 @@ export async function factorize(a: MatrixInput, options: FactorizeOptions = {}):
   checkOptions("factorize", options);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
-  const { given, shape, renew, warnings } = importSystem(a, options);
+  const { problem, shape, renew, warnings } = importSystem(a, options);
   const call = { ...solverOptionsOf(options), signal, onProgress, disposable: true };
   return withLease(options, async (lease) => {
-    const reply = await lease.call("factorize", given, call);
+    const reply = await lease.call("factorize", problem, call);
     return new PooledFactor(lease, shape, renew, completeReport(reply.value, reply, warnings), warnings);
   });
 }

@@ -4,15 +4,15 @@ import { InputError } from "../matrix/errors.js";
 import { importMatrix, type DenseAccessor, type ImportedMatrix } from "../matrix/input.js";
 import { mirrorDense, sparseMirror } from "../matrix/triangle.js";
 import type { DenseMatrix, Matrix } from "../matrix/types.js";
+import { shapeOf, type Shape } from "../solvers/common/types.js";
 import {
-  describedGiven,
+  describedProblem,
   goesDense,
-  storedGiven,
+  storedProblem,
   type DenseChoices,
-  type DenseGiven,
-} from "../solvers/driver/dense/given.js";
+  type DenseProblem,
+} from "../solvers/driver/dense/problem.js";
 import { isDenseMethod } from "../solvers/driver/methods/dense.js";
-import { shapeOf, type Shape } from "../solvers/driver/methods/inputs.js";
 import type { Columns, MatrixInput, SparseInput, Symmetric, Vectors } from "./api.js";
 import { mirrorOf, warningsOn } from "./declared.js";
 import { importPoints, importSource, isDescribed, type Described } from "./described.js";
@@ -21,7 +21,7 @@ import { importVectors } from "./vectors.js";
 export type DenseOptions = DenseChoices & { readonly coords?: Vectors };
 
 export interface ImportedDense {
-  readonly given: DenseGiven;
+  readonly problem: DenseProblem;
   readonly shape: Shape;
   readonly warnings: readonly string[];
 }
@@ -74,13 +74,17 @@ function denseFromDescription(a: Described, options: DenseOptions): ImportedDens
     throw new InputError("a kernel's coords are part of the matrix. Give them as a.coords, not as an option");
   }
   const source = importSource(a);
-  const given = describedGiven("a", { ...source, points: source.points ?? pointsOf(a, options, source.size) }, options);
-  return { given, shape: { rows: source.size, columns: source.size, complex: false }, warnings: [] };
+  const problem = describedProblem(
+    "a",
+    { ...source, points: source.points ?? pointsOf(a, options, source.size) },
+    options,
+  );
+  return { problem, shape: { rows: source.size, columns: source.size, complex: false }, warnings: [] };
 }
 
 function denseFromEntries(a: MatrixInput, matrix: Matrix, options: DenseOptions): ImportedDense {
-  const given = storedGiven("a", matrix, pointsOf(a, options, matrix.columns), options);
-  return { given, shape: shapeOf(matrix), warnings: warningsOn(a, matrix) };
+  const problem = storedProblem("a", matrix, pointsOf(a, options, matrix.columns), options);
+  return { problem, shape: shapeOf(matrix), warnings: warningsOn(a, matrix) };
 }
 
 export function importDense(a: MatrixInput, options: DenseOptions): ImportedDense {

@@ -1,7 +1,7 @@
 /** From a caller's arguments to what the threads are sent. */
 import type { MethodOptions } from "../solvers/common/options.js";
-import type { DenseGiven } from "../solvers/driver/dense/given.js";
-import type { Shape } from "../solvers/driver/methods/inputs.js";
+import type { RightHandSides, Shape } from "../solvers/common/types.js";
+import type { DenseProblem } from "../solvers/driver/dense/problem.js";
 import {
   checkCoordinates,
   checkGuess,
@@ -9,8 +9,7 @@ import {
   checkNearNull,
   checkRightHandSide,
 } from "../solvers/driver/methods/inputs.js";
-import type { Vectors as GivenVectors } from "../solvers/common/types.js";
-import type { Given } from "../solvers/prepare/given.js";
+import type { WholeProblem } from "../solvers/prepare/problem.js";
 import type { FactorizeOptions, MatrixInput, Vectors } from "./api.js";
 import { importEither } from "./matrices.js";
 import { denseRenewer, sparseRenewer, type Renew } from "./renew.js";
@@ -19,9 +18,9 @@ import { checkSolutionFits, importPartition, importVectors } from "./vectors.js"
 export function importSystem(
   a: MatrixInput,
   options: FactorizeOptions,
-): { given: Given | DenseGiven; shape: Shape; renew: Renew; warnings: readonly string[] } {
+): { problem: WholeProblem | DenseProblem; shape: Shape; renew: Renew; warnings: readonly string[] } {
   const imported = importEither(a, options);
-  if ("given" in imported) return { ...imported, renew: denseRenewer(a, imported.shape, options) };
+  if ("problem" in imported) return { ...imported, renew: denseRenewer(a, imported.shape, options) };
   const { matrix, warnings } = imported;
   const shape = checkMatrix("a", matrix, options as MethodOptions);
   const { coords = a.coords } = options;
@@ -30,10 +29,10 @@ export function importSystem(
   const parts = options.partition === undefined ? undefined : importPartition(options.partition, shape);
   const nearNull = options.nearNull === undefined ? undefined : importVectors("nearNull", options.nearNull);
   if (nearNull) checkNearNull("nearNull", nearNull, shape);
-  return { given: { matrix, coordinates, parts, nearNull }, shape, renew: sparseRenewer(a, imported), warnings };
+  return { problem: { matrix, coordinates, parts, nearNull }, shape, renew: sparseRenewer(a, imported), warnings };
 }
 
-export function importRightHandSide(shape: Shape, input: Vectors, start?: Vectors): GivenVectors {
+export function importRightHandSide(shape: Shape, input: Vectors, start?: Vectors): RightHandSides {
   const b = importVectors("b", input);
   checkRightHandSide("b", b, shape);
   checkSolutionFits(input, shape);

@@ -5,12 +5,11 @@ import type { IterationOptions, SolverOptions } from "../solvers/common/api.js";
 import { Cancelled, Monitor } from "../solvers/common/monitor.js";
 import { refusalOf, type Refusal } from "../solvers/common/refusal.js";
 import type { Accuracy } from "../solvers/common/report.js";
-import type { Vectors } from "../solvers/common/types.js";
-import type { DenseGiven } from "../solvers/driver/dense/given.js";
-import type { Shape } from "../solvers/driver/methods/inputs.js";
-import { openSolver } from "../solvers/driver/open.js";
-import type { JobReport, Solver } from "../solvers/driver/solver.js";
-import type { Given } from "../solvers/prepare/given.js";
+import type { RightHandSides, Shape } from "../solvers/common/types.js";
+import type { Product } from "../solvers/driver/climb/solver.js";
+import type { DenseProblem } from "../solvers/driver/dense/problem.js";
+import { Session, type JobReport } from "../solvers/driver/session.js";
+import { rootVectors, scatterProblem, type SparseProblem, type WholeProblem } from "../solvers/prepare/problem.js";
 
 /** Known on every rank. */
 export interface Call {
@@ -26,7 +25,7 @@ export interface Payload<T> {
 }
 
 export interface Solved {
-  readonly x?: DenseMatrix;
+  readonly x: DenseMatrix;
   readonly report: JobReport & Accuracy;
 }
 
@@ -35,7 +34,7 @@ export type Outcome<R> = { readonly value: R } | { readonly refusal: Refusal };
 /** It returns undefined where it was cancelled. */
 export type Verb<T, R> = (job: Job, call: Call, payload?: Payload<T>) => Promise<Outcome<R> | undefined>;
 
-const sessions = new Map<number, Solver>();
+const sessions = new Map<number, Session>();
 
 function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) => R | Promise<R>): Verb<T, R> {
   return async (job, call, payload) => {
@@ -48,57 +47,70 @@ function verb<T, R>(work: (monitor: Monitor, call: Call, data: T | undefined) =>
   };
 }
 
-async function open(monitor: Monitor, call: Call, given: Given | DenseGiven | undefined): Promise<Solver> {
-  const session = await openSolver(monitor, given, call.options);
+/** From what rank 0 was sent to what every rank needs of it. */
+function spreadProblem(monitor: Monitor, whole: WholeProblem | DenseProblem | undefined): SparseProblem | DenseProblem {
+  const { job } = monitor;
+  const dense = job.broadcast(
+    whole && "source" in whole ? { source: whole.source, complex: whole.complex } : undefined,
+  );
+  return dense ?? monitor.time("partition", () => scatterProblem(job, whole as WholeProblem | undefined));
+}
+
+async function open(monitor: Monitor, call: Call, whole: WholeProblem | DenseProblem | undefined): Promise<Session> {
+  const session = await Session.open(monitor, spreadProblem(monitor, whole), call.options);
   sessions.set(call.factor, session);
   return session;
 }
 
-function solveWith(session: Solver, monitor: Monitor, call: Call, vectors: Vectors | undefined): Solved {
-  const { x, accuracy, warnings } = session.solve(monitor, vectors, call.options);
+function solveWith(session: Session, monitor: Monitor, call: Call, whole: RightHandSides | undefined): Solved {
+  const { x, accuracy, warnings } = session.solve(
+    monitor,
+    rootVectors(monitor.job, session.facts.shape, whole),
+    call.options,
+  );
   return { x, report: { ...accuracy, ...session.report(monitor, warnings) } };
 }
 
-export const factorize = verb(async (monitor, call, given?: Given | DenseGiven): Promise<JobReport> => {
+export const factorize = verb(async (monitor, call, given?: WholeProblem | DenseProblem): Promise<JobReport> => {
   const session = await open(monitor, call, given);
   session.factorize(monitor);
   return session.report(monitor);
 });
 
 export const factorizeAndSolve = verb(
-  async (monitor, call, problem?: (Given | DenseGiven) & Vectors): Promise<Solved> =>
+  async (monitor, call, problem?: (WholeProblem | DenseProblem) & RightHandSides): Promise<Solved> =>
     solveWith(await open(monitor, call, problem), monitor, call, problem),
 );
 
 export const load = verb(async (monitor, call, path?: string): Promise<{ shape: Shape; report: JobReport }> => {
-  const { loadSolver } = await import("../solvers/driver/load.js");
-  const solver = await loadSolver(monitor, monitor.job.broadcast(path));
-  sessions.set(call.factor, solver);
-  return { shape: solver.shape, report: solver.report(monitor) };
+  const session = await Session.load(monitor, monitor.job.broadcast(path));
+  sessions.set(call.factor, session);
+  return { shape: session.facts.shape, report: session.report(monitor) };
 });
 
 export const save = verb((monitor, call, path?: string) =>
   sessions.get(call.factor)!.save(monitor, monitor.job.broadcast(path)),
 );
 
-export const solve = verb((monitor, call, vectors?: Vectors): Solved =>
+export const solve = verb((monitor, call, vectors?: RightHandSides): Solved =>
   solveWith(sessions.get(call.factor)!, monitor, call, vectors),
 );
 
-export const applyInverse = verb((monitor, call, b?: DenseMatrix) =>
-  sessions.get(call.factor)!.applyInverse(monitor, b),
-);
-
-function productVerb(name: "multiply" | "multiplySquareRoot"): Verb<DenseMatrix, DenseMatrix | undefined> {
-  return verb((monitor, call, x?: DenseMatrix) => sessions.get(call.factor)![name]!(monitor, x));
+function applying(name: "applyInverse" | Product): Verb<DenseMatrix, DenseMatrix> {
+  return verb((monitor, call, b?: DenseMatrix) => {
+    const session = sessions.get(call.factor)!;
+    return session.apply(monitor, name, rootVectors(monitor.job, session.facts.shape, b && { b }));
+  });
 }
 
-export const multiply = productVerb("multiply");
-export const multiplySquareRoot = productVerb("multiplySquareRoot");
+export const applyInverse = applying("applyInverse");
+export const multiply = applying("multiply");
+export const multiplySquareRoot = applying("multiplySquareRoot");
 
-export const refactor = verb(async (monitor, call, matrix?: SparseMatrix | DenseGiven): Promise<JobReport> => {
+export const refactor = verb(async (monitor, call, matrix?: SparseMatrix | DenseProblem): Promise<JobReport> => {
   const session = sessions.get(call.factor)!;
-  await session.refactor(monitor, matrix);
+  const next = spreadProblem(monitor, matrix && "rowStart" in matrix ? { matrix } : matrix);
+  await session.refactor(monitor, "source" in next ? next : next.matrix);
   return session.report(monitor);
 });
 

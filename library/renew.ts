@@ -3,15 +3,18 @@ import { InputError } from "../matrix/errors.js";
 import { sharedFloat64 } from "../matrix/shared.js";
 import { findEntry } from "../matrix/sparse.js";
 import type { SparseMatrix } from "../matrix/types.js";
-import type { DenseGiven } from "../solvers/driver/dense/given.js";
-import { shapeOf, type Shape } from "../solvers/driver/methods/inputs.js";
+import { shapeOf, type Shape } from "../solvers/common/types.js";
+import type { DenseProblem } from "../solvers/driver/dense/problem.js";
 import type { Columns, MatrixInput, Symmetric, Values, Vectors } from "./api.js";
 import { isDescribed } from "./described.js";
 import { importDense, importSparse, isWhole, type DenseOptions, type ImportedSparse } from "./matrices.js";
 import { importVectors } from "./vectors.js";
 
 /** There are no `warnings` where those of the last matrix still hold. */
-export type Renew = (next: Values | MatrixInput) => { matrix: SparseMatrix | DenseGiven; warnings?: readonly string[] };
+export type Renew = (next: Values | MatrixInput) => {
+  matrix: SparseMatrix | DenseProblem;
+  warnings?: readonly string[];
+};
 
 function isMatrix(next: Values | MatrixInput): next is MatrixInput {
   return typeof next === "object" && next !== null && ("rows" in next || "kind" in next);
@@ -86,6 +89,6 @@ export function denseRenewer(first: MatrixInput, shape: Shape, options: DenseOpt
     if (!a) throw new InputError("a dense factor's refactor takes a matrix, as factorize does");
     const imported = importDense(a, kept);
     checkShape(imported.shape, shape);
-    return { matrix: imported.given, warnings: imported.warnings };
+    return { matrix: imported.problem, warnings: imported.warnings };
   };
 }

@@ -1,6 +1,6 @@
 /** From what the threads answer to what the caller gets. */
 import { isSolved, type RankReport } from "../solvers/common/report.js";
-import type { JobReport } from "../solvers/driver/solver.js";
+import type { JobReport } from "../solvers/driver/session.js";
 import type { Solution, SolutionOf, Vectors } from "./api.js";
 import { ConvergenceError } from "./convergence-error.js";
 import type { Reply } from "./pool.js";
@@ -22,7 +22,7 @@ export async function toSolution<B extends Vectors>(
   ofInput: readonly string[],
 ): Promise<Solution<SolutionOf<B>>> {
   const report = completeReport(reply.value.report, reply, ofInput);
-  const x = await exportSolution(reply.value.x!, b);
+  const x = await exportSolution(reply.value.x, b);
   if (!isSolved(report.status)) throw new ConvergenceError(report, x);
   return { x, report };
 }

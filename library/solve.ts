@@ -14,8 +14,8 @@ export async function solve<B extends Vectors>(
   checkOptions("both", options);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
-  const { given, shape, warnings } = importSystem(a, options);
-  const problem = { ...given, ...importRightHandSide(shape, b, options.guess) };
+  const { problem: system, shape, warnings } = importSystem(a, options);
+  const problem = { ...system, ...importRightHandSide(shape, b, options.guess) };
   const lease = new Lease(options);
   const call = { ...solverOptionsOf(options), ...iterationOptionsOf(options), signal, onProgress, disposable: true };
   const reply = lease.call("factorizeAndSolve", problem, call);

@@ -4,7 +4,7 @@ import type { DenseAccessor } from "../matrix/input.js";
 import { requireDenseSize } from "../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import type { DenseMatrix } from "../matrix/types.js";
-import type { Shape } from "../solvers/driver/methods/inputs.js";
+import type { Shape } from "../solvers/common/types.js";
 import type { SolutionOf, Vectors } from "./api.js";
 
 function isList(value: unknown): value is ArrayLike<number> {

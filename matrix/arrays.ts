@@ -20,6 +20,25 @@ export function concatenate(lists: readonly Int32Array[]): Int32Array {
   return whole;
 }
 
+export function sameEntries(a: Numbers, b: Numbers): boolean {
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
+  return true;
+}
+
+/** The lengths of the lists from `first` up to `end`, which unlike their starts do not depend on what precedes them. */
+export function lengthsOf(start: Int32Array, first: number, end: number): Int32Array {
+  const lengths = sharedInt32(end - first);
+  for (let k = first; k < end; k++) lengths[k - first] = start[k + 1] - start[k];
+  return lengths;
+}
+
+/** The reverse of `lengthsOf`. */
+export function startsOf(lengths: Int32Array): Int32Array {
+  const start = sharedInt32(lengths.length + 1);
+  for (let k = 0; k < lengths.length; k++) start[k + 1] = start[k] + lengths[k];
+  return start;
+}
+
 export function sumOf(values: Numbers): number {
   let sum = 0;
   for (let k = 0; k < values.length; k++) sum += values[k];

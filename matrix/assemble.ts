@@ -1,4 +1,5 @@
 /** Turns entries in any order into canonical compressed rows, in time linear in their number if rows are short. */
+import { requireCount } from "./limits.js";
 import { sharedFloat64, sharedInt32 } from "./shared.js";
 import type { SparseMatrix, Symmetry } from "./types.js";
 
@@ -35,26 +36,44 @@ export function sharedRoom(entries: number, complex: boolean): Room {
  * the diagonal. Then no entry or mirror image moves towards the front, and the last is moved first.
  */
 export function assemble(triplets: Triplets, symmetry: Symmetry = "general", room?: Room): SparseMatrix {
-  const { rows, columns } = triplets;
-  const rowStart = findRowEnds(triplets, symmetry !== "general");
-  const a = trimmed({ rows, columns, rowStart, ...(room ?? sharedRoom(rowStart[rows], Boolean(triplets.imaginary))) });
-  scatter(triplets, symmetry, a);
+  const { rows, columns, imaginary } = triplets;
+  return assembleRows([triplets], { first: 0, rows, columns, symmetry, complex: imaginary !== undefined }, room);
+}
+
+/** Some consecutive rows of a matrix. */
+export interface RowRun extends Pick<Triplets, "rows" | "columns"> {
+  readonly first: number;
+  readonly symmetry: Symmetry;
+  readonly complex: boolean;
+}
+
+export type EntryList = Omit<Triplets, "rows" | "columns">;
+
+/** As `assemble`, from several lists in turn. Entries and mirror images outside the run are passed over. */
+export function assembleRows(lists: readonly EntryList[], run: RowRun, room?: Room): SparseMatrix {
+  const { rows, columns } = run;
+  const rowStart = sharedInt32(rows + 1);
+  for (const list of lists) countRows(list, run, rowStart);
+  let total = 0;
+  for (let row = 0; row <= rows; row++) rowStart[row] = total += rowStart[row];
+  requireCount("a rank's rows", total, "entries");
+  const a = trimmed({ rows, columns, rowStart, ...(room ?? sharedRoom(total, run.complex)) });
+  for (const list of lists.toReversed()) scatter(list, run, a);
   return sortRows(a) ? sumDuplicates(a) : a;
 }
 
-function findRowEnds({ rows, rowIndex, columnIndex }: Triplets, mirrored: boolean): Int32Array {
-  const ends = sharedInt32(rows + 1);
+function countRows({ rowIndex, columnIndex }: EntryList, { first, rows, symmetry }: RowRun, counts: Int32Array): void {
+  const mirrored = symmetry !== "general";
   for (let k = 0, count = rowIndex.length; k < count; k++) {
-    const row = rowIndex[k];
-    ends[row]++;
-    if (mirrored && row !== columnIndex[k]) ends[columnIndex[k]]++;
+    const row = rowIndex[k] - first;
+    const column = columnIndex[k] - first;
+    if (row >>> 0 < rows) counts[row]++;
+    if (mirrored && row !== column && column >>> 0 < rows) counts[column]++;
   }
-  for (let row = 1; row <= rows; row++) ends[row] += ends[row - 1];
-  return ends;
 }
 
 /** Fills each row from its end, which takes `rowStart` from the ends of the rows to their starts. */
-function scatter(from: Triplets, symmetry: Symmetry, to: SparseMatrix): void {
+function scatter(from: EntryList, { first, rows, symmetry }: RowRun, to: SparseMatrix): void {
   const { rowStart, columnIndex, values, imaginary } = to;
   const mirrored = symmetry !== "general";
   const [realSign, imaginarySign] = MIRROR_SIGNS[mirrored ? symmetry : "symmetric"];
@@ -62,15 +81,18 @@ function scatter(from: Triplets, symmetry: Symmetry, to: SparseMatrix): void {
     const row = from.rowIndex[k];
     const column = from.columnIndex[k];
     const value = from.values[k];
-    const slot = --rowStart[row];
-    columnIndex[slot] = column;
-    values[slot] = value;
-    if (imaginary) imaginary[slot] = from.imaginary![k];
-    if (!mirrored || row === column) continue;
-    const mirror = --rowStart[column];
+    const part = imaginary ? from.imaginary![k] : 0;
+    if ((row - first) >>> 0 < rows) {
+      const slot = --rowStart[row - first];
+      columnIndex[slot] = column;
+      values[slot] = value;
+      if (imaginary) imaginary[slot] = part;
+    }
+    if (!mirrored || row === column || (column - first) >>> 0 >= rows) continue;
+    const mirror = --rowStart[column - first];
     columnIndex[mirror] = row;
     values[mirror] = realSign * value;
-    if (imaginary) imaginary[mirror] = imaginarySign * imaginary[slot];
+    if (imaginary) imaginary[mirror] = imaginarySign * part;
   }
 }
 

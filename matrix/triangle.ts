@@ -32,10 +32,10 @@ function magnitude({ values, imaginary }: Matrix, slot: number): number {
 }
 
 /** The sides of the diagonal on which there are nonzeros. `numbers` gives the rows' places in a larger matrix. */
-export function sidesOf(a: Matrix, numbers?: ArrayLike<number>): { lower: boolean; upper: boolean } {
+export function sidesOf(a: Matrix, numbers: ArrayLike<number>): { lower: boolean; upper: boolean } {
   const sides = { lower: false, upper: false };
   everyNonzero(a, (row, column) => {
-    const offset = column - (numbers ? numbers[row] : row);
+    const offset = column - numbers[row];
     if (offset !== 0) sides[offset < 0 ? "lower" : "upper"] = true;
     return !(sides.lower && sides.upper);
   });
@@ -43,29 +43,39 @@ export function sidesOf(a: Matrix, numbers?: ArrayLike<number>): { lower: boolea
 }
 
 /**
- * Such as a difference operator, or the L of an LU factorization. A symmetric matrix has ones all along its diagonal
- * where it is scaled or holds correlations, and its other entries are then smaller.
+ * For rows that start at row `first`: whether they have entries below the diagonal, above it, other than 1 on it, and of
+ * 1 or more off it. Those of several runs combine by their maximum.
  */
-function isUnitTriangular(a: Matrix): boolean {
+export function triangleCensus(a: Matrix, first: number = 0): number[] {
+  const sides = { lower: false, upper: false };
   let ones = 0;
   let hasLargeEntry = false;
   everyNonzero(a, (row, column, slot) => {
-    if (row === column) ones += Number(a.values[slot] === 1 && !a.imaginary?.[slot]);
-    else hasLargeEntry ||= magnitude(a, slot) >= 1;
-    return true;
+    if (first + row === column) ones += Number(a.values[slot] === 1 && !a.imaginary?.[slot]);
+    else {
+      sides[column < first + row ? "lower" : "upper"] = true;
+      hasLargeEntry ||= magnitude(a, slot) >= 1;
+    }
+    return !(sides.lower && sides.upper);
   });
-  return ones === a.rows && hasLargeEntry;
+  return [sides.lower, sides.upper, ones < a.rows, hasLargeEntry].map(Number);
 }
 
 export function triangleWarning(side: "lower" | "upper", remedy: string): string {
   return `the matrix is ${side} triangular, and is solved as such. If it is one triangle of a symmetric matrix, ${remedy}`;
 }
 
-/** A warning, if the matrix may be half of what its user means. */
+/**
+ * A warning, if a square matrix may be half of what its user means. A unit triangular one, such as a difference operator
+ * or the L of an LU factorization, is not: a symmetric matrix with ones all along its diagonal is scaled or holds
+ * correlations, and its other entries are then smaller.
+ */
+export function warningsOnCensus([lower, upper, isNotUnit, hasLargeEntry]: Iterable<number>, remedy: string): string[] {
+  return lower === upper || (!isNotUnit && hasLargeEntry) ? [] : [triangleWarning(lower ? "lower" : "upper", remedy)];
+}
+
 export function warningsOnTriangle(a: Matrix, remedy: string): string[] {
-  if (a.rows !== a.columns) return [];
-  const { lower, upper } = sidesOf(a);
-  return lower === upper || isUnitTriangular(a) ? [] : [triangleWarning(lower ? "lower" : "upper", remedy)];
+  return a.rows === a.columns ? warningsOnCensus(triangleCensus(a), remedy) : [];
 }
 
 function requireSquare({ rows, columns }: Matrix, mirror: Mirror): void {

@@ -37,7 +37,7 @@ async function convert(input: string, output: string, { rhsOut, coordsOut }: Con
     await checkWritable(path);
   }
 
-  const { matrix, rhs, coordinates, skipped = [] } = await readContents(input, "matrix");
+  const { matrix, rhs, coordinates, skipped = [] } = await readContents(input, { purpose: "matrix" });
   if (rhsOut && !rhs) throw new InputError(`--rhs-out: ${input} has no right-hand side`);
   if (coordsOut && !coordinates) throw new InputError(`--coords-out: ${input} has no coordinates`);
   const leftOut = [

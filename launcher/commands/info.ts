@@ -19,7 +19,7 @@ async function gather(path: string): Promise<InfoJson> {
     import("../../matrix/dense.js"),
     import("../../matrix/files/describe.js"),
   ]);
-  const { matrix, format, rhs, coordinates, skipped = [] } = await readContents(path, "matrix");
+  const { matrix, format, rhs, coordinates, skipped = [] } = await readContents(path, { purpose: "matrix" });
   return {
     format,
     ...describe(toSparse(path, matrix)),

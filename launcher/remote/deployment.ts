@@ -3,11 +3,12 @@ import { randomBytes } from "node:crypto";
 import { pathToFileURL } from "node:url";
 import type { Seat } from "../ranks/handle.js";
 import type { Program } from "../ranks/program.js";
+import { fileIdentity } from "../system/file-identity.js";
 import { buildDigest, fileDigest, portableUrl, version } from "../system/installation.js";
 import { JobError } from "../system/job-error.js";
 import { filesIn } from "../system/named-file.js";
 import { onAllHosts, type Host } from "./host.js";
-import { fileIdentity, type Code } from "./services.js";
+import type { Code } from "./services.js";
 import type { Placement, Site } from "./site.js";
 import { Staging } from "./staging.js";
 

@@ -1,5 +1,5 @@
 /** What an agent does on its host for the launcher: it checks the host, runs ranks as its children, and keeps files. */
-import { appendFileSync, existsSync, mkdtempSync, statSync } from "node:fs";
+import { appendFileSync, existsSync, mkdtempSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -9,6 +9,7 @@ import type { Command, RankSettings, Report } from "../../runtime/control/protoc
 import { ChildRank, type ChildOptions } from "../ranks/child.js";
 import { HEARTBEAT_MILLISECONDS } from "../ranks/heartbeat.js";
 import { createSocketFolder } from "../ranks/socket-folder.js";
+import { fileIdentity } from "../system/file-identity.js";
 import { fileDigest, localUrl } from "../system/installation.js";
 import type { ReadyKernels } from "../system/kernels.js";
 import { defaultThreads } from "../system/layout.js";
@@ -28,16 +29,6 @@ export interface Preparation {
   /** The launcher's working folder, which becomes the ranks' if this host has it. */
   readonly folder: string;
   readonly environment: Readonly<Record<string, string>>;
-}
-
-/** Equal on two hosts only for one file on a shared file system. */
-export function fileIdentity(path: string): string | undefined {
-  try {
-    const status = statSync(path, { bigint: true });
-    return status.isFile() ? [status.ino, status.size, status.mtimeNs, status.ctimeNs].join() : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 function checkProgram({ module, digest }: Code): void {

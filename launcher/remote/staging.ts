@@ -8,11 +8,11 @@ import { checkWritable, writeChunks } from "../../matrix/io/output-file.js";
 import { together } from "../../matrix/io/publish.js";
 import { descriptorOf, explained } from "../../matrix/io/system.js";
 import type { Program } from "../ranks/program.js";
+import { fileIdentity } from "../system/file-identity.js";
 import { JobError, LostError } from "../system/job-error.js";
 import { guardingDrafts } from "../system/leftovers.js";
 import { filesIn } from "../system/named-file.js";
 import type { Host } from "./host.js";
-import { fileIdentity } from "./services.js";
 
 const CHUNK_BYTES = 2 ** 20;
 const CHUNKS_UNDER_WAY = 8;

@@ -1,26 +1,20 @@
 /** The command's dense matrices: `toeplitz:`, `kernel:`, `module:`, some of `gallery:`, and files. */
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { toSparse } from "../../matrix/dense.js";
 import { InputError } from "../../matrix/errors.js";
-import { readContents, readCoordinates, readDense } from "../../matrix/files/read.js";
+import { readCoordinates, readDense } from "../../matrix/files/read.js";
 import type { MatrixSource } from "../../matrix/structured/types.js";
-import { warningsOnTriangle } from "../../matrix/triangle.js";
-import type { DenseMatrix, LinearSystem } from "../../matrix/types.js";
+import type { Contents, DenseMatrix } from "../../matrix/types.js";
 import {
   checkPoints,
-  describedGiven,
+  describedProblem,
   goesDense,
-  storedGiven,
+  storedProblem,
   type DenseChoices,
-  type DenseGiven,
-} from "../../solvers/driver/dense/given.js";
-import { isDenseMethod } from "../../solvers/driver/methods/dense.js";
+  type DenseProblem,
+} from "../../solvers/driver/dense/problem.js";
 
 type Request = DenseChoices & { readonly matrix: string; readonly coords?: string };
-
-const IF_HALF =
-  'save both triangles, or write "symmetric" for "general" in the first line of a Matrix Market coordinate file';
 
 /** A sparse file needs none of it. */
 const describer = (): Promise<typeof import("../../matrix/structured/named/describe.js")> =>
@@ -76,26 +70,18 @@ async function readSource({ matrix, coords }: Request): Promise<MatrixSource | u
   }
 }
 
-async function readDescribed(request: Request): Promise<DenseGiven | undefined> {
+/** Undefined for a matrix with stored entries. */
+export async function readDescribed(request: Request): Promise<DenseProblem | undefined> {
   const source = await readSource(request);
   if (!source) return undefined;
   const points =
     source.points ?? (request.coords === undefined ? undefined : await readPoints(request.coords, source.size));
-  return describedGiven(request.matrix, { ...source, points }, request);
+  return describedProblem(request.matrix, { ...source, points }, request);
 }
 
-/** What the dense methods are given. Otherwise the matrix is for the sparse ones, with what has been read of it. */
-export async function readDenseInput(
-  request: Request,
-): Promise<({ given: DenseGiven; rhs?: DenseMatrix } | { sparse?: LinearSystem }) & { warnings?: string[] }> {
-  const described = await readDescribed(request);
-  if (described) return { given: described };
-  const { matrix: path, coords } = request;
-  if (/^gallery:/i.test(path) && !isDenseMethod(request.method)) return {};
-  const { matrix, rhs, coordinates, format } = await readContents(path, "matrix");
-  const warnings = warningsOnTriangle(matrix, IF_HALF);
-  if (!goesDense(matrix, request))
-    return { sparse: { matrix: toSparse(path, matrix), rhs, coordinates, format }, warnings };
-  const points = coords === undefined ? coordinates : await readPoints(coords, matrix.columns);
-  return { given: storedGiven(path, matrix, points, request), rhs, warnings };
+/** Undefined for a matrix that the sparse methods are to solve. */
+export async function denseOf(request: Request, { matrix, coordinates }: Contents): Promise<DenseProblem | undefined> {
+  if (!goesDense(matrix, request)) return undefined;
+  const points = request.coords === undefined ? coordinates : await readPoints(request.coords, matrix.columns);
+  return storedProblem(request.matrix, matrix, points, request);
 }

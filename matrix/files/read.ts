@@ -1,9 +1,10 @@
 import { toDense, toSparse } from "../dense.js";
 import { InputError } from "../errors.js";
+import type { ReadRequest } from "../formats/entries.js";
 import type { Contents, DenseMatrix, LinearSystem, Purpose } from "../types.js";
 
 /** Reads a file of any known format, or builds `gallery:NAME,n=...`. */
-export async function readContents(path: string, purpose: Purpose, expectedRows?: number): Promise<Contents> {
+export async function readContents(path: string, wanted: ReadRequest): Promise<Contents> {
   if (/^gallery:/i.test(path)) return (await import("../gallery/index.js")).buildProblem(path);
   const [{ fileSource }, { readSource }] = await Promise.all([
     import("../io/input-file.js"),
@@ -11,7 +12,7 @@ export async function readContents(path: string, purpose: Purpose, expectedRows?
   ]);
   const source = fileSource(path);
   try {
-    const contents = await readSource(source, { purpose, rows: expectedRows });
+    const contents = await readSource(source, wanted);
     const { rows, columns } = contents.matrix;
     if (rows === 0 || columns === 0) throw new InputError(`${path}: the matrix is empty (${rows} x ${columns})`);
     return contents;
@@ -22,7 +23,7 @@ export async function readContents(path: string, purpose: Purpose, expectedRows?
 
 /** A matrix, with the right-hand side and the coordinates that its file or the gallery gives. */
 export async function readSystem(path: string): Promise<LinearSystem> {
-  const { matrix, rhs, coordinates, format } = await readContents(path, "matrix");
+  const { matrix, rhs, coordinates, format } = await readContents(path, { purpose: "matrix" });
   return { matrix: toSparse(path, matrix), rhs, coordinates, format };
 }
 
@@ -36,7 +37,7 @@ export function readCoordinates(path: string, expectedRows?: number): Promise<De
   return readColumns(path, "coordinates", expectedRows);
 }
 
-async function readColumns(path: string, purpose: Purpose, expectedRows?: number): Promise<DenseMatrix> {
-  const dense = toDense(path, (await readContents(path, purpose, expectedRows)).matrix);
+export async function readColumns(path: string, purpose: Purpose, expectedRows?: number): Promise<DenseMatrix> {
+  const dense = toDense(path, (await readContents(path, { purpose, rows: expectedRows })).matrix);
   return dense.rows === 1 && dense.columns === expectedRows ? { ...dense, rows: dense.columns, columns: 1 } : dense;
 }

@@ -1,37 +1,44 @@
 /** Writes a matrix in the format that the file's name asks for. */
-import { toDense, toSparse, zeros } from "../dense.js";
+import { toDense, toSparse } from "../dense.js";
 import { InputError } from "../errors.js";
 import { boeingChunks } from "../formats/boeing-write.js";
-import { marketChunks, marketColumnChunks } from "../formats/market-write.js";
-import { npyChunks, npyColumnChunks, npzChunks } from "../formats/numpy-write.js";
-import { numberLines, tableChunks } from "../formats/table-write.js";
+import { marketArrayHeader, marketChunks, marketValueChunks } from "../formats/market-write.js";
+import { npyChunks, npyHeader, npyValueChunks, npzChunks } from "../formats/numpy-write.js";
+import { tableChunks } from "../formats/table-write.js";
 import type { Chunks } from "../io/output-file.js";
 import type { DenseMatrix, Matrix } from "../types.js";
 import { writeByName } from "./write.js";
+
+export interface PieceFormat {
+  readonly header?: (rows: number, columns: number, complex: boolean) => Uint8Array;
+  /** Whether a piece has all columns of its rows. Otherwise the columns come one after the other. */
+  readonly isByRows?: boolean;
+  readonly print: (piece: DenseMatrix, isFirst: boolean) => Iterable<Uint8Array>;
+}
 
 export interface OutputFormat {
   readonly holdsRhs?: boolean;
   readonly chunks: (path: string, matrix: Matrix, rhs?: DenseMatrix) => Chunks | Promise<Chunks>;
   /** Of vectors or coordinates, where they are written otherwise than a matrix. */
   readonly columnsChunks?: (columns: DenseMatrix) => Chunks;
-  /** Of one real column that comes in pieces, where the format needs no more than a piece at a time. */
-  readonly pieceChunks?: (rows: number, pieces: Iterable<Float64Array>) => Chunks;
+  /** Where any rows of those can be printed without the others. */
+  readonly inPieces?: PieceFormat;
 }
 
 function table(separator: string): OutputFormat {
   return {
     chunks: (path, a) => tableChunks(toDense(path, a), separator, true),
     columnsChunks: (columns) => tableChunks(columns, separator, false),
-    pieceChunks: (_, pieces) => numberLines(pieces),
+    inPieces: { isByRows: true, print: (piece, isFirst) => tableChunks(piece, separator, false, isFirst) },
   };
 }
 
 const FORMATS: Readonly<Record<string, OutputFormat>> = {
-  mtx: { chunks: (_, a) => marketChunks(a), pieceChunks: marketColumnChunks },
+  mtx: { chunks: (_, a) => marketChunks(a), inPieces: { header: marketArrayHeader, print: marketValueChunks } },
   rb: { chunks: (path, a) => boeingChunks(toSparse(path, a), "rutherford") },
   hb: { chunks: (path, a, rhs) => boeingChunks(toSparse(path, a), "harwell", rhs), holdsRhs: true },
   npz: { chunks: (path, a) => npzChunks(toSparse(path, a)) },
-  npy: { chunks: (path, a) => npyChunks(toDense(path, a)), pieceChunks: npyColumnChunks },
+  npy: { chunks: (path, a) => npyChunks(toDense(path, a)), inPieces: { header: npyHeader, print: npyValueChunks } },
   csv: table(","),
   txt: table(" "),
 };
@@ -58,15 +65,7 @@ export async function saveColumns(path: string, columns: DenseMatrix): Promise<v
   await writeByName(path, columnsChunks?.(columns) ?? (await chunks(path, columns)));
 }
 
-/** As `saveColumns`, of one real column that comes in pieces. */
-export async function savePieces(path: string, rows: number, pieces: Iterable<Float64Array>): Promise<void> {
-  const { pieceChunks } = namedFormat(path) ?? FORMATS.mtx;
-  if (pieceChunks) return writeByName(path, pieceChunks(rows, pieces));
-  const whole = zeros(path, rows, 1, false);
-  let filled = 0;
-  for (const piece of pieces) {
-    whole.values.set(piece, filled);
-    filled += piece.length;
-  }
-  await saveColumns(path, whole);
+/** How to print what `saveColumns` would, a piece at a time, if the format allows that. */
+export function pieceFormat(path: string): PieceFormat | undefined {
+  return (namedFormat(path) ?? FORMATS.mtx).inPieces;
 }

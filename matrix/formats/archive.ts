@@ -6,9 +6,10 @@ import { posix } from "node:path";
 import { toDense } from "../dense.js";
 import { InputError } from "../errors.js";
 import type { ByteSource, Member } from "../io/source.js";
-import type { Contents, DenseMatrix, Wanted } from "../types.js";
+import type { Contents, DenseMatrix } from "../types.js";
+import type { ReadRequest } from "./entries.js";
 
-type ReadMember = (source: ByteSource, wanted: Wanted) => Promise<Contents>;
+type ReadMember = (source: ByteSource, wanted: ReadRequest) => Promise<Contents>;
 
 interface Candidate {
   readonly path: string;
@@ -23,7 +24,7 @@ const SYSTEM_FILE = /(?:^|\/)(?:\.[^/]*$|__MACOSX\/)/;
 export async function readArchive(
   name: string,
   members: Iterable<Member> | AsyncIterable<Member>,
-  wanted: Wanted,
+  wanted: ReadRequest,
   read: ReadMember,
 ): Promise<Contents> {
   const candidates: Candidate[] = [];

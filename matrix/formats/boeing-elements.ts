@@ -43,10 +43,10 @@ export class Elements {
     let from = 0;
     let to = 0;
     const add = (row: number, column: number, mirrored: boolean): void => {
-      entries.rowIndex[to] = row;
-      entries.columnIndex[to] = column;
-      entries.values[to] = (mirrored ? realSign : 1) * stored.values[from];
-      if (entries.imaginary) entries.imaginary[to] = (mirrored ? imaginarySign : 1) * stored.imaginary![from];
+      entries.rowIndex.put(to, row);
+      entries.columnIndex.put(to, column);
+      entries.values.put(to, (mirrored ? realSign : 1) * stored.values[from]);
+      entries.imaginary?.put(to, (mirrored ? imaginarySign : 1) * stored.imaginary![from]);
       to++;
     };
     for (const list of this.lists()) {

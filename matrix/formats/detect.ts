@@ -5,8 +5,9 @@ import type { ByteSource } from "../io/source.js";
 import { asUtf8 } from "../text/encoding.js";
 import { LineReader } from "../text/lines.js";
 import { plain } from "../text/spelling.js";
-import type { Contents, Wanted } from "../types.js";
+import type { Contents } from "../types.js";
 import { looksLikeBoeing } from "./boeing-header.js";
+import type { ReadRequest } from "./entries.js";
 import { BANNER } from "./market-header.js";
 
 const HEAD_BYTES = 1 << 16;
@@ -33,12 +34,12 @@ const UNSUPPORTED: readonly (readonly [start: string, advice: string])[] = [
 ];
 
 /** `depth` counts the archives and compressions around `source`. At 0 its name is its path. */
-export async function readSource(source: ByteSource, wanted: Wanted, depth = 0): Promise<Contents> {
+export async function readSource(source: ByteSource, wanted: ReadRequest, depth = 0): Promise<Contents> {
   const { name } = source;
   if (depth > DEEPEST_NESTING) throw new InputError(`${name}: archives nest past the limit of ${DEEPEST_NESTING}`);
   const head = (await source.peek(512)).toString("latin1");
   if (head === "") throw new InputError(`${name}: the file is empty`);
-  const readInner = (inner: ByteSource, role: Wanted): Promise<Contents> => readSource(inner, role, depth + 1);
+  const readInner = (inner: ByteSource, role: ReadRequest): Promise<Contents> => readSource(inner, role, depth + 1);
 
   if (head.startsWith("\x1f\x8b")) return within("gzip", await readGzip(source, wanted, readInner));
   if (head.startsWith("PK\x03\x04") || head.startsWith("PK\x05\x06")) {
@@ -58,13 +59,13 @@ export async function readSource(source: ByteSource, wanted: Wanted, depth = 0):
   return readText(await asUtf8(source), wanted);
 }
 
-type ReadInner = (source: ByteSource, wanted: Wanted) => Promise<Contents>;
+type ReadInner = (source: ByteSource, wanted: ReadRequest) => Promise<Contents>;
 
 function within(wrapping: string, contents: Contents): Contents {
   return { ...contents, format: `${contents.format}, ${wrapping}` };
 }
 
-async function readGzip(source: ByteSource, wanted: Wanted, readInner: ReadInner): Promise<Contents> {
+async function readGzip(source: ByteSource, wanted: ReadRequest, readInner: ReadInner): Promise<Contents> {
   const inflated = (await import("../io/gzip.js")).gunzip(source);
   try {
     const contents = await readInner(inflated, wanted);
@@ -78,12 +79,13 @@ async function readGzip(source: ByteSource, wanted: Wanted, readInner: ReadInner
 async function readZip(
   source: ByteSource,
   path: string | undefined,
-  wanted: Wanted,
+  wanted: ReadRequest,
   readInner: ReadInner,
 ): Promise<Contents> {
   const zip = await (await import("../io/zip.js")).ZipArchive.open(source, path);
   try {
-    if (zip.members.includes("format.npy")) return await (await import("./npz-read.js")).readSparseNpz(zip);
+    if (zip.members.includes("format.npy"))
+      return await (await import("./npz-read.js")).readSparseNpz(zip, wanted.entries);
     if (zip.members.some((member) => member === "xl/workbook.xml" || member === "content.xml")) {
       throw new InputError(`${zip.name}: the file is ${SPREADSHEET}`);
     }
@@ -99,16 +101,16 @@ async function readZip(
   }
 }
 
-async function readText(source: ByteSource, wanted: Wanted): Promise<Contents> {
+async function readText(source: ByteSource, wanted: ReadRequest): Promise<Contents> {
   const head = (await source.peek(HEAD_BYTES)).toString();
   const text = head
     .split(/[\r\n]+/, 200)
     .map(plain)
     .join("\n");
   const lines = new LineReader(source);
-  if (BANNER.test(text)) return (await import("./market-read.js")).readMarket(lines);
-  if (OCTAVE_VARIABLE.test(text)) return (await import("./octave-read.js")).readOctave(lines);
-  if (looksLikeBoeing(text)) return (await import("./boeing-read.js")).readBoeing(lines);
+  if (BANNER.test(text)) return (await import("./market-read.js")).readMarket(lines, wanted.entries);
+  if (OCTAVE_VARIABLE.test(text)) return (await import("./octave-read.js")).readOctave(lines, wanted.entries);
+  if (looksLikeBoeing(text)) return (await import("./boeing-read.js")).readBoeing(lines, wanted.entries);
   if (head.includes("\0")) throw new InputError(`${source.name}: the file is binary, and in no format that is known`);
   if (/^\s*<(?:!doctype|html)/i.test(head)) {
     throw new InputError(`${source.name}: the file is a web page. Its download may have failed`);

@@ -4,7 +4,7 @@ import { zeros } from "../dense.js";
 import { BLANKS, type LineReader } from "../text/lines.js";
 import { quoted, Spelling } from "../text/spelling.js";
 import type { Contents, DenseMatrix, Matrix } from "../types.js";
-import { diagonalFault, Entries, requireSquare } from "./entries.js";
+import { diagonalFault, type Entries, requireSquare, wholeEntries, type EntriesMaker } from "./entries.js";
 import { readMarketHeader, wordsOf, type MarketHeader } from "./market-header.js";
 
 const VALUE_NAMES = { real: ["value"], integer: ["value"], complex: ["real part", "imaginary part"], pattern: [] };
@@ -83,24 +83,25 @@ class CoordinateBody extends Body {
   private readonly indexCount: number;
   private readonly hasDiagonalRule: boolean;
 
-  constructor(lines: LineReader, header: MarketHeader) {
+  constructor(lines: LineReader, header: MarketHeader, entries: EntriesMaker) {
     const indexNames = header.object === "vector" ? ["index"] : ["row", "column"];
     super(lines, header, [...indexNames, ...VALUE_NAMES[header.field]]);
-    this.entries = new Entries(lines.place, header);
+    this.entries = entries(lines.place, header);
     this.indexCount = indexNames.length;
     this.hasDiagonalRule = header.symmetry === "skew-symmetric" || header.symmetry === "hermitian";
   }
 
   protected store(): void {
-    const { fields, entries, indexCount, count } = this;
-    const row = this.index(0, entries.rows);
-    const column = indexCount === 2 ? this.index(1, entries.columns) : 0;
+    const { fields, entries, header, indexCount, count } = this;
+    const row = this.index(0, header.rows);
+    const column = indexCount === 2 ? this.index(1, header.columns) : 0;
     const real = fields.length > indexCount ? fields[indexCount] : 1;
-    entries.rowIndex[count] = row;
-    entries.columnIndex[count] = column;
-    entries.values[count] = real;
-    if (entries.imaginary) entries.imaginary[count] = fields[indexCount + 1];
-    if (this.hasDiagonalRule && row === column) this.checkDiagonal(real, entries.imaginary?.[count] ?? 0);
+    const imaginary = entries.imaginary ? fields[indexCount + 1] : 0;
+    entries.rowIndex.put(count, row);
+    entries.columnIndex.put(count, column);
+    entries.values.put(count, real);
+    entries.imaginary?.put(count, imaginary);
+    if (this.hasDiagonalRule && row === column) this.checkDiagonal(real, imaginary);
   }
 
   private index(field: number, size: number): number {
@@ -157,8 +158,8 @@ class ArrayBody extends Body {
   }
 }
 
-export async function readMarket(lines: LineReader): Promise<Contents> {
+export async function readMarket(lines: LineReader, entries: EntriesMaker = wholeEntries): Promise<Contents> {
   const header = await readMarketHeader(lines);
-  const body = header.layout === "array" ? new ArrayBody(lines, header) : new CoordinateBody(lines, header);
+  const body = header.layout === "array" ? new ArrayBody(lines, header) : new CoordinateBody(lines, header, entries);
   return { matrix: await body.read(), format: `Matrix Market ${header.layout} ${header.field} ${header.symmetry}` };
 }

@@ -2,15 +2,9 @@ import { findEntry, isSparse } from "../sparse.js";
 import { symmetryOf } from "../structure.js";
 import { Printer } from "../text/printer.js";
 import type { DenseMatrix, Matrix, SparseMatrix } from "../types.js";
-import { numberLines } from "./table-write.js";
 
 export function marketChunks(a: Matrix): Generator<Uint8Array> {
   return isSparse(a) ? coordinateChunks(a) : arrayChunks(a);
-}
-
-export function* marketColumnChunks(rows: number, pieces: Iterable<Float64Array>): Generator<Uint8Array> {
-  yield Buffer.from(`%%MatrixMarket matrix array real general\n${rows} 1\n`);
-  yield* numberLines(pieces);
 }
 
 function printValue(printer: Printer, { values, imaginary }: Matrix, slot: number): void {
@@ -22,9 +16,17 @@ function printValue(printer: Printer, { values, imaginary }: Matrix, slot: numbe
   printer.text("\n");
 }
 
+export function marketArrayHeader(rows: number, columns: number, complex: boolean): Uint8Array {
+  return Buffer.from(`%%MatrixMarket matrix array ${complex ? "complex" : "real"} general\n${rows} ${columns}\n`);
+}
+
 function* arrayChunks(a: DenseMatrix): Generator<Uint8Array> {
+  yield marketArrayHeader(a.rows, a.columns, a.imaginary !== undefined);
+  yield* marketValueChunks(a);
+}
+
+export function* marketValueChunks(a: DenseMatrix): Generator<Uint8Array> {
   const printer = new Printer();
-  printer.text(`%%MatrixMarket matrix array ${a.imaginary ? "complex" : "real"} general\n${a.rows} ${a.columns}\n`);
   const count = a.rows * a.columns;
   let slot = 0;
   const printChunk = (): Buffer => {

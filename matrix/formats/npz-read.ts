@@ -4,43 +4,48 @@ import type { ZipArchive } from "../io/zip.js";
 import { requireCount, requireMemory } from "../limits.js";
 import { quoted } from "../text/spelling.js";
 import type { Contents } from "../types.js";
-import { Entries } from "./entries.js";
+import { type Entries, wholeEntries, type EntriesMaker } from "./entries.js";
 import { NpyArray } from "./npy-read.js";
-import { indexStore, pointerStore, valueStore, type Complaint, type Store } from "./stores.js";
+import { indexStore, Output, pointerStore, valueStore, type ErrorMaker, type Store } from "./stores.js";
 
 class SparseArchive {
   private rows = 0;
   private columns = 0;
   private isVector = false;
 
-  constructor(private readonly zip: ZipArchive) {}
+  constructor(
+    private readonly zip: ZipArchive,
+    private readonly makeEntries: EntriesMaker,
+  ) {}
 
   async open(name: string): Promise<NpyArray> {
     return NpyArray.open(await this.zip.open(`${name}.npy`));
   }
 
-  private async readWhole(name: string, length: number, storeFor: (complain: Complaint) => Store): Promise<void> {
+  private async readWhole(name: string, length: number, storeFor: (errorAt: ErrorMaker) => Store): Promise<void> {
     const array = await this.open(name);
     if (array.length !== length || array.complex) throw array.error(`expected ${length} entries, all whole numbers`);
     await array.read(storeFor(array.error));
   }
 
   /** Only the first `used` of them are taken. */
-  private readIndices(name: string, into: Int32Array, size: number, used = into.length): Promise<void> {
-    return this.readWhole(name, into.length, (complain) => {
-      const store = indexStore(into, size, 0, complain);
+  private readIndices(name: string, into: Output, size: number, used = into.length): Promise<void> {
+    return this.readWhole(name, into.length, (errorAt) => {
+      const store = indexStore(into, size, 0, errorAt);
       return (numbers, first) => store(numbers.subarray(0, Math.max(used - first, 0)), first);
     });
   }
 
   /** Returns how many entries or blocks are in use. The arrays may have slack after those, which SciPy passes over. */
-  private async readCompressed(owners: Int32Array, groups: number, indices: Int32Array, size: number): Promise<number> {
+  private async readCompressed(owners: Output, groups: number, indices: Output, size: number): Promise<number> {
     let last = 0;
     await this.readWhole("indptr", groups + 1, () => (numbers) => (last = numbers[numbers.length - 1]));
-    const used = owners.subarray(0, Math.max(last, 0));
-    await this.readWhole("indptr", groups + 1, (complain) => pointerStore(used, groups, 0, complain));
-    await this.readIndices("indices", indices, size, used.length);
-    return used.length;
+    const used = Math.min(owners.length, Math.max(last, 0));
+    await this.readWhole("indptr", groups + 1, (errorAt) =>
+      pointerStore(owners, { groups, entries: used }, 0, errorAt),
+    );
+    await this.readIndices("indices", indices, size, used);
+    return used;
   }
 
   async readShape(): Promise<void> {
@@ -55,7 +60,7 @@ class SparseArchive {
 
   private entriesFor(data: NpyArray): Entries {
     const { rows, columns } = this;
-    return new Entries(this.zip.name, {
+    return this.makeEntries(this.zip.name, {
       rows,
       columns,
       entries: data.length,
@@ -67,7 +72,7 @@ class SparseArchive {
   async readListed(layout: "csr" | "csc" | "coo"): Promise<Entries> {
     const data = await this.open("data");
     const entries = this.entriesFor(data);
-    const { rows, columns, rowIndex, columnIndex } = entries;
+    const [{ rows, columns }, { rowIndex, columnIndex }] = [this, entries];
     let used = data.length;
     if (layout === "coo") await this.readCoordinates(entries);
     else if (layout === "csc" || this.isVector) used = await this.readCompressed(columnIndex, columns, rowIndex, rows);
@@ -76,7 +81,8 @@ class SparseArchive {
     return entries;
   }
 
-  private async readCoordinates({ rows, columns, rowIndex, columnIndex }: Entries): Promise<void> {
+  private async readCoordinates({ rowIndex, columnIndex }: Entries): Promise<void> {
+    const { rows, columns } = this;
     if (!this.zip.members.includes("coords.npy")) {
       await this.readIndices("row", rowIndex, rows);
       return this.readIndices("col", columnIndex, columns);
@@ -98,18 +104,19 @@ class SparseArchive {
     const entries = this.entriesFor(data);
     const blockRow = new Int32Array(blocks);
     const blockColumn = new Int32Array(blocks);
-    const used = await this.readCompressed(blockRow, this.rows / height, blockColumn, this.columns / width);
-    const isSlack = (k: number): boolean => (data.byColumns ? k % blocks : Math.floor(k / (height * width))) >= used;
-    await data.read(valueStore(entries), used < blocks ? isSlack : undefined);
+    const used = await this.readCompressed(
+      new Output(blockRow),
+      this.rows / height,
+      new Output(blockColumn),
+      this.columns / width,
+    );
     const [blockStep, rowStep, columnStep] = data.byColumns ? [1, blocks, blocks * height] : [height * width, width, 1];
-    for (let block = 0; block < used; block++) {
-      for (let i = 0; i < height; i++) {
-        for (let j = 0; j < width; j++) {
-          const k = block * blockStep + i * rowStep + j * columnStep;
-          entries.rowIndex[k] = blockRow[block] * height + i;
-          entries.columnIndex[k] = blockColumn[block] * width + j;
-        }
-      }
+    const blockOf = (k: number): number => Math.floor(k / blockStep) % blocks;
+    await data.read(valueStore(entries), used < blocks ? (k) => blockOf(k) >= used : undefined);
+    for (let k = 0; k < data.length; k++) {
+      if (blockOf(k) >= used) continue;
+      entries.rowIndex.put(k, blockRow[blockOf(k)] * height + (Math.floor(k / rowStep) % height));
+      entries.columnIndex.put(k, blockColumn[blockOf(k)] * width + (Math.floor(k / columnStep) % width));
     }
     return entries;
   }
@@ -123,7 +130,7 @@ class SparseArchive {
     requireCount(this.zip.name, diagonals, "diagonals");
     requireMemory(this.zip.name, 8 * diagonals, "the list of diagonals");
     const offsets = new Float64Array(diagonals);
-    await this.readWhole("offsets", diagonals, () => valueStore({ values: offsets }));
+    await this.readWhole("offsets", diagonals, () => valueStore({ values: new Output(offsets) }));
     if (!offsets.every(Number.isInteger)) throw data.error("the offsets must be whole numbers");
     const columnOf = (k: number): number => (data.byColumns ? Math.floor(k / diagonals) : k % length);
     const rowOf = (k: number): number => columnOf(k) - offsets[data.byColumns ? k % diagonals : Math.floor(k / length)];
@@ -131,15 +138,15 @@ class SparseArchive {
     await data.read(valueStore(entries), isPadding);
     for (let k = 0; k < diagonals * length; k++) {
       if (isPadding(k)) continue;
-      entries.rowIndex[k] = rowOf(k);
-      entries.columnIndex[k] = columnOf(k);
+      entries.rowIndex.put(k, rowOf(k));
+      entries.columnIndex.put(k, columnOf(k));
     }
     return entries;
   }
 }
 
-export async function readSparseNpz(zip: ZipArchive): Promise<Contents> {
-  const archive = new SparseArchive(zip);
+export async function readSparseNpz(zip: ZipArchive, makeEntries: EntriesMaker = wholeEntries): Promise<Contents> {
+  const archive = new SparseArchive(zip, makeEntries);
   const layout = await (await archive.open("format")).readWord();
   await archive.readShape();
   let entries: Entries;

@@ -26,8 +26,16 @@ function* indexChunks(indices: Int32Array): Generator<Uint8Array> {
   }
 }
 
-function* valueChunks({ values, imaginary }: Values, shape: readonly number[]): Generator<Uint8Array> {
-  yield header(BYTE_ORDER + (imaginary ? "c16" : "f8"), shape);
+function valueHeader(shape: readonly number[], complex: boolean): Buffer {
+  return header(BYTE_ORDER + (complex ? "c16" : "f8"), shape);
+}
+
+function* valueChunks(a: Values, shape: readonly number[]): Generator<Uint8Array> {
+  yield valueHeader(shape, a.imaginary !== undefined);
+  yield* npyValueChunks(a);
+}
+
+export function* npyValueChunks({ values, imaginary }: Values): Generator<Uint8Array> {
   for (let start = 0; start < values.length; start += NUMBERS_PER_CHUNK) {
     const real = values.subarray(start, start + NUMBERS_PER_CHUNK);
     const part = (_: unknown, k: number): number => (k % 2 === 0 ? values : imaginary!)[start + (k >> 1)];
@@ -39,9 +47,8 @@ export function npyChunks(a: DenseMatrix): Chunks {
   return valueChunks(a, [a.rows, a.columns]);
 }
 
-export function* npyColumnChunks(rows: number, pieces: Iterable<Float64Array>): Generator<Uint8Array> {
-  yield header(`${BYTE_ORDER}f8`, [rows, 1]);
-  for (const piece of pieces) yield bytesOf(piece);
+export function npyHeader(rows: number, columns: number, complex: boolean): Uint8Array {
+  return valueHeader([rows, columns], complex);
 }
 
 /** As `scipy.sparse.save_npz` writes a CSR matrix. */

@@ -4,7 +4,7 @@ import { InputError } from "../errors.js";
 import { BLANKS, type LineReader } from "../text/lines.js";
 import { plain, quoted, Spelling } from "../text/spelling.js";
 import type { Contents, DenseMatrix, Matrix } from "../types.js";
-import { Entries } from "./entries.js";
+import { type Entries, wholeEntries, type EntriesMaker } from "./entries.js";
 
 const KEY = /^\s*[#%]\s*(\w+):\s*(.*?)\s*$/;
 const COMMENT = /^\s*(?:[#%]|$)/;
@@ -18,7 +18,10 @@ class Variable {
   private readonly keys = new Map<string, string>();
   private readonly spelling: Spelling;
 
-  constructor(private readonly lines: LineReader) {
+  constructor(
+    private readonly lines: LineReader,
+    private readonly makeEntries: EntriesMaker,
+  ) {
     this.spelling = new Spelling(lines);
   }
 
@@ -107,17 +110,18 @@ class Variable {
   }
 
   private entries(rows: number, columns: number, entries: number): Entries {
-    return new Entries(this.lines.place, { rows, columns, entries, complex: this.complex, symmetry: "general" });
+    return this.makeEntries(this.lines.place, { rows, columns, entries, complex: this.complex, symmetry: "general" });
   }
 
   private async readSparse(): Promise<Matrix> {
-    const entries = this.entries(this.size("rows"), this.size("columns"), this.size("nnz"));
+    const [rows, columns] = [this.size("rows"), this.size("columns")];
+    const entries = this.entries(rows, columns, this.size("nnz"));
     await this.read(3 * entries.values.length, 3, (real, imaginary, index) => {
       const k = Math.floor(index / 3);
-      if (index % 3 === 0) entries.rowIndex[k] = this.whole(real, 1, entries.rows) - 1;
-      else if (index % 3 === 1) entries.columnIndex[k] = this.whole(real, 1, entries.columns) - 1;
-      else entries.values[k] = real;
-      if (entries.imaginary) entries.imaginary[k] = imaginary;
+      if (index % 3 === 0) entries.rowIndex.put(k, this.whole(real, 1, rows) - 1);
+      else if (index % 3 === 1) entries.columnIndex.put(k, this.whole(real, 1, columns) - 1);
+      else entries.values.put(k, real);
+      entries.imaginary?.put(k, imaginary);
     });
     return entries.finish();
   }
@@ -126,9 +130,10 @@ class Variable {
     const [rows, columns] = [this.size("rows"), this.size("columns")];
     const entries = this.entries(rows, columns, Math.min(rows, columns));
     await this.read(entries.values.length, 1, (real, imaginary, k) => {
-      entries.rowIndex[k] = entries.columnIndex[k] = k;
-      entries.values[k] = real;
-      if (entries.imaginary) entries.imaginary[k] = imaginary;
+      entries.rowIndex.put(k, k);
+      entries.columnIndex.put(k, k);
+      entries.values.put(k, real);
+      entries.imaginary?.put(k, imaginary);
     });
     return entries.finish();
   }
@@ -140,7 +145,9 @@ class Variable {
     const { rowIndex, columnIndex } = entries;
     const [listed, counted] = this.keys.get("orient") === "r" ? [columnIndex, rowIndex] : [rowIndex, columnIndex];
     await this.read(size, 1, (index, _, k) => {
-      [listed[k], counted[k], entries.values[k]] = [this.whole(index, 1, size) - 1, k, 1];
+      listed.put(k, this.whole(index, 1, size) - 1);
+      counted.put(k, k);
+      entries.values.put(k, 1);
     });
     return entries.finish();
   }
@@ -191,7 +198,7 @@ class Variable {
   }
 }
 
-export async function readOctave(lines: LineReader): Promise<Contents> {
-  const variable = new Variable(lines);
+export async function readOctave(lines: LineReader, entries: EntriesMaker = wholeEntries): Promise<Contents> {
+  const variable = new Variable(lines, entries);
   return { matrix: await variable.readWhole(), format: `Octave text, ${variable.type}` };
 }

@@ -30,6 +30,7 @@ export class LineReader {
   position = 0;
   private blockEnd = 0;
   private filled = 0;
+  private dropped = 0;
 
   constructor(private readonly source: ByteSource) {}
 
@@ -39,6 +40,11 @@ export class LineReader {
 
   get place(): string {
     return `${this.name}, line ${this.line}`;
+  }
+
+  /** Of the next line, in the bytes of the source. */
+  get offset(): number {
+    return this.dropped + this.position;
   }
 
   /** Whether the block has another line. */
@@ -55,6 +61,7 @@ export class LineReader {
     if (this.hasLine) return true;
     this.bytes.copyWithin(0, this.blockEnd, this.filled);
     this.filled -= this.blockEnd;
+    this.dropped += this.blockEnd;
     this.position = this.blockEnd = 0;
     while (this.blockEnd === 0) {
       const chunk = await this.source.next();
@@ -64,6 +71,14 @@ export class LineReader {
       this.blockEnd = this.lastLineStart(searched);
     }
     return true;
+  }
+
+  /** Takes as its block some whole lines that come from elsewhere than its source. */
+  load(bytes: Buffer, first: number, end: number): void {
+    this.bytes = bytes;
+    this.scanner.attach(bytes);
+    this.position = first;
+    this.blockEnd = this.filled = end;
   }
 
   private append(chunk: Buffer): void {

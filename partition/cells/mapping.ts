@@ -3,7 +3,7 @@
  * [0, ranks), and a node splits its interval between its children by their weights. Intervals may end inside a rank,
  * so any number of ranks is balanced, and each gets a run of consecutive cells.
  */
-import type { Hierarchy } from "./cells.js";
+import type { Hierarchy } from "./hierarchy.js";
 
 export class Mapping {
   /** Rank r has the cells from firstCell[r] up to firstCell[r + 1]. */

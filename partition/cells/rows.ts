@@ -1,19 +1,11 @@
 /** Gives each row of a matrix to one cell of the dissection of its column graph. */
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
-import { lowerBound, positionsByKey, SetsBuilder, sharedCopy, toSharedSets, type Sets } from "../graph/sets.js";
-import type { Dissection } from "../graph/types.js";
+import { lowerBound, SetsBuilder, sharedCopy, toSharedSets, type Sets } from "../graph/sets.js";
 import { firstCellBelow, type Sharing } from "./sharing.js";
 
 /** The cell of a row that is empty, or is dense and set aside. */
-const NO_CELL = -1;
-
-/** Each column's node of the tree. */
-function nodesOf({ order, begin, end }: Dissection): Int32Array {
-  const nodeOf = new Int32Array(order.length);
-  for (let node = 1; node < begin.length; node++) for (let i = begin[node]; i < end[node]; i++) nodeOf[order[i]] = node;
-  return nodeOf;
-}
+export const NO_CELL = -1;
 
 /**
  * A row with a column inside a cell goes to that cell. One that lies wholly in separators goes where it weighs most,
@@ -33,7 +25,7 @@ export class RowAssigner {
     private readonly rowsOf: Sets,
     private readonly cellCount: number,
     private readonly nodeOf: (column: number) => number,
-    own: number = a.columns,
+    own: number,
   ) {
     const cellOf = (this.cellOf = sharedInt32(a.rows).fill(NO_CELL));
     const separator: number[] = [];
@@ -99,15 +91,4 @@ export class RowAssigner {
     });
     return cells;
   }
-}
-
-export function assignRows(
-  a: SparseMatrix,
-  columnScale: Float64Array,
-  rowsOf: Sets,
-  dissection: Dissection,
-): { rowsOfCell: Sets; sharing: Sharing } {
-  const [cellCount, nodeOf] = [2 ** dissection.depth, nodesOf(dissection)];
-  const { cellOfRow, sharing } = new RowAssigner(a, rowsOf, cellCount, (column) => nodeOf[column]).finish(columnScale);
-  return { rowsOfCell: toSharedSets(positionsByKey(cellOfRow, cellCount)), sharing };
 }

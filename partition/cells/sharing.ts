@@ -74,6 +74,7 @@ export class Sharer {
   /** Without the ghosts, and in shared memory. */
   ownSharing(): Sharing {
     const own = this.vertices.subarray(0, this.cells.count).filter((v) => v < this.graph.vertices);
+    if (own.length === this.cells.count) return { vertices: sharedCopy(own), cells: toSharedSets(this.cells) };
     const cells = new SetsBuilder(own.length);
     for (const v of own) {
       for (const cell of this.describe(v)) cells.add(cell);
@@ -128,5 +129,5 @@ export class Sharer {
 export function shareSeparators(graph: Graph, dissection: Dissection): Sharing {
   const sharer = new Sharer(graph, dissection);
   for (let level = dissection.depth; level >= 1; level--) sharer.shareLevel(level);
-  return { vertices: sharer.vertices, cells: sharer.cells };
+  return sharer.ownSharing();
 }

@@ -31,32 +31,21 @@ export function longestSparseRow(columns: number, countLongerThan: (length: numb
   return countLongerThan(dense) <= Math.max(FEW_DENSE_ROWS, mostAside) ? dense : Infinity;
 }
 
-export function findDenseRows(a: SparseMatrix): number[] {
-  return rowsLongerThan(
-    a,
-    longestSparseRow(a.columns, (length) => rowsLongerThan(a, length).length),
-  );
-}
-
-/** For each column, the rows that have it, but for those set aside. */
-export function rowsOfColumns({ rows, columns, rowStart, columnIndex }: SparseMatrix, aside: readonly number[]): Sets {
-  const isAside = new Uint8Array(rows);
-  for (const row of aside) isAside[row] = 1;
+/** For each column, the rows that have it. */
+export function rowsOfColumns({ rows, columns, rowStart, columnIndex }: SparseMatrix): Sets {
   const start = sharedInt32(columns + 1);
-  for (let row = 0; row < rows; row++) {
-    if (!isAside[row]) for (let e = rowStart[row]; e < rowStart[row + 1]; e++) start[columnIndex[e] + 1]++;
-  }
+  for (let e = 0; e < rowStart[rows]; e++) start[columnIndex[e] + 1]++;
   for (let column = 0; column < columns; column++) start[column + 1] += start[column];
   const next = start.slice();
   const items = sharedInt32(start[columns]);
   for (let row = 0; row < rows; row++) {
-    if (!isAside[row]) for (let e = rowStart[row]; e < rowStart[row + 1]; e++) items[next[columnIndex[e]]++] = row;
+    for (let e = rowStart[row]; e < rowStart[row + 1]; e++) items[next[columnIndex[e]]++] = row;
   }
   return { count: columns, start, items };
 }
 
 /** The pattern of A'A, without its values, for the first `vertices` columns. */
-export function columnGraph(loop: Loop, a: SparseMatrix, rowsOf: Sets, vertices: number = a.columns): Graph {
+export function columnGraph(loop: Loop, a: SparseMatrix, rowsOf: Sets, vertices: number): Graph {
   const { columns, rowStart, columnIndex } = a;
   const start = loop.once(() => sharedInt32(vertices + 1));
   const seenBy = new Int32Array(columns);

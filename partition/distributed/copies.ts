@@ -1,7 +1,7 @@
-/** From the vertices as they were given to their places in the cells, on the ranks that have those cells. */
+/** From the vertices' owners to the vertices' places in the cells, on the ranks that have those cells. */
 import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
-import type { Hierarchy } from "../cells/cells.js";
+import type { Hierarchy } from "../cells/hierarchy.js";
 import type { Mapping } from "../cells/mapping.js";
 import { inChunksOfLists } from "../exchange/team.js";
 import type { Plan } from "../exchange/transfer.js";
@@ -18,7 +18,7 @@ export interface Copies {
 
 /** Answers where vertices lie within their cells. */
 export class Locator {
-  private readonly spots: Spots;
+  readonly spots: Spots;
   private readonly level: Hierarchy["levels"][number];
   /** The first place of each side, counted from its cell's start. */
   private readonly sideStart: Int32Array;
@@ -49,10 +49,11 @@ export class Locator {
   /** For two neighbours in interfaces. */
   firstCommonCell(v: number, u: number): number {
     const { sidesOf, sideDomain } = this.level;
-    const [p, q] = [~this.spots[2 * v], ~this.spots[2 * u]];
-    const [fewer, other] = sizeOf(sidesOf, p) <= sizeOf(sidesOf, q) ? [p, u] : [q, v];
-    let i = sidesOf.start[fewer];
-    while (this.placeIn(sideDomain[sidesOf.items[i]], other) < 0) i++;
+    const p = ~this.spots[2 * v];
+    const q = ~this.spots[2 * u];
+    const isFewer = sizeOf(sidesOf, p) <= sizeOf(sidesOf, q);
+    let i = sidesOf.start[isFewer ? p : q];
+    while (p !== q && this.placeIn(sideDomain[sidesOf.items[i]], isFewer ? u : v) < 0) i++;
     return sideDomain[sidesOf.items[i]];
   }
 

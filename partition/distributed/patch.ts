@@ -2,17 +2,24 @@
  * Nested dissection of a graph that no rank has whole. The top is cut where the vertices lie (top.ts). Each subtree
  * below it, and each separator of it, then goes to one rank, which dissects its patch of the graph on its own.
  */
-import { sharedInt32 } from "../../matrix/shared.js";
-import type { DenseMatrix } from "../../matrix/types.js";
+import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import { measureSpans } from "../bisect/spans.js";
-import { dissectPieces, setDenseAside, type DissectOptions } from "../dissect/dissect.js";
+import { shareSeparators, type Sharing } from "../cells/sharing.js";
+import { dissect, dissectPieces, setDenseAside, type DissectOptions } from "../dissect/dissect.js";
 import { cutTop, type Piece } from "../dissect/top.js";
-import { localize, totalOf, updateGhosts, type Halo } from "../exchange/halo.js";
+import { globalOf, localize, noHalo, totalOf, updateGhosts, type Halo } from "../exchange/halo.js";
 import { transferLists } from "../exchange/lists.js";
-import { consult, type Team } from "../exchange/team.js";
-import { request, reversed, transfer, type Plan } from "../exchange/transfer.js";
+import { moveColumns, moveLists, moveVector } from "../exchange/runs.js";
+import { alone, consult, inChunks, type Team } from "../exchange/team.js";
+import { fetch, request, reversed, transfer, type Plan } from "../exchange/transfer.js";
 import { lowerBound } from "../graph/sets.js";
 import type { Dissection, Graph } from "../graph/types.js";
+
+/** A rank's run of the vertices of a graph, with local numbers, and what is known of them. */
+export interface DistributedGraph extends Pick<DissectOptions, "coordinates" | "parts"> {
+  readonly graph: Graph;
+  readonly halo: Halo;
+}
 
 /** A rank's part of a graph whose vertices are numbered by their positions in the order of the top. */
 export interface Patch {
@@ -24,8 +31,10 @@ export interface Patch {
   readonly firstInnerLevel: number;
   /** The size of the largest subtree that one rank had to take. */
   readonly largestSubtree: number;
-  /** From the patches to the vertices as they were given. */
-  readonly back: Plan;
+  /** Takes two numbers for each vertex from the patches to the vertices' owners. */
+  readonly toOwners: (pairs: Int32Array) => Int32Array;
+  /** Where it was found while the cells were ordered. */
+  readonly sharing?: Sharing;
 }
 
 /** Subtrees go to their leaders, and any other piece with the one before it, so that a rank gets a run of the order. */
@@ -87,16 +96,75 @@ function startOrder(halo: Halo, pieces: readonly Piece[]): { order: Int32Array; 
   return { order, slot };
 }
 
-/** `graph` and `coordinates` are those of the rank's own vertices. The result is the one that `dissect` gives. */
-export function dissectInPlace(
+/** For the steps that one rank takes alone. Rank 0 gets all vertices, and the others none. */
+export function gatherGraph(team: Team, { graph, halo, coordinates, parts }: DistributedGraph): DistributedGraph {
+  if (team.ranks === 1) return { graph, halo, coordinates, parts };
+  const whole = noHalo(totalOf(halo), team);
+  const global = team.once(() => sharedInt32(graph.start[graph.vertices]));
+  inChunks(team, "number globally", global.length, (first, end) => {
+    for (let e = first; e < end; e++) global[e] = globalOf(halo, graph.neighbours[e]);
+  });
+  const { start, move } = moveLists(team, halo.starts, whole.starts, graph.start);
+  return {
+    graph: { vertices: whole.own, start, neighbours: move(global) },
+    halo: whole,
+    coordinates: coordinates && moveColumns(team, halo.starts, whole.starts, coordinates),
+    parts: parts && moveVector(team, halo.starts, whole.starts, parts),
+  };
+}
+
+/** Only planes are found by many ranks together. */
+export function needsOneRank({ coordinates, parts }: DistributedGraph): boolean {
+  return coordinates === undefined || parts !== undefined;
+}
+
+export interface PatchOptions extends Pick<DissectOptions, "depth" | "alongAxes"> {
+  /** Whether the separators will be shared among the cells, which can start early. */
+  readonly shares?: boolean;
+}
+
+/** Rank 0's patch is the whole graph. */
+export function dissectOnRoot(team: Team, spread: DistributedGraph, { shares, ...options }: PatchOptions): Patch {
+  const { graph, halo, coordinates, parts } = gatherGraph(team, spread);
+  let sharing: Sharing | undefined;
+  const meanwhile = shares
+    ? (outline: Dissection): void => void (sharing = shareSeparators(graph, outline))
+    : undefined;
+  const dissection =
+    team.rank === 0
+      ? dissect(alone(team), graph, { ...options, coordinates, parts, meanwhile })
+      : team.once(() => emptyDissection(options.depth));
+  const [from, to] = [halo, spread.halo].map(({ starts }) => Float64Array.from(starts, (start) => 2 * start));
+  return {
+    graph,
+    halo,
+    dissection,
+    firstInnerLevel: 1,
+    largestSubtree: totalOf(halo),
+    toOwners: (pairs) => moveVector(team, from, to, pairs),
+    sharing: team.once(() => sharing),
+  };
+}
+
+function emptyDissection(depth: number): Dissection {
+  const nodes = sharedInt32(2 ** (depth + 1));
+  return { depth, order: sharedInt32(0), begin: nodes, end: nodes, startsFront: sharedUint8(0) };
+}
+
+/** The result is the one that `dissect` gives of the whole graph. */
+export function dissectDistributed(team: Team, spread: DistributedGraph, options: PatchOptions): Patch {
+  if (team.ranks === 1 || needsOneRank(spread)) return dissectOnRoot(team, spread, options);
+  return dissectByPlanes(team, spread, options);
+}
+
+function dissectByPlanes(
   team: Team,
-  halo: Halo,
-  graph: Graph,
-  { coordinates, depth, alongAxes }: Omit<DissectOptions, "parts"> & { coordinates: DenseMatrix },
+  { graph, halo, coordinates }: DistributedGraph,
+  { depth, alongAxes }: PatchOptions,
 ): Patch {
   const { order, slot, sparse } = setDenseAside(team, halo, graph);
   const ordering = { graph, weights: undefined, order, slot };
-  const spans = measureSpans(team, halo, ordering, coordinates, alongAxes);
+  const spans = measureSpans(team, halo, ordering, coordinates!, alongAxes);
   const top = cutTop(team, halo, ordering, spans, sparse, depth);
   const root = top[top.length - 1];
   const [total, first] = [totalOf(halo), root.first + root.size];
@@ -126,7 +194,7 @@ export function dissectInPlace(
   return {
     ...patch,
     dissection,
-    back,
+    toOwners: (pairs) => fetch(team, back, pairs, halo.own, 2),
     firstInnerLevel: most(({ level }) => level),
     largestSubtree: most(({ isOpen, size }) => (isOpen ? size : 0)),
   };

@@ -1,7 +1,7 @@
-/** Where each vertex lies in the cells of cells.ts, found without any rank's knowing of all vertices. */
+/** Where each vertex lies in the cells, found without any rank's knowing of all vertices. */
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
-import { LARGEST_STRAY_GROUP, measureHierarchy, type Hierarchy } from "../cells/cells.js";
+import { measureHierarchy, type Hierarchy } from "../cells/hierarchy.js";
 import { buildInterfaces, INTERIOR } from "../cells/interfaces.js";
 import type { Sharing } from "../cells/sharing.js";
 import { reduce } from "../exchange/team.js";
@@ -19,6 +19,8 @@ export interface Placement {
   /** For the rank's own vertices and its ghosts. */
   readonly spots: Spots;
 }
+
+const LARGEST_STRAY_GROUP = 16;
 
 /** The spots of the cells' own vertices. A separator's vertex has ~node for now. */
 export function placeInteriors(job: Job, { depth, order, begin, end, startsFront }: Dissection): Spots {
@@ -84,7 +86,7 @@ function numberGroups(all: readonly Groups[], cellSizes: Float64Array): { hierar
 
 /**
  * Fills in the spots of the separators' vertices. They count in the order of their turns, then of the ranks, then of
- * `sharing`, which must be the order of `buildCells`. Rank 0 sees only the groups, whose number goes with the cells.
+ * `sharing`. One that only a single cell needs is a stray, and is eliminated with that cell. Rank 0 sees only the groups, whose number goes with the cells.
  */
 export function placeSeparators(
   job: Job,

@@ -1,15 +1,13 @@
-/** The partition of sharing.ts and cells.ts, for a graph that no rank has whole. */
-import { sharedInt32 } from "../../matrix/shared.js";
+/** The cells of a square matrix, which overlap in the separators of its graph. */
 import type { Job } from "../../runtime/index.js";
 import { Sharer, type Sharing } from "../cells/sharing.js";
-import { updateGhosts, type Halo } from "../exchange/halo.js";
+import { withGhosts, type Halo } from "../exchange/halo.js";
 import { pushLists } from "../exchange/lists.js";
-import { transfer } from "../exchange/transfer.js";
 import type { Patch } from "./patch.js";
 import { placeInteriors, placeSeparators, type Placement } from "./placement.js";
 
 /** Level by level from the cells up. Before a level of the top, each rank learns the cells of its ghosts. */
-function shareInPlace(job: Job, { graph, halo, dissection, firstInnerLevel }: Patch): Sharing {
+function shareAcrossRanks(job: Job, { graph, halo, dissection, firstInnerLevel }: Patch): Sharing {
   // Only thread 0 has it, and runs all that uses it.
   const sharer = job.thread === 0 ? new Sharer(graph, dissection, halo.ghosts.length) : undefined;
   for (let level = dissection.depth; level >= 1; level--) {
@@ -26,14 +24,11 @@ function shareInPlace(job: Job, { graph, halo, dissection, firstInnerLevel }: Pa
   return job.once(() => sharer!.ownSharing());
 }
 
-/** For the vertices as they were given, whose ghosts are those of `halo`. */
+/** For the vertices and the ghosts of `halo`. */
 export function placeVertices(job: Job, halo: Halo, patch: Patch): Placement {
   const { dissection } = patch;
   const inPatch = placeInteriors(job, dissection);
   const turnOf = (v: number): number => 2 ** dissection.depth - ~inPatch[2 * v];
-  const hierarchy = placeSeparators(job, dissection, shareInPlace(job, patch), turnOf, inPatch);
-  const spots = job.once(() => sharedInt32(2 * (halo.own + halo.ghosts.length)));
-  transfer(job, patch.back, inPatch, spots, 2);
-  updateGhosts(job, halo, spots, 2);
-  return { hierarchy, spots };
+  const hierarchy = placeSeparators(job, dissection, patch.sharing ?? shareAcrossRanks(job, patch), turnOf, inPatch);
+  return { hierarchy, spots: withGhosts(job, halo, patch.toOwners(inPatch), 2) };
 }

@@ -1,12 +1,11 @@
-/** The partition of rows.ts, for a tall matrix that no rank has whole. A rank has all rows that touch its own columns. */
-import { sharedInt32 } from "../../matrix/shared.js";
+/** The cells of a tall matrix, by the rules of rows.ts. A rank has all rows that touch its own columns. */
 import type { SparseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
 import { RowAssigner } from "../cells/rows.js";
 import { columnGraph } from "../dissect/column-graph.js";
-import { globalOf, updateGhosts, type Halo } from "../exchange/halo.js";
+import { globalOf, updateGhosts, withGhosts, type Halo } from "../exchange/halo.js";
 import { pushLists } from "../exchange/lists.js";
-import { transfer } from "../exchange/transfer.js";
+import { inChunks } from "../exchange/team.js";
 import type { Sets } from "../graph/sets.js";
 import type { Graph } from "../graph/types.js";
 import type { Patch } from "./patch.js";
@@ -16,8 +15,8 @@ import { placeInteriors, placeSeparators, type Placement } from "./placement.js"
 export function ownColumnGraph(job: Job, a: SparseMatrix, rowsOf: Sets, halo: Halo): Graph {
   const graph = columnGraph(job, a, rowsOf, halo.own);
   const { start, neighbours } = graph;
-  job.once(() => {
-    for (let v = 0; v < halo.own; v++) {
+  inChunks(job, "sort neighbours", halo.ghosts.length > 0 ? halo.own : 0, (first, end) => {
+    for (let v = first; v < end; v++) {
       if (start[v] === start[v + 1] || neighbours[start[v + 1] - 1] < halo.own) continue;
       neighbours.subarray(start[v], start[v + 1]).sort((u, w) => globalOf(halo, u) - globalOf(halo, w));
     }
@@ -29,12 +28,10 @@ export function ownColumnGraph(job: Job, a: SparseMatrix, rowsOf: Sets, halo: Ha
 export function placeColumns(
   job: Job,
   { a, rowsOf, halo, columnScale }: { a: SparseMatrix; rowsOf: Sets; halo: Halo; columnScale: Float64Array },
-  { dissection, back }: Patch,
+  { dissection, toOwners }: Patch,
 ): Placement & { cellOfRow: Int32Array } {
   const cellCount = 2 ** dissection.depth;
-  const spots = job.once(() => sharedInt32(2 * a.columns));
-  transfer(job, back, placeInteriors(job, dissection), spots, 2);
-  updateGhosts(job, halo, spots, 2);
+  const spots = withGhosts(job, halo, toOwners(placeInteriors(job, dissection)), 2);
 
   const nodeOf = (column: number): number =>
     spots[2 * column] < 0 ? ~spots[2 * column] : cellCount + spots[2 * column];

@@ -1,6 +1,6 @@
 /** A rank numbers its own vertices from 0, and after them its ghosts: the vertices of other ranks that it refers to. */
 import { sharedInt32 } from "../../matrix/shared.js";
-import { lowerBound, sharedCopy } from "../graph/sets.js";
+import { rootStarts } from "./runs.js";
 import { inChunks, type Team } from "./team.js";
 import { fetch, request, sharedLike, type Numbers, type Plan } from "./transfer.js";
 
@@ -16,10 +16,11 @@ export interface Halo {
   readonly plan: Plan;
 }
 
-/** For a rank that is alone. */
-export function noHalo(vertices: number): Halo {
-  const plan = { send: [undefined], receive: [undefined] };
-  return { starts: Int32Array.of(0, vertices), first: 0, own: vertices, ghosts: new Int32Array(0), plan };
+/** Where rank 0 has all vertices. */
+export function noHalo(vertices: number, { rank, ranks } = { rank: 0, ranks: 1 }): Halo {
+  const [starts, none] = [rootStarts(vertices, ranks), new Array<undefined>(ranks).fill(undefined)];
+  const [first, own] = rank === 0 ? [0, vertices] : [vertices, 0];
+  return { starts, first, own, ghosts: new Int32Array(0), plan: { send: none, receive: none } };
 }
 
 export function totalOf({ starts }: Halo): number {
@@ -30,12 +31,36 @@ export function globalOf({ first, own, ghosts }: Halo, v: number): number {
   return v < own ? first + v : ghosts[v - own];
 }
 
-function distinctOutside(indices: Int32Array, first: number, end: number): Int32Array {
+function countBits(word: number): number {
+  word -= (word >>> 1) & 0x55555555;
+  word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
+  return Math.imul((word + (word >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/**
+ * `marks` has two numbers for every 32 vertices: a bit for each ghost among them, and the count of the ghosts before.
+ * Only its pages that have a ghost are written, and so take memory.
+ */
+function findGhosts(
+  indices: Int32Array,
+  { first, own }: Pick<Halo, "first" | "own">,
+  total: number,
+): { marks: Int32Array; ghosts: Int32Array } {
+  const marks = sharedInt32(2 * Math.ceil(total / 32));
+  for (let e = 0; e < indices.length; e++) {
+    if ((indices[e] - first) >>> 0 >= own) marks[2 * (indices[e] >> 5)] |= 1 << indices[e];
+  }
   let count = 0;
-  for (let e = 0; e < indices.length; e++) if (indices[e] < first || indices[e] >= end) count++;
-  const outside = new Int32Array(count);
-  for (let e = 0, k = 0; k < count; e++) if (indices[e] < first || indices[e] >= end) outside[k++] = indices[e];
-  return sharedCopy(outside.sort().filter((index, k) => k === 0 || index !== outside[k - 1]));
+  for (let k = 0; k < marks.length; k += 2) {
+    if (marks[k] === 0) continue;
+    marks[k + 1] = count;
+    count += countBits(marks[k]);
+  }
+  const ghosts = sharedInt32(count);
+  for (let k = 0, next = 0; next < count; k += 2) {
+    for (let word = marks[k]; word !== 0; word &= word - 1) ghosts[next++] = 16 * k + 31 - Math.clz32(word & -word);
+  }
+  return { marks, ghosts };
 }
 
 /** Finds the ghosts among some global numbers, and writes the local numbers to `into`, which may be the same array. */
@@ -47,12 +72,13 @@ export function localize(
 ): { halo: Halo; local: Int32Array } {
   if (team.ranks === 1) return { halo: noHalo(starts[1]), local: indices };
   const [first, own] = [starts[team.rank], starts[team.rank + 1] - starts[team.rank]];
-  const ghosts = team.once(() => distinctOutside(indices, first, first + own));
+  const { marks, ghosts } = team.once(() => findGhosts(indices, { first, own }, starts[team.ranks]));
   const local = into ?? team.once(() => sharedInt32(indices.length));
   inChunks(team, "localize", indices.length, (from, to) => {
     for (let e = from; e < to; e++) {
       const v = indices[e] - first;
-      local[e] = v >= 0 && v < own ? v : own + lowerBound(ghosts, 0, ghosts.length, indices[e]);
+      const k = 2 * (indices[e] >> 5);
+      local[e] = v >= 0 && v < own ? v : own + marks[k + 1] + countBits(marks[k] & ~(-1 << indices[e]));
     }
   });
   return { halo: { starts, first, own, ghosts, plan: request(team, starts, ghosts) }, local };
@@ -71,13 +97,13 @@ export function updateGhosts(team: Team, halo: Halo, values: Numbers, width: num
 }
 
 /** The own entries, and after them those of the ghosts. */
-export function withGhosts<T extends Numbers>(team: Team, halo: Halo, values: T): T {
+export function withGhosts<T extends Numbers>(team: Team, halo: Halo, values: T, width: number = 1): T {
   if (team.ranks === 1) return values;
   const all = team.once(() => {
-    const all = sharedLike(values, halo.own + halo.ghosts.length);
+    const all = sharedLike(values, width * (halo.own + halo.ghosts.length));
     all.set(values);
     return all;
   });
-  updateGhosts(team, halo, all);
+  updateGhosts(team, halo, all, width);
   return all;
 }

@@ -14,7 +14,7 @@ export interface Lists<Items> {
 /** Lists that are made as they are sent, so that the sender needs no copy of them. */
 export interface ListSource<Items> {
   allocate(length: number): Items;
-  /** For each entry of the plan's `send`, a number that is passed on as `tag`. */
+  /** For each entry of the plan's `send`, a number that is passed on as `tag`. By default, its rank. */
   readonly tags?: Plan["send"];
   lengthOf(index: number, tag: number): number;
   write(index: number, into: Items, at: number, tag: number): void;
@@ -33,11 +33,10 @@ export function transferLists<Items extends readonly Numbers[]>(
   count: number,
   source: ListSource<Items>,
 ): Lists<Items> {
-  const { tags = send } = source;
   const starts = team.once(() => send.map((list) => list && sharedInt32(list.length + 1)));
   inChunksOfLists(team, "measure lists", send, (rank, first, end) => {
-    const [sources, tag, start] = [send[rank]!, tags[rank]!, starts[rank]!];
-    for (let k = first; k < end; k++) start[k + 1] = source.lengthOf(sources[k], tag[k]);
+    const [sources, tags, start] = [send[rank]!, source.tags?.[rank], starts[rank]!];
+    for (let k = first; k < end; k++) start[k + 1] = source.lengthOf(sources[k], tags ? tags[k] : rank);
   });
   const packs = team.once(() =>
     starts.map((start, rank) => {
@@ -47,8 +46,8 @@ export function transferLists<Items extends readonly Numbers[]>(
   );
   const outward = send.map((list, rank) => (rank === team.rank ? undefined : list));
   inChunksOfLists(team, "pack lists", outward, (rank, first, end) => {
-    const [sources, tag, { start, items }] = [send[rank]!, tags[rank]!, packs[rank]!];
-    for (let k = first; k < end; k++) source.write(sources[k], items, start[k], tag[k]);
+    const [sources, tags, { start, items }] = [send[rank]!, source.tags?.[rank], packs[rank]!];
+    for (let k = first; k < end; k++) source.write(sources[k], items, start[k], tags ? tags[k] : rank);
   });
 
   const arrived = team.allToAll(packs);
@@ -64,8 +63,9 @@ export function transferLists<Items extends readonly Numbers[]>(
   inChunksOfLists(team, "unpack lists", receive, (rank, first, end) => {
     const [targets, { start, items }] = [receive[rank]!, arrived[rank]!];
     if (rank === team.rank) {
-      const [sources, tag] = [send[rank]!, tags[rank]!];
-      for (let k = first; k < end; k++) source.write(sources[k], result.items, result.start[targets[k]], tag[k]);
+      const [sources, tags] = [send[rank]!, source.tags?.[rank]];
+      for (let k = first; k < end; k++)
+        source.write(sources[k], result.items, result.start[targets[k]], tags ? tags[k] : rank);
       return;
     }
     items.forEach((from, i) => {

@@ -1,4 +1,5 @@
 /** Moves entries of arrays between ranks, along a plan. Only ranks that the plan pairs get anything from each other. */
+import { consecutive } from "../../matrix/arrays.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { HaloPlan } from "../../runtime/index.js";
@@ -23,26 +24,38 @@ export function sharedLike<T extends Numbers>(array: T, length: number): T {
   return (array instanceof Int32Array ? sharedInt32(length) : sharedFloat64(length)) as T;
 }
 
-/** Sorts the positions below `count` into a list for each rank that has any. */
-function listsByRank(ranks: number, count: number, rankOf: (position: number) => number): Plan["send"] {
+/** Sorts what `forEach` names into a list for each rank that gets any. It is called twice. */
+export function listsByRank(
+  ranks: number,
+  forEach: (visit: (item: number, rank: number) => void) => void,
+): Plan["send"] {
   const lengths = new Int32Array(ranks);
-  for (let k = 0; k < count; k++) lengths[rankOf(k)]++;
+  forEach((_, rank) => lengths[rank]++);
   const lists = Array.from(lengths, (length) => (length > 0 ? sharedInt32(length) : undefined));
   lengths.fill(0);
-  for (let k = 0; k < count; k++) {
-    const rank = rankOf(k);
-    lists[rank]![lengths[rank]++] = k;
-  }
+  forEach((item, rank) => (lists[rank]![lengths[rank]++] = item));
   return lists;
+}
+
+/** The plan that sends what `forEach` names, and puts the `count` items that arrive in the order of their ranks. */
+export function push(team: Team, forEach: Parameters<typeof listsByRank>[1]): { plan: Plan; count: number } {
+  const send = team.once(() => listsByRank(team.ranks, forEach));
+  const counts = team.allToAll(send.map((list) => list?.length));
+  return team.once(() => {
+    let count = 0;
+    const receive = counts.map((length) => (length ? consecutive((count += length) - length, length) : undefined));
+    return { plan: { send, receive }, count };
+  });
 }
 
 /** The plan that brings entry wanted[k] of an array, whose parts begin at `starts`, to position k here. */
 export function request(team: Team, starts: Int32Array, wanted: Int32Array): Plan {
   const { receive, asked } = team.once(() => {
-    let owner = 0;
-    const receive = listsByRank(team.ranks, wanted.length, (k) => {
-      if (wanted[k] < starts[owner] || wanted[k] >= starts[owner + 1]) owner = ownerOf(starts, wanted[k]);
-      return owner;
+    const receive = listsByRank(team.ranks, (visit) => {
+      for (let k = 0, owner = 0; k < wanted.length; k++) {
+        if (wanted[k] < starts[owner] || wanted[k] >= starts[owner + 1]) owner = ownerOf(starts, wanted[k]);
+        visit(k, owner);
+      }
     });
     const asked = receive.map((list, rank) => {
       if (!list) return undefined;
@@ -55,25 +68,35 @@ export function request(team: Team, starts: Int32Array, wanted: Int32Array): Pla
   return { send: team.allToAll(asked), receive };
 }
 
+/** Entry sources[k] of `from` goes to entry targets[k] of `to`. A list that is absent stands for k itself. */
+interface Copy {
+  readonly from: Numbers;
+  readonly sources?: Int32Array;
+  readonly to: Numbers;
+  readonly targets?: Int32Array;
+}
+
+function copyEntries({ from, sources, to, targets }: Copy, width: number, first: number, end: number): void {
+  for (let k = first; k < end; k++) {
+    const source = width * (sources ? sources[k] : k);
+    const target = width * (targets ? targets[k] : k);
+    to[target] = from[source];
+    for (let i = 1; i < width; i++) to[target + i] = from[source + i];
+  }
+}
+
 /** An entry is `width` consecutive numbers. Both arrays are in shared memory. */
 export function transfer<T extends Numbers>(team: Team, plan: Plan, from: T, to: T, width: number = 1): void {
   const { send, receive } = plan;
   const outward = send.map((list, rank) => (rank === team.rank ? undefined : list));
   const packs = team.once(() => outward.map((list) => list && sharedLike(from, width * list.length)));
-  inChunksOfLists(team, "pack", outward, (rank, first, end) => {
-    const [sources, pack] = [send[rank]!, packs[rank]!];
-    for (let k = first; k < end; k++) {
-      for (let i = 0; i < width; i++) pack[width * k + i] = from[width * sources[k] + i];
-    }
-  });
+  inChunksOfLists(team, "pack", outward, (rank, first, end) =>
+    copyEntries({ from, sources: send[rank], to: packs[rank]!, targets: undefined }, width, first, end),
+  );
   const arrived = team.allToAll(packs);
   inChunksOfLists(team, "unpack", receive, (rank, first, end) => {
-    const [targets, pack] = [receive[rank]!, arrived[rank] ?? from];
     const sources = rank === team.rank ? send[rank] : undefined;
-    for (let k = first; k < end; k++) {
-      const source = sources ? sources[k] : k;
-      for (let i = 0; i < width; i++) to[width * targets[k] + i] = pack[width * source + i];
-    }
+    copyEntries({ from: arrived[rank] ?? from, sources, to, targets: receive[rank] }, width, first, end);
   });
 }
 

@@ -83,16 +83,6 @@ export function contains(sets: Sets, s: number, item: number): boolean {
   return position < sets.start[s + 1] && sets.items[position] === item;
 }
 
-/** The least item of both sets, or -1. It costs little even where one of them is huge. */
-export function firstCommon(sets: Sets, a: number, b: number): number {
-  const small = sizeOf(sets, a) <= sizeOf(sets, b) ? a : b;
-  const large = a + b - small;
-  for (let i = sets.start[small]; i < sets.start[small + 1]; i++) {
-    if (small === large || contains(sets, large, sets.items[i])) return sets.items[i];
-  }
-  return -1;
-}
-
 function equal({ start, items }: Sets, a: number, b: number): boolean {
   const size = start[a + 1] - start[a];
   if (size !== start[b + 1] - start[b]) return false;

@@ -10,8 +10,3 @@ export function onRoot<T>(job: Job, make: () => T): T | undefined {
 export function fromRoot<T>(job: Job, make: () => T): T {
   return job.broadcast(job.rank === 0 && job.thread === 0 ? make() : undefined);
 }
-
-/** Rank r gets partOf(r) as thread 0 of rank 0 has it. Other threads of that rank may help to make it. */
-export function scatter<T>(job: Job, partOf: ((rank: number) => T) | undefined): T {
-  return job.allToAll(Array.from({ length: job.ranks }, (_, rank) => partOf?.(rank)))[0]!;
-}

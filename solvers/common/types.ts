@@ -1,12 +1,30 @@
 /** What sparse and dense solvers both take and give. */
-import type { DenseMatrix } from "../../matrix/types.js";
+import type { DenseMatrix, Matrix } from "../../matrix/types.js";
 
-export interface Vectors {
+/** All that is kept of a matrix to check vectors against. */
+export interface Shape {
+  readonly rows: number;
+  readonly columns: number;
+  readonly complex: boolean;
+}
+
+export function shapeOf({ rows, columns, imaginary }: Matrix): Shape {
+  return { rows, columns, complex: imaginary !== undefined };
+}
+
+/** The runs that the ranks have of right-hand sides, and of solutions. */
+export interface VectorStarts {
+  readonly rowStarts: Int32Array;
+  readonly columnStarts: Int32Array;
+}
+
+export interface RightHandSides {
   readonly b: DenseMatrix;
   readonly guess?: DenseMatrix;
-  /** Whether every rank gives its own rows of them, by the solver's `slab`, and gets its own of the solution. */
-  readonly inPlace?: boolean;
 }
+
+/** Each rank has its run of the rows, and gets its run of the solution. */
+export type Vectors = RightHandSides & VectorStarts;
 
 export interface Determinant {
   readonly log: number;

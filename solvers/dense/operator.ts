@@ -1,20 +1,19 @@
 /** A dense matrix as a job uses it: entries within a task, and products that all ranks and threads share. */
 import { block, type Block } from "../../kernels/index.js";
 import { consecutive } from "../../matrix/arrays.js";
-import { InputError } from "../../matrix/errors.js";
 import type { Product, StructuredMatrix } from "../../matrix/structured/types.js";
 import type { Job } from "../../runtime/index.js";
 import { columnRange, rowRange } from "../blocks/views.js";
 import { workspaceOf, type Workspace } from "../blocks/workspace.js";
+import { DeferredRefusal } from "../common/refusal.js";
 import { shareColumns, shareOf, shareRows } from "./columns.js";
-import { Complaints } from "./complaints.js";
 import type { Columns } from "./method.js";
 
 /** A tile of entries stays in the second-level cache between being made and being used. */
 const TILE = { rows: 192, columns: 256 };
 
 export class DenseOperator {
-  private readonly complaints: Complaints;
+  private readonly refusal: DeferredRefusal;
   private readonly everyIndex: Int32Array;
   private readonly workspace: Workspace;
 
@@ -22,7 +21,7 @@ export class DenseOperator {
     job: Job,
     readonly matrix: StructuredMatrix,
   ) {
-    this.complaints = new Complaints(job);
+    this.refusal = new DeferredRefusal(job);
     this.everyIndex = consecutive(0, matrix.size);
     this.workspace = workspaceOf(job);
   }
@@ -56,16 +55,15 @@ export class DenseOperator {
 
   /** Throws the same `InputError` on every thread of every rank, if the user's code has failed on any of them. */
   check(job: Job): void {
-    if (this.matrix.fallible) this.complaints.throwAny(job);
+    if (this.matrix.fallible) this.refusal.share(job);
   }
 
   private guarded(result: Block, work: () => void): void {
-    if (this.complaints.hasAny) return this.workspace.kernels.fill(result, 0);
+    if (this.refusal.isPending) return this.workspace.kernels.fill(result, 0);
     try {
       work();
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.complaints.add(error.message);
+      this.refusal.add(error);
       this.workspace.kernels.fill(result, 0);
     }
   }

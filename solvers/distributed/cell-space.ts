@@ -1,5 +1,7 @@
 import { fillNormal } from "../../matrix/random.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
+import { runLength } from "../../partition/exchange/runs.js";
+import { fetch, reversed, transfer } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
 import type { Scalars, Space } from "../krylov/space.js";
 import { sumOverlap } from "./overlap.js";
@@ -148,16 +150,25 @@ export class CellSpace implements Space<Vector> {
     sumOverlap(this.job, this.spread.overlap, y);
   }
 
-  /** Spreads the columns that rank 0 has, times their scales, over the ranks. */
-  scatter(whole: readonly Float64Array[] | undefined, scales: readonly number[] | undefined): Vector {
+  /** From each rank's run of some columns, times their scales. */
+  scatter(runs: readonly Float64Array[], scales?: readonly number[]): Vector {
     const vector = this.create();
-    this.columnsOf(vector).forEach((column, c) => this.spread.scatterInto(this.job, column, whole?.[c], scales?.[c]));
+    this.columnsOf(vector).forEach((column, c) => transfer(this.job, this.spread.places.plan, runs[c], column));
+    if (scales) this.combine(vector, Float64Array.from(scales), [], []);
     return vector;
   }
 
-  /** The reverse of `scatter`. */
-  gather(vector: Vector, whole: readonly Float64Array[] | undefined, scales: readonly number[] | undefined): void {
-    this.columnsOf(vector).forEach((column, c) => this.spread.gatherFrom(this.job, column, whole?.[c], scales?.[c]));
+  /** The reverse of `scatter`, where the scales are powers of two. It overwrites the vector. */
+  gather(vector: Vector, scales: readonly number[]): Float64Array[] {
+    const { job } = this;
+    const { plan, starts } = this.spread.places;
+    this.combine(
+      vector,
+      Float64Array.from(scales, (scale) => 1 / scale),
+      [],
+      [],
+    );
+    return this.columnsOf(vector).map((column) => fetch(job, reversed(plan), column, runLength(job, starts)));
   }
 
   private columnsOf(vector: Vector): Float64Array[] {

@@ -1,9 +1,7 @@
-import { sharedFloat64, sharedUint8 } from "../../matrix/shared.js";
+import { sharedUint8 } from "../../matrix/shared.js";
 import type { Mapping } from "../../partition/cells/mapping.js";
-import { alone, inChunks } from "../../partition/exchange/team.js";
-import { reversed, transfer, type Plan } from "../../partition/exchange/transfer.js";
+import { fetch, type Plan } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
-import { scatter } from "../common/root.js";
 import { OverlapBuilder, type Overlap } from "./overlap.js";
 
 /** Cell c has the places from cellStart[c] up to cellStart[c + 1]: first its own, then those that it shares. */
@@ -16,12 +14,6 @@ export interface Places {
 export interface Runs {
   readonly starts: Int32Array;
   readonly plan: Plan;
-}
-
-/** Where a vector's places come from: from rank 0, which alone knows the entry at each place, or from all ranks' runs. */
-export interface Source {
-  readonly entryAt?: Int32Array;
-  readonly runs?: Runs;
 }
 
 /** Entries that several cells have, each as the next of its shared places. */
@@ -46,7 +38,7 @@ export class Spread {
   constructor(
     job: Job,
     readonly mapping: Mapping,
-    readonly places: Places & Source,
+    readonly places: Places & Runs,
     runs: Iterable<SharedRun>,
   ) {
     this.firstCell = mapping.firstCell[job.rank];
@@ -60,45 +52,9 @@ export class Spread {
     return this.places.cellStart[cell] - this.places.cellStart[this.firstCell];
   }
 
-  /** Sets each rank's `part` to its places of `scale` times a vector as it is given: whole on rank 0, or in runs. */
-  scatterInto(job: Job, part: Float64Array, given: Float64Array | undefined, scale: number = 1): void {
-    const { runs } = this.places;
-    if (runs) {
-      transfer(job, runs.plan, given!, part);
-      return rescale(job, part.subarray(0, this.length), scale);
-    }
-    const pick = (rank: number): Float64Array | undefined => {
-      const entryAt = this.entriesOn(rank);
-      const picked = rank === 0 ? part : job.once(() => sharedFloat64(entryAt.length));
-      inChunks(alone(job), "scatter", entryAt.length, (first, end) => {
-        for (let place = first; place < end; place++) picked[place] = scale * given![entryAt[place]];
-      });
-      return rank === 0 ? undefined : picked;
-    };
-    const received = scatter(job, job.rank === 0 ? pick : undefined);
-    job.once(() => received && part.set(received));
-  }
-
-  /** The reverse of `scatterInto`, where `scale` is a power of two. */
-  gatherFrom(job: Job, part: Float64Array, given: Float64Array | undefined, scale: number = 1): void {
-    const { runs } = this.places;
-    if (runs) {
-      transfer(job, reversed(runs.plan), part, given!);
-      return rescale(job, given!, 1 / scale);
-    }
-    const own = part.subarray(0, this.length);
-    job.gather(job.rank === 0 ? undefined : own)?.forEach((values = own, rank) => {
-      const entryAt = this.entriesOn(rank);
-      inChunks(alone(job), "gather", entryAt.length, (first, end) => {
-        for (let place = first; place < end; place++) given![entryAt[place]] = values[place] / scale;
-      });
-    });
-  }
-
-  private entriesOn(rank: number): Int32Array {
-    const { cellStart, entryAt } = this.places;
-    const { firstCell } = this.mapping;
-    return entryAt!.subarray(cellStart[firstCell[rank]], cellStart[firstCell[rank + 1]]);
+  /** A value for each place, from each rank's run of a vector. */
+  toPlaces(job: Job, run: Float64Array): Float64Array {
+    return fetch(job, this.places.plan, run, this.length);
   }
 
   private findOverlap(job: Job, runs: Iterable<SharedRun>): { overlap: Overlap; owned: Uint8Array } {
@@ -116,11 +72,4 @@ export class Spread {
     }
     return { overlap: builder.build(), owned };
   }
-}
-
-function rescale(job: Job, values: Float64Array, scale: number): void {
-  if (scale === 1) return;
-  inChunks(job, "rescale", values.length, (first, end) => {
-    for (let i = first; i < end; i++) values[i] *= scale;
-  });
 }

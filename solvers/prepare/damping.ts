@@ -1,30 +1,35 @@
+import { sharedRoom, trimmed } from "../../matrix/assemble.js";
+import { sharedInt32 } from "../../matrix/shared.js";
+import { moveRows } from "../../partition/exchange/runs.js";
+import type { Team } from "../../partition/exchange/team.js";
+import { DistributedMatrix } from "./distributed-matrix.js";
+import { evenStarts } from "./row-blocks.js";
+
 /**
  * Tikhonov regularization, min |b - Ax|^2 + damp^2 |x|^2, as a plain problem: least squares with [A; damp I], or where A
  * is wide the least solution of [A, damp I], which is no worse conditioned than A.
  */
-import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
-import type { SparseMatrix } from "../../matrix/types.js";
-
-export function damped(a: SparseMatrix, damp: number): SparseMatrix {
-  if (damp === 0) return a;
-  const wide = a.rows < a.columns;
-  const [rows, columns] = wide ? [a.rows, a.columns + a.rows] : [a.rows + a.columns, a.columns];
-  const rowStart = sharedInt32(rows + 1);
-  const columnIndex = sharedInt32(a.rowStart[a.rows] + Math.min(rows, columns));
-  const values = sharedFloat64(columnIndex.length);
-  for (let row = 0, k = 0; row < rows; rowStart[++row] = k) {
-    for (let e = a.rowStart[row]; row < a.rows && e < a.rowStart[row + 1]; e++, k++) {
-      [columnIndex[k], values[k]] = [a.columnIndex[e], a.values[e]];
+export function damped(team: Team, matrix: DistributedMatrix, damp: number): DistributedMatrix {
+  if (damp === 0) return matrix;
+  const [m, n] = [matrix.rows, matrix.columns];
+  const isWide = m < n;
+  const [rows, columns] = isWide ? [m, n + m] : [m + n, n];
+  const starts = evenStarts(rows, team.ranks);
+  const a = moveRows(team, matrix.rowStarts, starts, matrix.own);
+  const first = starts[team.rank];
+  const own = team.once(() => {
+    const rowStart = sharedInt32(a.rows + 1);
+    const { columnIndex, values } = sharedRoom(a.rowStart[a.rows] + a.rows, false);
+    for (let i = 0, k = 0; i < a.rows; rowStart[++i] = k) {
+      for (let e = a.rowStart[i]; e < a.rowStart[i + 1]; e++, k++) {
+        columnIndex[k] = a.columnIndex[e];
+        values[k] = a.values[e];
+      }
+      if (!isWide && first + i < m) continue;
+      columnIndex[k] = first + i + (isWide ? n : -m);
+      values[k++] = damp;
     }
-    if (wide || row >= a.rows) [columnIndex[k], values[k++]] = [wide ? a.columns + row : row - a.rows, damp];
-  }
-  return { rows, columns, rowStart, columnIndex, values };
-}
-
-/** With zeros for the rows that damping adds. */
-export function padded(b: Float64Array, rows: number): Float64Array {
-  if (b.length === rows) return b;
-  const longer = sharedFloat64(rows);
-  longer.set(b);
-  return longer;
+    return trimmed({ rows: a.rows, columns, rowStart, columnIndex, values });
+  });
+  return new DistributedMatrix(team, own, rows);
 }

@@ -5,25 +5,34 @@
 import { requireSparseSize } from "../../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../../matrix/types.js";
-import type { Given } from "./given.js";
+import type { Team } from "../../partition/exchange/team.js";
+import { DistributedMatrix } from "./distributed-matrix.js";
+import { moveHints, type SparseProblem } from "./problem.js";
 
 export function requireRealFormSize(place: string, a: SparseMatrix): void {
   if (a.imaginary) requireSparseSize(`${place}, in real form`, 2 * a.rows, 2 * a.columns, 4 * a.values.length, 12);
 }
 
-/** The matrix, and what is known of its unknowns. */
-export function realForm({ matrix, coordinates, parts, nearNull }: Given): Given {
-  if (!matrix.imaginary) return { matrix, coordinates, parts, nearNull };
-  return {
-    matrix: realMatrix(matrix),
+/** The runs that the real form's vectors have, as long as no entry moves. */
+export function doubledStarts(starts: Int32Array): Int32Array {
+  return starts.map((start) => 2 * start);
+}
+
+export function realForm(team: Team, problem: SparseProblem): SparseProblem {
+  const { matrix, coordinates, parts, nearNull } = problem;
+  if (!matrix.own.imaginary) return problem;
+  const { own, ...hints } = team.once(() => ({
+    own: realMatrix(matrix.own),
     coordinates: coordinates && {
+      ...coordinates,
       rows: 2 * coordinates.rows,
-      columns: coordinates.columns,
       values: doubled(coordinates.values, sharedFloat64),
     },
     parts: parts && doubled(parts, sharedInt32),
     nearNull: nearNull && realSpan(nearNull),
-  };
+  }));
+  const real = DistributedMatrix.from(team, doubledStarts(matrix.rowStarts), own);
+  return { matrix: real, ...moveHints(team, doubledStarts(matrix.columnStarts), real.columnStarts, hints) };
 }
 
 export function realMatrix(a: SparseMatrix): SparseMatrix {

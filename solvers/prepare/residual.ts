@@ -2,11 +2,10 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { largestMagnitude } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
-import { totalOf, withGhosts } from "../../partition/exchange/halo.js";
+import { withGhosts } from "../../partition/exchange/halo.js";
 import { inChunks, type Team } from "../../partition/exchange/team.js";
-import { fetch } from "../../partition/exchange/transfer.js";
+import type { DistributedMatrix } from "./distributed-matrix.js";
 import { largestOver, sumOverBlocks } from "./row-blocks.js";
-import { rowsOf, type Slab } from "./slab.js";
 
 /** For a tall matrix, each vector in these is first multiplied by A', or by |A'|. */
 export interface Residual {
@@ -111,7 +110,7 @@ const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, growt
 export class Checker {
   constructor(
     private readonly team: Team,
-    private readonly slab: Slab,
+    private readonly a: DistributedMatrix,
   ) {}
 
   /** Where rounding in the check itself could decide it, the check is repeated in higher precision. */
@@ -126,12 +125,12 @@ export class Checker {
 
   /** Weights w under which a relative residual of rtol / 2 brings both the residual and the even error within rtol. */
   evenWeights(x: Float64Array, b: Float64Array): Float64Array {
-    const { team, slab } = this;
+    const { team, a } = this;
     const answer = { x: this.withGhosts(x), b, careful: false };
     const evenScale = normalizerOver(team, x);
-    const size = this.norm(slab.rowStarts, b);
+    const size = this.norm(a.rowStarts, b);
     const evenBound = this.plainNorms(answer, evenScale)[4] / evenScale;
-    const weights = team.once(() => sharedFloat64(slab.matrix.rows));
+    const weights = team.once(() => sharedFloat64(a.own.rows));
     this.eachRow(answer, (row, _r, _bound, largest) => {
       const weight = size / evenBound / largest;
       weights[row] = weight > 1 && weight < Infinity ? weight : 1;
@@ -141,19 +140,18 @@ export class Checker {
 
   /** The backward error of the equations whose weights are below 1, each by the size of its own entries. */
   errorOfCapped(x: Float64Array, b: Float64Array, weights: Float64Array): number {
-    const { team, slab } = this;
+    const { team, a } = this;
     const size = largestOver(team, x);
-    const errors = team.once(() => sharedFloat64(slab.matrix.rows));
+    const errors = team.once(() => sharedFloat64(a.own.rows));
     this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound, largest) => {
       if (weights[row] < 1 && r !== 0) errors[row] = r / (bound + largest * size);
     });
     return largestOver(team, errors);
   }
 
-  /** On a rank that is alone, x and b may run on past the matrix. */
   leastSquaresNorms(damp: number, x: Float64Array, b: Float64Array): FitNorms {
-    const { team, slab } = this;
-    const [residuals, bounds] = team.once(() => [0, 1].map(() => sharedFloat64(slab.matrix.rows)));
+    const { team, a } = this;
+    const [residuals, bounds] = team.once(() => [0, 1].map(() => sharedFloat64(a.own.rows)));
     this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound) => {
       residuals[row] = r;
       bounds[row] = bound;
@@ -161,14 +159,14 @@ export class Checker {
     const [gradient] = this.transposeTimes([{ y: residuals, isAbsolute: false }], 1);
     if (damp > 0) team.once(() => gradient.forEach((_, column) => (gradient[column] -= damp * damp * x[column])));
     return {
-      residualNorm: this.norm(slab.rowStarts, residuals),
-      normalResidualNorm: this.norm(slab.halo.starts, gradient),
-      boundNorm: this.norm(slab.rowStarts, bounds),
+      residualNorm: this.norm(a.rowStarts, residuals),
+      normalResidualNorm: this.norm(a.columnStarts, gradient),
+      boundNorm: this.norm(a.rowStarts, bounds),
     };
   }
 
   private measure(answer: Answer, evenScale: number): Residual {
-    const isTall = rowsOf(this.slab) > totalOf(this.slab.halo);
+    const isTall = this.a.rows > this.a.columns;
     const [residual, size, bound, evenResidual, evenBound, noise] = isTall
       ? this.normalNorms(answer)
       : this.plainNorms(answer, evenScale);
@@ -184,12 +182,13 @@ export class Checker {
   }
 
   private plainNorms(answer: Answer, evenScale: number): Norms {
-    const { team, slab } = this;
+    const { team, a } = this;
     const { b } = answer;
     const scale = normalizerOver(team, b);
-    const sums = sumOverBlocks(team, slab.rowStarts, 5, (first, end) => {
+    const { matrix } = a.local(team);
+    const sums = sumOverBlocks(team, a.rowStarts, 5, (first, end) => {
       const squares = new Float64Array(5);
-      forEachResidual(slab.matrix, answer, first, end, (row, r, bound, largest) => {
+      forEachResidual(matrix, answer, first, end, (row, r, bound, largest) => {
         squares[0] += (scale * r) ** 2;
         squares[1] += (scale * b[row]) ** 2;
         squares[2] += (scale * bound) ** 2;
@@ -203,10 +202,10 @@ export class Checker {
   }
 
   private normalNorms(answer: Answer): Norms {
-    const { team, slab } = this;
+    const { team, a } = this;
     const { b } = answer;
     const scale = normalizerOver(team, b);
-    const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(slab.matrix.rows)));
+    const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(a.own.rows)));
     this.eachRow(answer, (row, r, bound) => {
       ys[0][row] = scale * r;
       ys[1][row] = scale * b[row];
@@ -214,18 +213,18 @@ export class Checker {
       ys[3][row] = scale * Math.abs(b[row]);
     });
     const terms = ys.map((y, k) => ({ y, isAbsolute: k >= 2 }));
-    const products = this.transposeTimes(terms, normalizerOver(team, slab.matrix.values));
-    const [residual, size, bound, noise] = products.map((product) => this.norm(slab.halo.starts, product));
+    const products = this.transposeTimes(terms, normalizerOver(team, a.own.values));
+    const [residual, size, bound, noise] = products.map((product) => this.norm(a.columnStarts, product));
     return [residual, size, bound, 0, 0, noise];
   }
 
   /** The own entries of scale A' y, or of scale |A'| y. Each is summed in the order of the rows, wherever they lie. */
   private transposeTimes(terms: readonly { y: Float64Array; isAbsolute: boolean }[], scale: number): Float64Array[] {
-    const { team } = this;
-    const { matrix, halo, plan } = this.slab.touching!;
-    const { rows, rowStart, columnIndex, values } = matrix;
-    const ys = terms.map(({ y }) => (plan ? fetch(team, plan, y, rows) : y));
-    const products = team.once(() => terms.map(() => sharedFloat64(matrix.columns)));
+    const { team, a } = this;
+    const slice = a.ownColumns(team);
+    const { rows, columns, rowStart, columnIndex, values } = slice.matrix;
+    const ys = terms.map(({ y }) => a.ofRows(team, slice, y));
+    const products = team.once(() => terms.map(() => sharedFloat64(columns)));
     team.forEach("transposed product", terms.length, (k) => {
       const y = ys[k];
       const product = products[k];
@@ -236,11 +235,11 @@ export class Checker {
         }
       }
     });
-    return products.map((product) => product.subarray(0, halo.own));
+    return products;
   }
 
   private eachRow(answer: Answer, visit: Parameters<typeof forEachResidual>[4]): void {
-    const { matrix } = this.slab;
+    const { matrix } = this.a.local(this.team);
     inChunks(this.team, "residual", matrix.rows, (first, end) => forEachResidual(matrix, answer, first, end, visit));
   }
 
@@ -255,6 +254,6 @@ export class Checker {
   }
 
   private withGhosts(x: Float64Array): Float64Array {
-    return withGhosts(this.team, this.slab.halo, x);
+    return withGhosts(this.team, this.a.local(this.team).halo, x);
   }
 }

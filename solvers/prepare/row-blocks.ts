@@ -2,7 +2,6 @@
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { largestMagnitude } from "../../matrix/sparse.js";
 import { reduce, type Team } from "../../partition/exchange/team.js";
-import type { Job } from "../../runtime/index.js";
 
 const MOST_BLOCKS = 1024;
 const SHORTEST_BLOCK = 16;
@@ -21,13 +20,13 @@ export function evenStarts(length: number, ranks: number): Int32Array {
 }
 
 /** A block, with its range among this rank's entries. */
-export interface Block {
+export interface RowBlock {
   readonly index: number;
   readonly first: number;
   readonly end: number;
 }
 
-export function blocksOf(starts: Int32Array, rank: number): Block[] {
+export function blocksOf(starts: Int32Array, rank: number): RowBlock[] {
   const [length, own] = [blockLength(starts[starts.length - 1]), starts[rank + 1] - starts[rank]];
   return Array.from({ length: Math.ceil(own / length) }, (_, k) => ({
     index: starts[rank] / length + k,
@@ -64,11 +63,15 @@ export function largestOver(team: Team, values: Float64Array): number {
   return reduce(team, "max", () => [largestMagnitude(largest)])[0];
 }
 
-/** Passes a value through the ranks in turn, for a sum that must have the bits of a plain loop. */
-export function foldOverRanks<T>(job: Job, start: T, step: (value: T) => T): T {
-  let value = start;
-  for (let rank = 0; rank < job.ranks; rank++) {
-    value = job.broadcast(rank === job.rank && job.thread === 0 ? step(value) : undefined, rank);
-  }
-  return value;
+/** The sum of the logarithms of a vector's magnitudes, and its count of negative entries. */
+export function sumOfLogs(team: Team, starts: Int32Array, values: Float64Array): { log: number; negatives: number } {
+  const [log, negatives] = sumOverBlocks(team, starts, 2, (first, end) => {
+    const sums = [0, 0];
+    for (let i = first; i < end; i++) {
+      sums[0] += Math.log(Math.abs(values[i]));
+      sums[1] += Number(values[i] < 0);
+    }
+    return sums;
+  });
+  return { log, negatives };
 }

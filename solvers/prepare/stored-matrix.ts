@@ -1,30 +1,25 @@
 /** The matrix that a factor was made from, which a later solve checks its answers against. */
 import { createHash } from "node:crypto";
+import { lengthsOf, startsOf } from "../../matrix/arrays.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import type { DenseMatrix, SparseMatrix } from "../../matrix/types.js";
+import { runLength, startsOfRuns } from "../../partition/exchange/runs.js";
 import type { Job } from "../../runtime/index.js";
 import { fromRoot } from "../common/root.js";
-import { getJoined, lengthsOf, startsOf } from "../store/pieces.js";
+import { getJoined, range } from "../store/pieces.js";
+import { ROWS_A_STORED_PIECE, type StoredHints, type StoredRows, type StoredShape } from "../store/records/systems.js";
 import type { Part, Reader, Writer } from "../store/types.js";
-import { inPlace, sizeOfGiven } from "./given-matrix.js";
-import type { Given } from "./given.js";
-import { blocksOf, evenStarts, type Block } from "./row-blocks.js";
+import { DistributedMatrix } from "./distributed-matrix.js";
+import { scatterHints, type SparseProblem } from "./problem.js";
+import { blocksOf, evenStarts, type RowBlock } from "./row-blocks.js";
 
-const ROWS_A_PIECE = 2 ** 14;
 const NONE = new Float64Array(0);
 const VECTORS = ["coordinates", "nearNull"] as const;
 
-type RowParts = [lengths: Int32Array, columnIndex: Int32Array, values: Float64Array, imaginary: Float64Array];
-
-interface Outline {
-  readonly rows: number;
-  readonly columns: number;
-  readonly complex: boolean;
-  /** For a matrix in place, whose pieces are its blocks: the columns of each of the `VECTORS`. */
-  readonly widths?: readonly number[];
-}
-
-function rowParts({ rowStart, columnIndex, values, imaginary = NONE }: SparseMatrix, { first, end }: Block): RowParts {
+function rowParts(
+  { rowStart, columnIndex, values, imaginary = NONE }: SparseMatrix,
+  { first, end }: RowBlock,
+): StoredRows {
   const [from, to] = [rowStart[first], rowStart[end]];
   return [
     lengthsOf(rowStart, first, end),
@@ -34,79 +29,91 @@ function rowParts({ rowStart, columnIndex, values, imaginary = NONE }: SparseMat
   ];
 }
 
-function columnParts(a: DenseMatrix | undefined, { first, end }: Block): Float64Array[] {
+function columnParts(a: DenseMatrix | undefined, { first, end }: RowBlock): Float64Array[] {
   const ofPart = (values: Float64Array): Float64Array[] =>
     Array.from({ length: a!.columns }, (_, c) => values.subarray(c * a!.rows + first, c * a!.rows + end));
   return [a?.values, a?.imaginary].flatMap((values) => (values ? ofPart(values) : []));
 }
 
-function piecesOfWhole(job: Job, rows: number): Block[] {
-  return Array.from({ length: job.rank === 0 ? Math.ceil(rows / ROWS_A_PIECE) : 0 }, (_, index) => ({
-    index,
-    first: index * ROWS_A_PIECE,
-    end: Math.min(rows, (index + 1) * ROWS_A_PIECE),
-  }));
-}
-
-function indicesOf(blocks: readonly Block[]): number[] {
-  return blocks.map(({ index }) => index);
-}
-
-export function saveGiven(job: Job, given: Given | undefined, writer: Writer): void {
-  const { matrix: a, slab, ...hints } = given ?? {};
-  const size = sizeOfGiven(job, given);
-  const put = (name: string, blocks: readonly Block[], parts: (block: Block) => Part[]): void =>
-    writer.putPieces(name, indicesOf(blocks), (index) => parts(blocks[index - blocks[0].index]));
-  const widths = slab && VECTORS.map((name) => given![name]?.columns ?? 0);
-  writer.put("shape", { ...size, complex: a?.imaginary !== undefined, widths } satisfies Outline);
-  put("rows", slab ? blocksOf(slab.rowStarts, job.rank) : piecesOfWhole(job, size.rows), (block) =>
-    rowParts(a!, block),
+function putBlocks(
+  job: Job,
+  writer: Writer,
+  name: string,
+  starts: Int32Array,
+  parts: (block: RowBlock) => readonly Part[],
+): void {
+  const blocks = blocksOf(starts, job.rank);
+  writer.putPieces(
+    name,
+    blocks.map(({ index }) => index),
+    (index) => parts(blocks[index - blocks[0].index]),
   );
-  if (!slab) return writer.put("hints", hints);
-  for (const name of VECTORS)
-    put(name, blocksOf(slab.halo.starts, job.rank), (block) => columnParts(given![name], block));
 }
 
-function restoreRows(job: Job, reader: Reader, { columns, complex }: Outline, blocks: readonly Block[]): SparseMatrix {
-  const [lengths, columnIndex, values, imaginary] = getJoined<RowParts>(
-    job,
-    reader,
-    { name: "rows", wanted: indicesOf(blocks) },
-    [Int32Array, Int32Array, Float64Array, Float64Array],
-  );
-  return {
-    rows: lengths.length,
+export function saveProblem(job: Job, problem: SparseProblem, writer: Writer): void {
+  const { matrix, parts, nearNull } = problem;
+  const { rows, columns, own, rowStarts, columnStarts } = matrix;
+  writer.put<StoredShape>("shape", {
+    rows,
     columns,
-    rowStart: startsOf(job, lengths),
-    columnIndex,
-    values,
-    ...(complex && { imaginary }),
-  };
+    complex: own.imaginary !== undefined,
+    widths: VECTORS.map((name) => problem[name]?.columns ?? 0),
+    hasComplexNearNull: nearNull?.imaginary && true,
+    hasParts: parts && true,
+  });
+  putBlocks(job, writer, "rows", rowStarts, (block) => rowParts(own, block));
+  for (const name of VECTORS) putBlocks(job, writer, name, columnStarts, (block) => columnParts(problem[name], block));
+  if (parts) putBlocks(job, writer, "parts", columnStarts, ({ first, end }) => [parts.subarray(first, end)]);
 }
 
-function restoreVectors(job: Job, reader: Reader, name: string, starts: Int32Array, columns: number): DenseMatrix {
-  const [blocks, rows] = [blocksOf(starts, job.rank), starts[job.rank + 1] - starts[job.rank]];
-  const values = job.once(() => sharedFloat64(rows * columns));
-  reader.getPieces<Float64Array[]>(name, indicesOf(blocks), (index, parts) =>
-    parts.forEach((part, c) => values.set(part, c * rows + blocks[index - blocks[0].index].first)),
-  );
-  return { rows, columns, values };
+function restoreMatrix(
+  job: Job,
+  reader: Reader,
+  { columns, complex }: StoredShape,
+  wanted: Iterable<number>,
+): DistributedMatrix {
+  const [lengths, columnIndex, values, imaginary] = getJoined<StoredRows>(job, reader, { name: "rows", wanted }, [
+    Int32Array,
+    Int32Array,
+    Float64Array,
+    Float64Array,
+  ]);
+  const rowStart = job.once(() => startsOf(lengths));
+  const own = { rows: lengths.length, columns, rowStart, columnIndex, values, ...(complex && { imaginary }) };
+  return DistributedMatrix.from(job, startsOfRuns(job, own.rows), own);
 }
 
-/** A matrix that was saved in place is taken up in place. */
-export function restoreGiven(job: Job, reader: Reader): Given | undefined {
-  const outline = reader.get<Outline>("shape");
-  const { rows, columns, widths } = outline;
-  if (!widths) {
-    const hints = reader.getOnRoot<Omit<Given, "matrix">>("hints");
-    const matrix = restoreRows(job, reader, outline, piecesOfWhole(job, rows));
-    return hints && { ...hints, matrix };
+export function restoreProblem(job: Job, reader: Reader): SparseProblem {
+  const shape = reader.get<StoredShape>("shape");
+  if (!shape.widths) {
+    const pieces = Math.ceil(shape.rows / ROWS_A_STORED_PIECE);
+    const [first, end] = [job.rank, job.rank + 1].map((rank) => Math.ceil((rank * pieces) / job.ranks));
+    const matrix = restoreMatrix(job, reader, shape, range(first, end));
+    return { matrix, ...scatterHints(job, matrix.columnStarts, reader.getOnRoot<StoredHints>("hints")) };
   }
-  const matrix = restoreRows(job, reader, outline, blocksOf(evenStarts(rows, job.ranks), job.rank));
-  const [coordinates, nearNull] = VECTORS.map((name, k) =>
-    widths[k] > 0 ? restoreVectors(job, reader, name, evenStarts(columns, job.ranks), widths[k]) : undefined,
-  );
-  return inPlace(job, { matrix, coordinates, nearNull }, rows);
+
+  const indicesOf = (length: number): number[] =>
+    blocksOf(evenStarts(length, job.ranks), job.rank).map(({ index }) => index);
+  const matrix = restoreMatrix(job, reader, shape, indicesOf(shape.rows));
+  const [wanted, rows] = [indicesOf(shape.columns), runLength(job, matrix.columnStarts)];
+  const [coordinates, nearNull] = shape.widths.map((columns, k) => {
+    if (columns === 0) return undefined;
+    const isComplex = VECTORS[k] === "nearNull" && shape.hasComplexNearNull;
+    const both = job.once(() => sharedFloat64((isComplex ? 2 : 1) * rows * columns));
+    let first = 0;
+    reader.getPieces<Float64Array[]>(VECTORS[k], wanted, (_, parts) => {
+      parts.forEach((part, c) => both.set(part, c * rows + first));
+      first += parts[0].length;
+    });
+    return {
+      rows,
+      columns,
+      values: both.subarray(0, rows * columns),
+      imaginary: isComplex ? both.subarray(rows * columns) : undefined,
+    };
+  });
+  const parts = shape.hasParts && getJoined<[Int32Array]>(job, reader, { name: "parts", wanted }, [Int32Array])[0];
+  return { matrix, coordinates, nearNull, parts };
 }
 
 function digestOf(parts: readonly (Part | undefined)[]): string {
@@ -115,21 +122,19 @@ function digestOf(parts: readonly (Part | undefined)[]): string {
   return hash.digest("hex");
 }
 
-/** Differs wherever the factor could, and is the same whether the matrix is whole or in place. */
-export function fingerprintOf(job: Job, given: Given | undefined): string {
-  const { rows, columns } = sizeOfGiven(job, given);
-  const blocks = (length: number): Block[] =>
-    given ? blocksOf(evenStarts(length, given.slab ? job.ranks : 1), job.rank) : [];
-  const ofUnknowns = (block: Block): string =>
+/** Differs wherever the factor could, and is the same on any layout. */
+export function fingerprintOf(job: Job, { matrix, coordinates, parts, nearNull }: SparseProblem): string {
+  const { rows, columns } = matrix;
+  const ofUnknowns = (block: RowBlock): string =>
     digestOf([
-      given!.parts?.subarray(block.first, block.end),
-      ...columnParts(given!.coordinates, block),
+      parts?.subarray(block.first, block.end),
+      ...columnParts(coordinates, block),
       undefined,
-      ...columnParts(given!.nearNull, block),
+      ...columnParts(nearNull, block),
     ]);
   const own = job.once(() => [
-    blocks(rows).map((block) => digestOf(rowParts(given!.matrix, block))),
-    blocks(columns).map(ofUnknowns),
+    blocksOf(matrix.rowStarts, job.rank).map((block) => digestOf(rowParts(matrix.own, block))),
+    blocksOf(matrix.columnStarts, job.rank).map(ofUnknowns),
   ]);
   const all = job.gather(own);
   return fromRoot(job, () => {

@@ -1,19 +1,19 @@
-/** Whether a matrix in place is symmetric, and may be definite. */
+/** Whether a matrix is symmetric, and may be definite. */
+import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import { findEntry } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
-import { totalOf } from "../../partition/exchange/halo.js";
 import { holdsEverywhere, type Team } from "../../partition/exchange/team.js";
-import { ownerOf } from "../../partition/exchange/transfer.js";
+import { listsByRank, ownerOf } from "../../partition/exchange/transfer.js";
+import type { DistributedMatrix } from "./distributed-matrix.js";
 import { sumOverBlocks } from "./row-blocks.js";
-import { rowsOf, type Slab } from "./slab.js";
 
 /** Far above the rounding of a sum, so that a semidefinite matrix whose entries cancel is not taken for indefinite. */
 const CANCELLATION = 1e-8;
 const ROUNDING = 100 * Number.EPSILON;
 
 /**
- * For some rows, and the rank's own columns: the entries above the diagonal that lack an equal mirror image, the excess
- * of those above over those below, and the positive and the negative entries on it.
+ * For some rows: the entries above the diagonal, in the rank's own columns, that lack an equal mirror image, the excess
+ * of all those above over those below, and the positive and the negative entries on it.
  */
 function inspect(a: SparseMatrix, origin: number, first: number, end: number): number[] {
   const { rows, rowStart, columnIndex, values } = a;
@@ -25,14 +25,15 @@ function inspect(a: SparseMatrix, origin: number, first: number, end: number): n
     for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
       const column = columnIndex[e] - origin;
       if (column < row) {
-        if (column >= 0) excess--;
+        excess--;
       } else if (column === row) {
         if (values[e] > 0) positive++;
         else if (values[e] < 0) negative++;
-      } else if (column < rows) {
+      } else {
+        excess++;
+        if (column >= rows) continue;
         const mirror = findEntry(a, column, origin + row);
         if (mirror < 0 || values[mirror] !== values[e]) unmatched++;
-        excess++;
       }
     }
   }
@@ -57,43 +58,54 @@ function addUp({ rowStart, columnIndex, values }: SparseMatrix, origin: number, 
   return totals;
 }
 
-/** Sends each entry in another rank's columns there, to be compared with its mirror image. */
-function crossingsMirror(team: Team, a: SparseMatrix, { halo: { starts, first, own } }: Slab): boolean {
-  const crossings = team.once(() => {
-    const lists = new Array<number[] | undefined>(team.ranks).fill(undefined);
-    for (let row = 0; team.ranks > 1 && row < own; row++) {
-      for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++) {
-        const column = a.columnIndex[e];
-        if (column < first || column >= first + own)
-          (lists[ownerOf(starts, column)] ??= []).push(column, first + row, a.values[e]);
-      }
-    }
-    return lists.map((list) => list && Float64Array.from(list));
-  });
-  const arrived = team.allToAll(crossings);
-  return holdsEverywhere(team, () =>
-    arrived.every((triplets = new Float64Array(0)) => {
-      for (let k = 0; k < triplets.length; k += 3) {
-        const mirror = findEntry(a, triplets[k] - first, triplets[k + 1]);
-        if (mirror < 0 || a.values[mirror] !== triplets[k + 2]) return false;
-      }
-      return true;
-    }),
-  );
+/** A part of a rank's rows, so that their entries are never all under way at once. */
+const ROUNDS = 4;
+
+/** Sends each entry that lies in a later rank's columns there, to be compared with its mirror image. */
+function crossingsMirror(team: Team, { own: a, rowStarts: starts }: DistributedMatrix): boolean {
+  const { rowStart, columnIndex, values } = a;
+  const [first, end] = starts.subarray(team.rank);
+  let isMirrored = true;
+  for (let round = 0; round < ROUNDS && isMirrored && team.ranks > 1; round++) {
+    const [from, to] = [round, round + 1].map((k) => rowStart[Math.floor((k * a.rows) / ROUNDS)]);
+    const crossings = team.once(() =>
+      listsByRank(team.ranks, (visit) => {
+        for (let e = from; e < to; e++) if (columnIndex[e] >= end) visit(e, ownerOf(starts, columnIndex[e]));
+      }).map((list) => {
+        if (!list) return undefined;
+        const [places, numbers] = [sharedInt32(2 * list.length), sharedFloat64(list.length)];
+        for (let k = 0, row = 0; k < list.length; k++) {
+          while (rowStart[row + 1] <= list[k]) row++;
+          places[2 * k] = columnIndex[list[k]];
+          places[2 * k + 1] = first + row;
+          numbers[k] = values[list[k]];
+        }
+        return { places, numbers };
+      }),
+    );
+    const arrived = team.allToAll(crossings).filter((part) => part !== undefined);
+    isMirrored = holdsEverywhere(team, () =>
+      arrived.every(({ places, numbers }) =>
+        numbers.every((value, k) => values[findEntry(a, places[2 * k] - first, places[2 * k + 1])] === value),
+      ),
+    );
+  }
+  return isMirrored;
 }
 
-/** `a` has the slab's rows, with global column numbers. A stored zero needs a stored mirror image. */
-export function traitsOf(team: Team, a: SparseMatrix, slab: Slab): Traits {
-  const size = rowsOf(slab);
-  if (size !== totalOf(slab.halo)) return { square: false, symmetric: false, mayBeDefinite: false };
-  const [unmatched, excess, positive, negative] = sumOverBlocks(team, slab.rowStarts, 4, (first, end) =>
-    inspect(a, slab.halo.first, first, end),
+/** A stored zero needs a stored mirror image. */
+export function traitsOf(team: Team, matrix: DistributedMatrix): Traits {
+  const { own: a, rows: size, rowStarts } = matrix;
+  const origin = rowStarts[team.rank];
+  if (size !== matrix.columns) return { square: false, symmetric: false, mayBeDefinite: false };
+  const [unmatched, excess, positive, negative] = sumOverBlocks(team, rowStarts, 4, (first, end) =>
+    inspect(a, origin, first, end),
   );
-  const totals = sumOverBlocks(team, slab.rowStarts, 4, (first, end) => addUp(a, slab.halo.first, first, end));
+  const totals = sumOverBlocks(team, rowStarts, 4, (first, end) => addUp(a, origin, first, end));
   const [sum, magnitude] = [totals[0] + totals[2], totals[1] + totals[3]];
   const cancels = (part: number, whole: number): boolean => whole > 0 && Math.abs(part) <= ROUNDING * whole;
   const mayFloat = cancels(sum, magnitude) || cancels(totals[2], totals[3]);
-  const symmetric = unmatched === 0 && excess === 0 && crossingsMirror(team, a, slab);
+  const symmetric = unmatched === 0 && excess === 0 && crossingsMirror(team, matrix);
   // The sum is x'Ax for x all ones. In a definite matrix it has the diagonal's sign; in a wave equation, the other.
   const isOpposed = (positive > 0 ? -sum : sum) > CANCELLATION * magnitude;
   const mayBeDefinite = symmetric && Math.max(positive, negative) === size && !isOpposed;

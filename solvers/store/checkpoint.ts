@@ -8,26 +8,16 @@ import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../matrix/errors.js";
 import { explained } from "../../matrix/io/system.js";
 import type { Job } from "../../runtime/index.js";
-import type { MethodOptions } from "../common/options.js";
 import { orRefuse } from "../common/refusal.js";
-import type { Rung } from "../sparse/factor/system.js";
 import { FileReader } from "./reader.js";
+import type { StoredCheckpoint, StoredRung } from "./records/systems.js";
 import type { Reader, StepStore, StoredLevels, Writer } from "./types.js";
 import { writeStored } from "./writer.js";
 
 const FILE_NAME = /^step-(\d+)-(system|level-\d+|remainder-\d+)\.spandrel$/;
 
 /** What all files of a folder must agree on. */
-export interface Identity {
-  readonly fingerprint: string;
-  readonly options: MethodOptions;
-}
-
-interface About extends Identity {
-  readonly kind: string;
-  readonly name: string;
-  readonly rung: Rung;
-}
+type Identity = Pick<StoredCheckpoint, "fingerprint" | "options">;
 
 /** As it reads after being stored. */
 function plain<T>(value: T): unknown {
@@ -51,7 +41,7 @@ export class Checkpoint {
   }
 
   /** For the next factorization. One that was begun is taken up, also where the ladder would now choose another. */
-  step(job: Job, rung: Rung): StepStore {
+  step(job: Job, rung: StoredRung): StepStore {
     const step = this.nextStep++;
     const nameOf = (what: string): string => `step-${step}-${what}.spandrel`;
     const readers = new Map<string, FileReader>();
@@ -74,7 +64,12 @@ export class Checkpoint {
     };
     const write = (what: string, fill: (writer: Writer) => void): void =>
       writeStored(job, join(this.folder, nameOf(what)), (writer) => {
-        writer.put("about", { kind: "checkpoint", name: nameOf(what), ...this.identity, rung } satisfies About);
+        writer.put("about", {
+          kind: "checkpoint",
+          name: nameOf(what),
+          ...this.identity,
+          rung,
+        } satisfies StoredCheckpoint);
         fill(writer);
       });
 
@@ -105,10 +100,10 @@ export class Checkpoint {
     return `Delete ${this.folder} to start afresh, or name another folder`;
   }
 
-  private open(job: Job, name: string, readers: Map<string, FileReader>): Rung {
+  private open(job: Job, name: string, readers: Map<string, FileReader>): StoredRung {
     const reader = FileReader.open(job, join(this.folder, name), this.remedy);
     readers.set(name, reader);
-    const { kind, name: written, fingerprint, options, rung } = reader.get<About>("about");
+    const { kind, name: written, fingerprint, options, rung } = reader.get<StoredCheckpoint>("about");
     const refuse = (why: string): InputError => new InputError(`${this.folder} ${why}. ${this.remedy}`);
     if (kind !== "checkpoint") throw refuse(`has a file, ${name}, that is not part of a checkpoint`);
     if (written !== name) throw refuse(`is damaged: its file ${name} was written as ${written}`);

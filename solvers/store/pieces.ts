@@ -6,19 +6,6 @@ export function* range(first: number, end: number): Generator<number> {
   for (let i = first; i < end; i++) yield i;
 }
 
-/** The lengths of the lists from `first` up to `end`, which unlike their starts do not depend on what precedes them. */
-export function lengthsOf(start: Int32Array, first: number, end: number): Int32Array {
-  return start.subarray(first + 1, end + 1).map((next, i) => next - start[first + i]);
-}
-
-export function startsOf(job: Job, lengths: Int32Array): Int32Array {
-  return job.once(() => {
-    const start = sharedLike(lengths, lengths.length + 1);
-    for (let i = 0; i < lengths.length; i++) start[i + 1] = start[i] + lengths[i];
-    return start;
-  });
-}
-
 function sharedLike<P extends Part>(model: P, length: number): P {
   const Kind = model.constructor as new (buffer: SharedArrayBuffer) => P;
   return new Kind(new SharedArrayBuffer(length * model.BYTES_PER_ELEMENT));

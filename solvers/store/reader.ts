@@ -1,8 +1,8 @@
 /** A job reads one file, through rank 0. */
 import type { Job } from "../../runtime/index.js";
 import { orRefuse } from "../common/refusal.js";
-import { onRoot, scatter } from "../common/root.js";
-import { Batcher, type Batch, type Pending } from "./batch.js";
+import { onRoot } from "../common/root.js";
+import { Batcher, type Pending } from "./batch.js";
 import { decodeRecord } from "./format.js";
 import { StoredFile, type Extent } from "./stored-file.js";
 import type { Part, Reader } from "./types.js";
@@ -55,7 +55,7 @@ export class FileReader implements Reader {
         sources!.map((source, rank) => (batchers[rank] ??= new Batcher(job.ranks)).next(source)),
       );
       if (job.broadcast(batches?.every((batch) => batch.indices.length === 0))) return;
-      const { indices, lengths, records } = scatter<Batch>(job, batches && ((rank) => batches[rank]));
+      const { indices, lengths, records } = job.allToAll(batches)[0];
       job.once(() => {
         for (let i = 0, at = 0; i < indices.length; at += lengths[i++]) {
           take(indices[i], decodeRecord(records.subarray(at, at + lengths[i])) as P);

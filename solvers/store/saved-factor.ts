@@ -2,19 +2,15 @@
 import { InputError } from "../../matrix/errors.js";
 import type { Job } from "../../runtime/index.js";
 import { FileReader } from "./reader.js";
+import type { StoredAbout } from "./records/systems.js";
 import type { Reader, Writer } from "./types.js";
 import { writeStored } from "./writer.js";
 
-export type SolverKind = "sparse" | "dense";
-
-/** A later release may add a method without changing the format. */
-export function unknownMethod(name: string): InputError {
-  return new InputError(`the factor was saved by the method ${name}, which this spandrel lacks. Use a newer spandrel`);
-}
+export type SolverKind = StoredAbout["solver"];
 
 export function writeFactor(job: Job, path: string, solver: SolverKind, write: (writer: Writer) => void): void {
   writeStored(job, path, (writer) => {
-    writer.put("about", { kind: "factor", solver });
+    writer.put<StoredAbout>("about", { kind: "factor", solver });
     write(writer);
   });
 }
@@ -26,7 +22,7 @@ export async function readFactor<T>(
 ): Promise<T> {
   const reader = FileReader.open(job, path, "Factor the matrix, and save it again");
   try {
-    const { kind, solver } = reader.get<{ kind: string; solver: SolverKind }>("about");
+    const { kind, solver } = reader.get<StoredAbout>("about");
     if (kind !== "factor") throw new InputError(`${path} is part of a ${kind}, not a saved factor`);
     return await read(solver, reader);
   } finally {

@@ -2,13 +2,13 @@
  * How a method stores its data, so that any number of ranks can read it again. Every thread of every rank makes the
  * same calls; callbacks run on thread 0. Rank 0 alone touches the file, and the others' data passes through it.
  */
-import type { Rung } from "../sparse/factor/system.js";
+import type { StoredRung } from "./records/systems.js";
 
 export type Part = Float64Array | Int32Array | Uint32Array | Uint8Array;
 
 export interface Writer {
   /** Rank 0's value: numbers, strings, parts, and plain objects and arrays of those. */
-  put(name: string, value: unknown): void;
+  put<T>(name: string, value: T): void;
   /** Each rank gives the pieces that it owns. A piece's number, such as a tree node, must not depend on the layout. */
   putPieces(name: string, owned: Iterable<number>, piece: (index: number) => readonly Part[]): void;
   /** The same file, with names of its own. */
@@ -40,7 +40,7 @@ export interface StoredLevels {
 /** What is stored of one factorization, with the system that it was the first to use. */
 export interface StepStore {
   /** What its levels were made with. */
-  readonly rung?: Rung;
+  readonly rung?: StoredRung;
   readonly system?: Reader;
   readonly saveSystem?: (write: (writer: Writer) => void) => void;
   readonly levels: () => StoredLevels;

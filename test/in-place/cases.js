@@ -87,6 +87,15 @@ export const CASES = {
     const a = transposed(model("invpoisson2d,n=12").matrix);
     return withPoints(a, gridPoints(12, a.columns));
   },
+  withoutCoordinates: () => ({ matrix: model("advection2d,n=50").matrix }),
+  tallWithoutCoordinates: () => ({ matrix: model("invpoisson2d,n=30").matrix }),
+  /** A fit with two dense rows, and one that is very heavy. */
+  constrained() {
+    const { matrix, coords } = model("invpoisson2d,n=24");
+    const a = tripletsOf(matrix, matrix.rows + 3, matrix.columns);
+    for (let j = 0; j < a.columns; j++) a.add(matrix.rows, j, 0.01).add(matrix.rows + 1, j, Math.sin(j) / 100);
+    return { matrix: assembled(a.add(matrix.rows + 2, 5, 1e12).add(matrix.rows + 2, 6, 1e12)), coords };
+  },
   smallTall: () => model("invpoisson2d,n=12"),
 };
 

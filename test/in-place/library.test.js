@@ -19,7 +19,7 @@ function accuracyOf({ status, iterations, residual, backwardError, residualNorm,
   return { status, iterations, residual, backwardError, residualNorm, normalResidualNorm, steps };
 }
 
-/** Solves in place, and compares with a solve of the whole matrix on one thread. Returns the warnings. */
+/** Solves from each rank's rows, and compares with a solve of the whole matrix on one thread. Returns the warnings. */
 async function assertAsWhole(cluster, input) {
   const { matrix, coords } = CASES[input.name]();
   const b = rightHandSide(input.name, matrix.rows, input.columns);
@@ -33,7 +33,7 @@ async function assertAsWhole(cluster, input) {
   return report.warnings.join("\n");
 }
 
-const IN_PLACE = [
+const RUNS = [
   ["threaded", { name: "singular" }],
   ["many", { name: "poisson", split: "scattered", columns: 2 }],
   ["threaded", { name: "poisson" }],
@@ -53,31 +53,26 @@ const IN_PLACE = [
   ["threaded", { name: "tall" }],
   ["threaded", { name: "helmholtz", options: { method: "hif", tol: 1e-6 } }],
   ["threaded", { name: "negative", options: { method: "sgf" } }],
+  ["many", { name: "negative", options: { method: "sgf", scheme: "gen-all-all" } }],
+  ["many", { name: "swapped" }],
+  ["threaded", { name: "singular", options: { method: "spaqr" } }],
+  ["many", { name: "wide", split: "scattered" }],
+  ["threaded", { name: "wide", options: { damp: 0.5 } }],
+  ["many", { name: "smallTall", options: { damp: 0.5 } }],
+  ["many", { name: "constrained" }],
+  ["threaded", { name: "negative", options: { method: "lorasp" } }],
+  ["many", { name: "hubs", options: { method: "lorasp" } }],
+  ["many", { name: "withoutCoordinates", split: "scattered" }],
+  ["threaded", { name: "tallWithoutCoordinates" }],
 ];
 
-for (const [cluster, input] of IN_PLACE) {
-  test(`rows in place give the bits of the whole matrix: ${JSON.stringify(input)}, ${cluster}`, async () => {
-    assert.doesNotMatch(await assertAsWhole(cluster, input), /rank/);
+for (const [cluster, input] of RUNS) {
+  test(`distributed rows give the bits of the whole matrix: ${JSON.stringify(input)}, ${cluster}`, async () => {
+    assert.doesNotMatch(await assertAsWhole(cluster, input), /one rank|rank 0/);
   });
 }
 
-const GATHERED = [
-  [{ name: "swapped" }, /rows are matched to columns/],
-  [{ name: "singular", options: { method: "spaqr" } }, /QR of a matrix that is not tall/],
-  [{ name: "wide", split: "scattered" }, /QR of a matrix that is not tall/],
-  [{ name: "smallTall", options: { damp: 0.5 } }, /damping/],
-  [{ name: "negative", options: { method: "lorasp" } }, /LoRaSp/],
-];
-
-for (const [input, reason] of GATHERED) {
-  test(`a matrix that must be gathered says why, and keeps its bits: ${JSON.stringify(input)}`, async () => {
-    const warnings = await assertAsWhole("threaded", input);
-    assert.match(warnings, reason);
-    assert.match(warnings, /rank 0 holds the whole matrix/);
-  });
-}
-
-test("a factor in place takes a guess, and new values", async () => {
+test("a distributed factor takes a guess, and new values", async () => {
   for (const name of ["negative", "smallTall", "swapped"]) {
     const { x, again, doubled } = await run("threaded", "reuse", { name, split: "scattered" });
     assertBelow(again, 1, "the iterations from a solution");

@@ -29,7 +29,7 @@ test("the solution's format follows its name, also when it comes from the ranks 
       `spandrel solve gallery:poisson2d,n=9 --ranks ${ranks} --threads 1 --out ${name}`,
     );
     assert.equal(status, 0, stderr);
-    assert.match((await readContents(join(folder, name), "vectors")).format, format);
+    assert.match((await readContents(join(folder, name), { purpose: "vectors" })).format, format);
     assert.deepEqual(await readDense(join(folder, name)), await readDense(join(folder, "x.out")));
   }
 });

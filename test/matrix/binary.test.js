@@ -25,7 +25,7 @@ test("what SciPy and NumPy wrote is read, also through gzip", async () => {
 
 test("an archive gives its matrix, right-hand side and coordinates, and names the rest", async () => {
   for (const name of ["collection.tar.gz", "long-gnu.tar.gz", "long-pax.tar.gz", "collection.zip"]) {
-    const { matrix, rhs, coordinates, skipped } = await readContents(fixture(name), "matrix");
+    const { matrix, rhs, coordinates, skipped } = await readContents(fixture(name), { purpose: "matrix" });
     assert.deepEqual(
       [matrix, rhs, coordinates].map((a) => rowsOf(a)),
       ["2 -1; -1 4", "1; 3", "0 5; 1 6"].map(rows),

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { readContents } from "../../dist/matrix/files/read.js";
 import { boeing, fileOf, matrixOf, refusal, rows, rowsOf, SAVED_AS, UNSYMMETRIC_BOEING } from "./support.js";
 
-const read = (text) => readContents(fileOf(text), "matrix");
+const read = (text) => readContents(fileOf(text), { purpose: "matrix" });
 const FORMATS = "(9I2) (9I2) (4E6.1) (4E6.1)";
 
 test("touching fields and Fortran's exponents are read, however the file was saved", async () => {

@@ -2,28 +2,44 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { buildProblem } from "../../dist/matrix/gallery/index.js";
 import { fromTriplets } from "../../dist/matrix/sparse.js";
-import { assignBoundaryEdges } from "../../dist/partition/cells/boundary-edges.js";
-import { buildCells } from "../../dist/partition/cells/cells.js";
-import { columnGraph, rowsOfColumns } from "../../dist/partition/dissect/column-graph.js";
-import { dissect } from "../../dist/partition/dissect/dissect.js";
 import { INTERIOR } from "../../dist/partition/cells/interfaces.js";
 import { Mapping } from "../../dist/partition/cells/mapping.js";
-import { assignRows } from "../../dist/partition/cells/rows.js";
-import { shareSeparators } from "../../dist/partition/cells/sharing.js";
+import { columnGraph, rowsOfColumns } from "../../dist/partition/dissect/column-graph.js";
+import { Locator } from "../../dist/partition/distributed/copies.js";
+import { dissectDistributed } from "../../dist/partition/distributed/patch.js";
+import { placeVertices } from "../../dist/partition/distributed/square.js";
+import { placeColumns } from "../../dist/partition/distributed/tall.js";
+import { noHalo } from "../../dist/partition/exchange/halo.js";
+import { alone } from "../../dist/partition/exchange/team.js";
 import { KINDS } from "../solvers/kinds.js";
 import { dense, forEachEntry, Random } from "../solvers/support.js";
+import { serial } from "./support.js";
 
-const serial = {
-  once: (make) => make(),
-  forEach: (_, count, task) => Array.from({ length: count }, (_, i) => task(i)),
-};
+const job = { ...alone(serial), thread: 0, gather: (value) => [value], broadcast: (value) => value };
 const graphOf = (a) => ({ vertices: a.rows, start: a.rowStart, neighbours: a.columnIndex });
 const compressed = (a) => fromTriplets(a.rows, a.columns, a.rowIndex, a.columnIndex, a.values);
 const itemsOf = ({ start, items }, s) => [...items.subarray(start[s], start[s + 1])];
 const domainsOf = (level, p) => itemsOf(level.sidesOf, p).map((side) => level.sideDomain[side]);
 
-function verticesByCell({ hierarchy: { cellStart }, vertexAt }) {
-  return Array.from(cellStart.subarray(1), (end, cell) => [...vertexAt.subarray(cellStart[cell], end)]);
+function patchOf(graph, depth, coordinates) {
+  return dissectDistributed(job, { graph, halo: noHalo(graph.vertices), coordinates }, { depth });
+}
+
+function placementOf(graph, depth, coordinates) {
+  return placeVertices(job, noHalo(graph.vertices), patchOf(graph, depth, coordinates));
+}
+
+/** Also checks that each place of each cell has one vertex. */
+function verticesByCell(placement) {
+  const { cellStart } = placement.hierarchy;
+  const cells = Array.from(cellStart.subarray(1), (end, cell) => Array(end - cellStart[cell]).fill(-1));
+  const locator = new Locator(placement);
+  locator.forEachCopy(placement.spots.length / 2, (v, cell) => {
+    assert.equal(cells[cell][locator.placeIn(cell, v)], -1);
+    cells[cell][locator.placeIn(cell, v)] = v;
+  });
+  assert.ok(!cells.flat().includes(-1));
+  return cells;
 }
 
 test("a grid cut into 4 x 4 boxes has 24 faces between two of them, and 9 corners between four", () => {
@@ -43,48 +59,32 @@ test("a grid cut into 4 x 4 boxes has 24 faces between two of them, and 9 corner
       rowIndex.map(() => 1),
     ),
   );
-  const dissection = dissect(serial, graph, {
-    depth: 4,
-    coordinates: buildProblem(`gallery:poisson2d,n=${n}`).coordinates,
-  });
-  const { levels, interfaceSize } = buildCells(dissection, shareSeparators(graph, dissection)).cells.hierarchy;
+  const { levels, interfaceSize } = placementOf(
+    graph,
+    4,
+    buildProblem(`gallery:poisson2d,n=${n}`).coordinates,
+  ).hierarchy;
   const kinds = Array.from(interfaceSize, (size, p) => `${size} in ${domainsOf(levels[0], p).length}`).sort();
   assert.deepEqual(kinds, [...Array(9).fill("1 in 4"), ...Array(24).fill("15 in 2")]);
 });
 
-test("every edge lies in exactly one cell, and interfaces merge as their domains do", () => {
+test("both ends of every edge have a cell in common, and interfaces merge as their domains do", () => {
   for (let seed = 0; seed < 40; seed++) {
     const random = new Random(seed);
     const graph = graphOf(compressed(KINDS[seed % 2 ? "saddle point" : "graded mesh"](random, 3 + random.below(600))));
     const depth = random.below(7);
-    const dissection = dissect(serial, graph, { depth });
-    const sharing = shareSeparators(graph, dissection);
-    const { cells, boundary } = buildCells(dissection, sharing);
-    const edges = assignBoundaryEdges(graph, sharing, boundary, 2 ** depth);
-
-    const seen = [];
-    verticesByCell(cells).forEach((vertices, cell) => {
-      const note = (v, w) => {
-        assert.ok(vertices.includes(w));
-        if (vertices.indexOf(w) > vertices.indexOf(v)) seen.push(Math.min(v, w) * graph.vertices + Math.max(v, w));
-      };
-      for (const v of vertices.slice(0, cells.hierarchy.interiorSize[cell])) {
-        for (const w of graph.neighbours.subarray(graph.start[v], graph.start[v + 1])) note(v, w);
-      }
-      for (let e = edges.start[cell]; e < edges.start[cell + 1]; e++)
-        note(edges.vertex[e], graph.neighbours[edges.position[e]]);
-    });
-    const all = [];
+    const placement = placementOf(graph, depth);
+    const [cells, locator] = [verticesByCell(placement), new Locator(placement)];
     for (let v = 0; v < graph.vertices; v++) {
-      for (const w of graph.neighbours.subarray(graph.start[v], graph.start[v + 1]))
-        if (w > v) all.push(v * graph.vertices + w);
+      for (const w of graph.neighbours.subarray(graph.start[v], graph.start[v + 1])) {
+        const first = cells.findIndex((vertices) => vertices.includes(v) && vertices.includes(w));
+        assert.ok(first >= 0);
+        if (placement.spots[2 * v] < 0 && placement.spots[2 * w] < 0)
+          assert.equal(locator.firstCommonCell(v, w), first);
+      }
     }
-    assert.deepEqual(
-      seen.sort((a, b) => a - b),
-      all,
-    );
 
-    cells.hierarchy.levels.forEach((level, index, levels) => {
+    placement.hierarchy.levels.forEach((level, index, levels) => {
       level.parent.forEach((parent, p) => {
         const merged = [...new Set(domainsOf(level, p).map((domain) => domain >> 1))];
         if (parent === INTERIOR) assert.equal(merged.length, 1);
@@ -97,8 +97,8 @@ test("every edge lies in exactly one cell, and interfaces merge as their domains
 
 test("the column graph is the pattern of A'A, and each row goes to one cell that has all its columns", () => {
   const { matrix: a } = buildProblem("gallery:invpoisson3d,n=6");
-  const rowsOf = rowsOfColumns(a, []);
-  const graph = columnGraph(serial, a, rowsOf);
+  const rowsOf = rowsOfColumns(a);
+  const graph = columnGraph(serial, a, rowsOf, a.columns);
   const sizes = dense(a).abs();
   const product = sizes.transpose().mmul(sizes);
   for (let j = 0; j < a.columns; j++) {
@@ -106,14 +106,10 @@ test("the column graph is the pattern of A'A, and each row goes to one cell that
     assert.deepEqual(itemsOf({ start: graph.start, items: graph.neighbours }, j), expected);
   }
 
-  const dissection = dissect(serial, graph, { depth: 3 });
-  const { rowsOfCell, sharing } = assignRows(a, new Float64Array(a.columns).fill(1), rowsOf, dissection);
-  const cellOf = new Map();
-  verticesByCell(buildCells(dissection, sharing).cells).forEach((vertices, cell) => {
-    for (const row of itemsOf(rowsOfCell, cell)) cellOf.set(row, vertices);
-  });
-  assert.equal(rowsOfCell.items.length, a.rows);
-  forEachEntry(a, (row, column) => assert.ok(cellOf.get(row).includes(column)));
+  const columnScale = new Float64Array(a.columns).fill(1);
+  const placement = placeColumns(job, { a, rowsOf, halo: noHalo(a.columns), columnScale }, patchOf(graph, 3));
+  const cells = verticesByCell(placement);
+  forEachEntry(a, (row, column) => assert.ok(cells[placement.cellOfRow[row]].includes(column)));
 });
 
 test("any number of ranks get equal weight to within a cell, and each domain has one rank", () => {

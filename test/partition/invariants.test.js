@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
-import { buildCells, fillCell, frameCells } from "../../dist/partition/cells/cells.js";
 import { dissect } from "../../dist/partition/dissect/dissect.js";
 import { shareSeparators } from "../../dist/partition/cells/sharing.js";
 import { assertValid, graphOf, range, serial } from "./support.js";
@@ -69,23 +68,22 @@ test("the result does not depend on the order in which tasks run", () => {
   );
 });
 
-test("cells that are framed while others are ordered are the cells that are built afterwards", () => {
-  let framedEarly = 0;
+test("separators that are shared while the cells are ordered are shared as they are afterwards", () => {
+  let sharedEarly = 0;
   fc.assert(
     fc.property(problems, fc.constantFrom(serial, backwards), (problem, loop) => {
       const { graph, options } = build(problem);
-      let framed;
-      const meanwhile = (outline) => (framed = frameCells(outline, shareSeparators(graph, outline)));
+      let sharing;
+      const meanwhile = (outline) => (sharing = shareSeparators(graph, outline));
       const [dissection, plain] = [dissect(loop, graph, { ...options, meanwhile }), dissect(serial, graph, options)];
       assert.deepEqual(dissection, plain);
-      if (!framed) return;
-      framedEarly++;
-      for (const cell of range(2 ** options.depth)) fillCell(framed.cells, dissection, cell);
-      assert.deepEqual(framed, buildCells(plain, shareSeparators(graph, plain)));
+      if (!sharing) return;
+      sharedEarly++;
+      assert.deepEqual(sharing, shareSeparators(graph, plain));
     }),
     { numRuns: 100, seed: 3 },
   );
-  assert.ok(framedEarly > 50);
+  assert.ok(sharedEarly > 50);
 });
 
 test("the empty graph has an empty dissection", () => {

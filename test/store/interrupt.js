@@ -8,9 +8,9 @@ export class Interrupter {
 
   /** Leaves a checkpoint of exactly so many levels. */
   async factorizeUpTo(levels, a, options) {
-    const { given } = importSystem(a, options);
+    const { problem } = importSystem(a, options);
     const input = { levels, options: { ...options, coords: undefined } };
-    await (await this.cluster).run({ module, input, rootInput: given });
+    await (await this.cluster).run({ module, input, rootInput: problem });
   }
 
   async close() {

@@ -4,12 +4,11 @@ import { sharedFloat64 } from "../../../matrix/shared.js";
 import { frobeniusNorm } from "../../../matrix/sparse.js";
 import type { Job } from "../../../runtime/index.js";
 import { columnRange } from "../../blocks/views.js";
-import { kernelsOf } from "../../blocks/workspace.js";
 import { fillRandom, FirstSeed, withColumns } from "../../dense/columns.js";
 import type { Columns } from "../../dense/method.js";
 import type { DenseOperator } from "../../dense/operator.js";
 import { columnOf } from "../../distributed/vector.js";
-import { aboveRtol, accept, isAtFloor, isUneven, type Judgement, type Measure } from "../verdict/acceptance.js";
+import { aboveRtol, isAtFloor, type Measure } from "../verdict/acceptance.js";
 
 /** Random vectors that share the product. They show the length of each row, and start the power method for |A|. */
 const PROBES = 3;
@@ -17,13 +16,7 @@ const POWER_STEPS = 4;
 /** With so many, rows of one length get weights within a factor of about 4. */
 const WEIGHING_PROBES = 16;
 
-/** Of the worst column. The backward error is |b - Ax| / (|A| |x| + |b|), with |A| estimated from below. */
-export interface Verdict extends Measure, Judgement {
-  readonly uneven: boolean;
-  readonly matrixNorm: number;
-}
-
-function norm(values: Float64Array): number {
+export function norm(values: Float64Array): number {
   const result = frobeniusNorm({ rows: values.length, columns: 1, values });
   return result < Infinity ? result : Infinity;
 }
@@ -72,31 +65,30 @@ function normsOf(
   return { ...norms, even: norm(product) / Math.sqrt(b.length) };
 }
 
+/** The backward error is |b - Ax| / (|A| |x| + |b|), with |A| estimated from below. */
 export function checkAnswer(
   job: Job,
   a: DenseOperator,
-  b: Columns,
-  x: Columns,
+  b: readonly Float64Array[],
+  x: readonly Float64Array[],
   rtol: number,
-  uncertainties: () => ArrayLike<number>,
-): Verdict {
-  return withColumns(job, x.rows, x.columns + PROBES, 2, ([from, to]) => {
-    const [probes, images] = [from, to].map((block) => columnRange(block, x.columns, PROBES));
+): { measures: Measure[]; matrixNorm: number } {
+  return withColumns(job, a.matrix.size, x.length + PROBES, 2, ([from, to]) => {
+    const [probes, images] = [from, to].map((block) => columnRange(block, x.length, PROBES));
     const [probe, image] = [probes, images].map((block) => columnOf(job, block, 0));
     fillRandom(job, probes, FirstSeed.check);
-    job.once(() => kernelsOf(job).copy("N", x, columnRange(from, 0, x.columns)));
+    job.forEach("copy", x.length, (c) => columnOf(job, from, c).set(x[c]));
     a.multiply(job, "N", from, to);
     const norms = job.once(() => {
       const rowSizes = rowSizesOf(job, images);
-      return Array.from({ length: x.columns }, (_, c) =>
-        normsOf(columnOf(job, b, c), columnOf(job, x, c), columnOf(job, to, c), rowSizes),
-      );
+      return x.map((column, c) => normsOf(b[c], column, columnOf(job, to, c), rowSizes));
     });
 
     const gain = (): number => job.once(() => ratio(norm(image), norm(probe)));
     let size = gain();
     const measures = (): Measure[] =>
-      norms.map(({ r, b, x }) => ({
+      norms.map(({ r, b, x, even }) => ({
+        evenError: even,
         residual: ratio(r, b),
         backwardError: ratio(r, (size < Infinity ? size : 0) * x + b),
       }));
@@ -108,12 +100,6 @@ export function checkAnswer(
       size = Math.max(size, gain());
     }
 
-    return {
-      ...accept(measures(), rtol, uncertainties),
-      residual: Math.max(...measures().map((measure) => measure.residual)),
-      backwardError: Math.max(...measures().map((measure) => measure.backwardError)),
-      uneven: norms.some(({ even }) => isUneven(even, rtol)),
-      matrixNorm: size,
-    };
+    return { measures: measures(), matrixNorm: size };
   });
 }

@@ -6,6 +6,7 @@ import type { AnyMethodOptions, DenseMethodName } from "../../common/options.js"
 import type { StepReport } from "../../common/report.js";
 import type { DenseFactor, DenseMethod, FactorFacts } from "../../dense/method.js";
 import { DenseOperator } from "../../dense/operator.js";
+import type { StoredDenseStep, StoredFacts } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import { DENSE_METHODS } from "../methods/dense.js";
 import { evenWeights } from "./check.js";
@@ -23,18 +24,17 @@ type DenseStep = StepReport & { readonly tol: number };
 export interface Rung {
   readonly factor: DenseFactor;
   readonly step: DenseStep;
-}
-
-/** The factor of `a`, which is the matrix with its rows multiplied by `weights`. */
-export interface EvenedRung extends Rung {
-  readonly a: DenseOperator;
-  readonly weights: Float64Array;
+  /** Whether it is the factor of a shifted matrix. */
+  readonly isShifted?: boolean;
+  /** Where it is the factor of `a`, which is the matrix with its rows multiplied by `weights`. */
+  readonly a?: DenseOperator;
+  readonly weights?: Float64Array;
 }
 
 export class Ladder {
   private inUse: Rung | undefined;
   private shiftedRung: Rung | undefined;
-  private evenedRung: EvenedRung | undefined;
+  private evenedRung: Rung | undefined;
   private readonly earlier: StepReport[] = [];
 
   constructor(
@@ -46,7 +46,11 @@ export class Ladder {
 
   /** The last is that of the factor in use. */
   get steps(): readonly StepReport[] {
-    return [...this.earlier, this.inUse!.step].map((step) => ({ ...step }));
+    return [...this.earlier, this.inUse!.step];
+  }
+
+  get facts(): FactorFacts {
+    return this.inUse!.factor.facts;
   }
 
   /** If not, the user's own choices are obeyed. */
@@ -85,11 +89,11 @@ export class Ladder {
     if (this.shiftedRung) return this.shiftedRung;
     const { job } = monitor;
     const a = new DenseOperator(job, shifted(workspaceOf(job), this.a.matrix, SHIFT * matrixNorm));
-    return (this.shiftedRung = this.beside(this.factorize(monitor, a, SHIFTED_TOL), "shifted"));
+    return (this.shiftedRung = { ...this.beside(this.factorize(monitor, a, SHIFTED_TOL), "shifted"), isShifted: true });
   }
 
   /** Compression takes the rows of small scale for noise, so weights in the iteration alone would not bring them back. */
-  evened(monitor: Monitor): EvenedRung {
+  evened(monitor: Monitor): Rung {
     if (this.evenedRung) return this.evenedRung;
     const { job } = monitor;
     const weights = monitor.time("solve", () => evenWeights(job, this.a));
@@ -100,14 +104,14 @@ export class Ladder {
 
   save(job: Job, writer: Writer): void {
     const { factor, step } = this.inUse!;
-    writer.put("step", { ...step, outcome: "factored", iterations: 0 });
-    writer.put("facts", factor.facts);
+    writer.put<StoredDenseStep>("step", { ...step, outcome: "factored", iterations: 0 });
+    writer.put<StoredFacts>("facts", factor.facts);
     factor.save(job, writer.section("factor"));
   }
 
   restore(job: Job, reader: Reader): void {
-    const step = { ...reader.get<DenseStep>("step") };
-    const factor = this.method.load(job, reader.section("factor"), this.a, reader.get<FactorFacts>("facts"));
+    const step = { ...reader.get<StoredDenseStep>("step") };
+    const factor = this.method.load(job, reader.section("factor"), this.a, reader.get<StoredFacts>("facts"));
     this.inUse = { factor, step };
   }
 

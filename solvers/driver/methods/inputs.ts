@@ -1,26 +1,21 @@
 /** Checks that the parts of a problem fit together. `place` is a file, or the name of an argument. */
 import { InputError } from "../../../matrix/errors.js";
-import type { DenseMatrix, Matrix, SparseMatrix } from "../../../matrix/types.js";
+import type { DenseMatrix, SparseMatrix } from "../../../matrix/types.js";
 import { METHOD_OPTIONS, spell, type MethodOptions, type Spelling } from "../../common/options.js";
+import { shapeOf, type Shape } from "../../common/types.js";
 import { requireRealFormSize } from "../../prepare/real-form.js";
 import { DENSE_METHODS } from "./dense.js";
 import { SPARSE_METHODS, type SparseMethod } from "./sparse.js";
-
-/** All that is kept of a matrix to check vectors against. */
-export interface Shape {
-  readonly rows: number;
-  readonly columns: number;
-  readonly complex: boolean;
-}
-
-export function shapeOf({ rows, columns, imaginary }: Matrix): Shape {
-  return { rows, columns, complex: imaginary !== undefined };
-}
 
 const MOST_NEAR_NULL_VECTORS = 64;
 
 /** Near-null vectors are a file to the command and an array to the library; only whether there are any counts here. */
 type Choices = MethodOptions & Spelling & { readonly nearNull?: unknown };
+
+/** A later release may add a method without changing the format. */
+export function unknownMethod(name: string): InputError {
+  return new InputError(`the factor was saved by the method ${name}, which this spandrel lacks. Use a newer spandrel`);
+}
 
 /** For an option that other methods take than `subject`. */
 export function strayOptionError(subject: string, name: string, spelling: Spelling): InputError {

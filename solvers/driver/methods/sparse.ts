@@ -10,8 +10,6 @@ export interface SparseMethod {
   /** Where it differs from the usual. */
   readonly defaultTol?: (options: MethodOptions) => number | undefined;
   readonly squareOnly: boolean;
-  /** Whether it cannot start from a matrix in place. */
-  readonly needsWhole?: boolean;
   readonly load: () => Promise<{ default: SystemMaker }>;
 }
 
@@ -47,7 +45,6 @@ export const SPARSE_METHODS = {
   },
   lorasp: {
     title: "LoRaSp",
-    needsWhole: true,
     options: ["tol", "skip", "maxRank"],
     squareOnly: true,
     defaultTol: ({ maxRank }) => (maxRank === undefined ? undefined : 0),

@@ -1,16 +1,15 @@
-/** When the determinant of a sparse factor is in doubt. */
-import { refuseAltered } from "../verdict/determinant.js";
-import type { Factored } from "./block-solve.js";
+/** The determinant of a sparse factor, and when it is in doubt. */
+import type { Monitor } from "../../common/monitor.js";
+import { checkedDeterminant, refuseAltered, type CheckedDeterminant } from "../verdict/determinant.js";
+import type { Factorizer } from "./factorizer.js";
 import type { NullSpace } from "./null-space.js";
+import type { Factored } from "./preconditioner.js";
 
 /** The shift of a factor that sets rows aside adds its square to each squared singular value. */
 const LEAST_UNSHIFTED_GAIN = 1e-2;
 
 /** It throws where the determinant is of no use at all. */
-export function doubtOnDeterminant(
-  { system, factor, isShifted }: Factored,
-  examine: () => NullSpace,
-): string | undefined {
+function doubtOnDeterminant({ system, factor, isShifted }: Factored, examine: () => NullSpace): string | undefined {
   refuseAltered(factor.perturbedPivots, isShifted && system.omittedRank === 0);
   if (factor.exact || factor.weakPivots > 0 || factor.hasOmittedRows) {
     const { dimension, flaw, weakestGain } = examine();
@@ -21,4 +20,15 @@ export function doubtOnDeterminant(
   }
   if (factor.exact || system.factorization !== "lu") return undefined;
   return "the determinant is that of an approximate LU factor, and may be far from the matrix's. Use tol: 0";
+}
+
+export function sparseDeterminant(monitor: Monitor, factorizer: Factorizer, complex: boolean): CheckedDeterminant {
+  // No iteration corrects a determinant, so the row order must suit the values, and heavy rows must keep their weight.
+  const { balancing, rowWeights } = factorizer.factorize(monitor).system;
+  if (balancing?.outdated) factorizer.climb(monitor.job);
+  if (rowWeights) factorizer.uncapRows(monitor.job);
+  const doubt = doubtOnDeterminant(factorizer.factorize(monitor), () => factorizer.examine(monitor).nullSpace!);
+  const { system, factor } = factorizer.factorize(monitor);
+  const { mayBeDefinite } = factorizer.matrixTraits;
+  return checkedDeterminant(system.determinant(factor, monitor.job), { complex, mayBeDefinite, doubt });
 }

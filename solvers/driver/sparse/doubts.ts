@@ -1,18 +1,17 @@
 /** What may be wrong with an answer although its residual is accepted. */
+import type { Shape } from "../../common/types.js";
 import { NEGLIGIBLE_STEP } from "../../krylov/iterate.js";
 import type { FitNorms } from "../../prepare/residual.js";
-import type { Shape } from "../methods/inputs.js";
-import { SETTLED_CHANGE } from "../verdict/acceptance.js";
-import { brief, plainCaveat, UNEVEN, type Caveat } from "../verdict/caveats.js";
-import type { Attempt } from "./attempt.js";
-import type { Factored } from "./block-solve.js";
-
-/** From the mildest. Any is a reason to try a better factor. */
-export const Doubt = { none: 0, mayBeLong: 1, unsettled: 2, flawed: 3 } as const;
-export type Doubt = (typeof Doubt)[keyof typeof Doubt];
+import type { Attempt } from "../climb/attempt.js";
+import { Doubt } from "../climb/solver.js";
+import { isNoise, SETTLED_CHANGE } from "../verdict/acceptance.js";
+import { brief, plainCaveat, type Caveat } from "../verdict/caveats.js";
+import type { Factored } from "./preconditioner.js";
 
 /** What is left to tell once the factor may be gone. The counts are of the real matrix that was solved. */
-export interface Findings extends Pick<Attempt, "caveats" | "uneven" | "uncertainty"> {
+export interface Findings {
+  /** For least squares: the length of the next correction, relative to x, where x is more than noise. */
+  readonly uncertainty: number;
   readonly doubt: Doubt;
   /** At least, unless `isCounted`. */
   readonly nullity: number;
@@ -20,11 +19,16 @@ export interface Findings extends Pick<Attempt, "caveats" | "uneven" | "uncertai
   readonly weakestGain: number;
 }
 
-function doubtOn({ system, nullSpace, shape, isMatched }: Factored, answer: Attempt, rtol: number): Doubt {
-  const isTall = shape.rows > shape.columns;
+function doubtOn(
+  { system, nullSpace, matrix, isMatched }: Factored,
+  answer: Attempt,
+  uncertainty: number,
+  rtol: number,
+): Doubt {
+  const isTall = matrix.rows > matrix.columns;
   // Where every equation is satisfied, what the factor dropped was not needed.
   if (nullSpace?.flaw === "amplifies" || (nullSpace?.flaw && isTall)) return Doubt.flawed;
-  if (answer.uncertainty > Math.max(SETTLED_CHANGE, NEGLIGIBLE_STEP * rtol)) return Doubt.unsettled;
+  if (uncertainty > Math.max(SETTLED_CHANGE, NEGLIGIBLE_STEP * rtol)) return Doubt.unsettled;
   // QR finds the solution that is least under the matching's scales.
   const isSkewed = isMatched && Boolean(nullSpace?.dimension || nullSpace?.flaw);
   const isOpen = system.factorization !== "qr" && nullSpace?.dimension === 0 && !nullSpace.isCounted;
@@ -32,13 +36,13 @@ function doubtOn({ system, nullSpace, shape, isMatched }: Factored, answer: Atte
 }
 
 export function findingsOn(factored: Factored, answer: Attempt, rtol: number): Findings {
-  const { caveats, uneven, uncertainty } = answer;
+  const uncertainty = Math.max(
+    ...answer.measures.map((measure, c) => (isNoise(measure) ? 0 : (answer.uncertainties?.[c] ?? 0))),
+  );
   const { dimension = 0, isCounted = false, weakestGain = 1 } = factored.nullSpace ?? {};
   return {
-    caveats,
-    uneven,
     uncertainty,
-    doubt: doubtOn(factored, answer, rtol),
+    doubt: doubtOn(factored, answer, uncertainty, rtol),
     nullity: dimension,
     isCounted: isCounted && !answer.isOutOfRange,
     weakestGain,
@@ -69,12 +73,12 @@ function sensitivity({ weakestGain }: Findings, { residualNorm, boundNorm }: Fit
 /** `fits` has the norms of each column, where the matrix that was solved is not square. */
 export function caveatsOn(findings: Findings, shape: Shape, damp: number, fits: readonly FitNorms[]): Caveat[] {
   const { doubt, nullity, uncertainty } = findings;
-  const caveats = [...findings.caveats, ...(findings.uneven ? [UNEVEN] : [])];
+  const caveats: Caveat[] = [];
   if (damp > 0) {
     const isLost =
       nullity > 0 || doubt !== Doubt.none || fits.some((fit) => sensitivity(findings, fit) > SETTLED_CHANGE);
     const text = `damp ${brief(damp)} is too small for this matrix: rounding may decide x more than the damping does`;
-    return isLost ? [...caveats, plainCaveat(text)] : caveats;
+    return isLost ? [plainCaveat(text)] : [];
   }
   if (nullity > 0) caveats.push(dependence(findings, shape));
   if (doubt === Doubt.unsettled) {

@@ -1,44 +1,33 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
 import { LARGEST_DENSE_FACTOR } from "../../../partition/dissect/column-graph.js";
 import type { Job } from "../../../runtime/index.js";
-import { type Monitor } from "../../common/monitor.js";
+import type { Monitor } from "../../common/monitor.js";
 import type { MethodOptions, SparseMethodName } from "../../common/options.js";
-import type { LevelReport, StepOutcome, StepReport } from "../../common/report.js";
-import { fromRoot } from "../../common/root.js";
+import type { LevelReport, StepReport } from "../../common/report.js";
 import { collectGarbage } from "../../prepare/garbage.js";
-import { entriesOfGiven, gatherWarning, GivenMatrix, sizeOfGiven } from "../../prepare/given-matrix.js";
-import type { Given } from "../../prepare/given.js";
-import { NeedsWhole } from "../../prepare/slab.js";
-import type { Traits } from "../../prepare/traits.js";
+import type { SparseProblem } from "../../prepare/problem.js";
+import { traitsOf, type Traits } from "../../prepare/traits.js";
 import { chooseDepth } from "../../sparse/factor/depth.js";
 import type { Factor, Rung, System, SystemMaker } from "../../sparse/factor/system.js";
+import type { StoredStep } from "../../store/records/systems.js";
 import type { Reader, StepStore, StoredLevels, Writer } from "../../store/types.js";
-import { SPARSE_METHODS, type SparseMethod } from "../methods/sparse.js";
-import type { Factored } from "./block-solve.js";
+import type { Iterate } from "../climb/attempt.js";
 import { quietGoal } from "./goals.js";
-import { Ladder, type Shortfall } from "./ladder.js";
+import { Ladder } from "./ladder.js";
 import { NullSpace } from "./null-space.js";
+import type { Factored } from "./preconditioner.js";
 import { withProbe } from "./probe.js";
 
 /** The code of the methods that may be needed. */
 export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
 
-type Missed = Pick<Shortfall, "missesHeavyRows">;
-
-/** Where a saved factor stands on the ladder. */
-interface SavedStep {
-  readonly rung: Rung;
-  readonly traits: Traits;
-  readonly levels: number;
-}
+type Missed = Pick<Iterate, "missesHeavyRows">;
 
 export class Factorizer {
   /** The factorizations that were tried on the present values, and the levels of the last. */
   steps: StepReport[] = [];
   levels: LevelReport[] = [];
-  readonly shape: { rows: number; columns: number };
   readonly warnings: Set<string> = new Set();
-  private matrix: GivenMatrix;
   private readonly ladder: Ladder;
   private readonly tree: ReturnType<typeof chooseDepth>;
   private traits: Traits | undefined;
@@ -50,30 +39,24 @@ export class Factorizer {
   private isSystemRead: boolean = false;
   private factor: Factor | undefined;
   private nullSpace: NullSpace | undefined;
-  /** The same on every rank, though only rank 0 has the order. */
-  private keepsRows: boolean = true;
 
   constructor(
-    job: Job,
-    given: Given | undefined,
+    private problem: SparseProblem,
     private readonly options: MethodOptions,
     private readonly makers: Makers,
     private checkpoint?: { step(job: Job, rung: Rung): StepStore },
   ) {
     this.ladder = new Ladder(options);
-    this.matrix = new GivenMatrix(given);
-    this.shape = sizeOfGiven(job, given);
-    const { rows, columns } = this.shape;
+    const { rows, columns, entries } = problem.matrix;
     const { method = "auto", skip } = options;
     const isSpand = rows === columns && (method === "auto" || method === "spand");
-    const entries = isSpand ? entriesOfGiven(job, given) : undefined;
-    this.tree = chooseDepth(Math.min(rows, columns), { skip, entries });
+    this.tree = chooseDepth(Math.min(rows, columns), { skip, entries: isSpand ? entries : undefined });
   }
 
   /** Takes new values on the same pattern. They are factored when next needed, with the same partition. */
-  setValues(job: Job, given: Given | undefined): void {
+  setValues(job: Job, problem: SparseProblem): void {
     this.release(job);
-    this.matrix = this.matrix.succeededBy(job, given);
+    this.problem = problem;
     [this.traits, this.systemState, this.steps] = [undefined, "old values", []];
     this.checkpoint = undefined;
   }
@@ -81,7 +64,7 @@ export class Factorizer {
   /** Factors, unless that is done. */
   factorize(monitor: Monitor): Factored {
     if (!this.traits) {
-      this.traits = monitor.time("partition", () => this.matrix.traits(monitor.job));
+      this.traits = monitor.time("partition", () => traitsOf(monitor.job, this.problem.matrix));
       this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits);
     }
     while (!this.factor) {
@@ -115,32 +98,25 @@ export class Factorizer {
 
   /** Writes the present factor. */
   save(job: Job, writer: Writer): void {
-    writer.put("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length } satisfies SavedStep);
+    writer.put<StoredStep>("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length });
     this.system!.save(job, writer.section("system"));
     this.factor!.save(job, (level) => writer.section(`level ${level}`));
   }
 
   restore(monitor: Monitor, reader: Reader): void {
-    const { rung, traits, levels: count } = reader.get<SavedStep>("step");
+    const { rung, traits, levels: count } = reader.get<StoredStep>("step");
     [this.rung, this.traits] = [rung, traits];
     const levels: StoredLevels = { count, level: (index) => reader.section(`level ${index}`), remainder: () => reader };
     this.factor = this.tryRung(monitor, rung, { system: reader.section("system"), levels: () => levels });
   }
 
-  /** Notes what a block made of the present factor. A later block of a solve does not hide the failure of an earlier. */
-  record(outcome: StepOutcome, iterations: number, isFirst: boolean): void {
-    const step = this.steps[this.steps.length - 1];
-    if (isFirst || step.outcome === "factored" || step.outcome === "solved")
-      Object.assign(step, { outcome, iterations });
-  }
-
   /** Whether there is anything better to try than the present factor. */
   canClimb(answer?: Missed): boolean {
-    return this.system!.outdated || this.above(answer) !== undefined;
+    return this.system!.balancing?.outdated || this.above(answer) !== undefined;
   }
 
   climb(job: Job, answer?: Missed): void {
-    if (this.system!.outdated) this.systemState = "outdated";
+    if (this.system!.balancing?.outdated) this.systemState = "outdated";
     else this.moveTo(this.above(answer)!);
     this.release(job);
   }
@@ -149,6 +125,11 @@ export class Factorizer {
   abandonCholesky(job: Job): void {
     this.steps[this.steps.length - 1].outcome = "not-definite";
     this.moveTo(this.ladder.afterBreakdown(this.rung!));
+    this.release(job);
+  }
+
+  uncapRows(job: Job): void {
+    this.moveTo({ ...this.rung!, withHeavyRows: true });
     this.release(job);
   }
 
@@ -170,24 +151,24 @@ export class Factorizer {
   }
 
   private get factored(): Factored {
-    const { shape, matrix, nullSpace } = this;
+    const { matrix } = this.problem;
     const { factorization, shift, withoutMatching } = this.rung!;
     return {
       system: this.system!,
       factor: this.factor!,
       matrix,
-      shape,
-      isSymmetric: this.traits!.symmetric && this.keepsRows,
+      step: this.steps[this.steps.length - 1],
+      isSymmetric: this.traits!.symmetric && !this.system!.balancing?.permutation,
       isDamped: Boolean(this.options.damp),
       isShifted: shift !== undefined || (factorization === "qr" && this.system!.omittedRank > 0),
-      isMatched: factorization === "qr" && shape.rows === shape.columns && !withoutMatching,
-      nullSpace,
+      isMatched: factorization === "qr" && matrix.rows === matrix.columns && !withoutMatching,
+      nullSpace: this.nullSpace,
     };
   }
 
-  private above({ missesHeavyRows }: Missed = { missesHeavyRows: false }): Rung | undefined {
-    const { system, factor, shape, isMatched, nullSpace } = this.factored;
-    const isSmall = Math.min(shape.rows, shape.columns) <= LARGEST_DENSE_FACTOR;
+  private above({ missesHeavyRows = false }: Missed = {}): Rung | undefined {
+    const { system, factor, matrix, isMatched, nullSpace } = this.factored;
+    const isSmall = Math.min(matrix.rows, matrix.columns) <= LARGEST_DENSE_FACTOR;
     return this.ladder.above(this.rung!, {
       exact: factor.exact,
       perturbedPivots: factor.perturbedPivots,
@@ -210,31 +191,18 @@ export class Factorizer {
     return factorization === "qr" ? "spaqr" : "spand";
   }
 
-  private makeSystem(job: Job, rung: Rung, saved?: Reader): System {
-    const method: SparseMethod = SPARSE_METHODS[this.methodOf(rung)];
-    try {
-      if (method.needsWhole && this.matrix.isInPlace) throw new NeedsWhole(`${method.title} partitions on one rank`);
-      return this.makers[this.methodOf(rung)]!(job, this.matrix.forMethods, {
-        rung,
-        options: this.options,
-        symmetric: this.traits!.symmetric,
-        depth: this.tree.depth,
-        previous: this.isSystemRead ? undefined : this.system,
-        keepOrder: this.systemState === "old values",
-        saved,
-        warn: (warning) => this.warnings.add(warning),
-      });
-    } catch (error) {
-      if (!(error instanceof NeedsWhole)) throw error;
-      this.warnings.add(gatherWarning(error.message));
-      this.matrix.gather(job, error.message);
-      return this.makeSystem(job, rung, saved);
-    }
-  }
-
   private distribute(job: Job, rung: Rung, store?: StepStore): System {
-    const system = this.makeSystem(job, rung, store?.system);
-    if (this.matrix.isInPlace) collectGarbage(this.matrix.slab!.matrix.values.length);
+    const system = this.makers[this.methodOf(rung)]!(job, this.problem, {
+      rung,
+      options: this.options,
+      symmetric: this.traits!.symmetric,
+      depth: this.tree.depth,
+      previous: this.isSystemRead ? undefined : this.system,
+      keepOrder: this.systemState === "old values",
+      saved: store?.system,
+      warn: (warning) => this.warnings.add(warning),
+    });
+    collectGarbage(job, this.problem.matrix.own.values.length);
     this.isSystemRead = store?.system !== undefined;
     if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save(job, writer));
     return system;
@@ -245,7 +213,6 @@ export class Factorizer {
       monitor.progress({ phase: "partition" });
       this.system = monitor.time("partition", () => this.distribute(monitor.job, rung, store));
       this.systemState = "current";
-      this.keepsRows = fromRoot(monitor.job, () => this.system!.rowOrder?.every((row, i) => row === i) ?? true);
     }
     rung = this.rung = this.ladder.suit(rung, this.system.firstTol);
     const stored = store?.levels();

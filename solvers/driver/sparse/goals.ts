@@ -2,7 +2,7 @@
 import type { Monitor } from "../../common/monitor.js";
 import { DEFAULT_MAX_ITERATIONS } from "../../common/options.js";
 import type { IterationGoal } from "../../krylov/iterate.js";
-import type { Factored } from "./block-solve.js";
+import type { Factored } from "./preconditioner.js";
 import type { ProbeGoal } from "./probe.js";
 
 const LONGEST_STALL = { exact: 10, compressed: 100 };
@@ -10,14 +10,6 @@ const LONGEST_STALL = { exact: 10, compressed: 100 };
 const MOST_GRACE_FOR_PIVOTS = 48;
 /** A check that gives up throws away a factor that may have done its work. */
 const PATIENCE_OF_CHECKS = 3;
-
-export interface Goal {
-  readonly rtol: number;
-  readonly canClimb: boolean;
-  /** The iterations so far, of `maxIterations`. */
-  readonly done: number;
-  readonly maxIterations: number;
-}
 
 export interface SolveGoal extends IterationGoal {
   readonly ofChecks: ProbeGoal;
@@ -31,12 +23,12 @@ function costOfClimbing(entriesPerUnknown: number): number {
   return 15 + 3 * Math.sqrt(entriesPerUnknown);
 }
 
-function limits(
-  { system, factor, shape }: Factored,
+export function limitsOf(
+  { system, factor, matrix }: Factored,
   canClimb: boolean,
 ): Pick<IterationGoal, "patience" | "longestStall" | "grace"> {
   return {
-    patience: canClimb ? costOfClimbing(factor.entries / shape.columns) : Infinity,
+    patience: canClimb ? costOfClimbing(factor.entries / matrix.columns) : Infinity,
     longestStall: factor.exact ? LONGEST_STALL.exact : LONGEST_STALL.compressed,
     grace:
       (factor.hasOmittedRows ? Math.min(system.omittedRank, MOST_GRACE_FOR_PIVOTS) : 2 * system.omittedRank) +
@@ -44,19 +36,9 @@ function limits(
   };
 }
 
-export function iterationGoal(monitor: Monitor, factored: Factored, goal: Goal): SolveGoal {
-  return {
-    ofChecks: quietGoal(monitor, factored, goal.canClimb),
-    ...limits(factored, goal.canClimb),
-    rtol: goal.rtol,
-    maxIterations: goal.maxIterations - goal.done,
-    onIteration: (done, residual) => monitor.progress({ phase: "solve", iteration: goal.done + done, residual }),
-  };
-}
-
 /** For the solves that check a factor or an answer. They are not among the user's iterations. */
 export function quietGoal(monitor: Monitor, factored: Factored, canClimb: boolean): ProbeGoal {
-  const { patience, ...rest } = limits(factored, canClimb);
+  const { patience, ...rest } = limitsOf(factored, canClimb);
   return {
     ...rest,
     patience: PATIENCE_OF_CHECKS * patience,

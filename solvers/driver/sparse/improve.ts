@@ -6,13 +6,14 @@ import type { CellSpace } from "../../distributed/cell-space.js";
 import type { Vector } from "../../distributed/vector.js";
 import { cgls } from "../../krylov/cgls.js";
 import { gmres } from "../../krylov/gmres.js";
-import { iterate, NEGLIGIBLE_STEP, type Iteration, type IterationGoal } from "../../krylov/iterate.js";
+import { iterate, NEGLIGIBLE_STEP, type IterationGoal } from "../../krylov/iterate.js";
 import { ratios, refine } from "../../krylov/refine.js";
 import { norms, type Problem, type Scalars } from "../../krylov/space.js";
 import type { Operator } from "../../sparse/factor/system.js";
-import type { Factored, PlacedBlock } from "./block-solve.js";
+import type { Iterate } from "../climb/attempt.js";
 import type { SolveGoal } from "./goals.js";
 import type { NullSpace } from "./null-space.js";
+import type { Factored, PlacedBlock } from "./preconditioner.js";
 import { withProbe, type Probe } from "./probe.js";
 
 /** An x that was this many times too long has that much more rounding in its residual, so the iteration goes on. */
@@ -21,16 +22,7 @@ const MOST_RESTARTS = 3;
 /** For the search in a large null space. With an inexact factor, each of its steps is a whole solve. */
 const TOLERANCE = { tight: 1e-9, loose: 1e-2 } as const;
 
-export interface Improvement extends Iteration {
-  /** For a singular matrix: the part of each b that is outside its range, and was left aside. */
-  readonly outside?: Scalars;
-  /** Whether some b has too large a part there for that. */
-  readonly isOutOfRange?: boolean;
-  /** Whether x may have a large part in the null space. */
-  readonly mayBeLong?: boolean;
-  /** For least squares: the length of the next correction, relative to x. */
-  readonly uncertainties?: Scalars;
-}
+type Improvement = Omit<Iterate, "x">;
 
 /** W A, which is no longer symmetric, with its preconditioner. */
 function weighted(operator: Operator, weights: Vector): Problem<Vector> {

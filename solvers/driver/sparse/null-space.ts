@@ -1,7 +1,7 @@
 /** What a factor shows of the null space of the matrix that was factored, and whether the factor can be trusted. */
 import type { Job } from "../../../runtime/index.js";
 import { allocateVector, freeVectors, type Vector } from "../../distributed/vector.js";
-import type { Factored } from "./block-solve.js";
+import type { Factored } from "./preconditioner.js";
 import { NULL_GAIN, type Probe } from "./probe.js";
 
 /** Twice the rigid-body modes of a solid. Of a larger null space, each vector's own part is sought. */
@@ -40,7 +40,7 @@ export class NullSpace {
   /** Whether the factor is symmetric, so that M^-1 v leads to the null vectors that v has a part along. */
   private readonly canSearch: boolean;
 
-  constructor(job: Job, probe: Probe, { system, factor, shape, isSymmetric, isShifted }: Factored) {
+  constructor(job: Job, probe: Probe, { system, factor, matrix, isSymmetric, isShifted }: Factored) {
     const isQr = system.factorization === "qr";
     const deadColumns = isQr && factor.exact ? factor.perturbedPivots : 0;
     const found: Vector[] = [];
@@ -50,7 +50,7 @@ export class NullSpace {
       probe.amplify(v);
       this.weakestGain = probe.gain(v);
       // A shift bounds what is amplified, and an empty matrix has nothing to amplify.
-      const canAmplify = !isShifted && factor.perturbedPivots < Math.min(shape.rows, shape.columns);
+      const canAmplify = !isShifted && factor.perturbedPivots < Math.min(matrix.rows, matrix.columns);
       if (canAmplify && !(this.weakestGain > NULL_GAIN)) this.flaw = "amplifies";
     }
     while (!this.flaw && !isCounted && found.length < (deadColumns > LARGEST_BASIS ? 1 : LARGEST_BASIS)) {
@@ -68,7 +68,7 @@ export class NullSpace {
     this.dimension = isCounted || this.flaw ? found.length : Math.max(found.length, deadColumns);
     this.isCounted = isCounted || (!this.flaw && deadColumns >= found.length && deadColumns > 0);
     this.canSearch = isQr || isSymmetric;
-    this.isRight = !isQr || shape.rows > shape.columns;
+    this.isRight = !isQr || matrix.rows > matrix.columns;
     this.isLeft = isQr ? !this.isRight : isSymmetric;
 
     const plain: Vector[] = [];

@@ -11,6 +11,7 @@ import { gmres } from "../../krylov/gmres.js";
 import { iterate, type IterationGoal } from "../../krylov/iterate.js";
 import { norms, type KrylovMethod, type Problem } from "../../krylov/space.js";
 import type { Factor, Operator, System } from "../../sparse/factor/system.js";
+import type { Factored } from "./preconditioner.js";
 
 /** A vector is null where the matrix shrinks it by this, as rounding in the entries and the product may account for. */
 export const NULL_GAIN = 32 * Number.EPSILON;
@@ -37,7 +38,7 @@ export class Probe {
   readonly space: CellSpace;
   /** How often the factor has been applied. */
   applications: number = 0;
-  private readonly operator: Operator;
+  readonly operator: Operator;
   private readonly plain: Pick<Operator, "multiply" | "residuals">;
   private readonly scaled: Problem<Vector>;
   private readonly method: KrylovMethod;
@@ -81,12 +82,6 @@ export class Probe {
     // CG divides by the curvature, which is all rounding near a null vector.
     this.method = isQr ? cgls : gmres;
     this.isStationary = isQr && factor.exact && system.omittedRank === 0;
-  }
-
-  /** Frees all vectors of its spaces. */
-  release(): void {
-    this.operator.solutions.releaseAll();
-    this.operator.residuals.releaseAll();
   }
 
   norm(v: Vector): number {
@@ -201,20 +196,21 @@ export class Probe {
   }
 }
 
-export function withProbe<T>(
-  job: Job,
-  factored: { system: System; factor: Factor },
-  goal: ProbeGoal,
-  work: (probe: Probe) => T,
-): T {
-  const probe = new Probe(job, factored, goal);
+/** Frees the vectors of the operator's spaces after `work`. */
+export function withOperator<T>({ solutions, residuals }: Operator, work: () => T): T {
+  const release = (): void => [solutions, residuals].forEach((space) => space.releaseAll());
   try {
-    const result = work(probe);
-    probe.release();
+    const result = work();
+    release();
     return result;
   } catch (error) {
     // Any other error is of one thread alone, and ends the job.
-    if (error instanceof Cancelled) probe.release();
+    if (error instanceof Cancelled) release();
     throw error;
   }
+}
+
+export function withProbe<T>(job: Job, factored: Factored, goal: ProbeGoal, work: (probe: Probe) => T): T {
+  const probe = new Probe(job, factored, goal);
+  return withOperator(probe.operator, () => work(probe));
 }

@@ -15,6 +15,10 @@ const BEST_FIT = 1.001;
 export interface Measure {
   readonly residual: number;
   readonly backwardError: number;
+  /** The backward error with each equation divided by its size. */
+  readonly evenError: number;
+  /** ||A| |x| + |b|| / |b|, for a sparse matrix. */
+  readonly growth?: number;
   /** For a tall matrix: |A'r| / ||A'| |b||. */
   readonly noiseError?: number;
   /** For a singular matrix: the part of b outside its range, which the iteration left aside. */
@@ -83,6 +87,6 @@ export function accept(measures: readonly Measure[], rtol: number, uncertainties
 }
 
 /** Whether some equations of small scale stay far from satisfied, though the residual hides it. */
-export function isUneven(evenError: number, rtol: number): boolean {
-  return evenError > UNEVENNESS * Math.max(rtol, Number.EPSILON);
+export function isUneven({ evenError, outside = 0 }: Measure, rtol: number): boolean {
+  return evenError > UNEVENNESS * Math.max(rtol, outside, Number.EPSILON);
 }

@@ -3,7 +3,7 @@ import { InputError } from "../../../matrix/errors.js";
 import type { Determinant } from "../../common/types.js";
 
 export interface CheckedDeterminant {
-  /** On rank 0, if the factor tells it. */
+  /** If the factor tells it. */
   readonly determinant?: Determinant;
   readonly warnings: readonly string[];
 }

@@ -4,7 +4,7 @@
  */
 import { transpose } from "../../../matrix/sparse.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
-import type { Scaling } from "./equilibrate.js";
+import type { Scales } from "./equilibrate.js";
 
 export const FREE = -1;
 /** A slack below this is rounding, and counts as none. */
@@ -25,7 +25,7 @@ export interface Assignment {
 }
 
 /** The problem with nothing matched, and the duals of `scaling`. */
-export function assignmentOf(a: SparseMatrix, scaling: Scaling): Assignment {
+export function assignmentOf(a: SparseMatrix, scaling: Scales): Assignment {
   const costs = { ...a, values: new Float64Array(a.rowStart[a.rows]) };
   for (let e = 0; e < costs.values.length; e++) {
     costs.values[e] = Number.isFinite(a.values[e]) ? -Math.log(Math.abs(a.values[e])) : Infinity;

@@ -5,14 +5,14 @@
  */
 import { IndexedHeap } from "../../../partition/graph/heap.js";
 import { costOf, FREE, TIE, tightenFree, type Assignment, type Shore } from "./assignment.js";
-import { LARGEST_SCALE, type Scaling } from "./equilibrate.js";
+import { LARGEST_SCALE, type Scales } from "./equilibrate.js";
 
 const LARGEST_DUAL = Math.log(LARGEST_SCALE);
 /** A dual this close to the wish is left where it is, which spares most of the search. */
 const LEEWAY = 0.1;
 
 /** Moves the duals near those of `wish`, or else into the range of doubles. False if the matching allows neither. */
-export function balanceDuals(assignment: Assignment, wish: Scaling): boolean {
+export function balanceDuals(assignment: Assignment, wish: Scales): boolean {
   const { rows } = assignment;
   const n = rows.mate.length;
   const matchedCost = new Float64Array(n);

@@ -3,7 +3,7 @@ import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 
 /** The scaled matrix has the entries rowScale[i] a_ij columnScale[j]. */
-export interface Scaling {
+export interface Scales {
   readonly rowScale: Float64Array;
   readonly columnScale: Float64Array;
 }
@@ -18,7 +18,7 @@ const MOST_PASSES = 24;
  * Scales the largest entry of each row and column to about one, and none above. An empty row or column keeps the
  * scale 1, and a symmetric matrix gets equal row and column scales.
  */
-export function equilibrate(a: SparseMatrix): Scaling {
+export function equilibrate(a: SparseMatrix): Scales {
   const { rows, columns, rowStart, columnIndex, values } = a;
   const rowScale = sharedFloat64(rows).fill(1);
   const columnScale = sharedFloat64(columns).fill(1);

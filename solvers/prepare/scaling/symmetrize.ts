@@ -1,5 +1,5 @@
+import { sameEntries } from "../../../matrix/arrays.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
-import { transpose } from "../../../matrix/sparse.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 import type { Graph } from "../../../partition/graph/types.js";
 
@@ -12,30 +12,6 @@ export interface WeightedGraph extends Graph {
 
 export function graphOfSymmetric(a: SparseMatrix): WeightedGraph {
   return { vertices: a.rows, start: a.rowStart, neighbours: a.columnIndex, values: a.values };
-}
-
-export function sameEntries(a: Int32Array, b: Int32Array): boolean {
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
-}
-
-/** Row i of the result is row `rowOrder[i]` of `a`. */
-export function permuteRows(a: SparseMatrix, rowOrder: Int32Array): SparseMatrix {
-  const rowStart = sharedInt32(a.rows + 1);
-  const columnIndex = sharedInt32(a.rowStart[a.rows]);
-  const values = sharedFloat64(columnIndex.length);
-  for (let i = 0, count = 0; i < a.rows; i++) {
-    for (let e = a.rowStart[rowOrder[i]]; e < a.rowStart[rowOrder[i] + 1]; e++) {
-      columnIndex[count] = a.columnIndex[e];
-      values[count++] = a.values[e];
-    }
-    rowStart[i + 1] = count;
-  }
-  return { rows: a.rows, columns: a.columns, rowStart, columnIndex, values };
-}
-
-export function symmetrize(a: SparseMatrix): WeightedGraph {
-  return withTranspose(a, transpose(a));
 }
 
 /** For some rows of a matrix, and the same of its transpose. */

@@ -6,7 +6,8 @@ import type { Determinant } from "../../common/types.js";
 import type { CellSpace } from "../../distributed/cell-space.js";
 import type { Vector } from "../../distributed/vector.js";
 import type { KrylovMethod, Problem } from "../../krylov/space.js";
-import type { Given } from "../../prepare/given.js";
+import type { Balancing } from "../../prepare/balance.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { Reader, StoredLevels, Writer } from "../../store/types.js";
 import type { Factorization, FactorOptions, Scaling } from "../levels/context.js";
 
@@ -61,7 +62,7 @@ export interface SystemSetup {
   readonly warn: (warning: string) => void;
 }
 
-export type SystemMaker = (job: Job, given: Given | undefined, setup: SystemSetup) => System;
+export type SystemMaker = (job: Job, problem: SparseProblem, setup: SystemSetup) => System;
 
 /** A matrix that is balanced, partitioned and spread over the ranks. */
 export interface System {
@@ -73,24 +74,19 @@ export interface System {
   readonly firstTol?: number;
   /** The number of vectors that its factors are exact on. */
   readonly preservedVectors?: number;
-  /** Whether a new matching, and so a new partition, would suit the values better. */
-  readonly outdated: boolean;
+  /** Of a square system, whose rows may be in another order than the given ones. */
+  readonly balancing?: Balancing;
   /** The rank of what its factors leave out on purpose. The iteration needs about as many more steps. */
   readonly omittedRank: number;
   readonly scaling: Scaling;
-  /** Whether very heavy rows count for less in it than they do in the given problem. */
-  readonly hasCappedRows?: boolean;
-  /** On rank 0, what each equation is then multiplied by. */
+  /** Where very heavy rows are capped: what each of the rank's equations is multiplied by. */
   readonly rowWeights?: Float64Array;
-  /** On rank 0, where the system differs from the given one: its row i is row rowOrder[i] of that. */
-  readonly rowOrder?: Int32Array;
-  /** Where the given vectors lie: its solution times this is the given one's. */
+  /** For the rank's run of the unknowns: its solution times this is the given one's. */
   readonly solutionScale?: Float64Array;
-
   /** Undefined where Cholesky breaks down. */
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined;
   operator(job: Job, factor: Factor, columns: number): Operator;
-  /** Of the given matrix, as far as the factor is exact. On rank 0, if the factor tells it. */
+  /** Of the given matrix, as far as the factor is exact. Undefined unless the factor tells it. */
   determinant(factor: Factor, job: Job): Determinant | undefined;
   save(job: Job, writer: Writer): void;
 }

@@ -5,7 +5,7 @@
  */
 import type { Job } from "../../../runtime/index.js";
 import { freeSlots } from "../../distributed/mailbox.js";
-import type { Given } from "../../prepare/given.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { System, SystemSetup } from "../factor/system.js";
 import type { Stage } from "../levels/compression.js";
 import type { Context } from "../levels/context.js";
@@ -34,8 +34,8 @@ function skeletonizeFaces(context: Context, _method: Method, level: Level): Stag
 }
 
 /** Constants are preserved by default, since the condition number multiplies whatever error the tolerance leaves on them. */
-export default function hif(job: Job, given: Given | undefined, setup: SystemSetup): System {
-  const field = new Field(job, given, setup.options.unknownsPerNode);
+export default function hif(job: Job, problem: SparseProblem, setup: SystemSetup): System {
+  const field = new Field(job, problem, setup.options.unknownsPerNode);
   const wanted = askedFor(setup.options, field) ?? { degree: 0 };
-  return new PreservingSystem(job, given, setup, { field, wanted, declare: skeletonizeFaces });
+  return new PreservingSystem(job, problem, setup, { field, wanted, declare: skeletonizeFaces });
 }

@@ -1,5 +1,5 @@
 /** What the sizes of the interfaces decide: whether to compress them, how tightly, and the precision of the factor. */
-import type { Hierarchy } from "../../../partition/cells/cells.js";
+import type { Hierarchy } from "../../../partition/cells/hierarchy.js";
 import { INTERIOR } from "../../../partition/cells/interfaces.js";
 import type { Context } from "./context.js";
 

@@ -1,30 +1,17 @@
 /** Stores a distribution cell by cell. */
+import { lengthsOf, startsOf } from "../../../matrix/arrays.js";
 import type { Job } from "../../../runtime/index.js";
-import { cellsOf, inCell } from "../../distributed/stored.js";
-import { getJoined, lengthsOf, startsOf } from "../../store/pieces.js";
+import { cellsOf, entriesAt, inCell } from "../../distributed/stored.js";
+import { restoreBalancing, storedBalancing } from "../../prepare/balance.js";
+import { gatherVector } from "../../prepare/problem.js";
+import { getJoined } from "../../store/pieces.js";
+import type { LoraspCell, LoraspOrders, LoraspOutline } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import { takeRows, type Rows } from "./clusters/rows.js";
-import type { Tree } from "./clusters/tree.js";
-import { mapToRanks, type Distribution, type Partition } from "./distribution.js";
+import { mapToRanks, type ClusterLayout, type Distribution } from "./distribution.js";
 
-interface Outline extends Pick<Distribution, "denseRows" | "outdated"> {
-  readonly tree: Tree;
-  readonly symmetric: boolean;
-}
-
-type Orders = Pick<Partition, "order"> & Pick<Distribution, "rowOrder" | "scalingDeterminant">;
-
-type CellParts = [
-  lengths: Int32Array,
-  column: Int32Array,
-  values: Float64Array,
-  mirrored: Float64Array,
-  rowScale: Float64Array,
-  columnScale: Float64Array,
-];
-
-function saveRows({ tree, unknowns }: Partition, rows: Rows, name: string, writer: Writer): void {
-  writer.putPieces(name, cellsOf(unknowns), (cell): CellParts => {
+function saveRows({ tree, unknowns }: ClusterLayout, rows: Rows, name: string, writer: Writer): void {
+  writer.putPieces(name, cellsOf(unknowns), (cell): LoraspCell => {
     const [first, end] = [unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1)];
     const [from, to] = [rows.entryStart[first], rows.entryStart[end]];
     return [
@@ -38,29 +25,31 @@ function saveRows({ tree, unknowns }: Partition, rows: Rows, name: string, write
   });
 }
 
-export function saveDistribution(distribution: Distribution, writer: Writer): void {
-  const { partition, rows, factored, denseRows, outdated, rowOrder, scalingDeterminant } = distribution;
-  writer.put("outline", { tree: partition.tree, symmetric: !rows.mirrored, denseRows, outdated } satisfies Outline);
-  writer.put("orders", { order: partition.order, rowOrder, scalingDeterminant } satisfies Orders);
+export function saveDistribution(job: Job, distribution: Distribution, writer: Writer): void {
+  const { partition, rows, factored, denseRows, balancing } = distribution;
+  const { tree, firstPosition, unknowns } = partition;
+  writer.put<LoraspOutline>("outline", { tree, symmetric: !rows.mirrored, denseRows, outdated: balancing.outdated });
+  const order = gatherVector(job, firstPosition, entriesAt(job, unknowns))!;
+  writer.put<LoraspOrders>("orders", { order, ...storedBalancing(job, unknowns.places.starts, balancing) });
   saveRows(partition, rows, "rows", writer);
   if (denseRows > 0) saveRows(partition, factored, "factored rows", writer);
 }
 
-export function restoreDistribution(job: Job, reader: Reader): Distribution {
-  const { tree, symmetric, denseRows, outdated } = reader.get<Outline>("outline");
-  const { order, rowOrder, scalingDeterminant } = reader.getOnRoot<Orders>("orders") ?? {};
-  const partition = mapToRanks(job, tree, order);
+export function restoreDistribution(job: Job, reader: Reader, starts: Int32Array): Distribution {
+  const { tree, symmetric, denseRows, outdated } = reader.get<LoraspOutline>("outline");
+  const orders = reader.getOnRoot<LoraspOrders>("orders");
+  const partition = mapToRanks(job, tree, orders?.order, starts);
   const restoreRows = (name: string): Rows => {
-    const [lengths, column, values, mirrored, rowScale, columnScale] = getJoined<CellParts>(
+    const [lengths, column, values, mirrored, rowScale, columnScale] = getJoined<LoraspCell>(
       job,
       reader,
       { name, wanted: cellsOf(partition.unknowns) },
       [Int32Array, Int32Array, Float64Array, Float64Array, Float64Array, Float64Array],
     );
-    const slice = { entryStart: startsOf(job, lengths), column, values, rowScale, columnScale };
+    const slice = { entryStart: job.once(() => startsOf(lengths)), column, values, rowScale, columnScale };
     return takeRows(job, tree, partition.firstPosition, symmetric ? slice : { ...slice, mirrored });
   };
   const rows = restoreRows("rows");
   const factored = denseRows > 0 ? restoreRows("factored rows") : rows;
-  return { partition, rows, factored, denseRows, outdated, rowOrder, scalingDeterminant };
+  return { partition, rows, factored, denseRows, balancing: restoreBalancing(job, starts, orders, outdated) };
 }

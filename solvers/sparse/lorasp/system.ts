@@ -2,38 +2,35 @@
 import type { Job } from "../../../runtime/index.js";
 import { kernelsOf, workspaceOf } from "../../blocks/workspace.js";
 import type { MethodOptions } from "../../common/options.js";
-import type { Determinant } from "../../common/types.js";
 import { CellSpace } from "../../distributed/cell-space.js";
 import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../../distributed/vector.js";
-import { cg } from "../../krylov/cg.js";
-import { gmres } from "../../krylov/gmres.js";
-import type { KrylovMethod } from "../../krylov/space.js";
-import type { Given } from "../../prepare/given.js";
+import type { Balancing } from "../../prepare/balance.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { Writer } from "../../store/types.js";
+import { SquareSystem } from "../factor/square.js";
 import type { Factor, LevelWatch, Operator, System, SystemSetup } from "../factor/system.js";
-import type { Factorization, FactorOptions, Scaling } from "../levels/context.js";
+import type { FactorOptions, Scaling } from "../levels/context.js";
 import { multiplyRows } from "./clusters/rows.js";
 import type { Context } from "./context.js";
 import { distribute, type Distribution } from "./distribution.js";
 import { factorLevels } from "./factorize.js";
 import { restoreDistribution, saveDistribution } from "./stored.js";
 
-class LoraspSystem implements System {
-  readonly factorization: Factorization;
-  readonly krylov: KrylovMethod;
+class LoraspSystem extends SquareSystem implements System {
   private readonly options: MethodOptions;
   private readonly distribution: Distribution;
 
-  constructor(job: Job, given: Given | undefined, setup: SystemSetup) {
-    this.factorization = setup.rung.factorization;
-    this.krylov = this.factorization === "cholesky" ? cg : gmres;
+  constructor(job: Job, problem: SparseProblem, setup: SystemSetup) {
+    super(setup);
     this.options = setup.options;
     const previous = setup.previous instanceof LoraspSystem ? setup.previous.distribution : undefined;
-    this.distribution = setup.saved ? restoreDistribution(job, setup.saved) : distribute(job, given, setup, previous);
+    this.distribution = setup.saved
+      ? restoreDistribution(job, setup.saved, problem.matrix.rowStarts)
+      : distribute(job, problem, setup, previous);
   }
 
-  get outdated(): boolean {
-    return this.distribution.outdated;
+  get balancing(): Balancing {
+    return this.distribution.balancing;
   }
 
   get scaling(): Scaling {
@@ -47,10 +44,6 @@ class LoraspSystem implements System {
   /** A row and a column for each. */
   get omittedRank(): number {
     return 2 * this.distribution.denseRows;
-  }
-
-  get rowOrder(): Int32Array | undefined {
-    return this.distribution.rowOrder;
   }
 
   factorize(job: Job, { tol, smallestPivot }: FactorOptions, watch: LevelWatch): Factor | undefined {
@@ -79,14 +72,8 @@ class LoraspSystem implements System {
     return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };
   }
 
-  determinant({ determinant }: Factor): Determinant | undefined {
-    const { scalingDeterminant: change, denseRows } = this.distribution;
-    if (!change || denseRows > 0) return undefined;
-    return { sign: determinant.sign * change.sign, log: determinant.log - change.log };
-  }
-
-  save(_job: Job, writer: Writer): void {
-    saveDistribution(this.distribution, writer);
+  save(job: Job, writer: Writer): void {
+    saveDistribution(job, this.distribution, writer);
   }
 
   private multiply(job: Job, x: Vector, y: Vector): void {
@@ -107,6 +94,6 @@ class LoraspSystem implements System {
   }
 }
 
-export default function lorasp(job: Job, given: Given | undefined, setup: SystemSetup): System {
-  return new LoraspSystem(job, given, setup);
+export default function lorasp(job: Job, problem: SparseProblem, setup: SystemSetup): System {
+  return new LoraspSystem(job, problem, setup);
 }

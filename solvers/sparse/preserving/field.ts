@@ -1,13 +1,13 @@
 /** What is known of the unknowns at a rank's places, from which the preserved vectors are made. */
 import { largestOf } from "../../../matrix/arrays.js";
 import { InputError } from "../../../matrix/errors.js";
-import { extentOf } from "../../../matrix/points.js";
+import { axesOf, extentOf } from "../../../matrix/points.js";
 import type { DenseMatrix } from "../../../matrix/types.js";
-import { noHalo } from "../../../partition/exchange/halo.js";
-import { alone, reduce } from "../../../partition/exchange/team.js";
+import { runLength } from "../../../partition/exchange/runs.js";
+import { reduce } from "../../../partition/exchange/team.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Layout } from "../../distributed/layout.js";
-import type { Given } from "../../prepare/given.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import { findComponents, interleavedComponents } from "./nodes.js";
 
 /** A value at each place, with its range over all ranks. That is not finite if a value is not. */
@@ -25,29 +25,24 @@ export interface Census {
   readonly nearNull: number;
 }
 
-function scatterColumn(job: Job, layout: Layout, whole: Float64Array | undefined): Column {
-  const values = layout.scatterValues(job, whole);
-  const [negatedLow, high] = reduce(job, "max", () => {
-    const { low, high } = extentOf(values);
-    return Number.isNaN(low) ? [Infinity, Infinity] : [-low, high];
+function placeColumns(job: Job, { unknowns }: Layout, own: DenseMatrix | undefined): Column[] {
+  return (own ? axesOf(own) : []).map((column) => {
+    const [negatedLow, high] = reduce(job, "max", () => {
+      const { low, high } = extentOf(column);
+      return Number.isNaN(low) ? [Infinity, Infinity] : [-low, high];
+    });
+    return { values: unknowns.toPlaces(job, column), low: -negatedLow, high };
   });
-  return { values, low: -negatedLow, high };
-}
-
-function scatterColumns(job: Job, layout: Layout, count: number, whole: DenseMatrix | undefined): Column[] {
-  return Array.from({ length: count }, (_, c) =>
-    scatterColumn(job, layout, whole?.values.subarray(c * whole.rows, (c + 1) * whole.rows)),
-  );
 }
 
 function componentsOf(
   job: Job,
-  { matrix, coordinates, slab }: Given,
+  { matrix, coordinates }: SparseProblem,
   unknownsPerNode?: number,
 ): Float64Array | undefined {
-  const [team, { starts, first, own }] = slab ? [job, slab.halo] : [alone(job), noHalo(matrix.rows)];
-  if (unknownsPerNode !== undefined) return job.once(() => interleavedComponents(first, own, unknownsPerNode));
-  return coordinates && findComponents({ team, starts, own: coordinates });
+  const starts = matrix.columnStarts;
+  if (unknownsPerNode === undefined) return coordinates && findComponents({ team: job, starts, own: coordinates });
+  return job.once(() => interleavedComponents(starts[job.rank], runLength(job, starts), unknownsPerNode));
 }
 
 /** All threads of all ranks make the same calls. Nothing is sent to the places before it is asked for. */
@@ -57,16 +52,14 @@ export class Field {
 
   constructor(
     job: Job,
-    private readonly given: Given | undefined,
+    private readonly problem: SparseProblem,
     unknownsPerNode: number | undefined,
   ) {
-    const component = given && componentsOf(job, given, unknownsPerNode);
-    const [unknowns, components, axes, nearNull] = reduce(job, "max", () => [
-      given?.matrix.columns ?? 0,
-      largestOf(component ?? []) + 1,
-      given?.coordinates?.columns ?? 0,
-      given?.nearNull?.columns ?? 0,
-    ]);
+    const component = componentsOf(job, problem, unknownsPerNode);
+    const [components] = reduce(job, "max", () => [largestOf(component ?? []) + 1]);
+    const [unknowns, axes, nearNull] = [problem.matrix, problem.coordinates, problem.nearNull].map(
+      (of) => of?.columns ?? 0,
+    );
     if (unknowns % (unknownsPerNode ?? 1) !== 0) {
       throw new InputError(`the ${unknowns} unknowns do not make whole nodes of ${unknownsPerNode}`);
     }
@@ -76,14 +69,14 @@ export class Field {
 
   /** Undefined for a scalar field. */
   components(job: Job, layout: Layout): Float64Array | undefined {
-    return this.census.components > 1 ? layout.scatterValues(job, this.component) : undefined;
+    return this.census.components > 1 ? layout.unknowns.toPlaces(job, this.component!) : undefined;
   }
 
   coordinates(job: Job, layout: Layout): Column[] {
-    return scatterColumns(job, layout, this.census.axes, this.given?.coordinates);
+    return placeColumns(job, layout, this.problem.coordinates);
   }
 
   nearNull(job: Job, layout: Layout): Column[] {
-    return scatterColumns(job, layout, this.census.nearNull, this.given?.nearNull);
+    return placeColumns(job, layout, this.problem.nearNull);
   }
 }

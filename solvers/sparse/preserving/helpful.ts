@@ -2,7 +2,7 @@
 import type { SparseMatrix } from "../../../matrix/types.js";
 import { reduce } from "../../../partition/exchange/team.js";
 import type { Job } from "../../../runtime/index.js";
-import type { Given } from "../../prepare/given.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { Field } from "./field.js";
 import type { Wanted } from "./vectors.js";
 
@@ -18,11 +18,11 @@ function countMixedRows({ rows, rowStart, values }: SparseMatrix): number {
 }
 
 /** Rigid-body modes for a displacement, and linear functions for a scalar field that may be a plate's deflection. */
-export function helpfulVectors(job: Job, given: Given | undefined, { census }: Field): Wanted | undefined {
+export function helpfulVectors(job: Job, problem: SparseProblem, { census }: Field): Wanted | undefined {
   const { unknowns, components, axes } = census;
   if (axes === 0 || axes > 3 || (components > 1 && components !== axes)) return undefined;
-  const total = (count: (own: Given) => number): number => reduce(job, "sum", () => [given ? count(given) : 0])[0];
-  if (components === 1 && total(({ matrix }) => countMixedRows(matrix)) <= unknowns / 2) return undefined;
-  if (total(({ coordinates }) => Number(!coordinates!.values.every(Number.isFinite))) > 0) return undefined;
+  const total = (count: () => number): number => reduce(job, "sum", () => [count()])[0];
+  if (components === 1 && total(() => countMixedRows(problem.matrix.own)) <= unknowns / 2) return undefined;
+  if (total(() => Number(!problem.coordinates!.values.every(Number.isFinite))) > 0) return undefined;
   return components > 1 ? { rigidBody: true } : { degree: 1 };
 }

@@ -1,6 +1,6 @@
 /** A square system whose factors act exactly as the matrix does on some vectors. */
 import type { Job } from "../../../runtime/index.js";
-import type { Given } from "../../prepare/given.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { Factor, LevelWatch } from "../factor/system.js";
 import type { Compression } from "../levels/compression.js";
 import type { FactorOptions } from "../levels/context.js";
@@ -26,8 +26,8 @@ export class PreservingSystem extends SpandSystem {
   readonly compression: Compression;
   private readonly firstClusterLevel: number | undefined;
 
-  constructor(job: Job, given: Given | undefined, setup: DistributionSetup, preservation: Preservation) {
-    super(job, given, setup);
+  constructor(job: Job, problem: SparseProblem, setup: DistributionSetup, preservation: Preservation) {
+    super(job, problem, setup);
     const { field, wanted, declare, firstClusterLevel } = preservation;
     const vectors = new FieldVectors(job, this.distribution, field, wanted);
     this.compression = { vectors, onStars: firstClusterLevel !== undefined, declare };

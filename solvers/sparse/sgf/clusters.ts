@@ -5,13 +5,13 @@
  * To the levels, a cluster is an interface. Domain c has no interior, and holds the couplings of cluster c to itself and
  * to its neighbours before c. Interfaces are numbered from the last cluster down, so that c is its domain's first side.
  */
-import { sharedInt32, sharedUint8 } from "../../../matrix/shared.js";
-import { assignBoundaryEdges, type BoundaryEdges } from "../../../partition/cells/boundary-edges.js";
-import type { Cells } from "../../../partition/cells/cells.js";
+import { sharedInt32 } from "../../../matrix/shared.js";
+import { measureHierarchy } from "../../../partition/cells/hierarchy.js";
 import { INTERIOR, tabulate, type InterfaceLevel } from "../../../partition/cells/interfaces.js";
 import { shareSeparators } from "../../../partition/cells/sharing.js";
+import type { Placement } from "../../../partition/distributed/placement.js";
 import { DistinctSetsBuilder } from "../../../partition/graph/distinct-sets.js";
-import { positionsByKey, SetsBuilder, sharedCopy, sizeOf, type Sets } from "../../../partition/graph/sets.js";
+import { positionsByKey, SetsBuilder, type Sets } from "../../../partition/graph/sets.js";
 import type { Dissection, Graph } from "../../../partition/graph/types.js";
 
 /** A separator's vertex joins the first cell that it touches, which on a grid makes boxes. */
@@ -53,43 +53,22 @@ function buildLevels(holders: Sets): InterfaceLevel[] {
   return [level, ...buildLevels(merged)];
 }
 
-function placeClusters(levels: InterfaceLevel[], members: Sets): Cells {
-  const { domains, firstSide, sideInterface } = levels[0];
-  const interfaceSize = sharedCopy(new Int32Array(domains).map((_, p) => sizeOf(members, p)));
-  const sideStart = new Int32Array(sideInterface.length + 1);
-  sideInterface.forEach((p, side) => (sideStart[side + 1] = sideStart[side] + interfaceSize[p]));
-  const vertexAt = sharedInt32(sideStart[sideInterface.length]);
-  sideInterface.forEach((p, side) =>
-    vertexAt.set(members.items.subarray(members.start[p], members.start[p + 1]), sideStart[side]),
-  );
-  const cellStart = sharedInt32(domains + 1);
-  firstSide.forEach((side, cell) => (cellStart[cell] = sideStart[side]));
-  const hierarchy = { levels, interfaceSize, cellStart, interiorSize: sharedInt32(domains) };
-  return { hierarchy, vertexAt, startsFront: sharedUint8(vertexAt.length) };
-}
-
 /** The dissection must have two cells or more. */
-export function clusterWithoutSeparators(graph: Graph, dissection: Dissection): { cells: Cells; edges: BoundaryEdges } {
+export function clusterWithoutSeparators(graph: Graph, dissection: Dissection): Placement {
   const count = 2 ** dissection.depth;
   const clusterOf = assignClusters(graph, dissection);
-  const members = positionsByKey(
-    clusterOf.map((c) => count - 1 - c),
-    count,
-  );
+  const members = positionsByKey(clusterOf, count);
   const holders = holdersBy(count, (c, visit) => {
-    for (let i = members.start[count - 1 - c]; i < members.start[count - c]; i++) {
+    for (let i = members.start[c]; i < members.start[c + 1]; i++) {
       const v = members.items[i];
       for (let e = graph.start[v]; e < graph.start[v + 1]; e++) visit(clusterOf[graph.neighbours[e]]);
     }
   });
 
-  // The first domain that two neighbours have in common is that of the later one.
-  const cellsOf = new SetsBuilder(graph.vertices);
-  for (const c of clusterOf) {
-    for (let i = holders.start[c]; i < holders.start[c + 1]; i++) cellsOf.add(holders.items[i]);
-    cellsOf.close();
-  }
-  const sharing = { vertices: clusterOf.map((_, v) => v), cells: cellsOf };
-  const edges = assignBoundaryEdges(graph, sharing, members.items, count);
-  return { cells: placeClusters(buildLevels(holders), members), edges };
+  const [sizes, spots] = [sharedInt32(count), sharedInt32(2 * graph.vertices)];
+  clusterOf.forEach((c, v) => {
+    spots[2 * v] = ~(count - 1 - c);
+    spots[2 * v + 1] = 2 * sizes[count - 1 - c]++;
+  });
+  return { hierarchy: measureHierarchy(buildLevels(holders), sizes, sharedInt32(count)), spots };
 }

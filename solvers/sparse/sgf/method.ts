@@ -6,7 +6,7 @@
 import { InputError } from "../../../matrix/errors.js";
 import type { Job } from "../../../runtime/index.js";
 import type { MethodOptions } from "../../common/options.js";
-import type { Given } from "../../prepare/given.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { SystemSetup } from "../factor/system.js";
 import { Field } from "../preserving/field.js";
 import { filterBy, type FilterRules } from "../preserving/filter.js";
@@ -25,14 +25,14 @@ const SCHEMES: Record<NonNullable<MethodOptions["scheme"]>, FilterRules> = {
 const CLUSTER_NODES = [32, 64, 128];
 const LARGEST_CLUSTER = 2048;
 
-export default function sgf(job: Job, given: Given | undefined, setup: SystemSetup): PreservingSystem {
+export default function sgf(job: Job, problem: SparseProblem, setup: SystemSetup): PreservingSystem {
   const { scheme = "nest-all-all", unknownsPerNode, skip = 0 } = setup.options;
-  const field = new Field(job, given, unknownsPerNode);
+  const field = new Field(job, problem, unknownsPerNode);
   const wanted = askedFor(setup.options, field) ?? { degree: field.census.axes > 0 ? 1 : 0 };
   const preservation = { field, wanted, declare: filterBy(SCHEMES[scheme]) };
   const boxes = { ...setup, alongAxes: true };
   // Without compression, merging clusters would end in one dense matrix.
-  if (scheme !== "gen-all-all" || setup.rung.tol === 0) return new PreservingSystem(job, given, boxes, preservation);
+  if (scheme !== "gen-all-all" || setup.rung.tol === 0) return new PreservingSystem(job, problem, boxes, preservation);
 
   const nodes = field.census.unknowns / field.census.components;
   const depth = Math.max(1, Math.ceil(Math.log2(nodes / CLUSTER_NODES[wanted.degree ?? 1])));
@@ -44,5 +44,5 @@ export default function sgf(job: Job, given: Given | undefined, setup: SystemSet
     );
   }
   const clusters = { ...boxes, depth, cluster: clusterWithoutSeparators };
-  return new PreservingSystem(job, given, clusters, { ...preservation, firstClusterLevel: skip });
+  return new PreservingSystem(job, problem, clusters, { ...preservation, firstClusterLevel: skip });
 }

@@ -1,9 +1,11 @@
 /** The matrix as a sum of small ones, one for each cell, as in a finite-element code before assembly. */
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
-import type { BoundaryEdges } from "../../../partition/cells/boundary-edges.js";
-import type { Cells } from "../../../partition/cells/cells.js";
-import { lowerBound } from "../../../partition/graph/sets.js";
-import type { Loop } from "../../../partition/graph/types.js";
+import { Locator } from "../../../partition/distributed/copies.js";
+import { transferLists, type ListSource } from "../../../partition/exchange/lists.js";
+import { inChunks } from "../../../partition/exchange/team.js";
+import type { Plan } from "../../../partition/exchange/transfer.js";
+import type { Job } from "../../../runtime/index.js";
+import type { Partition } from "../../prepare/partition.js";
 import type { WeightedGraph } from "../../prepare/scaling/symmetrize.js";
 
 /** The cells of one rank, by place. Place j lists its entries with later places i, counted from the cell's start. */
@@ -18,116 +20,99 @@ export interface CellMatrices {
   readonly startsFront: Uint8Array;
 }
 
-export class CellExtractor {
-  /** Each vertex's place within the cell at hand. */
-  private placeOf: Int32Array | undefined;
+type Entries = [later: Int32Array, lower: Float64Array, upper: Float64Array];
+
+/** Lists a vertex's entries with the later places of one of its cells. An edge between interfaces goes to the first it can. */
+class EntryLister implements ListSource<Entries> {
+  readonly tags: Plan["send"];
+  private readonly locator: Locator;
 
   constructor(
-    private readonly loop: Loop,
     private readonly graph: WeightedGraph,
-    private readonly cells: Cells,
-    private readonly edges: BoundaryEdges,
-  ) {}
-
-  /** The matrices of the cells from `first` up to `end`. All threads of the rank that has the matrix call it. */
-  extract(first: number, end: number): CellMatrices {
-    const { loop, cells } = this;
-    const base = cells.hierarchy.cellStart[first];
-    const places = cells.hierarchy.cellStart[end] - base;
-    const firstEntry = loop.once(() => sharedInt32(end - first + 1));
-    loop.forEach("count entries", end - first, (i) => (firstEntry[i + 1] = this.countEntries(first + i)));
-    const matrices = loop.once((): CellMatrices => {
-      for (let i = 0; i < end - first; i++) firstEntry[i + 1] += firstEntry[i];
-      const entries = firstEntry[end - first];
-      return {
-        entryStart: sharedInt32(places + 1),
-        later: sharedInt32(entries),
-        lower: sharedFloat64(entries),
-        upper: this.graph.mirrored && sharedFloat64(entries),
-        diagonal: sharedFloat64(places),
-        startsFront: cells.startsFront.subarray(base, base + places),
-      };
-    });
-    loop.forEach("extract cell", end - first, (i) => {
-      const offset = cells.hierarchy.cellStart[first + i] - base;
-      this.copyInterior(first + i, matrices, offset, firstEntry[i]);
-      this.copyBoundary(first + i, matrices, offset, firstEntry[i + 1]);
-    });
-    return matrices;
+    { placement, copies }: Partition,
+  ) {
+    this.locator = new Locator(placement);
+    this.tags = copies.cells;
   }
 
-  private numberPlaces(cell: number): Int32Array {
-    const placeOf = (this.placeOf ??= new Int32Array(this.graph.vertices));
-    const { vertexAt, hierarchy } = this.cells;
-    const first = hierarchy.cellStart[cell];
-    const end = hierarchy.cellStart[cell + 1];
-    for (let place = first; place < end; place++) placeOf[vertexAt[place]] = place - first;
-    return placeOf;
+  allocate(count: number): Entries {
+    return [sharedInt32(count), sharedFloat64(count), sharedFloat64(this.graph.mirrored ? count : 0)];
   }
 
-  private countEntries(cell: number): number {
-    const placeOf = this.numberPlaces(cell);
+  lengthOf(v: number, cell: number): number {
     const { start, neighbours } = this.graph;
-    const { vertexAt, hierarchy } = this.cells;
-    const first = hierarchy.cellStart[cell];
-    const interior = hierarchy.interiorSize[cell];
-    let count = this.edges.start[cell + 1] - this.edges.start[cell];
-    for (let j = 0; j < interior; j++) {
-      const v = vertexAt[first + j];
-      for (let e = start[v], end = start[v + 1]; e < end; e++) count += (j - placeOf[neighbours[e]]) >>> 31;
+    const { spots } = this.locator;
+    if (spots[2 * v] < 0) return this.listShared(v, undefined, 0, cell);
+    // The neighbours of an interior vertex are in its cell, whose interfaces come last.
+    const own = spots[2 * v + 1];
+    let count = 0;
+    for (let e = start[v], end = start[v + 1]; e < end; e++) {
+      count += (spots[2 * neighbours[e]] | (own - spots[2 * neighbours[e] + 1])) >>> 31;
     }
     return count;
   }
 
-  private copyInterior(cell: number, into: CellMatrices, offset: number, entry: number): void {
-    const placeOf = this.numberPlaces(cell);
-    const { start, neighbours, values, mirrored = values } = this.graph;
-    const { entryStart, later, lower, upper, diagonal } = into;
-    const { vertexAt, hierarchy } = this.cells;
-    const first = hierarchy.cellStart[cell];
-    const interior = hierarchy.interiorSize[cell];
-    for (let j = 0; j < interior; j++) {
-      const v = vertexAt[first + j];
-      for (let e = start[v], end = start[v + 1]; e < end; e++) {
-        const i = placeOf[neighbours[e]];
-        if (i > j) {
-          if (upper) upper[entry] = values[e];
-          lower[entry] = mirrored[e];
-          later[entry++] = i;
-        } else if (i === j) diagonal[offset + j] = values[e];
-      }
-      entryStart[offset + j + 1] = entry;
+  write(v: number, into: Entries, at: number, cell: number): void {
+    const { start, neighbours, values, mirrored } = this.graph;
+    const { spots } = this.locator;
+    if (spots[2 * v] < 0) return void this.listShared(v, into, at, cell);
+    const later = into[0];
+    const lower = into[1];
+    const j = spots[2 * v + 1] >> 1;
+    for (let e = start[v], end = start[v + 1]; e < end; e++) {
+      const u = neighbours[e];
+      const i = spots[2 * u] >= 0 ? spots[2 * u + 1] >> 1 : this.locator.placeIn(cell, u);
+      if (i <= j) continue;
+      if (mirrored) into[2][at] = values[e];
+      lower[at] = (mirrored ?? values)[e];
+      later[at++] = i;
     }
   }
 
-  private copyBoundary(cell: number, into: CellMatrices, offset: number, endEntry: number): void {
-    const placeOf = this.placeOf!;
-    const { start, neighbours, values, mirrored = values } = this.graph;
-    const { edges } = this;
-    const { vertexAt, hierarchy } = this.cells;
-    const { firstSide, sideInterface, sidesOf } = hierarchy.levels[0];
-    const endEdge = edges.start[cell + 1];
-    let edge = edges.start[cell];
-    let entry = endEntry - (endEdge - edge);
-    let j = hierarchy.interiorSize[cell];
-    for (let side = firstSide[cell]; side < firstSide[cell + 1]; side++) {
-      const p = sideInterface[side];
-      const isOwner = sidesOf.items[sidesOf.start[p]] === side;
-      for (const end = j + hierarchy.interfaceSize[p]; j < end; j++) {
-        const v = vertexAt[hierarchy.cellStart[cell] + j];
-        for (; edge < endEdge && edges.vertex[edge] === v; edge++) {
-          const e = edges.position[edge];
-          if (into.upper) into.upper[entry] = values[e];
-          into.lower[entry] = mirrored[e];
-          into.later[entry++] = placeOf[neighbours[e]];
-        }
-        into.entryStart[offset + j + 1] = entry;
-        if (!isOwner) continue;
-        const e = lowerBound(neighbours, start[v], start[v + 1], v);
-        if (e < start[v + 1] && neighbours[e] === v) into.diagonal[offset + j] = values[e];
+  private listShared(v: number, into: Entries | undefined, at: number, cell: number): number {
+    const { locator } = this;
+    const { spots } = locator;
+    const { start, neighbours, values, mirrored } = this.graph;
+    for (let e = start[v], end = start[v + 1]; e < end; e++) {
+      const u = neighbours[e];
+      // A cell's interfaces are in the order of their numbers.
+      const isLater =
+        spots[2 * u] < spots[2 * v] || (spots[2 * u] === spots[2 * v] && spots[2 * u + 1] > spots[2 * v + 1]);
+      if (!isLater || locator.firstCommonCell(v, u) !== cell) continue;
+      if (into) {
+        into[0][at] = locator.placeIn(cell, u);
+        into[1][at] = (mirrored ?? values)[e];
+        if (mirrored) into[2][at] = values[e];
       }
+      at++;
     }
+    return at;
   }
+}
+
+/** The owner of each vertex sends its entries to the ranks that have its cells. */
+export function extractCells(job: Job, graph: WeightedGraph, partition: Partition): CellMatrices {
+  const { copies, layout } = partition;
+  const { length, owned } = layout.unknowns;
+  const {
+    start: entryStart,
+    items: [later, lower, upper],
+  } = transferLists(job, copies.plan, length, new EntryLister(graph, partition));
+
+  const { vertices, start, neighbours, values } = graph;
+  const ownDiagonal = job.once(() => sharedFloat64(vertices));
+  inChunks(job, "diagonal", vertices, (first, end) => {
+    for (let v = first; v < end; v++) {
+      let e = start[v];
+      while (e < start[v + 1] && neighbours[e] !== v) e++;
+      if (e < start[v + 1]) ownDiagonal[v] = values[e];
+    }
+  });
+  const diagonal = layout.unknowns.toPlaces(job, ownDiagonal);
+  inChunks(job, "diagonal", length, (first, end) => {
+    for (let place = first; place < end; place++) diagonal[place] *= owned[place];
+  });
+  return { entryStart, later, lower, upper: graph.mirrored && upper, diagonal, startsFront: copies.startsFront };
 }
 
 /** y = A x for the cell that has the places from `first` up to `end`. */

@@ -1,39 +1,21 @@
 /** Stores a distribution cell by cell. */
+import { lengthsOf, startsOf } from "../../../matrix/arrays.js";
 import type { Job } from "../../../runtime/index.js";
-import { fromRoot } from "../../common/root.js";
 import { cellsOf, inCell, restoreLayout, saveLayout } from "../../distributed/stored.js";
-import type { Given } from "../../prepare/given.js";
-import { NeedsWhole } from "../../prepare/slab.js";
-import { getJoined, lengthsOf, startsOf } from "../../store/pieces.js";
+import { restoreBalancing, storedBalancing } from "../../prepare/balance.js";
+import { getJoined } from "../../store/pieces.js";
+import type { SpandCell, SpandOutline, StoredBalancing } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
-import { ROWS_MOVE } from "./distributed.js";
 import type { Distribution } from "./distribution.js";
 
-interface Outline {
-  readonly symmetric: boolean;
-  readonly oneScale: boolean;
-  readonly outdated: boolean;
-}
-
-type CellParts = [
-  lengths: Int32Array,
-  later: Int32Array,
-  startsFront: Uint8Array,
-  lower: Float64Array,
-  upper: Float64Array,
-  diagonal: Float64Array,
-  rowScale: Float64Array,
-  columnScale: Float64Array,
-];
-
 export function saveDistribution(job: Job, distribution: Distribution, writer: Writer): void {
-  const { layout, matrices, scaling, outdated, rowOrder, scalingDeterminant } = distribution;
+  const { layout, matrices, scaling, balancing } = distribution;
   const { unknowns } = layout;
   const oneScale = scaling.row === scaling.column;
-  writer.put("outline", { symmetric: !matrices.upper, oneScale, outdated } satisfies Outline);
-  writer.put("balancing", { rowOrder, scalingDeterminant: scalingDeterminant(job) });
+  writer.put<SpandOutline>("outline", { symmetric: !matrices.upper, oneScale, outdated: balancing.outdated });
+  writer.put("balancing", storedBalancing(job, unknowns.places.starts, balancing));
   saveLayout(job, layout, writer);
-  writer.putPieces("cells", cellsOf(unknowns), (cell): CellParts => {
+  writer.putPieces("cells", cellsOf(unknowns), (cell): SpandCell => {
     const first = unknowns.firstPlace(cell);
     const end = unknowns.firstPlace(cell + 1);
     const from = matrices.entryStart[first];
@@ -52,28 +34,21 @@ export function saveDistribution(job: Job, distribution: Distribution, writer: W
   });
 }
 
-export function restoreDistribution(job: Job, reader: Reader, given: Given | undefined): Distribution {
-  const { symmetric, oneScale, outdated } = reader.get<Outline>("outline");
-  const balancing = reader.getOnRoot<{
-    rowOrder?: Int32Array;
-    scalingDeterminant: ReturnType<Distribution["scalingDeterminant"]>;
-  }>("balancing");
-  const starts = given?.slab?.halo.starts;
-  if (starts && fromRoot(job, () => balancing!.rowOrder !== undefined)) throw new NeedsWhole(ROWS_MOVE);
+export function restoreDistribution(job: Job, reader: Reader, starts: Int32Array): Distribution {
+  const { symmetric, oneScale, outdated } = reader.get<SpandOutline>("outline");
+  const balancing = restoreBalancing(job, starts, reader.getOnRoot<StoredBalancing>("balancing"), outdated);
   const layout = restoreLayout(job, reader, starts);
-  const [lengths, later, startsFront, lower, upper, diagonal, row, column] = getJoined<CellParts>(
+  const [lengths, later, startsFront, lower, upper, diagonal, row, column] = getJoined<SpandCell>(
     job,
     reader,
     { name: "cells", wanted: cellsOf(layout.unknowns) },
     [Int32Array, Int32Array, Uint8Array, Float64Array, Float64Array, Float64Array, Float64Array, Float64Array],
   );
-  const entryStart = startsOf(job, lengths);
+  const entryStart = job.once(() => startsOf(lengths));
   return {
     layout,
     matrices: { entryStart, later, startsFront, lower, upper: symmetric ? undefined : upper, diagonal },
     scaling: { row: oneScale ? column : row, column },
-    outdated,
-    rowOrder: balancing?.rowOrder,
-    scalingDeterminant: () => balancing?.scalingDeterminant,
+    balancing,
   };
 }

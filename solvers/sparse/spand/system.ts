@@ -3,18 +3,16 @@
  * algorithm", 2021), for square systems: Cholesky with CG, or LU with GMRES.
  */
 import type { Job } from "../../../runtime/index.js";
-import type { Determinant } from "../../common/types.js";
 import { CellSpace } from "../../distributed/cell-space.js";
 import type { Vector } from "../../distributed/vector.js";
-import { cg } from "../../krylov/cg.js";
-import { gmres } from "../../krylov/gmres.js";
-import type { KrylovMethod } from "../../krylov/space.js";
-import type { Given } from "../../prepare/given.js";
+import type { Balancing } from "../../prepare/balance.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { Writer } from "../../store/types.js";
 import { factorLevels } from "../factor/factorize.js";
+import { SquareSystem } from "../factor/square.js";
 import type { Factor, LevelWatch, Operator, System } from "../factor/system.js";
 import { tolForThinSeparators } from "../levels/choices.js";
-import { contextFor, type Factorization, type FactorOptions, type Scaling } from "../levels/context.js";
+import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
 import type { Method } from "../levels/method.js";
 import { multiplyCell } from "./cell-matrices.js";
 import { distribute, type Distribution, type DistributionSetup } from "./distribution.js";
@@ -23,19 +21,16 @@ import { TwoSidedSteps } from "./interfaces.js";
 import { restoreDistribution, saveDistribution } from "./stored.js";
 import { cellEliminator } from "./subtree.js";
 
-export class SpandSystem implements System {
-  readonly factorization: Factorization;
-  readonly krylov: KrylovMethod;
+export class SpandSystem extends SquareSystem implements System {
   readonly omittedRank: number = 0;
   protected readonly distribution: Distribution;
 
-  constructor(job: Job, given: Given | undefined, setup: DistributionSetup) {
-    this.factorization = setup.rung.factorization;
-    this.krylov = this.factorization === "cholesky" ? cg : gmres;
+  constructor(job: Job, problem: SparseProblem, setup: DistributionSetup) {
+    super(setup);
     const previous = setup.previous instanceof SpandSystem ? setup.previous.distribution : undefined;
     this.distribution = setup.saved
-      ? restoreDistribution(job, setup.saved, given)
-      : distribute(job, given, setup, previous);
+      ? restoreDistribution(job, setup.saved, problem.matrix.rowStarts)
+      : distribute(job, problem, setup, previous);
   }
 
   get mostLevels(): number {
@@ -50,12 +45,8 @@ export class SpandSystem implements System {
     return this.distribution.scaling;
   }
 
-  get outdated(): boolean {
-    return this.distribution.outdated;
-  }
-
-  get rowOrder(): Int32Array | undefined {
-    return this.distribution.rowOrder;
+  get balancing(): Balancing {
+    return this.distribution.balancing;
   }
 
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
@@ -79,11 +70,6 @@ export class SpandSystem implements System {
         multiplyCell(matrices, unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1), from, to),
       );
     return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };
-  }
-
-  determinant({ determinant }: Factor, job: Job): Determinant | undefined {
-    const change = this.distribution.scalingDeterminant(job);
-    return change && { sign: determinant.sign * change.sign, log: determinant.log - change.log };
   }
 
   save(job: Job, writer: Writer): void {

@@ -1,12 +1,22 @@
 /** The rows of a tall matrix, cell by cell, with their columns as places of the cell. */
+import { concatenate, startsOf } from "../../../matrix/arrays.js";
+import { SIZE_LIMIT } from "../../../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
-import { findEntry } from "../../../matrix/sparse.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
-import type { Cells } from "../../../partition/cells/cells.js";
-import { positionsByKey, type Sets } from "../../../partition/graph/sets.js";
-import type { Loop } from "../../../partition/graph/types.js";
-import type { Places } from "../../distributed/spread.js";
+import { NO_CELL } from "../../../partition/cells/rows.js";
+import { Locator } from "../../../partition/distributed/copies.js";
+import { transferLists } from "../../../partition/exchange/lists.js";
+import { numbersOf } from "../../../partition/exchange/runs.js";
+import { inChunks, reduce } from "../../../partition/exchange/team.js";
+import { fetch, push, request, transfer, type Plan } from "../../../partition/exchange/transfer.js";
+import { lowerBound, sharedCopy } from "../../../partition/graph/sets.js";
+import type { Job } from "../../../runtime/index.js";
+import type { Layout } from "../../distributed/layout.js";
+import { Spread, type Places } from "../../distributed/spread.js";
+import { cellsOf } from "../../distributed/stored.js";
+import type { Partition } from "../../prepare/partition.js";
 import type { CellPattern } from "../levels/front-tree.js";
+import type { TallForm } from "./tall-form.js";
 
 /**
  * The cells of one rank. A cell's rows are sorted by their first place: those of place j run from firstRow[j] up to
@@ -21,113 +31,131 @@ export interface CellRows extends CellPattern {
   readonly denseCount: number;
 }
 
-/** What rank 0 keeps of a partition. */
-export interface RowPartition {
-  readonly cells: Cells;
-  readonly rowsOfCell: Sets;
-  readonly denseRows: readonly number[];
+export interface TallPartition extends Partition {
+  /** For each own row. */
+  readonly cellOfRow: Int32Array;
 }
 
 /** A cell's places in a vector of rows: its own rows, then a term of each dense one. */
-export function rowPlaces({ count, start }: Omit<Sets, "items">, denseCount: number): Places {
-  const cellStart = sharedInt32(count + 1);
-  const interiorSize = sharedInt32(count);
-  for (let cell = 0; cell < count; cell++) {
-    interiorSize[cell] = start[cell + 1] - start[cell];
-    cellStart[cell + 1] = cellStart[cell] + interiorSize[cell] + denseCount;
-  }
-  return { cellStart, interiorSize };
+function rowPlaces(rowsOfCell: Float64Array, denseCount: number): Places {
+  return {
+    cellStart: startsOf(Int32Array.from(rowsOfCell, (rows) => rows + denseCount)),
+    interiorSize: sharedCopy(rowsOfCell),
+  };
 }
 
-export class RowExtractor {
-  /** The row at each place of a vector of rows, once all cells are extracted. */
-  readonly rowAt: Int32Array;
-  private placeOf: Int32Array | undefined;
+/** Every cell has a term of each dense row. */
+export function spreadOfRows(job: Job, { mapping }: Layout, places: Spread["places"], denseCount: number): Spread {
+  const everyCell = Array.from(places.interiorSize.keys());
+  return new Spread(job, mapping, places, [{ cells: everyCell, length: denseCount }]);
+}
 
-  /** Row i of `a` is multiplied by rowScale[i]. */
-  constructor(
-    private readonly loop: Loop,
-    private readonly a: SparseMatrix,
-    private readonly rowScale: Float64Array,
-    private readonly partition: RowPartition,
-  ) {
-    const { rowsOfCell, denseRows } = partition;
-    this.rowAt = loop.once(() => sharedInt32(rowsOfCell.items.length + rowsOfCell.count * denseRows.length));
-  }
+/** The plan that takes each row to its place among those of its cell, and the number of rows that start at each place. */
+function planRows(
+  job: Job,
+  a: SparseMatrix,
+  { placement, layout, cellOfRow }: TallPartition,
+): { plan: Plan; firstRow: Int32Array } {
+  const {
+    mapping,
+    hierarchy: { cellStart },
+    unknowns,
+  } = layout;
+  const { plan, count } = push(job, (visit) => {
+    for (let row = 0; row < a.rows; row++)
+      if (cellOfRow[row] !== NO_CELL) visit(row, mapping.rankOf(0, cellOfRow[row]));
+  });
+  const locator = new Locator(placement);
+  const leading = job.once(() => sharedInt32(a.rows));
+  inChunks(job, "first places", a.rows, (first, end) => {
+    for (let row = first; row < end; row++) {
+      const cell = cellOfRow[row];
+      if (cell === NO_CELL) continue;
+      let least = SIZE_LIMIT;
+      for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++)
+        least = Math.min(least, locator.placeIn(cell, a.columnIndex[e]));
+      leading[row] = cellStart[cell] - cellStart[mapping.firstCell[mapping.rankOf(0, cell)]] + least;
+    }
+  });
+  const arrived = fetch(job, plan, leading, count);
+  // Rows arrive in the order of their numbers, and those with the same first place keep it.
+  const firstRow = job.once(() => {
+    const next = new Int32Array(unknowns.length);
+    for (let k = 0; k < count; k++) next[arrived[k]]++;
+    const firstRow = startsOf(next);
+    next.set(firstRow.subarray(0, -1));
+    for (const list of plan.receive) list?.forEach((k, i) => (list[i] = next[arrived[k]]++));
+    return firstRow;
+  });
+  return { plan, firstRow };
+}
 
-  /** The rows of the cells from `first` up to `end`. All threads of the rank that has the matrix call it. */
-  extract(first: number, end: number): CellRows {
-    const { loop, a } = this;
-    const { cells, rowsOfCell, denseRows } = this.partition;
-    const { cellStart } = cells.hierarchy;
-    const places = cellStart[end] - cellStart[first];
-    const { rows, firstEntry } = loop.once(() => {
-      const firstEntry = sharedInt32(end - first + 1);
-      for (let cell = first, count = 0; cell < end; firstEntry[++cell - first] = count) {
-        for (let i = rowsOfCell.start[cell]; i < rowsOfCell.start[cell + 1]; i++) {
-          count += a.rowStart[rowsOfCell.items[i] + 1] - a.rowStart[rowsOfCell.items[i]];
-        }
-      }
-      const rows: CellRows = {
-        firstRow: sharedInt32(places + 1),
-        entryStart: sharedInt32(places + 1),
-        rowStart: sharedInt32(rowsOfCell.start[end] - rowsOfCell.start[first] + 1),
-        later: sharedInt32(firstEntry[end - first]),
-        values: sharedFloat64(firstEntry[end - first]),
-        dense: sharedFloat64(denseRows.length * places),
-        denseCount: denseRows.length,
-        startsFront: cells.startsFront.subarray(cellStart[first], cellStart[end]),
-      };
-      return { rows, firstEntry };
+/** Each of the rows with these numbers, by place. */
+function placeDenseRows(job: Job, { matrix, rowScale }: TallForm, numbers: Int32Array, unknowns: Spread): Float64Array {
+  const dense = job.once(() => sharedFloat64(numbers.length * unknowns.length));
+  if (numbers.length === 0) return dense;
+  const slice = matrix.ownColumns(job);
+  const { rows, columns, rowStart, columnIndex, values } = slice.matrix;
+  const [numberOf, scaleOf] = [
+    matrix.ofRows(job, slice, numbersOf(job, matrix.rowStarts)),
+    matrix.ofRows(job, slice, rowScale),
+  ];
+  const run = job.once(() => sharedFloat64(columns));
+  numbers.forEach((number, d) => {
+    job.once(() => {
+      const row = lowerBound(numberOf, 0, rows, number);
+      run.fill(0);
+      if (numberOf[row] !== number) return;
+      for (let e = rowStart[row]; e < rowStart[row + 1]; e++) run[columnIndex[e]] = scaleOf[row] * values[e];
     });
-    loop.forEach("extract cell", end - first, (i) => {
-      const cell = first + i;
-      const place = cellStart[first + i] - cellStart[first];
-      this.copyRows(cell, rows, { place, row: rowsOfCell.start[cell] - rowsOfCell.start[first], entry: firstEntry[i] });
-      denseRows.forEach((row, d) => this.copyDenseRow(cell, row, rows.dense.subarray(d * places + place)));
-    });
-    return rows;
-  }
+    transfer(job, unknowns.places.plan, run, dense.subarray(d * unknowns.length));
+  });
+  return dense;
+}
 
-  private copyRows(
-    cell: number,
-    into: CellRows,
-    { place, row, entry }: Record<"place" | "row" | "entry", number>,
-  ): void {
-    const { rowStart, columnIndex, values, columns } = this.a;
-    const { cells, rowsOfCell, denseRows } = this.partition;
-    const vertexAt = cells.vertexAt.subarray(cells.hierarchy.cellStart[cell], cells.hierarchy.cellStart[cell + 1]);
-    const placeOf = (this.placeOf ??= new Int32Array(columns));
-    for (let j = 0; j < vertexAt.length; j++) placeOf[vertexAt[j]] = j;
-
-    const own = rowsOfCell.items.subarray(rowsOfCell.start[cell], rowsOfCell.start[cell + 1]);
-    const leading = new Int32Array(own.length).fill(vertexAt.length);
-    for (let i = 0; i < own.length; i++) {
-      for (let e = rowStart[own[i]]; e < rowStart[own[i] + 1]; e++)
-        leading[i] = Math.min(leading[i], placeOf[columnIndex[e]]);
-    }
-    const sorted = positionsByKey(leading, vertexAt.length);
-    const rowAt = this.rowAt.subarray(rowsOfCell.start[cell] + cell * denseRows.length);
-    for (let j = 0; j < vertexAt.length; j++) {
-      for (let i = sorted.start[j]; i < sorted.start[j + 1]; i++) {
-        const source = (rowAt[i] = own[sorted.items[i]]);
-        for (let e = rowStart[source]; e < rowStart[source + 1]; e++) {
-          into.later[entry] = placeOf[columnIndex[e]];
-          into.values[entry++] = this.rowScale[source] * values[e];
-        }
-        into.rowStart[++row] = entry;
+/** The owner of each row sends it to the rank that has its cell. Returns the spread of a vector of rows too. */
+export function extractRows(
+  job: Job,
+  form: TallForm,
+  denseRows: Int32Array,
+  partition: TallPartition,
+): { matrix: CellRows; rows: Spread } {
+  const { placement, layout, cellOfRow, copies } = partition;
+  const { unknowns, hierarchy } = layout;
+  const [{ matrix: a }, { rowStarts }, { rowScale }] = [form.matrix.local(job), form.matrix, form];
+  const { plan, firstRow } = planRows(job, a, partition);
+  const [locator, count] = [new Locator(placement), firstRow[unknowns.length]];
+  const {
+    start: rowStart,
+    items: [later, values],
+  } = transferLists<[Int32Array, Float64Array]>(job, plan, count, {
+    allocate: (length) => [sharedInt32(length), sharedFloat64(length)],
+    lengthOf: (row) => a.rowStart[row + 1] - a.rowStart[row],
+    write(row, into, at) {
+      for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++, at++) {
+        into[0][at] = locator.placeIn(cellOfRow[row], a.columnIndex[e]);
+        into[1][at] = rowScale[row] * a.values[e];
       }
-      into.firstRow[place + j + 1] = row;
-      into.entryStart[place + j + 1] = entry;
-    }
-    rowAt.set(denseRows, own.length);
-  }
+    },
+  });
 
-  private copyDenseRow(cell: number, row: number, into: Float64Array): void {
-    const { vertexAt, hierarchy } = this.partition.cells;
-    for (let place = hierarchy.cellStart[cell], j = 0; place < hierarchy.cellStart[cell + 1]; place++, j++) {
-      const e = findEntry(this.a, row, vertexAt[place]);
-      if (e >= 0) into[j] = this.rowScale[row] * this.a.values[e];
-    }
-  }
+  const numbers = fetch(job, plan, numbersOf(job, rowStarts), count);
+  const rowsOf = (cell: number): Int32Array =>
+    numbers.subarray(firstRow[unknowns.firstPlace(cell)], firstRow[unknowns.firstPlace(cell + 1)]);
+  const counts = reduce(job, "sum", () =>
+    Array.from(hierarchy.interiorSize, (_, cell) =>
+      layout.mapping.rankOf(0, cell) === job.rank ? rowsOf(cell).length : 0,
+    ),
+  );
+  const { places, rowAt, entryStart } = job.once(() => {
+    const entryStart = sharedInt32(firstRow.length);
+    for (let place = 0; place < firstRow.length; place++) entryStart[place] = rowStart[firstRow[place]];
+    const rowAt = sharedCopy(concatenate([...cellsOf(unknowns)].flatMap((cell) => [rowsOf(cell), denseRows])));
+    return { places: rowPlaces(counts, denseRows.length), rowAt, entryStart };
+  });
+  const [dense, denseCount] = [placeDenseRows(job, form, denseRows, unknowns), denseRows.length];
+  return {
+    matrix: { firstRow, entryStart, rowStart, later, values, dense, denseCount, startsFront: copies.startsFront },
+    rows: spreadOfRows(job, layout, { ...places, starts: rowStarts, plan: request(job, rowStarts, rowAt) }, denseCount),
+  };
 }

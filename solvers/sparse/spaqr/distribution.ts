@@ -1,64 +1,91 @@
 /** Scales and partitions a tall matrix, and spreads it over the ranks. */
-import { buildCells } from "../../../partition/cells/cells.js";
-import { assignRows } from "../../../partition/cells/rows.js";
-import { columnGraph, findDenseRows, rowsOfColumns } from "../../../partition/dissect/column-graph.js";
-import { dissect } from "../../../partition/dissect/dissect.js";
-import { alone } from "../../../partition/exchange/team.js";
+import { sharedInt32 } from "../../../matrix/shared.js";
+import { NO_CELL } from "../../../partition/cells/rows.js";
+import { longestSparseRow, rowsLongerThan, rowsOfColumns } from "../../../partition/dissect/column-graph.js";
+import { ownColumnGraph, placeColumns } from "../../../partition/distributed/tall.js";
+import { withGhosts } from "../../../partition/exchange/halo.js";
+import { reduce } from "../../../partition/exchange/team.js";
+import { reversed, transfer } from "../../../partition/exchange/transfer.js";
 import type { Job } from "../../../runtime/index.js";
-import { fromRoot, onRoot } from "../../common/root.js";
-import { Layout } from "../../distributed/layout.js";
-import type { Given } from "../../prepare/given.js";
-import type { SystemSetup } from "../factor/system.js";
-import { RowExtractor, rowPlaces } from "./cell-rows.js";
-import { distributeRowsInPlace } from "./distributed.js";
-import { spreadOfRows, sumOfLogs, type RowDistribution } from "./row-distribution.js";
+import { fromRoot } from "../../common/root.js";
+import type { Layout } from "../../distributed/layout.js";
+import type { Spread } from "../../distributed/spread.js";
+import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
+import { dissectOrWarn, layOut } from "../../prepare/partition.js";
+import type { SparseProblem } from "../../prepare/problem.js";
+import { sumOfLogs } from "../../prepare/row-blocks.js";
+import type { Rung, SystemSetup } from "../factor/system.js";
+import { extractRows, type CellRows, type TallPartition } from "./cell-rows.js";
 import { columnScaleOf, tallForm, type TallForm } from "./tall-form.js";
 
-interface Prepared extends TallForm {
-  readonly denseRows: readonly number[];
+export interface RowDistribution extends Pick<TallForm, "rowWeights" | "solutionScale"> {
+  /** Whether the given matrix is tall, and so is factored rather than its transpose. */
+  readonly isTall: boolean;
+  readonly layout: Layout;
+  readonly rows: Spread;
+  readonly matrix: CellRows;
+  /** By place. */
   readonly columnScale: Float64Array;
+  /** The logarithm of what the scales multiply the determinant by. All ranks call it. */
+  readonly logOfScales: (job: Job) => number;
+  /** Absent where it was read from a file. */
+  readonly partition?: TallPartition;
 }
 
-function prepare(given: Given, rung: SystemSetup["rung"]): Prepared {
-  const form = tallForm(given, rung);
-  const denseRows = rung.withDenseRows ? [] : findDenseRows(form.matrix);
-  return { ...form, denseRows, columnScale: columnScaleOf(form, denseRows) };
+/** The length above which a row is set aside, and the numbers of all such rows. */
+function findDenseRows(
+  job: Job,
+  { own, columns, rowStarts }: DistributedMatrix,
+  rung: Rung,
+): { longest: number; numbers: Int32Array } {
+  const countLongerThan = (length: number): number => reduce(job, "sum", () => [rowsLongerThan(own, length).length])[0];
+  const longest = rung.withDenseRows ? Infinity : longestSparseRow(columns, countLongerThan);
+  const lists = job.gather(job.once(() => rowsLongerThan(own, longest).map((row) => rowStarts[job.rank] + row)));
+  return { longest, numbers: fromRoot(job, () => Int32Array.from(lists!.flat())) };
 }
 
-function partition(job: Job, prepared: Prepared | undefined, depth: number): Pick<RowDistribution, "layout" | "whole"> {
-  if (!prepared) return { layout: new Layout(job, undefined) };
-  const { matrix, coordinates, parts, denseRows, columnScale } = prepared;
-  const rowsOf = job.once(() => rowsOfColumns(matrix, denseRows));
-  const graph = columnGraph(alone(job), matrix, rowsOf);
-  const dissection = dissect(job, graph, { depth, coordinates, parts });
-  const whole = job.once(() => {
-    const { rowsOfCell, sharing } = assignRows(matrix, columnScale, rowsOf, dissection);
-    return { cells: buildCells(dissection, sharing).cells, rowsOfCell, denseRows };
-  });
-  return { layout: new Layout(job, whole.cells), whole };
+function partitionRows(
+  job: Job,
+  form: TallForm,
+  longest: number,
+  ownScale: Float64Array,
+  { depth, warn }: SystemSetup,
+): TallPartition {
+  const { matrix: a, halo, plan } = form.matrix.touchingRows(job, longest);
+  const rowsOf = job.once(() => rowsOfColumns(a));
+  const patch = dissectOrWarn(job, { ...form, graph: ownColumnGraph(job, a, rowsOf, halo), halo }, { depth, warn });
+  const placed = placeColumns(job, { a, rowsOf, halo, columnScale: withGhosts(job, halo, ownScale) }, patch);
+
+  // All ranks that have a row have chosen the same cell for it.
+  const cellOfRow = plan ? job.once(() => sharedInt32(form.matrix.own.rows).fill(NO_CELL)) : placed.cellOfRow;
+  if (plan) transfer(job, reversed(plan), placed.cellOfRow, cellOfRow);
+  const ofOwnRows = form.matrix.local(job).halo;
+  const spots = withGhosts(job, ofOwnRows, placed.spots.subarray(0, 2 * halo.own), 2);
+  return { ...layOut(job, ofOwnRows, { hierarchy: placed.hierarchy, spots }), cellOfRow };
 }
 
 /** `previous` had the same pattern, and its partition is used again. */
 export function distributeRows(
   job: Job,
-  given: Given | undefined,
+  problem: SparseProblem,
   setup: SystemSetup,
   previous?: RowDistribution,
 ): RowDistribution {
-  if (given?.slab) return distributeRowsInPlace(job, given, setup, previous?.inPlace);
-  const { rung, depth } = setup;
-  const isTall = fromRoot(job, () => given!.matrix.rows > given!.matrix.columns);
-  const prepared = onRoot(job, () => prepare(given!, rung));
-  const { layout, whole } = previous && !previous.inPlace ? previous : partition(job, prepared, depth);
-  const extractor = whole && new RowExtractor(alone(job), prepared!.matrix, prepared!.rowScale, whole);
-  const matrix = layout.scatterCells(job, extractor?.extract.bind(extractor));
-  const places = { ...fromRoot(job, () => rowPlaces(whole!.rowsOfCell, matrix.denseCount)), entryAt: extractor?.rowAt };
-  const rows = spreadOfRows(job, layout, places, matrix.denseCount);
-  const { columnScale: scale, solutionScale, rowWeights } = prepared ?? {};
-  const hasCappedRows = fromRoot(job, () => rowWeights !== undefined);
-  const columnScale = layout.scatterValues(job, scale);
-  // Where the matrix is not square, its rows all have the same scale.
-  const logOfScales = (): number | undefined =>
-    scale && sumOfLogs(scale) + sumOfLogs(solutionScale!.subarray(0, scale.length));
-  return { isTall, layout, rows, matrix, columnScale, hasCappedRows, rowWeights, solutionScale, whole, logOfScales };
+  const form = tallForm(job, problem, setup.rung);
+  const { longest, numbers } = findDenseRows(job, form.matrix, setup.rung);
+  const scale = columnScaleOf(job, form, longest);
+  const partition = previous?.partition ?? partitionRows(job, form, longest, scale, setup);
+  const { layout } = partition;
+  const { rowWeights, solutionScale, logOfRowScales } = form;
+  const { columnStarts } = form.matrix;
+  return {
+    ...extractRows(job, form, numbers, partition),
+    isTall: problem.matrix.rows > problem.matrix.columns,
+    layout,
+    columnScale: layout.unknowns.toPlaces(job, scale),
+    rowWeights,
+    solutionScale,
+    logOfScales: (job) => sumOfLogs(job, columnStarts, scale).log + logOfRowScales,
+    partition,
+  };
 }

@@ -4,6 +4,8 @@
  */
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
+import { reduce, type Team } from "../../../partition/exchange/team.js";
+import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
 
 /** As a power of two. A constraint of this weight is missed by about the inverse square, which is below rounding. */
 const LARGEST_WEIGHT = 30;
@@ -18,7 +20,7 @@ function exponentOf({ rowStart, values }: SparseMatrix, row: number): number {
 }
 
 /** How many rows have a largest entry of each exponent. */
-export function rowsBySize(a: SparseMatrix): number[] {
+function rowsBySize(a: SparseMatrix): number[] {
   const counts = new Array<number>(EXPONENTS).fill(0);
   for (let row = 0; row < a.rows; row++) {
     const exponent = exponentOf(a, row);
@@ -28,7 +30,7 @@ export function rowsBySize(a: SparseMatrix): number[] {
 }
 
 /** The largest exponent that a row keeps, if any has more. Fewer rows than columns do, so they can all be satisfied. */
-export function capOf(counts: ArrayLike<number>, columns: number): number | undefined {
+function capOf(counts: ArrayLike<number>, columns: number): number | undefined {
   let highest: number | undefined;
   for (let exponent = EXPONENTS - 1, heavier = 0; exponent >= 0; exponent--) {
     if (counts[exponent] > 0) highest ??= exponent;
@@ -39,10 +41,16 @@ export function capOf(counts: ArrayLike<number>, columns: number): number | unde
 }
 
 /** Powers of two. Undefined where no row is that heavy. */
-export function heavyRowWeights(a: SparseMatrix): Float64Array | undefined {
-  const cap = capOf(rowsBySize(a), a.columns);
+export function heavyRowWeights(team: Team, { own, columns }: DistributedMatrix): Float64Array | undefined {
+  const cap = capOf(
+    reduce(team, "sum", () => rowsBySize(own)),
+    columns,
+  );
   if (cap === undefined) return undefined;
-  const weights = sharedFloat64(a.rows);
-  for (let row = 0; row < a.rows; row++) weights[row] = 2 ** Math.max(-1000, Math.min(0, cap - exponentOf(a, row)));
-  return weights;
+  return team.once(() => {
+    const weights = sharedFloat64(own.rows);
+    for (let row = 0; row < own.rows; row++)
+      weights[row] = 2 ** Math.max(-1000, Math.min(0, cap - exponentOf(own, row)));
+    return weights;
+  });
 }

@@ -1,61 +1,40 @@
 /** Stores a distribution of rows cell by cell. */
+import { lengthsOf, startsOf } from "../../../matrix/arrays.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
+import { runLength } from "../../../partition/exchange/runs.js";
 import type { Job } from "../../../runtime/index.js";
-import type { Places, Spread } from "../../distributed/spread.js";
-import {
-  cellsOf,
-  inCell,
-  restoreEntries,
-  restoreLayout,
-  restoreRuns,
-  saveEntries,
-  saveLayout,
-} from "../../distributed/stored.js";
-import type { Given } from "../../prepare/given.js";
-import { NeedsWhole } from "../../prepare/slab.js";
-import { getJoined, lengthsOf, startsOf } from "../../store/pieces.js";
+import { fromRoot } from "../../common/root.js";
+import type { Spread } from "../../distributed/spread.js";
+import { cellsOf, inCell, restoreLayout, restoreRuns, saveEntries, saveLayout } from "../../distributed/stored.js";
+import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
+import { gatherVector, scatterVector } from "../../prepare/problem.js";
+import { getJoined } from "../../store/pieces.js";
+import type { SpaqrCell, SpaqrOutline, SpaqrScales } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
-import { DENSE_ROWS, HEAVY_ROWS, NOT_TALL } from "./distributed.js";
-import { spreadOfRows, type RowDistribution } from "./row-distribution.js";
-
-interface Outline {
-  readonly isTall: boolean;
-  readonly denseCount: number;
-  readonly rowPlaces: Places;
-  readonly hasCappedRows?: true;
-}
-
-interface Scales {
-  readonly solutionScale: Float64Array;
-  readonly logOfScales: number;
-}
-
-type CellParts = [
-  rowsAtPlace: Int32Array,
-  entriesAtPlace: Int32Array,
-  rowLengths: Int32Array,
-  later: Int32Array,
-  startsFront: Uint8Array,
-  values: Float64Array,
-  columnScale: Float64Array,
-];
+import { spreadOfRows } from "./cell-rows.js";
+import type { RowDistribution } from "./distribution.js";
 
 export function saveRows(job: Job, distribution: RowDistribution, writer: Writer): void {
   const { isTall, layout, rows, matrix, columnScale, solutionScale, logOfScales } = distribution;
   const { unknowns } = layout;
   const { denseCount, firstRow, entryStart } = matrix;
   const { cellStart, interiorSize } = rows.places;
-  const outline: Outline = { isTall, denseCount, rowPlaces: { cellStart, interiorSize } };
-  writer.put("outline", distribution.hasCappedRows ? { ...outline, hasCappedRows: true } : outline);
-  if (distribution.hasCappedRows) writer.put("row weights", distribution.rowWeights);
-  // The unknowns of a tall matrix all have the same scale.
-  writer.put("scales", {
-    solutionScale: isTall ? solutionScale?.subarray(0, 1) : solutionScale,
+  const { rowWeights } = distribution;
+  const outline = {
+    isTall,
+    denseCount,
+    rowPlaces: { cellStart, interiorSize },
+    hasCappedRows: rowWeights && (true as const),
+  };
+  writer.put<SpaqrOutline>("outline", outline);
+  if (rowWeights) writer.put("row weights", gatherVector(job, rows.places.starts, rowWeights));
+  writer.put<SpaqrScales>("scales", {
+    solutionScale: isTall ? solutionScale.subarray(0, 1) : gatherVector(job, rows.places.starts, solutionScale)!,
     logOfScales: logOfScales(job),
   });
   saveLayout(job, layout, writer);
   saveEntries(job, rows, writer.section("rows"));
-  writer.putPieces("cells", cellsOf(unknowns), (cell): CellParts => {
+  writer.putPieces("cells", cellsOf(unknowns), (cell): SpaqrCell => {
     const first = unknowns.firstPlace(cell);
     const end = unknowns.firstPlace(cell + 1);
     return [
@@ -81,26 +60,24 @@ function restoreDenseRows(job: Job, unknowns: Spread, count: number, reader: Rea
   return dense;
 }
 
-export function restoreRows(job: Job, reader: Reader, given: Given | undefined): RowDistribution {
-  const { isTall, denseCount, rowPlaces, hasCappedRows = false } = reader.get<Outline>("outline");
-  const slab = given?.slab;
-  if (slab && (!isTall || denseCount > 0)) throw new NeedsWhole(isTall ? DENSE_ROWS : NOT_TALL);
-  if (slab && hasCappedRows) throw new NeedsWhole(HEAVY_ROWS);
-  const scales = slab ? reader.get<Scales>("scales") : reader.getOnRoot<Scales>("scales");
-  const filled = (): Float64Array =>
-    sharedFloat64(slab?.halo.own ?? given!.matrix.columns).fill(scales!.solutionScale[0]);
-  const solutionScale = scales && isTall ? job.once(filled) : scales?.solutionScale;
-  const layout = restoreLayout(job, reader, slab?.halo.starts);
-  const source = slab
-    ? { runs: restoreRuns(job, layout.mapping, slab.rowStarts, reader.section("rows")) }
-    : { entryAt: restoreEntries(job, rowPlaces, reader.section("rows")) };
-  const [rowsAtPlace, entriesAtPlace, rowLengths, later, startsFront, values, columnScale] = getJoined<CellParts>(
+export function restoreRows(job: Job, reader: Reader, { rowStarts, columnStarts }: DistributedMatrix): RowDistribution {
+  const { isTall, denseCount, rowPlaces, hasCappedRows } = reader.get<SpaqrOutline>("outline");
+  const scales = reader.getOnRoot<SpaqrScales>("scales");
+  const [logOfScales, uniform] = fromRoot(job, () => [scales!.logOfScales, scales!.solutionScale[0]]);
+  const solutionScale = isTall
+    ? job.once(() => sharedFloat64(runLength(job, columnStarts)).fill(uniform))
+    : scatterVector(job, columnStarts, scales?.solutionScale)!;
+  const layout = restoreLayout(job, reader, isTall ? columnStarts : rowStarts);
+  const source = restoreRuns(job, layout.mapping, isTall ? rowStarts : columnStarts, reader.section("rows"));
+  const [rowsAtPlace, entriesAtPlace, rowLengths, later, startsFront, values, columnScale] = getJoined<SpaqrCell>(
     job,
     reader,
     { name: "cells", wanted: cellsOf(layout.unknowns) },
     [Int32Array, Int32Array, Int32Array, Int32Array, Uint8Array, Float64Array, Float64Array],
   );
-  const [firstRow, entryStart, rowStart] = [rowsAtPlace, entriesAtPlace, rowLengths].map((of) => startsOf(job, of));
+  const [firstRow, entryStart, rowStart] = [rowsAtPlace, entriesAtPlace, rowLengths].map((of) =>
+    job.once(() => startsOf(of)),
+  );
   const dense = restoreDenseRows(job, layout.unknowns, denseCount, reader);
   return {
     isTall,
@@ -108,9 +85,8 @@ export function restoreRows(job: Job, reader: Reader, given: Given | undefined):
     rows: spreadOfRows(job, layout, { ...rowPlaces, ...source }, denseCount),
     matrix: { firstRow, entryStart, rowStart, later, startsFront, values, dense, denseCount },
     columnScale,
-    hasCappedRows,
-    rowWeights: hasCappedRows ? reader.getOnRoot<Float64Array>("row weights") : undefined,
+    rowWeights: hasCappedRows && scatterVector(job, rowStarts, reader.getOnRoot<Float64Array>("row weights")),
     solutionScale,
-    logOfScales: () => scales?.logOfScales,
+    logOfScales: () => logOfScales,
   };
 }

@@ -10,18 +10,17 @@ import type { Vector } from "../../distributed/vector.js";
 import { cgls } from "../../krylov/cgls.js";
 import { gmres } from "../../krylov/gmres.js";
 import type { KrylovMethod } from "../../krylov/space.js";
-import type { Given } from "../../prepare/given.js";
+import type { SparseProblem } from "../../prepare/problem.js";
 import type { Writer } from "../../store/types.js";
 import { factorLevels } from "../factor/factorize.js";
 import type { Factor, LevelWatch, Operator, System, SystemSetup } from "../factor/system.js";
 import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
 import type { Method } from "../levels/method.js";
 import { withDenseRows } from "./dense-rows.js";
-import { distributeRows } from "./distribution.js";
+import { distributeRows, type RowDistribution } from "./distribution.js";
 import { frontEliminator } from "./eliminate.js";
 import { ColumnSteps } from "./interfaces.js";
 import { CellProducts } from "./products.js";
-import type { RowDistribution } from "./row-distribution.js";
 import { restoreRows, saveRows } from "./stored.js";
 import { cellEliminator } from "./subtree.js";
 
@@ -31,23 +30,20 @@ const SHIFT_FOR_DENSE_ROWS = 1e-5;
 class SpaqrSystem implements System {
   readonly factorization = "qr" as const;
   readonly krylov: KrylovMethod;
-  readonly outdated: boolean = false;
   readonly omittedRank: number;
   readonly scaling: Scaling;
-  readonly hasCappedRows: boolean;
   readonly rowWeights?: Float64Array;
   readonly solutionScale?: Float64Array;
   private readonly distribution: RowDistribution;
 
-  constructor(job: Job, given: Given | undefined, setup: SystemSetup) {
+  constructor(job: Job, problem: SparseProblem, setup: SystemSetup) {
     const previous = setup.previous instanceof SpaqrSystem ? setup.previous.distribution : undefined;
     this.distribution = setup.saved
-      ? restoreRows(job, setup.saved, given)
-      : distributeRows(job, given, setup, previous);
+      ? restoreRows(job, setup.saved, problem.matrix)
+      : distributeRows(job, problem, setup, previous);
     this.krylov = this.distribution.isTall ? cgls : gmres;
     this.omittedRank = this.distribution.matrix.denseCount;
     this.scaling = { row: this.distribution.columnScale, column: this.distribution.columnScale };
-    this.hasCappedRows = this.distribution.hasCappedRows;
     this.rowWeights = this.distribution.rowWeights;
     this.solutionScale = this.distribution.solutionScale;
   }
@@ -111,9 +107,8 @@ class SpaqrSystem implements System {
 
   /** The root of det(T'T), which has no sign. */
   determinant({ determinant, hasOmittedRows }: Factor, job: Job): Determinant | undefined {
-    const logOfScales = this.distribution.logOfScales(job);
-    if (logOfScales === undefined || (this.omittedRank > 0 && !hasOmittedRows)) return undefined;
-    return { log: determinant.log / 2 - logOfScales };
+    if (this.omittedRank > 0 && !hasOmittedRows) return undefined;
+    return { log: determinant.log / 2 - this.distribution.logOfScales(job) };
   }
 
   save(job: Job, writer: Writer): void {
@@ -121,6 +116,6 @@ class SpaqrSystem implements System {
   }
 }
 
-export default function spaqr(job: Job, given: Given | undefined, setup: SystemSetup): System {
-  return new SpaqrSystem(job, given, setup);
+export default function spaqr(job: Job, problem: SparseProblem, setup: SystemSetup): System {
+  return new SpaqrSystem(job, problem, setup);
 }

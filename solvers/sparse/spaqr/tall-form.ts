@@ -1,16 +1,26 @@
 /** The tall matrix T that is factored: a tall A itself, and else its transpose. */
-import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
-import { transpose } from "../../../matrix/sparse.js";
+import { lengthsOf } from "../../../matrix/arrays.js";
+import { extentOf } from "../../../matrix/points.js";
+import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
-import type { Given } from "../../prepare/given.js";
-import { normalizer } from "../../prepare/residual.js";
-import { matchAndScale } from "../../prepare/scaling/matching.js";
+import { runLength, startsOfRuns } from "../../../partition/exchange/runs.js";
+import { reduce } from "../../../partition/exchange/team.js";
+import { fetch, fetchColumns, request } from "../../../partition/exchange/transfer.js";
+import { sharedCopy } from "../../../partition/graph/sets.js";
+import type { Job } from "../../../runtime/index.js";
+import { matchRows } from "../../prepare/balance.js";
+import type { Hints, SparseProblem } from "../../prepare/problem.js";
+import { normalizerOver } from "../../prepare/residual.js";
+import { sumOfLogs } from "../../prepare/row-blocks.js";
 import type { Rung } from "../factor/system.js";
 import { heavyRowWeights } from "./heavy-rows.js";
 
-export interface TallForm extends Given {
-  /** Its rows count as multiplied by this. */
+export interface TallForm extends SparseProblem {
+  /** The rank's rows count as multiplied by this. */
   readonly rowScale: Float64Array;
+  /** Of what that multiplies the root of det(T'T) by, where no row is capped. */
+  readonly logOfRowScales: number;
+  /** For the rank's run of A's unknowns. */
   readonly solutionScale: Float64Array;
   /** The part of `rowScale` that caps heavy rows, if any. */
   readonly rowWeights?: Float64Array;
@@ -30,50 +40,80 @@ function homesOfRows({ rows, rowStart, columnIndex, values }: SparseMatrix, know
   return home;
 }
 
-function hintsForRows({ matrix, coordinates, parts }: Given): Omit<Given, "matrix"> {
+/** The unknowns that damping adds have none. */
+function hintsForRows(job: Job, { matrix, coordinates, parts }: SparseProblem): Hints {
   const known = coordinates?.rows ?? parts?.length;
   if (known === undefined) return {};
-  const home = homesOfRows(matrix, known);
-  const { rows } = matrix;
-  const rowParts = parts && sharedInt32(rows);
-  rowParts?.set(home.map((column) => parts![column]));
-  if (!coordinates) return { parts: rowParts };
-  const values = sharedFloat64(rows * coordinates.columns);
-  for (let i = 0; i < values.length; i++) values[i] = coordinates.values[home[i % rows] + known * Math.floor(i / rows)];
-  return { coordinates: { rows, columns: coordinates.columns, values }, parts: rowParts };
+  const starts = Int32Array.from(startsOfRuns(job, known));
+  const { rows } = matrix.own;
+  const plan = request(
+    job,
+    starts,
+    job.once(() => sharedCopy(homesOfRows(matrix.own, starts[job.ranks]))),
+  );
+  return {
+    coordinates: coordinates && fetchColumns(job, plan, coordinates, rows),
+    parts: parts && fetch(job, plan, parts, rows),
+  };
 }
 
 /**
  * Scaling the rows of T would change a least-squares or a minimum-norm problem, so those get one factor, against
  * overflow. The square variant is free to take the scales of a maximum-weight matching.
  */
-export function tallForm(given: Given, { withoutMatching, withHeavyRows }: Rung): TallForm {
-  const a = given.matrix;
-  const uniform = (length: number): Float64Array => sharedFloat64(length).fill(normalizer(a.values));
+export function tallForm(job: Job, problem: SparseProblem, { withoutMatching, withHeavyRows }: Rung): TallForm {
+  const a = problem.matrix;
+  const filled = (starts: Int32Array, scale: number): Float64Array =>
+    job.once(() => sharedFloat64(runLength(job, starts)).fill(scale));
+  const uniform = normalizerOver(job, a.own.values);
   if (a.rows > a.columns) {
-    const rowWeights = withHeavyRows ? undefined : heavyRowWeights(a);
-    const rowScale = uniform(a.rows);
-    if (!rowWeights) return { ...given, rowScale, solutionScale: uniform(a.columns) };
-    const scale = rowScale[0] / rowWeights.reduce((least, weight) => Math.min(least, weight));
-    rowWeights.forEach((weight, row) => (rowScale[row] = weight * scale));
-    return { ...given, rowScale, rowWeights, solutionScale: sharedFloat64(a.columns).fill(scale) };
+    const rowWeights = withHeavyRows ? undefined : heavyRowWeights(job, a);
+    const scale = rowWeights ? uniform / reduce(job, "min", () => [extentOf(rowWeights).low])[0] : uniform;
+    const rowScale = filled(a.rowStarts, scale);
+    job.once(() => rowWeights?.forEach((weight, row) => (rowScale[row] *= weight)));
+    return {
+      ...problem,
+      rowScale,
+      rowWeights,
+      solutionScale: filled(a.columnStarts, scale),
+      logOfRowScales: a.columns * Math.log(scale),
+    };
   }
-  const scale = a.rows === a.columns && !withoutMatching ? matchAndScale(a).columnScale : uniform(a.columns);
-  return { matrix: transpose(a), ...hintsForRows(given), rowScale: scale, solutionScale: scale };
+  const isMatched = a.rows === a.columns && !withoutMatching;
+  const scale = isMatched ? matchRows(job, a).columnScale : filled(a.columnStarts, uniform);
+  const logOfRowScales = isMatched ? sumOfLogs(job, a.columnStarts, scale).log : a.rows * Math.log(uniform);
+  return {
+    matrix: a.transposed(job),
+    ...hintsForRows(job, problem),
+    rowScale: scale,
+    solutionScale: scale,
+    logOfRowScales,
+  };
 }
 
-/** What gives each column of T a norm of 1, over the rows that are factored. */
-export function columnScaleOf(
-  { matrix, rowScale }: Pick<TallForm, "matrix" | "rowScale">,
-  aside: readonly number[],
-): Float64Array {
-  const { rows, columns, rowStart, columnIndex, values } = matrix;
-  const isAside = new Uint8Array(rows);
-  for (const row of aside) isAside[row] = 1;
+/** What gives each of the rank's columns of T a norm of 1, over the rows up to that length. */
+export function columnScaleOf(job: Job, { matrix, rowScale }: TallForm, longest: number): Float64Array {
+  const slice = matrix.ownColumns(job);
+  const lengths = matrix.ofRows(
+    job,
+    slice,
+    job.once(() => lengthsOf(matrix.own.rowStart, 0, matrix.own.rows)),
+  );
+  const scales = matrix.ofRows(job, slice, rowScale);
+  return job.once(() => inverseNorms(slice.matrix, scales, (row) => lengths[row] > longest));
+}
+
+function inverseNorms(a: SparseMatrix, rowScale: Float64Array, isAside: (row: number) => boolean): Float64Array {
+  const { rows, columns, rowStart, columnIndex, values } = a;
+  const aside: number[] = [];
   const largest = new Float64Array(columns);
   const squares = new Float64Array(columns);
   for (let row = 0; row < rows; row++) {
-    for (let e = rowStart[row]; !isAside[row] && e < rowStart[row + 1]; e++) {
+    if (isAside(row)) {
+      aside.push(row);
+      continue;
+    }
+    for (let e = rowStart[row]; e < rowStart[row + 1]; e++) {
       const column = columnIndex[e];
       const size = Math.abs(rowScale[row] * values[e]);
       // Kept relative to the largest entry so far, since the squares themselves may overflow or vanish.

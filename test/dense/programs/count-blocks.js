@@ -1,6 +1,7 @@
 /** Solves with a heap that keeps books, cancelled later each time until it gets through. For one thread a rank. */
 import { randomNormal } from "../../../dist/matrix/random.js";
-import { DenseSession } from "../../../dist/solvers/driver/dense-session.js";
+import { Session } from "../../../dist/solvers/driver/session.js";
+import { rootVectors } from "../../../dist/solvers/prepare/problem.js";
 import { Cancelled, Monitor } from "../../../dist/solvers/common/monitor.js";
 
 const blocks = new Map();
@@ -25,18 +26,19 @@ export default async function countBlocks(job, { source, options }) {
   const counted = new Proxy(job, {
     get: (_, key) => (key === "heap" ? heap : typeof job[key] === "function" ? job[key].bind(job) : job[key]),
   });
-  const session = await DenseSession.open(new Monitor(counted), { source, complex: false }, options);
+  const session = await Session.open(new Monitor(counted), { source, complex: false }, options);
   const b = { rows: source.size, columns: 1, values: randomNormal(source.size, 1) };
+  const vectors = rootVectors(job, session.facts.shape, { b });
   for (let allowed = 0, done = false; !done; allowed++) {
     let checkpoints = 0;
     try {
-      session.solve(new Monitor(counted, () => ++checkpoints > allowed), { b }, {});
+      session.solve(new Monitor(counted, () => ++checkpoints > allowed), vectors, {});
       done = true;
     } catch (error) {
       if (!(error instanceof Cancelled)) throw error;
     }
   }
-  session.multiply(new Monitor(counted), b);
+  session.apply(new Monitor(counted), "multiply", vectors);
   const held = [...blocks.values()].reduce((sum, length) => sum + length, 0);
   session.release(counted);
   return job.gather({ held, left: blocks.size });

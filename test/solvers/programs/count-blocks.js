@@ -2,7 +2,8 @@
 import { randomNormal } from "../../../dist/matrix/random.js";
 import { readSystem } from "../../../dist/matrix/files/read.js";
 import { Cancelled, Monitor } from "../../../dist/solvers/common/monitor.js";
-import { Session } from "../../../dist/solvers/driver/sparse-session.js";
+import { Session } from "../../../dist/solvers/driver/session.js";
+import { rootVectors, scatterProblem } from "../../../dist/solvers/prepare/problem.js";
 
 function keepBooks(heap) {
   const blocks = new Map();
@@ -26,8 +27,9 @@ export default async function countBlocks(job, { name, options }) {
     get: (_, key) => (key === "heap" ? heap : typeof job[key] === "function" ? job[key].bind(job) : job[key]),
   });
   const given = job.rank === 0 ? await readSystem(name) : undefined;
-  const vectors = given && { b: { rows: given.matrix.rows, columns: 1, values: randomNormal(given.matrix.rows, 1) } };
-  const session = await Session.open(new Monitor(counted), given, { skip: 4, ...options });
+  const whole = given && { b: { rows: given.matrix.rows, columns: 1, values: randomNormal(given.matrix.rows, 1) } };
+  const session = await Session.open(new Monitor(counted), scatterProblem(job, given), { skip: 4, ...options });
+  const vectors = rootVectors(job, session.facts.shape, whole);
 
   // Cancelled later each time, until it gets through.
   for (let allowed = 2, done = false; !done; allowed += 3) {

@@ -1,5 +1,6 @@
 import { Cancelled, Monitor } from "../../../dist/solvers/common/monitor.js";
-import { Session } from "../../../dist/solvers/driver/sparse-session.js";
+import { Session } from "../../../dist/solvers/driver/session.js";
+import { scatterProblem } from "../../../dist/solvers/prepare/problem.js";
 
 /** Factors until a number of levels are done. */
 export default async function stopAfter(job, { levels, options }, given) {
@@ -8,7 +9,7 @@ export default async function stopAfter(job, { levels, options }, given) {
     if (level === levels) throw new Cancelled();
   };
   try {
-    (await Session.open(monitor, given, options)).factorize(monitor);
+    (await Session.open(monitor, scatterProblem(job, given), options)).factorize(monitor);
   } catch (error) {
     if (!(error instanceof Cancelled)) throw error;
   }

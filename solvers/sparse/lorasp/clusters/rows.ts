@@ -1,9 +1,11 @@
 /** A rank's rows of the matrix, in the order of the tree, and the sparse product with them. */
 import { sharedFloat64, sharedInt32 } from "../../../../matrix/shared.js";
 import { localize } from "../../../../partition/exchange/halo.js";
+import { transferLists } from "../../../../partition/exchange/lists.js";
 import { sharedCopy } from "../../../../partition/graph/sets.js";
 import type { HaloPlan, Job } from "../../../../runtime/index.js";
-import type { Balanced } from "../../../prepare/scaling/balance.js";
+import type { Spread } from "../../../distributed/spread.js";
+import type { Balanced } from "../../../prepare/balance.js";
 import type { Scaling } from "../../levels/context.js";
 import type { Tree } from "./tree.js";
 
@@ -29,32 +31,32 @@ export interface Rows extends Omit<Slice, "rowScale" | "columnScale"> {
   readonly halo: HaloPlan;
 }
 
-export function invert(order: Int32Array): Int32Array {
-  const position = new Int32Array(order.length);
-  for (let k = 0; k < order.length; k++) position[order[k]] = k;
-  return position;
-}
-
-/** `unknowns` is a run of the tree's order, and `position` the inverse of all of that. */
-export function sliceOf({ graph, balancing }: Balanced, unknowns: Int32Array, position: Int32Array): Slice {
-  const { start, neighbours } = graph;
-  const count = unknowns.length;
-  const entryStart = sharedInt32(count + 1);
-  for (let i = 0; i < count; i++) entryStart[i + 1] = entryStart[i] + start[unknowns[i] + 1] - start[unknowns[i]];
-  const column = sharedInt32(entryStart[count]);
-  const [values, rowScale, columnScale] = [column.length, count, count].map(sharedFloat64);
-  const mirrored = graph.mirrored && sharedFloat64(column.length);
-  for (let i = 0, to = 0; i < count; i++) {
-    const v = unknowns[i];
-    rowScale[i] = balancing.rowScale[v];
-    columnScale[i] = balancing.columnScale[v];
-    for (let e = start[v], end = start[v + 1]; e < end; e++, to++) {
-      column[to] = position[neighbours[e]];
-      values[to] = graph.values[e];
-      if (mirrored) mirrored[to] = graph.mirrored[e];
-    }
-  }
-  return { entryStart, column, values, mirrored, rowScale, columnScale };
+/** The owner of each row sends it to its position. `positions` has those of its unknowns and their ghosts. */
+export function sliceOf(
+  job: Job,
+  { graph, rowScale, columnScale }: Balanced,
+  unknowns: Spread,
+  positions: Int32Array,
+): Slice {
+  const { start, neighbours, values, mirrored } = graph;
+  const { start: entryStart, items } = transferLists<[Int32Array, Float64Array, Float64Array]>(
+    job,
+    unknowns.places.plan,
+    unknowns.length,
+    {
+      allocate: (length) => [sharedInt32(length), sharedFloat64(length), sharedFloat64(mirrored ? length : 0)],
+      lengthOf: (v) => start[v + 1] - start[v],
+      write(v, into, at) {
+        for (let e = start[v], end = start[v + 1]; e < end; e++, at++) {
+          into[0][at] = positions[neighbours[e]];
+          into[1][at] = values[e];
+          if (mirrored) into[2][at] = mirrored[e];
+        }
+      },
+    },
+  );
+  const scales = { rowScale: unknowns.toPlaces(job, rowScale), columnScale: unknowns.toPlaces(job, columnScale) };
+  return { entryStart, column: items[0], values: items[1], mirrored: mirrored && items[2], ...scales };
 }
 
 /** Turns the slice's positions into places. Rank r has the positions from firstPosition[r] up to firstPosition[r + 1]. */

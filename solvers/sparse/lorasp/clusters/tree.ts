@@ -7,7 +7,7 @@ import { compress, type CompressedGraph } from "../../../../partition/graph/comp
 import { DistinctSetsBuilder } from "../../../../partition/graph/distinct-sets.js";
 import { toSharedSets, type Sets } from "../../../../partition/graph/sets.js";
 import type { Graph, Loop } from "../../../../partition/graph/types.js";
-import type { Given } from "../../../prepare/given.js";
+import type { Hints } from "../../../prepare/problem.js";
 import { Halver, measureHeights, type Halving } from "./halves.js";
 
 /** A cell, which is a subdomain of the first level, has at most 2^this leaves. */
@@ -88,11 +88,7 @@ function expand(order: Int32Array, start: Int32Array, { first }: CompressedGraph
 }
 
 /** All threads of `loop` call this together. `order` has the unknown at each position. */
-export function buildTree(
-  loop: Loop,
-  whole: Graph,
-  { coordinates, parts }: Pick<Given, "coordinates" | "parts">,
-): { tree: Tree; order: Int32Array } {
+export function buildTree(loop: Loop, whole: Graph, { coordinates, parts }: Hints): { tree: Tree; order: Int32Array } {
   const depth = Math.max(0, Math.round(Math.log2(whole.vertices / leafSize(whole))));
   const { halving, compressed } = loop.once(() => {
     const heights = coordinates && measureHeights(whole, coordinates);

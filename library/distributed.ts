@@ -1,0 +1,147 @@
+/**
+ * Solves from inside a task program, whose ranks each have some rows.
+ * Every thread of every rank makes the same calls, and the arrays of thread 0 are read.
+ */
+import { prepareKernelsGuarded } from "../launcher/system/kernels-build.js";
+import { InputError } from "../matrix/errors.js";
+import type { ImportedMatrix } from "../matrix/input.js";
+import type { DenseMatrix } from "../matrix/types.js";
+import type { Job } from "../runtime/index.js";
+import { Monitor } from "../solvers/common/monitor.js";
+import { iterationOptionsOf, methodOptionsOf, type SessionOptions } from "../solvers/common/options.js";
+import { orRefuseAnywhere } from "../solvers/common/refusal.js";
+import { isSolved } from "../solvers/common/report.js";
+import { checkMethod, checkNearNull } from "../solvers/driver/methods/inputs.js";
+import { Session } from "../solvers/driver/session.js";
+import { DistributedMatrix } from "../solvers/prepare/distributed-matrix.js";
+import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows, Solution, SolveInPlaceOptions, Vectors } from "./api.js";
+import { ConvergenceError } from "./convergence-error.js";
+import {
+  checkOwnOptions,
+  importNumbers,
+  importOwnMatrix,
+  importOwnVectors,
+  warningsOnOwn,
+} from "./distributed-input.js";
+import { Numbering } from "./numbering.js";
+
+class OwnFactor implements FactorInPlace {
+  private isClosed: boolean = false;
+
+  constructor(
+    /** Its clock runs until a report has told it. */
+    private monitor: Monitor,
+    private readonly session: Session,
+    private readonly numberings: { rows: Numbering; unknowns: Numbering },
+    /** On thread 0. */
+    private readonly withValues: ImportedMatrix["withValues"] | undefined,
+    /** On the matrix as it was given. */
+    private readonly warnings: readonly string[],
+  ) {}
+
+  solve(b: Vectors | undefined, options: SolveInPlaceOptions = {}): Solution {
+    const { monitor, session, numberings } = this;
+    const { job } = monitor;
+    this.requireOpen();
+    checkOwnOptions(job, "solve", options);
+    const own = importOwnVectors(job, "b", b, numberings.rows.given);
+    const guess = importOwnVectors(job, "guess", options.guess, numberings.unknowns.given);
+    if (!own) throw new InputError("b is missing");
+    if (guess && guess.columns !== own.columns)
+      throw new InputError(`the guess has ${guess.columns} columns, and b ${own.columns}`);
+
+    const { rows, unknowns } = numberings;
+    const vectors = {
+      b: rows.toRuns(own),
+      guess: guess && unknowns.toRuns(guess),
+      rowStarts: rows.starts,
+      columnStarts: unknowns.starts,
+    };
+    const solved = session.solve(monitor, vectors, iterationOptionsOf(options));
+    const x = unknowns.toGiven(solved.x).values;
+    const report = {
+      ...solved.accuracy,
+      ...session.report(monitor, [...this.warnings, ...solved.warnings]),
+      ranks: [],
+    };
+    this.monitor = new Monitor(job);
+    if (!isSolved(report.status)) throw new ConvergenceError(report, x);
+    return { x, report };
+  }
+
+  refactor(values: ArrayLike<number> | undefined): void {
+    const { monitor, session } = this;
+    this.requireOpen();
+    const run = this.numberings.rows.rowsToRuns(orRefuseAnywhere(monitor.job, () => this.withValues!(values!)));
+    void session.refactor(monitor, new DistributedMatrix(monitor.job, run, this.numberings.rows.total));
+  }
+
+  close(): void {
+    this.session.release(this.monitor.job);
+    this.isClosed = true;
+  }
+
+  private requireOpen(): void {
+    if (this.isClosed) throw new InputError("the factor is closed");
+  }
+}
+
+function numberingsOf(job: Job, own: OwnRows | undefined): { rows: Numbering; unknowns: Numbering } {
+  const numbers = orRefuseAnywhere(job, () => ({
+    rows: importNumbers("rowNumbers", own?.rowNumbers),
+    unknowns: own?.unknowns && importNumbers("unknowns", own.unknowns),
+  }));
+  const rows = new Numbering(job, "rowNumbers", numbers.rows);
+  const [hasUnknowns] = job.allReduce(Float64Array.of(Number(numbers.unknowns !== undefined)), "max");
+  const unknowns = hasUnknowns ? new Numbering(job, "unknowns", numbers.unknowns ?? numbers.rows) : rows;
+  if (rows.total === 0 || unknowns.total === 0) throw new InputError("the matrix is empty");
+  return { rows, unknowns };
+}
+
+export async function factorizeInPlace(
+  job: Job,
+  own: OwnRows | undefined,
+  options: FactorizeInPlaceOptions = {},
+): Promise<FactorInPlace> {
+  const monitor = new Monitor(job);
+  checkOwnOptions(job, "factorize", options);
+  const sparseOptions = options as SessionOptions; // A dense method has just been refused.
+  const kernels = job.thread === 0 ? await prepareKernelsGuarded() : undefined;
+  if (job.rank === 0 && kernels?.warning) job.log.warn(kernels.warning);
+  let imported: ImportedMatrix | undefined;
+  const { problem, numberings, warnings } = monitor.time("read", () => {
+    const { rows, unknowns } = numberingsOf(job, own);
+    const matrix = orRefuseAnywhere(
+      job,
+      () => (imported = importOwnMatrix(own!.matrix, rows.given, unknowns.total)).matrix,
+    );
+    const [coordinates, nearNull] = (["coords", "nearNull"] as const).map((name): DenseMatrix | undefined => {
+      const vectors = importOwnVectors(job, name, own?.[name], unknowns.given);
+      return vectors && unknowns.toRuns(vectors);
+    });
+    const shape = { rows: rows.total, columns: unknowns.total, complex: false };
+    checkMethod("the matrix", shape, { ...sparseOptions, nearNull });
+    if (nearNull) checkNearNull("nearNull", { ...nearNull, rows: shape.columns }, shape);
+    const warnings = warningsOnOwn(job, own, matrix, shape.rows === shape.columns);
+    const problem = { matrix: new DistributedMatrix(job, rows.rowsToRuns(matrix), rows.total), coordinates, nearNull };
+    return { problem, numberings: { rows, unknowns }, warnings };
+  });
+  const session = await Session.open(monitor, problem, sparseOptions);
+  session.factorize(monitor);
+  return new OwnFactor(monitor, session, numberings, imported?.withValues, warnings);
+}
+
+export async function solveInPlace(
+  job: Job,
+  own: OwnRows | undefined,
+  b: Vectors | undefined,
+  options: FactorizeInPlaceOptions & SolveInPlaceOptions = {},
+): Promise<Solution> {
+  checkOwnOptions(job, "both", options);
+  const factor = await factorizeInPlace(job, own, { ...methodOptionsOf(options), checkpoint: options.checkpoint });
+  try {
+    return factor.solve(b, { ...iterationOptionsOf(options), guess: options.guess });
+  } finally {
+    factor.close();
+  }
+}

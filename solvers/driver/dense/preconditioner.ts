@@ -1,0 +1,136 @@
+/** Uses one dense factor on a block of right-hand sides, of which every rank has a copy. */
+import { sharedFloat64 } from "../../../matrix/shared.js";
+import type { Job } from "../../../runtime/index.js";
+import { columnNorm } from "../../blocks/measures.js";
+import { scaleRows } from "../../blocks/operations.js";
+import { workspaceOf } from "../../blocks/workspace.js";
+import type { Monitor } from "../../common/monitor.js";
+import type { StepReport } from "../../common/report.js";
+import { fillRandom, FirstSeed, withColumns } from "../../dense/columns.js";
+import type { Columns } from "../../dense/method.js";
+import { columnOf } from "../../distributed/vector.js";
+import { cg } from "../../krylov/cg.js";
+import { gmres } from "../../krylov/gmres.js";
+import { iterate } from "../../krylov/iterate.js";
+import { uncertaintyOf } from "../../krylov/refine.js";
+import type { KrylovMethod, Problem, Scalars } from "../../krylov/space.js";
+import type { Iterate, Preconditioner } from "../climb/attempt.js";
+import type { Goal } from "../climb/effort.js";
+import type { ColumnBlock } from "../climb/solver.js";
+import { SETTLED_CHANGE, type Measure } from "../verdict/acceptance.js";
+import { plainCaveat } from "../verdict/caveats.js";
+import { checkAnswer, norm } from "./check.js";
+import type { Ladder, Rung } from "./ladder.js";
+import { WholeSpace } from "./space.js";
+
+const LONGEST_STALL = 20;
+/** For the first three digits of a correction. */
+const CHECK_ITERATIONS = 100;
+
+const SEEMS_SINGULAR = plainCaveat("the matrix seems singular, so the solution may be one of many");
+
+/** A tighter factor takes about as long as this many iterations. */
+const COST_OF_TIGHTENING = 30;
+
+/** Runs `work` on copies in the heap. Those of absent columns are not set. */
+export function inHeap<T>(
+  job: Job,
+  blocks: readonly (ColumnBlock["b"] | undefined)[],
+  work: (copies: Columns[]) => T,
+): T {
+  const model = blocks[0]!;
+  return withColumns(job, model[0].length, model.length, blocks.length, (copies) => {
+    job.forEach("copy", model.length, (c) =>
+      blocks.forEach((block, k) => block && columnOf(job, copies[k], c).set(block[c])),
+    );
+    return work(copies);
+  });
+}
+
+export function outOfHeap(job: Job, x: Columns): Float64Array[] {
+  const columns = job.once(() => Array.from({ length: x.columns }, () => sharedFloat64(x.rows)));
+  job.forEach("copy", x.columns, (c) => columns[c].set(columnOf(job, x, c)));
+  return columns;
+}
+
+export class DensePreconditioner implements Preconditioner {
+  readonly step: StepReport;
+  /** From below, once an answer has been measured. */
+  matrixNorm: number = 0;
+
+  constructor(
+    private readonly monitor: Monitor,
+    private readonly ladder: Ladder,
+    private readonly rung: Rung,
+  ) {
+    this.step = rung.step;
+  }
+
+  iterate({ b, guess }: ColumnBlock, goal: Goal): Iterate {
+    const { ladder, rung } = this;
+    const { job } = this.monitor;
+    const { weights, isShifted, factor } = rung;
+    const patience = ladder.canTighten && !weights ? COST_OF_TIGHTENING : Infinity;
+    const start = weights ? undefined : guess;
+    return this.withProblem(b, start, (problem, method, placed) => {
+      // No weight is below 1, so a weighted residual within this share of rtol has the plain one within rtol.
+      const share = (): number => Math.min(...b.map((column, c) => norm(column) / columnNorm(job, placed.b, c) || 1));
+      const rtol = weights ? Math.max(Number.EPSILON, job.once(share) * goal.rtol) : goal.rtol;
+      const x = start ? problem.solutions.create() : placed.x;
+      const limits = { rtol, patience, longestStall: LONGEST_STALL, grace: 0 };
+      const result = iterate(method, problem, { b: placed.b, x, guess: start && placed.x }, { ...goal, ...limits });
+      return {
+        ...result,
+        x: outOfHeap(job, x),
+        caveats: isShifted || factor.facts.perturbedPivots > 0 ? [SEEMS_SINGULAR] : [],
+      };
+    });
+  }
+
+  measure({ b }: ColumnBlock, x: Iterate["x"], rtol: number): Measure[] {
+    const { measures, matrixNorm } = checkAnswer(this.monitor.job, this.ladder.a, b, x, rtol);
+    this.matrixNorm = matrixNorm;
+    return measures;
+  }
+
+  /** Unknown where a random right-hand side has no solution: a huge x in the null space makes any correction look small. */
+  uncertainties(block: ColumnBlock, answer: Iterate): Scalars {
+    const { monitor } = this;
+    const limits = { maxIterations: CHECK_ITERATIONS, patience: Infinity, longestStall: LONGEST_STALL, grace: 0 };
+    const goal = { ...limits, onIteration: () => monitor.checkCancelled() };
+    return this.withProblem(block.b, answer.x, (problem, method, placed) => {
+      const [b, x] = [problem.residuals.create(), problem.solutions.create()];
+      fillRandom(monitor.job, b, FirstSeed.check);
+      const isRegular = iterate(method, problem, { b, x }, { ...goal, rtol: SETTLED_CHANGE }).stop === "converged";
+      return isRegular ? uncertaintyOf(method, problem, placed, goal) : new Float64Array(b.columns).fill(Infinity);
+    });
+  }
+
+  evened(): Preconditioner {
+    return new DensePreconditioner(this.monitor, this.ladder, this.ladder.evened(this.monitor));
+  }
+
+  private withProblem<T>(
+    b: ColumnBlock["b"],
+    x: ColumnBlock["guess"],
+    work: (problem: Problem<Columns>, method: KrylovMethod, placed: { b: Columns; x: Columns }) => T,
+  ): T {
+    const { job } = this.monitor;
+    const { factor, step, a = this.ladder.a, weights } = this.rung;
+    const space = new WholeSpace(job, b[0].length, b.length);
+    const problem: Problem<Columns> = {
+      solutions: space,
+      residuals: space,
+      multiply: (from, to) => a.multiply(job, "N", from, to),
+      precondition: (from, to) => factor.applyInverse(job, from, to),
+    };
+    try {
+      return inHeap(job, [b, x], ([b, x]) => {
+        if (weights) job.once(() => scaleRows(workspaceOf(job), b, weights));
+        return work(problem, step.krylov === "cg" ? cg : gmres, { b, x });
+      });
+    } finally {
+      space.release();
+    }
+  }
+}

@@ -1,0 +1,134 @@
+/** Uses one sparse factor on a block of right-hand sides, which lie as the rows of the matrix do. */
+import { sharedFloat64 } from "../../../matrix/shared.js";
+import type { Job } from "../../../runtime/index.js";
+import type { Monitor } from "../../common/monitor.js";
+import type { StepReport } from "../../common/report.js";
+import type { Vector } from "../../distributed/vector.js";
+import { uncertaintyOf } from "../../krylov/refine.js";
+import { permuted } from "../../prepare/balance.js";
+import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
+import { Checker, normalizerOver } from "../../prepare/residual.js";
+import type { Factor, Operator, System } from "../../sparse/factor/system.js";
+import type { Iterate, Preconditioner } from "../climb/attempt.js";
+import type { Goal } from "../climb/effort.js";
+import type { ColumnBlock } from "../climb/solver.js";
+import type { Measure } from "../verdict/acceptance.js";
+import { limitsOf, quietGoal } from "./goals.js";
+import { improve } from "./improve.js";
+import type { NullSpace } from "./null-space.js";
+import { withOperator } from "./probe.js";
+
+export interface Factored {
+  readonly system: System;
+  readonly factor: Factor;
+  readonly matrix: DistributedMatrix;
+  readonly step: StepReport;
+  /** Whether the matrix is symmetric, and the system has its rows in their order. */
+  readonly isSymmetric: boolean;
+  readonly isDamped: boolean;
+  /** Whether the factor is that of a regularized matrix. */
+  readonly isShifted: boolean;
+  /** Whether QR has taken the scales of a matching. */
+  readonly isMatched: boolean;
+  /** Once the factor has been examined. */
+  readonly nullSpace?: NullSpace;
+}
+
+export interface PlacedBlock {
+  readonly b: Vector;
+  readonly x: Vector;
+  readonly guess?: Vector;
+  /** For each equation. */
+  readonly weights?: Vector;
+}
+
+type Columns = readonly Float64Array[];
+
+/** The backward error up to which a capped equation counts as satisfied. */
+const SATISFIED = 1000 * Number.EPSILON;
+
+function weighed(job: Job, columns: Columns, how: "times" | "over", weights: Float64Array | undefined): Columns {
+  if (!weights) return columns;
+  const results = job.once(() => columns.map(({ length }) => sharedFloat64(length)));
+  job.forEach("weigh", columns.length, (c) => {
+    const [from, to] = [columns[c], results[c]];
+    for (let i = 0; i < from.length; i++) to[i] = how === "times" ? from[i] * weights[i] : from[i] / weights[i];
+  });
+  return results;
+}
+
+/** Runs `work` from right-hand sides to solutions on the system's places. */
+export function onPlaces<T>(
+  job: Job,
+  { system, factor }: Pick<Factored, "system" | "factor">,
+  { b, guess, weights }: ColumnBlock & { weights?: Columns },
+  work: (operator: Operator, block: PlacedBlock) => T,
+): { x: Columns; result: T } {
+  const { balancing, rowWeights, solutionScale } = system;
+  const inOrder = (columns: Columns): Columns => columns.map((column) => permuted(job, column, balancing?.permutation));
+  const capped = weighed(job, b, "times", rowWeights);
+  // Inner products would overflow or vanish for a right-hand side far from 1.
+  const scales = capped.map((column) => normalizerOver(job, column));
+  const operator = system.operator(job, factor, b.length);
+  const { solutions, residuals } = operator;
+  const placed = {
+    b: residuals.scatter(inOrder(capped), scales),
+    guess: guess && solutions.scatter(weighed(job, guess, "over", solutionScale), scales),
+    weights: weights && residuals.scatter(inOrder(weights)),
+    x: solutions.create(),
+  };
+  return withOperator(operator, () => {
+    const result = work(operator, placed);
+    return { result, x: weighed(job, solutions.gather(placed.x, scales), "times", solutionScale) };
+  });
+}
+
+export class SparsePreconditioner implements Preconditioner {
+  readonly step: StepReport;
+  private readonly checker: Checker;
+
+  /** `evening` has weights for the equations, and the answer that they are to improve. */
+  constructor(
+    private readonly monitor: Monitor,
+    private readonly factored: Factored,
+    private readonly canClimb: boolean,
+    private readonly evening?: { weights: Columns; guess: Columns },
+  ) {
+    this.step = factored.step;
+    this.checker = new Checker(monitor.job, factored.matrix);
+  }
+
+  iterate(block: ColumnBlock, goal: Goal): Iterate {
+    const { monitor, factored, canClimb, evening } = this;
+    // See `evenWeights` for the half.
+    const limited = { ...goal, ...limitsOf(factored, canClimb), rtol: evening ? goal.rtol / 2 : goal.rtol };
+    const { x, result } = onPlaces(monitor.job, factored, { ...block, ...evening }, (operator, placed) =>
+      improve(monitor.job, factored, operator, placed, {
+        ...limited,
+        ofChecks: quietGoal(monitor, factored, canClimb),
+      }),
+    );
+    const { rowWeights } = factored.system;
+    const missesHeavyRows =
+      rowWeights && x.some((column, c) => this.checker.errorOfCapped(column, block.b[c], rowWeights) > SATISFIED);
+    return { ...result, x, missesHeavyRows };
+  }
+
+  measure({ b }: ColumnBlock, x: Columns): Measure[] {
+    return x.map((column, c) => this.checker.residual(column, b[c]));
+  }
+
+  uncertainties({ b }: ColumnBlock, { x, uncertainties }: Iterate): ArrayLike<number> {
+    const { monitor, factored } = this;
+    if (factored.matrix.rows > factored.matrix.columns) return uncertainties ?? x.map(() => Infinity);
+    return onPlaces(monitor.job, factored, { b, guess: x }, (operator, placed) => {
+      operator.solutions.combine(placed.x, 0, [1], [placed.guess!]);
+      return uncertaintyOf(factored.system.krylov, operator, placed, quietGoal(monitor, factored, this.canClimb));
+    }).result;
+  }
+
+  evened({ b }: ColumnBlock, { x }: Iterate): Preconditioner {
+    const weights = this.monitor.time("solve", () => x.map((column, c) => this.checker.evenWeights(column, b[c])));
+    return new SparsePreconditioner(this.monitor, this.factored, false, { weights, guess: x });
+  }
+}

@@ -1,0 +1,179 @@
+/** The sparse methods as the driver sees them. What they factor is the real form of the matrix, with its damping. */
+import { moveVector } from "../../../partition/exchange/runs.js";
+import type { Job } from "../../../runtime/index.js";
+import type { Monitor } from "../../common/monitor.js";
+import { methodOptionsOf, type MethodName, type MethodOptions, type SessionOptions } from "../../common/options.js";
+import type { Shape, VectorStarts } from "../../common/types.js";
+import { damped } from "../../prepare/damping.js";
+import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
+import type { SparseProblem } from "../../prepare/problem.js";
+import { realForm } from "../../prepare/real-form.js";
+import { Checker, type FitNorms } from "../../prepare/residual.js";
+import type { Checkpoint } from "../../store/checkpoint.js";
+import type { StoredOptions } from "../../store/records/systems.js";
+import type { Reader, Writer } from "../../store/types.js";
+import type { Iterate } from "../climb/attempt.js";
+import type { Effort } from "../climb/effort.js";
+import type { BlockResult, ColumnBlock, Solver, Trial } from "../climb/solver.js";
+import { unknownMethod } from "../methods/inputs.js";
+import { SPARSE_METHODS } from "../methods/sparse.js";
+import type { CheckedDeterminant } from "../verdict/determinant.js";
+import { sparseDeterminant } from "./determinant.js";
+import { caveatsOn, rankOf } from "./doubts.js";
+import { Factorizer, type Makers } from "./factorizer.js";
+import { onPlaces } from "./preconditioner.js";
+import { tryFactor } from "./trial.js";
+
+/** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
+const BLOCK_COLUMNS = 8;
+
+async function loadMakers({ method = "auto" }: MethodOptions): Promise<Makers> {
+  const makers: Makers = {};
+  for (const name of method === "auto" ? (["spand", "spaqr"] as const) : [method]) {
+    makers[name] = (await SPARSE_METHODS[name].load()).default;
+  }
+  return makers;
+}
+
+async function openCheckpoint(
+  monitor: Monitor,
+  folder: string,
+  problem: SparseProblem,
+  options: MethodOptions,
+): Promise<Checkpoint> {
+  const { job } = monitor;
+  const [{ Checkpoint }, { fingerprintOf }] = await Promise.all([
+    import("../../store/checkpoint.js"),
+    import("../../prepare/stored-matrix.js"),
+  ]);
+  return monitor.time("read", () => new Checkpoint(job, folder, { fingerprint: fingerprintOf(job, problem), options }));
+}
+
+export class SparseSolver implements Solver<DistributedMatrix> {
+  readonly kind = "sparse" as const;
+  readonly blockColumns: number = BLOCK_COLUMNS;
+  readonly shape: Shape;
+  readonly nonzeros: number;
+  readonly starts: VectorStarts;
+  private readonly factorizer: Factorizer;
+  private readonly damp: number;
+  /** The matrix in real form, undamped. */
+  private real!: DistributedMatrix;
+
+  static async open(monitor: Monitor, problem: SparseProblem, options: SessionOptions): Promise<SparseSolver> {
+    const method = methodOptionsOf(options);
+    const makers = await loadMakers(method);
+    const checkpoint =
+      options.checkpoint === undefined ? undefined : await openCheckpoint(monitor, options.checkpoint, problem, method);
+    return monitor.time("partition", () => new SparseSolver(monitor.job, problem, method, { makers, checkpoint }));
+  }
+
+  static async load(monitor: Monitor, reader: Reader): Promise<SparseSolver> {
+    const { restoreProblem } = await import("../../prepare/stored-matrix.js");
+    const options = reader.get<StoredOptions>("options");
+    const { method = "auto" } = options;
+    if (method !== "auto" && !(method in SPARSE_METHODS)) throw unknownMethod(method);
+    const problem = restoreProblem(monitor.job, reader.section("given"));
+    const solver = await SparseSolver.open(monitor, problem, { ...options, method: method as MethodName });
+    solver.factorizer.restore(monitor, reader);
+    return solver;
+  }
+
+  private constructor(
+    job: Job,
+    private problem: SparseProblem,
+    private readonly options: MethodOptions,
+    { makers, checkpoint }: { makers: Makers; checkpoint?: Checkpoint },
+  ) {
+    [this.shape, this.nonzeros] = [problem.matrix.shape, problem.matrix.entries];
+    this.damp = options.damp ?? 0;
+    const unknownsPerNode = options.unknownsPerNode && options.unknownsPerNode * (this.shape.complex ? 2 : 1);
+    const solved = this.takeValues(job);
+    this.starts = { rowStarts: solved.matrix.rowStarts, columnStarts: solved.matrix.columnStarts };
+    this.factorizer = new Factorizer(solved, { ...options, unknownsPerNode }, makers, checkpoint);
+  }
+
+  factorize(monitor: Monitor): void {
+    this.factorizer.factorize(monitor);
+  }
+
+  refactor(monitor: Monitor, matrix: DistributedMatrix): void {
+    this.problem = { ...this.problem, matrix };
+    this.factorizer.setValues(monitor.job, this.takeValues(monitor.job));
+    this.factorize(monitor);
+  }
+
+  /** The least solution of a wide system has no part that a guess could supply. */
+  withBlock(_job: Job, block: ColumnBlock, work: (block: ColumnBlock) => BlockResult): BlockResult["x"] {
+    return work(this.shape.rows < this.shape.columns ? { b: block.b } : block).x;
+  }
+
+  attempt(monitor: Monitor, block: ColumnBlock, effort: Effort): Trial {
+    const { shape, damp } = this;
+    const { findings, ...trial } = tryFactor(monitor, this.factorizer, block, effort);
+    const conclude: Trial["conclude"] = () => {
+      const isFit = shape.rows !== shape.columns || damp > 0;
+      const fits = isFit ? monitor.time("solve", () => this.fitNorms(monitor.job, block, trial.answer)) : [];
+      const most = (norm: keyof FitNorms): number => Math.max(...fits.map((fit) => fit[norm]));
+      const numericalRank = findings && damp === 0 ? rankOf(findings, shape) : undefined;
+      return {
+        caveats: findings ? caveatsOn(findings, shape, damp, fits) : [],
+        figures: {
+          numericalRank,
+          ...(isFit && { residualNorm: most("residualNorm"), normalResidualNorm: most("normalResidualNorm") }),
+        },
+      };
+    };
+    return { ...trial, conclude };
+  }
+
+  mark(): (job: Job) => void {
+    return this.factorizer.mark();
+  }
+
+  apply(monitor: Monitor, _verb: "applyInverse", b: ColumnBlock["b"]): BlockResult["x"] {
+    const factored = this.factorizer.factorize(monitor);
+    return onPlaces(monitor.job, factored, { b }, (operator, { b, x }) => operator.applyInverse(b, x)).x;
+  }
+
+  logDeterminant(monitor: Monitor): CheckedDeterminant {
+    return sparseDeterminant(monitor, this.factorizer, this.shape.complex);
+  }
+
+  describe(): ReturnType<Solver["describe"]> {
+    const { steps, levels, warnings } = this.factorizer;
+    return { steps, levels, warnings: [...warnings] };
+  }
+
+  async saver(job: Job): Promise<(writer: Writer) => void> {
+    const { saveProblem } = await import("../../prepare/stored-matrix.js");
+    return (writer) => {
+      writer.put<StoredOptions>("options", this.options);
+      saveProblem(job, this.problem, writer.section("given"));
+      this.factorizer.save(job, writer);
+    };
+  }
+
+  release(job: Job): void {
+    this.factorizer.release(job);
+  }
+
+  /** Returns the real problem that is solved. */
+  private takeValues(job: Job): SparseProblem {
+    const real = realForm(job, this.problem);
+    this.real = real.matrix;
+    return { ...real, matrix: damped(job, real.matrix, this.damp) };
+  }
+
+  /** Of the undamped matrix. */
+  private fitNorms(job: Job, { b }: ColumnBlock, { x }: Iterate): FitNorms[] {
+    const { real, starts } = this;
+    return x.map((column, c) =>
+      new Checker(job, real).leastSquaresNorms(
+        this.damp,
+        moveVector(job, starts.columnStarts, real.columnStarts, column),
+        moveVector(job, starts.rowStarts, real.rowStarts, b[c]),
+      ),
+    );
+  }
+}

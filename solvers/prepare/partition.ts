@@ -1,0 +1,65 @@
+/** What square and tall matrices share of their way from a graph to a layout. */
+import { requireSparseSize } from "../../matrix/limits.js";
+import { Mapping } from "../../partition/cells/mapping.js";
+import { SMALLEST_BANDED } from "../../partition/dissect/top.js";
+import { planCopies, type Copies } from "../../partition/distributed/copies.js";
+import {
+  dissectDistributed,
+  needsOneRank,
+  type DistributedGraph,
+  type Patch,
+  type PatchOptions,
+} from "../../partition/distributed/patch.js";
+import type { Placement } from "../../partition/distributed/placement.js";
+import { totalOf, type Halo } from "../../partition/exchange/halo.js";
+import { reduce } from "../../partition/exchange/team.js";
+import type { Job } from "../../runtime/index.js";
+import { orRefuse } from "../common/refusal.js";
+import { Layout } from "../distributed/layout.js";
+import { collectGarbage } from "./garbage.js";
+
+/** All that new values on the same pattern can use again. */
+export interface Partition {
+  readonly placement: Placement;
+  readonly copies: Copies;
+  readonly layout: Layout;
+}
+
+/** The edges as they arrive, and their union. */
+const GATHERED_BYTES_PER_EDGE = 8;
+
+export function requireRoomOnRoot(job: Job, { graph, halo }: DistributedGraph): void {
+  if (job.ranks === 1) return;
+  const [size, [edges]] = [totalOf(halo), reduce(job, "sum", () => [graph.start[graph.vertices]])];
+  orRefuse(job, () => requireSparseSize("partitioning on one rank", size, size, edges, GATHERED_BYTES_PER_EDGE));
+}
+
+export function dissectOrWarn(
+  job: Job,
+  spread: DistributedGraph,
+  options: PatchOptions & { warn: (warning: string) => void },
+): Patch {
+  if (needsOneRank(spread)) requireRoomOnRoot(job, spread);
+  const patch = dissectDistributed(job, spread, { ...options, shares: options.shares && job.threads > 1 });
+  if (
+    !needsOneRank(spread) &&
+    patch.largestSubtree > Math.max(SMALLEST_BANDED, (1.5 * totalOf(spread.halo)) / job.ranks)
+  ) {
+    options.warn(
+      `the coordinates give no good separator for ${patch.largestSubtree} of the unknowns, so one rank held the graph of all of those`,
+    );
+  }
+  collectGarbage(job, spread.graph.neighbours.length);
+  return patch;
+}
+
+export function layOut(job: Job, halo: Halo, placement: Placement): Partition {
+  const mapping = new Mapping(placement.hierarchy, job.ranks);
+  collectGarbage(job, placement.spots.length);
+  const copies = planCopies(job, placement, halo.own, mapping);
+  return {
+    placement,
+    copies,
+    layout: new Layout(job, placement.hierarchy, mapping, { starts: halo.starts, plan: copies.plan }),
+  };
+}

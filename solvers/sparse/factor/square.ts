@@ -1,0 +1,33 @@
+/** What the methods for square systems share: Cholesky with CG, or LU with GMRES, of a balanced matrix. */
+import type { Job } from "../../../runtime/index.js";
+import type { Determinant } from "../../common/types.js";
+import { cg } from "../../krylov/cg.js";
+import { gmres } from "../../krylov/gmres.js";
+import type { KrylovMethod } from "../../krylov/space.js";
+import { balance, type Balanced, type Balancing } from "../../prepare/balance.js";
+import type { SparseProblem } from "../../prepare/problem.js";
+import type { Factorization } from "../levels/context.js";
+import type { Factor, SystemSetup } from "./system.js";
+
+export function balanceFor(job: Job, { matrix }: SparseProblem, setup: SystemSetup, previous?: Balancing): Balanced {
+  const kind = { isDefinite: setup.rung.factorization === "cholesky", isSymmetric: setup.symmetric };
+  return balance(job, matrix, kind, setup.keepOrder ? previous : undefined);
+}
+
+export abstract class SquareSystem {
+  readonly factorization: Factorization;
+  readonly krylov: KrylovMethod;
+  abstract readonly balancing: Balancing;
+  abstract readonly omittedRank: number;
+
+  constructor({ rung }: SystemSetup) {
+    this.factorization = rung.factorization;
+    this.krylov = this.factorization === "cholesky" ? cg : gmres;
+  }
+
+  determinant({ determinant }: Factor, job: Job): Determinant | undefined {
+    if (this.omittedRank > 0) return undefined;
+    const change = this.balancing.determinant(job);
+    return { sign: determinant.sign * change.sign, log: determinant.log - change.log };
+  }
+}
