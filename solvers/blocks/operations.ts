@@ -15,6 +15,11 @@ export function copyToHeap({ heap }: Pick<Workspace, "heap">, values: Float64Arr
   return at;
 }
 
+/** A view of a block without gaps. */
+export function wordsOf({ heap }: Pick<Workspace, "heap">, a: Block): Float64Array {
+  return heap.words.subarray(a.at, wordAfter(a));
+}
+
 export function setIdentity({ heap, kernels }: Workspace, a: Block): void {
   kernels.fill(a, 0);
   for (let i = 0; i < Math.min(a.rows, a.columns); i++) heap.words[diagonalAt(a, i)] = 1;

@@ -1,9 +1,17 @@
-/** The blocks that one thread's task works in, which are freed together. */
-import { subBlock, type Block, type Kernels } from "../../kernels/index.js";
+/** The temporary blocks of one thread's task, which are freed together, and the algebra whose results they hold. */
+import { subBlock, type Block, type Kernels, type ProductForm } from "../../kernels/index.js";
 import type { Heap, Job } from "../../runtime/index.js";
-import { allocateBlock, pickRows } from "./operations.js";
-import { endOfRun } from "./views.js";
+import { allocateBlock, pickRows, setIdentity, wordsOf } from "./operations.js";
+import { columnRange, endOfRun, rowRange } from "./views.js";
 import { workspaceOf, type Workspace } from "./workspace.js";
+
+/** Householder reflectors below a triangle, as `geqrf` leaves them. */
+export interface Qr {
+  readonly reflectors: Block;
+  readonly tau: Block;
+}
+
+const byHeap = new WeakMap<ArrayBufferLike, Scratch>();
 
 export class Scratch implements Workspace {
   readonly heap: Heap;
@@ -13,6 +21,13 @@ export class Scratch implements Workspace {
   constructor({ heap, kernels }: Workspace) {
     this.heap = heap;
     this.kernels = kernels;
+  }
+
+  /** The calling thread's, for tasks that end with `clear`. */
+  static of(job: Job): Scratch {
+    const { buffer } = job.heap.words;
+    if (!byHeap.has(buffer)) byHeap.set(buffer, new Scratch(workspaceOf(job)));
+    return byHeap.get(buffer)!;
   }
 
   /** All that `work` takes is freed when it returns. */
@@ -79,6 +94,71 @@ export class Scratch implements Workspace {
       const source = subBlock(from, 0, first, from.rows, end - first);
       this.kernels.copy("N", source, subBlock(to, 0, columns[first], from.rows, end - first));
     }
+  }
+
+  zeros(rows: number, columns: number): Block {
+    const a = this.create(rows, columns);
+    this.kernels.fill(a, 0);
+    return a;
+  }
+
+  identity(rows: number, columns: number = rows): Block {
+    const a = this.create(rows, columns);
+    setIdentity(this, a);
+    return a;
+  }
+
+  column(values: ArrayLike<number>): Block {
+    const a = this.create(values.length, 1);
+    this.heap.words.set(values, a.at);
+    return a;
+  }
+
+  /** The whole numbers in a block without gaps. */
+  indicesOf(a: Block): Int32Array {
+    return new Int32Array(wordsOf(this, a));
+  }
+
+  /** One below the other. */
+  stack(top: Block, bottom: Block): Block {
+    const to = this.create(top.rows + bottom.rows, top.columns);
+    this.kernels.copy("N", top, rowRange(to, 0, top.rows));
+    this.kernels.copy("N", bottom, rowRange(to, top.rows, bottom.rows));
+    return to;
+  }
+
+  /** Side by side. */
+  join(left: Block, right: Block): Block {
+    const to = this.create(left.rows, left.columns + right.columns);
+    this.kernels.copy("N", left, columnRange(to, 0, left.columns));
+    this.kernels.copy("N", right, columnRange(to, left.columns, right.columns));
+    return to;
+  }
+
+  diagonal(first: Block, second: Block): Block {
+    const to = this.zeros(first.rows + second.rows, first.columns + second.columns);
+    this.kernels.copy("N", first, subBlock(to, 0, 0, first.rows, first.columns));
+    this.kernels.copy("N", second, subBlock(to, first.rows, first.columns, second.rows, second.columns));
+    return to;
+  }
+
+  times(form: ProductForm, a: Block, b: Block): Block {
+    const to = this.create(form[0] === "N" ? a.rows : a.columns, form[1] === "N" ? b.columns : b.rows);
+    this.kernels.gemm(form, 1, a, b, 0, to);
+    return to;
+  }
+
+  /** Overwrites `a`. */
+  qr(a: Block): Qr {
+    const tau = this.create(Math.min(a.rows, a.columns), 1);
+    this.kernels.geqrf(a, tau.at);
+    return { reflectors: a, tau };
+  }
+
+  /** Overwrites c with its product with Q, and returns it. */
+  reflect(form: `${"L" | "R"}${"N" | "T"}`, { reflectors, tau }: Qr, c: Block): Block {
+    this.kernels.ormqr(form, columnRange(reflectors, 0, tau.rows), tau.at, c);
+    return c;
   }
 
   private freeDownTo(count: number): void {

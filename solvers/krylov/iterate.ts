@@ -44,7 +44,7 @@ export const NEGLIGIBLE_STEP = 1000;
 const BETTER_FIT = 1 - 1e-12;
 
 /** Follows the worst relative residual from iteration to iteration. */
-class Watch {
+class Progress {
   readonly history: number[] = [];
   stop: Stop | undefined;
   private lowest: number = Infinity;
@@ -59,7 +59,7 @@ class Watch {
   }
 
   /** Whether the cycle should go on. */
-  hear(residual: number): boolean {
+  record(residual: number): boolean {
     const { goal, history } = this;
     goal.onIteration(history.push(residual), residual);
     if (residual < LEAST_CYCLE_GAIN * this.lowest) [this.lowest, this.lowestAt] = [residual, history.length];
@@ -112,16 +112,16 @@ export function iterate<V>(
   residuals.combine(r, 0, [1], [b]);
   if (guess !== undefined && takeWhereBetter(guess).some((norm, c) => norm !== best[c])) trueResidual(x);
 
-  const watch = new Watch(goal);
+  const progress = new Progress(goal);
   const stuck = Array.from(best, () => false);
   const isOpen = (c: number): boolean => !(best[c] <= goal.rtol * sizes[c]);
   const proceed = (estimates: Scalars): boolean =>
-    watch.hear(Math.max(...estimates.map((norm, c) => (sizes[c] > 0 && !stuck[c] ? norm / sizes[c] : 0))));
+    progress.record(Math.max(...estimates.map((norm, c) => (sizes[c] > 0 && !stuck[c] ? norm / sizes[c] : 0))));
   let isIndefinite = false;
   const onIndefinite = (): void => void (isIndefinite = true);
   let mustSettle = method.settles === true;
   const isDue = (c: number): boolean => !stuck[c] && (isOpen(c) || (mustSettle && sizes[c] > 0));
-  for (; watch.stop === undefined && stuck.some((_, c) => isDue(c)); mustSettle = false) {
+  for (; progress.stop === undefined && stuck.some((_, c) => isDue(c)); mustSettle = false) {
     const before = best;
     const targets = sizes.map((size, c) => (isDue(c) ? MARGIN * goal.rtol * size : Infinity));
     const found = method.settles ? norms(solutions, x) : undefined;
@@ -129,13 +129,13 @@ export function iterate<V>(
       added.map((norm, c) => NEGLIGIBLE_STEP * goal.rtol * (norm + found![c]));
     // The correction is summed apart from x, whose rounding would otherwise swallow its small steps.
     solutions.combine(correction, 0, [], []);
-    watch.startCycle();
+    progress.startCycle();
     method.run(problem, { x: correction, r, residualNorms: best, targets, settled, proceed, onIndefinite });
     solutions.combine(correction, 1, [1], [x]);
     takeWhereBetter(correction).forEach((norm, c) => (stuck[c] ||= !(norm < LEAST_CYCLE_GAIN * before[c])));
   }
   residuals.release([r]);
   solutions.release([correction]);
-  const stop = stuck.some((_, c) => isOpen(c)) ? (watch.stop ?? "stagnated") : "converged";
-  return { iterations: watch.history.length, stop, isIndefinite };
+  const stop = stuck.some((_, c) => isOpen(c)) ? (progress.stop ?? "stagnated") : "converged";
+  return { iterations: progress.history.length, stop, isIndefinite };
 }

@@ -32,9 +32,9 @@ export interface Cycle<V> {
   readonly targets: Scalars;
   /** The length of a negligible step, given the norms of `x`, which is a correction to what was found before. */
   readonly settled: (correctionNorms: Scalars) => Scalars;
-  /** Hears the estimated residual norms after each iteration, and says whether to go on. */
+  /** Is given the estimated residual norms after each iteration, and says whether to go on. */
   readonly proceed: (residualNorms: Scalars) => boolean;
-  /** Hears from a method for definite matrices that this one is not. */
+  /** Called when a method for definite matrices finds that this one is not. */
   readonly onIndefinite?: () => void;
 }
 

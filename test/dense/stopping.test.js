@@ -2,7 +2,8 @@
 import { test } from "node:test";
 import { bindKernels, prepareKernels } from "../../dist/kernels/index.js";
 import { fillNormal } from "../../dist/matrix/random.js";
-import { Desk } from "../../dist/solvers/dense/hss/desk.js";
+import { wordsOf } from "../../dist/solvers/blocks/operations.js";
+import { Scratch } from "../../dist/solvers/blocks/scratch.js";
 import { addedNothing, estimateFrobeniusNorm, extendQr } from "../../dist/solvers/dense/hss/stopping.js";
 import { assertBelow } from "../solvers/support.js";
 
@@ -34,12 +35,12 @@ await prepareKernels();
 const words = new Float64Array(2 ** 20);
 let [top, seed] = [8, 0];
 const heap = { words, allocate: (length) => (top += length) - length, free() {} };
-const desk = new Desk({ heap, kernels: bindKernels(words) });
+const scratch = new Scratch({ heap, kernels: bindKernels(words) });
 
 /** Normal vectors and the rules are both blind to rotations, so the matrix may as well be diagonal. */
 function sample(sigma) {
-  const block = desk.create(ROWS, BLOCK);
-  const values = fillNormal(desk.wordsOf(block), ++seed);
+  const block = scratch.create(ROWS, BLOCK);
+  const values = fillNormal(wordsOf(scratch, block), ++seed);
   const scales = Array.from({ length: ROWS }, (_, i) => (i < RANK ? sigma(i + 1) : 0));
   values.forEach((value, k) => (values[k] = value * scales[k % ROWS]));
   return block;
@@ -53,10 +54,10 @@ function meanOf(trial) {
 
 function samplesUntilStop(sigma, tol) {
   let samples = sample(sigma);
-  for (let qr = extendQr(desk, undefined, samples); ;) {
-    samples = desk.join(samples, sample(sigma));
-    qr = extendQr(desk, qr, samples);
-    if (addedNothing(desk, samples, qr, BLOCK, { relative: tol, absolute: tol })) return samples.columns;
+  for (let qr = extendQr(scratch, undefined, samples); ;) {
+    samples = scratch.join(samples, sample(sigma));
+    qr = extendQr(scratch, qr, samples);
+    if (addedNothing(scratch, samples, qr, BLOCK, { relative: tol, absolute: tol })) return samples.columns;
   }
 }
 
@@ -71,7 +72,7 @@ test("the incrementing rules take the mean numbers of samples of Table 4", (t) =
 test("16 samples estimate the Frobenius norms of Table 3", () => {
   for (const { sigma, norm } of MATRICES) {
     assertBelow(
-      Math.abs(meanOf(() => estimateFrobeniusNorm(desk, sample(sigma))) / norm - 1),
+      Math.abs(meanOf(() => estimateFrobeniusNorm(scratch, sample(sigma))) / norm - 1),
       0.06,
       "the mean's error",
     );

@@ -7,21 +7,21 @@
  */
 import { subBlock, type Block } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
+import type { Scratch, Qr } from "../../blocks/scratch.js";
 import { diagonalAt, splitColumns } from "../../blocks/views.js";
-import type { Desk, Qr } from "../hss/desk.js";
 import { bySide, OTHER_SIDE, sidesOf, type Side } from "../hss/matrix.js";
+import { NodeBlocks } from "../hss/node-blocks.js";
 import { sumUpward } from "../hss/passes.js";
 import { tolerancesAt, type Round } from "../hss/sampling.js";
-import { Shelves } from "../hss/shelves.js";
 import { OVERSAMPLING } from "../hss/stopping.js";
 import type { Tally } from "../hss/tally.js";
 import { childrenOf, ROOT, type ClusterTree } from "../hss/tree.js";
 import type { DenseOptions } from "../method.js";
 
 /** U and V are orthonormal and of one rank. A parent's `split` holds its first child's. */
-export type Telescope = Shelves<"U" | "V" | "D" | "split">;
+export type Telescope = NodeBlocks<"U" | "V" | "D" | "split">;
 
-const HANDED = ["samplesU", "samplesV", "randomU", "randomV"] as const;
+const SENT = ["samplesU", "samplesV", "randomU", "randomV"] as const;
 
 interface Sketch {
   /** Y = A Ω, or Z = A' Ψ, in the node's rows. */
@@ -30,24 +30,24 @@ interface Sketch {
 }
 
 /** Y Ω^+, and Y P for a basis P of the null space of Ω. */
-function nullify(desk: Desk, { samples, random }: Sketch): { fitted: Block; far: Block } {
-  const qr = desk.qr(desk.copy(random, "T"));
-  const [fitted, far] = splitColumns(desk.reflect("RN", qr, desk.copy(samples)), random.rows);
-  desk.kernels.trsm("RUTN", subBlock(qr.reflectors, 0, 0, random.rows, random.rows), fitted);
+function nullify(scratch: Scratch, { samples, random }: Sketch): { fitted: Block; far: Block } {
+  const qr = scratch.qr(scratch.copy(random, "T"));
+  const [fitted, far] = splitColumns(scratch.reflect("RN", qr, scratch.copy(samples)), random.rows);
+  scratch.kernels.trsm("RUTN", subBlock(qr.reflectors, 0, 0, random.rows, random.rows), fitted);
   return { fitted, far };
 }
 
 /** A pivoted QR that overwrites `a` and goes on to its end, so that any number of its first columns can be had. */
-function rangeOf(desk: Desk, a: Block): Qr & { pivots: number[] } {
-  const [tau, order] = [desk.create(Math.min(a.rows, a.columns), 1), desk.create(a.columns, 1)];
-  desk.kernels.geqp3(a, tau.at, order.at, -1);
-  const pivots = Array.from({ length: tau.rows }, (_, i) => Math.abs(desk.heap.words[diagonalAt(a, i)]));
+function rangeOf(scratch: Scratch, a: Block): Qr & { pivots: number[] } {
+  const [tau, order] = [scratch.create(Math.min(a.rows, a.columns), 1), scratch.create(a.columns, 1)];
+  scratch.kernels.geqp3(a, tau.at, order.at, -1);
+  const pivots = Array.from({ length: tau.rows }, (_, i) => Math.abs(scratch.heap.words[diagonalAt(a, i)]));
   return { reflectors: a, tau, pivots };
 }
 
-/** (I - U U') x, in place. */
-function projectOut(desk: Desk, u: Block, x: Block): Block {
-  desk.kernels.gemm("NN", -1, u, desk.times("TN", u, x), 1, x);
+/** Overwrites x with (I - U U') x. */
+function projectOut(scratch: Scratch, u: Block, x: Block): Block {
+  scratch.kernels.gemm("NN", -1, u, scratch.times("TN", u, x), 1, x);
   return x;
 }
 
@@ -58,26 +58,26 @@ export interface Problem {
   readonly tally: Tally;
 }
 
-/** `wanting` counts the rows of the nodes for which the samples were too few. Unless it is 0, the result is empty. */
+/** `unresolved` counts the rows of the nodes for which the samples were too few. Unless it is 0, the result is empty. */
 export function compressTelescope(
   job: Job,
   { tree, symmetric, options, tally }: Problem,
   rounds: readonly Round[],
-): { telescope: Telescope; wanting: number } {
-  const telescope: Telescope = new Shelves(job, tree, ["U", "V", "D", "split"]);
-  const shelves = new Shelves(job, tree, HANDED);
-  const { desk } = shelves;
+): { telescope: Telescope; unresolved: number } {
+  const telescope: Telescope = new NodeBlocks(job, tree, ["U", "V", "D", "split"]);
+  const work = new NodeBlocks(job, tree, SENT);
+  const { scratch } = work;
   const { maxRank = Infinity } = options;
 
   const sketchOf = (node: number, side: Side): Sketch => {
     if (!tree.isLeaf(node)) {
       return {
-        samples: shelves.takeFromChildren(node, `samples${side}`),
-        random: shelves.takeFromChildren(node, `random${side}`),
+        samples: work.takeFromChildren(node, `samples${side}`),
+        random: work.takeFromChildren(node, `random${side}`),
       };
     }
     const rowsOf = (blocks: Block[]): Block =>
-      blocks.map((x) => desk.pickRows(x, tree.unknownsOf(node))).reduce((left, right) => desk.join(left, right));
+      blocks.map((x) => scratch.pickRows(x, tree.unknownsOf(node))).reduce((left, right) => scratch.join(left, right));
     return {
       samples: rowsOf(rounds.map((round) => round.samples[side])),
       random: rowsOf(rounds.map((round) => round.random)),
@@ -86,51 +86,51 @@ export function compressTelescope(
 
   const visit = (node: number): number => {
     if (!tree.isLeaf(node)) {
-      if (!childrenOf(node).every((child) => shelves.has(child, "samplesU"))) return 0;
-      telescope.put(node, "split", desk.column([shelves.get(2 * node, "samplesU").rows]));
+      if (!childrenOf(node).every((child) => work.has(child, "samplesU"))) return 0;
+      telescope.put(node, "split", scratch.column([work.get(2 * node, "samplesU").rows]));
     }
     const sketch = bySide(symmetric, (side) => sketchOf(node, side));
     const { rows, columns: samples } = sketch.U.samples;
     const spare = samples - rows;
     if (spare < OVERSAMPLING) return rows;
-    const seen = bySide(symmetric, (side) => nullify(desk, sketch[side]));
+    const seen = bySide(symmetric, (side) => nullify(scratch, sketch[side]));
     if (node === ROOT) {
       telescope.put(node, "D", seen.U.fitted);
       return 0;
     }
 
-    const range = bySide(symmetric, (side) => rangeOf(desk, seen[side].far));
+    const range = bySide(symmetric, (side) => rangeOf(scratch, seen[side].far));
     const { relative, absolute } = tolerancesAt(tree, node, options.tol, rounds[0].noise * Math.sqrt(rows));
     const rankOf = (pivots: number[]): number =>
       pivots.filter((pivot) => pivot > Math.max(relative * pivots[0], absolute)).length;
     const rank = Math.min(maxRank, Math.max(rankOf(range.U.pivots), rankOf(range.V.pivots)));
     if (rank + OVERSAMPLING > spare && rank < rows && spare < maxRank) return rows;
-    const basis = bySide(symmetric, (side) => desk.reflect("LN", range[side], desk.identity(rows, rank)));
+    const basis = bySide(symmetric, (side) => scratch.reflect("LN", range[side], scratch.identity(rows, rank)));
 
     // D = (I - U U') Y Ω^+ + U U' ((I - V V') Z Ψ^+)'
-    const outside = bySide(symmetric, (side) => projectOut(desk, basis[side], seen[side].fitted));
-    const d = desk.copy(outside.U);
-    desk.kernels.gemm("NT", 1, basis.U, desk.times("NN", outside.V, basis.U), 1, d);
+    const outside = bySide(symmetric, (side) => projectOut(scratch, basis[side], seen[side].fitted));
+    const d = scratch.copy(outside.U);
+    scratch.kernels.gemm("NT", 1, basis.U, scratch.times("NN", outside.V, basis.U), 1, d);
 
     for (const side of sidesOf(symmetric)) {
       const { samples, random } = sketch[side];
-      desk.kernels.gemm(side === "U" ? "NN" : "TN", -1, d, random, 1, samples);
-      shelves.put(node, `samples${side}`, desk.times("TN", basis[side], samples));
-      shelves.put(node, `random${side}`, desk.times("TN", basis[OTHER_SIDE[side]], random));
+      scratch.kernels.gemm(side === "U" ? "NN" : "TN", -1, d, random, 1, samples);
+      work.put(node, `samples${side}`, scratch.times("TN", basis[side], samples));
+      work.put(node, `random${side}`, scratch.times("TN", basis[OTHER_SIDE[side]], random));
       telescope.put(node, side, basis[side]);
     }
     telescope.put(node, "D", d);
     return 0;
   };
 
-  const wanting = sumUpward(job, {
+  const unresolved = sumUpward(job, {
     name: "hbs geqp3",
-    shelves,
-    handed: HANDED,
+    work,
+    sent: SENT,
     round: rounds.length - 1,
     task: (node) => tally.time(node, () => visit(node)),
   });
-  shelves.release(job);
-  if (wanting > 0) telescope.release(job);
-  return { telescope, wanting };
+  work.release(job);
+  if (unresolved > 0) telescope.release(job);
+  return { telescope, unresolved };
 }

@@ -39,11 +39,11 @@ function compress(monitor: Monitor, a: DenseOperator, options: DenseOptions): Co
     for (let rank = Math.min(maxRank, FIRST_RANK); ;) {
       rounds.push(drawRound(monitor, a, taken, samplesFor(rank) - taken));
       taken = samplesFor(rank);
-      const { telescope, wanting } = compressTelescope(job, { tree, symmetric, options, tally }, rounds);
-      if (wanting === 0)
+      const { telescope, unresolved } = compressTelescope(job, { tree, symmetric, options, tally }, rounds);
+      if (unresolved === 0)
         return { matrix: toInterpolative(job, telescope, symmetric), tally, samples: taken, warnings: [] };
       rank = Math.min(maxRank, Math.ceil(GROWTH * rank));
-      if (isHopeless(size, 2 * rank, wanting) || (rank > MODEST_RANK && size * samplesFor(rank) > MOST_SAMPLE_WORDS))
+      if (isHopeless(size, 2 * rank, unresolved) || (rank > MODEST_RANK && size * samplesFor(rank) > MOST_SAMPLE_WORDS))
         break;
     }
   } finally {

@@ -1,23 +1,23 @@
 import type { Block } from "../../../kernels/index.js";
 import { interpolateColumns, type Goal } from "../../blocks/interpolative.js";
 import { placeRows } from "../../blocks/operations.js";
+import type { Scratch } from "../../blocks/scratch.js";
 import { rowRange, splitRows } from "../../blocks/views.js";
-import type { Desk } from "./desk.js";
 
 /** U = P [I; T']: a tall basis that has the identity in the rows of its skeleton. */
 export class Basis {
   constructor(
-    private readonly desk: Desk,
+    private readonly scratch: Scratch,
     /** P, as a column that lists the skeleton and then the other rows. */
     readonly order: Block,
     /** T */
     readonly coefficients: Block,
   ) {}
 
-  /** The one for which a = U a(skeleton, :), to the goal. It lies on the desk. */
-  static ofRows(desk: Desk, a: Block, goal: Goal): Basis {
-    const { order, coefficients } = interpolateColumns(desk, desk.copy(a, "T"), goal);
-    return new Basis(desk, desk.column(order), desk.adopt(coefficients));
+  /** The one for which a = U a(skeleton, :), to the goal. Its blocks are temporary. */
+  static ofRows(scratch: Scratch, a: Block, goal: Goal): Basis {
+    const { order, coefficients } = interpolateColumns(scratch, scratch.copy(a, "T"), goal);
+    return new Basis(scratch, scratch.column(order), scratch.adopt(coefficients));
   }
 
   get rank(): number {
@@ -26,35 +26,35 @@ export class Basis {
 
   /** x(skeleton, :) */
   pick(x: Block): Block {
-    return this.desk.pickRows(x, this.desk.indicesOf(rowRange(this.order, 0, this.rank)));
+    return this.scratch.pickRows(x, this.scratch.indicesOf(rowRange(this.order, 0, this.rank)));
   }
 
   /** U' x */
   restrict(x: Block): Block {
     const skeleton = this.pick(x);
-    this.desk.kernels.gemm("NN", 1, this.coefficients, this.pickOthers(x), 1, skeleton);
+    this.scratch.kernels.gemm("NN", 1, this.coefficients, this.pickOthers(x), 1, skeleton);
     return skeleton;
   }
 
   /** U z */
   expand(z: Block): Block {
-    const { desk } = this;
-    const ordered = desk.stack(z, desk.times("TN", this.coefficients, z));
-    const x = desk.create(ordered.rows, z.columns);
-    placeRows(desk, desk.indicesOf(this.order), ordered, x);
+    const { scratch } = this;
+    const ordered = scratch.stack(z, scratch.times("TN", this.coefficients, z));
+    const x = scratch.create(ordered.rows, z.columns);
+    placeRows(scratch, scratch.indicesOf(this.order), ordered, x);
     return x;
   }
 
   /** The two parts of Ω x, where Ω = [-T', I; I, 0] P' turns U into [0; I]. */
   separate(x: Block): { cleared: Block; skeleton: Block } {
     const [skeleton, cleared] = [this.pick(x), this.pickOthers(x)];
-    this.desk.kernels.gemm("TN", -1, this.coefficients, skeleton, 1, cleared);
+    this.scratch.kernels.gemm("TN", -1, this.coefficients, skeleton, 1, cleared);
     return { cleared, skeleton };
   }
 
   /** Whether det Ω is -1, and not 1. */
   get flipsSign(): boolean {
-    const order = this.desk.indicesOf(this.order);
+    const order = this.scratch.indicesOf(this.order);
     let swaps = this.rank * this.coefficients.columns;
     for (let i = 0; i < order.length; i++) {
       for (let j = order[i]; j !== i; j = order[i], swaps++) [order[i], order[j]] = [order[j], j];
@@ -63,6 +63,6 @@ export class Basis {
   }
 
   private pickOthers(x: Block): Block {
-    return this.desk.pickRows(x, this.desk.indicesOf(splitRows(this.order, this.rank)[1]));
+    return this.scratch.pickRows(x, this.scratch.indicesOf(splitRows(this.order, this.rank)[1]));
   }
 }

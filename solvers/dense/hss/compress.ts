@@ -7,14 +7,14 @@
  */
 import type { Block } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
+import type { Scratch } from "../../blocks/scratch.js";
 import type { DenseOptions } from "../method.js";
 import type { DenseOperator } from "../operator.js";
 import { Basis } from "./basis.js";
-import type { Desk } from "./desk.js";
 import { bySide, OTHER_SIDE, type HssMatrix, type Side } from "./matrix.js";
+import { NodeBlocks } from "./node-blocks.js";
 import { sumUpward } from "./passes.js";
 import { tolerancesAt, type Round } from "./sampling.js";
-import { Shelves } from "./shelves.js";
 import { addedNothing, doublingMargin, extendQr, OVERSAMPLING, type Tolerances } from "./stopping.js";
 import type { Tally } from "./tally.js";
 import { childrenOf, levelOf, ROOT } from "./tree.js";
@@ -23,7 +23,7 @@ import { childrenOf, levelOf, ROOT } from "./tree.js";
 type Batch = Record<Side, { samples: Block; random: Block }>;
 
 /** A compressed node's: its samples and random vectors on its skeleton, and the unknowns that that is. */
-const HANDED = ["reducedU", "reducedV", "reducedRandomU", "reducedRandomV", "skeletonU", "skeletonV"] as const;
+const SENT = ["reducedU", "reducedV", "reducedRandomU", "reducedRandomV", "skeletonU", "skeletonV"] as const;
 /** Another node's: all its samples and random vectors so far, the samples' QR, and its unknowns. */
 const GATHERED = [
   ...(["samplesU", "samplesV", "randomU", "randomV"] as const),
@@ -31,8 +31,8 @@ const GATHERED = [
 ];
 
 export class Compression {
-  private readonly shelves: Shelves<(typeof HANDED | typeof GATHERED)[number]>;
-  private readonly desk: Desk;
+  private readonly work: NodeBlocks<(typeof SENT | typeof GATHERED)[number]>;
+  private readonly scratch: Scratch;
   private rounds: number = 0;
 
   constructor(
@@ -42,30 +42,30 @@ export class Compression {
     private readonly options: DenseOptions,
     private readonly tally: Tally,
   ) {
-    this.shelves = new Shelves(job, matrix.tree, [...HANDED, ...GATHERED]);
-    this.desk = this.shelves.desk;
+    this.work = new NodeBlocks(job, matrix.tree, [...SENT, ...GATHERED]);
+    this.scratch = this.work.scratch;
   }
 
   /** Returns how many rows the nodes have that want more samples: none, once the matrix is compressed. */
   absorb(round: Round): number {
-    const { job, shelves, tally } = this;
+    const { job, work, tally } = this;
     return sumUpward(job, {
       name: "hss geqp3",
-      shelves,
-      handed: HANDED,
+      work,
+      sent: SENT,
       round: this.rounds++,
       task: (node) => tally.time(node, () => this.visit(node, round)),
     });
   }
 
   release(): void {
-    this.shelves.release(this.job);
+    this.work.release(this.job);
   }
 
   private visit(node: number, round: Round): number {
-    const { matrix, shelves } = this;
+    const { matrix, work } = this;
     const isLeaf = matrix.tree.isLeaf(node);
-    if (!isLeaf && !childrenOf(node).every((child) => shelves.has(child, "reducedU"))) return 0;
+    if (!isLeaf && !childrenOf(node).every((child) => work.has(child, "reducedU"))) return 0;
     if (!matrix.generators.has(node, isLeaf ? "D" : "B12")) this.extractEntries(node);
     if (node === ROOT) return 0;
 
@@ -75,8 +75,8 @@ export class Compression {
       return 0;
     }
     const all = bySide(matrix.symmetric, (side) => ({
-      samples: shelves.append(node, `samples${side}`, batch[side].samples),
-      random: shelves.append(node, `random${side}`, batch[side].random),
+      samples: work.append(node, `samples${side}`, batch[side].samples),
+      random: work.append(node, `random${side}`, batch[side].random),
     }));
     for (const side of matrix.sides)
       if (!matrix.hasBasis(node, side)) this.tryBasis(node, side, all[side].samples, round);
@@ -84,70 +84,69 @@ export class Compression {
 
     this.reduce(node, all);
     for (const side of matrix.sides) {
-      shelves.put(node, `skeleton${side}`, matrix.basis(node, side).pick(shelves.get(node, `unknowns${side}`)));
+      work.put(node, `skeleton${side}`, matrix.basis(node, side).pick(work.get(node, `unknowns${side}`)));
     }
-    shelves.discard(node, GATHERED);
+    work.discard(node, GATHERED);
     return 0;
   }
 
   /** D, or B12 and B21: an interpolative basis makes them entries of A. */
   private extractEntries(node: number): void {
-    const { a, desk, matrix, shelves } = this;
+    const { a, scratch, matrix, work } = this;
     const entries = (rows: Int32Array, columns: Int32Array): Block => {
-      const to = desk.create(rows.length, columns.length);
+      const to = scratch.create(rows.length, columns.length);
       a.entries(rows, columns, to);
       return to;
     };
     if (matrix.tree.isLeaf(node)) {
       const unknowns = matrix.tree.unknownsOf(node);
       matrix.generators.put(node, "D", entries(unknowns, unknowns));
-      for (const side of matrix.sides) shelves.put(node, `unknowns${side}`, desk.column(unknowns));
+      for (const side of matrix.sides) work.put(node, `unknowns${side}`, scratch.column(unknowns));
       return;
     }
     const skeleton = (child: number, side: Side): Int32Array =>
-      desk.indicesOf(shelves.get(child, `skeleton${matrix.stored(side)}`));
+      scratch.indicesOf(work.get(child, `skeleton${matrix.stored(side)}`));
     const [first, second] = childrenOf(node);
     matrix.generators.put(node, "B12", entries(skeleton(first, "U"), skeleton(second, "V")));
     if (!matrix.symmetric) matrix.generators.put(node, "B21", entries(skeleton(second, "U"), skeleton(first, "V")));
-    for (const side of matrix.sides)
-      shelves.put(node, `unknowns${side}`, shelves.takeFromChildren(node, `skeleton${side}`));
+    for (const side of matrix.sides) work.put(node, `unknowns${side}`, work.takeFromChildren(node, `skeleton${side}`));
   }
 
   /** The samples that the node has not seen, less what its own diagonal block put into them. */
   private localSamples(node: number, round: Round): Batch {
-    const { desk, matrix, shelves } = this;
+    const { scratch, matrix, work } = this;
     return bySide(matrix.symmetric, (side) => {
       const form = side === "U" ? "N" : "T";
       if (matrix.tree.isLeaf(node)) {
         const [samples, random] = [round.samples[side], round.random].map((x) =>
-          desk.pickRows(x, matrix.tree.unknownsOf(node)),
+          scratch.pickRows(x, matrix.tree.unknownsOf(node)),
         );
-        desk.kernels.gemm(`${form}N`, -1, matrix.generators.get(node, "D"), random, 1, samples);
+        scratch.kernels.gemm(`${form}N`, -1, matrix.generators.get(node, "D"), random, 1, samples);
         return { samples, random };
       }
-      const samples = shelves.takeFromChildren(node, `reduced${side}`);
-      const random = shelves.takeFromChildren(node, `reducedRandom${side}`);
+      const samples = work.takeFromChildren(node, `reduced${side}`);
+      const random = work.takeFromChildren(node, `reducedRandom${side}`);
       matrix.couple(node, form, -1, random, samples);
       return { samples, random };
     });
   }
 
   private tryBasis(node: number, side: Side, samples: Block, round: Round): void {
-    const { desk, shelves } = this;
+    const { scratch, work } = this;
     const { maxRank = Infinity, sampling } = this.options;
     const count = samples.columns;
     const goal = this.tolerances(node, count, round);
     const isAmple = count >= Math.min(maxRank, samples.rows) + OVERSAMPLING;
     if (sampling !== "doubling" && !isAmple) {
-      const known = shelves.has(node, `tau${side}`)
-        ? { reflectors: shelves.take(node, `reflectors${side}`), tau: shelves.take(node, `tau${side}`) }
+      const known = work.has(node, `tau${side}`)
+        ? { reflectors: work.take(node, `reflectors${side}`), tau: work.take(node, `tau${side}`) }
         : undefined;
-      const qr = extendQr(desk, known, samples);
-      shelves.put(node, `reflectors${side}`, qr.reflectors);
-      shelves.put(node, `tau${side}`, qr.tau);
-      if (!addedNothing(desk, samples, qr, Math.min(round.random.columns, count >> 1), goal)) return;
+      const qr = extendQr(scratch, known, samples);
+      work.put(node, `reflectors${side}`, qr.reflectors);
+      work.put(node, `tau${side}`, qr.tau);
+      if (!addedNothing(scratch, samples, qr, Math.min(round.random.columns, count >> 1), goal)) return;
     }
-    const basis = Basis.ofRows(desk, samples, { tol: goal.relative, absolute: goal.absolute, maxRank });
+    const basis = Basis.ofRows(scratch, samples, { tol: goal.relative, absolute: goal.absolute, maxRank });
     if (basis.rank + OVERSAMPLING <= count) this.matrix.setBasis(node, side, basis);
   }
 
@@ -158,10 +157,10 @@ export class Compression {
   }
 
   private reduce(node: number, batch: Batch): void {
-    const { matrix, shelves } = this;
+    const { matrix, work } = this;
     for (const side of matrix.sides) {
-      shelves.append(node, `reduced${side}`, matrix.basis(node, side).pick(batch[side].samples));
-      shelves.append(node, `reducedRandom${side}`, matrix.basis(node, OTHER_SIDE[side]).restrict(batch[side].random));
+      work.append(node, `reduced${side}`, matrix.basis(node, side).pick(batch[side].samples));
+      work.append(node, `reducedRandom${side}`, matrix.basis(node, OTHER_SIDE[side]).restrict(batch[side].random));
     }
   }
 

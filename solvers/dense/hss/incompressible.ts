@@ -39,9 +39,9 @@ export function uncompressed(
   const tree = new ClusterTree(job, cluster(size, size));
   const matrix = new HssMatrix(job, tree, false);
   const { generators } = matrix;
-  const { desk } = generators;
+  const { scratch } = generators;
   const isOwner = job.rank === tree.rankOf(ROOT);
-  if (isOwner) job.once(() => generators.put(ROOT, "D", desk.create(size, size)));
+  if (isOwner) job.once(() => generators.put(ROOT, "D", scratch.create(size, size)));
   const columnsOf = (first: number, count: number): Block => columnRange(generators.get(ROOT, "D"), first, count);
   try {
     for (let first = 0; first < size; first += FORMED_AT_ONCE) {
@@ -53,11 +53,11 @@ export function uncompressed(
       }
       withColumns(job, size, indices.length, 2, ([unit, product]) => {
         job.once(() => {
-          desk.kernels.fill(unit, 0);
+          scratch.kernels.fill(unit, 0);
           indices.forEach((row, j) => (job.heap.words[unit.at + row + j * unit.stride] = 1));
         });
         a.multiply(job, "N", unit, product);
-        if (isOwner) job.once(() => desk.kernels.copy("N", product, columnsOf(first, indices.length)));
+        if (isOwner) job.once(() => scratch.kernels.copy("N", product, columnsOf(first, indices.length)));
       });
     }
     a.check(job);

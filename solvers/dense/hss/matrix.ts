@@ -10,8 +10,8 @@ import { splitRows } from "../../blocks/views.js";
 import { shareRows } from "../columns.js";
 import type { Columns } from "../method.js";
 import { Basis } from "./basis.js";
+import { NodeBlocks } from "./node-blocks.js";
 import { downward, upward } from "./passes.js";
-import { Shelves } from "./shelves.js";
 import { childrenOf, ROOT, type ClusterTree } from "./tree.js";
 
 /** U interpolates a node's rows, and V its columns. */
@@ -33,14 +33,14 @@ const GENERATORS = ["D", "B12", "B21", "orderU", "coefficientsU", "orderV", "coe
 
 export class HssMatrix {
   /** A symmetric matrix has neither V nor B21. */
-  readonly generators: Shelves<(typeof GENERATORS)[number]>;
+  readonly generators: NodeBlocks<(typeof GENERATORS)[number]>;
 
   constructor(
     job: Job,
     readonly tree: ClusterTree,
     readonly symmetric: boolean,
   ) {
-    this.generators = new Shelves(job, tree, GENERATORS);
+    this.generators = new NodeBlocks(job, tree, GENERATORS);
   }
 
   /** Those that are stored. */
@@ -60,7 +60,7 @@ export class HssMatrix {
     const { generators } = this;
     const name = this.stored(side);
     return new Basis(
-      generators.desk,
+      generators.scratch,
       generators.get(node, `order${name}`),
       generators.get(node, `coefficients${name}`),
     );
@@ -74,7 +74,7 @@ export class HssMatrix {
   /** y += alpha [0, B12; B21, 0] x, or the same with the transpose. */
   couple(node: number, form: "N" | "T", alpha: number, x: Block, y: Block): void {
     const { generators } = this;
-    const { kernels } = generators.desk;
+    const { kernels } = generators.scratch;
     const b12 = generators.get(node, "B12");
     const [b21, b21Form] = this.symmetric
       ? ([b12, form === "N" ? "T" : "N"] as const)
@@ -91,43 +91,43 @@ export class HssMatrix {
   }
 
   /** Shares a parent's rows of x between its children, by the ranks of their U. */
-  handDown<Name extends string>(shelves: Shelves<Name>, node: number, name: Name, x: Block): void {
+  splitAmongChildren<Name extends string>(work: NodeBlocks<Name>, node: number, name: Name, x: Block): void {
     const parts = splitRows(x, this.generators.get(node, "B12").rows);
-    childrenOf(node).forEach((child, k) => shelves.put(child, name, parts[k]));
+    childrenOf(node).forEach((child, k) => work.put(child, name, parts[k]));
   }
 
   multiply(job: Job, x: Columns, y: Columns): void {
     const { tree, generators } = this;
-    const { desk } = generators;
-    const shelves = new Shelves(job, tree, ["x", "outgoing", "incoming"]);
+    const { scratch } = generators;
+    const work = new NodeBlocks(job, tree, ["x", "outgoing", "incoming"]);
     upward(job, {
       name: "hss multiply up",
-      shelves,
-      handed: ["outgoing"],
+      work,
+      sent: ["outgoing"],
       task: (node) => {
         const own = tree.isLeaf(node)
-          ? desk.pickRows(x, tree.unknownsOf(node))
-          : shelves.takeFromChildren(node, "outgoing");
-        if (node !== ROOT) shelves.put(node, "outgoing", this.basis(node, "V").restrict(own));
-        shelves.put(node, "x", own);
+          ? scratch.pickRows(x, tree.unknownsOf(node))
+          : work.takeFromChildren(node, "outgoing");
+        if (node !== ROOT) work.put(node, "outgoing", this.basis(node, "V").restrict(own));
+        work.put(node, "x", own);
       },
     });
     downward(job, {
       name: "hss multiply down",
-      shelves,
-      handed: ["incoming"],
+      work,
+      sent: ["incoming"],
       task: (node) => {
-        const own = shelves.take(node, "x");
+        const own = work.take(node, "x");
         const sum =
           node === ROOT
-            ? desk.zeros(this.rootSize(), x.columns)
-            : this.basis(node, "U").expand(shelves.take(node, "incoming"));
+            ? scratch.zeros(this.rootSize(), x.columns)
+            : this.basis(node, "U").expand(work.take(node, "incoming"));
         if (tree.isLeaf(node)) {
-          desk.kernels.gemm("NN", 1, generators.get(node, "D"), own, 1, sum);
-          placeRows(desk, tree.unknownsOf(node), sum, y);
+          scratch.kernels.gemm("NN", 1, generators.get(node, "D"), own, 1, sum);
+          placeRows(scratch, tree.unknownsOf(node), sum, y);
         } else {
           this.couple(node, "N", 1, own, sum);
-          this.handDown(shelves, node, "incoming", sum);
+          this.splitAmongChildren(work, node, "incoming", sum);
         }
       },
     });

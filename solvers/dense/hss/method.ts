@@ -32,21 +32,21 @@ function compress(monitor: Monitor, a: DenseOperator, options: DenseOptions): Co
   );
   const [matrix, tally] = [new HssMatrix(job, tree, symmetric), new Tally(job, tree)];
   const compression = new Compression(job, a, matrix, options, tally);
-  let [taken, wanting] = [0, size];
+  let [taken, unresolved] = [0, size];
   try {
-    while (wanting > 0) {
+    while (unresolved > 0) {
       const count = nextRound(a, options, taken);
-      if (isHopeless(size, taken + count, wanting)) break;
+      if (isHopeless(size, taken + count, unresolved)) break;
       const round = drawRound(monitor, a, taken, count);
-      wanting = compression.absorb(round);
+      unresolved = compression.absorb(round);
       freeRound(job, round);
       taken += count;
     }
   } finally {
     compression.release();
-    if (wanting > 0) matrix.generators.release(job);
+    if (unresolved > 0) matrix.generators.release(job);
   }
-  return wanting > 0 ? giveUp(job, a, options.tol, taken) : { matrix, tally, samples: taken, warnings: [] };
+  return unresolved > 0 ? giveUp(job, a, options.tol, taken) : { matrix, tally, samples: taken, warnings: [] };
 }
 
 const hss: DenseMethod = {

@@ -2,17 +2,17 @@
 import { sumOf } from "../../../matrix/arrays.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Flow, Job } from "../../../runtime/index.js";
-import type { Packed, Shelves } from "./shelves.js";
+import type { Packed, NodeBlocks } from "./node-blocks.js";
 import { childrenOf, levelOf, ROOT } from "./tree.js";
 
 export interface Pass<Name extends string, Result = void> {
   readonly name: string;
-  readonly shelves: Shelves<Name>;
+  readonly work: NodeBlocks<Name>;
   /** A child's blocks of these names cross the edge between it and its parent, in the direction of the pass. */
-  readonly handed: readonly Name[];
+  readonly sent: readonly Name[];
   /** Where a pass is one of several, to tell its tasks apart. */
   readonly round?: number;
-  /** What it leaves on the desk is freed. */
+  /** Its temporary blocks are freed when it returns. */
   readonly task: (node: number) => Result;
 }
 
@@ -22,7 +22,7 @@ function placeOf(node: number): number {
 
 function run<Name extends string>(
   job: Job,
-  { name, shelves, handed, round, task }: Pass<Name>,
+  { name, work, sent, round, task }: Pass<Name>,
   graph: {
     indegree: (node: number) => number;
     edges: (node: number) => [to: number, child: number][];
@@ -30,7 +30,7 @@ function run<Name extends string>(
   },
   seed: (flow: Flow<number>) => void,
 ): void {
-  const { tree, desk } = shelves;
+  const { tree, scratch } = work;
   const flow: Flow<number> = job.flow(name, {
     keys: tree.nodes,
     indegree: graph.indegree,
@@ -41,21 +41,21 @@ function run<Name extends string>(
     task: (node) => {
       job.trace.level(tree.clusters.depth - levelOf(node));
       task(node);
-      desk.clear();
+      scratch.clear();
     },
     fulfill: (node) => {
       for (const [to, child] of graph.edges(node)) {
-        if (job.trace.enabled) job.trace.carry(8 * shelves.wordsIn(child, handed));
+        if (job.trace.enabled) job.trace.carry(8 * work.wordsIn(child, sent));
         if (tree.rankOf(to) === job.rank) flow.fulfill(to);
         else {
-          handOver.send(tree.rankOf(to), to, child, shelves.pack(child, handed));
-          shelves.discard(child, handed);
+          message.send(tree.rankOf(to), to, child, work.pack(child, sent));
+          work.discard(child, sent);
         }
       }
     },
   });
-  const handOver = job.message(name, (to: number, child: number, packed: Packed) => {
-    shelves.unpack(child, packed, handed);
+  const message = job.message(name, (to: number, child: number, packed: Packed) => {
+    work.unpack(child, packed, sent);
     flow.fulfill(to);
   });
   seed(flow);
@@ -65,7 +65,7 @@ function run<Name extends string>(
 
 /** Children before their parent. */
 export function upward<Name extends string>(job: Job, pass: Pass<Name>): void {
-  const { tree } = pass.shelves;
+  const { tree } = pass.work;
   const { first, end } = tree.ownLeaves;
   const startOf = (thread: number): number => first + Math.ceil(((end - first) * thread) / job.threads);
   run(
@@ -84,7 +84,7 @@ export function upward<Name extends string>(job: Job, pass: Pass<Name>): void {
 
 /** A parent before its children. */
 export function downward<Name extends string>(job: Job, pass: Pass<Name>): void {
-  const { tree } = pass.shelves;
+  const { tree } = pass.work;
   run(
     job,
     pass,

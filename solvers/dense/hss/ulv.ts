@@ -7,13 +7,13 @@ import { subBlock, type Block } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
 import { factoredDeterminant } from "../../blocks/measures.js";
 import { placeRows } from "../../blocks/operations.js";
+import type { Scratch, Qr } from "../../blocks/scratch.js";
 import { diagonalAt, splitColumns, splitRows } from "../../blocks/views.js";
 import { shareRows } from "../columns.js";
 import type { Columns } from "../method.js";
-import type { Desk, Qr } from "./desk.js";
 import type { HssMatrix } from "./matrix.js";
+import { NodeBlocks } from "./node-blocks.js";
 import { downward, upward } from "./passes.js";
-import { Shelves } from "./shelves.js";
 import type { Tally } from "./tally.js";
 import { childrenOf, ROOT } from "./tree.js";
 
@@ -24,7 +24,7 @@ import { childrenOf, ROOT } from "./tree.js";
 const FACTORS = ["reflectors", "tau", "inRows", "inV", "lu", "pivots"] as const;
 
 /** A pivot below the rounding of the smallest row is replaced by that. */
-function smallestPivot({ heap: { words } }: Desk, d: Block): number {
+function smallestPivot({ heap: { words } }: Scratch, d: Block): number {
   const largest = new Float64Array(d.rows);
   for (let j = 0; j < d.columns; j++) {
     for (let i = 0, at = d.at + j * d.stride; i < d.rows; i++)
@@ -35,42 +35,42 @@ function smallestPivot({ heap: { words } }: Desk, d: Block): number {
 }
 
 export class Ulv {
-  readonly factors: Shelves<(typeof FACTORS)[number]>;
+  readonly factors: NodeBlocks<(typeof FACTORS)[number]>;
 
   constructor(
     job: Job,
     private readonly matrix: HssMatrix,
   ) {
-    this.factors = new Shelves(job, matrix.tree, FACTORS);
+    this.factors = new NodeBlocks(job, matrix.tree, FACTORS);
   }
 
   factorize(job: Job, tally: Tally): void {
     const { matrix } = this;
     const { tree, generators } = matrix;
-    const { desk } = generators;
-    const left = new Shelves(job, tree, ["D", "V"]);
+    const { scratch } = generators;
+    const left = new NodeBlocks(job, tree, ["D", "V"]);
     const assemble = (node: number): { d: Block; v: Block } => {
       if (tree.isLeaf(node)) {
         const d = generators.get(node, "D");
-        return { d, v: node === ROOT ? d : desk.identity(d.rows) };
+        return { d, v: node === ROOT ? d : scratch.identity(d.rows) };
       }
       const [d, v] = (["D", "V"] as const).map((name) => {
         const [first, second] = childrenOf(node).map((child) => left.take(child, name));
-        return desk.diagonal(first, second);
+        return scratch.diagonal(first, second);
       });
-      const transposed = desk.copy(v, "T");
+      const transposed = scratch.copy(v, "T");
       matrix.couple(node, "N", 1, transposed, d);
       return { d, v: transposed };
     };
     upward(job, {
       name: "ulv geqrf",
-      shelves: left,
-      handed: ["D", "V"],
+      work: left,
+      sent: ["D", "V"],
       task: (node) =>
         tally.time(node, () => {
           const { d, v } = assemble(node);
-          if (node === ROOT) return this.factorRoot(desk.copy(d), tally);
-          const rest = this.eliminate(node, d, desk.copy(matrix.basis(node, "V").restrict(v), "T"), tally);
+          if (node === ROOT) return this.factorRoot(scratch.copy(d), tally);
+          const rest = this.eliminate(node, d, scratch.copy(matrix.basis(node, "V").restrict(v), "T"), tally);
           left.put(node, "D", rest.d);
           left.put(node, "V", rest.v);
         }),
@@ -80,43 +80,43 @@ export class Ulv {
   solve(job: Job, b: Columns, x: Columns): void {
     const { matrix, factors } = this;
     const { tree } = matrix;
-    const { desk } = factors;
-    const { kernels } = desk;
+    const { scratch } = factors;
+    const { kernels } = scratch;
     // y: the unknowns that a node fixes. z: what those of its whole subtree give through its V.
-    const shelves = new Shelves(job, tree, ["b", "y", "z", "x"]);
+    const work = new NodeBlocks(job, tree, ["b", "y", "z", "x"]);
     upward(job, {
       name: "ulv trsm",
-      shelves,
-      handed: ["b", "z"],
+      work,
+      sent: ["b", "z"],
       task: (node) => {
         const isLeaf = tree.isLeaf(node);
-        const own = isLeaf ? desk.pickRows(b, tree.unknownsOf(node)) : shelves.takeFromChildren(node, "b");
-        const below = isLeaf ? undefined : shelves.takeFromChildren(node, "z");
+        const own = isLeaf ? scratch.pickRows(b, tree.unknownsOf(node)) : work.takeFromChildren(node, "b");
+        const below = isLeaf ? undefined : work.takeFromChildren(node, "z");
         if (below) matrix.couple(node, "N", -1, below, own);
-        if (node === ROOT) return shelves.put(node, "x", this.solveRoot(own));
+        if (node === ROOT) return work.put(node, "x", this.solveRoot(own));
 
         const { cleared: y, skeleton } = matrix.basis(node, "U").separate(own);
         kernels.trsm("LUTN", subBlock(factors.get(node, "reflectors"), 0, 0, y.rows, y.rows), y);
         kernels.gemm("NN", -1, factors.get(node, "inRows"), y, 1, skeleton);
         const z = below
           ? matrix.basis(node, "V").restrict(below)
-          : desk.create(factors.get(node, "inV").columns, b.columns);
+          : scratch.create(factors.get(node, "inV").columns, b.columns);
         kernels.gemm("TN", 1, factors.get(node, "inV"), y, below ? 1 : 0, z);
-        shelves.put(node, "y", y);
-        shelves.put(node, "b", skeleton);
-        shelves.put(node, "z", z);
+        work.put(node, "y", y);
+        work.put(node, "b", skeleton);
+        work.put(node, "z", z);
       },
     });
     downward(job, {
       name: "ulv ormqr",
-      shelves,
-      handed: ["x"],
+      work,
+      sent: ["x"],
       task: (node) => {
-        const rest = shelves.take(node, "x");
+        const rest = work.take(node, "x");
         const own =
-          node === ROOT ? rest : desk.reflect("LN", this.qrOf(node), desk.stack(shelves.take(node, "y"), rest));
-        if (tree.isLeaf(node)) placeRows(desk, tree.unknownsOf(node), own, x);
-        else matrix.handDown(shelves, node, "x", own);
+          node === ROOT ? rest : scratch.reflect("LN", this.qrOf(node), scratch.stack(work.take(node, "y"), rest));
+        if (tree.isLeaf(node)) placeRows(scratch, tree.unknownsOf(node), own, x);
+        else matrix.splitAmongChildren(work, node, "x", own);
       },
     });
     shareRows(job, x, tree.ownUnknowns);
@@ -125,15 +125,15 @@ export class Ulv {
   /** `v` is the node's V in the unknowns of `d`. Returns both for the unknowns that are left. */
   private eliminate(node: number, d: Block, v: Block, tally: Tally): { d: Block; v: Block } {
     const { factors } = this;
-    const { desk } = factors;
+    const { scratch } = factors;
     const u = this.matrix.basis(node, "U");
     const { cleared, skeleton } = u.separate(d);
-    const lq = desk.qr(desk.copy(cleared, "T"));
-    const [inRows, restOfD] = splitColumns(desk.reflect("RN", lq, skeleton), cleared.rows);
-    const [inV, restOfV] = splitRows(desk.reflect("LT", lq, v), cleared.rows);
+    const lq = scratch.qr(scratch.copy(cleared, "T"));
+    const [inRows, restOfD] = splitColumns(scratch.reflect("RN", lq, skeleton), cleared.rows);
+    const [inV, restOfV] = splitRows(scratch.reflect("LT", lq, v), cleared.rows);
 
-    const { words } = desk.heap;
-    const tiny = smallestPivot(desk, d);
+    const { words } = scratch.heap;
+    const tiny = smallestPivot(scratch, d);
     for (let i = 0; i < cleared.rows; i++) {
       const at = diagonalAt(lq.reflectors, i);
       if (Math.abs(words[at]) < tiny) {
@@ -155,10 +155,14 @@ export class Ulv {
   }
 
   private factorRoot(lu: Block, tally: Tally): void {
-    const { desk } = this.factors;
-    const pivots = desk.create(lu.rows, 1);
-    tally.add(ROOT, "perturbedPivots", desk.kernels.getrf(lu, lu.rows, lu.rows, pivots.at, smallestPivot(desk, lu)));
-    const { log, signChanges } = factoredDeterminant(desk, lu, pivots.at);
+    const { scratch } = this.factors;
+    const pivots = scratch.create(lu.rows, 1);
+    tally.add(
+      ROOT,
+      "perturbedPivots",
+      scratch.kernels.getrf(lu, lu.rows, lu.rows, pivots.at, smallestPivot(scratch, lu)),
+    );
+    const { log, signChanges } = factoredDeterminant(scratch, lu, pivots.at);
     tally.add(ROOT, "logDeterminant", log);
     tally.add(ROOT, "signChanges", signChanges);
     this.factors.put(ROOT, "lu", lu);
@@ -168,7 +172,7 @@ export class Ulv {
   }
 
   private solveRoot(b: Block): Block {
-    const { kernels } = this.factors.desk;
+    const { kernels } = this.factors.scratch;
     const lu = this.factors.get(ROOT, "lu");
     kernels.laswp(b, this.factors.get(ROOT, "pivots").at, lu.rows);
     kernels.trsm("LLNU", lu, b);

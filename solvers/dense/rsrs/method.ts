@@ -9,13 +9,13 @@ import type { HaloPlan, Job } from "../../../runtime/index.js";
 import { Scratch } from "../../blocks/scratch.js";
 import type { DenseMethod, DenseOptions } from "../method.js";
 import type { Grid } from "../skeleton/boxes/grid.js";
-import { borrow, giveBack, planLoans } from "../skeleton/boxes/homes.js";
+import { fetchHalo, returnHalo, planHalos } from "../skeleton/boxes/owners.js";
 import { factorizeStrongly } from "../skeleton/driver.js";
 import { loadFactor } from "../skeleton/factor.js";
 import type { ActiveMatrix } from "../skeleton/levels.js";
+import { requireHeap } from "../skeleton/memory.js";
 import type { BoxWork, Pass } from "../skeleton/pass.js";
 import type { StepProduct } from "../skeleton/product.js";
-import { requireRoom } from "../skeleton/room.js";
 import { measureNoise } from "./noise.js";
 import { Ratio, SampledBoxes, samplesFor, updatedImages } from "./sampled-boxes.js";
 import { Samples, type SampleSet } from "./samples.js";
@@ -33,8 +33,8 @@ function samplesForPass(pass: Pass, ratio: number): number {
 }
 
 /** The points of some cells. */
-function loanOf(grid: Grid, cells: () => Iterable<number>): HaloPlan {
-  return planLoans(grid.job, grid.tree.order.length, () => [
+function haloOf(grid: Grid, cells: () => Iterable<number>): HaloPlan {
+  return planHalos(grid.job, grid.tree.order.length, () => [
     concatenate(Array.from(cells(), (cell) => grid.pointsOf(cell))),
   ])[0];
 }
@@ -43,7 +43,7 @@ function batchesOf(sets: readonly SampleSet[]): SampleSet["batches"] {
   return sets.flatMap((set) => set.batches);
 }
 
-/** The active matrix, known only by its samples. Between passes, they are at the homes of their points. */
+/** The active matrix, known only by its samples. Between passes, they are with the owners of their points. */
 class SampledMatrix implements ActiveMatrix {
   constructor(
     private readonly job: Job,
@@ -60,14 +60,14 @@ class SampledMatrix implements ActiveMatrix {
     if (store.count < samplesForPass(pass, Ratio.least)) {
       // The first draw is ample, so that the coarser levels seldom need another.
       const wanted = samplesForPass(pass, store.count === 0 ? Ratio.ample : Ratio.least);
-      requireRoom(job, () => 2 * store.sides * wanted * pass.tree.order.length);
+      requireHeap(job, () => 2 * store.sides * wanted * pass.tree.order.length);
       store.drawUpTo(wanted, product);
     }
 
-    const own = loanOf(pass, () => pass.ownCells());
-    const near = loanOf(pass, () => new Set(pass.ownCells().flatMap((cell) => pass.within(cell, 1))));
-    for (const batch of batchesOf(store.images)) borrow(job, batch, own);
-    for (const batch of batchesOf(store.tests)) borrow(job, batch, near);
+    const own = haloOf(pass, () => pass.ownCells());
+    const near = haloOf(pass, () => new Set(pass.ownCells().flatMap((cell) => pass.within(cell, 1))));
+    for (const batch of batchesOf(store.images)) fetchHalo(job, batch, own);
+    for (const batch of batchesOf(store.tests)) fetchHalo(job, batch, near);
     const { tol, maxRank } = this.options;
     const noise = measureNoise(pass, store.a, product, store);
     return new SampledBoxes(store, pass, { tolOf: (box) => Math.max(tol, NOISE_MARGIN * noise[box]), maxRank });
@@ -89,8 +89,8 @@ class SampledMatrix implements ActiveMatrix {
       (i) => Scratch.use(job, (scratch) => update(cells[i], scratch)),
       (i) => grid.placeOf(cells[i]),
     );
-    const own = loanOf(grid, () => cells);
-    for (const batch of batchesOf([...store.tests, ...store.images])) giveBack(job, batch, own);
+    const own = haloOf(grid, () => cells);
+    for (const batch of batchesOf([...store.tests, ...store.images])) returnHalo(job, batch, own);
   }
 
   release(): void {

@@ -56,7 +56,7 @@ export function updatedImages(
 
 export class SampledBoxes implements BoxWork {
   readonly name: string;
-  readonly sight: number = 1;
+  readonly radius: number = 1;
 
   /** A tolerance is relative to a typical row of the matrix. */
   constructor(
@@ -109,11 +109,11 @@ export class SampledBoxes implements BoxWork {
     );
   }
 
-  unpack(step: Step, luggage: readonly Float64Array[]): void {
+  unpack(step: Step, payload: readonly Float64Array[]): void {
     Scratch.use(this.pass.job, (scratch) =>
       this.changedBy(step).forEach(([set, points], i) => {
         const copy = scratch.create(this.samples.count, points.length);
-        scratch.heap.words.set(luggage[i], copy.at);
+        scratch.heap.words.set(payload[i], copy.at);
         set.write(scratch, points, copy);
       }),
     );

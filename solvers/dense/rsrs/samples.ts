@@ -10,7 +10,7 @@ import { rowRange } from "../../blocks/views.js";
 import { allocateVector, freeVectors } from "../../distributed/vector.js";
 import { fillRandom, withColumns } from "../columns.js";
 import type { DenseOperator } from "../operator.js";
-import type { PointValues } from "../skeleton/boxes/homes.js";
+import type { PointValues } from "../skeleton/boxes/owners.js";
 import type { StepProduct } from "../skeleton/product.js";
 import { oppositeSide, type Sides } from "../skeleton/step.js";
 import { INVERSE, TRANSPOSE } from "../skeleton/substitute.js";
@@ -57,7 +57,7 @@ export class Samples {
     const { job, a, sides } = this;
     const keep = (set: SampleSet, columns: Block): PointValues => {
       set.batches.push(allocateVector(job, BATCH, a.matrix.size));
-      product.scatterToHomes(job, columns, set.batches.at(-1)!);
+      product.scatterToOwners(job, columns, set.batches.at(-1)!);
       return set.batches.at(-1)!;
     };
     withColumns(job, a.matrix.size, BATCH, 2, ([x, y]) => {

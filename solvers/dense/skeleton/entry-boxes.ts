@@ -33,7 +33,7 @@ const FAINTEST_FIELD = 1e-3;
 
 export class EntryBoxes implements BoxWork {
   readonly name: string;
-  readonly sight: number;
+  readonly radius: number;
   private readonly surface: ProxySurface;
 
   /** `before` are the depth's earlier passes, and `finer` holds the updates of the depths below it. */
@@ -44,7 +44,7 @@ export class EntryBoxes implements BoxWork {
     private readonly finer: Strips | undefined,
   ) {
     this.name = `${pass.reach ? "strong" : "weak"} geqp3 ${setup.sides === 1 ? "potrf" : "getrf"} trsm`;
-    this.sight = pass.reach + 1;
+    this.radius = pass.reach + 1;
     this.surface = new ProxySurface(pass, setup.tol, setup.a.matrix.proxy?.encloses ?? true);
   }
 
@@ -53,7 +53,7 @@ export class EntryBoxes implements BoxWork {
     const box = pass.pointsOf(cell);
     if (box.length === 0) return Step.idle(pass.job.heap, box);
     // Updates reach one ring of cells beyond the near field. From there on, the entries are still the matrix's own.
-    const [near, ring] = [pass.nearPoints(cell), pass.pointsAround(cell, this.sight)];
+    const [near, ring] = [pass.nearPoints(cell), pass.pointsAround(cell, this.radius)];
     const nearRows = box.length + near.length;
 
     return Scratch.use(pass.job, (scratch) => {
@@ -83,7 +83,7 @@ export class EntryBoxes implements BoxWork {
     const columns = this.indicesOf(pass.pointsOf(cell));
     // An active point stands for many that were eliminated, and passes its error on to all of them.
     const tol = COLUMN_SHARE * setup.tol * Math.sqrt(columns.length / (pass.cells.end[cell] - pass.cells.start[cell]));
-    const distant = pass.active.length - pass.sizeOfAll(pass.within(cell, this.sight));
+    const distant = pass.active.length - pass.sizeOfAll(pass.within(cell, this.radius));
     const proxy = distant > surface.count ? setup.a.matrix.proxy : undefined;
     const beyond = proxy ? proxy.rows(surface.count) : setup.sides * distant;
 
@@ -112,7 +112,7 @@ export class EntryBoxes implements BoxWork {
     const { pass } = this;
     const runs = [];
     let first = 0;
-    for (const other of pass.within(cell, this.sight)) {
+    for (const other of pass.within(cell, this.radius)) {
       const [start, end] = pass.rangeOf(other);
       if (start > first) runs.push(pass.active.subarray(first, start));
       first = end;
@@ -123,12 +123,12 @@ export class EntryBoxes implements BoxWork {
   private addDistant(scratch: Scratch, far: FarField, distant: Int32Array, columns: Int32Array): void {
     const { sides, a } = this.setup;
     const height = Math.max(4 * columns.length, Math.ceil(PIECE_ENTRIES / columns.length));
-    const room = scratch.create(Math.min(height, distant.length), columns.length);
+    const buffer = scratch.create(Math.min(height, distant.length), columns.length);
     for (let first = 0; first < distant.length; first += height) {
       const rows = this.indicesOf(distant.subarray(first, first + height));
       for (let side = 0; side < (a.matrix.symmetric ? 1 : sides); side++) {
-        this.fill(side, rows, columns, rowRange(room, 0, rows.length));
-        far.add(rowRange(room, 0, rows.length));
+        this.fill(side, rows, columns, rowRange(buffer, 0, rows.length));
+        far.add(rowRange(buffer, 0, rows.length));
       }
     }
   }

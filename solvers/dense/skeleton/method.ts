@@ -6,9 +6,9 @@ import { factorizeStrongly } from "./driver.js";
 import { EntryBoxes, type EntrySetup } from "./entry-boxes.js";
 import { loadFactor } from "./factor.js";
 import type { ActiveMatrix } from "./levels.js";
+import { requireHeap } from "./memory.js";
 import { RowFinder } from "./panel.js";
 import type { BoxWork, Pass } from "./pass.js";
-import { requireRoom } from "./room.js";
 import { Strips } from "./strips.js";
 
 /** The matrix's own entries, plus the strips of the last level. */
@@ -23,8 +23,8 @@ class EntryMatrix implements ActiveMatrix {
   open(pass: Pass, before: readonly Pass[]): BoxWork {
     const boxes = new EntryBoxes(this.setup, pass, before, this.strips);
     const panelWords = (box: number): number =>
-      this.setup.sides * pass.sizeOf(box) * pass.sizeOfAll(pass.within(box, boxes.sight));
-    requireRoom(this.job, () => pass.ownBoxes().reduce((most, box) => Math.max(most, panelWords(box)), 0));
+      this.setup.sides * pass.sizeOf(box) * pass.sizeOfAll(pass.within(box, boxes.radius));
+    requireHeap(this.job, () => pass.ownBoxes().reduce((most, box) => Math.max(most, panelWords(box)), 0));
     return boxes;
   }
 

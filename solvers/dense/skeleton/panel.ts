@@ -5,7 +5,7 @@ import { columnAt, endOfRun, rowRange } from "../../blocks/views.js";
 import { oppositeSide, type Sides, type Step } from "./step.js";
 
 /** A block for each side, whose rows are `points`. Its columns are the first of them. */
-export interface Labelled {
+export interface IndexedBlocks {
   readonly points: Int32Array;
   readonly blocks: readonly Block[];
 }
@@ -59,14 +59,14 @@ export class Panel {
   constructor(
     private readonly scratch: Scratch,
     private readonly finder: RowFinder,
-    private readonly target: Labelled,
+    private readonly target: IndexedBlocks,
   ) {
     this.sides = target.blocks.length as Sides;
     this.width = target.blocks[0].columns;
   }
 
   /** Adds the stored updates of the finer depths, and takes off those of this depth's steps. Both come in order. */
-  update(strips: readonly Labelled[], steps: readonly Step[]): void {
+  update(strips: readonly IndexedBlocks[], steps: readonly Step[]): void {
     this.finder.among(this.target.points, () => {
       for (const strip of strips) this.add(strip);
       for (const step of steps) this.scratch.nested(() => this.subtract(step));
@@ -74,7 +74,7 @@ export class Panel {
   }
 
   /** A strip holds each pair of cells once, so it is added both as it is and mirrored. */
-  private add({ points, blocks }: Labelled): void {
+  private add({ points, blocks }: IndexedBlocks): void {
     const { finder, target, sides, width } = this;
     const own = blocks[0].columns;
     const columns = finder.match(0, points, 0, own, width);

@@ -22,11 +22,11 @@ export interface BoxWork {
   /** Of the flow. */
   readonly name: string;
   /** How many steps away a box must know what the earlier boxes kept. */
-  readonly sight: number;
+  readonly radius: number;
   skeletonize(box: number): Step;
   /** What else the ranks of a box's near field need with its step, and how they take it in. */
   pack?(step: Step): Float64Array[];
-  unpack?(step: Step, luggage: readonly Float64Array[]): void;
+  unpack?(step: Step, payload: readonly Float64Array[]): void;
 }
 
 export class Pass extends Grid {
@@ -77,14 +77,15 @@ export class Pass extends Grid {
   run(work: BoxWork): void {
     const { job, stepAt } = this;
     const { heap } = job;
-    const watchers = (box: number): number[] => this.within(box, work.sight).filter((cell) => this.precedes(box, cell));
+    const dependents = (box: number): number[] =>
+      this.within(box, work.radius).filter((cell) => this.precedes(box, cell));
     const release = (box: number): void => {
-      for (const later of watchers(box)) if (this.rankOf(later) === job.rank) flow.fulfill(later);
+      for (const later of dependents(box)) if (this.rankOf(later) === job.rank) flow.fulfill(later);
     };
     const indegree = job.once(() => {
       const counts = sharedInt32(this.count);
       for (const box of this.ownBoxes()) {
-        counts[box] = this.within(box, work.sight).filter((cell) => this.precedes(cell, box)).length;
+        counts[box] = this.within(box, work.radius).filter((cell) => this.precedes(cell, box)).length;
       }
       return counts;
     });
@@ -105,18 +106,18 @@ export class Pass extends Grid {
       fulfill: (box) => {
         const step = this.stepOf(box);
         const near = this.otherRanksOf(this.within(box, this.reach));
-        const luggage = near.length > 0 ? work.pack?.(step) : undefined;
-        for (const rank of near) message.send(rank, box, heap.words.subarray(step.at, step.at + step.length), luggage);
-        for (const rank of this.otherRanksOf(watchers(box))) {
-          if (!near.includes(rank)) message.send(rank, box, heap.words.subarray(step.at, step.at + step.outlineLength));
+        const payload = near.length > 0 ? work.pack?.(step) : undefined;
+        for (const rank of near) message.send(rank, box, heap.words.subarray(step.at, step.at + step.length), payload);
+        for (const rank of this.otherRanksOf(dependents(box))) {
+          if (!near.includes(rank)) message.send(rank, box, heap.words.subarray(step.at, step.at + step.prefixLength));
         }
         job.trace.carry(8 * step.length);
         release(box);
       },
     });
-    const message = job.message("step", (box: number, record: Float64Array, luggage?: Float64Array[]) => {
+    const message = job.message("step", (box: number, record: Float64Array, payload?: Float64Array[]) => {
       stepAt[box] = copyToHeap(job, record);
-      if (luggage) work.unpack!(this.stepOf(box), luggage);
+      if (payload) work.unpack!(this.stepOf(box), payload);
       release(box);
     });
 

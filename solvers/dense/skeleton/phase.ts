@@ -1,6 +1,6 @@
 /**
  * The steps of one colour in one pass, as they are applied to vectors. Their boxes do not touch, so they run side by
- * side. What they add to near points is summed afterwards, at each point's home and in the order of the boxes.
+ * side. What they add to near points is summed afterwards, by each point's owner and in the order of the boxes.
  */
 import { block, type Block } from "../../../kernels/index.js";
 import { concatenate } from "../../../matrix/arrays.js";
@@ -8,7 +8,7 @@ import { sharedCopy } from "../../../partition/graph/sets.js";
 import type { HaloPlan, Job } from "../../../runtime/index.js";
 import { Scratch } from "../../blocks/scratch.js";
 import { columnAt, rowRange } from "../../blocks/views.js";
-import { borrow, forHomeRuns, giveBack, homeOf, planLoans, type PointValues } from "./boxes/homes.js";
+import { fetchHalo, forOwnRuns, returnHalo, ownerOf, planHalos, type PointValues } from "./boxes/owners.js";
 import { Field, Step } from "./step.js";
 import type { Substitution } from "./substitute.js";
 
@@ -29,8 +29,8 @@ function planTerms({ rank, ranks }: Job, size: number, steps: readonly Step[], n
 
   const sent = byRank.map((): number[] => []);
   for (let i = 0; ranks > 1 && i < own.length; i++) {
-    const home = homeOf(own[i], size, ranks);
-    if (home !== rank) sent[home].push(first[0] + i);
+    const owner = ownerOf(own[i], size, ranks);
+    if (owner !== rank) sent[owner].push(first[0] + i);
   }
   const receive = byRank.map((list, from) => {
     const start = startOf(from);
@@ -48,7 +48,7 @@ export class Phase {
     private readonly size: number,
     /** This rank's, in the order of the boxes. */
     private readonly stepAt: readonly number[],
-    private readonly loans: { readonly box: HaloPlan; readonly near: HaloPlan },
+    private readonly halos: { readonly box: HaloPlan; readonly near: HaloPlan },
     private readonly terms: Terms,
   ) {}
 
@@ -57,16 +57,16 @@ export class Phase {
     const byColour = Array.from({ length: colours }, (_, colour) =>
       steps.filter((step) => step.get(Field.colour) === colour),
     );
-    const loans = planLoans(job, size, () =>
+    const halos = planHalos(job, size, () =>
       byColour.flatMap((same) => [
         concatenate(same.map((step) => step.boxPoints)),
         concatenate(same.map((step) => step.nearPoints)),
       ]),
     );
-    const terms = job.once(() => byColour.map((same, colour) => planTerms(job, size, same, loans[2 * colour + 1])));
+    const terms = job.once(() => byColour.map((same, colour) => planTerms(job, size, same, halos[2 * colour + 1])));
     return byColour.map((same, colour) => {
       const stepAt = same.map((step) => step.at);
-      return new Phase(size, stepAt, { box: loans[2 * colour], near: loans[2 * colour + 1] }, terms[colour]);
+      return new Phase(size, stepAt, { box: halos[2 * colour], near: halos[2 * colour + 1] }, terms[colour]);
     });
   }
 
@@ -76,7 +76,7 @@ export class Phase {
 
   /** `termsAt` has room for `termCount` columns like those of x. */
   apply(job: Job, substitution: Substitution, side: number, x: PointValues, termsAt: number): void {
-    const { stepAt, loans, terms } = this;
+    const { stepAt, halos, terms } = this;
     const { heap } = job;
     const { addsToNear } = substitution;
     const applyStep = (index: number, scratch: Scratch): void => {
@@ -90,15 +90,15 @@ export class Phase {
       if (addsToNear) scratch.kernels.copy("T", near, block(termsAt + terms.first[index] * x.rows, x.rows, step.near));
     };
 
-    borrow(job, x, loans.box);
-    if (!addsToNear) borrow(job, x, loans.near);
+    fetchHalo(job, x, halos.box);
+    if (!addsToNear) fetchHalo(job, x, halos.near);
     job.forEach(
       substitution.name,
       stepAt.length,
       (index) => Scratch.use(job, (scratch) => applyStep(index, scratch)),
       (index) => new Step(heap, stepAt[index]).get(Field.place) / this.size,
     );
-    giveBack(job, x, loans.box);
+    returnHalo(job, x, halos.box);
     if (addsToNear) this.addTerms(job, x, block(termsAt, x.rows, this.termCount));
   }
 
@@ -106,9 +106,9 @@ export class Phase {
     const { point, plan } = this.terms;
     const { words } = job.heap;
     const width = x.rows;
-    borrow(job, terms, plan);
+    fetchHalo(job, terms, plan);
     if (point.length === 0) return;
-    forHomeRuns(job, "sum terms", this.size, (first, end) => {
+    forOwnRuns(job, "sum terms", this.size, (first, end) => {
       for (let i = 0; i < point.length; i++) {
         if (point[i] < first || point[i] >= end) continue;
         const to = columnAt(x, point[i]);

@@ -7,7 +7,7 @@ import { allocateVector, freeVectors } from "../../distributed/vector.js";
 import type { Reader, Writer } from "../../store/types.js";
 import { shareColumns, shareOf } from "../columns.js";
 import type { Columns } from "../method.js";
-import { forHomeRuns, homeOf, type PointValues } from "./boxes/homes.js";
+import { forOwnRuns, ownerOf, type PointValues } from "./boxes/owners.js";
 import { Phase } from "./phase.js";
 import { Step } from "./step.js";
 import type { Substitution } from "./substitute.js";
@@ -67,7 +67,7 @@ export class StepProduct {
     this.passes.push({ places, ownAt, phases: Phase.ofPass(job, this.order.length, this.colours, steps) });
   }
 
-  /** Applies a substitution of all steps in turn, to values that are at their homes. */
+  /** Applies a substitution of all steps in turn, to values that are on their owners' ranks. */
   sweep(job: Job, [substitution, side]: Sweep, x: PointValues): void {
     const phases = this.passes.flatMap((pass) => pass.phases);
     const terms = allocateVector(job, x.rows, Math.max(0, ...phases.map((phase) => phase.termCount)));
@@ -79,26 +79,26 @@ export class StepProduct {
   /** y is x after the sweeps. */
   transform(job: Job, sweeps: readonly Sweep[], x: Columns, y: Columns): void {
     const { order } = this;
-    const home = shareOf(job, order.length);
-    const room = allocateVector(job, Math.min(SWEEP_COLUMNS, x.columns), order.length);
+    const own = shareOf(job, order.length);
+    const buffer = allocateVector(job, Math.min(SWEEP_COLUMNS, x.columns), order.length);
     for (let first = 0; first < x.columns; first += SWEEP_COLUMNS) {
-      const values = block(room.at, Math.min(SWEEP_COLUMNS, x.columns - first), order.length);
-      this.scatterToHomes(job, columnRange(x, first, values.rows), values);
+      const values = block(buffer.at, Math.min(SWEEP_COLUMNS, x.columns - first), order.length);
+      this.scatterToOwners(job, columnRange(x, first, values.rows), values);
       for (const sweep of sweeps) this.sweep(job, sweep, values);
-      shareColumns(job, values, home.first, home.count);
+      shareColumns(job, values, own.first, own.count);
       job.forEach("unorder", values.rows, (j) => {
         const [from, to, { words }] = [values.at + j, y.at + (first + j) * y.stride, job.heap];
         for (let i = 0; i < order.length; i++) words[to + order[i]] = words[from + i * values.rows];
       });
     }
-    freeVectors(job, [room]);
+    freeVectors(job, [buffer]);
   }
 
-  /** Sets the values of the points that are at home here. */
-  scatterToHomes(job: Job, x: Columns, values: PointValues): void {
+  /** Sets the values of the points that this rank owns. */
+  scatterToOwners(job: Job, x: Columns, values: PointValues): void {
     const { order } = this;
     const { words } = job.heap;
-    forHomeRuns(job, "order", order.length, (first, end) => {
+    forOwnRuns(job, "order", order.length, (first, end) => {
       for (let i = first; i < end; i++) {
         for (let j = 0; j < x.columns; j++)
           words[values.at + j + i * values.stride] = words[x.at + order[i] + j * x.stride];
@@ -111,6 +111,6 @@ export class StepProduct {
   }
 
   private ownAmong({ rank, ranks }: Job, places: Int32Array): number[] {
-    return Array.from(places.keys()).filter((index) => homeOf(places[index], this.order.length, ranks) === rank);
+    return Array.from(places.keys()).filter((index) => ownerOf(places[index], this.order.length, ranks) === rank);
   }
 }

@@ -24,7 +24,7 @@ export interface StepShape {
   readonly sides: Sides;
 }
 
-/** The header's words after the shape. `place` is the point whose home is the step's rank. */
+/** The header's words after the shape. `place` is the point whose owner is the step's rank. */
 export const Field = { place: 4, colour: 5, isIndefinite: 6, perturbed: 7, logDeterminant: 8, signChanges: 9 } as const;
 export type Field = (typeof Field)[keyof typeof Field];
 
@@ -35,7 +35,7 @@ export function integersAt({ words }: Heap, at: number, count: number): Int32Arr
   return new Int32Array(words.buffer, words.byteOffset + 8 * at, count);
 }
 
-function outlineLength({ redundant, skeleton, near }: StepShape): number {
+function prefixLength({ redundant, skeleton, near }: StepShape): number {
   return HEADER_WORDS + ((redundant + skeleton + near + 1) >> 1);
 }
 
@@ -44,7 +44,7 @@ function entryCount({ redundant, skeleton, near, sides }: StepShape): number {
 }
 
 function recordLength(shape: StepShape): number {
-  return outlineLength(shape) + entryCount(shape) + (shape.sides === 2 ? shape.redundant : 0);
+  return prefixLength(shape) + entryCount(shape) + (shape.sides === 2 ? shape.redundant : 0);
 }
 
 export class Step implements StepShape {
@@ -69,7 +69,7 @@ export class Step implements StepShape {
 
   static allocate(heap: Heap, shape: StepShape): Step {
     const at = heap.allocate(recordLength(shape));
-    heap.words.fill(0, at, at + outlineLength(shape));
+    heap.words.fill(0, at, at + prefixLength(shape));
     heap.words.set([shape.redundant, shape.skeleton, shape.near, shape.sides], at);
     return new Step(heap, at);
   }
@@ -98,8 +98,8 @@ export class Step implements StepShape {
   }
 
   /** The record begins with all but its matrices. */
-  get outlineLength(): number {
-    return outlineLength(this);
+  get prefixLength(): number {
+    return prefixLength(this);
   }
 
   get entries(): number {
@@ -127,21 +127,21 @@ export class Step implements StepShape {
   }
 
   get interpolation(): Block {
-    return block(this.at + this.outlineLength, this.skeleton, this.redundant);
+    return block(this.at + this.prefixLength, this.skeleton, this.redundant);
   }
 
   get pivot(): Block {
-    return block(this.at + this.outlineLength + this.skeleton * this.redundant, this.redundant, this.redundant);
+    return block(this.at + this.prefixLength + this.skeleton * this.redundant, this.redundant, this.redundant);
   }
 
   coupling(side: number): Block {
     const { redundant, skeleton, near } = this;
     const before = redundant * (skeleton + redundant + side * (skeleton + near));
-    return block(this.at + this.outlineLength + before, skeleton + near, redundant);
+    return block(this.at + this.prefixLength + before, skeleton + near, redundant);
   }
 
   /** The row swaps of an LU step. */
   get swapsAt(): number {
-    return this.at + this.outlineLength + this.entries;
+    return this.at + this.prefixLength + this.entries;
   }
 }

@@ -12,9 +12,9 @@ import { kernelsOf } from "../../blocks/workspace.js";
 import { createSlots, freeSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
 import { Grid } from "./boxes/grid.js";
 import type { Cells } from "./boxes/tree.js";
-import { Panel, type Labelled, type RowFinder } from "./panel.js";
+import { requireHeap } from "./memory.js";
+import { Panel, type IndexedBlocks, type RowFinder } from "./panel.js";
 import type { Pass } from "./pass.js";
-import { requireRoom } from "./room.js";
 import { integersAt, SIDES, type Sides } from "./step.js";
 
 /** The rows and the columns, before the points and the blocks. */
@@ -57,7 +57,7 @@ export class Strips {
       mailbox.publish(parents.otherRanksOf(others.map((other) => cells.parent[other])), { slot: cell, at, length });
     };
     const own = grid.ownCells().filter((cell) => grid.sizeOf(cell) > 0);
-    requireRoom(job, () =>
+    requireHeap(job, () =>
       own.reduce((words, cell) => words + setup.sides * grid.sizeOf(cell) * grid.sizeOfAll(partners(cell)), 0),
     );
     job.forEach(
@@ -71,7 +71,7 @@ export class Strips {
   }
 
   /** Those that this rank has of the children of some cells, in order. It has all that concern its own cells. */
-  under(parents: readonly number[]): Labelled[] {
+  under(parents: readonly number[]): IndexedBlocks[] {
     const { parent } = this.cells;
     const found = [];
     for (const cell of parents) {
@@ -97,7 +97,7 @@ export class Strips {
     return { at, length };
   }
 
-  private stripFrom(at: number): Labelled {
+  private stripFrom(at: number): IndexedBlocks {
     const { heap } = this.job;
     const [rows, columns] = [heap.words[at] | 0, heap.words[at + 1] | 0];
     const blocksAt = at + HEADER_WORDS + ((rows + 1) >> 1);

@@ -1,6 +1,6 @@
 import { lowerBound } from "../../../../partition/graph/sets.js";
 import type { Job, Place } from "../../../../runtime/index.js";
-import { homeOf } from "./homes.js";
+import { ownerOf } from "./owners.js";
 import { cellsWithin, type BoxTree, type Cells } from "./tree.js";
 
 /** The cells of one depth with the points that are still active in them, and their ranks. */
@@ -56,7 +56,7 @@ export class Grid {
   }
 
   rankOf(cell: number): number {
-    return homeOf(this.middleOf(cell), this.tree.order.length, this.job.ranks);
+    return ownerOf(this.middleOf(cell), this.tree.order.length, this.job.ranks);
   }
 
   /** Those of this rank. */

@@ -161,8 +161,8 @@ class TreeBuilder {
     const dimension = this.axes.length;
     const lists: NeighbourLists = { firstNeighbour: [0], neighbour: [], distance: [] };
     for (let cell = 0; cell < parent.length; cell++) {
-      for (const uncle of cellsWithin(parents, parent[cell], 1)) {
-        for (let other = firstChild[uncle]; other < firstChild[uncle + 1]; other++) {
+      for (const adjacent of cellsWithin(parents, parent[cell], 1)) {
+        for (let other = firstChild[adjacent]; other < firstChild[adjacent + 1]; other++) {
           let steps = 0;
           for (let axis = 0; axis < dimension; axis++) {
             steps = Math.max(steps, Math.abs(position[cell * dimension + axis] - position[other * dimension + axis]));

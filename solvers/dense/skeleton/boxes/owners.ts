@@ -1,6 +1,6 @@
 /**
- * Values that belong to the tree's points, spread over the ranks. Each point has a home, where its values are kept
- * between uses. Every rank has room for all points, and touches only its own and those that it borrows.
+ * Values that belong to the tree's points, spread over the ranks. Each point has an owner, which keeps its values
+ * between uses. Every rank allocates all points, and touches only its own and those of its halo.
  */
 import type { Block } from "../../../../kernels/index.js";
 import { reversed } from "../../../../partition/exchange/transfer.js";
@@ -11,7 +11,7 @@ import type { HaloPlan, Job } from "../../../../runtime/index.js";
 export type PointValues = Block;
 
 /** The ranks share the points in equal runs, which follow the tree. */
-export function homeOf(point: number, size: number, ranks: number): number {
+export function ownerOf(point: number, size: number, ranks: number): number {
   return Math.floor((point * ranks) / size);
 }
 
@@ -19,25 +19,25 @@ function firstPointOf(rank: number, size: number, ranks: number): number {
   return Math.ceil((rank * size) / ranks);
 }
 
-/** Gives each thread a run of the points that are at home here. */
-export function forHomeRuns(job: Job, name: string, size: number, task: (first: number, end: number) => void): void {
+/** Gives each thread a run of the points that this rank owns. */
+export function forOwnRuns(job: Job, name: string, size: number, task: (first: number, end: number) => void): void {
   const startOf = (part: number): number => firstPointOf(job.rank * job.threads + part, size, job.ranks * job.threads);
   job.forEach(name, job.threads, (part) => task(startOf(part), startOf(part + 1)));
 }
 
-/** Each rank names some lists of points that it will use. The plan for a list brings them from their homes. */
-export function planLoans(job: Job, size: number, lists: () => readonly Int32Array[]): HaloPlan[] {
-  const wanted = job.once(() => lists().map((points) => byHome(job, size, points)));
+/** Each rank names some lists of points that it will use. The plan for a list brings them from their owners. */
+export function planHalos(job: Job, size: number, lists: () => readonly Int32Array[]): HaloPlan[] {
+  const wanted = job.once(() => lists().map((points) => byOwner(job, size, points)));
   if (job.ranks === 1) return wanted.map(() => ({ send: [], receive: [] }));
   const asked = job.allToAll(Array.from({ length: job.ranks }, (_, rank) => wanted.map((receive) => receive[rank])));
   return wanted.map((receive, list) => ({ send: asked.map((lists) => lists[list]), receive }));
 }
 
-function byHome({ rank, ranks }: Job, size: number, points: Int32Array): Int32Array[] {
+function byOwner({ rank, ranks }: Job, size: number, points: Int32Array): Int32Array[] {
   const lists = Array.from({ length: ranks }, (): number[] => []);
   for (let i = 0; ranks > 1 && i < points.length; i++) {
-    const home = homeOf(points[i], size, ranks);
-    if (home !== rank) lists[home].push(points[i]);
+    const owner = ownerOf(points[i], size, ranks);
+    if (owner !== rank) lists[owner].push(points[i]);
   }
   return lists.map(sharedCopy);
 }
@@ -50,7 +50,7 @@ function widened(columns: Int32Array | undefined, width: number): Int32Array | u
 }
 
 /** Copies whole columns as the plan says. */
-export function borrow(job: Job, { at, rows, columns }: PointValues, { send, receive }: HaloPlan): void {
+export function fetchHalo(job: Job, { at, rows, columns }: PointValues, { send, receive }: HaloPlan): void {
   if (job.ranks === 1) return;
   // Only thread 0 talks, so the others need not spell the plan out.
   const widen = (lists: HaloPlan["send"]): HaloPlan["send"] =>
@@ -58,6 +58,6 @@ export function borrow(job: Job, { at, rows, columns }: PointValues, { send, rec
   job.exchangeHalo(job.heap.words.subarray(at, at + rows * columns), { send: widen(send), receive: widen(receive) });
 }
 
-export function giveBack(job: Job, values: PointValues, plan: HaloPlan): void {
-  borrow(job, values, reversed(plan));
+export function returnHalo(job: Job, values: PointValues, plan: HaloPlan): void {
+  fetchHalo(job, values, reversed(plan));
 }

@@ -5,7 +5,7 @@ import type { Job } from "../../../runtime/index.js";
 const SHARE_OF_HEAP = 1 / 4;
 
 /** Refuses on all ranks, before anything is allocated, a stage that would swamp one of them. Thread 0 counts its words. */
-export function requireRoom(job: Job, countWords: () => number): void {
+export function requireHeap(job: Job, countWords: () => number): void {
   const words = job.thread === 0 ? countWords() : 0;
   const [wanted] = job.allReduce(Float64Array.of(words > SHARE_OF_HEAP * job.heap.words.length ? words : 0), "max");
   if (wanted === 0) return;

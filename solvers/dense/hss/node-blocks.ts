@@ -2,8 +2,9 @@
 import { block, type Block } from "../../../kernels/index.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Job } from "../../../runtime/index.js";
+import { wordsOf } from "../../blocks/operations.js";
+import { Scratch } from "../../blocks/scratch.js";
 import type { Reader, Writer } from "../../store/types.js";
-import { deskOf, type Desk } from "./desk.js";
 import { childrenOf, type ClusterTree } from "./tree.js";
 
 /** For each name its rows and columns, which are -1 where there is no block; and then the words of those that there are. */
@@ -11,8 +12,8 @@ export type Packed = [shapes: Int32Array, ...blocks: Float64Array[]];
 
 const [AT, ROWS, COLUMNS, FIELDS] = [0, 1, 2, 3];
 
-export class Shelves<Name extends string> {
-  readonly desk: Desk;
+export class NodeBlocks<Name extends string> {
+  readonly scratch: Scratch;
   private readonly table: Float64Array;
 
   constructor(
@@ -20,7 +21,7 @@ export class Shelves<Name extends string> {
     readonly tree: ClusterTree,
     private readonly names: readonly Name[],
   ) {
-    this.desk = deskOf(job);
+    this.scratch = Scratch.of(job);
     this.table = job.once(() => sharedFloat64(tree.nodes * names.length * FIELDS));
   }
 
@@ -33,9 +34,9 @@ export class Shelves<Name extends string> {
     return block(this.table[slot + AT], this.table[slot + ROWS], this.table[slot + COLUMNS]);
   }
 
-  /** Moves a block to the desk. */
+  /** Removes a block, which lasts until the scratch is cleared. */
   take(node: number, name: Name): Block {
-    const taken = this.desk.adopt(this.get(node, name));
+    const taken = this.scratch.adopt(this.get(node, name));
     this.table[this.slotOf(node, name) + AT] = 0;
     return taken;
   }
@@ -43,21 +44,21 @@ export class Shelves<Name extends string> {
   /** The children's blocks, one below the other. */
   takeFromChildren(node: number, name: Name): Block {
     const [first, second] = childrenOf(node);
-    return this.desk.stack(this.take(first, name), this.take(second, name));
+    return this.scratch.stack(this.take(first, name), this.take(second, name));
   }
 
-  /** The shelf must be empty. */
+  /** The node must have no block of this name yet. */
   put(node: number, name: Name, a: Block): void {
-    const { at, rows, columns } = this.desk.detach(a);
+    const { at, rows, columns } = this.scratch.detach(a);
     const slot = this.slotOf(node, name);
     this.table[slot + AT] = at;
     this.table[slot + ROWS] = rows;
     this.table[slot + COLUMNS] = columns;
   }
 
-  /** Adds columns to what the shelf holds, if anything, and returns the whole. */
+  /** Adds columns to the node's block, if it has one, and returns the whole. */
   append(node: number, name: Name, columns: Block): Block {
-    this.put(node, name, this.has(node, name) ? this.desk.join(this.take(node, name), columns) : columns);
+    this.put(node, name, this.has(node, name) ? this.scratch.join(this.take(node, name), columns) : columns);
     return this.get(node, name);
   }
 
@@ -73,26 +74,26 @@ export class Shelves<Name extends string> {
       if (!this.has(node, name)) return;
       const a = this.get(node, name);
       packed[0].set([a.rows, a.columns], 2 * k);
-      packed.push(this.desk.wordsOf(a));
+      packed.push(wordsOf(this.scratch, a));
     });
     return packed;
   }
 
-  /** Appends what was packed, and clears the desk. */
+  /** Appends what was packed, and clears the scratch. */
   unpack(node: number, [shapes, ...blocks]: Packed, names: readonly Name[] = this.names): void {
     names.forEach((name, k) => {
       if (shapes[2 * k] < 0) return;
-      const a = this.desk.create(shapes[2 * k], shapes[2 * k + 1]);
-      this.desk.wordsOf(a).set(blocks.shift()!);
+      const a = this.scratch.create(shapes[2 * k], shapes[2 * k + 1]);
+      wordsOf(this.scratch, a).set(blocks.shift()!);
       this.append(node, name, a);
     });
-    this.desk.clear();
+    this.scratch.clear();
   }
 
-  /** Also clears the desk. */
+  /** Also clears the scratch. */
   discard(node: number, names: readonly Name[] = this.names): void {
     for (const name of names) if (this.has(node, name)) this.take(node, name);
-    this.desk.clear();
+    this.scratch.clear();
   }
 
   save(job: Job, writer: Writer, title: string): void {
