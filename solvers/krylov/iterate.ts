@@ -1,6 +1,6 @@
 /** Runs cycles of a Krylov method, each from the true residual, until there is a reason to stop. */
 import type { StepOutcome } from "../common/report.js";
-import { norms, type KrylovMethod, type Problem, type Scalars } from "./space.js";
+import { norms, residualOf, type KrylovMethod, type Problem, type Scalars } from "./space.js";
 
 export interface IterationGoal {
   /** For every column, relative to its right-hand side. */
@@ -87,8 +87,7 @@ export function iterate<V>(
   const { solutions, residuals } = problem;
   const [r, correction] = [residuals.create(), solutions.create()];
   const trueResidual = (candidate: V): Scalars => {
-    problem.multiply(candidate, r);
-    residuals.combine(r, -1, [1], [b]);
+    residualOf(problem, b, candidate, r);
     return method.measure(problem, r);
   };
 

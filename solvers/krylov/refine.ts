@@ -1,15 +1,10 @@
 /** Iterative refinement (Wilkinson, 1963; Björck, 1987). Its corrections also tell how far x is from settled. */
 import { iterate, type IterationGoal } from "./iterate.js";
-import { norms, type KrylovMethod, type Problem, type Scalars } from "./space.js";
+import { norms, residualOf, type KrylovMethod, type Problem, type Scalars } from "./space.js";
 
 const MOST_CORRECTIONS = 8;
 /** A correction is needed only to its first digits. */
 const CORRECTION_RTOL = 1e-3;
-
-function residualOf<V>(problem: Problem<V>, b: V, x: V, r: V): void {
-  problem.multiply(x, r);
-  problem.residuals.combine(r, -1, [1], [b]);
-}
 
 export function ratios(parts: Scalars, wholes: Scalars): Scalars {
   return parts.map((part, c) => (part === 0 ? 0 : part < Infinity ? part / wholes[c] : Infinity));

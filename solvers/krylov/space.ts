@@ -55,6 +55,12 @@ export function residualNorms<V>(problem: Problem<V>, r: V): Scalars {
   return norms(problem.residuals, r);
 }
 
+/** r = b - A x */
+export function residualOf<V>(problem: Problem<V>, b: V, x: V, r: V): void {
+  problem.multiply(x, r);
+  problem.residuals.combine(r, -1, [1], [b]);
+}
+
 export function negated(scalars: Scalars): Scalars {
   return scalars.map((value) => -value);
 }

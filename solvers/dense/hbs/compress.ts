@@ -9,14 +9,13 @@ import { subBlock, type Block } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Scratch, Qr } from "../../blocks/scratch.js";
 import { diagonalAt, splitColumns } from "../../blocks/views.js";
+import type { Problem } from "../hss/factor.js";
 import { bySide, OTHER_SIDE, sidesOf, type Side } from "../hss/matrix.js";
 import { NodeBlocks } from "../hss/node-blocks.js";
 import { sumUpward } from "../hss/passes.js";
 import { tolerancesAt, type Round } from "../hss/sampling.js";
 import { OVERSAMPLING } from "../hss/stopping.js";
-import type { Tally } from "../hss/tally.js";
-import { childrenOf, ROOT, type ClusterTree } from "../hss/tree.js";
-import type { DenseOptions } from "../method.js";
+import { childrenOf, ROOT } from "../hss/tree.js";
 
 /** U and V are orthonormal and of one rank. A parent's `split` holds its first child's. */
 export type Telescope = NodeBlocks<"U" | "V" | "D" | "split">;
@@ -51,45 +50,32 @@ function projectOut(scratch: Scratch, u: Block, x: Block): Block {
   return x;
 }
 
-export interface Problem {
-  readonly tree: ClusterTree;
-  readonly symmetric: boolean;
-  readonly options: DenseOptions;
-  readonly tally: Tally;
-}
-
 /** `unresolved` counts the rows of the nodes for which the samples were too few. Unless it is 0, the result is empty. */
 export function compressTelescope(
   job: Job,
-  { tree, symmetric, options, tally }: Problem,
+  { a, options, tree, tally }: Problem,
   rounds: readonly Round[],
 ): { telescope: Telescope; unresolved: number } {
   const telescope: Telescope = new NodeBlocks(job, tree, ["U", "V", "D", "split"]);
   const work = new NodeBlocks(job, tree, SENT);
   const { scratch } = work;
+  const { symmetric } = a.matrix;
   const { maxRank = Infinity } = options;
 
-  const sketchOf = (node: number, side: Side): Sketch => {
-    if (!tree.isLeaf(node)) {
-      return {
-        samples: work.takeFromChildren(node, `samples${side}`),
-        random: work.takeFromChildren(node, `random${side}`),
-      };
-    }
-    const rowsOf = (blocks: Block[]): Block =>
-      blocks.map((x) => scratch.pickRows(x, tree.unknownsOf(node))).reduce((left, right) => scratch.join(left, right));
-    return {
-      samples: rowsOf(rounds.map((round) => round.samples[side])),
-      random: rowsOf(rounds.map((round) => round.random)),
-    };
-  };
+  const rowsOf = (node: number, name: (typeof SENT)[number], whole: (round: Round) => Block): Block =>
+    tree.isLeaf(node)
+      ? rounds.map((round) => work.gatherRows(node, name, whole(round))).reduce((all, more) => scratch.join(all, more))
+      : work.takeFromChildren(node, name);
 
   const visit = (node: number): number => {
     if (!tree.isLeaf(node)) {
       if (!childrenOf(node).every((child) => work.has(child, "samplesU"))) return 0;
       telescope.put(node, "split", scratch.column([work.get(2 * node, "samplesU").rows]));
     }
-    const sketch = bySide(symmetric, (side) => sketchOf(node, side));
+    const sketch = bySide(symmetric, (side) => ({
+      samples: rowsOf(node, `samples${side}`, (round) => round.samples[side]),
+      random: rowsOf(node, `random${side}`, (round) => round.random),
+    }));
     const { rows, columns: samples } = sketch.U.samples;
     const spare = samples - rows;
     if (spare < OVERSAMPLING) return rows;

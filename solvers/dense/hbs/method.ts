@@ -1,13 +1,9 @@
 /** `hbs`: compression from products alone, for a rank that is raised until it suffices, and then HSS's own ULV. */
 import type { Monitor } from "../../common/monitor.js";
-import { HssFactor, type Compressed } from "../hss/factor.js";
-import { giveUp, isHopeless, uncompressed } from "../hss/incompressible.js";
+import { hssMethod, type Compressed, type Problem } from "../hss/factor.js";
+import { isHopeless } from "../hss/incompressible.js";
 import { drawRound, freeRound, type Round } from "../hss/sampling.js";
 import { OVERSAMPLING } from "../hss/stopping.js";
-import { Tally } from "../hss/tally.js";
-import { cluster, ClusterTree } from "../hss/tree.js";
-import type { DenseMethod, DenseOptions } from "../method.js";
-import type { DenseOperator } from "../operator.js";
 import { compressTelescope } from "./compress.js";
 import { toInterpolative } from "./convert.js";
 
@@ -23,37 +19,26 @@ function samplesFor(rank: number): number {
   return Math.max(Math.max(rank, OVERSAMPLING) + LARGEST_LEAF, 3 * rank);
 }
 
-function compress(monitor: Monitor, a: DenseOperator, options: DenseOptions): Compressed {
+function compress(monitor: Monitor, problem: Problem): Compressed {
   const { job } = monitor;
-  const { size, points, symmetric } = a.matrix;
-  if (size <= samplesFor(FIRST_RANK)) return uncompressed(job, a, 0);
+  const { a, options } = problem;
+  const { size, symmetric } = a.matrix;
   const { maxRank = Infinity } = options;
-  const tree = new ClusterTree(
-    job,
-    job.once(() => cluster(size, LARGEST_LEAF, points)),
-  );
-  const tally = new Tally(job, tree);
   const rounds: Round[] = [];
   let taken = 0;
   try {
     for (let rank = Math.min(maxRank, FIRST_RANK); ;) {
       rounds.push(drawRound(monitor, a, taken, samplesFor(rank) - taken));
       taken = samplesFor(rank);
-      const { telescope, unresolved } = compressTelescope(job, { tree, symmetric, options, tally }, rounds);
-      if (unresolved === 0)
-        return { matrix: toInterpolative(job, telescope, symmetric), tally, samples: taken, warnings: [] };
+      const { telescope, unresolved } = compressTelescope(job, problem, rounds);
+      if (unresolved === 0) return { matrix: toInterpolative(job, telescope, symmetric), samples: taken };
       rank = Math.min(maxRank, Math.ceil(GROWTH * rank));
       if (isHopeless(size, 2 * rank, unresolved) || (rank > MODEST_RANK && size * samplesFor(rank) > MOST_SAMPLE_WORDS))
-        break;
+        return { samples: taken };
     }
   } finally {
     for (const round of rounds) freeRound(job, round);
   }
-  return giveUp(job, a, options.tol, taken);
 }
 
-const hbs: DenseMethod = {
-  factorize: (monitor, a, options) => HssFactor.of(monitor.job, compress(monitor, a, options)),
-  load: HssFactor.load,
-};
-export default hbs;
+export default hssMethod({ largestLeaf: LARGEST_LEAF, largestUncompressed: samplesFor(FIRST_RANK), compress });

@@ -8,15 +8,13 @@
 import type { Block } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Scratch } from "../../blocks/scratch.js";
-import type { DenseOptions } from "../method.js";
-import type { DenseOperator } from "../operator.js";
 import { Basis } from "./basis.js";
+import type { Problem } from "./factor.js";
 import { bySide, OTHER_SIDE, type HssMatrix, type Side } from "./matrix.js";
 import { NodeBlocks } from "./node-blocks.js";
 import { sumUpward } from "./passes.js";
 import { tolerancesAt, type Round } from "./sampling.js";
 import { addedNothing, doublingMargin, extendQr, OVERSAMPLING, type Tolerances } from "./stopping.js";
-import type { Tally } from "./tally.js";
 import { childrenOf, levelOf, ROOT } from "./tree.js";
 
 /** For each side: the samples, and the random vectors that made them. */
@@ -37,10 +35,8 @@ export class Compression {
 
   constructor(
     private readonly job: Job,
-    private readonly a: DenseOperator,
+    private readonly problem: Problem,
     private readonly matrix: HssMatrix,
-    private readonly options: DenseOptions,
-    private readonly tally: Tally,
   ) {
     this.work = new NodeBlocks(job, matrix.tree, [...SENT, ...GATHERED]);
     this.scratch = this.work.scratch;
@@ -48,13 +44,13 @@ export class Compression {
 
   /** Returns how many rows the nodes have that want more samples: none, once the matrix is compressed. */
   absorb(round: Round): number {
-    const { job, work, tally } = this;
+    const { job, work } = this;
     return sumUpward(job, {
       name: "hss geqp3",
       work,
       sent: SENT,
       round: this.rounds++,
-      task: (node) => tally.time(node, () => this.visit(node, round)),
+      task: (node) => this.problem.tally.time(node, () => this.visit(node, round)),
     });
   }
 
@@ -92,10 +88,10 @@ export class Compression {
 
   /** D, or B12 and B21: an interpolative basis makes them entries of A. */
   private extractEntries(node: number): void {
-    const { a, scratch, matrix, work } = this;
+    const { scratch, matrix, work } = this;
     const entries = (rows: Int32Array, columns: Int32Array): Block => {
       const to = scratch.create(rows.length, columns.length);
-      a.entries(rows, columns, to);
+      this.problem.a.entries(rows, columns, to);
       return to;
     };
     if (matrix.tree.isLeaf(node)) {
@@ -117,23 +113,17 @@ export class Compression {
     const { scratch, matrix, work } = this;
     return bySide(matrix.symmetric, (side) => {
       const form = side === "U" ? "N" : "T";
-      if (matrix.tree.isLeaf(node)) {
-        const [samples, random] = [round.samples[side], round.random].map((x) =>
-          scratch.pickRows(x, matrix.tree.unknownsOf(node)),
-        );
-        scratch.kernels.gemm(`${form}N`, -1, matrix.generators.get(node, "D"), random, 1, samples);
-        return { samples, random };
-      }
-      const samples = work.takeFromChildren(node, `reduced${side}`);
-      const random = work.takeFromChildren(node, `reducedRandom${side}`);
-      matrix.couple(node, form, -1, random, samples);
+      const samples = work.gatherRows(node, `reduced${side}`, round.samples[side]);
+      const random = work.gatherRows(node, `reducedRandom${side}`, round.random);
+      if (!matrix.tree.isLeaf(node)) matrix.couple(node, form, -1, random, samples);
+      else scratch.kernels.gemm(`${form}N`, -1, matrix.generators.get(node, "D"), random, 1, samples);
       return { samples, random };
     });
   }
 
   private tryBasis(node: number, side: Side, samples: Block, round: Round): void {
     const { scratch, work } = this;
-    const { maxRank = Infinity, sampling } = this.options;
+    const { maxRank = Infinity, sampling } = this.problem.options;
     const count = samples.columns;
     const goal = this.tolerances(node, count, round);
     const isAmple = count >= Math.min(maxRank, samples.rows) + OVERSAMPLING;
@@ -151,8 +141,9 @@ export class Compression {
   }
 
   private tolerances(node: number, samples: number, { noise }: Round): Tolerances {
-    const { tol, sampling } = this.options;
-    const margin = sampling === "doubling" ? doublingMargin(samples, this.a.matrix.size / 2 ** levelOf(node)) : 1;
+    const { tol, sampling } = this.problem.options;
+    const margin =
+      sampling === "doubling" ? doublingMargin(samples, this.problem.a.matrix.size / 2 ** levelOf(node)) : 1;
     return tolerancesAt(this.matrix.tree, node, tol / margin, noise * Math.sqrt(samples));
   }
 

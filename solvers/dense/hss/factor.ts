@@ -1,64 +1,69 @@
-/** An HSS matrix with its ULV factorization, however it was compressed. */
+/** What `hss` and `hbs` share: the cluster tree, ULV, and a dense LU for a matrix that does not compress. */
 import type { Job } from "../../../runtime/index.js";
-import type { Reader, Writer } from "../../store/types.js";
-import type { Columns, DenseFactor, FactorFacts } from "../method.js";
+import type { Monitor } from "../../common/monitor.js";
+import type { DenseFactor, DenseMethod, DenseOptions, FactorFacts } from "../method.js";
 import type { DenseOperator } from "../operator.js";
-import { HssMatrix } from "./matrix.js";
-import type { Tally } from "./tally.js";
-import { ClusterTree, type Clusters } from "./tree.js";
+import { giveUp, uncompressed } from "./incompressible.js";
+import type { HssMatrix } from "./matrix.js";
+import { loadUlv, saveUlv } from "./stored.js";
+import { Tally } from "./tally.js";
+import { cluster, ClusterTree } from "./tree.js";
 import { Ulv } from "./ulv.js";
 
-export interface Compressed {
-  readonly matrix: HssMatrix;
+export interface Problem {
+  readonly a: DenseOperator;
+  readonly options: DenseOptions;
+  readonly tree: ClusterTree;
   readonly tally: Tally;
-  readonly samples: number;
-  readonly warnings: readonly string[];
 }
 
-export class HssFactor implements DenseFactor {
-  private constructor(
-    private readonly matrix: HssMatrix,
-    private readonly ulv: Ulv,
-    readonly facts: FactorFacts,
-  ) {}
+export interface Compressed {
+  /** Absent where the ranks kept growing. */
+  readonly matrix?: HssMatrix;
+  readonly samples: number;
+}
 
-  static of(job: Job, { matrix, tally, samples, warnings }: Compressed): HssFactor {
-    const ulv = new Ulv(job, matrix);
-    ulv.factorize(job, tally);
-    return new HssFactor(matrix, ulv, tally.facts(job, samples, warnings));
-  }
+export interface Compressor {
+  readonly largestLeaf: number;
+  /** A matrix of up to so many rows is factored as it is. */
+  readonly largestUncompressed: number;
+  compress(monitor: Monitor, problem: Problem): Compressed;
+}
 
-  static load(this: void, job: Job, reader: Reader, _: DenseOperator, facts: FactorFacts): HssFactor {
-    const { symmetric, ...clusters } = reader.get<Clusters & { symmetric: boolean }>("hss");
-    const matrix = new HssMatrix(job, new ClusterTree(job, clusters), symmetric);
-    const factor = new HssFactor(matrix, new Ulv(job, matrix), facts);
-    try {
-      matrix.generators.load(job, reader, "generators");
-      factor.ulv.factors.load(job, reader, "ulv");
-    } catch (error) {
-      factor.release(job);
-      throw error;
-    }
-    return factor;
-  }
+function factorOf(ulv: Ulv, facts: FactorFacts): DenseFactor {
+  return {
+    facts,
+    applyInverse: (job, b, x) => ulv.solve(job, b, x),
+    multiply: (job, x, y) => ulv.matrix.multiply(job, x, y),
+    save: (job, writer) => saveUlv(job, writer, ulv),
+    release: (job) => ulv.release(job),
+  };
+}
 
-  save(job: Job, writer: Writer): void {
-    const { tree, symmetric, generators } = this.matrix;
-    writer.put("hss", { ...tree.clusters, symmetric });
-    generators.save(job, writer, "generators");
-    this.ulv.factors.save(job, writer, "ulv");
-  }
+function factorUlv(job: Job, matrix: HssMatrix, tally: Tally, samples: number, warnings: string[]): DenseFactor {
+  const ulv = new Ulv(job, matrix);
+  ulv.factorize(job, tally);
+  return factorOf(ulv, tally.facts(job, samples, warnings));
+}
 
-  applyInverse(job: Job, b: Columns, x: Columns): void {
-    this.ulv.solve(job, b, x);
-  }
+function factorDensely(job: Job, a: DenseOperator, samples: number, warnings: string[]): DenseFactor {
+  const matrix = uncompressed(job, a);
+  return factorUlv(job, matrix, new Tally(job, matrix.tree), samples, warnings);
+}
 
-  multiply(job: Job, x: Columns, y: Columns): void {
-    this.matrix.multiply(job, x, y);
-  }
-
-  release(job: Job): void {
-    this.matrix.generators.release(job);
-    this.ulv.factors.release(job);
-  }
+export function hssMethod(compressor: Compressor): DenseMethod {
+  return {
+    factorize(monitor, a, options) {
+      const { job } = monitor;
+      const { size, points } = a.matrix;
+      if (size <= compressor.largestUncompressed) return factorDensely(job, a, 0, []);
+      const clusters = job.once(() => cluster(size, compressor.largestLeaf, points));
+      const tree = new ClusterTree(job, clusters);
+      const tally = new Tally(job, tree);
+      const { matrix, samples } = compressor.compress(monitor, { a, options, tree, tally });
+      if (matrix) return factorUlv(job, matrix, tally, samples, []);
+      return factorDensely(job, a, samples, [giveUp(job, a, options.tol, samples)]);
+    },
+    load: (job, reader, _a, facts) => factorOf(loadUlv(job, reader), facts),
+  };
 }

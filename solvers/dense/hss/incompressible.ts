@@ -7,9 +7,7 @@ import { columnRange } from "../../blocks/views.js";
 import { orRefuse } from "../../common/refusal.js";
 import { withColumns } from "../columns.js";
 import type { DenseOperator } from "../operator.js";
-import type { Compressed } from "./factor.js";
 import { HssMatrix } from "./matrix.js";
-import { Tally } from "./tally.js";
 import { cluster, ClusterTree, ROOT } from "./tree.js";
 
 const LARGEST_FORMED = 4096;
@@ -29,12 +27,7 @@ export function isHopeless(size: number, samples: number, rows: number): boolean
 }
 
 /** The matrix as the one leaf of a tree. */
-export function uncompressed(
-  job: Job,
-  a: DenseOperator,
-  samples: number,
-  warnings: readonly string[] = [],
-): Compressed {
+export function uncompressed(job: Job, a: DenseOperator): HssMatrix {
   const { size } = a.matrix;
   const tree = new ClusterTree(job, cluster(size, size));
   const matrix = new HssMatrix(job, tree, false);
@@ -65,10 +58,11 @@ export function uncompressed(
     generators.release(job);
     throw error;
   }
-  return { matrix, tally: new Tally(job, tree), samples, warnings };
+  return matrix;
 }
 
-export function giveUp(job: Job, a: DenseOperator, tol: number, samples: number): Compressed {
+/** Refuses a matrix that is too large for a dense LU. For any other, it returns the warning. */
+export function giveUp(job: Job, a: DenseOperator, tol: number, samples: number): string {
   const { size, points, isWhole } = a.matrix;
   const finding = `the matrix does not compress at tol ${tol}: ${samples} samples did not reach its ranks`;
   if (size > LARGEST_FORMED && !isWhole) {
@@ -78,5 +72,5 @@ export function giveUp(job: Job, a: DenseOperator, tol: number, samples: number)
     );
   }
   orRefuse(job, () => requireMemory(finding, 16 * size * size, "a dense LU"));
-  return uncompressed(job, a, samples, [`${finding}, so it was factored by a dense LU`]);
+  return `${finding}, so it was factored by a dense LU`;
 }

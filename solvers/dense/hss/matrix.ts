@@ -75,24 +75,21 @@ export class HssMatrix {
   couple(node: number, form: "N" | "T", alpha: number, x: Block, y: Block): void {
     const { generators } = this;
     const { kernels } = generators.scratch;
-    const b12 = generators.get(node, "B12");
-    const [b21, b21Form] = this.symmetric
-      ? ([b12, form === "N" ? "T" : "N"] as const)
-      : ([generators.get(node, "B21"), form] as const);
-    if (form === "N") {
-      const [[x1, x2], [y1, y2]] = [splitRows(x, x.rows - b12.columns), splitRows(y, b12.rows)];
-      kernels.gemm("NN", alpha, b12, x2, 1, y1);
-      kernels.gemm(`${b21Form}N`, alpha, b21, x1, 1, y2);
-    } else {
-      const [[x1, x2], [y1, y2]] = [splitRows(x, b12.rows), splitRows(y, y.rows - b12.columns)];
-      kernels.gemm(`${b21Form}N`, alpha, b21, x2, 1, y1);
-      kernels.gemm("TN", alpha, b12, x1, 1, y2);
-    }
+    // The transpose of a symmetric matrix is itself, and its B21 is B12'.
+    const isTransposed = form === "T" && !this.symmetric;
+    const isLowerTransposed = isTransposed || this.symmetric;
+    const upper = generators.get(node, isTransposed ? "B21" : "B12");
+    const lower = generators.get(node, isLowerTransposed ? "B12" : "B21");
+    const [x1, x2] = splitRows(x, isLowerTransposed ? lower.rows : lower.columns);
+    const [y1, y2] = splitRows(y, isTransposed ? upper.columns : upper.rows);
+    kernels.gemm(isTransposed ? "TN" : "NN", alpha, upper, x2, 1, y1);
+    kernels.gemm(isLowerTransposed ? "TN" : "NN", alpha, lower, x1, 1, y2);
   }
 
-  /** Shares a parent's rows of x between its children, by the ranks of their U. */
-  splitAmongChildren<Name extends string>(work: NodeBlocks<Name>, node: number, name: Name, x: Block): void {
-    const parts = splitRows(x, this.generators.get(node, "B12").rows);
+  /** A leaf's `rows` go into x. A parent's go to its children, split by the ranks of their U. */
+  scatterRows<Name extends string>(work: NodeBlocks<Name>, node: number, name: Name, rows: Block, x: Columns): void {
+    if (this.tree.isLeaf(node)) return placeRows(work.scratch, this.tree.unknownsOf(node), rows, x);
+    const parts = splitRows(rows, this.generators.get(node, "B12").rows);
     childrenOf(node).forEach((child, k) => work.put(child, name, parts[k]));
   }
 
@@ -105,9 +102,7 @@ export class HssMatrix {
       work,
       sent: ["outgoing"],
       task: (node) => {
-        const own = tree.isLeaf(node)
-          ? scratch.pickRows(x, tree.unknownsOf(node))
-          : work.takeFromChildren(node, "outgoing");
+        const own = work.gatherRows(node, "outgoing", x);
         if (node !== ROOT) work.put(node, "outgoing", this.basis(node, "V").restrict(own));
         work.put(node, "x", own);
       },
@@ -122,13 +117,9 @@ export class HssMatrix {
           node === ROOT
             ? scratch.zeros(this.rootSize(), x.columns)
             : this.basis(node, "U").expand(work.take(node, "incoming"));
-        if (tree.isLeaf(node)) {
-          scratch.kernels.gemm("NN", 1, generators.get(node, "D"), own, 1, sum);
-          placeRows(scratch, tree.unknownsOf(node), sum, y);
-        } else {
-          this.couple(node, "N", 1, own, sum);
-          this.splitAmongChildren(work, node, "incoming", sum);
-        }
+        if (tree.isLeaf(node)) scratch.kernels.gemm("NN", 1, generators.get(node, "D"), own, 1, sum);
+        else this.couple(node, "N", 1, own, sum);
+        this.scatterRows(work, node, "incoming", sum, y);
       },
     });
     shareRows(job, y, tree.ownUnknowns);

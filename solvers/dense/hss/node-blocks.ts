@@ -4,7 +4,6 @@ import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Job } from "../../../runtime/index.js";
 import { wordsOf } from "../../blocks/operations.js";
 import { Scratch } from "../../blocks/scratch.js";
-import type { Reader, Writer } from "../../store/types.js";
 import { childrenOf, type ClusterTree } from "./tree.js";
 
 /** For each name its rows and columns, which are -1 where there is no block; and then the words of those that there are. */
@@ -47,6 +46,12 @@ export class NodeBlocks<Name extends string> {
     return this.scratch.stack(this.take(first, name), this.take(second, name));
   }
 
+  /** A leaf's rows of x, or what a parent's children hold under this name. */
+  gatherRows(node: number, name: Name, x: Block): Block {
+    const { tree, scratch } = this;
+    return tree.isLeaf(node) ? scratch.pickRows(x, tree.unknownsOf(node)) : this.takeFromChildren(node, name);
+  }
+
   /** The node must have no block of this name yet. */
   put(node: number, name: Name, a: Block): void {
     const { at, rows, columns } = this.scratch.detach(a);
@@ -68,7 +73,7 @@ export class NodeBlocks<Name extends string> {
   }
 
   /** Views, not copies. */
-  pack(node: number, names: readonly Name[] = this.names): Packed {
+  pack(node: number, names: readonly Name[]): Packed {
     const packed: Packed = [new Int32Array(2 * names.length).fill(-1)];
     names.forEach((name, k) => {
       if (!this.has(node, name)) return;
@@ -80,7 +85,7 @@ export class NodeBlocks<Name extends string> {
   }
 
   /** Appends what was packed, and clears the scratch. */
-  unpack(node: number, [shapes, ...blocks]: Packed, names: readonly Name[] = this.names): void {
+  unpack(node: number, [shapes, ...blocks]: Packed, names: readonly Name[]): void {
     names.forEach((name, k) => {
       if (shapes[2 * k] < 0) return;
       const a = this.scratch.create(shapes[2 * k], shapes[2 * k + 1]);
@@ -91,17 +96,9 @@ export class NodeBlocks<Name extends string> {
   }
 
   /** Also clears the scratch. */
-  discard(node: number, names: readonly Name[] = this.names): void {
+  discard(node: number, names: readonly Name[]): void {
     for (const name of names) if (this.has(node, name)) this.take(node, name);
     this.scratch.clear();
-  }
-
-  save(job: Job, writer: Writer, title: string): void {
-    writer.putPieces(title, this.tree.nodesOf(job.rank), (node) => this.pack(node));
-  }
-
-  load(job: Job, reader: Reader, title: string): void {
-    reader.getPieces<Packed>(title, this.tree.nodesOf(job.rank), (node, packed) => this.unpack(node, packed));
   }
 
   release(job: Job): void {

@@ -16,27 +16,17 @@ export interface Pass<Name extends string, Result = void> {
   readonly task: (node: number) => Result;
 }
 
-function placeOf(node: number): number {
-  return (node + 0.5) / 2 ** levelOf(node) - 1;
-}
-
-function run<Name extends string>(
-  job: Job,
-  { name, work, sent, round, task }: Pass<Name>,
-  graph: {
-    indegree: (node: number) => number;
-    edges: (node: number) => [to: number, child: number][];
-    rising: boolean;
-  },
-  seed: (flow: Flow<number>) => void,
-): void {
+function run<Name extends string>(job: Job, { name, work, sent, round, task }: Pass<Name>, isUpward: boolean): void {
   const { tree, scratch } = work;
+  const parents = (node: number): number[] => (node === ROOT ? [] : [node >> 1]);
+  const children = (node: number): number[] => (tree.isLeaf(node) ? [] : childrenOf(node));
+  const [predecessors, successors] = isUpward ? [children, parents] : [parents, children];
   const flow: Flow<number> = job.flow(name, {
     keys: tree.nodes,
-    indegree: graph.indegree,
+    indegree: (node) => predecessors(node).length,
     // Depth first, so that a block is used and freed before many more are made.
-    priority: (node) => (graph.rising ? -levelOf(node) : levelOf(node)),
-    place: placeOf,
+    priority: (node) => (isUpward ? -levelOf(node) : levelOf(node)),
+    place: (node) => (node + 0.5) / 2 ** levelOf(node) - 1,
     name: (node) => `${name} (node ${node}${round === undefined ? "" : `, round ${round}`})`,
     task: (node) => {
       job.trace.level(tree.clusters.depth - levelOf(node));
@@ -44,7 +34,8 @@ function run<Name extends string>(
       scratch.clear();
     },
     fulfill: (node) => {
-      for (const [to, child] of graph.edges(node)) {
+      for (const to of successors(node)) {
+        const child = isUpward ? node : to;
         if (job.trace.enabled) job.trace.carry(8 * work.wordsIn(child, sent));
         if (tree.rankOf(to) === job.rank) flow.fulfill(to);
         else {
@@ -58,45 +49,23 @@ function run<Name extends string>(
     work.unpack(child, packed, sent);
     flow.fulfill(to);
   });
-  seed(flow);
+  if (isUpward) {
+    const { first, end } = tree.ownLeaves;
+    const startOf = (thread: number): number => first + Math.ceil(((end - first) * thread) / job.threads);
+    for (let leaf = startOf(job.thread); leaf < startOf(job.thread + 1); leaf++) flow.seed(leaf);
+  } else if (job.thread === 0 && job.rank === tree.rankOf(ROOT)) flow.seed(ROOT);
   job.join();
   flow.close();
 }
 
 /** Children before their parent. */
 export function upward<Name extends string>(job: Job, pass: Pass<Name>): void {
-  const { tree } = pass.work;
-  const { first, end } = tree.ownLeaves;
-  const startOf = (thread: number): number => first + Math.ceil(((end - first) * thread) / job.threads);
-  run(
-    job,
-    pass,
-    {
-      indegree: (node) => (tree.isLeaf(node) ? 0 : 2),
-      edges: (node) => (node === ROOT ? [] : [[node >> 1, node]]),
-      rising: true,
-    },
-    (flow) => {
-      for (let leaf = startOf(job.thread); leaf < startOf(job.thread + 1); leaf++) flow.seed(leaf);
-    },
-  );
+  run(job, pass, true);
 }
 
 /** A parent before its children. */
 export function downward<Name extends string>(job: Job, pass: Pass<Name>): void {
-  const { tree } = pass.work;
-  run(
-    job,
-    pass,
-    {
-      indegree: (node) => (node === ROOT ? 0 : 1),
-      edges: (node) => (tree.isLeaf(node) ? [] : childrenOf(node).map((child) => [child, child])),
-      rising: false,
-    },
-    (flow) => {
-      if (job.thread === 0 && job.rank === tree.rankOf(ROOT)) flow.seed(ROOT);
-    },
-  );
+  run(job, pass, false);
 }
 
 /** An upward pass whose tasks each give a whole number. Returns their sum over all ranks. */

@@ -6,7 +6,6 @@
 import { subBlock, type Block } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
 import { factoredDeterminant } from "../../blocks/measures.js";
-import { placeRows } from "../../blocks/operations.js";
 import type { Scratch, Qr } from "../../blocks/scratch.js";
 import { diagonalAt, splitColumns, splitRows } from "../../blocks/views.js";
 import { shareRows } from "../columns.js";
@@ -17,10 +16,7 @@ import { downward, upward } from "./passes.js";
 import type { Tally } from "./tally.js";
 import { childrenOf, ROOT } from "./tree.js";
 
-/**
- * The transposed LQ; how the unknowns that it fixes enter the rows that are left, and the node's V; the root's LU.
- * A new name changes the stored format.
- */
+/** The transposed LQ; how the unknowns that it fixes enter the rows that are left, and the node's V; the root's LU. */
 const FACTORS = ["reflectors", "tau", "inRows", "inV", "lu", "pivots"] as const;
 
 /** A pivot below the rounding of the smallest row is replaced by that. */
@@ -39,7 +35,7 @@ export class Ulv {
 
   constructor(
     job: Job,
-    private readonly matrix: HssMatrix,
+    readonly matrix: HssMatrix,
   ) {
     this.factors = new NodeBlocks(job, matrix.tree, FACTORS);
   }
@@ -89,9 +85,8 @@ export class Ulv {
       work,
       sent: ["b", "z"],
       task: (node) => {
-        const isLeaf = tree.isLeaf(node);
-        const own = isLeaf ? scratch.pickRows(b, tree.unknownsOf(node)) : work.takeFromChildren(node, "b");
-        const below = isLeaf ? undefined : work.takeFromChildren(node, "z");
+        const own = work.gatherRows(node, "b", b);
+        const below = tree.isLeaf(node) ? undefined : work.takeFromChildren(node, "z");
         if (below) matrix.couple(node, "N", -1, below, own);
         if (node === ROOT) return work.put(node, "x", this.solveRoot(own));
 
@@ -115,11 +110,16 @@ export class Ulv {
         const rest = work.take(node, "x");
         const own =
           node === ROOT ? rest : scratch.reflect("LN", this.qrOf(node), scratch.stack(work.take(node, "y"), rest));
-        if (tree.isLeaf(node)) placeRows(scratch, tree.unknownsOf(node), own, x);
-        else matrix.splitAmongChildren(work, node, "x", own);
+        matrix.scatterRows(work, node, "x", own, x);
       },
     });
     shareRows(job, x, tree.ownUnknowns);
+  }
+
+  /** The matrix too. */
+  release(job: Job): void {
+    this.matrix.generators.release(job);
+    this.factors.release(job);
   }
 
   /** `v` is the node's V in the unknowns of `d`. Returns both for the unknowns that are left. */

@@ -4,14 +4,12 @@
  * points alone. The samples must outnumber the active points around any box, which does not grow with N where far
  * fields have bounded rank. Beside the products, it costs O(N).
  */
-import { concatenate } from "../../../matrix/arrays.js";
+import { concatenate, largestOf } from "../../../matrix/arrays.js";
 import type { HaloPlan, Job } from "../../../runtime/index.js";
-import { Scratch } from "../../blocks/scratch.js";
-import type { DenseMethod, DenseOptions } from "../method.js";
+import type { DenseOptions } from "../method.js";
 import type { Grid } from "../skeleton/boxes/grid.js";
 import { fetchHalo, returnHalo, planHalos } from "../skeleton/boxes/owners.js";
-import { factorizeStrongly } from "../skeleton/driver.js";
-import { loadFactor } from "../skeleton/factor.js";
+import { strongMethod } from "../skeleton/driver.js";
 import type { ActiveMatrix } from "../skeleton/levels.js";
 import { requireHeap } from "../skeleton/memory.js";
 import type { BoxWork, Pass } from "../skeleton/pass.js";
@@ -27,9 +25,7 @@ const LEAF_SIZE = 64;
 
 function samplesForPass(pass: Pass, ratio: number): number {
   const wantedBy = (box: number): number => samplesFor(pass.sizeOf(box), pass.sizeOfAll(pass.within(box, 1)), ratio);
-  return pass.job.once(() =>
-    pass.cells.isBox.reduce((most, isBox, box) => (isBox ? Math.max(most, wantedBy(box)) : most), 0),
-  );
+  return pass.job.once(() => largestOf(pass.boxes().map(wantedBy)));
 }
 
 /** The points of some cells. */
@@ -69,27 +65,20 @@ class SampledMatrix implements ActiveMatrix {
     for (const batch of batchesOf(store.images)) fetchHalo(job, batch, own);
     for (const batch of batchesOf(store.tests)) fetchHalo(job, batch, near);
     const { tol, maxRank } = this.options;
-    const noise = measureNoise(pass, store.a, product, store);
+    const noise = measureNoise(pass, store, product);
     return new SampledBoxes(store, pass, { tolOf: (box) => Math.max(tol, NOISE_MARGIN * noise[box]), maxRank });
   }
 
   carry(grid: Grid, [pass]: readonly Pass[]): void {
     if (!pass) return;
     const { job, store } = this;
-    const cells = grid.ownCells().filter((cell) => grid.sizeOf(cell) > 0);
-    const update = (cell: number, scratch: Scratch): void => {
+    grid.forOccupiedCells("gemm samples", (cell, scratch) => {
       const [points, steps] = [grid.pointsOf(cell), pass.stepsAround(cell, "rest")];
       store.images.forEach((set, side) =>
         set.write(scratch, points, updatedImages(scratch, store, side, points, steps)),
       );
-    };
-    job.forEach(
-      "gemm samples",
-      cells.length,
-      (i) => Scratch.use(job, (scratch) => update(cells[i], scratch)),
-      (i) => grid.placeOf(cells[i]),
-    );
-    const own = haloOf(grid, () => cells);
+    });
+    const own = haloOf(grid, () => grid.ownCells());
     for (const batch of batchesOf([...store.tests, ...store.images])) returnHalo(job, batch, own);
   }
 
@@ -98,15 +87,8 @@ class SampledMatrix implements ActiveMatrix {
   }
 }
 
-const rsrs: DenseMethod = {
-  factorize: (monitor, a, options) =>
-    factorizeStrongly(monitor, a, {
-      tol: options.tol,
-      isHybrid: false,
-      leafSize: () => LEAF_SIZE,
-      activeMatrix: (plan) => new SampledMatrix(monitor.job, new Samples(monitor.job, a, plan.sides), options),
-    }),
-  load: loadFactor,
-};
-
-export default rsrs;
+export default strongMethod({
+  isHybrid: false,
+  leafSize: () => LEAF_SIZE,
+  activeMatrix: (job, a, options, sides) => new SampledMatrix(job, new Samples(job, a, sides), options),
+});

@@ -4,21 +4,16 @@
  */
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import { fillRandom, FirstSeed, withColumns } from "../columns.js";
-import type { DenseOperator } from "../operator.js";
 import type { Grid } from "../skeleton/boxes/grid.js";
 import type { StepProduct } from "../skeleton/product.js";
-import { oppositeSide, type Sides } from "../skeleton/step.js";
+import { oppositeSide } from "../skeleton/step.js";
 import { INVERSE, INVERSE_TRANSPOSE, TRANSPOSE } from "../skeleton/substitute.js";
+import type { Samples } from "./samples.js";
 
 const PROBES = 4;
 
 /** For each cell, the root mean square of the noise in an image's entry, in units of `scale`. */
-export function measureNoise(
-  grid: Grid,
-  a: DenseOperator,
-  product: StepProduct,
-  { sides, scale }: { sides: Sides; scale: number },
-): Float64Array {
+export function measureNoise(grid: Grid, { a, sides, scale }: Samples, product: StepProduct): Float64Array {
   const { job, active } = grid;
   const { order } = grid.tree;
   const { words } = job.heap;

@@ -2,6 +2,7 @@
 import type { Block } from "../../../kernels/index.js";
 import { concatenate } from "../../../matrix/arrays.js";
 import { lowerBound } from "../../../partition/graph/sets.js";
+import { wordsOf } from "../../blocks/operations.js";
 import { Scratch } from "../../blocks/scratch.js";
 import { rowRange } from "../../blocks/views.js";
 import { eliminate } from "../skeleton/eliminate.js";
@@ -100,18 +101,14 @@ export class SampledBoxes implements BoxWork {
   }
 
   pack(step: Step): Float64Array[] {
-    const { job } = this.pass;
-    return Scratch.use(job, (scratch) =>
-      this.changedBy(step).map(([set, points]) => {
-        const { at, rows, columns } = set.read(scratch, points);
-        return job.heap.words.slice(at, at + rows * columns);
-      }),
+    return Scratch.use(this.pass.job, (scratch) =>
+      this.changedBy(step).map(({ set, points }) => wordsOf(scratch, set.read(scratch, points)).slice()),
     );
   }
 
   unpack(step: Step, payload: readonly Float64Array[]): void {
     Scratch.use(this.pass.job, (scratch) =>
-      this.changedBy(step).forEach(([set, points], i) => {
+      this.changedBy(step).forEach(({ set, points }, i) => {
         const copy = scratch.create(this.samples.count, points.length);
         scratch.heap.words.set(payload[i], copy.at);
         set.write(scratch, points, copy);
@@ -120,16 +117,13 @@ export class SampledBoxes implements BoxWork {
   }
 
   /** What a step's neighbours read of its samples. */
-  private changedBy(step: Step): [SampleSet, Int32Array][] {
+  private changedBy(step: Step): { set: SampleSet; points: Int32Array }[] {
     if (step.redundant === 0) return [];
     const { tests, images } = this.samples;
-    return tests.flatMap(
-      (set, side) =>
-        [
-          [set, step.skeletonPoints],
-          [images[side], step.redundantPoints],
-        ] as [SampleSet, Int32Array][],
-    );
+    return tests.flatMap((set, side) => [
+      { set, points: step.skeletonPoints },
+      { set: images[side], points: step.redundantPoints },
+    ]);
   }
 
   /** The box's own part of the step. The border's images take theirs when they are next needed. */

@@ -1,24 +1,31 @@
 /** What the strong methods share: the tree, Cholesky before LU, and a look at how well the factor came out. */
+import { largestOf } from "../../../matrix/arrays.js";
 import { InputError } from "../../../matrix/errors.js";
 import type { StructuredMatrix } from "../../../matrix/structured/types.js";
 import type { DenseMatrix } from "../../../matrix/types.js";
 import type { Job } from "../../../runtime/index.js";
 import { isShared, type Monitor } from "../../common/monitor.js";
-import type { DenseFactor } from "../method.js";
-import { MOST_DIMENSIONS } from "../method.js";
+import { MOST_DIMENSIONS, type DenseFactor, type DenseMethod, type DenseOptions, type FactorFacts } from "../method.js";
 import type { DenseOperator } from "../operator.js";
 import { buildTree, type BoxTree } from "./boxes/tree.js";
 import { estimateError } from "./estimate.js";
-import { skeletonFactor } from "./factor.js";
-import { skeletonize, type ActiveMatrix, type Plan, type Skeletonization } from "./levels.js";
+import { skeletonize, type ActiveMatrix, type Plan } from "./levels.js";
+import type { StepProduct } from "./product.js";
+import type { Sides } from "./step.js";
+import { loadSteps, saveSteps } from "./stored.js";
+import { PRODUCT } from "./substitute.js";
 
 export interface Variant {
-  readonly tol: number;
   readonly isHybrid: boolean;
   /** The most points in a leaf. */
   readonly leafSize: (dimension: number) => number;
   /** `samples` counts the random vectors of a method that draws any. */
-  activeMatrix(plan: Plan): ActiveMatrix & { readonly samples?: number };
+  activeMatrix(
+    job: Job,
+    a: DenseOperator,
+    options: DenseOptions,
+    sides: Sides,
+  ): ActiveMatrix & { readonly samples?: number };
 }
 
 /** Below this size, a factor as large as the matrix is no cause for a warning. */
@@ -27,7 +34,7 @@ const SMALL_MATRIX = 2000;
 const EXPECTED_GROWTH = 100;
 
 /** A matrix without points has its unknowns along a line, in their order. */
-function treeOf(job: Job, { size, points }: StructuredMatrix, { tol, leafSize }: Variant): BoxTree {
+function treeOf(job: Job, { size, points }: StructuredMatrix, tol: number, { leafSize }: Variant): BoxTree {
   const dimension = points?.columns ?? 1;
   if (dimension > MOST_DIMENSIONS) {
     throw new InputError(
@@ -39,10 +46,10 @@ function treeOf(job: Job, { size, points }: StructuredMatrix, { tol, leafSize }:
   return job.once(() => buildTree(points ?? line(), tol === 0 ? size : leafSize(dimension)));
 }
 
-function warningsOn({ totals }: Skeletonization, { tree, tol, sides }: Plan, errorEstimate: number): string[] {
+function warningsOn({ tree, tol, sides }: Plan, entries: number, errorEstimate: number): string[] {
   const size = tree.order.length;
   const warnings = [];
-  if (tol > 0 && size > SMALL_MATRIX && totals.entries > (0.9 * sides * size * size) / 2) {
+  if (tol > 0 && size > SMALL_MATRIX && entries > (0.9 * sides * size * size) / 2) {
     warnings.push(
       "the matrix does not compress: its factor is as large as a dense one. Try a larger tol, and check its points",
     );
@@ -55,28 +62,53 @@ function warningsOn({ totals }: Skeletonization, { tree, tol, sides }: Plan, err
   return warnings;
 }
 
-export function factorizeStrongly(monitor: Monitor, a: DenseOperator, variant: Variant): DenseFactor {
+function factorOf(product: StepProduct, facts: FactorFacts): DenseFactor {
+  return {
+    facts,
+    applyInverse: (job, b, x) => product.solve(job, b, x),
+    multiply: (job, x, y) => product.multiply(job, x, y),
+    ...(facts.definite && { multiplySquareRoot: (job, x, y) => product.transform(job, [[PRODUCT, 0]], x, y) }),
+    save: (job, writer) => saveSteps(job, writer, product),
+    release: (job) => product.release(job),
+  };
+}
+
+function factorize(monitor: Monitor, a: DenseOperator, options: DenseOptions, variant: Variant): DenseFactor {
   const { job } = monitor;
-  const { tol, isHybrid } = variant;
-  const tree = treeOf(job, a.matrix, variant);
+  const { tol } = options;
+  const tree = treeOf(job, a.matrix, tol, variant);
   let drawn = 0;
-  for (let sides: 1 | 2 = a.matrix.symmetric ? 1 : 2; ; sides = 2) {
-    const plan = { tree, tol, sides, isHybrid };
-    const matrix = variant.activeMatrix(plan);
+  for (let sides: Sides = a.matrix.symmetric ? 1 : 2; ; sides = 2) {
+    const plan = { tree, tol, sides, isHybrid: variant.isHybrid };
+    const matrix = variant.activeMatrix(job, a, options, sides);
     const result = skeletonize(monitor, plan, matrix);
     drawn += matrix.samples ?? 0;
     if (!result) continue;
+    const { product, totals } = result;
     try {
-      const errorEstimate = estimateError(job, a, result.product, sides);
-      return skeletonFactor(
-        result,
-        sides,
-        { errorEstimate, ...(drawn > 0 && { samples: drawn }) },
-        warningsOn(result, plan, errorEstimate),
-      );
+      const errorEstimate = estimateError(job, a, product);
+      const { entries, perturbedPivots, levels, determinant } = totals;
+      const maxRank = largestOf(levels.map((level) => level.largestInterface));
+      return factorOf(product, {
+        factorization: sides === 1 ? "cholesky" : "lu",
+        definite: sides === 1,
+        entries,
+        perturbedPivots,
+        levels,
+        compression: { maxRank, errorEstimate, ...(drawn > 0 && { samples: drawn }) },
+        warnings: warningsOn(plan, entries, errorEstimate),
+        determinant,
+      });
     } catch (error) {
-      if (isShared(error)) result.product.release(job);
+      if (isShared(error)) product.release(job);
       throw error;
     }
   }
+}
+
+export function strongMethod(variant: Variant): DenseMethod {
+  return {
+    factorize: (monitor, a, options) => factorize(monitor, a, options, variant),
+    load: (job, reader, _a, facts) => factorOf(loadSteps(job, reader, facts.definite ? 1 : 2), facts),
+  };
 }

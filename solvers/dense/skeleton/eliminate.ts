@@ -5,7 +5,7 @@ import { factoredDeterminant, largestEntry } from "../../blocks/measures.js";
 import { clearAboveDiagonal } from "../../blocks/operations.js";
 import type { Scratch } from "../../blocks/scratch.js";
 import { columnRange, rowRange } from "../../blocks/views.js";
-import { Field, Step, type Sides } from "./step.js";
+import { Step, type Sides } from "./step.js";
 
 /** A box and its near field. */
 export interface NearField {
@@ -72,13 +72,13 @@ export function eliminate(scratch: Scratch, field: NearField, interpolation: Int
 
   if (sides === 1 ? factorDefinite(scratch, step, tiny) : factorGeneral(scratch, step, tiny) <= largestMultiplier) {
     const { log, signChanges } = factoredDeterminant(scratch, step.pivot, sides === 2 ? step.swapsAt : undefined);
-    step.set(Field.logDeterminant, log);
-    step.set(Field.signChanges, signChanges);
+    step.set("logDeterminant", log);
+    step.set("signChanges", signChanges);
     return step;
   }
   heap.free(step.at);
   const idle = Step.idle(heap, box);
-  idle.set(Field.isIndefinite, Number(sides === 1));
+  idle.set("isIndefinite", Number(sides === 1));
   return idle;
 }
 
@@ -93,7 +93,7 @@ function factorDefinite(scratch: Scratch, step: Step, tiny: number): boolean {
 function factorGeneral(scratch: Scratch, step: Step, tiny: number): number {
   const { heap, kernels } = scratch;
   const { pivot, redundant, swapsAt } = step;
-  step.set(Field.perturbed, kernels.getrf(pivot, redundant, redundant, swapsAt, tiny));
+  step.set("perturbed", kernels.getrf(pivot, redundant, redundant, swapsAt, tiny));
   kernels.trsm("RUNN", pivot, step.coupling(0));
 
   const upper = step.coupling(1);

@@ -5,9 +5,7 @@ import { rowRange } from "../../blocks/views.js";
 import { fillRandom, FirstSeed, withColumns } from "../columns.js";
 import type { Columns } from "../method.js";
 import type { DenseOperator } from "../operator.js";
-import { productSweeps } from "./factor.js";
 import type { StepProduct } from "./product.js";
-import type { Sides } from "./step.js";
 
 const PROBES = 4;
 const ROWS_SEED = 2 ** 32;
@@ -39,7 +37,7 @@ function relativeDistance(words: Float64Array, exact: Columns, approximate: Colu
   return Math.sqrt(error / (norm || 1));
 }
 
-export function estimateError(job: Job, a: DenseOperator, product: StepProduct, sides: Sides): number {
+export function estimateError(job: Job, a: DenseOperator, product: StepProduct): number {
   const { size } = a.matrix;
   const isSampled = !a.matrix.product && size > ROW_GROUPS * GROUP_ROWS;
   const random = seededRandom(ROWS_SEED);
@@ -50,7 +48,7 @@ export function estimateError(job: Job, a: DenseOperator, product: StepProduct, 
     fillRandom(job, x, FirstSeed.estimate);
     if (isSampled) multiplyRows(job, a, rows, x, exact);
     else a.multiply(job, "N", x, exact);
-    product.transform(job, productSweeps(sides), x, approximate);
+    product.multiply(job, x, approximate);
     return job.once(() => relativeDistance(job.heap.words, exact, approximate, rows));
   });
 }

@@ -31,7 +31,7 @@ export interface Plan {
   readonly isHybrid: boolean;
 }
 
-export interface Skeletonization {
+interface Skeletonization {
   readonly product: StepProduct;
   readonly totals: Totals;
 }
@@ -50,7 +50,7 @@ export function skeletonize(monitor: Monitor, plan: Plan, matrix: ActiveMatrix):
   const { job } = monitor;
   const { tree, tol } = plan;
   const levels = tree.depths.length;
-  const product = new StepProduct(tree.order, 2 ** tree.dimension);
+  const product = new StepProduct(tree.order, 2 ** tree.dimension, plan.sides);
   const totals = new Totals();
   const passes: Pass[] = [];
   let active = job.once(() => consecutive(0, tree.order.length));

@@ -2,9 +2,8 @@
 import type { Job } from "../../../runtime/index.js";
 import type { DenseMethod } from "../method.js";
 import type { Grid } from "./boxes/grid.js";
-import { factorizeStrongly } from "./driver.js";
+import { strongMethod } from "./driver.js";
 import { EntryBoxes, type EntrySetup } from "./entry-boxes.js";
-import { loadFactor } from "./factor.js";
 import type { ActiveMatrix } from "./levels.js";
 import { requireHeap } from "./memory.js";
 import { RowFinder } from "./panel.js";
@@ -45,16 +44,10 @@ class EntryMatrix implements ActiveMatrix {
 const LEAF_SIZES = [64, 128, 128];
 
 export function skeletonMethod(isHybrid: boolean): DenseMethod {
-  return {
-    factorize(monitor, a, { tol, maxRank }) {
-      const finder = new RowFinder(a.matrix.size);
-      return factorizeStrongly(monitor, a, {
-        tol,
-        isHybrid,
-        leafSize: (dimension) => LEAF_SIZES[dimension - 1],
-        activeMatrix: ({ sides }) => new EntryMatrix(monitor.job, { a, tol, maxRank, sides, finder }),
-      });
-    },
-    load: loadFactor,
-  };
+  return strongMethod({
+    isHybrid,
+    leafSize: (dimension) => LEAF_SIZES[dimension - 1],
+    activeMatrix: (job, a, { tol, maxRank }, sides) =>
+      new EntryMatrix(job, { a, tol, maxRank, sides, finder: new RowFinder(a.matrix.size) }),
+  });
 }

@@ -11,7 +11,7 @@ import { copyToHeap } from "../../blocks/operations.js";
 import { createSlots, type Slots } from "../../distributed/mailbox.js";
 import { Grid } from "./boxes/grid.js";
 import { cellsWithin } from "./boxes/tree.js";
-import { Field, Step } from "./step.js";
+import { Step } from "./step.js";
 
 /** How many steps from a box its near field reaches. Weak skeletonization leaves the box no near field. */
 export const Reach = { weak: 0, strong: 1 } as const;
@@ -99,8 +99,8 @@ export class Pass extends Grid {
       name: (box) => `box ${box} of depth ${this.depth}`,
       task: (box) => {
         const step = work.skeletonize(box);
-        step.set(Field.place, this.middleOf(box));
-        step.set(Field.colour, this.cells.colour[box]);
+        step.set("place", this.middleOf(box));
+        step.set("colour", this.cells.colour[box]);
         stepAt[box] = step.at;
       },
       fulfill: (box) => {

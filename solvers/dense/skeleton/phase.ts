@@ -8,9 +8,9 @@ import { sharedCopy } from "../../../partition/graph/sets.js";
 import type { HaloPlan, Job } from "../../../runtime/index.js";
 import { Scratch } from "../../blocks/scratch.js";
 import { columnAt, rowRange } from "../../blocks/views.js";
-import { fetchHalo, forOwnRuns, returnHalo, ownerOf, planHalos, type PointValues } from "./boxes/owners.js";
-import { Field, Step } from "./step.js";
-import type { Substitution } from "./substitute.js";
+import { byOwner, fetchHalo, forOwnRuns, returnHalo, planHalos, type PointValues } from "./boxes/owners.js";
+import { Step } from "./step.js";
+import { substitute, type Substitution } from "./substitute.js";
 
 /** The terms for near points: those from lower ranks, this rank's own, and those from higher ranks. */
 interface Terms {
@@ -20,18 +20,14 @@ interface Terms {
   readonly plan: HaloPlan;
 }
 
-function planTerms({ rank, ranks }: Job, size: number, steps: readonly Step[], near: HaloPlan): Terms {
+function planTerms(job: Job, size: number, steps: readonly Step[], near: HaloPlan): Terms {
+  const { rank, ranks } = job;
   const own = concatenate(steps.map((step) => step.nearPoints));
   const byRank = Array.from({ length: ranks }, (_, from) => (from === rank ? own : near.send[from]!));
   const startOf = (from: number): number => byRank.slice(0, from).reduce((start, list) => start + list.length, 0);
   const first = [startOf(rank)];
   for (const step of steps) first.push(first[first.length - 1] + step.near);
 
-  const sent = byRank.map((): number[] => []);
-  for (let i = 0; ranks > 1 && i < own.length; i++) {
-    const owner = ownerOf(own[i], size, ranks);
-    if (owner !== rank) sent[owner].push(first[0] + i);
-  }
   const receive = byRank.map((list, from) => {
     const start = startOf(from);
     return sharedCopy(from === rank ? [] : list.map((_, i) => start + i));
@@ -39,7 +35,7 @@ function planTerms({ rank, ranks }: Job, size: number, steps: readonly Step[], n
   return {
     first: sharedCopy(first),
     point: sharedCopy(concatenate(byRank)),
-    plan: { send: sent.map(sharedCopy), receive },
+    plan: { send: byOwner(job, size, own, (i) => first[0] + i), receive },
   };
 }
 
@@ -55,7 +51,7 @@ export class Phase {
   /** The phases of a pass, from this rank's steps in the order of their boxes. */
   static ofPass(job: Job, size: number, colours: number, steps: readonly Step[]): Phase[] {
     const byColour = Array.from({ length: colours }, (_, colour) =>
-      steps.filter((step) => step.get(Field.colour) === colour),
+      steps.filter((step) => step.get("colour") === colour),
     );
     const halos = planHalos(job, size, () =>
       byColour.flatMap((same) => [
@@ -78,14 +74,14 @@ export class Phase {
   apply(job: Job, substitution: Substitution, side: number, x: PointValues, termsAt: number): void {
     const { stepAt, halos, terms } = this;
     const { heap } = job;
-    const { addsToNear } = substitution;
+    const addsToNear = substitution.form === "N";
     const applyStep = (index: number, scratch: Scratch): void => {
       const step = new Step(heap, stepAt[index]);
       const rows = scratch.create(step.points.length, x.rows);
       const near = rowRange(rows, step.redundant + step.skeleton, step.near);
       gather(heap.words, x, addsToNear ? step.boxPoints : step.points, rows);
       if (addsToNear) scratch.kernels.fill(near, 0);
-      substitution.apply(scratch, step, side, rows);
+      substitute(scratch, substitution, step, side, rows);
       scatter(heap.words, rows, step.boxPoints, x);
       if (addsToNear) scratch.kernels.copy("T", near, block(termsAt + terms.first[index] * x.rows, x.rows, step.near));
     };
@@ -96,7 +92,7 @@ export class Phase {
       substitution.name,
       stepAt.length,
       (index) => Scratch.use(job, (scratch) => applyStep(index, scratch)),
-      (index) => new Step(heap, stepAt[index]).get(Field.place) / this.size,
+      (index) => new Step(heap, stepAt[index]).get("place") / this.size,
     );
     returnHalo(job, x, halos.box);
     if (addsToNear) this.addTerms(job, x, block(termsAt, x.rows, this.termCount));

@@ -1,18 +1,16 @@
 /** The steps of a factorization in their order: the product V(0) V(1) ... of each side, spread over the ranks. */
 import { block } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
-import { copyToHeap } from "../../blocks/operations.js";
 import { columnRange } from "../../blocks/views.js";
 import { allocateVector, freeVectors } from "../../distributed/vector.js";
-import type { Reader, Writer } from "../../store/types.js";
 import { shareColumns, shareOf } from "../columns.js";
 import type { Columns } from "../method.js";
-import { forOwnRuns, ownerOf, type PointValues } from "./boxes/owners.js";
+import { forOwnRuns, type PointValues } from "./boxes/owners.js";
 import { Phase } from "./phase.js";
-import { Step } from "./step.js";
-import type { Substitution } from "./substitute.js";
+import { oppositeSide, Step, type Sides } from "./step.js";
+import { INVERSE, INVERSE_TRANSPOSE, isForward, PRODUCT, TRANSPOSE, type Substitution } from "./substitute.js";
 
-export type Sweep = readonly [substitution: Substitution, side: number];
+type Sweep = readonly [substitution: Substitution, side: number];
 
 interface PassSteps {
   /** Of all ranks' steps, in the order of their boxes. */
@@ -25,40 +23,14 @@ interface PassSteps {
 const SWEEP_COLUMNS = 32;
 
 export class StepProduct {
-  private readonly passes: PassSteps[] = [];
+  readonly passes: PassSteps[] = [];
 
   /** Point i of the steps is the user's unknown order[i]. */
   constructor(
-    private readonly order: Int32Array,
-    private readonly colours: number,
+    readonly order: Int32Array,
+    readonly colours: number,
+    readonly sides: Sides,
   ) {}
-
-  static load(job: Job, reader: Reader): StepProduct {
-    const { order, colours, places } = reader.get<{ order: Int32Array; colours: number; places: Int32Array[] }>("tree");
-    const product = new StepProduct(order, colours);
-    places.forEach((passPlaces, pass) => {
-      const ownAt = new Map<number, number>();
-      const own = product.ownAmong(job, passPlaces);
-      reader.getPieces<[Float64Array]>(`pass ${pass}`, own, (index, [record]) =>
-        ownAt.set(index, copyToHeap(job, record)),
-      );
-      const positions = job.once(() => own.map((index) => ownAt.get(index)!));
-      product.append(job, passPlaces, positions);
-    });
-    return product;
-  }
-
-  save(job: Job, writer: Writer): void {
-    const { order, colours, passes } = this;
-    writer.put("tree", { order, colours, places: passes.map((pass) => pass.places) });
-    passes.forEach(({ places, ownAt }, pass) => {
-      const own = this.ownAmong(job, places);
-      writer.putPieces(`pass ${pass}`, own, (index) => {
-        const { at, length } = new Step(job.heap, ownAt[index - own[0]]);
-        return [job.heap.words.subarray(at, at + length)];
-      });
-    });
-  }
 
   /** Takes over this rank's steps of a pass. */
   append(job: Job, places: Int32Array, ownAt: readonly number[]): void {
@@ -71,9 +43,21 @@ export class StepProduct {
   sweep(job: Job, [substitution, side]: Sweep, x: PointValues): void {
     const phases = this.passes.flatMap((pass) => pass.phases);
     const terms = allocateVector(job, x.rows, Math.max(0, ...phases.map((phase) => phase.termCount)));
-    for (const phase of substitution.isForward ? phases : phases.reverse())
+    for (const phase of isForward(substitution) ? phases : phases.reverse())
       phase.apply(job, substitution, side, x, terms.at);
     freeVectors(job, [terms]);
+  }
+
+  /** y = F x, where F = V W' is the factor, and V and W are the products of its two sides. */
+  multiply(job: Job, x: Columns, y: Columns): void {
+    const transposed: Sweep = [TRANSPOSE, oppositeSide(0, this.sides)];
+    this.transform(job, [transposed, [PRODUCT, 0]], x, y);
+  }
+
+  /** x = F^-1 b */
+  solve(job: Job, b: Columns, x: Columns): void {
+    const transposed: Sweep = [INVERSE_TRANSPOSE, oppositeSide(0, this.sides)];
+    this.transform(job, [[INVERSE, 0], transposed], b, x);
   }
 
   /** y is x after the sweeps. */
@@ -108,9 +92,5 @@ export class StepProduct {
 
   release(job: Job): void {
     job.once(() => this.passes.forEach(({ ownAt }) => ownAt.forEach((at) => job.heap.free(at))));
-  }
-
-  private ownAmong({ rank, ranks }: Job, places: Int32Array): number[] {
-    return Array.from(places.keys()).filter((index) => ownerOf(places[index], this.order.length, ranks) === rank);
   }
 }

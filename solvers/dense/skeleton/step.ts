@@ -24,14 +24,17 @@ export interface StepShape {
   readonly sides: Sides;
 }
 
-/** The header's words after the shape. `place` is the point whose owner is the step's rank. */
-export const Field = { place: 4, colour: 5, isIndefinite: 6, perturbed: 7, logDeterminant: 8, signChanges: 9 } as const;
-export type Field = (typeof Field)[keyof typeof Field];
+/** The words of the header. `place` is the point whose owner is the step's rank. */
+const FIELDS = [
+  ...(["redundant", "skeleton", "near", "sides", "place", "colour"] as const),
+  ...(["isIndefinite", "perturbed", "logDeterminant", "signChanges"] as const),
+];
+type Field = (typeof FIELDS)[number];
 
-const HEADER_WORDS = 10;
+const HEADER_WORDS = FIELDS.length;
 
-/** 32-bit integers that are kept in words of the heap. */
-export function integersAt({ words }: Heap, at: number, count: number): Int32Array {
+/** 32-bit integers that are kept two to a word. */
+export function integersAt({ words }: Pick<Heap, "words">, at: number, count: number): Int32Array {
   return new Int32Array(words.buffer, words.byteOffset + 8 * at, count);
 }
 
@@ -86,11 +89,11 @@ export class Step implements StepShape {
   }
 
   get(field: Field): number {
-    return this.heap.words[this.at + field];
+    return this.heap.words[this.at + FIELDS.indexOf(field)];
   }
 
   set(field: Field, value: number): void {
-    this.heap.words[this.at + field] = value;
+    this.heap.words[this.at + FIELDS.indexOf(field)] = value;
   }
 
   get length(): number {

@@ -4,10 +4,9 @@
  * own rows and those of the later cells around it.
  */
 import { block } from "../../../kernels/index.js";
-import { concatenate } from "../../../matrix/arrays.js";
+import { concatenate, sumOf } from "../../../matrix/arrays.js";
 import { lowerBound } from "../../../partition/graph/sets.js";
 import type { Job } from "../../../runtime/index.js";
-import { Scratch } from "../../blocks/scratch.js";
 import { kernelsOf } from "../../blocks/workspace.js";
 import { createSlots, freeSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
 import { Grid } from "./boxes/grid.js";
@@ -44,28 +43,17 @@ export class Strips {
     const mailbox = new Mailbox(job, "strip", strips.stripAt);
 
     const partners = (cell: number): number[] => partnersOf(grid, cell, passes, finer);
-    const sum = (cell: number, others: readonly number[]): void => {
+    const wordsFor = (cell: number): number => setup.sides * grid.sizeOf(cell) * grid.sizeOfAll(partners(cell));
+    requireHeap(job, () => sumOf(grid.ownCells().map(wordsFor)));
+    grid.forOccupiedCells("gemm strip", (cell, scratch) => {
+      const others = partners(cell);
       if (others.length === 0) return;
-      const { at, length } = strips.allocate(
-        concatenate(others.map((other) => grid.pointsOf(other))),
-        grid.sizeOf(cell),
-      );
+      const points = concatenate(others.map((other) => grid.pointsOf(other)));
+      const { at, length } = strips.allocate(points, grid.sizeOf(cell));
       const steps = passes.flatMap((pass) => pass.stepsAround(cell, "all"));
-      Scratch.use(job, (scratch) =>
-        new Panel(scratch, setup.finder, strips.stripFrom(at)).update(finer?.under([cell]) ?? [], steps),
-      );
+      new Panel(scratch, setup.finder, strips.stripFrom(at)).update(finer?.under([cell]) ?? [], steps);
       mailbox.publish(parents.otherRanksOf(others.map((other) => cells.parent[other])), { slot: cell, at, length });
-    };
-    const own = grid.ownCells().filter((cell) => grid.sizeOf(cell) > 0);
-    requireHeap(job, () =>
-      own.reduce((words, cell) => words + setup.sides * grid.sizeOf(cell) * grid.sizeOfAll(partners(cell)), 0),
-    );
-    job.forEach(
-      "gemm strip",
-      own.length,
-      (i) => sum(own[i], partners(own[i])),
-      (i) => grid.placeOf(own[i]),
-    );
+    });
     job.join();
     return strips;
   }

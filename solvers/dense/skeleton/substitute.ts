@@ -6,83 +6,47 @@
 import type { Block } from "../../../kernels/index.js";
 import { clearAboveDiagonal } from "../../blocks/operations.js";
 import type { Scratch } from "../../blocks/scratch.js";
-import { diagonalAt, rowRange } from "../../blocks/views.js";
+import { diagonalAt, rowRange, splitRows } from "../../blocks/views.js";
 import type { Step } from "./step.js";
 
-/** The vectors' rows at a step's points. */
-class Parts {
-  readonly redundant: Block;
-  readonly skeleton: Block;
-  readonly border: Block;
-
-  constructor({ redundant, skeleton, near }: Step, x: Block) {
-    this.redundant = rowRange(x, 0, redundant);
-    this.skeleton = rowRange(x, redundant, skeleton);
-    this.border = rowRange(x, redundant, skeleton + near);
-  }
-}
-
 export interface Substitution {
+  /** Of the loop, in a trace. */
   readonly name: string;
-  /** Whether the steps are taken in the order in which they were made. */
-  readonly isForward: boolean;
-  /** Whether it adds to the near points, whose rows then start as zeros. Otherwise it only reads them. */
-  readonly addsToNear: boolean;
-  /** `x` has a row for each of the step's points. */
-  apply(scratch: Scratch, step: Step, side: number, x: Block): void;
+  readonly isInverse: boolean;
+  /** With "N", a step adds to its near points, whose rows then start as zeros. With "T", it only reads them. */
+  readonly form: "N" | "T";
 }
 
-/** x = V^-1 x */
-export const INVERSE: Substitution = {
-  name: "forward trsm gemm",
-  isForward: true,
-  addsToNear: true,
-  apply(scratch, step, side, x) {
-    const { redundant, skeleton, border } = new Parts(step, x);
-    scratch.kernels.gemm("TN", -1, step.interpolation, skeleton, 1, redundant);
-    solvePivot(scratch, step, side, "N", redundant);
-    scratch.kernels.gemm("NN", -1, step.coupling(side), redundant, 1, border);
-  },
-};
+/** x = V^-1 x, V^-T x, V' x and V x. */
+export const INVERSE: Substitution = { name: "forward trsm gemm", isInverse: true, form: "N" };
+export const INVERSE_TRANSPOSE: Substitution = { name: "backward trsm gemm", isInverse: true, form: "T" };
+export const TRANSPOSE: Substitution = { name: "forward gemm", isInverse: false, form: "T" };
+export const PRODUCT: Substitution = { name: "backward gemm", isInverse: false, form: "N" };
 
-/** x = V^-T x */
-export const INVERSE_TRANSPOSE: Substitution = {
-  name: "backward trsm gemm",
-  isForward: false,
-  addsToNear: false,
-  apply(scratch, step, side, x) {
-    const { redundant, skeleton, border } = new Parts(step, x);
-    scratch.kernels.gemm("TN", -1, step.coupling(side), border, 1, redundant);
-    solvePivot(scratch, step, side, "T", redundant);
-    scratch.kernels.gemm("NN", -1, step.interpolation, redundant, 1, skeleton);
-  },
-};
+/** Whether a product's factors act from left to right. Inverting reverses their order, and so does transposing. */
+export function isForward({ isInverse, form }: Substitution): boolean {
+  return isInverse !== (form === "T");
+}
 
-/** x = V' x */
-export const TRANSPOSE: Substitution = {
-  name: "forward gemm",
-  isForward: true,
-  addsToNear: false,
-  apply(scratch, step, side, x) {
-    const { redundant, skeleton, border } = new Parts(step, x);
-    scratch.kernels.gemm("NN", 1, step.interpolation, redundant, 1, skeleton);
-    multiplyPivot(scratch, step, side, "T", redundant);
-    scratch.kernels.gemm("TN", 1, step.coupling(side), border, 1, redundant);
-  },
-};
-
-/** x = V x */
-export const PRODUCT: Substitution = {
-  name: "backward gemm",
-  isForward: false,
-  addsToNear: true,
-  apply(scratch, step, side, x) {
-    const { redundant, skeleton, border } = new Parts(step, x);
-    scratch.kernels.gemm("NN", 1, step.coupling(side), redundant, 1, border);
-    multiplyPivot(scratch, step, side, "N", redundant);
-    scratch.kernels.gemm("TN", 1, step.interpolation, skeleton, 1, redundant);
-  },
-};
+/** `x` has a row for each of the step's points. */
+export function substitute(scratch: Scratch, substitution: Substitution, step: Step, side: number, x: Block): void {
+  const { kernels } = scratch;
+  const { isInverse, form } = substitution;
+  const sign = isInverse ? -1 : 1;
+  const [redundant, border] = splitRows(x, step.redundant);
+  const skeleton = rowRange(border, 0, step.skeleton);
+  const interpolate = (): void =>
+    form === "N"
+      ? kernels.gemm("TN", sign, step.interpolation, skeleton, 1, redundant)
+      : kernels.gemm("NN", sign, step.interpolation, redundant, 1, skeleton);
+  const couple = (): void =>
+    form === "N"
+      ? kernels.gemm("NN", sign, step.coupling(side), redundant, 1, border)
+      : kernels.gemm("TN", sign, step.coupling(side), border, 1, redundant);
+  (isForward(substitution) ? interpolate : couple)();
+  (isInverse ? solvePivot : multiplyPivot)(scratch, step, side, form, redundant);
+  (isForward(substitution) ? couple : interpolate)();
+}
 
 /** For LU, side 0 has the rows of L as they were before the swaps, and side 1 has U'. */
 export function solvePivot(scratch: Scratch, step: Step, side: number, form: "N" | "T", x: Block): void {

@@ -5,7 +5,7 @@ import type { LevelReport } from "../../common/report.js";
 import type { Determinant } from "../../common/types.js";
 import type { Grid } from "./boxes/grid.js";
 import { Reach, type Pass } from "./pass.js";
-import { Field, type Step } from "./step.js";
+import type { Step } from "./step.js";
 
 export interface PassResult {
   /** Of all steps that eliminated something, and where this rank's are. */
@@ -19,14 +19,14 @@ function summarize(steps: readonly Step[]): Summary {
   const sum = (count: (step: Step) => number): number => sumOf(steps.map(count));
   const kept = steps.filter((step) => step.redundant > 0);
   return {
-    places: Int32Array.from(kept, (step) => step.get(Field.place)),
-    logDeterminants: Float64Array.from(kept, (step) => step.get(Field.logDeterminant)),
+    places: Int32Array.from(kept, (step) => step.get("place")),
+    logDeterminants: Float64Array.from(kept, (step) => step.get("logDeterminant")),
     eliminated: concatenate(kept.map((step) => step.redundantPoints)),
     rank: largestOf(kept.map((step) => step.skeleton)),
     entries: sum((step) => step.entries),
-    perturbed: sum((step) => step.get(Field.perturbed)),
-    signChanges: sum((step) => step.get(Field.signChanges)),
-    indefinite: sum((step) => step.get(Field.isIndefinite)),
+    perturbed: sum((step) => step.get("perturbed")),
+    signChanges: sum((step) => step.get("signChanges")),
+    indefinite: sum((step) => step.get("isIndefinite")),
   };
 }
 
@@ -83,9 +83,7 @@ export class Totals {
   /** `grid` has the points that the level left. */
   endLevel(grid: Grid): void {
     const { started, entriesBefore, strong, weak, rank } = this.level;
-    const skeletons = Array.from(grid.cells.isBox.keys())
-      .filter((cell) => grid.cells.isBox[cell])
-      .map((box) => grid.sizeOf(box));
+    const skeletons = grid.boxes().map((box) => grid.sizeOf(box));
     this.levels.push({
       domains: skeletons.length,
       interfaces: skeletons.filter((size) => size > 0).length,

@@ -1,5 +1,6 @@
 import { lowerBound } from "../../../../partition/graph/sets.js";
 import type { Job, Place } from "../../../../runtime/index.js";
+import { Scratch } from "../../../blocks/scratch.js";
 import { ownerOf } from "./owners.js";
 import { cellsWithin, type BoxTree, type Cells } from "./tree.js";
 
@@ -59,9 +60,20 @@ export class Grid {
     return ownerOf(this.middleOf(cell), this.tree.order.length, this.job.ranks);
   }
 
+  boxes(): number[] {
+    return Array.from(this.cells.isBox.keys()).filter((cell) => this.cells.isBox[cell]);
+  }
+
   /** Those of this rank. */
   ownCells(): number[] {
     return Array.from(this.cells.start.keys()).filter((cell) => this.rankOf(cell) === this.job.rank);
+  }
+
+  /** Runs a task for each of this rank's cells that has active points. */
+  forOccupiedCells(name: string, task: (cell: number, scratch: Scratch) => void): void {
+    const cells = this.ownCells().filter((cell) => this.sizeOf(cell) > 0);
+    const run = (i: number): void => Scratch.use(this.job, (scratch) => task(cells[i], scratch));
+    this.job.forEach(name, cells.length, run, (i) => this.placeOf(cells[i]));
   }
 
   /** The ranks of these cells, but for this one. */

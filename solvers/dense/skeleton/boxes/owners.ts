@@ -27,17 +27,23 @@ export function forOwnRuns(job: Job, name: string, size: number, task: (first: n
 
 /** Each rank names some lists of points that it will use. The plan for a list brings them from their owners. */
 export function planHalos(job: Job, size: number, lists: () => readonly Int32Array[]): HaloPlan[] {
-  const wanted = job.once(() => lists().map((points) => byOwner(job, size, points)));
+  const wanted = job.once(() => lists().map((points) => byOwner(job, size, points, (i) => points[i])));
   if (job.ranks === 1) return wanted.map(() => ({ send: [], receive: [] }));
   const asked = job.allToAll(Array.from({ length: job.ranks }, (_, rank) => wanted.map((receive) => receive[rank])));
   return wanted.map((receive, list) => ({ send: asked.map((lists) => lists[list]), receive }));
 }
 
-function byOwner({ rank, ranks }: Job, size: number, points: Int32Array): Int32Array[] {
+/** For each other rank, the labels of those of `points` that it owns. */
+export function byOwner(
+  { rank, ranks }: Job,
+  size: number,
+  points: Int32Array,
+  label: (i: number) => number,
+): Int32Array[] {
   const lists = Array.from({ length: ranks }, (): number[] => []);
   for (let i = 0; ranks > 1 && i < points.length; i++) {
     const owner = ownerOf(points[i], size, ranks);
-    if (owner !== rank) lists[owner].push(points[i]);
+    if (owner !== rank) lists[owner].push(label(i));
   }
   return lists.map(sharedCopy);
 }
