@@ -1,8 +1,10 @@
-/** A block of steps for the `sweep` kernel as two parts, with its heap positions counted from the block's start. */
+/** A block of steps for the `sweep` kernel as it is stored, with its heap positions counted from the block's start. */
 import { packedLength, SINGLE, STEP_FIELDS, StepField, StepKind, storedWords } from "../../kernels/index.js";
 import type { Heap } from "../../runtime/index.js";
+import type { EliminationsRecord, StepLayout } from "./records/levels.js";
 
-export type StepParts = [table: Uint32Array, values: Float64Array];
+// Tables are copied as they are. This fails to compile if the kernel's layout changes, and they must be translated.
+void ({ length: STEP_FIELDS, fields: StepField, kinds: StepKind, single: SINGLE } satisfies StepLayout);
 
 const POSITIONS = [StepField.lower, StepField.upper, StepField.pivots];
 
@@ -13,7 +15,7 @@ function shift(table: Uint32Array, count: number, by: number): void {
 }
 
 /** The values of all `count` steps must follow their table, in the block at `at`. */
-export function partsOfSteps({ words }: Heap, at: number, count: number): StepParts {
+export function recordOfSteps({ words }: Heap, at: number, count: number): EliminationsRecord {
   const steps = new Uint32Array(words.buffer, 8 * at, STEP_FIELDS * count);
   let [integers, end] = [steps.length, at];
   for (let step = 0; step < steps.length; step += STEP_FIELDS) {
@@ -26,11 +28,11 @@ export function partsOfSteps({ words }: Heap, at: number, count: number): StepPa
   }
   const table = new Uint32Array(words.buffer, 8 * at, integers).slice();
   shift(table, count, -at);
-  return [table, words.subarray(at + Math.ceil(integers / 2), end)];
+  return [Int32Array.of(count), table, words.subarray(at + Math.ceil(integers / 2), end)];
 }
 
 /** Returns the position of a fresh block. */
-export function stepsOfParts(heap: Heap, [table, values]: StepParts, count: number): number {
+export function stepsOfRecord(heap: Heap, [[count], table, values]: EliminationsRecord): number {
   const tableWords = Math.ceil(table.length / 2);
   const at = heap.allocate(tableWords + values.length);
   const copy = new Uint32Array(heap.words.buffer, 8 * at, table.length);

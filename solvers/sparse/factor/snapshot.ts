@@ -2,22 +2,19 @@
 import { block } from "../../../kernels/index.js";
 import { copyToHeap } from "../../blocks/operations.js";
 import { range } from "../../store/pieces.js";
-import { partsOfSteps, stepsOfParts, type StepParts } from "../../store/steps.js";
+import type {
+  BasisRecord,
+  DissectionOutlineRecord,
+  ElementRecord,
+  EliminationsRecord,
+  VectorsRecord,
+} from "../../store/records/levels.js";
+import { recordOfSteps, stepsOfRecord } from "../../store/steps.js";
 import type { Reader, Writer } from "../../store/types.js";
-import type { Choices } from "../levels/choices.js";
 import type { Context } from "../levels/context.js";
 import { Level } from "../levels/level.js";
 import { region, within, type Region } from "../levels/region.js";
 import { Count } from "../levels/tally.js";
-
-const TOTALS = ["entries", "logDeterminant", "signChanges", "perturbed", "rows", "weak"] as const;
-
-interface Outline extends Choices {
-  /** The size of each interface after the level. */
-  readonly kept: Int32Array;
-  /** The first release did not count weak pivots. */
-  readonly totals: Partial<Record<(typeof TOTALS)[number], number>>;
-}
 
 function interfacesWhere(level: Level, holds: (p: number) => boolean): number[] {
   return [...range(0, level.topology.interfaces)].filter(holds);
@@ -32,50 +29,44 @@ function wordsAt({ job }: Context, at: number, length: number): Float64Array {
 }
 
 export function saveLevel(context: Context, level: Level, writer: Writer): void {
-  const { job } = context;
-  const totals = Object.fromEntries(TOTALS.map((name) => [name, level.tally.total(Count[name])]));
-  writer.put("outline", { sparsified: level.sparsified, isSingle: level.isSingle, kept: level.trailing.size, totals });
-  writer.putPieces("eliminations", range(level.first, level.end), (domain) => [
-    Int32Array.of(level.stepCount[domain]),
-    ...partsOfSteps(job.heap, level.stepsAt[domain], level.stepCount[domain]),
-  ]);
-  if (!level.sparsified) return;
-  writer.putPieces("bases", ownedInterfaces(context, level), (p) => [
+  const { sparsified, isSingle, kept, tally } = level;
+  const totals = { ...tally.toRecord(), rows: tally.total(Count.rows) };
+  writer.put("outline", { sparsified, isSingle, kept, totals } satisfies DissectionOutlineRecord);
+  writer.putPieces("eliminations", range(level.first, level.end), (domain): EliminationsRecord => {
+    return recordOfSteps(context.job.heap, level.stepsAt[domain], level.stepCount[domain]);
+  });
+  if (!sparsified) return;
+  writer.putPieces("bases", ownedInterfaces(context, level), (p): BasisRecord => [
     wordsAt(context, level.basisAt[p], level.storedBasisWords(p)),
   ]);
 }
 
-export function restoreLevel(context: Context, below: Level | undefined, reader: Reader): Level {
-  const { job } = context;
-  const { kept, totals, ...choices } = reader.get<Outline>("outline");
-  const level = new Level(context, below, choices);
-  const domains = range(level.first, level.end);
-  reader.getPieces<[Int32Array, ...StepParts]>("eliminations", domains, (domain, [[count], ...steps]) => {
-    level.stepCount[domain] = count;
-    if (count > 0) level.stepsAt[domain] = stepsOfParts(job.heap, steps, count);
-  });
-  if (level.sparsified) {
-    const shared = interfacesWhere(level, (p) => level.sharersOf(p).includes(job.rank));
-    reader.getPieces<[Float64Array]>("bases", shared, (p, [basis]) => {
-      if (basis.length > 0) level.basisAt[p] = copyToHeap(context, basis);
-    });
-  }
-  if (job.rank === 0 && job.thread === 0) {
-    for (const name of TOTALS) level.tally.add(0, Count[name], totals[name] ?? 0);
-    kept.forEach((size, p) => level.tally.add(level.unitOf(p), Count.kept, size));
-  }
+export function restoreOutline(context: Context, below: Level | undefined, reader: Reader): Level {
+  const { sparsified, isSingle, kept, totals } = reader.get<DissectionOutlineRecord>("outline");
+  const level = new Level(context, below, { sparsified, isSingle });
+  level.tally.restore(totals, kept, level.unitOf(0));
   level.conclude();
   return level;
 }
 
-function stripsOf({ trailing }: Level, domain: number): Region[] {
-  return [...range(trailing.firstStrip(domain), trailing.endStrip(domain))].map((s) => trailing.strip(s));
+export function restoreLevel(context: Context, level: Level, reader: Reader): void {
+  const { job } = context;
+  reader.getPieces<EliminationsRecord>("eliminations", range(level.first, level.end), (domain, record) => {
+    const [[count]] = record;
+    level.stepCount[domain] = count;
+    if (count > 0) level.stepsAt[domain] = stepsOfRecord(job.heap, record);
+  });
+  if (!level.sparsified) return;
+  const shared = interfacesWhere(level, (p) => level.sharersOf(p).includes(job.rank));
+  reader.getPieces<BasisRecord>("bases", shared, (p, [bases]) => {
+    if (bases.length > 0) level.basisAt[p] = copyToHeap(context, bases);
+  });
 }
 
 /** An element is a list of rectangles, so that a release which cuts other strips can still read it. */
 export function saveRemainder(context: Context, level: Level, writer: Writer): void {
-  writer.putPieces("elements", range(level.first, level.end), (domain) => {
-    const strips = stripsOf(level, domain);
+  writer.putPieces("elements", range(level.first, level.end), (domain): ElementRecord => {
+    const strips = level.trailing.stripsOf(domain);
     const rectangles = strips.flatMap(({ row, column, rows, columns }) => [row, column, rows, columns]);
     return [
       Int32Array.of(level.trailing.height[domain], ...rectangles),
@@ -84,7 +75,7 @@ export function saveRemainder(context: Context, level: Level, writer: Writer): v
   });
   const count = context.compression?.vectors?.count;
   if (count === undefined) return;
-  writer.putPieces("vectors", ownedInterfaces(context, level), (p) => [
+  writer.putPieces("vectors", ownedInterfaces(context, level), (p): VectorsRecord => [
     wordsAt(context, level.vectorsAt[p], level.trailing.size[p] * count),
   ]);
 }
@@ -101,19 +92,19 @@ function copyOverlap({ kernels }: Context, from: Region, to: Region): void {
 export function restoreRemainder(context: Context, level: Level, reader: Reader): void {
   const { trailing } = level;
   const domains = range(level.first, level.end);
-  reader.getPieces<[Int32Array, ...Float64Array[]]>("elements", domains, (domain, [[height, ...sizes], ...values]) => {
+  reader.getPieces<ElementRecord>("elements", domains, (domain, [[height, ...sizes], ...values]) => {
     trailing.height[domain] = height;
     for (let s = trailing.firstStrip(domain); s < trailing.endStrip(domain); s++) trailing.open(s, context);
     values.forEach((words, i) => {
       if (words.length === 0) return;
       const [row, column, rows, columns] = sizes.slice(4 * i);
       const stored = region(block(copyToHeap(context, words), rows, columns), row, column);
-      for (const strip of stripsOf(level, domain)) copyOverlap(context, stored, strip);
+      for (const strip of trailing.stripsOf(domain)) copyOverlap(context, stored, strip);
       context.job.heap.free(stored.at);
     });
   });
   if (!context.compression?.vectors) return;
-  reader.getPieces<[Float64Array]>("vectors", ownedInterfaces(context, level), (p, [rows]) => {
+  reader.getPieces<VectorsRecord>("vectors", ownedInterfaces(context, level), (p, [rows]) => {
     level.vectorsAt[p] = copyToHeap(context, rows);
   });
 }

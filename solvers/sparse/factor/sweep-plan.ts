@@ -1,119 +1,131 @@
-/** Where the fronts of all levels lie in one work vector, and how values pass between them. */
-import { sharedInt32, sharedUint32 } from "../../../matrix/shared.js";
-import { sharedCopy } from "../../../partition/graph/sets.js";
-import type { HaloPlan } from "../../../runtime/index.js";
+/**
+ * A solve as a row of stages. Each domain of each level has a segment of one work vector, and within a stage the
+ * domains are independent. On the way up, a domain adds in the runs that are linked to it, and then takes its steps.
+ * On the way down, it takes them backward, and copies its values out to those runs.
+ */
+import { sharedInt32 } from "../../../matrix/shared.js";
+import { positionsByKey, sharedCopy } from "../../../partition/graph/sets.js";
+import type { HaloPlan, Job } from "../../../runtime/index.js";
 import { HaloBuilder } from "../../distributed/halo.js";
 import type { Slots } from "../../distributed/mailbox.js";
-import { OverlapBuilder, type Overlap } from "../../distributed/overlap.js";
-import type { Context } from "../levels/context.js";
-import type { Level } from "../levels/level.js";
-import { StepWriter } from "../levels/step-writer.js";
+import type { Overlap } from "../../distributed/overlap.js";
+import type { Scaling } from "../levels/context.js";
 
-/** Arrays by domain count from this rank's first one. */
-export interface LevelPlan {
-  /** A domain's front takes the rows from start[d] up to start[d + 1]. */
+/** By domain, steps for the `sweep` kernel. In a plan, domains count from this rank's first one. */
+export interface StepTable {
+  readonly at: Slots;
+  readonly count: Slots;
+}
+
+/** Domain d has the runs from first[d] up to first[d + 1]. Each brings rows from `source` on to those from `target` on. */
+export interface Runs {
+  readonly first: Int32Array;
+  readonly source: Int32Array;
+  readonly target: Int32Array;
+  readonly length: Int32Array;
+}
+
+export interface SweepStage {
+  readonly level: number;
+  /** A domain's segment takes the rows from start[d] up to start[d + 1]. */
   readonly start: Int32Array;
-  /** Its changes of basis, in the block at `changesBlock`. */
-  readonly changesAt: Slots;
-  readonly changeCount: Slots;
-  readonly changesBlock: number;
-  /** Its links: runs of coarse unknowns that it shares with its children, the left one's first. */
-  readonly firstLink: Int32Array;
-  readonly childRow: Int32Array;
-  readonly parentRow: Int32Array;
-  readonly linkLength: Int32Array;
-  /** Brings the runs of children on other ranks. */
-  readonly upward: HaloPlan;
+  /** Whether the way up first sets the segments to zero. */
+  readonly clears: boolean;
+  /** Brings the linked runs that lie on other ranks. */
+  readonly halo: HaloPlan;
+  readonly links: Runs;
+  readonly tables: readonly StepTable[];
 }
 
 export interface SweepPlan {
-  readonly levels: readonly LevelPlan[];
-  /** The fine unknowns of all levels. */
-  readonly fine: Overlap;
+  /** Of the work vector. */
+  readonly rows: number;
+  /** From the places of a vector to the segments of the first stage. */
+  readonly places: Runs;
+  readonly scaling: Scaling;
+  /** Where an unknown has several places: 1 at the one that takes its value, so that they sum to it. */
+  readonly owned?: Uint8Array;
+  readonly stages: readonly SweepStage[];
+  /** What is summed between the way up and the way down. */
+  readonly overlap?: Overlap;
+  /** The heap blocks that were written for the plan. */
+  readonly blocks: Slots;
 }
 
-class Planner {
-  private readonly starts: Int32Array[] = [];
-  private rows: number = 0;
+export interface LevelSegments {
+  /** This rank's domains. */
+  readonly first: number;
+  readonly end: number;
+  readonly rowsOf: (domain: number) => number;
+  readonly rankOf: (domain: number) => number;
+}
+
+/** A row of a domain's segment, on any rank. */
+export interface Site {
+  readonly level: number;
+  readonly domain: number;
+  readonly row: number;
+}
+
+export interface Link {
+  readonly from: Site;
+  readonly to: Site;
+  readonly length: number;
+}
+
+export interface Run {
+  readonly domain: number;
+  readonly source: number;
+  readonly target: number;
+  readonly length: number;
+}
+
+/** A domain's runs keep their order, which is that of their sum. */
+export function runsByDomain(runs: readonly Run[], domains: number): Runs {
+  const keys = new Int32Array(runs.map((run) => run.domain));
+  const { start, items } = positionsByKey(keys, domains);
+  const listOf = (field: keyof Run): Int32Array => sharedCopy(items.map((i) => runs[i][field]));
+  return { first: sharedCopy(start), source: listOf("source"), target: listOf("target"), length: listOf("length") };
+}
+
+/** Lays out this rank's work vector: the segments level by level, and then room for the runs of other ranks. */
+export class SweepPlanner {
+  rows: number = 0;
+  private readonly starts: Int32Array[];
 
   constructor(
-    private readonly context: Context,
-    private readonly levels: readonly Level[],
+    private readonly job: Job,
+    private readonly levels: readonly LevelSegments[],
   ) {
-    // The cells come first, so the work vector starts like any other.
-    for (const level of levels) {
-      const start = sharedInt32(level.end - level.first + 1);
-      start[0] = this.rows;
-      for (let domain = level.first; domain < level.end; domain++) {
-        this.rows += level.interior[domain] + level.elements.order[domain];
-        start[domain - level.first + 1] = this.rows;
-      }
-      this.starts.push(start);
-    }
+    this.starts = levels.map(({ first, end, rowsOf }) => {
+      const start = sharedInt32(end - first + 1).fill(this.rows);
+      for (let d = 1; d < start.length; d++) start[d] = this.rows += rowsOf(first + d - 1);
+      return start;
+    });
   }
 
-  plan(): SweepPlan {
-    const levels = this.levels.map((level) => ({
-      start: this.starts[level.index],
-      ...this.changes(level),
-      ...this.links(level),
-    }));
-    return { levels, fine: this.fine() };
+  /** In the work vector, for a site of this rank. */
+  rowOf({ level, domain, row }: Site): number {
+    return this.starts[level][domain - this.levels[level].first] + row;
   }
 
-  /** Where a side of one of this rank's domains starts. */
-  private rowOf(level: Level, side: number): number {
-    const domain = level.topology.sideDomain[side];
-    return this.starts[level.index][domain - level.first] + level.interior[domain] + level.elements.offset[side];
-  }
-
-  private changes(level: Level): Pick<LevelPlan, "changesAt" | "changeCount" | "changesBlock"> {
-    const { firstSide, sideInterface } = level.topology;
-    const changesAt = sharedUint32(level.end - level.first);
-    const changeCount = sharedUint32(changesAt.length);
-    const steps = level.sparsified ? firstSide[level.end] - firstSide[level.first] : 0;
-    const writer = new StepWriter(this.context, { steps, rows: 0, words: 0 }, level.isSingle);
-    for (let domain = level.first; level.sparsified && domain < level.end; domain++) {
-      changesAt[domain - level.first] = writer.position;
-      for (let side = firstSide[domain]; side < firstSide[domain + 1]; side++) {
-        if (level.basisAt[sideInterface[side]] === 0) continue;
-        changeCount[domain - level.first]++;
-        const start = level.interior[domain] + level.elements.offset[side];
-        writer.changeBasis(start, level.elements.sideSize(side), level.basisAt[sideInterface[side]]);
+  /** Every rank gives all links into the level's segments in the same order, and keeps what concerns it. */
+  stage(level: number, links: Iterable<Link>, steps: Pick<SweepStage, "clears" | "tables">): SweepStage {
+    const { first, end, rankOf } = this.levels[level];
+    const here = this.job.rank;
+    const halo = new HaloBuilder(this.job.ranks);
+    const runs: Run[] = [];
+    for (const { from, to, length } of links) {
+      if (length === 0) continue;
+      const [sender, receiver] = [this.levels[from.level].rankOf(from.domain), rankOf(to.domain)];
+      if (receiver === here) {
+        const source = sender === here ? this.rowOf(from) : this.receive(halo, sender, length);
+        runs.push({ domain: to.domain - first, source, target: this.rowOf(to), length });
+      } else if (sender === here) {
+        halo.send(receiver, this.rowOf(from), length);
       }
     }
-    return { changesAt, changeCount, changesBlock: writer.at };
-  }
-
-  private links(level: Level): Pick<LevelPlan, "firstLink" | "childRow" | "parentRow" | "linkLength" | "upward"> {
-    const firstLink = sharedInt32(level.end - level.first + 1);
-    const [childRow, parentRow, linkLength]: number[][] = [[], [], []];
-    const halo = new HaloBuilder(this.context.job.ranks);
-    const { below } = level;
-    for (let child = 0; below && child < below.topology.domains; child++) {
-      const domain = child >> 1;
-      const { firstSide } = below.topology;
-      for (let side = firstSide[child]; side < firstSide[child + 1]; side++) {
-        const length = below.trailing.sideSize(side);
-        if (level.isLocal(domain)) {
-          childRow.push(
-            below.isLocal(child) ? this.rowOf(below, side) : this.receive(halo, below.rankOf(child), length),
-          );
-          parentRow.push(this.starts[level.index][domain - level.first] + level.landing[side]);
-          linkLength.push(length);
-        } else if (below.isLocal(child)) {
-          halo.send(level.rankOf(domain), this.rowOf(below, side), length);
-        }
-      }
-      if (level.isLocal(domain)) firstLink[domain - level.first + 1] = linkLength.length;
-    }
-    return {
-      firstLink,
-      childRow: sharedCopy(childRow),
-      parentRow: sharedCopy(parentRow),
-      linkLength: sharedCopy(linkLength),
-      upward: halo.build(),
-    };
+    return { level, start: this.starts[level], halo: halo.build(), links: runsByDomain(runs, end - first), ...steps };
   }
 
   private receive(halo: HaloBuilder, rank: number, length: number): number {
@@ -121,23 +133,4 @@ class Planner {
     this.rows += length;
     return this.rows - length;
   }
-
-  private fine(): Overlap {
-    const builder = new OverlapBuilder(this.context.job, this.rows);
-    for (const level of this.levels) {
-      level.trailing.size.forEach((kept, p) => {
-        if (kept === level.elements.size[p]) return;
-        const pieces = Array.from({ length: level.sideCount(p) }, (_, i) => {
-          const side = level.sideOf(p, i);
-          return { rank: level.rankOf(level.topology.sideDomain[side]), start: this.rowOf(level, side) + kept };
-        });
-        builder.add(pieces, level.elements.size[p] - kept);
-      });
-    }
-    return builder.build();
-  }
-}
-
-export function planSweeps(context: Context, levels: readonly Level[]): SweepPlan {
-  return context.job.once(() => new Planner(context, levels).plan());
 }

@@ -153,6 +153,10 @@ export class Elements {
     return region(block(this.at[strip], rows, this.strips.width[strip]), row, column);
   }
 
+  stripsOf(domain: number): Region[] {
+    return Array.from({ length: this.stripsIn(domain) }, (_, i) => this.strip(this.firstStrip(domain) + i));
+  }
+
   /** Gives a strip its storage, all zero. */
   open(strip: number, { job, kernels }: Pick<Context, "job" | "kernels">): void {
     const { rows, columns } = this.strip(strip);

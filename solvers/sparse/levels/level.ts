@@ -19,6 +19,8 @@ export class Level implements Choices {
   readonly isSingle: boolean;
   /** Whether only the first side of each element, which is the first of its interface, has columns. */
   readonly isStars: boolean;
+  /** The number of unknowns in each interface. */
+  readonly size: Int32Array;
   /** The elements that elimination leaves. */
   readonly elements: Elements;
   /** The elements that the level hands up. */
@@ -48,7 +50,7 @@ export class Level implements Choices {
     const { domains, interfaces } = this.topology;
     ({ first: this.first, end: this.end } = layout.mapping.domainsOf(this.index, job.rank));
 
-    const size = below ? new Int32Array(interfaces) : layout.hierarchy.interfaceSize;
+    const size = (this.size = below ? new Int32Array(interfaces) : layout.hierarchy.interfaceSize);
     this.interior = below ? new Int32Array(domains) : layout.hierarchy.interiorSize;
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
     ({ sparsified: this.sparsified, isSingle: this.isSingle } = choices ?? choose(context, this.index, size, below));
@@ -66,13 +68,40 @@ export class Level implements Choices {
     this.vectorsAt = createSlots(job, interfaces);
   }
 
+  get kept(): Int32Array {
+    return this.trailing.size;
+  }
+
+  get isLast(): boolean {
+    return this.index === this.context.layout.hierarchy.levels.length - 1;
+  }
+
+  /** QR may have dropped rows even where it kept every unknown. */
+  get isExact(): boolean {
+    const keptAll = this.context.factorization !== "qr" && this.kept.every((kept, p) => kept === this.size[p]);
+    return !this.isSingle && (!this.sparsified || keptAll);
+  }
+
+  get factorTables(): Slots[] {
+    return [this.stepsAt, this.basisAt];
+  }
+
+  get remainderTables(): Slots[] {
+    return [this.trailing.at, this.vectorsAt];
+  }
+
+  /** A domain's front has its interior, and then its element. */
+  frontOrder(domain: number): number {
+    return this.interior[domain] + this.elements.order[domain];
+  }
+
   /** After the level's join: makes its counts, and the ranks of its interfaces, known everywhere. */
   conclude(): void {
     const { job } = this.context;
     for (let domain = this.first; job.thread === 0 && domain < this.end; domain++) {
       this.tally.add(domain, Count.rows, this.elements.height[domain]);
     }
-    this.tally.share(job);
+    this.tally.share();
     if (!this.sparsified) return;
     const kept = Int32Array.from(this.elements.size, (_, p) => this.tally.of(this.unitOf(p), Count.kept));
     this.trailing = this.elements.shrunk(kept);

@@ -20,6 +20,15 @@ export interface FactoredFront {
   readonly pivotsAt: number;
 }
 
+/** The heap positions of a front as the `sweep` kernel reads it. */
+export interface PackedFront {
+  readonly size: number;
+  readonly border: number;
+  readonly lower: number;
+  readonly upper: number;
+  readonly pivotsAt: number;
+}
+
 /** The entries of the factor in a front. */
 function frontEntries(symmetric: boolean, pivots: number, border: number): number {
   return symmetric ? packedLength(pivots, border) : pivots * (pivots + 2 * border);
@@ -85,39 +94,37 @@ export class StepWriter {
     return this.at + this.nextStep / 2;
   }
 
-  /** The border's rows are rows[firstRow...], or else follow the pivots. */
+  /** Packs a front into the block. The border's rows are rows[firstRow...], or else follow the pivots. */
   eliminate(start: number, front: FactoredFront, rows?: Int32Array, firstRow: number = 0): void {
-    const { table, context } = this;
+    const { job, kernels, symmetric } = this.context;
     const size = front.pivotBlock.rows;
     const border = front.below.rows;
-    const step = this.open(StepKind.elimination, start, size);
-    table[step + StepField.border] = border;
-    if (rows) {
-      table[step + StepField.rows] = this.nextRow;
-      for (let i = 0; i < border; i++) table[this.nextRow + i] = rows[firstRow + i];
-      this.nextRow += border;
-    }
-
-    const lower = this.nextWord;
     const sideWords = storedWords(this.isSingle, packedLength(size, border));
-    const upper = context.symmetric ? lower : lower + sideWords;
-    table[step + StepField.lower] = lower;
-    table[step + StepField.upper] = upper;
-    context.kernels.pack(
-      context.symmetric ? "lower" : "unitLower",
-      front.pivotBlock,
-      front.below,
-      lower,
-      this.isSingle,
-    );
-    if (!context.symmetric) {
-      const pivots = upper + sideWords;
-      context.kernels.pack("upper", front.pivotBlock, front.right!, upper, this.isSingle);
-      const { words } = context.job.heap;
-      for (let i = 0; i < size; i++) words[pivots + i] = words[front.pivotsAt + i];
-      table[step + StepField.pivots] = pivots;
+    const lower = this.nextWord;
+    const upper = symmetric ? lower : lower + sideWords;
+    const pivotsAt = symmetric ? 0 : upper + sideWords;
+    kernels.pack(symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, lower, this.isSingle);
+    if (!symmetric) {
+      kernels.pack("upper", front.pivotBlock, front.right!, upper, this.isSingle);
+      const { words } = job.heap;
+      for (let i = 0; i < size; i++) words[pivotsAt + i] = words[front.pivotsAt + i];
     }
-    this.nextWord += frontWords(context.symmetric, this.isSingle, size, border);
+    this.nextWord += frontWords(symmetric, this.isSingle, size, border);
+    this.eliminatePacked(start, { size, border, lower, upper, pivotsAt }, rows, firstRow);
+  }
+
+  /** Likewise for a front that is packed already, anywhere in the heap. */
+  eliminatePacked(start: number, front: PackedFront, rows: ArrayLike<number> | undefined, firstRow: number): void {
+    const { table } = this;
+    const step = this.open(StepKind.elimination, start, front.size);
+    table[step + StepField.border] = front.border;
+    table[step + StepField.lower] = front.lower;
+    table[step + StepField.upper] = front.upper;
+    table[step + StepField.pivots] = front.pivotsAt;
+    if (!rows) return;
+    table[step + StepField.rows] = this.nextRow;
+    for (let i = 0; i < front.border; i++) table[this.nextRow + i] = rows[firstRow + i];
+    this.nextRow += front.border;
   }
 
   /** The bases stay where they are: the left one at `basisAt`, and for LU the right one after it. */

@@ -1,6 +1,7 @@
 import type { Block } from "../../../kernels/index.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Job } from "../../../runtime/index.js";
+import type { TotalsRecord } from "../../store/records/levels.js";
 
 export const Count = {
   entries: 0,
@@ -25,7 +26,10 @@ export class Tally {
   private rows: Float64Array;
   private readonly words: Float64Array;
 
-  constructor(job: Job, units: number) {
+  constructor(
+    private readonly job: Job,
+    units: number,
+  ) {
     this.rows = job.once(() => sharedFloat64(COUNTS * units + 1));
     this.words = job.heap.words;
   }
@@ -68,8 +72,8 @@ export class Tally {
   }
 
   /** Brings in the rows of all ranks. */
-  share(job: Job): void {
-    this.rows = job.allReduce(this.rows, "sum");
+  share(): void {
+    this.rows = this.job.allReduce(this.rows, "sum");
   }
 
   of(unit: number, count: Count): number {
@@ -80,5 +84,24 @@ export class Tally {
     let sum = 0;
     for (let i = count; i < this.rows.length - 1; i += COUNTS) sum += this.rows[i];
     return sum;
+  }
+
+  toRecord(): TotalsRecord {
+    return {
+      entries: this.total(Count.entries),
+      logDeterminant: this.total(Count.logDeterminant),
+      signChanges: this.total(Count.signChanges),
+      perturbed: this.total(Count.perturbed),
+      weak: this.total(Count.weak),
+    };
+  }
+
+  /** Takes in a stored level, before `share`. `kept` is for the units from `firstUnit` on. */
+  restore(totals: TotalsRecord, kept: Int32Array, firstUnit: number): void {
+    if (this.job.rank !== 0 || this.job.thread !== 0) return;
+    for (const name of ["entries", "logDeterminant", "signChanges", "perturbed", "weak", "rows"] as const) {
+      this.add(0, Count[name], totals[name] ?? 0);
+    }
+    kept.forEach((size, i) => this.add(firstUnit + i, Count.kept, size));
   }
 }

@@ -5,17 +5,16 @@
  */
 import { sharedInt32, sharedUint8 } from "../../../matrix/shared.js";
 import { createSlots, Mailbox } from "../../distributed/mailbox.js";
-import type { Tally } from "../levels/tally.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import { Outcome } from "./outcome.js";
 import { Sparsifier } from "./sparsify.js";
 import { Updater } from "./update.js";
 
-export function eliminateClusters(context: Context, level: Level, tally: Tally): void {
+export function eliminateClusters(context: Context, level: Level): void {
   const { job, symmetric } = context;
   const { clusters, first, end, reach, schedule } = level;
-  const [sparsifier, updater] = [new Sparsifier(context, level, tally), new Updater(context, level)];
+  const [sparsifier, updater] = [new Sparsifier(context, level), new Updater(context, level)];
   const outcomeAt = createSlots(job, clusters);
   const isHere = job.once(() => {
     const flags = sharedUint8(clusters);

@@ -3,6 +3,7 @@ import { block, type Block } from "../../../kernels/index.js";
 import { sumOf } from "../../../matrix/arrays.js";
 import { sharedInt32 } from "../../../matrix/shared.js";
 import { createSlots, type Slots } from "../../distributed/mailbox.js";
+import { Count, Tally } from "../levels/tally.js";
 import { allNeighbours, findReach, mergeNeighbours, type Reach } from "./clusters/reach.js";
 import { goesBefore, schedule, type Schedule } from "./clusters/schedule.js";
 import { laySegments, type Segments } from "./clusters/segments.js";
@@ -49,6 +50,7 @@ export class Level {
   readonly blockAt: Slots;
   /** What each cluster gives to the factor, on its owner. */
   readonly recordAt: Slots;
+  readonly tally: Tally;
   private readonly mappingLevel: number;
 
   constructor(
@@ -82,11 +84,32 @@ export class Level {
     this.offsetOfChild = shared.offsetOfChild;
     this.blockAt = createSlots(job, this.reach.items.length);
     this.recordAt = createSlots(job, clusters);
+    this.tally = new Tally(job, clusters);
+  }
+
+  /** After the level's join: makes its counts, and the ranks of its clusters, known everywhere. */
+  conclude(): void {
+    const { kept, tally } = this;
+    tally.share();
+    this.context.job.once(() => kept.forEach((_, c) => (kept[c] = tally.of(c, Count.kept))));
   }
 
   /** Once it is factored: whether it has left nothing. */
   get isLast(): boolean {
     return sumOf(this.kept) === 0;
+  }
+
+  get isExact(): boolean {
+    const { tol, maxRank } = this.truncation;
+    return this.isRoot || (tol === 0 && this.kept.every((rank) => rank < maxRank));
+  }
+
+  get factorTables(): Slots[] {
+    return [this.recordAt];
+  }
+
+  get remainderTables(): Slots[] {
+    return [this.blockAt];
   }
 
   rankOf(c: number): number {

@@ -4,8 +4,10 @@
  *
  * A cluster that splits has a change of basis, and then an elimination of its fine unknowns, whose own block is the
  * identity. One that is all fine or all coarse has only an elimination with the factors of A_ss; if coarse, with no border.
+ * The run is stored as it is, so its layout is that of `ClusterFactorRecord`.
  */
-import { packedLength, STEP_FIELDS, StepField, StepKind } from "../../../kernels/index.js";
+import { packedLength } from "../../../kernels/index.js";
+import type { StepWriter } from "../levels/step-writer.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
@@ -59,27 +61,13 @@ export class ClusterRecord {
     return this.rowSwaps - this.basis;
   }
 
-  /** Writes its steps from table[step] on, and its border from table[rows] on. The table starts as zeros. */
-  writeSteps(at: number, start: number, table: Uint32Array, step: number, rows: number): void {
+  /** For the record at `at`, of a cluster whose rows begin at `start`. The operands stay where they are. */
+  writeSteps(writer: StepWriter, at: number, start: number): void {
     const { size, pivots, border, context } = this;
     if (size === 0) return;
-    if (this.splits) {
-      table[step + StepField.kind] = StepKind.changeOfBasis;
-      table[step + StepField.start] = start;
-      table[step + StepField.size] = size;
-      table[step + StepField.lower] = at + this.basis;
-      table[step + StepField.upper] = at + this.basis + (context.sides - 1) * size * size;
-      step += STEP_FIELDS;
-    }
-    table[step + StepField.kind] = StepKind.elimination;
-    table[step + StepField.start] = start + size - pivots;
-    table[step + StepField.size] = pivots;
-    table[step + StepField.border] = border;
-    table[step + StepField.rows] = border > 0 ? rows : 0;
-    table[step + StepField.lower] = at + this.front(0);
-    table[step + StepField.upper] = at + this.front(context.sides - 1);
-    table[step + StepField.pivots] = this.hasRowSwaps ? at + this.rowSwaps : 0;
-    const { words } = context.heap;
-    for (let i = 0; i < border; i++) table[rows + i] = words[at + 1 + i];
+    if (this.splits) writer.changeBasis(start, size, at + this.basis);
+    const [lower, upper] = [at + this.front(0), at + this.front(context.sides - 1)];
+    const front = { size: pivots, border, lower, upper, pivotsAt: this.hasRowSwaps ? at + this.rowSwaps : 0 };
+    writer.eliminatePacked(start + size - pivots, front, border > 0 ? context.heap.words : undefined, at + 1);
   }
 }

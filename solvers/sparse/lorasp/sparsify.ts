@@ -7,7 +7,7 @@ import { block, subBlock, type Block } from "../../../kernels/index.js";
 import { setIdentity } from "../../blocks/operations.js";
 import { wordAfter } from "../../blocks/views.js";
 import { Scaler } from "../levels/scaler.js";
-import { Count, type Tally } from "../levels/tally.js";
+import { Count } from "../levels/tally.js";
 import { findBasis } from "./basis.js";
 import { Distance } from "./clusters/reach.js";
 import type { Context } from "./context.js";
@@ -27,13 +27,12 @@ export class Sparsifier {
   constructor(
     private readonly context: Context,
     private readonly level: Level,
-    private readonly tally: Tally,
   ) {
     this.gatherer = new PanelGatherer(context, level);
   }
 
   sparsify(s: number): Outcome {
-    const { context, level, tally } = this;
+    const { context, level } = this;
     const { job, kernels } = context;
     const size = level.size[s];
     const entries = level.reach.start[s + 1] - level.reach.start[s];
@@ -67,8 +66,8 @@ export class Sparsifier {
     this.writeBorder(s, panel, record);
     if (record.splits) scaler.writeBases(q, at + record.basis);
     this.writeFronts(at, record, outcome, scaler, q);
-    tally.add(s, Count.kept, kept);
-    tally.add(s, Count.entries, record.entries);
+    level.tally.add(s, Count.kept, kept);
+    level.tally.add(s, Count.entries, record.entries);
     job.heap.free(q.at);
     job.heap.free(panel.at);
     return outcome;
@@ -77,15 +76,16 @@ export class Sparsifier {
   /** False, with the identity for a scaler, where Cholesky breaks down or the cluster is postponed. */
   private factorDiagonal(s: number, diagonal: Block, scaler: Scaler): boolean {
     const { kernels, symmetric, smallestPivot } = this.context;
+    const { tally, clusters } = this.level;
     const { lower, pivotsAt } = scaler;
     const size = lower.rows;
     kernels.copy("N", diagonal, lower);
-    const mustPivot = !symmetric && (this.level.clusters === 1 || size > LARGEST_POSTPONED);
-    if (mustPivot) this.tally.add(s, Count.perturbed, kernels.getrf(lower, size, size, pivotsAt, smallestPivot));
-    const isFactored = mustPivot || (!this.tally.broken && scaler.factor(smallestPivot));
-    if (symmetric && !isFactored) this.tally.addBreakdown(s);
+    const mustPivot = !symmetric && (clusters === 1 || size > LARGEST_POSTPONED);
+    if (mustPivot) tally.add(s, Count.perturbed, kernels.getrf(lower, size, size, pivotsAt, smallestPivot));
+    const isFactored = mustPivot || (!tally.broken && scaler.factor(smallestPivot));
+    if (symmetric && !isFactored) tally.addBreakdown(s);
     if (isFactored) {
-      this.tally.addPivots(s, lower, pivotsAt);
+      tally.addPivots(s, lower, pivotsAt);
       scaler.balance();
     } else {
       scaler.makeIdentity();

@@ -1,0 +1,98 @@
+/**
+ * The sweeps of nested dissection: a stage for each level, whose segments are its fronts. On the way up, a vector is
+ * kept unassembled like the matrix: each domain holds a term of the values on its boundary, and needs nothing but its
+ * children's. One exchange then sums the fine unknowns of all levels. On the way down, a domain reads its parent.
+ */
+import { sharedUint32 } from "../../../matrix/shared.js";
+import { OverlapBuilder, type Overlap } from "../../distributed/overlap.js";
+import type { Context } from "../levels/context.js";
+import type { Level } from "../levels/level.js";
+import { StepWriter } from "../levels/step-writer.js";
+import { runsByDomain, SweepPlanner, type Link, type Site, type StepTable, type SweepPlan } from "./sweep-plan.js";
+
+function siteOf(level: Level, side: number): Site {
+  const domain = level.topology.sideDomain[side];
+  return { level: level.index, domain, row: level.interior[domain] + level.elements.offset[side] };
+}
+
+/** The coarse unknowns that the fronts share with their children, the left one's first. */
+function* linksOf({ below, index, landing }: Level): Generator<Link> {
+  for (let side = 0; below && side < landing.length; side++) {
+    const from = siteOf(below, side);
+    const to = { level: index, domain: from.domain >> 1, row: landing[side] };
+    yield { from, to, length: below.trailing.sideSize(side) };
+  }
+}
+
+/** All domains' changes of basis go in one block, which is added to `blocks`. */
+function writeChanges(context: Context, level: Level, blocks: number[]): StepTable {
+  const { first, end, basisAt } = level;
+  const { firstSide, sideInterface } = level.topology;
+  const [at, count] = [sharedUint32(end - first), sharedUint32(end - first)];
+  const writer = new StepWriter(
+    context,
+    { steps: firstSide[end] - firstSide[first], rows: 0, words: 0 },
+    level.isSingle,
+  );
+  blocks.push(writer.at);
+  for (let domain = first; domain < end; domain++) {
+    at[domain - first] = writer.position;
+    for (let side = firstSide[domain]; side < firstSide[domain + 1]; side++) {
+      if (basisAt[sideInterface[side]] === 0) continue;
+      count[domain - first]++;
+      writer.changeBasis(siteOf(level, side).row, level.elements.sideSize(side), basisAt[sideInterface[side]]);
+    }
+  }
+  return { at, count };
+}
+
+function fineUnknowns({ job }: Context, levels: readonly Level[], planner: SweepPlanner): Overlap {
+  const builder = new OverlapBuilder(job, planner.rows);
+  for (const level of levels) {
+    level.kept.forEach((kept, p) => {
+      if (kept === level.size[p]) return;
+      const pieces = Array.from({ length: level.sideCount(p) }, (_, i) => {
+        const site = siteOf(level, level.sideOf(p, i));
+        return { rank: level.rankOf(site.domain), start: planner.rowOf(site) + kept };
+      });
+      builder.add(pieces, level.size[p] - kept);
+    });
+  }
+  return builder.build();
+}
+
+export function planSweeps(context: Context, levels: readonly Level[]): SweepPlan {
+  const { job, layout, scaling } = context;
+  const plan = job.once(() => {
+    const fronts = levels.map((level) => ({
+      first: level.first,
+      end: level.end,
+      rowsOf: (domain: number) => level.frontOrder(domain),
+      rankOf: (domain: number) => level.rankOf(domain),
+    }));
+    const planner = new SweepPlanner(job, fronts);
+    const blocks: number[] = [];
+    const stages = levels.map((level) => {
+      const { index, first, end } = level;
+      const tables: StepTable[] = [
+        { at: level.stepsAt.subarray(first, end), count: level.stepCount.subarray(first, end) },
+      ];
+      if (level.sparsified) tables.push(writeChanges(context, level, blocks));
+      return planner.stage(index, linksOf(level), { clears: index > 0, tables });
+    });
+    // The cells come first, so the work vector starts like any other, and a vector's places fill them.
+    const { start } = stages[0];
+    const cells = Array.from(start.subarray(0, -1), (row, domain) => {
+      return { domain, source: row, target: row, length: start[domain + 1] - row };
+    });
+    const overlap = fineUnknowns(context, levels, planner);
+    return {
+      rows: overlap.rows,
+      places: runsByDomain(cells, cells.length),
+      stages,
+      overlap,
+      blocks: Uint32Array.from(blocks),
+    };
+  });
+  return { ...plan, scaling, owned: layout.unknowns.owned };
+}

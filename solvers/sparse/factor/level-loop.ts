@@ -1,0 +1,72 @@
+/** The loop of every hierarchical factorization: factor a level, and go on with what it leaves, until nothing is left. */
+import { largestOf, sumOf } from "../../../matrix/arrays.js";
+import type { Job } from "../../../runtime/index.js";
+import { isShared } from "../../common/monitor.js";
+import { freeSlots } from "../../distributed/mailbox.js";
+import { Count } from "../levels/tally.js";
+import { HierarchicalFactor } from "./factor.js";
+import type { AnyContext, AnyLevel, Family } from "./family.js";
+import type { Factor, LevelWatch } from "./system.js";
+
+/** Undefined where Cholesky breaks down, and so the matrix is not definite. */
+export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
+  context: C,
+  family: Family<C, L>,
+  { onLevel, stored }: LevelWatch,
+): Factor | undefined {
+  const { job } = context;
+  const { snapshots } = family;
+  const levels: L[] = [];
+  try {
+    for (let index = 0, below: L | undefined; !below?.isLast; below = levels[index++]) {
+      const started = performance.now();
+      job.trace.level(index);
+      const reader = stored && index < stored.count ? stored.level(index) : undefined;
+      const level = reader ? snapshots.restoreOutline(context, below, reader) : new family.Level(context, below);
+      levels.push(level);
+
+      if (reader) {
+        snapshots.restoreLevel(context, level, reader);
+        const resumesHere = index + 1 === stored?.count && !level.isLast;
+        if (resumesHere) snapshots.restoreRemainder(context, level, stored.remainder());
+      } else {
+        family.factorLevel(context, level);
+        if (level.tally.total(Count.breakdowns) > 0) return abandon(job, levels);
+        stored?.append?.(
+          (writer) => snapshots.saveLevel(context, level, writer),
+          (writer) => snapshots.saveRemainder(context, level, writer),
+        );
+      }
+
+      if (job.trace.enabled) plotSizes(job, family.sizePlot, level);
+      onLevel({
+        ...family.count(context, level),
+        largestInterface: largestOf(level.kept),
+        factorEntries: level.tally.total(Count.entries),
+        seconds: (performance.now() - started) / 1000,
+      });
+    }
+  } catch (error) {
+    if (isShared(error)) abandon(job, levels);
+    throw error;
+  } finally {
+    job.trace.level(undefined);
+  }
+  return new HierarchicalFactor(context, family, levels);
+}
+
+function abandon(job: Job, levels: readonly AnyLevel[]): undefined {
+  const tables = levels.flatMap((level) => [...level.remainderTables, ...level.factorTables]);
+  job.once(() => tables.forEach((table) => freeSlots(job, table)));
+}
+
+function plotSizes(job: Job, title: string, { index, size, kept }: AnyLevel): void {
+  if (size.length === 0) return;
+  job.trace.plot(title, {
+    level: index,
+    "largest before": largestOf(size),
+    "largest after": largestOf(kept),
+    "mean before": sumOf(size) / size.length,
+    "mean after": sumOf(kept) / size.length,
+  });
+}

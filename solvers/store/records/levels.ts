@@ -1,0 +1,65 @@
+/**
+ * Version 1 of what is stored of a level: its share of the factor, and in a checkpoint the remainder that it left.
+ * Files that are out there have these shapes, so no type here follows a change in memory. Matrices go by columns.
+ */
+
+/** Sums over all ranks. */
+export interface TotalsRecord {
+  readonly entries: number;
+  readonly logDeterminant: number;
+  readonly signChanges: number;
+  readonly perturbed: number;
+  /** The first release did not count weak pivots. */
+  readonly weak?: number;
+  /** Of the elements of QR. LoRaSp leaves it out. */
+  readonly rows?: number;
+}
+
+/** "outline" of a level of nested dissection. */
+export interface DissectionOutlineRecord {
+  readonly sparsified: boolean;
+  /** Whether the numbers of its steps and bases are floats, two to a word. */
+  readonly isSingle: boolean;
+  /** The size of each interface after the level. */
+  readonly kept: Int32Array;
+  readonly totals: TotalsRecord;
+}
+
+/**
+ * "eliminations", by domain. The table has its steps, and then their lists of rows. The positions `lower`, `upper` and
+ * `pivots` count words from the start of the table, as if the values began at the next whole word after it.
+ */
+export type EliminationsRecord = [stepCount: Int32Array, table: Uint32Array, values: Float64Array];
+
+/** The integers of a step in such a table, and what its `kind` adds up from. */
+export interface StepLayout {
+  readonly length: 8;
+  readonly fields: { kind: 0; start: 1; size: 2; border: 3; rows: 4; lower: 5; upper: 6; pivots: 7 };
+  readonly kinds: { elimination: 0; changeOfBasis: 1 };
+  readonly single: 2;
+}
+
+/** "bases", by interface of a sparsified level: the left basis and for LU the right one, or nothing if it has none. */
+export type BasisRecord = [bases: Float64Array];
+
+/** "elements" of a remainder, by domain. `shape` has QR's height, then each rectangle's row, column, rows and columns. */
+export type ElementRecord = [shape: Int32Array, ...rectangles: Float64Array[]];
+
+/** "vectors" of a remainder, by interface: its rows of the preserved vectors. */
+export type VectorsRecord = [rows: Float64Array];
+
+/** "outline" of a level of LoRaSp. */
+export interface LoraspOutlineRecord {
+  /** The size of each cluster after the level. */
+  readonly kept: Int32Array;
+  readonly totals: TotalsRecord;
+}
+
+/**
+ * "clusters", by cluster: the number of its border rows, and those rows. Then, with one of each for Cholesky and two
+ * for LU, its bases if it keeps some unknowns but not all, and its packed fronts. LU without bases ends with row swaps.
+ */
+export type ClusterFactorRecord = [words: Float64Array];
+
+/** "blocks" of a remainder, by cluster: which entries of its reach have a block, counted from its first, and those. */
+export type BlocksRecord = [entries: Int32Array, ...blocks: Float64Array[]];
