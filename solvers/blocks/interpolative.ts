@@ -45,7 +45,7 @@ export function interpolateColumns(workspace: Workspace, a: Block, goal: Goal): 
   }
 }
 
-/** [R11 R12; 0 R22] in place, where the triangle R11 has the skeleton's columns. Q is not kept. */
+/** Overwrites A with [R11 R12; 0 R22], where the triangle R11 has the skeleton's columns. Q is not kept. */
 class PivotedQr {
   private readonly r: Block;
   private readonly order: Int32Array;

@@ -10,7 +10,7 @@ import type { Job } from "../../../runtime/index.js";
 import type { Scratch, Qr } from "../../blocks/scratch.js";
 import { diagonalAt, splitColumns } from "../../blocks/views.js";
 import type { Problem } from "../hss/factor.js";
-import { bySide, OTHER_SIDE, sidesOf, type Side } from "../hss/matrix.js";
+import { bySide, OTHER_SIDE, sidesOf } from "../hss/matrix.js";
 import { NodeBlocks } from "../hss/node-blocks.js";
 import { sumUpward } from "../hss/passes.js";
 import { tolerancesAt, type Round } from "../hss/sampling.js";

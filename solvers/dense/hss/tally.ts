@@ -2,8 +2,8 @@
 import { largestOf, sumOf } from "../../../matrix/arrays.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Job } from "../../../runtime/index.js";
-import type { LevelReport } from "../../common/report.js";
 import type { FactorFacts } from "../method.js";
+import { Totals } from "./totals.js";
 import type { ClusterTree } from "./tree.js";
 
 const FIELDS = [
@@ -47,35 +47,21 @@ export class Tally {
     const { nodes, clusters } = this.tree;
     // Each number is zero on all ranks but one, so this adds nothing to the rounding.
     const numbers = job.allReduce(this.numbers, "sum");
-    const of = (field: Field, first: number = 0, end: number = nodes): Float64Array =>
-      numbers.subarray(FIELDS.indexOf(field) * nodes + first, FIELDS.indexOf(field) * nodes + end);
-
-    const levels: LevelReport[] = [];
-    for (let count = nodes / 2, remaining = clusters.order.length; count >= 1; count /= 2) {
-      const onLevel = (field: Field): Float64Array => of(field, count, 2 * count);
-      const eliminated = sumOf(onLevel("eliminated"));
-      remaining -= eliminated;
-      job.trace.plot("unknowns by level", { level: levels.length, before: remaining + eliminated, after: remaining });
-      levels.push({
-        domains: count,
-        interfaces: count > 1 ? count : 0,
-        eliminated,
+    const totals = new Totals(clusters.order.length);
+    for (let count = nodes / 2; count >= 1; count /= 2) {
+      const of = (field: Field): Float64Array =>
+        numbers.subarray(FIELDS.indexOf(field) * nodes).subarray(count, 2 * count);
+      const counts = {
+        eliminated: sumOf(of("eliminated")),
         sparsified: 0,
-        remaining,
-        largestInterface: largestOf(onLevel("rank")),
-        factorEntries: sumOf(onLevel("entries")),
-        seconds: sumOf(onLevel("seconds")) / (job.ranks * job.threads),
-      });
+        entries: sumOf(of("entries")),
+        perturbedPivots: sumOf(of("perturbedPivots")),
+        signChanges: sumOf(of("signChanges")),
+        logDeterminants: of("logDeterminant"),
+      };
+      const shape = { domains: count, interfaces: count > 1 ? count : 0, largestInterface: largestOf(of("rank")) };
+      totals.addLevel(job, { ...shape, seconds: sumOf(of("seconds")) / (job.ranks * job.threads) }, [counts]);
     }
-    return {
-      factorization: nodes > 2 ? "ulv" : "lu",
-      definite: false,
-      entries: sumOf(of("entries")),
-      perturbedPivots: sumOf(of("perturbedPivots")),
-      levels,
-      compression: { maxRank: largestOf(of("rank")), samples },
-      warnings,
-      determinant: { log: sumOf(of("logDeterminant")), sign: sumOf(of("signChanges")) % 2 === 0 ? 1 : -1 },
-    };
+    return totals.facts(nodes > 2 ? "ulv" : "lu", { samples }, warnings);
   }
 }

@@ -1,5 +1,4 @@
 /** What the strong methods share: the tree, Cholesky before LU, and a look at how well the factor came out. */
-import { largestOf } from "../../../matrix/arrays.js";
 import { InputError } from "../../../matrix/errors.js";
 import type { StructuredMatrix } from "../../../matrix/structured/types.js";
 import type { DenseMatrix } from "../../../matrix/types.js";
@@ -87,18 +86,9 @@ function factorize(monitor: Monitor, a: DenseOperator, options: DenseOptions, va
     const { product, totals } = result;
     try {
       const errorEstimate = estimateError(job, a, product);
-      const { entries, perturbedPivots, levels, determinant } = totals;
-      const maxRank = largestOf(levels.map((level) => level.largestInterface));
-      return factorOf(product, {
-        factorization: sides === 1 ? "cholesky" : "lu",
-        definite: sides === 1,
-        entries,
-        perturbedPivots,
-        levels,
-        compression: { maxRank, errorEstimate, ...(drawn > 0 && { samples: drawn }) },
-        warnings: warningsOn(plan, entries, errorEstimate),
-        determinant,
-      });
+      const compression = { errorEstimate, ...(drawn > 0 && { samples: drawn }) };
+      const warnings = warningsOn(plan, totals.entries, errorEstimate);
+      return factorOf(product, totals.facts(sides === 1 ? "cholesky" : "lu", compression, warnings));
     } catch (error) {
       if (isShared(error)) product.release(job);
       throw error;

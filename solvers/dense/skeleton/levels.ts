@@ -3,16 +3,18 @@
  * strong admissibility, 2017). From the leaves up, each box keeps only a skeleton of its points for its far field, and
  * eliminates the rest against its neighbours. O(N) where far fields have bounded rank and a proxy surface.
  */
-import { concatenate, consecutive } from "../../../matrix/arrays.js";
+import { concatenate, consecutive, largestOf } from "../../../matrix/arrays.js";
 import { sharedInt32 } from "../../../matrix/shared.js";
+import { sharedCopy } from "../../../partition/graph/sets.js";
 import type { Job } from "../../../runtime/index.js";
 import { isShared, type Monitor } from "../../common/monitor.js";
+import { Totals, type Counts } from "../hss/totals.js";
 import { Grid } from "./boxes/grid.js";
 import type { BoxTree } from "./boxes/tree.js";
 import { Pass, Reach, type BoxWork } from "./pass.js";
 import { StepProduct } from "./product.js";
 import type { Sides } from "./step.js";
-import { Totals } from "./totals.js";
+import { exchangeSummaries, type Summary } from "./summary.js";
 
 /** How a method sees the active matrix. Every thread of every rank makes each call. */
 export interface ActiveMatrix {
@@ -51,54 +53,62 @@ export function skeletonize(monitor: Monitor, plan: Plan, matrix: ActiveMatrix):
   const { tree, tol } = plan;
   const levels = tree.depths.length;
   const product = new StepProduct(tree.order, 2 ** tree.dimension, plan.sides);
-  const totals = new Totals();
+  const totals = new Totals(tree.order.length);
   const passes: Pass[] = [];
   let active = job.once(() => consecutive(0, tree.order.length));
+  let isIndefinite = false;
+  const releasePasses = (): void => {
+    job.once(() => passes.forEach((pass) => pass.release()));
+    passes.length = 0;
+  };
 
   try {
-    for (let depth = levels - 1; active.length > 0 && !totals.isIndefinite; depth--) {
+    for (let depth = levels - 1; active.length > 0 && !isIndefinite; depth--) {
       const level = levels - 1 - depth;
       monitor.progress({ phase: "factor", level, levels, tol });
       job.trace.level(level);
-      totals.beginLevel();
-      const before = active.length;
+      const started = performance.now();
+      const counts: Counts[] = [];
+      let largestInterface = 0;
       for (const reach of reachesAt(depth, plan)) {
         const pass = new Pass(new Grid(job, tree, depth, active), reach);
         pass.run(matrix.open(pass, passes, product));
         passes.push(pass);
-        const { places, ownAt, eliminated } = totals.addPass(pass);
-        product.append(job, places, ownAt);
-        active = without(job, active, eliminated);
+        const steps = pass.ownBoxes().map((box) => pass.stepOf(box));
+        const summaries = exchangeSummaries(job, steps, reach);
+        counts.push(...summaries);
+        isIndefinite ||= summaries.some((summary) => summary.isIndefinite);
+        // A strong pass compresses further what a weak one kept.
+        largestInterface = largestOf(summaries.map((summary) => summary.largestSkeleton)) || largestInterface;
+        const places = sharedCopy(concatenate(summaries.map((summary) => summary.places)));
+        product.append(job, places, steps);
+        active = without(job, active, summaries);
       }
       const left = new Grid(job, tree, depth, active);
-      if (!totals.isIndefinite) matrix.carry(left, passes);
-      releasePasses(job, passes);
-      totals.endLevel(left);
-      job.trace.plot("unknowns by level", { level, before, after: active.length });
+      if (!isIndefinite) matrix.carry(left, passes);
+      releasePasses();
+      const boxes = left.boxes();
+      const interfaces = boxes.filter((box) => left.sizeOf(box) > 0).length;
+      const seconds = (performance.now() - started) / 1000;
+      totals.addLevel(job, { domains: boxes.length, interfaces, largestInterface, seconds }, counts);
     }
   } catch (error) {
-    if (isShared(error)) release(job, passes, matrix, product);
+    if (isShared(error)) {
+      releasePasses();
+      matrix.release();
+      product.release(job);
+    }
     throw error;
   }
   job.trace.level(undefined);
-  release(job, passes, matrix, totals.isIndefinite ? product : undefined);
-  return totals.isIndefinite ? undefined : { product, totals };
-}
-
-function releasePasses(job: Job, passes: Pass[]): void {
-  job.once(() => passes.forEach((pass) => pass.release()));
-  passes.length = 0;
-}
-
-function release(job: Job, passes: Pass[], matrix: ActiveMatrix, product: StepProduct | undefined): void {
-  releasePasses(job, passes);
   matrix.release();
-  product?.release(job);
+  if (isIndefinite) product.release(job);
+  return isIndefinite ? undefined : { product, totals };
 }
 
-function without(job: Job, points: Int32Array, eliminated: readonly Int32Array[]): Int32Array {
+function without(job: Job, points: Int32Array, summaries: readonly Summary[]): Int32Array {
   return job.once(() => {
-    const gone = concatenate(eliminated).sort();
+    const gone = concatenate(summaries.map((summary) => summary.redundantPoints)).sort();
     const rest = sharedInt32(points.length - gone.length);
     for (let i = 0, skipped = 0; i < points.length; i++) {
       if (skipped < gone.length && points[i] === gone[skipped]) skipped++;

@@ -7,7 +7,7 @@ import { shareColumns, shareOf } from "../columns.js";
 import type { Columns } from "../method.js";
 import { forOwnRuns, type PointValues } from "./boxes/owners.js";
 import { Phase } from "./phase.js";
-import { oppositeSide, Step, type Sides } from "./step.js";
+import { oppositeSide, type Sides, type Step } from "./step.js";
 import { INVERSE, INVERSE_TRANSPOSE, isForward, PRODUCT, TRANSPOSE, type Substitution } from "./substitute.js";
 
 type Sweep = readonly [substitution: Substitution, side: number];
@@ -32,10 +32,11 @@ export class StepProduct {
     readonly sides: Sides,
   ) {}
 
-  /** Takes over this rank's steps of a pass. */
-  append(job: Job, places: Int32Array, ownAt: readonly number[]): void {
+  /** Takes over those of this rank's steps of a pass that eliminate something. */
+  append(job: Job, places: Int32Array, own: readonly Step[]): void {
     if (places.length === 0) return;
-    const steps = ownAt.map((at) => new Step(job.heap, at));
+    const steps = own.filter((step) => step.redundant > 0);
+    const ownAt = steps.map((step) => step.at);
     this.passes.push({ places, ownAt, phases: Phase.ofPass(job, this.order.length, this.colours, steps) });
   }
 

@@ -64,8 +64,8 @@ export function loadSteps(job: Job, reader: Reader, sides: Sides): StepProduct {
     reader.getPieces<StepPiece>(`pass ${pass}`, own, (index, piece) => {
       ownAt[index - own[0]] = decode(job.heap, piece).at;
     });
-    const positions = job.once(() => ownAt);
-    product.append(job, passPlaces, positions);
+    const steps = job.once(() => ownAt).map((at) => new Step(job.heap, at));
+    product.append(job, passPlaces, steps);
   });
   return product;
 }
