@@ -1,4 +1,4 @@
-/** The loop of every hierarchical factorization: factor a level, and go on with what it leaves, until nothing is left. */
+/** The loop of every hierarchical factorization: factor a level, and go on with what it leaves. */
 import { largestOf, sumOf } from "../../../matrix/arrays.js";
 import type { Job } from "../../../runtime/index.js";
 import { isShared } from "../../common/monitor.js";

@@ -17,7 +17,7 @@ export interface StepTable {
   readonly count: Slots;
 }
 
-/** Domain d has the runs from first[d] up to first[d + 1]. Each brings rows from `source` on to those from `target` on. */
+/** Domain d has the runs from first[d] up to first[d + 1]. `source` and `target` are their first rows. */
 export interface Runs {
   readonly first: Int32Array;
   readonly source: Int32Array;

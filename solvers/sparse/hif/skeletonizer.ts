@@ -6,6 +6,7 @@ import { block, subBlock, type Block } from "../../../kernels/index.js";
 import { interpolateColumns, type Interpolation } from "../../blocks/interpolative.js";
 import { longestColumn } from "../../blocks/measures.js";
 import { allocateBlock, mirrorLower, pickRows, scaleBlock } from "../../blocks/operations.js";
+import { splitRows } from "../../blocks/views.js";
 import type { Slots } from "../../distributed/mailbox.js";
 import type { Context } from "../levels/context.js";
 import { condenseCoupling, joinCoupling } from "../levels/coupling.js";
@@ -74,17 +75,12 @@ export class Skeletonizer implements Compressor {
       const [p, size] = [sideInterface[side], level.elements.sideSize(side)];
       return kept[p] < size ? new Skeleton(context, at[p], size, kept[p]) : undefined;
     };
-    const diagonal = (side: number, from: Block, to: Block): void => {
-      const skeleton = skeletonOf(side);
-      if (!skeleton) context.kernels.copy("N", from, to);
-      else if (level.isFirstSide(side)) context.kernels.copy("N", skeleton.diagonal, to);
-      else context.kernels.fill(to, 0);
-    };
     const projection = {
       kept: (side: number) => kept[sideInterface[side]],
       columns: (side: number) => skeletonOf(side)?.right,
       rows: (side: number) => skeletonOf(side)?.left,
-      diagonal,
+      keepsDiagonal: (side: number) => !skeletonOf(side),
+      writeDiagonal: (side: number, to: Block) => context.kernels.copy("N", skeletonOf(side)!.diagonal, to),
     };
     projectStrip(context, level, projection, strip);
   }
@@ -126,10 +122,7 @@ export class Skeletonizer implements Compressor {
     const n = this.filteredInteraction(p, pieces, diagonal);
     const coupling = joinCoupling(context, pieces, p, size);
     const decomposed = allocateBlock(context, n.columns + coupling.columns, size);
-    const [heavy, light] = [
-      subBlock(decomposed, 0, 0, n.columns, size),
-      subBlock(decomposed, n.columns, 0, coupling.columns, size),
-    ];
+    const [heavy, light] = splitRows(decomposed, n.columns);
     kernels.copy("T", n, heavy);
     kernels.copy("T", coupling, light);
     const absolute = coupling.tol * longestColumn(context, light);

@@ -5,6 +5,7 @@
 import { subBlock, type Block } from "../../../kernels/index.js";
 import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity } from "../../blocks/operations.js";
 import { wordAfter } from "../../blocks/views.js";
+import type { Workspace } from "../../blocks/workspace.js";
 import type { Context } from "./context.js";
 import type { CouplingVisitor } from "./method.js";
 import type { Pieces } from "./pieces.js";
@@ -13,24 +14,22 @@ import type { Pieces } from "./pieces.js";
  * The piece is the Gram matrix B B', which is the quickest to get but squares the singular values. For tolerances
  * whose square would drown in its rounding, it is the triangle of a QR of B'.
  */
-function usesGram({ tol }: Context): boolean {
-  return tol >= 1e-6;
+export const SMALLEST_GRAM_TOL = 1e-6;
+
+/** Visits the parts of B. */
+export type Coupling = (visit: CouplingVisitor) => void;
+
+/** Sets the lower triangle of `gram` to B B'. */
+export function formGram({ kernels }: Workspace, coupling: Coupling, gram: Block): void {
+  kernels.fill(gram, 0);
+  coupling((form, part) => {
+    if (part.rows * part.columns > 0) kernels.syrk(form, 1, part, 1, gram);
+  });
 }
 
-/** `coupling` visits a side's part of B, which has `width` columns. */
-export function condenseCoupling(
-  context: Context,
-  coupling: (visit: CouplingVisitor) => void,
-  width: number,
-  piece: Block,
-): void {
+/** Sets `piece` to R' of a QR of B', where B has `width` columns. */
+export function formTriangle(context: Workspace, coupling: Coupling, width: number, piece: Block): void {
   const { kernels } = context;
-  if (usesGram(context)) {
-    kernels.fill(piece, 0);
-    return coupling((form, part) => {
-      if (part.rows * part.columns > 0) kernels.syrk(form, 1, part, 1, piece);
-    });
-  }
   const tall = allocateBlock(context, width, piece.rows, piece.rows);
   let filled = 0;
   coupling((form, part) => {
@@ -39,6 +38,12 @@ export function condenseCoupling(
     filled += count;
   });
   reduceToTriangle(context, tall, piece);
+}
+
+/** `coupling` visits a side's part of B, which has `width` columns. */
+export function condenseCoupling(context: Context, coupling: Coupling, width: number, piece: Block): void {
+  if (context.tol >= SMALLEST_GRAM_TOL) formGram(context, coupling, piece);
+  else formTriangle(context, coupling, width, piece);
 }
 
 /** An interface's coupling in few columns, with the spare words for a QR of it. */
@@ -51,8 +56,8 @@ export interface Condensed extends Block {
 
 /** Joins the squares that the pieces start with, and frees the pieces. */
 export function joinCoupling(context: Context, pieces: Pieces, p: number, size: number): Condensed {
-  const isGram = usesGram(context);
   const { tol } = context;
+  const isGram = tol >= SMALLEST_GRAM_TOL;
   const columns = isGram ? size : size * pieces.count(p);
   const { at } = allocateBlock(context, size, columns, size + columns);
   const joined = { at, rows: size, columns, stride: size, isGram, tol: isGram ? tol * tol : tol };

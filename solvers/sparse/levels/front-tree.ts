@@ -12,9 +12,12 @@ export const NONE = -1;
 /**
  * The symbolic factorization of a cell's interior: its fronts, their borders and their tree. One thread reuses it from
  * cell to cell. The front after the last stands for the cell's element, the parent of those whose border is all boundary.
+ * Its pivots are the boundary, though it eliminates none.
  */
 export class FrontTree {
   count: number = 0;
+  /** The cell's first place. All others count from it. */
+  base: number = 0;
   /** Front f eliminates the places from firstPivot[f] up to firstPivot[f + 1]. */
   firstPivot: Int32Array = new Int32Array(0);
   /** Its border is rows[firstRow[f], firstRow[f + 1]), in increasing order. */
@@ -22,6 +25,9 @@ export class FrontTree {
   rows: Int32Array = new Int32Array(0);
   firstChild: Int32Array = new Int32Array(0);
   nextSibling: Int32Array = new Int32Array(0);
+  /** Each place's index in the front at hand. */
+  indexOf: Int32Array = new Int32Array(0);
+  private map: Int32Array = new Int32Array(0);
   private frontOf: Int32Array = new Int32Array(0);
   /** A bit per place; reading them off sorts a border. */
   private marks: Int32Array = new Int32Array(0);
@@ -38,11 +44,13 @@ export class FrontTree {
   analyse(pattern: CellPattern, base: number, interior: number, places: number): void {
     if (this.frontOf.length < places + 2) this.reserve(2 * places + 2);
     this.count = 0;
+    this.base = base;
     for (let j = 0; j < interior; j++) {
       if (j === 0 || pattern.startsFront[base + j] !== 0) this.firstPivot[this.count++] = j;
       this.frontOf[j] = this.count - 1;
     }
     this.firstPivot[this.count] = interior;
+    this.firstPivot[this.count + 1] = places;
     this.frontOf.fill(this.count, interior, places);
     this.firstChild.fill(NONE, 0, this.count + 1);
 
@@ -54,6 +62,22 @@ export class FrontTree {
       this.nextSibling[front] = this.firstChild[parent];
       this.firstChild[parent] = front;
     }
+    this.firstRow[this.count + 1] = this.firstRow[this.count];
+  }
+
+  /** Makes a front the one at hand. It has its pivots first, and then its border. */
+  enter(front: number): void {
+    const { indexOf, rows, firstRow, firstPivot } = this;
+    let index = 0;
+    for (let j = firstPivot[front], end = firstPivot[front + 1]; j < end; j++) indexOf[j] = index++;
+    for (let r = firstRow[front], end = firstRow[front + 1]; r < end; r++) indexOf[rows[r]] = index++;
+  }
+
+  /** The indices of a child's border in the front at hand, valid until the next call. */
+  mapOf(child: number): Int32Array {
+    const { indexOf, rows, map } = this;
+    for (let i = 0, first = this.firstRow[child], n = this.border(child); i < n; i++) map[i] = indexOf[rows[first + i]];
+    return map;
   }
 
   private reserve(places: number): void {
@@ -61,6 +85,8 @@ export class FrontTree {
     this.firstRow = new Int32Array(places);
     this.firstChild = new Int32Array(places);
     this.nextSibling = new Int32Array(places);
+    this.indexOf = new Int32Array(places);
+    this.map = new Int32Array(places);
     this.frontOf = new Int32Array(places);
     this.marks = new Int32Array((places >> 5) + 1);
   }

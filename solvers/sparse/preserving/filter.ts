@@ -6,7 +6,7 @@
 import { block, subBlock, type Block } from "../../../kernels/index.js";
 import { longestColumn } from "../../blocks/measures.js";
 import { allocateBlock, setIdentity } from "../../blocks/operations.js";
-import { wordAfter } from "../../blocks/views.js";
+import { columnRange, wordAfter } from "../../blocks/views.js";
 import type { Compression } from "../levels/compression.js";
 import { joinCoupling } from "../levels/coupling.js";
 import type { Pieces } from "../levels/pieces.js";
@@ -79,13 +79,7 @@ class Filter extends Rotation {
     const size = q.rows;
     const n = this.assembleFiltered(p, pieces);
     const tauAt = wordAfter(n);
-    const required = subBlock(
-      n,
-      0,
-      0,
-      size,
-      kernels.geqp3(n, tauAt, tauAt + size, ROUNDING * longestColumn(context, n)),
-    );
+    const required = columnRange(n, 0, kernels.geqp3(n, tauAt, tauAt + size, ROUNDING * longestColumn(context, n)));
 
     setIdentity(context, q);
     let kept = required.columns;

@@ -27,10 +27,6 @@ export class Fronts {
     }
   }
 
-  order(domain: number): number {
-    return this.level.interior[domain] + this.level.elements.order[domain];
-  }
-
   panels(domain: number): number {
     return Math.ceil(this.level.interior[domain] / WIDEST_TILE);
   }
@@ -44,19 +40,19 @@ export class Fronts {
     const interior = this.level.interior[domain];
     const panels = this.panels(domain);
     if (tile < panels) return Math.floor((tile * interior) / panels);
-    return tile < this.tiles(domain) ? this.strip(domain, tile).column : this.order(domain);
+    return tile < this.tiles(domain) ? this.strip(domain, tile).column : this.level.frontOrder(domain);
   }
 
   /** The columns of the interior. */
   left(domain: number): Region {
-    return region(block(this.at[domain], this.order(domain), this.level.interior[domain]), 0, 0);
+    return region(block(this.at[domain], this.level.frontOrder(domain), this.level.interior[domain]), 0, 0);
   }
 
   /** The interior's rows of the other columns, which only LU has. */
   top(domain: number): Region {
     const interior = this.level.interior[domain];
     const columns = this.context.symmetric ? 0 : this.level.elements.order[domain];
-    return region(block(this.at[domain] + this.order(domain) * interior, interior, columns), 0, interior);
+    return region(block(this.at[domain] + this.level.frontOrder(domain) * interior, interior, columns), 0, interior);
   }
 
   /** Where LU keeps its row swaps; 0 for Cholesky. */

@@ -59,12 +59,9 @@ export class TwoSidedSteps implements InterfaceSteps {
 
   projectStrip(s: number, { kept, columns }: CoarseBases): void {
     const { context, level, scalers } = this;
-    const diagonal = (side: number, from: Block, to: Block): void => {
-      if (scalers.isRefused(side)) context.kernels.copy("N", from, to);
-      else if (level.isFirstSide(side)) setIdentity(context, to);
-      else context.kernels.fill(to, 0);
-    };
-    projectStrip(context, level, { kept, columns, rows: columns, diagonal }, s);
+    const keepsDiagonal = (side: number): boolean => scalers.isRefused(side);
+    const writeDiagonal = (_side: number, to: Block): void => setIdentity(context, to);
+    projectStrip(context, level, { kept, columns, rows: columns, keepsDiagonal, writeDiagonal }, s);
   }
 }
 

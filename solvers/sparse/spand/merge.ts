@@ -17,7 +17,8 @@ export function mergeFronts(
   const { job, kernels, symmetric } = context;
   const { domains } = level.topology;
   const children = level.below!.trailing;
-  const isTiled = (domain: number): boolean => fronts.order(domain) >= SMALLEST_TILED_MERGE && fronts.tiles(domain) > 1;
+  const isTiled = (domain: number): boolean =>
+    level.frontOrder(domain) >= SMALLEST_TILED_MERGE && fronts.tiles(domain) > 1;
 
   const sumChildren = (domain: number, firstTile: number, endTile: number): void => {
     const targets = fronts.clear(domain, firstTile, endTile);

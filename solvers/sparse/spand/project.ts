@@ -10,8 +10,9 @@ import { region, within } from "../levels/region.js";
 export interface Projection extends CoarseBases {
   /** Likewise V. */
   readonly rows: (side: number) => Block | undefined;
-  /** Sets a side's coarse diagonal block. */
-  readonly diagonal: (side: number, from: Block, to: Block) => void;
+  /** Whether a side's diagonal block stays as it is. If not, `writeDiagonal` knows its sum over all sides. */
+  readonly keepsDiagonal: (side: number) => boolean;
+  readonly writeDiagonal: (side: number, to: Block) => void;
 }
 
 export function projectStrip(context: Context, level: Level, bases: Projection, s: number): void {
@@ -23,7 +24,7 @@ export function projectStrip(context: Context, level: Level, bases: Projection, 
   const end = elements.endSide(s);
   const firstRowSide = symmetric ? first : topology.firstSide[domain];
   const endRowSide = topology.firstSide[domain + 1];
-  const kept = (side: number): number => bases.kept(side);
+  const { kept } = bases;
   const keptIn = (from: number, to: number): number => {
     let sum = 0;
     for (let side = from; side < to; side++) sum += kept(side);
@@ -55,11 +56,10 @@ export function projectStrip(context: Context, level: Level, bases: Projection, 
     else kernels.copy("N", from, to);
     if (side < first || side >= end) continue;
 
-    bases.diagonal(
-      side,
-      within(strip, start, start, size, size),
-      subBlock(coarse, row, column, kept(side), kept(side)),
-    );
+    const diagonal = subBlock(coarse, row, column, kept(side), kept(side));
+    if (bases.keepsDiagonal(side)) kernels.copy("N", within(strip, start, start, size, size), diagonal);
+    else if (level.isFirstSide(side)) bases.writeDiagonal(side, diagonal);
+    else kernels.fill(diagonal, 0);
     column += kept(side);
   }
   job.heap.free(half.at);

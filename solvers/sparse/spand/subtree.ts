@@ -3,7 +3,7 @@ import { block, subBlock, type Block } from "../../../kernels/index.js";
 import type { Context } from "../levels/context.js";
 import { FrontTree, NONE } from "../levels/front-tree.js";
 import type { Level } from "../levels/level.js";
-import { extendInto, region } from "../levels/region.js";
+import { extendInto, region, type Region } from "../levels/region.js";
 import { StepWriter } from "../levels/step-writer.js";
 import { Count } from "../levels/tally.js";
 import type { CellMatrices } from "./cell-matrices.js";
@@ -11,14 +11,9 @@ import type { CellMatrices } from "./cell-matrices.js";
 /** One thread's workspace. */
 class SubtreeEliminator {
   private readonly tree: FrontTree = new FrontTree();
-  /** Each place's index in the front at hand. */
-  private indexOf: Int32Array = new Int32Array(0);
-  private map: Int32Array = new Int32Array(0);
   private frontAt: Uint32Array = new Uint32Array(0);
   /** Where row 0 of each of the element's columns is, or would be. */
   private columnAt: Float64Array = new Float64Array(0);
-  /** The first place of the cell at hand. */
-  private base: number = 0;
 
   constructor(
     private readonly context: Context,
@@ -29,15 +24,12 @@ class SubtreeEliminator {
   eliminate(cell: number): void {
     const { context, level, tree } = this;
     const { heap } = context.job;
-    const places = level.interior[cell] + level.elements.order[cell];
-    if (this.indexOf.length < places) {
-      this.indexOf = new Int32Array(2 * places);
-      this.map = new Int32Array(2 * places);
+    const places = level.frontOrder(cell);
+    if (this.frontAt.length < places) {
       this.frontAt = new Uint32Array(2 * places);
       this.columnAt = new Float64Array(2 * places);
     }
-    this.base = context.layout.unknowns.firstPlace(cell);
-    tree.analyse(this.matrices, this.base, level.interior[cell], places);
+    tree.analyse(this.matrices, context.layout.unknowns.firstPlace(cell), level.interior[cell], places);
 
     const steps = StepWriter.forCell(context, level, cell, tree);
 
@@ -65,40 +57,32 @@ class SubtreeEliminator {
   }
 
   private assemble(front: number): Block {
-    const { context, tree, indexOf, map } = this;
-    const firstPivot = tree.firstPivot[front];
-    const pivots = tree.pivots(front);
-    const border = tree.border(front);
-    for (let i = 0; i < pivots; i++) indexOf[firstPivot + i] = i;
-    for (let i = 0, rows = tree.rows, first = tree.firstRow[front]; i < border; i++) {
-      indexOf[rows[first + i]] = pivots + i;
-    }
-
-    const order = pivots + border;
+    const { context, tree } = this;
+    tree.enter(front);
+    const order = tree.pivots(front) + tree.border(front);
     const whole = block(context.job.heap.allocate(order * order), order, order);
     this.frontAt[front] = whole.at;
     context.kernels.fill(whole, 0);
-    this.addEntries(firstPivot, pivots, whole);
-    const placement = { map, firstRow: 0, firstColumn: 0, rowShift: 0, columnShift: 0, lowerOnly: context.symmetric };
+    this.addEntries(tree.firstPivot[front], tree.pivots(front), whole);
     for (let child = tree.firstChild[front]; child !== NONE; child = tree.nextSibling[child]) {
+      const map = tree.mapOf(child);
+      const placement = { map, firstRow: 0, firstColumn: 0, rowShift: 0, columnShift: 0, lowerOnly: context.symmetric };
       context.kernels.extendAdd(this.updateOf(child), whole, placement);
       context.job.heap.free(this.frontAt[child]);
     }
     return whole;
   }
 
-  /** The Schur complement that a front left. Sets `map` to the indices of its rows in the front at hand. */
+  /** The Schur complement that a front left. */
   private updateOf(front: number): Block {
-    const { tree, indexOf, map } = this;
-    const pivots = tree.pivots(front);
-    const border = tree.border(front);
-    for (let i = 0, rows = tree.rows, first = tree.firstRow[front]; i < border; i++) map[i] = indexOf[rows[first + i]];
+    const pivots = this.tree.pivots(front);
+    const border = this.tree.border(front);
     const order = pivots + border;
     return block(this.frontAt[front] + pivots * (order + 1), border, border, order);
   }
 
   private addEntries(firstPivot: number, pivots: number, { at, stride }: Block): void {
-    const { indexOf, base } = this;
+    const { indexOf, base } = this.tree;
     const { job, scaling, symmetric } = this.context;
     const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
     const { row, column } = scaling;
@@ -116,30 +100,28 @@ class SubtreeEliminator {
   }
 
   private assembleElement(cell: number): void {
-    const { context, tree, indexOf } = this;
-    const { elements, interior } = this.level;
-    for (let i = 0; i < elements.order[cell]; i++) indexOf[interior[cell] + i] = i;
+    const { context, tree } = this;
+    const { elements } = this.level;
+    tree.enter(tree.count);
     for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) elements.open(s, context);
-    this.addBoundaryEntries(cell);
+    const strips = elements.stripsOf(cell);
+    this.addBoundaryEntries(this.level.interior[cell], strips);
     for (let child = tree.firstChild[tree.count]; child !== NONE; child = tree.nextSibling[child]) {
       const update = region(this.updateOf(child), 0, 0);
-      for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) {
-        extendInto(context.kernels, update, this.map, elements.strip(s), context.symmetric);
-      }
+      const map = tree.mapOf(child);
+      for (const strip of strips) extendInto(context.kernels, update, map, strip, context.symmetric);
       context.job.heap.free(this.frontAt[child]);
     }
   }
 
-  private addBoundaryEntries(cell: number): void {
-    const { base, columnAt } = this;
+  private addBoundaryEntries(interior: number, strips: readonly Region[]): void {
+    const { columnAt } = this;
+    const { base } = this.tree;
     const { job, scaling, symmetric } = this.context;
     const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
     const { row, column } = scaling;
-    const { elements } = this.level;
-    const interior = this.level.interior[cell];
     let columns = 0;
-    for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) {
-      const strip = elements.strip(s);
+    for (const strip of strips) {
       for (let c = 0; c < strip.columns; c++) columnAt[strip.column + c] = strip.at + c * strip.stride - strip.row;
       columns += strip.columns;
     }

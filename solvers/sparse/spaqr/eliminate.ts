@@ -23,32 +23,23 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
   const stack = new RowStack(context);
   const frontAt = createSlots(job, domains);
   const frontRows = createSlots(job, domains);
-  const order = (domain: number): number => level.interior[domain] + level.elements.order[domain];
-  const tiles = (domain: number): number => Math.max(1, Math.ceil(order(domain) / TILE));
+  const tiles = (domain: number): number => Math.max(1, Math.ceil(level.frontOrder(domain) / TILE));
   const columnsOf = (domain: number, tile: number): [number, number] => [
     tile * TILE,
-    Math.min(order(domain), (tile + 1) * TILE),
+    Math.min(level.frontOrder(domain), (tile + 1) * TILE),
   ];
-  const frontOf = (domain: number): Staircase =>
-    new Staircase(
-      context,
-      frontAt[domain],
-      { rows: frontRows[domain], columns: order(domain) },
-      level.interior[domain],
-    );
+  const frontOf = (domain: number): Staircase => {
+    const shape = { rows: frontRows[domain], columns: level.frontOrder(domain) };
+    return new Staircase(context, frontAt[domain], shape, level.interior[domain]);
+  };
   const mostTiles = level.interior.reduce((most, _, domain) => Math.max(most, tiles(domain)), 1);
 
   const assemble = (domain: number): void => {
     const parts = [2 * domain, 2 * domain + 1].map((child) => ({ child, columnOf: level.landingMap(child) }));
-    stack.begin(order(domain));
+    stack.begin(level.frontOrder(domain));
     for (const { child, columnOf } of parts) stack.countTrapezoid(children.height[child], columnOf);
     ({ at: frontAt[domain], rows: frontRows[domain] } = stack.open(level.interior[domain]).matrix);
-    for (const { child, columnOf } of parts) {
-      const strips = Array.from({ length: children.stripsIn(child) }, (_, i) =>
-        children.strip(children.firstStrip(child) + i),
-      );
-      stack.placeTrapezoid(strips, columnOf);
-    }
+    for (const { child, columnOf } of parts) stack.placeTrapezoid(children.stripsOf(child), columnOf);
     level.freeChildren(domain);
   };
 

@@ -5,6 +5,7 @@
 import { block, subBlock, type Block } from "../../../kernels/index.js";
 import type { Flow } from "../../../runtime/index.js";
 import { allocateBlock, reduceToTriangle } from "../../blocks/operations.js";
+import { rowRange } from "../../blocks/views.js";
 import { createSlots, type Slots } from "../../distributed/mailbox.js";
 import { Priority, type Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
@@ -68,23 +69,14 @@ export class ColumnSteps implements InterfaceSteps {
     const columns = this.columnsOf(own, side);
     const start = elements.offset[side];
     const products = allocateBlock(context, elements.order[domain], columns.columns);
-    for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) {
-      const strip = elements.strip(s);
+    for (const strip of elements.stripsOf(domain)) {
       const rows = Math.min(columns.rows, strip.column + strip.columns);
-      const left = subBlock(strip, 0, 0, rows, strip.columns);
-      const right = subBlock(columns, 0, 0, rows, columns.columns);
-      context.kernels.gemm(
-        "TN",
-        1,
-        left,
-        right,
-        0,
-        subBlock(products, strip.column, 0, strip.columns, columns.columns),
-      );
+      const product = rowRange(products, strip.column, strip.columns);
+      context.kernels.gemm("TN", 1, rowRange(strip, 0, rows), rowRange(columns, 0, rows), 0, product);
     }
     const end = start + columns.columns;
-    visit("T", subBlock(products, 0, 0, start, columns.columns));
-    visit("T", subBlock(products, end, 0, products.rows - end, columns.columns));
+    visit("T", rowRange(products, 0, start));
+    visit("T", rowRange(products, end, products.rows - end));
     context.job.heap.free(products.at);
   }
 

@@ -15,11 +15,6 @@ class SubtreeEliminator {
   private readonly stack: RowStack;
   /** The fronts whose leftover rows wait for their parent. */
   private readonly waiting: Staircase[] = [];
-  /** Each place's column in the front at hand. */
-  private columnOf: Int32Array = new Int32Array(0);
-  private map: Int32Array = new Int32Array(0);
-  /** The first place of the cell at hand. */
-  private base: number = 0;
 
   constructor(
     private readonly context: Context,
@@ -31,59 +26,44 @@ class SubtreeEliminator {
 
   eliminate(cell: number): void {
     const { context, level, tree } = this;
-    const interior = level.interior[cell];
-    const boundary = level.elements.order[cell];
-    const places = interior + boundary;
-    if (this.columnOf.length < places) {
-      this.columnOf = new Int32Array(2 * places);
-      this.map = new Int32Array(2 * places);
-    }
-    this.base = context.layout.unknowns.firstPlace(cell);
-    tree.analyse(this.rows, this.base, interior, places);
+    tree.analyse(this.rows, context.layout.unknowns.firstPlace(cell), level.interior[cell], level.frontOrder(cell));
 
     const steps = StepWriter.forCell(context, level, cell, tree);
     for (let f = 0; f < tree.count; f++) {
-      const firstPivot = tree.firstPivot[f];
-      const pivots = tree.pivots(f);
-      const border = tree.border(f);
-      for (let i = 0; i < border; i++) this.columnOf[tree.rows[tree.firstRow[f] + i]] = pivots + i;
-      const front = this.factor(f, { first: firstPivot, count: pivots }, { columns: pivots + border, pivots });
+      const front = this.factor(f, tree.pivots(f));
       storePivotRows(context, level, { domain: cell, front }, (factored) =>
-        steps.eliminate(firstPivot, factored, tree.rows, tree.firstRow[f]),
+        steps.eliminate(tree.firstPivot[f], factored, tree.rows, tree.firstRow[f]),
       );
-      if (border > 0) this.waiting[f] = front;
+      if (tree.border(f) > 0) this.waiting[f] = front;
       else context.job.heap.free(front.matrix.at);
     }
 
-    const last = this.factor(tree.count, { first: interior, count: boundary }, { columns: boundary, pivots: 0 });
+    const last = this.factor(tree.count, 0);
     storeElement(context, level, { domain: cell, rows: last.leftover });
     context.job.heap.free(last.matrix.at);
   }
 
-  /** A front of its children's leftovers and the rows that start in the `leading` places, its first columns. */
-  private factor(
-    f: number,
-    leading: { first: number; count: number },
-    shape: { columns: number; pivots: number },
-  ): Staircase {
+  /** A front of its children's leftovers and the rows that start in its leading places, with `pivots` pivots. */
+  private factor(f: number, pivots: number): Staircase {
     const { tree, stack, waiting } = this;
     const { firstRow } = this.rows;
-    const first = this.base + leading.first;
-    stack.begin(shape.columns);
-    for (let j = 0; j < leading.count; j++) {
-      this.columnOf[leading.first + j] = j;
+    const first = tree.base + tree.firstPivot[f];
+    const leading = tree.pivots(f);
+    tree.enter(f);
+    stack.begin(leading + tree.border(f));
+    for (let j = 0; j < leading; j++) {
       stack.count(j, firstRow[first + j + 1] - firstRow[first + j] + this.shiftRows(first + j));
     }
     for (let child = tree.firstChild[f]; child !== NONE; child = tree.nextSibling[child]) {
-      stack.countTrapezoid(waiting[child].leftover.rows, this.columnsOf(child));
+      stack.countTrapezoid(waiting[child].leftover.rows, tree.mapOf(child));
     }
 
-    const front = stack.open(shape.pivots);
+    const front = stack.open(pivots);
     for (let child = tree.firstChild[f]; child !== NONE; child = tree.nextSibling[child]) {
-      stack.placeTrapezoid([waiting[child].leftover], this.columnsOf(child));
+      stack.placeTrapezoid([waiting[child].leftover], tree.mapOf(child));
       this.context.job.heap.free(waiting[child].matrix.at);
     }
-    this.placeRows(first, leading.count, front.matrix);
+    this.placeRows(first, leading, front.matrix);
     front.factor();
     front.dropReflectors();
     return front;
@@ -93,15 +73,8 @@ class SubtreeEliminator {
     return this.context.shift ? this.context.layout.unknowns.owned[place] : 0;
   }
 
-  private columnsOf(child: number): Int32Array {
-    const { map, columnOf } = this;
-    const { rows, firstRow } = this.tree;
-    for (let i = firstRow[child]; i < firstRow[child + 1]; i++) map[i - firstRow[child]] = columnOf[rows[i]];
-    return map;
-  }
-
   private placeRows(first: number, count: number, { at, stride }: Block): void {
-    const { base, columnOf } = this;
+    const { base, indexOf } = this.tree;
     const { firstRow, rowStart, later, values } = this.rows;
     const { words } = this.context.job.heap;
     const scale = this.context.scaling.column;
@@ -110,7 +83,7 @@ class SubtreeEliminator {
       for (let row = firstRow[first + j]; row < firstRow[first + j + 1]; row++) {
         const rowAt = at + this.stack.takeRow(j);
         for (let e = rowStart[row]; e < rowStart[row + 1]; e++) {
-          words[rowAt + columnOf[later[e]] * stride] = values[e] * scale[base + later[e]];
+          words[rowAt + indexOf[later[e]] * stride] = values[e] * scale[base + later[e]];
         }
       }
     }

@@ -42,7 +42,7 @@ export interface StepLayout {
 /** "bases", by interface of a sparsified level: the left basis and for LU the right one, or nothing if it has none. */
 export type BasisRecord = [bases: Float64Array];
 
-/** "elements" of a remainder, by domain. `shape` has QR's height, then each rectangle's row, column, rows and columns. */
+/** "elements" of a remainder, by domain. `shape`: QR's height, then each rectangle's row, column, rows, columns. */
 export type ElementRecord = [shape: Int32Array, ...rectangles: Float64Array[]];
 
 /** "vectors" of a remainder, by interface: its rows of the preserved vectors. */
