@@ -14,7 +14,6 @@ import { Effort } from "./climb/effort.js";
 import type { Product, Solver } from "./climb/solver.js";
 import { inColumnBlocks } from "./columns.js";
 import type { DenseProblem } from "./dense/problem.js";
-import type { DenseSolver } from "./dense/solver.js";
 import { SparseSolver } from "./sparse/solver.js";
 import { warningsOf } from "./verdict/caveats.js";
 import type { CheckedDeterminant } from "./verdict/determinant.js";

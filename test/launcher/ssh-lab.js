@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
-import { Lab, obstacleTo } from "../batch/lab.js";
+import { Lab, obstacleTo } from "./batch/lab.js";
 import { until } from "./waits.js";
 
 export const sshObstacle = (...tools) => obstacleTo("sshd", "ssh", "ssh-keygen", "ss", ...tools);

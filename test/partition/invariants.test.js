@@ -3,7 +3,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { dissect } from "../../dist/partition/dissect/dissect.js";
 import { shareSeparators } from "../../dist/partition/cells/sharing.js";
-import { assertValid, graphOf, range, serial } from "./support.js";
+import { assertValid, graphOf, serial } from "./support.js";
 
 const perVertex = (count, value) => fc.array(value, { minLength: count, maxLength: count });
 

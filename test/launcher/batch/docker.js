@@ -1,0 +1,104 @@
+/**
+ * A Docker engine in a lab. Nothing can be pulled there, so the two Node images that the Dockerfile starts from are
+ * made of this machine's Node, npm and compiler, and npm installs from a copy of this machine's cache.
+ */
+import { execSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { pathOf } from "../processes.js";
+import { obstacleTo } from "./lab.js";
+import { BOUNDED, until } from "../waits.js";
+
+const ROOT = pathOf("../..");
+const shell = (line) => execSync(line, { ...BOUNDED, encoding: "utf8" }).trim();
+const lock = JSON.parse(readFileSync(join(ROOT, "package-lock.json"), "utf8"));
+const installed = Object.entries(lock.packages).filter(([path]) => path !== "" && existsSync(join(ROOT, path)));
+
+function cachedTarballs() {
+  const cache = shell("npm config get cache");
+  const paths = installed.map(([, { integrity }]) => {
+    const hex = Buffer.from(integrity.replace("sha512-", ""), "base64").toString("hex");
+    return join("_cacache/content-v2/sha512", hex.slice(0, 2), hex.slice(2, 4), hex.slice(4));
+  });
+  return { cache, paths };
+}
+
+export function obstacleToDocker() {
+  const obstacle = obstacleTo("dockerd", "docker", "docker-compose", "iptables", "cc", "npm", "dpkg");
+  if (obstacle) return obstacle;
+  const { cache, paths } = cachedTarballs();
+  return !paths.every((path) => existsSync(join(cache, path))) && "needs the packages in npm's cache; run npm ci";
+}
+
+const withLibraries = (programs) => [...programs, ...shell(`ldd ${programs.join(" ")}`).match(/\/\S+(?= \()/g)];
+const programs = (names) => shell(`which ${names}`).split("\n");
+
+function filesOf(packages) {
+  const isNeeded = (path) => !/\/(share|gconv)\/|(san|libc|libm-[\d.]+)\.(a|so\.\d)$|san\.so$/.test(path);
+  const paths = shell(`dpkg -L ${packages}`).split("\n");
+  return paths.filter((path) => isNeeded(path) && statSync(path, { throwIfNoEntry: false })?.isFile());
+}
+
+async function importImages(lab) {
+  const extras = join(lab.folder, "extras");
+  mkdirSync(join(extras, "usr/local/bin"), { recursive: true });
+  const npm = dirname(dirname(realpathSync(shell("which npm"))));
+  writeFileSync(join(extras, "usr/local/bin/npm"), `#!/bin/sh\nexec node ${npm}/bin/npm-cli.js "$@"\n`, {
+    mode: 0o755,
+  });
+  const { cache, paths } = cachedTarballs();
+  const compiler = ["cc1", "collect2"].map((name) => shell(`cc -print-prog-name=${name}`));
+  const base = [
+    ...withLibraries([process.execPath, "/bin/sh", ...programs("env ls sleep mkdir ln chmod chown")]),
+    ...filesOf("libc6"),
+  ];
+  const builder = [
+    ...base,
+    ...withLibraries([...programs("cc as ld"), ...compiler]),
+    ...filesOf(`libc6-dev linux-libc-dev libgcc-${shell("cc -dumpversion")}-dev`),
+    shell("cc -print-file-name=liblto_plugin.so"),
+    npm,
+    ...paths.map((path) => join(cache, path)),
+  ];
+  // Kernels that are not optimized give the same bits, and are built much sooner.
+  const settings = `-c 'ENV PATH=${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/bin SPANDREL_CFLAGS=-O0'`;
+  const image = (tag, files, more) => {
+    writeFileSync(join(extras, tag), [...new Set(files)].join("\n"));
+    return lab.ask(
+      `tar -ch -T ${join(extras, tag)} -C ${extras} usr --no-recursion /tmp | docker import ${settings} ${more} - node:${tag}`,
+    );
+  };
+  await Promise.all([
+    image("22-bookworm-slim", base, ""),
+    image("22-bookworm", builder, `-c 'ENV npm_config_offline=true npm_config_cache=${cache}'`),
+  ]);
+}
+
+/** Given a package's address, npm takes it from the cache by its hash. Without one it would ask the registry. */
+function copyProject(to) {
+  const filter = (path) => !["node_modules", "dist", "build", ".git"].includes(relative(ROOT, path));
+  cpSync(ROOT, to, { recursive: true, filter });
+  for (const [path, entry] of installed) {
+    const name = entry.name ?? path.split("node_modules/").at(-1);
+    entry.resolved ??= `https://registry.npmjs.org/${name}/-/${name.split("/").at(-1)}-${entry.version}.tgz`;
+  }
+  writeFileSync(join(to, "package-lock.json"), JSON.stringify(lock));
+}
+
+/** Leaves the project in the home folder as `spandrel`. Returns why the engine did not start, if it did not. */
+export async function startDocker(lab) {
+  lab.env.DOCKER_HOST = `unix://${lab.folder}/docker.sock`;
+  writeFileSync(join(lab.folder, "daemon.json"), JSON.stringify({ "deprecated-key-path": join(lab.folder, "key") }));
+  // The lab's /run is in memory, where the layers' many small files are copied faster.
+  const engine = lab.start(`dockerd --config-file ${lab.folder}/daemon.json --data-root /run/docker-data \
+    -H $DOCKER_HOST --iptables=false --ip-masq=false --bridge=none`);
+  let failure;
+  engine.ended.then(
+    ({ stderr }) => (failure = `the Docker engine does not start: ${stderr.trim().split("\n").at(-1)}`),
+    () => {}, // It may run for longer than any wait.
+  );
+  await until("the engine answers", () => failure ?? engine.output.stderr.includes("API listen on"));
+  if (failure !== undefined) return failure;
+  copyProject(join(lab.home, "spandrel"));
+  await importImages(lab);
+}

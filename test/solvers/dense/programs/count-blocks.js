@@ -1,0 +1,45 @@
+/** Solves with a heap that keeps books, cancelled later each time until it gets through. For one thread a rank. */
+import { randomNormal } from "../../../../dist/matrix/random.js";
+import { Session } from "../../../../dist/solvers/driver/session.js";
+import { rootVectors } from "../../../../dist/solvers/prepare/problem.js";
+import { Cancelled, Monitor } from "../../../../dist/solvers/common/monitor.js";
+
+const blocks = new Map();
+let heap;
+
+export default async function countBlocks(job, { source, options }) {
+  const { allocate, free } = Object.fromEntries(
+    ["allocate", "free"].map((name) => [name, job.heap[name].bind(job.heap)]),
+  );
+  heap ??= {
+    words: job.heap.words,
+    allocate(length) {
+      const at = allocate(length);
+      blocks.set(at, length);
+      return at;
+    },
+    free(at) {
+      blocks.delete(at);
+      free(at);
+    },
+  };
+  const counted = new Proxy(job, {
+    get: (_, key) => (key === "heap" ? heap : typeof job[key] === "function" ? job[key].bind(job) : job[key]),
+  });
+  const session = await Session.open(new Monitor(counted), { source, complex: false }, options);
+  const b = { rows: source.size, columns: 1, values: randomNormal(source.size, 1) };
+  const vectors = rootVectors(job, session.facts.shape, { b });
+  for (let allowed = 0, done = false; !done; allowed++) {
+    let checkpoints = 0;
+    try {
+      session.solve(new Monitor(counted, () => ++checkpoints > allowed), vectors, {});
+      done = true;
+    } catch (error) {
+      if (!(error instanceof Cancelled)) throw error;
+    }
+  }
+  session.apply(new Monitor(counted), "multiply", vectors);
+  const held = [...blocks.values()].reduce((sum, length) => sum + length, 0);
+  session.release(counted);
+  return job.gather({ held, left: blocks.size });
+}

@@ -1,0 +1,69 @@
+/**
+ * What the files in samples/ were made from. They stand for what users have stored, so none is ever replaced:
+ * `node test/solvers/store/samples.js` only adds those that are missing, for a new method or a new version of the format.
+ */
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { factorize, readMatrix } from "../../../dist/index.js";
+import { VERSION } from "../../../dist/solvers/store/format.js";
+import { CASES } from "./cases.js";
+import { Interrupter } from "./interrupt.js";
+
+export const SAMPLES_FOLDER = fileURLToPath(new URL("samples", import.meta.url));
+
+function withMethod(options, n = 8) {
+  return async () => {
+    const sample = await CASES.cholesky(n);
+    return { a: sample.a, options: { ...sample.options, ...options } };
+  };
+}
+
+export const SAMPLES = {
+  ...Object.fromEntries(Object.entries(CASES).map(([name, build]) => [name, () => build(8)])),
+  sgf: withMethod({ method: "sgf", degree: 0, skip: 0 }),
+  hif: withMethod({ method: "hif", tol: 0.1, skip: 0 }),
+  lorasp: withMethod({ method: "lorasp", skip: 0 }),
+  // Large enough to have a level left after the first.
+  "lorasp-levels": withMethod({ method: "lorasp", skip: 0 }, 16),
+  floats: async () => {
+    const a = await readMatrix("gallery:poisson3d,n=12");
+    return { a, options: { coords: a.coords } };
+  },
+};
+
+export const probeFor = (a) => Float64Array.from({ length: a.rows }, (_, i) => Math.sin(i * i));
+
+export function unpack(sample, into) {
+  mkdirSync(into, { recursive: true });
+  for (const name of readdirSync(sample).filter((name) => name.endsWith(".gz"))) {
+    writeFileSync(join(into, name.slice(0, -3)), gunzipSync(readFileSync(join(sample, name))));
+  }
+}
+
+async function write(name, sample, interrupter) {
+  const { a, options } = await SAMPLES[name]();
+  const scratch = mkdtempSync(join(tmpdir(), "sample-"));
+  const factor = await factorize(a, options);
+  await factor.save(join(scratch, "factor"));
+  if (name !== "floats") await interrupter.factorizeUpTo(1, a, { ...options, checkpoint: scratch });
+  mkdirSync(sample, { recursive: true });
+  for (const file of readdirSync(scratch)) {
+    writeFileSync(join(sample, `${file}.gz`), gzipSync(readFileSync(join(scratch, file))));
+  }
+  const applied = [...(await factor.applyInverse(probeFor(a))).subarray(0, 8)];
+  writeFileSync(join(sample, "applied.json"), `${JSON.stringify(applied)}\n`);
+  await factor.close();
+  rmSync(scratch, { recursive: true });
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const interrupter = new Interrupter();
+  for (const name of Object.keys(SAMPLES)) {
+    const sample = join(SAMPLES_FOLDER, `version-${VERSION}`, name);
+    if (!existsSync(sample)) await write(name, sample, interrupter);
+  }
+  await interrupter.close();
+}
