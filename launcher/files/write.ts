@@ -1,4 +1,5 @@
 /** Writes vectors of which each rank has a run of the rows. All ranks and threads print, and rank 0 passes the bytes on. */
+import { sumOf } from "../../matrix/arrays.js";
 import { pieceFormat, saveColumns, type PieceFormat } from "../../matrix/files/save.js";
 import { writeByName } from "../../matrix/files/write.js";
 import { sharedUint32 } from "../../matrix/shared.js";
@@ -12,6 +13,7 @@ const NUMBERS_A_PIECE = 2 ** 15;
 function rowRange(a: DenseMatrix, first: number, end: number): DenseMatrix {
   const rows = Math.min(a.rows, end) - first;
   const pick = (from: Float64Array): Float64Array => {
+    if (a.columns === 1) return from.subarray(first, first + rows);
     const to = new Float64Array(rows * a.columns);
     for (let c = 0; c < a.columns; c++) to.set(from.subarray(c * a.rows + first, c * a.rows + first + rows), c * rows);
     return to;
@@ -26,32 +28,51 @@ function columnsOf({ rows, columns, values, imaginary }: DenseMatrix): DenseMatr
   });
 }
 
-/** On rank 0, the bytes of the ranks' rows in turn. Every thread of every rank takes all of them. */
-function* printed(job: Job, format: PieceFormat, starts: Int32Array, own: DenseMatrix): Generator<Uint8Array> {
+/** The pieces from `first` up to `end`, printed by all threads. They are valid until the next is asked for. */
+function* printed(
+  job: Job,
+  print: (piece: number) => Iterable<Uint8Array>,
+  first: number,
+  end: number,
+): Generator<Uint8Array> {
+  const table = job.once(() => sharedUint32(2 * (end - first)));
+  const bytesOf = (k: number): Uint8Array => new Uint8Array(job.heap.words.buffer, 8 * table[2 * k], table[2 * k + 1]);
+  job.forEach("print", end - first, (k) => {
+    const chunks = Array.from(print(first + k), (chunk) => Buffer.from(chunk));
+    const length = sumOf(chunks.map((chunk) => chunk.length));
+    table.set([job.heap.allocate(Math.ceil(length / 8)), length], 2 * k);
+    chunks.reduce((at, chunk) => at + chunk.copy(bytesOf(k), at), 0);
+  });
+  for (let k = 0; k < end - first; k++) yield bytesOf(k);
+  job.once(() => table.forEach((at, k) => k % 2 === 0 && job.heap.free(at)));
+}
+
+/** On rank 0, the bytes of the ranks' rows in turn. It prints its own as they are written, while the others print ahead. */
+function* passedOn(job: Job, format: PieceFormat, starts: Int32Array, own: DenseMatrix): Generator<Uint8Array> {
   const height = Math.ceil(NUMBERS_A_PIECE / own.columns);
   const countOn = (rank: number): number => Math.ceil((starts[rank + 1] - starts[rank]) / height);
-  const table = job.once(() => sharedUint32(2 * countOn(job.rank)));
-  const bytesOf = (k: number): Uint8Array => new Uint8Array(job.heap.words.buffer, 8 * table[2 * k], table[2 * k + 1]);
-  job.forEach("print", countOn(job.rank), (k) => {
-    const chunks = format.print(rowRange(own, k * height, (k + 1) * height), starts[job.rank] + k === 0);
-    const text = Buffer.concat(Array.from(chunks, (chunk) => Buffer.from(chunk)));
-    table.set([job.heap.allocate(Math.ceil(text.length / 8)), text.length], 2 * k);
-    bytesOf(k).set(text);
-  });
-  for (let rank = 0; rank < job.ranks; rank++) {
+  const print = (k: number): Iterable<Uint8Array> =>
+    format.print(rowRange(own, k * height, (k + 1) * height), starts[job.rank] + k === 0);
+  const count = countOn(job.rank);
+  for (let k = 0; job.rank === 0 && k < count; k += job.threads) {
+    yield* job.threads === 1 ? print(k) : printed(job, print, k, Math.min(count, k + job.threads));
+  }
+  const ahead = printed(job, print, 0, job.rank > 0 ? count : 0);
+  let next = ahead.next();
+  for (let rank = 1; rank < job.ranks; rank++) {
     for (let k = 0; k < countOn(rank); k++) {
       const parts = new Array<Uint8Array | undefined>(job.ranks).fill(undefined);
-      if (rank === job.rank) parts[0] = bytesOf(k);
-      const bytes = rank === 0 ? parts[0] : job.allToAll(parts)[rank];
+      if (rank === job.rank) parts[0] = next.value as Uint8Array;
+      const bytes = job.allToAll(parts)[rank];
+      if (rank === job.rank) next = ahead.next();
       if (bytes) yield bytes;
     }
   }
-  job.once(() => table.forEach((at, k) => k % 2 === 0 && job.heap.free(at)));
 }
 
 function* chunksOf(job: Job, format: PieceFormat, starts: Int32Array, own: DenseMatrix): Generator<Uint8Array> {
   if (format.header) yield format.header(starts[job.ranks], own.columns, own.imaginary !== undefined);
-  for (const part of format.isByRows ? [own] : columnsOf(own)) yield* printed(job, format, starts, part);
+  for (const part of format.isByRows ? [own] : columnsOf(own)) yield* passedOn(job, format, starts, part);
 }
 
 export async function writeRuns(job: Job, path: string, starts: Int32Array, own: DenseMatrix): Promise<void> {

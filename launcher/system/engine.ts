@@ -17,7 +17,14 @@ export function engineFlags({ isSolver, ranksOnHost, threads }: RankSettings): s
   ];
 }
 
-/** Huge pages for large arrays outside the heap, where glibc has them. A setting of the user's comes last, and wins. */
+/**
+ * Large arrays outside the heap get huge pages, where glibc has them, and go back to the system when they are freed. A
+ * setting of the user's comes last, and wins.
+ */
 export function allocatorSettings({ GLIBC_TUNABLES }: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  return { GLIBC_TUNABLES: ["glibc.malloc.hugetlb=1", GLIBC_TUNABLES].filter(Boolean).join(":") };
+  return {
+    GLIBC_TUNABLES: ["glibc.malloc.hugetlb=1", `glibc.malloc.mmap_threshold=${2 ** 20}`, GLIBC_TUNABLES]
+      .filter(Boolean)
+      .join(":"),
+  };
 }

@@ -69,33 +69,69 @@ export class Locator {
   }
 }
 
-export function planCopies(job: Job, placement: Placement, own: number, mapping: Mapping): Copies {
-  const { cellStart } = placement.hierarchy;
-  const baseOf = (rank: number): number => cellStart[mapping.firstCell[rank]];
-  const locator = new Locator(placement);
-  const [send, cells, targets] = job.once(() => {
-    const counts = new Int32Array(job.ranks);
-    locator.forEachCopy(own, (_, cell) => counts[mapping.rankOf(0, cell)]++);
-    const lists = [0, 1, 2].map(() => Array.from(counts, (count) => (count > 0 ? sharedInt32(count) : undefined)));
-    counts.fill(0);
-    locator.forEachCopy(own, (v, cell) => {
-      const rank = mapping.rankOf(0, cell);
-      lists[0][rank]![counts[rank]] = v;
-      lists[1][rank]![counts[rank]++] = cell;
-    });
-    return lists;
-  });
-  // A place where a front starts travels as ~place.
-  inChunksOfLists(job, "find places", send, (rank, first, end) => {
-    const [vertices, cellOf, places, base] = [send[rank]!, cells[rank]!, targets[rank]!, baseOf(rank)];
-    for (let k = first; k < end; k++) {
-      const place = cellStart[cellOf[k]] - base + locator.placeIn(cellOf[k], vertices[k]);
-      places[k] = placement.spots[2 * vertices[k] + 1] & 1 ? ~place : place;
+/** For one rank: vertices, their cells and their places. */
+type CopyLists = [vertices: Int32Array, cells: Int32Array, places: Int32Array];
+
+/** The copies that stay on this rank are listed by place, so that what is sent along them is written in order. */
+function listCopies(
+  job: Job,
+  placement: Placement,
+  own: number,
+  mapping: Mapping,
+  startsFront: Uint8Array,
+): (CopyLists | undefined)[] {
+  const [
+    {
+      spots,
+      hierarchy: { cellStart },
+    },
+    locator,
+  ] = [placement, new Locator(placement)];
+  const rankOf = cellStart.subarray(1).map((_, cell) => mapping.rankOf(0, cell));
+  const firstPlace = rankOf.map((rank, cell) => cellStart[cell] - cellStart[mapping.firstCell[rank]]);
+  const next = new Int32Array(job.ranks);
+  if (job.ranks > 1) locator.forEachCopy(own, (_, cell) => next[rankOf[cell]]++);
+  next[job.rank] = startsFront.length;
+  const lists = Array.from(next, (count) =>
+    count > 0 ? ([count, count, count].map(sharedInt32) as CopyLists) : undefined,
+  );
+  next.fill(0);
+
+  const [vertices, cells, places] = lists[job.rank] ?? [];
+  locator.forEachCopy(own, (v, cell) => {
+    const rank = rankOf[cell];
+    const place = firstPlace[cell] + locator.placeIn(cell, v);
+    if (rank === job.rank) {
+      vertices![place] = v + 1;
+      startsFront[place] = spots[2 * v + 1] & 1;
+      return;
     }
+    const list = lists[rank]!;
+    list[0][next[rank]] = v;
+    list[1][next[rank]] = cell;
+    // A place where a front starts travels as ~place.
+    list[2][next[rank]++] = spots[2 * v + 1] & 1 ? ~place : place;
   });
+  let count = 0;
+  for (let cell = mapping.firstCell[job.rank], place = 0; cell < mapping.firstCell[job.rank + 1]; cell++) {
+    for (const end = place + cellStart[cell + 1] - cellStart[cell]; place < end; place++) {
+      if (vertices![place] === 0) continue;
+      vertices![count] = vertices![place] - 1;
+      cells![count] = cell;
+      places![count++] = place;
+    }
+  }
+  lists[job.rank] = lists[job.rank]?.map((list) => list.subarray(0, count)) as CopyLists | undefined;
+  return lists;
+}
+
+export function planCopies(job: Job, placement: Placement, own: number, mapping: Mapping): Copies {
+  const [first, end] = mapping.firstCell.subarray(job.rank).map((cell) => placement.hierarchy.cellStart[cell]);
+  const startsFront = job.once(() => sharedUint8(end - first));
+  const lists = job.once(() => listCopies(job, placement, own, mapping, startsFront));
+  const [send, cells, targets] = [0, 1, 2].map((k) => lists.map((list) => list?.[k]));
   const receive = job.allToAll(targets);
-  const startsFront = job.once(() => sharedUint8(baseOf(job.rank + 1) - baseOf(job.rank)));
-  inChunksOfLists(job, "mark fronts", receive, (rank, first, end) => {
+  inChunksOfLists(job, "mark fronts", receive.with(job.rank, undefined), (rank, first, end) => {
     const places = receive[rank]!;
     for (let k = first; k < end; k++) if (places[k] < 0) startsFront[(places[k] = ~places[k])] = 1;
   });

@@ -33,18 +33,18 @@ export function transferLists<Items extends readonly Numbers[]>(
   count: number,
   source: ListSource<Items>,
 ): Lists<Items> {
-  const starts = team.once(() => send.map((list) => list && sharedInt32(list.length + 1)));
+  const outward = send.with(team.rank, undefined);
+  const { start, starts } = team.once(() => ({
+    start: sharedInt32(count + 1),
+    starts: outward.map((list) => list && sharedInt32(list.length + 1)),
+  }));
   inChunksOfLists(team, "measure lists", send, (rank, first, end) => {
-    const [sources, tags, start] = [send[rank]!, source.tags?.[rank], starts[rank]!];
-    for (let k = first; k < end; k++) start[k + 1] = source.lengthOf(sources[k], tags ? tags[k] : rank);
+    const [sources, tags, lengths] = [send[rank]!, source.tags?.[rank], starts[rank] ?? start];
+    const targets = rank === team.rank ? receive[rank] : undefined;
+    for (let k = first; k < end; k++)
+      lengths[(targets ? targets[k] : k) + 1] = source.lengthOf(sources[k], tags ? tags[k] : rank);
   });
-  const packs = team.once(() =>
-    starts.map((start, rank) => {
-      const length = start ? accumulate(start) : 0;
-      return start && { start, items: source.allocate(rank === team.rank ? 0 : length) };
-    }),
-  );
-  const outward = send.map((list, rank) => (rank === team.rank ? undefined : list));
+  const packs = team.once(() => starts.map((start) => start && { start, items: source.allocate(accumulate(start)) }));
   inChunksOfLists(team, "pack lists", outward, (rank, first, end) => {
     const [sources, tags, { start, items }] = [send[rank]!, source.tags?.[rank], packs[rank]!];
     for (let k = first; k < end; k++) source.write(sources[k], items, start[k], tags ? tags[k] : rank);
@@ -52,22 +52,22 @@ export function transferLists<Items extends readonly Numbers[]>(
 
   const arrived = team.allToAll(packs);
   const result = team.once(() => {
-    const start = sharedInt32(count + 1);
     receive.forEach((targets, rank) => {
-      if (!targets) return;
+      if (!targets || rank === team.rank) return;
       const from = arrived[rank]!.start;
       for (let k = 0; k < targets.length; k++) start[targets[k] + 1] = from[k + 1] - from[k];
     });
     return { start, items: source.allocate(accumulate(start)) };
   });
   inChunksOfLists(team, "unpack lists", receive, (rank, first, end) => {
-    const [targets, { start, items }] = [receive[rank]!, arrived[rank]!];
+    const targets = receive[rank]!;
     if (rank === team.rank) {
       const [sources, tags] = [send[rank]!, source.tags?.[rank]];
       for (let k = first; k < end; k++)
         source.write(sources[k], result.items, result.start[targets[k]], tags ? tags[k] : rank);
       return;
     }
+    const { start, items } = arrived[rank]!;
     items.forEach((from, i) => {
       if (from.length === 0) return;
       const to = result.items[i];

@@ -88,7 +88,7 @@ function copyEntries({ from, sources, to, targets }: Copy, width: number, first:
 /** An entry is `width` consecutive numbers. Both arrays are in shared memory. */
 export function transfer<T extends Numbers>(team: Team, plan: Plan, from: T, to: T, width: number = 1): void {
   const { send, receive } = plan;
-  const outward = send.map((list, rank) => (rank === team.rank ? undefined : list));
+  const outward = send.with(team.rank, undefined);
   const packs = team.once(() => outward.map((list) => list && sharedLike(from, width * list.length)));
   inChunksOfLists(team, "pack", outward, (rank, first, end) =>
     copyEntries({ from, sources: send[rank], to: packs[rank]!, targets: undefined }, width, first, end),

@@ -49,13 +49,13 @@ export function dissectOrWarn(
       `the coordinates give no good separator for ${patch.largestSubtree} of the unknowns, so one rank held the graph of all of those`,
     );
   }
-  collectGarbage(job, spread.graph.neighbours.length);
+  if (job.ranks > 1) collectGarbage(spread.graph.neighbours.length);
   return patch;
 }
 
 export function layOut(job: Job, halo: Halo, placement: Placement): Partition {
   const mapping = new Mapping(placement.hierarchy, job.ranks);
-  collectGarbage(job, placement.spots.length);
+  if (job.ranks > 1) collectGarbage(placement.spots.length);
   const copies = planCopies(job, placement, halo.own, mapping);
   return {
     placement,

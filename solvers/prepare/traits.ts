@@ -12,49 +12,37 @@ const CANCELLATION = 1e-8;
 const ROUNDING = 100 * Number.EPSILON;
 
 /**
- * For some rows: the entries above the diagonal, in the rank's own columns, that lack an equal mirror image, the excess
- * of all those above over those below, and the positive and the negative entries on it.
+ * For some rows: the entries above the diagonal, in the rank's own columns, that lack an equal mirror image; the excess
+ * of all those above over those below; the positive and the negative entries on it; and the sum of the entries and that of
+ * their magnitudes, for the rows with a positive diagonal and then for the others.
  */
-function inspect(a: SparseMatrix, origin: number, first: number, end: number): number[] {
+function inspect(a: SparseMatrix, origin: number, first: number, end: number): Float64Array {
   const { rows, rowStart, columnIndex, values } = a;
+  const totals = new Float64Array(8);
   let unmatched = 0;
   let excess = 0;
-  let positive = 0;
-  let negative = 0;
-  for (let row = first; row < end && unmatched === 0; row++) {
+  for (let row = first; row < end; row++) {
+    let sum = 0;
+    let magnitude = 0;
+    let diagonal = 0;
     for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
       const column = columnIndex[e] - origin;
-      if (column < row) {
-        excess--;
-      } else if (column === row) {
-        if (values[e] > 0) positive++;
-        else if (values[e] < 0) negative++;
-      } else {
+      sum += values[e];
+      magnitude += Math.abs(values[e]);
+      if (column < row) excess--;
+      else if (column === row) diagonal = values[e];
+      else {
         excess++;
-        if (column >= rows) continue;
+        if (column >= rows || unmatched > 0) continue;
         const mirror = findEntry(a, column, origin + row);
         if (mirror < 0 || values[mirror] !== values[e]) unmatched++;
       }
     }
+    if (diagonal !== 0) totals[diagonal > 0 ? 2 : 3]++;
+    totals[diagonal > 0 ? 4 : 6] += sum;
+    totals[diagonal > 0 ? 5 : 7] += magnitude;
   }
-  return [unmatched, excess, positive, negative];
-}
-
-/** The sum of the entries and that of their magnitudes, for the rows with a positive diagonal and then for the others. */
-function addUp({ rowStart, columnIndex, values }: SparseMatrix, origin: number, first: number, end: number): number[] {
-  const totals = [0, 0, 0, 0];
-  for (let row = first; row < end; row++) {
-    let sum = 0;
-    let magnitude = 0;
-    let at = 2;
-    for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
-      sum += values[e];
-      magnitude += Math.abs(values[e]);
-      if (columnIndex[e] - origin === row && values[e] > 0) at = 0;
-    }
-    totals[at] += sum;
-    totals[at + 1] += magnitude;
-  }
+  totals.set([unmatched, excess]);
   return totals;
 }
 
@@ -98,10 +86,9 @@ export function traitsOf(team: Team, matrix: DistributedMatrix): Traits {
   const { own: a, rows: size, rowStarts } = matrix;
   const origin = rowStarts[team.rank];
   if (size !== matrix.columns) return { square: false, symmetric: false, mayBeDefinite: false };
-  const [unmatched, excess, positive, negative] = sumOverBlocks(team, rowStarts, 4, (first, end) =>
+  const [unmatched, excess, positive, negative, ...totals] = sumOverBlocks(team, rowStarts, 8, (first, end) =>
     inspect(a, origin, first, end),
   );
-  const totals = sumOverBlocks(team, rowStarts, 4, (first, end) => addUp(a, origin, first, end));
   const [sum, magnitude] = [totals[0] + totals[2], totals[1] + totals[3]];
   const cancels = (part: number, whole: number): boolean => whole > 0 && Math.abs(part) <= ROUNDING * whole;
   const mayFloat = cancels(sum, magnitude) || cancels(totals[2], totals[3]);

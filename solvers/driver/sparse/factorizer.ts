@@ -202,7 +202,7 @@ export class Factorizer {
       saved: store?.system,
       warn: (warning) => this.warnings.add(warning),
     });
-    collectGarbage(job, this.problem.matrix.own.values.length);
+    collectGarbage(this.problem.matrix.own.values.length);
     this.isSystemRead = store?.system !== undefined;
     if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save(job, writer));
     return system;

@@ -1,26 +1,57 @@
 /** Tries a sparse factor on a block, seeks the null space where that may matter, and judges what came of it. */
+import type { Job } from "../../../runtime/index.js";
 import type { Monitor } from "../../common/monitor.js";
 import { LARGEST_ROUNDING_RESIDUAL, SINGULAR_RESIDUAL } from "../../common/report.js";
+import { ratios } from "../../krylov/refine.js";
+import type { Scalars } from "../../krylov/space.js";
 import { Checker } from "../../prepare/residual.js";
+import type { Operator } from "../../sparse/factor/system.js";
 import { attempt, type Attempt } from "../climb/attempt.js";
 import type { Effort } from "../climb/effort.js";
 import { Doubt, type ColumnBlock, type Trial } from "../climb/solver.js";
 import { isAtFloor } from "../verdict/acceptance.js";
 import { findingsOn, type Findings } from "./doubts.js";
 import type { Factorizer } from "./factorizer.js";
-import { SparsePreconditioner, type Factored } from "./preconditioner.js";
+import { onPlaces, SparsePreconditioner, type Factored, type PlacedBlock } from "./preconditioner.js";
 
 /** An inexact factor of a singular matrix need have no small pivot, and may yet put most of x in the null space. */
 const SUSPECT_GROWTH = 1e3;
+const FAR_BELOW = 30;
 
 function isSuspect({ system, factor }: Factored): boolean {
   return factor.perturbedPivots + factor.weakPivots > 0 || (system.factorization === "qr" && factor.exact);
 }
 
+/**
+ * Whether x may lie mostly in the null space. A definite factor M that allows that has an eigenvalue far below x's own
+ * Rayleigh quotient, which one step of inverse iteration shows. The x of a regular matrix is near its weakest modes already.
+ */
+function leansOnNullSpace(job: Job, factored: Factored, { b }: ColumnBlock, { x }: Attempt): boolean {
+  const test = ({ solutions, precondition }: Operator, placed: PlacedBlock): boolean => {
+    const [solution, v] = [placed.guess!, placed.x];
+    precondition(solution, v);
+    const [ofSolution, ofWeakest] = [
+      ratios(...(solutions.dots([placed.b, solution], solution) as [Scalars, Scalars])),
+      ratios(...(solutions.dots([solution, v], v) as [Scalars, Scalars])),
+    ];
+    return ofSolution.some((quotient, c) => !(quotient / ofWeakest[c] < FAR_BELOW));
+  };
+  return factored.system.factorization !== "cholesky" || onPlaces(job, factored, { b, guess: x }, test).result;
+}
+
 /** A small |A'r| says nothing of the weakest directions, so QR is always examined. The others are if they falter, or x is long. */
-function needsExamining({ system }: Factored, { status, stop, measures }: Attempt, canClimb: boolean): boolean {
-  if (system.factorization === "qr") return status !== undefined || (!canClimb && stop !== "limit");
-  return status === "converged" ? measures.some(({ growth }) => growth! > SUSPECT_GROWTH) : stop !== "limit";
+function needsExamining(
+  monitor: Monitor,
+  factored: Factored,
+  block: ColumnBlock,
+  answer: Attempt,
+  canClimb: boolean,
+): boolean {
+  const { status, stop, measures } = answer;
+  if (factored.system.factorization === "qr") return status !== undefined || (!canClimb && stop !== "limit");
+  if (status !== "converged") return stop !== "limit";
+  const isLong = measures.some(({ growth }) => growth! > SUSPECT_GROWTH);
+  return isLong && monitor.time("solve", () => leansOnNullSpace(monitor.job, factored, block, answer));
 }
 
 /** An attempt, with the null space where that may matter. Seeking it costs about one more solve for each factor. */
@@ -36,7 +67,8 @@ function examinedAttempt(
   if (isSuspect(factored) || (factorizer.matrixTraits.mayFloat && factored.system.factorization !== "qr"))
     factored = factorizer.examine(monitor);
   const first = run(factored);
-  if (factored.nullSpace || !needsExamining(factored, first, factorizer.canClimb())) return { factored, answer: first };
+  if (factored.nullSpace || !needsExamining(monitor, factored, block, first, factorizer.canClimb()))
+    return { factored, answer: first };
 
   factored = factorizer.examine(monitor);
   if (factored.nullSpace!.dimension === 0) return { factored, answer: first };

@@ -30,6 +30,8 @@ class EntryLister implements ListSource<Entries> {
   constructor(
     private readonly graph: WeightedGraph,
     { placement, copies }: Partition,
+    /** By vertex. It is filled in as the entries are written. */
+    readonly diagonal: Float64Array,
   ) {
     this.locator = new Locator(placement);
     this.tags = copies.cells;
@@ -62,6 +64,7 @@ class EntryLister implements ListSource<Entries> {
     for (let e = start[v], end = start[v + 1]; e < end; e++) {
       const u = neighbours[e];
       const i = spots[2 * u] >= 0 ? spots[2 * u + 1] >> 1 : this.locator.placeIn(cell, u);
+      if (i === j) this.diagonal[v] = values[e];
       if (i <= j) continue;
       if (mirrored) into[2][at] = values[e];
       lower[at] = (mirrored ?? values)[e];
@@ -75,6 +78,7 @@ class EntryLister implements ListSource<Entries> {
     const { start, neighbours, values, mirrored } = this.graph;
     for (let e = start[v], end = start[v + 1]; e < end; e++) {
       const u = neighbours[e];
+      if (u === v) this.diagonal[v] = values[e];
       // A cell's interfaces are in the order of their numbers.
       const isLater =
         spots[2 * u] < spots[2 * v] || (spots[2 * u] === spots[2 * v] && spots[2 * u + 1] > spots[2 * v + 1]);
@@ -94,21 +98,17 @@ class EntryLister implements ListSource<Entries> {
 export function extractCells(job: Job, graph: WeightedGraph, partition: Partition): CellMatrices {
   const { copies, layout } = partition;
   const { length, owned } = layout.unknowns;
+  const lister = new EntryLister(
+    graph,
+    partition,
+    job.once(() => sharedFloat64(graph.vertices)),
+  );
   const {
     start: entryStart,
     items: [later, lower, upper],
-  } = transferLists(job, copies.plan, length, new EntryLister(graph, partition));
+  } = transferLists(job, copies.plan, length, lister);
 
-  const { vertices, start, neighbours, values } = graph;
-  const ownDiagonal = job.once(() => sharedFloat64(vertices));
-  inChunks(job, "diagonal", vertices, (first, end) => {
-    for (let v = first; v < end; v++) {
-      let e = start[v];
-      while (e < start[v + 1] && neighbours[e] !== v) e++;
-      if (e < start[v + 1]) ownDiagonal[v] = values[e];
-    }
-  });
-  const diagonal = layout.unknowns.toPlaces(job, ownDiagonal);
+  const diagonal = layout.unknowns.toPlaces(job, lister.diagonal);
   inChunks(job, "diagonal", length, (first, end) => {
     for (let place = first; place < end; place++) diagonal[place] *= owned[place];
   });
