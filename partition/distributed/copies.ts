@@ -69,17 +69,8 @@ export class Locator {
   }
 }
 
-/** For one rank: vertices, their cells and their places. */
-type CopyLists = [vertices: Int32Array, cells: Int32Array, places: Int32Array];
-
-/** The copies that stay on this rank are listed by place, so that what is sent along them is written in order. */
-function listCopies(
-  job: Job,
-  placement: Placement,
-  own: number,
-  mapping: Mapping,
-  startsFront: Uint8Array,
-): (CopyLists | undefined)[] {
+/** For each rank: vertices, their cells, and their places there. A place where a front starts travels as ~place. */
+function listCopies(placement: Placement, own: number, mapping: Mapping): Plan["send"][] {
   const [
     {
       spots,
@@ -89,49 +80,29 @@ function listCopies(
   ] = [placement, new Locator(placement)];
   const rankOf = cellStart.subarray(1).map((_, cell) => mapping.rankOf(0, cell));
   const firstPlace = rankOf.map((rank, cell) => cellStart[cell] - cellStart[mapping.firstCell[rank]]);
-  const next = new Int32Array(job.ranks);
-  if (job.ranks > 1) locator.forEachCopy(own, (_, cell) => next[rankOf[cell]]++);
-  next[job.rank] = startsFront.length;
-  const lists = Array.from(next, (count) =>
-    count > 0 ? ([count, count, count].map(sharedInt32) as CopyLists) : undefined,
+  const next = new Int32Array(mapping.firstCell.length - 1);
+  if (next.length > 1) locator.forEachCopy(own, (_, cell) => next[rankOf[cell]]++);
+  else next[0] = cellStart[rankOf.length];
+  const [vertices, cells, places] = [0, 1, 2].map(() =>
+    Array.from(next, (count) => (count > 0 ? sharedInt32(count) : undefined)),
   );
   next.fill(0);
-
-  const [vertices, cells, places] = lists[job.rank] ?? [];
   locator.forEachCopy(own, (v, cell) => {
     const rank = rankOf[cell];
-    const place = firstPlace[cell] + locator.placeIn(cell, v);
-    if (rank === job.rank) {
-      vertices![place] = v + 1;
-      startsFront[place] = spots[2 * v + 1] & 1;
-      return;
-    }
-    const list = lists[rank]!;
-    list[0][next[rank]] = v;
-    list[1][next[rank]] = cell;
-    // A place where a front starts travels as ~place.
-    list[2][next[rank]++] = spots[2 * v + 1] & 1 ? ~place : place;
+    const k = next[rank]++;
+    vertices[rank]![k] = v;
+    cells[rank]![k] = cell;
+    places[rank]![k] = (firstPlace[cell] + locator.placeIn(cell, v)) ^ -(spots[2 * v + 1] & 1);
   });
-  let count = 0;
-  for (let cell = mapping.firstCell[job.rank], place = 0; cell < mapping.firstCell[job.rank + 1]; cell++) {
-    for (const end = place + cellStart[cell + 1] - cellStart[cell]; place < end; place++) {
-      if (vertices![place] === 0) continue;
-      vertices![count] = vertices![place] - 1;
-      cells![count] = cell;
-      places![count++] = place;
-    }
-  }
-  lists[job.rank] = lists[job.rank]?.map((list) => list.subarray(0, count)) as CopyLists | undefined;
-  return lists;
+  return [vertices, cells, places];
 }
 
 export function planCopies(job: Job, placement: Placement, own: number, mapping: Mapping): Copies {
   const [first, end] = mapping.firstCell.subarray(job.rank).map((cell) => placement.hierarchy.cellStart[cell]);
   const startsFront = job.once(() => sharedUint8(end - first));
-  const lists = job.once(() => listCopies(job, placement, own, mapping, startsFront));
-  const [send, cells, targets] = [0, 1, 2].map((k) => lists.map((list) => list?.[k]));
+  const [send, cells, targets] = job.once(() => listCopies(placement, own, mapping));
   const receive = job.allToAll(targets);
-  inChunksOfLists(job, "mark fronts", receive.with(job.rank, undefined), (rank, first, end) => {
+  inChunksOfLists(job, "mark fronts", receive, (rank, first, end) => {
     const places = receive[rank]!;
     for (let k = first; k < end; k++) if (places[k] < 0) startsFront[(places[k] = ~places[k])] = 1;
   });

@@ -77,11 +77,14 @@ interface Copy {
 }
 
 function copyEntries({ from, sources, to, targets }: Copy, width: number, first: number, end: number): void {
+  if (width === 1 && sources && targets) {
+    for (let k = first; k < end; k++) to[targets[k]] = from[sources[k]];
+    return;
+  }
   for (let k = first; k < end; k++) {
     const source = width * (sources ? sources[k] : k);
     const target = width * (targets ? targets[k] : k);
-    to[target] = from[source];
-    for (let i = 1; i < width; i++) to[target + i] = from[source + i];
+    for (let i = 0; i < width; i++) to[target + i] = from[source + i];
   }
 }
 
