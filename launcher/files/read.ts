@@ -82,14 +82,18 @@ function arrayOfPieces(
   const listed = startsOfRuns(job, count);
   const length = runLength(job, starts);
   const partOf = (part: number): Float64Array => {
-    const { own, result } = job.once(() => {
+    const own = job.once(() => {
       const own = sharedFloat64(count);
       let next = 0;
       for (const { at, count } of pieces) {
-        for (let k = 0; k < count; k++) own[next++] = job.heap.words[at + (complex ? 2 * k + part : k)];
+        const numbers = job.heap.words.subarray(at, at + (complex ? 2 : 1) * count);
+        own.set(complex ? numbers.filter((_, k) => k % 2 === part) : numbers, next);
+        next += count;
       }
-      return { own, result: sharedFloat64(length * columns) };
+      return own;
     });
+    if (job.ranks === 1) return own;
+    const result = job.once(() => sharedFloat64(length * columns));
     for (let c = 0; c < columns; c++) {
       const from = listed.map((start) => Math.min(rows, Math.max(0, start - c * rows)));
       const column = moveVector(job, from, starts, own.subarray(Math.max(0, c * rows - listed[job.rank])));

@@ -51,8 +51,10 @@ function stretchOf(
 /** For each other rank, the entries that it has the row of, or that of the mirror image. */
 function packByOwner(job: Job, list: HeapTriplets, starts: Int32Array, { symmetry, complex }: Declaration): Piece[] {
   const { rowIndex, columnIndex, values, imaginary } = list;
+  const [first, length] = [starts[job.rank], runLength(job, starts)];
   const positions = listsByRank(job.ranks, (visit) => {
     for (let k = 0; k < values.length; k++) {
+      if ((rowIndex[k] - first) >>> 0 < length && (columnIndex[k] - first) >>> 0 < length) continue;
       const owner = ownerOf(starts, rowIndex[k]);
       const other = symmetry === "general" ? owner : ownerOf(starts, columnIndex[k]);
       if (owner !== job.rank) visit(k, owner);

@@ -45,7 +45,7 @@ async function openOrLoad(
     });
     const { isSaved, bytes } = job.broadcast(glance);
     const input = isSaved ? undefined : await readInput(job, request, bytes);
-    if (input && "matrix" in input.problem) collectGarbage(input.problem.matrix.own.values.length);
+    if (job.ranks > 1 && input && "matrix" in input.problem) collectGarbage(input.problem.matrix.own.values.length);
     return input;
   });
   if (input)
