@@ -23,7 +23,16 @@ export function isLabelName(name: string | undefined): boolean {
 }
 
 export function namesEntries(names: readonly string[]): boolean {
-  return names.length <= 4 && /^(?:i|rows?)\n(?:j|cols?|columns?)\n/i.test(names.join("\n"));
+  const has = (pattern: RegExp): boolean => names.some((name) => pattern.test(name));
+  return names.length > 2 && names.length <= 4 && has(/^(?:i|rows?)$/i) && has(/^(?:j|cols?|columns?)$/i);
+}
+
+/** Whether a column may hold indices, for all that its name tells. One without a name may. */
+function mayNameIndex(name: string | undefined): boolean {
+  return (
+    name === undefined ||
+    /^[ijkmnruv]\d?$|^(?:from|to|src|source|nr|key|x\d)$|id\b|ind|idx|num|label|node|dof|row|col/i.test(name)
+  );
 }
 
 const isBare = (cell: string): boolean => /^[+-]?\d+$/.test(cell);
@@ -56,7 +65,12 @@ export function roleOfFirstLine([first, ...below]: Sample, extent: Extent): "dat
   if (standsOut && isSize) return "unclear";
   // Points on a line often start at 0, which %g writes bare. The right-hand side shows if there is one too many.
   if (columns === 1) return isNumbered && standsOut && (isOtherType || purpose !== "coordinates") ? "unclear" : "data";
-  if (rows === columns) return isNumbered && standsOut ? "unclear" : "data";
+  // A table of distances starts with 0, 1, 2 too, but then so does its first column.
+  const isLikeFrame = !isSpaced && columns > 2 && below[0]?.[0] !== "1";
+  const areYears =
+    standsOut && first.every((cell, k) => /^(?:19|20)\d\d$/.test(cell) && (k === 0 || cell > first[k - 1]));
+  if (areYears) return "unclear";
+  if (rows === columns) return isNumbered && (standsOut || isLikeFrame) ? "unclear" : "data";
   // With blanks, "0 1" is rather the first row of a fit by a line.
   if (isNumbered) return isOtherType ? "header" : standsOut || columns > 2 || !isSpaced ? "unclear" : "data";
   const leavesSquare = columns > 2 && rows === columns + 1;
@@ -194,10 +208,16 @@ export function doubtAbout(
 ): string | undefined {
   if (matrix.columns < 2 || /^x\b.*\ny\b/i.test(names.join("\n"))) return undefined;
   const table = new Table(matrix, sample);
-  const form = purpose === "matrix" && (matrixListing(table) ?? (namesEntries(names) && "row column value"));
+  const mayBeIndexed = mayNameIndex(names[0]);
+  // Three columns are triplets too often for any name to rule that out.
+  const listing = mayBeIndexed || matrix.columns === 3 ? matrixListing(table) : undefined;
+  const form = purpose === "matrix" && (listing ?? (namesEntries(names) && "row column value"));
   if (form)
     return `with no banner, it is ambiguous whether the lines are "${form}" or the rows of a dense matrix. ${remedyFor(form)}`;
-  if (purpose === "vectors" && listsVectors(table)) {
+  if (purpose === "vectors" && /^re(?:al)?\nim(?:ag|aginary)?$/i.test(names.join("\n"))) {
+    return "it is ambiguous whether the columns are two vectors or the parts of a complex one. Write a complex number as 1+2j";
+  }
+  if (purpose === "vectors" && mayBeIndexed && listsVectors(table)) {
     return (
       'it is ambiguous whether the first two columns are indices, as in "row column value" or "node dof value", or ' +
       "vectors. If they are indices, save the values alone, in the order of the unknowns"
@@ -210,7 +230,7 @@ export function doubtAbout(
     );
   }
   // A fit may well have a column that counts, and its name then shows that it is meant.
-  if ((purpose !== "matrix" || names.length === 0) && startsWithLabels(table, purpose)) {
+  if ((purpose === "matrix" ? names.length === 0 : mayBeIndexed) && startsWithLabels(table, purpose)) {
     return (
       "it is ambiguous whether the first column is an index or data. If it is an index, save the table without it, " +
       "with the rows in order"

@@ -111,6 +111,8 @@ export class Checker {
   constructor(
     private readonly team: Team,
     private readonly a: DistributedMatrix,
+    /** Below 1 for the rows that are so heavy that they count as constraints. */
+    private readonly rowWeights?: Float64Array,
   ) {}
 
   /** Where rounding in the check itself could decide it, the check is repeated in higher precision. */
@@ -139,12 +141,13 @@ export class Checker {
   }
 
   /** The backward error of the equations whose weights are below 1, each by the size of its own entries. */
-  errorOfCapped(x: Float64Array, b: Float64Array, weights: Float64Array): number {
-    const { team, a } = this;
+  errorOfCapped(x: Float64Array, b: Float64Array): number {
+    const { team, a, rowWeights } = this;
+    if (!rowWeights) return 0;
     const size = largestOver(team, x);
     const errors = team.once(() => sharedFloat64(a.own.rows));
     this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound, largest) => {
-      if (weights[row] < 1 && r !== 0) errors[row] = r / (bound + largest * size);
+      if (rowWeights[row] < 1 && r !== 0) errors[row] = r / (bound + largest * size);
     });
     return largestOver(team, errors);
   }
@@ -202,11 +205,14 @@ export class Checker {
   }
 
   private normalNorms(answer: Answer): Norms {
-    const { team, a } = this;
+    const { team, a, rowWeights } = this;
     const { b } = answer;
     const scale = normalizerOver(team, b);
     const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(a.own.rows)));
-    this.eachRow(answer, (row, r, bound) => {
+    const length = rowWeights ? largestOver(team, answer.x) : 0;
+    this.eachRow(answer, (row, r, bound, largest) => {
+      // A constraint that pins an unknown to zero has no size but that of x (Arioli, Demmel and Duff, 1989).
+      if (rowWeights && rowWeights[row] < 1) bound += largest * length;
       ys[0][row] = scale * r;
       ys[1][row] = scale * b[row];
       ys[2][row] = scale * bound;

@@ -100,3 +100,19 @@ test("ordinary tables of whole numbers are read as they stand", async () => {
     assert.deepEqual(await points(text, rows(text).length), rows(text), text);
   }
 });
+
+test("a header that names no index shows that whole numbers are data", async () => {
+  const houses = lines(9, (k) => `${1 + (k >> 1)},${1 + (k % 3)},${k}.5,1`);
+  assert.deepEqual(await matrix(`beds,baths,area,const; ${houses}`), rows(houses.replaceAll(",", " ")));
+  assert.deepEqual(await vectors("ramp,noise; 1,0.5; 2,-0.25; 3,0.75", 3), rows("1 0.5; 2 -0.25; 3 0.75"));
+  const route = lines(9, (k) => `${10 * k},${k}.5`);
+  assert.deepEqual(await points(`lon,lat; ${route}`, 9), rows(route.replaceAll(",", " ")));
+  await assertDoubted(vectors, "i,load; 1,0.5; 2,-0.25; 3,0.75", "an index or data", 3);
+});
+
+test("headers of entries in any order, of a complex number's parts, of a wide frame and of years are doubted", async () => {
+  await assertDoubted(matrix, "data,row,col; -1.5,2,1; -1.5,3,2; 2.5,1,1; 2.5,2,2", '"row column value"');
+  await assertDoubted(vectors, "real,imag; 0.5,1.5; 2.5,-1.5", "complex", 2);
+  await assertDoubted(matrix, "0,1,2,3; 6,7,6,-4; -5,-4,0,-4; -4,-2,4,2", "header or data");
+  await assertDoubted(matrix, "2019,2020; 1.5,2.25; 3.5,1.75; 1.5,2.75", "header or data");
+});

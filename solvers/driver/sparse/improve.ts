@@ -20,7 +20,7 @@ import { withProbe, type Probe } from "./probe.js";
 const MUCH_SHORTER = 10;
 const MOST_RESTARTS = 3;
 /** For the search in a large null space. With an inexact factor, each of its steps is a whole solve. */
-const TOLERANCE = { tight: 1e-9, loose: 1e-2 } as const;
+const TOLERANCE = { tight: 1e-9, loose: 1e-2, ofRtol: 1e-2 } as const;
 
 type Improvement = Omit<Iterate, "x">;
 
@@ -141,7 +141,7 @@ export function improve(
     let outside: Scalars | undefined;
     if (nullSpace.isLeft) {
       const [inside, rest] = [block.b, block.b].map((b) => copyOf(residuals, b));
-      project(nullSpace, probe, inside, TOLERANCE.tight);
+      project(nullSpace, probe, inside, TOLERANCE.ofRtol * goal.rtol);
       residuals.combine(rest, 1, [-1], [inside]);
       outside = ratios(norms(residuals, rest), norms(residuals, block.b));
       // The matrix may be regular after all, if only just. A damped one always has a best fit.

@@ -95,7 +95,7 @@ export class SparsePreconditioner implements Preconditioner {
     private readonly evening?: { weights: Columns; guess: Columns },
   ) {
     this.step = factored.step;
-    this.checker = new Checker(monitor.job, factored.matrix);
+    this.checker = new Checker(monitor.job, factored.matrix, factored.system.rowWeights);
   }
 
   iterate(block: ColumnBlock, goal: Goal): Iterate {
@@ -108,9 +108,7 @@ export class SparsePreconditioner implements Preconditioner {
         ofChecks: quietGoal(monitor, factored, canClimb),
       }),
     );
-    const { rowWeights } = factored.system;
-    const missesHeavyRows =
-      rowWeights && x.some((column, c) => this.checker.errorOfCapped(column, block.b[c], rowWeights) > SATISFIED);
+    const missesHeavyRows = x.some((column, c) => this.checker.errorOfCapped(column, block.b[c]) > SATISFIED);
     return { ...result, x, missesHeavyRows };
   }
 

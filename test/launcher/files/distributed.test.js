@@ -17,7 +17,7 @@ function folderOf(t) {
   return (name) => join(folder, name);
 }
 
-test("a model problem in place writes the file that one rank does, and so does its saved factor", async (t) => {
+test("a model problem on several ranks writes the file that one rank does, and so does its saved factor", async (t) => {
   const [path, problem] = [folderOf(t), "gallery:contrast2d,n=370"];
   const whole = await solve(problem, 1, "--out", path("whole"));
   const spread = await solve(problem, 2, "--out", path("spread.gz"), "--save-factor", path("factor"));
@@ -32,7 +32,7 @@ test("a model problem in place writes the file that one rank does, and so does i
   }
 });
 
-test("a checkpoint of a whole tall matrix is resumed in place, with a right-hand side from a file", async (t) => {
+test("a checkpoint of a tall matrix is resumed on more ranks, with a right-hand side from a file", async (t) => {
   const [path, problem] = [folderOf(t), "gallery:invpoisson2d,n=20"];
   writeFileSync(path("b"), Array.from({ length: 20 ** 2 + 21 ** 2 }, (_, i) => Math.sin(i)).join("\n"));
   const args = ["--rhs", path("b"), "--checkpoint", path("levels"), "--out"];
@@ -53,7 +53,7 @@ test(
   },
 );
 
-test("the example's rows in place give the closed form", async () => {
+test("the example's own rows give the closed form", async () => {
   const args = ["run", pathOf("../../dist/examples/own-rows.js"), "80", "--ranks", "2", "--threads", "1"];
   const { code, stdout, stderr } = await startNode([CLI, ...args]).ended;
   assert.equal(code, 0, stderr);

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { factorize, InputError, readMatrix, solve } from "../../../dist/index.js";
 import { assertBelow, assertClose, driftingGrid, floatingGrid, norm, Random, residual } from "../support.js";
-import { times, transposed, Triplets, tripletsOf } from "../support.js";
+import { forEachEntry, times, transposed, Triplets, tripletsOf } from "../support.js";
 
 const fromRows = (rows) => {
   const a = new Triplets(rows.length, rows[0].length);
@@ -236,4 +236,68 @@ test("a covariance that compression makes indefinite never has a negative determ
       assert.match(factor.report.warnings.join(), /determinant/);
     }
   }
+});
+
+test("a heavy equation may pin an unknown to zero", async () => {
+  for (const w of [1e9, 1e11, 1e16]) {
+    const { x } = await solve(
+      fromRows([
+        [w, 0],
+        [1, 1],
+        [1, 2],
+      ]),
+      [0, 4, 3],
+    );
+    assertClose(x, [0, 2], 1e-12, `x at weight ${w}`);
+  }
+});
+
+test("the determinant is that of the heavy rows as they are, or is refused", async () => {
+  const factorOf = (rows) => factorize(fromRows(rows), { tol: 0 });
+  const pinned = await factorOf([
+    [1e12, 0],
+    [1, 0],
+    [0, 3],
+  ]);
+  assertClose([(await pinned.logDeterminant()).log], [Math.log(3e12)], 1e-12);
+  const tied = await factorOf([
+    [1e12, 1e12],
+    [1, 0],
+    [0, 1],
+  ]);
+  await assert.rejects(tied.logDeterminant(), InputError);
+  await Promise.all([pinned.close(), tied.close()]);
+});
+
+test("a b that rounding has put outside the range of a large null space gets the least best fit", async () => {
+  const [g, random] = [gradient(12), new Random(5)];
+  const a = new Triplets(g.rows, g.rows);
+  const weights = Array.from({ length: g.columns }, () => 10 ** (random.uniform() - 0.5));
+  forEachEntry(g, (i, k, left) => forEachEntry(g, (j, l, right) => k === l && a.add(i, j, left * right * weights[k])));
+  const least = times(g, random.vector(g.columns));
+  for (const digits of [7, 8, 10]) {
+    const { x, report } = await solve(
+      a,
+      times(a, least).map((value) => Number(value.toPrecision(digits))),
+    );
+    assertClose(x, least, 1e-4, `x from ${digits} digits`);
+    assert.match(report.warnings.join(), /singular/);
+  }
+});
+
+test("a floating grid whose entries do not add up to zero gets its least solution too", async () => {
+  const [grid, random] = [floatingGrid(200), new Random(2)];
+  const scale = Array.from({ length: grid.rows }, () => 10 ** random.uniform());
+  const a = grid.map((i, j, value) => [i, j, scale[i] * scale[j] * value]);
+  const z = scale.map((s) => 1 / s);
+  const along = (v) => z.reduce((sum, value, i) => sum + value * v[i], 0) / norm(z) ** 2;
+  const noise = random.vector(a.rows);
+  const part = along(noise);
+  const { x, report } = await solve(
+    a,
+    noise.map((value, i) => value - part * z[i]),
+    { tol: 1e-4 },
+  );
+  assertBelow((Math.abs(along(x)) * norm(z)) / norm(x), 1e-6, "the part of x in the null space");
+  assert.equal(report.numericalRank, a.rows - 1);
 });
