@@ -48,6 +48,8 @@ export = {
   loadFactor: deferred("loadFactor"),
   readMatrix: deferred("readMatrix"),
   solve: deferred("solve"),
+  factorizeDistributed: forwarded("factorizeDistributed"),
+  solveDistributed: forwarded("solveDistributed"),
   factorizeInPlace: forwarded("factorizeInPlace"),
   solveInPlace: forwarded("solveInPlace"),
   ConvergenceError: recognizer("ConvergenceError"),

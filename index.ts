@@ -1,10 +1,10 @@
 /** The library. All that is exported here is kept for good, and listed in api/library.api.md. */
 import type {
-  FactorInPlace,
-  FactorizeInPlaceOptions,
+  DistributedFactor,
+  FactorizeDistributedOptions,
   OwnRows,
-  Solution,
-  SolveInPlaceOptions,
+  DistributedSolution,
+  SolveDistributedOptions,
   Vectors,
 } from "./library/api.js";
 import type { Job } from "./runtime/index.js";
@@ -19,9 +19,12 @@ export { InputError } from "./matrix/errors.js";
 
 export type {
   DenseInput,
+  DistributedFactor,
+  DistributedFactor as FactorInPlace,
+  DistributedSolution,
   Factor,
-  FactorInPlace,
-  FactorizeInPlaceOptions,
+  FactorizeDistributedOptions,
+  FactorizeDistributedOptions as FactorizeInPlaceOptions,
   FactorizeOptions,
   InterpolationOptions,
   Interpolations,
@@ -30,7 +33,8 @@ export type {
   OwnRows,
   Solution,
   SolutionOf,
-  SolveInPlaceOptions,
+  SolveDistributedOptions,
+  SolveDistributedOptions as SolveInPlaceOptions,
   SolveOptions,
   SparseInput,
   Vectors,
@@ -53,20 +57,23 @@ export type {
 // These two run the solvers on the calling thread, so no other caller should pay for loading those.
 
 /** In a task program: partitions and factors a matrix of which no rank need ever hold more than its share. */
-export async function factorizeInPlace(
+export async function factorizeDistributed(
   job: Job,
   own: OwnRows | undefined,
-  options?: FactorizeInPlaceOptions,
-): Promise<FactorInPlace> {
-  return (await import("./library/distributed.js")).factorizeInPlace(job, own, options);
+  options?: FactorizeDistributedOptions,
+): Promise<DistributedFactor> {
+  return (await import("./library/distributed.js")).factorizeDistributed(job, own, options);
 }
 
 /** In a task program: one solve with a factor that is then closed. */
-export async function solveInPlace(
+export async function solveDistributed(
   job: Job,
   own: OwnRows | undefined,
   b: Vectors | undefined,
-  options?: FactorizeInPlaceOptions & SolveInPlaceOptions,
-): Promise<Solution> {
-  return (await import("./library/distributed.js")).solveInPlace(job, own, b, options);
+  options?: FactorizeDistributedOptions & SolveDistributedOptions,
+): Promise<DistributedSolution> {
+  return (await import("./library/distributed.js")).solveDistributed(job, own, b, options);
 }
+
+// Their names in the first release.
+export { factorizeDistributed as factorizeInPlace, solveDistributed as solveInPlace };

@@ -3,7 +3,7 @@
  *
  *     spandrel run dist/examples/own-rows.js 400 --ranks 4
  */
-import { solveInPlace, type OwnRows } from "spandrel";
+import { solveDistributed, type OwnRows } from "spandrel";
 import type { Job } from "spandrel/runtime";
 
 /** The five-point stencil is exact for it. */
@@ -44,7 +44,7 @@ function assemble(n: number, { rank, ranks }: Job): { own: OwnRows; b: number[];
 export default async function (job: Job, [size = "400"]: readonly string[]): Promise<void> {
   // Every thread calls the solver, which reads the arrays of thread 0.
   const part = job.thread === 0 ? assemble(Number(size), job) : undefined;
-  const { x, report } = await solveInPlace(job, part?.own, part?.b);
+  const { x, report } = await solveDistributed(job, part?.own, part?.b);
 
   const ownError = part?.expected.reduce((most, u, k) => Math.max(most, Math.abs(x[k] - u)), 0) ?? 0;
   const [error] = job.allReduce(Float64Array.of(ownError), "max");

@@ -145,7 +145,7 @@ export interface Factor {
   close(): Promise<void>;
 }
 
-/** A rank's part of a real matrix. Rows and unknowns may be shared out in any way, and a rank may have none. */
+/** A rank's part of a matrix. Rows and unknowns may be shared out in any way, and a rank may have none. */
 export interface OwnRows {
   /** These rows, with all columns of the whole matrix. */
   readonly matrix: SparseInput & Symmetric;
@@ -153,28 +153,33 @@ export interface OwnRows {
   readonly rowNumbers: ArrayLike<number>;
   /** The unknowns that this rank gives the coordinates of, and gets the solution for. By default, `rowNumbers`. */
   readonly unknowns?: ArrayLike<number>;
-  /** A row for each of those unknowns. */
-  readonly coords: Vectors;
+  /** A row for each of those unknowns. Without them, one rank partitions the graph. */
+  readonly coords?: Vectors;
   /** Likewise: vectors to keep the factor exact on. */
   readonly nearNull?: Vectors;
 }
 
-export type FactorizeInPlaceOptions = SolverOptions;
+export type FactorizeDistributedOptions = SolverOptions;
 
-export interface SolveInPlaceOptions extends IterationOptions {
+export interface SolveDistributedOptions extends IterationOptions {
   /** A row for each of the rank's unknowns. */
   readonly guess?: Vectors;
 }
 
+export interface DistributedSolution extends Solution {
+  /** The imaginary parts of `x`, where the matrix or b is complex. */
+  readonly imaginary?: Float64Array;
+}
+
 /** Every thread of every rank makes the same calls, and the arrays of thread 0 are read. */
-export interface FactorInPlace {
+export interface DistributedFactor {
   /**
    * Solves for the rank's rows of b, or throws a `ConvergenceError`. x has the rank's unknowns in their order, one
    * column after the other, in memory that its threads share.
    */
-  solve(b: Vectors | undefined, options?: SolveInPlaceOptions): Solution;
+  solve(b: Vectors | undefined, options?: SolveDistributedOptions): DistributedSolution;
   /** Takes other values for the rank's matrix, listed as before, and keeps the partition. */
-  refactor(values: ArrayLike<number> | undefined): void;
+  refactor(values: Values | undefined): void;
   close(): void;
 }
 

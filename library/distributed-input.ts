@@ -1,11 +1,12 @@
-/** Checks and copies what a rank of a task program gives to a solve in place. It is read on thread 0. */
+/** Checks and copies what a rank of a task program gives to a distributed solve. It is read on thread 0. */
+import { zeros } from "../matrix/dense.js";
 import { InputError } from "../matrix/errors.js";
 import { importMatrix, type ImportedMatrix } from "../matrix/input.js";
 import { SIZE_LIMIT } from "../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../matrix/shared.js";
 import { sidesOf, triangleWarning } from "../matrix/triangle.js";
-import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
-import { reduce } from "../partition/exchange/team.js";
+import type { DenseMatrix, Matrix, SparseMatrix } from "../matrix/types.js";
+import { holdsEverywhere, reduce } from "../partition/exchange/team.js";
 import type { Job } from "../runtime/index.js";
 import type { SolverOptions } from "../solvers/common/api.js";
 import { orRefuseAnywhere } from "../solvers/common/refusal.js";
@@ -23,9 +24,10 @@ export function checkOwnOptions(job: Job, kind: "factorize" | "solve" | "both", 
   orRefuseAnywhere(job, () => {
     checkOptions(kind, options);
     const { method } = options as SolverOptions;
-    if (isDenseMethod(method)) throw new InputError(`${method} is for dense matrices, and cannot solve in place`);
+    if (isDenseMethod(method))
+      throw new InputError(`${method} is for dense matrices, and cannot take distributed rows`);
     for (const name of Object.keys(options)) {
-      if (OF_THE_JOB.includes(name)) throw new InputError(`a solve in place has no option ${name}`);
+      if (OF_THE_JOB.includes(name)) throw new InputError(`a distributed solve has no option ${name}`);
       if (OF_THE_ROWS.includes(name)) throw new InputError(`give ${name} with the rows, not as an option`);
     }
   });
@@ -69,7 +71,6 @@ export function importOwnMatrix(input: SparseInput, rows: number, columns: numbe
   }
   const imported = importMatrix(input);
   const { matrix } = imported;
-  if (matrix.imaginary) throw new InputError("a matrix in place must be real");
   if (matrix.rows !== rows) throw new InputError(`the matrix has ${matrix.rows} rows here, and rowNumbers ${rows}`);
   if (matrix.columns !== columns) {
     throw new InputError(`the matrix has ${matrix.columns} columns, but the ranks have ${columns} unknowns together`);
@@ -77,7 +78,11 @@ export function importOwnMatrix(input: SparseInput, rows: number, columns: numbe
   return imported;
 }
 
-/** Undefined where no rank gives any. A rank without rows need give nothing. */
+export function isComplexAnywhere(job: Job, own: Matrix | undefined): boolean {
+  return !holdsEverywhere(job, () => own?.imaginary === undefined);
+}
+
+/** Undefined where no rank gives any. A rank without rows need give nothing, nor any rank imaginary parts that are zero. */
 export function importOwnVectors(
   job: Job,
   name: string,
@@ -86,21 +91,22 @@ export function importOwnVectors(
 ): DenseMatrix | undefined {
   const own = orRefuseAnywhere(job, () => {
     const vectors = rows > 0 && input !== undefined ? importVectors(name, input) : undefined;
-    if (vectors?.imaginary) throw new InputError(`${name} must be real`);
     if (vectors && vectors.rows !== rows)
       throw new InputError(`${name} has ${vectors.rows} rows, and must have ${rows}`);
     return vectors;
   });
   const [columns] = reduce(job, "max", () => [own?.columns ?? 0]);
   if (columns === 0) return undefined;
+  const complex = isComplexAnywhere(job, own);
   return orRefuseAnywhere(job, () => {
-    if (rows === 0) return { rows, columns, values: sharedFloat64(0) };
-    if (own?.columns === columns) return own;
+    if (rows === 0) return zeros(name, rows, columns, complex);
+    if (own?.columns === columns)
+      return complex && !own.imaginary ? { ...own, imaginary: sharedFloat64(rows * columns) } : own;
     throw new InputError(`${name} has ${own?.columns ?? "no"} columns here, and ${columns} on another rank`);
   });
 }
 
-/** The mirror images of a rank's entries would belong to other ranks, so a matrix in place has both triangles. */
+/** The mirror images of a rank's entries would belong to other ranks, so a distributed matrix has both triangles. */
 function checkOwnTriangles(job: Job, own: OwnRows | undefined, matrix: SparseMatrix | undefined): string[] {
   const [lower, upper, isDeclared, isMeant] = reduce(job, "max", () => {
     const { lower, upper } = sidesOf(matrix!, own!.rowNumbers);
@@ -111,7 +117,7 @@ function checkOwnTriangles(job: Job, own: OwnRows | undefined, matrix: SparseMat
   });
   if (lower === upper || isMeant) return [];
   if (isDeclared)
-    throw new InputError("a symmetric matrix in place needs both triangles, and these rows have only one");
+    throw new InputError("a distributed symmetric matrix needs both triangles, and these rows have only one");
   return [
     triangleWarning(lower ? "lower" : "upper", "give both triangles. If not, symmetric: false turns this warning off"),
   ];

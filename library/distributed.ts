@@ -7,25 +7,36 @@ import { InputError } from "../matrix/errors.js";
 import type { ImportedMatrix } from "../matrix/input.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Job } from "../runtime/index.js";
+import type { SolverOptions } from "../solvers/common/api.js";
 import { Monitor } from "../solvers/common/monitor.js";
 import { iterationOptionsOf, methodOptionsOf, type SessionOptions } from "../solvers/common/options.js";
 import { orRefuseAnywhere } from "../solvers/common/refusal.js";
 import { isSolved } from "../solvers/common/report.js";
-import { checkMethod, checkNearNull } from "../solvers/driver/methods/inputs.js";
+import { checkCoordinates, checkMethod, checkNearNull } from "../solvers/driver/methods/inputs.js";
 import { Session } from "../solvers/driver/session.js";
 import { DistributedMatrix } from "../solvers/prepare/distributed-matrix.js";
-import type { FactorInPlace, FactorizeInPlaceOptions, OwnRows, Solution, SolveInPlaceOptions, Vectors } from "./api.js";
+import { requireRealFormSize } from "../solvers/prepare/real-form.js";
+import type {
+  DistributedFactor,
+  DistributedSolution,
+  OwnRows,
+  SolveDistributedOptions,
+  Values,
+  Vectors,
+} from "./api.js";
 import { ConvergenceError } from "./convergence-error.js";
 import {
   checkOwnOptions,
   importNumbers,
   importOwnMatrix,
   importOwnVectors,
+  isComplexAnywhere,
   warningsOnOwn,
 } from "./distributed-input.js";
 import { Numbering } from "./numbering.js";
+import { partsOf } from "./renew.js";
 
-class OwnFactor implements FactorInPlace {
+class OwnFactor implements DistributedFactor {
   private isClosed: boolean = false;
 
   constructor(
@@ -39,7 +50,7 @@ class OwnFactor implements FactorInPlace {
     private readonly warnings: readonly string[],
   ) {}
 
-  solve(b: Vectors | undefined, options: SolveInPlaceOptions = {}): Solution {
+  solve(b: Vectors | undefined, options: SolveDistributedOptions = {}): DistributedSolution {
     const { monitor, session, numberings } = this;
     const { job } = monitor;
     this.requireOpen();
@@ -50,6 +61,8 @@ class OwnFactor implements FactorInPlace {
     if (guess && guess.columns !== own.columns)
       throw new InputError(`the guess has ${guess.columns} columns, and b ${own.columns}`);
 
+    if (guess?.imaginary && !own.imaginary && !session.facts.shape.complex)
+      throw new InputError("the guess is complex, but the system is real");
     const { rows, unknowns } = numberings;
     const vectors = {
       b: rows.toRuns(own),
@@ -58,21 +71,26 @@ class OwnFactor implements FactorInPlace {
       columnStarts: unknowns.starts,
     };
     const solved = session.solve(monitor, vectors, iterationOptionsOf(options));
-    const x = unknowns.toGiven(solved.x).values;
+    const x = unknowns.toGiven(solved.x);
     const report = {
       ...solved.accuracy,
       ...session.report(monitor, [...this.warnings, ...solved.warnings]),
       ranks: [],
     };
     this.monitor = new Monitor(job);
-    if (!isSolved(report.status)) throw new ConvergenceError(report, x);
-    return { x, report };
+    if (!isSolved(report.status)) throw new ConvergenceError(report, x.imaginary ? x : x.values);
+    return { x: x.values, ...(x.imaginary && { imaginary: x.imaginary }), report };
   }
 
-  refactor(values: ArrayLike<number> | undefined): void {
+  refactor(next: Values | undefined): void {
     const { monitor, session } = this;
     this.requireOpen();
-    const run = this.numberings.rows.rowsToRuns(orRefuseAnywhere(monitor.job, () => this.withValues!(values!)));
+    const own = orRefuseAnywhere(monitor.job, () => {
+      const { values, imaginary } =
+        this.numberings.rows.given > 0 ? partsOf(next!, session.facts.shape) : { values: [] };
+      return this.withValues!(values, imaginary);
+    });
+    const run = this.numberings.rows.rowsToRuns(own, session.facts.shape.complex);
     void session.refactor(monitor, new DistributedMatrix(monitor.job, run, this.numberings.rows.total));
   }
 
@@ -98,11 +116,11 @@ function numberingsOf(job: Job, own: OwnRows | undefined): { rows: Numbering; un
   return { rows, unknowns };
 }
 
-export async function factorizeInPlace(
+export async function factorizeDistributed(
   job: Job,
   own: OwnRows | undefined,
-  options: FactorizeInPlaceOptions = {},
-): Promise<FactorInPlace> {
+  options: SolverOptions = {},
+): Promise<DistributedFactor> {
   const monitor = new Monitor(job);
   checkOwnOptions(job, "factorize", options);
   const sparseOptions = options as SessionOptions; // A dense method has just been refused.
@@ -119,11 +137,21 @@ export async function factorizeInPlace(
       const vectors = importOwnVectors(job, name, own?.[name], unknowns.given);
       return vectors && unknowns.toRuns(vectors);
     });
-    const shape = { rows: rows.total, columns: unknowns.total, complex: false };
+    const shape = { rows: rows.total, columns: unknowns.total, complex: isComplexAnywhere(job, matrix) };
+    if (coordinates) checkCoordinates("coords", { ...coordinates, rows: shape.columns }, shape);
+    orRefuseAnywhere(job, () => {
+      if (shape.complex && !matrix.imaginary && matrix.rows > 0)
+        throw new InputError("the matrix is real here, and complex on another rank");
+      requireRealFormSize("the matrix", matrix);
+    });
     checkMethod("the matrix", shape, { ...sparseOptions, nearNull });
     if (nearNull) checkNearNull("nearNull", { ...nearNull, rows: shape.columns }, shape);
     const warnings = warningsOnOwn(job, own, matrix, shape.rows === shape.columns);
-    const problem = { matrix: new DistributedMatrix(job, rows.rowsToRuns(matrix), rows.total), coordinates, nearNull };
+    const problem = {
+      matrix: new DistributedMatrix(job, rows.rowsToRuns(matrix, shape.complex), rows.total),
+      coordinates,
+      nearNull,
+    };
     return { problem, numberings: { rows, unknowns }, warnings };
   });
   const session = await Session.open(monitor, problem, sparseOptions);
@@ -131,14 +159,14 @@ export async function factorizeInPlace(
   return new OwnFactor(monitor, session, numberings, imported?.withValues, warnings);
 }
 
-export async function solveInPlace(
+export async function solveDistributed(
   job: Job,
   own: OwnRows | undefined,
   b: Vectors | undefined,
-  options: FactorizeInPlaceOptions & SolveInPlaceOptions = {},
-): Promise<Solution> {
+  options: SolverOptions & SolveDistributedOptions = {},
+): Promise<DistributedSolution> {
   checkOwnOptions(job, "both", options);
-  const factor = await factorizeInPlace(job, own, { ...methodOptionsOf(options), checkpoint: options.checkpoint });
+  const factor = await factorizeDistributed(job, own, { ...methodOptionsOf(options), checkpoint: options.checkpoint });
   try {
     return factor.solve(b, { ...iterationOptionsOf(options), guess: options.guess });
   } finally {

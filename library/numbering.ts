@@ -33,8 +33,12 @@ export class Numbering {
     this.requireNoRepeats(name);
   }
 
-  rowsToRuns(own: SparseMatrix): SparseMatrix {
-    return transferRows(this.job, reversed(this.fromRuns), this.run, own);
+  /** A rank without rows cannot tell whether they are `complex`. */
+  rowsToRuns(own: SparseMatrix, complex: boolean): SparseMatrix {
+    const move = (values: Float64Array): SparseMatrix =>
+      transferRows(this.job, reversed(this.fromRuns), this.run, { ...own, values });
+    const real = move(own.values);
+    return complex ? { ...real, imaginary: move(own.imaginary ?? own.values).values } : real;
   }
 
   toRuns(own: DenseMatrix): DenseMatrix {

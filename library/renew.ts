@@ -20,7 +20,7 @@ function isMatrix(next: Values | MatrixInput): next is MatrixInput {
   return typeof next === "object" && next !== null && ("rows" in next || "kind" in next);
 }
 
-function partsOf(values: Values, { complex }: Shape): Exclude<Values, ArrayLike<number>> {
+export function partsOf(values: Values, { complex }: Shape): Exclude<Values, ArrayLike<number>> {
   const parts = typeof values === "object" && values !== null && !("length" in values) ? values : { values };
   if ((parts.imaginary !== undefined) === complex) return { values: parts.values, imaginary: parts.imaginary };
   const form = complex ? "complex, so give { values, imaginary }" : "real, so its values must be too";

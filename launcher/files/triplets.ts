@@ -1,5 +1,5 @@
 /** From the entries of a file, of which each rank has a run in the file's order, to each rank's rows. */
-import { assembleRows, dropZeros, type EntryList } from "../../matrix/assemble.js";
+import { assembleRows, type EntryList } from "../../matrix/assemble.js";
 import { anyGreater, refuseMirrorPairs, settleRows, type Declaration } from "../../matrix/formats/entries.js";
 import type { Values } from "../../matrix/formats/stores.js";
 import type { SparseMatrix } from "../../matrix/types.js";
@@ -129,7 +129,7 @@ export async function assemblePieces(
   await headStart.beside(() => {
     try {
       const plain = (of: readonly EntryList[]): SparseMatrix =>
-        dropZeros(assembleRows(of, { ...run, symmetry: "general" }));
+        settleRows(place, declaration, assembleRows(of, { ...run, symmetry: "general" }), run.first);
       const flipped = lists.map((list) => ({ ...list, rowIndex: list.columnIndex, columnIndex: list.rowIndex }));
       if (mayHavePairs) refuseMirrorPairs(place, symmetry, plain(lists), plain(flipped), run.first);
       assembled = settleRows(place, declaration, assembleRows(lists, run), run.first);

@@ -148,7 +148,7 @@ class WholeTriplets implements Triplets {
     const { place, symmetry, rowIndex, columnIndex } = this;
     if (symmetry !== "general") {
       if (anyGreater(rowIndex, columnIndex) && anyGreater(columnIndex, rowIndex)) {
-        const stored = dropZeros(assemble(this));
+        const stored = settleRows(place, this.declaration, assemble(this));
         refuseMirrorPairs(place, symmetry, stored, transpose(stored));
       }
       this.moveAboveDiagonal(MIRROR_SIGNS[symmetry]);

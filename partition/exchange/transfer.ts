@@ -110,11 +110,12 @@ export function fetch<T extends Numbers>(team: Team, plan: Plan, from: T, count:
   return to;
 }
 
-/** Likewise for each column of a real matrix. The result has `rows` rows here. */
+/** Likewise for each column of a matrix. The result has `rows` rows here. */
 export function fetchColumns(team: Team, plan: Plan, from: DenseMatrix, rows: number): DenseMatrix {
-  const values = team.once(() => sharedFloat64(rows * from.columns));
-  for (let c = 0; c < from.columns; c++) {
-    transfer(team, plan, from.values.subarray(c * from.rows), values.subarray(c * rows));
-  }
-  return { rows, columns: from.columns, values };
+  const move = (part: Float64Array): Float64Array => {
+    const to = team.once(() => sharedFloat64(rows * from.columns));
+    for (let c = 0; c < from.columns; c++) transfer(team, plan, part.subarray(c * from.rows), to.subarray(c * rows));
+    return to;
+  };
+  return { rows, columns: from.columns, values: move(from.values), imaginary: from.imaginary && move(from.imaginary) };
 }

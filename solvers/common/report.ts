@@ -85,7 +85,7 @@ export interface FactorReport {
   readonly levels: readonly LevelReport[];
   readonly seconds: Seconds;
   readonly warnings: readonly string[];
-  /** Empty for a solve in place, whose ranks are the program's. */
+  /** Empty for a solve inside a task program, whose ranks are the program's. */
   readonly ranks: readonly RankReport[];
 }
 

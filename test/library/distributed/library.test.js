@@ -84,6 +84,11 @@ test("a distributed factor takes a guess, and new values", async () => {
   }
 });
 
+test("complex rows without coordinates give the closed form, under the first release's name too", async () => {
+  for (const cluster of ["threaded", "many"])
+    for (const error of await run(cluster, "complexRing")) assertBelow(error, 1e-8);
+});
+
 test("one rank's bad input is named on all ranks, and the job lives on", async () => {
   assert.deepEqual(await run("threaded", "mistakes"), {
     "a row twice": "InputError: rowNumbers has 0 on both rank 0 and rank 1. Give each number once",
@@ -95,6 +100,6 @@ test("one rank's bad input is named on all ranks, and the job lives on", async (
     "a short b": "InputError: b has 2 rows, and must have 200 (on rank 1)",
     "a b that is not finite": "InputError: b.values[3] is NaN, not a finite number (on rank 1)",
     "other options": "InputError: the options must be the same as on rank 0 (on rank 1)",
-    "an option of the job": "InputError: a solve in place has no option ranks (on rank 1)",
+    "an option of the job": "InputError: a distributed solve has no option ranks (on rank 1)",
   });
 });

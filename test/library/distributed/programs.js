@@ -1,4 +1,4 @@
-import { factorizeInPlace, solveInPlace } from "../../../dist/index.js";
+import { factorizeDistributed, solveDistributed, solveInPlace } from "../../../dist/index.js";
 import { Random, Triplets } from "../../solvers/support.js";
 import { CASES, rightHandSide } from "./cases.js";
 
@@ -35,6 +35,32 @@ function ownPart(job, { name, split = "blocks", columns }) {
   return { own, unknowns, b: pick(rightHandSide(name, a.rows, columns), rowNumbers) };
 }
 
+/** (2 + i) x(k) - x(k + 1) = b(k) around a ring, where x(k) = k - 2ki. Rank 0 has no rows. Returns the largest errors. */
+export async function complexRing(job) {
+  const n = 60;
+  const rowNumbers = SPLITS.scattered(n, job);
+  const next = (k) => (k + 1) % n;
+  const matrix = {
+    rows: rowNumbers.length,
+    columns: n,
+    rowIndex: rowNumbers.flatMap((_, row) => [row, row]),
+    columnIndex: rowNumbers.flatMap((k) => [k, next(k)]),
+    values: rowNumbers.flatMap(() => [2, -1]),
+    imaginary: rowNumbers.flatMap(() => [1, 0]),
+  };
+  const [values, imaginary] = [rowNumbers.map((k) => 4 * k - next(k)), rowNumbers.map((k) => 2 * next(k) - 3 * k)];
+  const b = { rows: rowNumbers.length, columns: 1, values, imaginary };
+  const errorOf = ({ x, imaginary }, scale) =>
+    Math.max(0, ...rowNumbers.map((k, i) => Math.hypot(scale * x[i] - k, scale * imaginary[i] + 2 * k)));
+
+  const first = await solveInPlace(job, { matrix, rowNumbers }, b);
+  const factor = await factorizeDistributed(job, { matrix, rowNumbers });
+  factor.refactor({ values: matrix.values.map((v) => 2 * v), imaginary: matrix.imaginary.map((v) => 2 * v) });
+  const errors = Float64Array.of(errorOf(first, 1), errorOf(factor.solve(b), 2));
+  factor.close();
+  return [...job.allReduce(errors, "max")];
+}
+
 /** The whole solution, on rank 0. */
 function collect(job, unknowns, x) {
   const parts = job.gather({ unknowns, x });
@@ -49,7 +75,7 @@ function collect(job, unknowns, x) {
 
 export async function solveCase(job, input) {
   const { own, unknowns, b } = ownPart(job, input);
-  const { x, report } = await solveInPlace(job, own, b, input.options).catch((error) => {
+  const { x, report } = await solveDistributed(job, own, b, input.options).catch((error) => {
     if (error.name !== "ConvergenceError") throw error;
     return error;
   });
@@ -59,7 +85,7 @@ export async function solveCase(job, input) {
 /** Solves, solves again from the answer, and solves with the matrix doubled. */
 export async function reuse(job, input) {
   const { own, unknowns, b } = ownPart(job, input);
-  const factor = await factorizeInPlace(job, own, input.options);
+  const factor = await factorizeDistributed(job, own, input.options);
   const first = factor.solve(b);
   const again = factor.solve(b, { guess: first.x });
   factor.refactor(own?.matrix.values.map((value) => 2 * value));
@@ -90,7 +116,7 @@ export async function mistakes(job) {
   for (const [name, make] of Object.entries(MISTAKES)) {
     const part = ownPart(job, { name: "negative" });
     if (job.rank === job.ranks - 1 && job.thread === 0) make(part);
-    messages[name] = await solveInPlace(job, part.own, part.b, part.options).catch(
+    messages[name] = await solveDistributed(job, part.own, part.b, part.options).catch(
       (error) => `${error.name}: ${error.message}`,
     );
   }

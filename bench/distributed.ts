@@ -1,5 +1,5 @@
-/** How a rank's memory falls from 1 to 8 ranks, for model problems in place. PROBLEMS="a;b" names others. */
-import { compareMemory } from "./in-place.support.js";
+/** How a rank's memory falls from 1 to 8 ranks, for model problems. PROBLEMS="a;b" names others. */
+import { compareMemory } from "./distributed.support.js";
 
 const PROBLEMS = [
   "poisson2d,n=2048",

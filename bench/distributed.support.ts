@@ -1,8 +1,8 @@
 import { runJob } from "../launcher/job/job.js";
 import { rounded } from "./figures.support.js";
-import type { Outcome } from "./in-place.program.js";
+import type { Outcome } from "./distributed.program.js";
 
-const module = new URL("./in-place.program.js", import.meta.url).href;
+const module = new URL("./distributed.program.js", import.meta.url).href;
 
 async function run(ranks: number, matrix?: string): Promise<Outcome & { peaks: number[] }> {
   const { value, ranks: reports } = (await runJob<Outcome, { matrix?: string }>(
