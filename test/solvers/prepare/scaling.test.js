@@ -1,8 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
+import { alone } from "../../../dist/partition/exchange/team.js";
+import { matchRows } from "../../../dist/solvers/prepare/balance.js";
+import { DistributedMatrix } from "../../../dist/solvers/prepare/distributed-matrix.js";
 import { equilibrate } from "../../../dist/solvers/prepare/scaling/equilibrate.js";
 import { matchAndScale } from "../../../dist/solvers/prepare/scaling/matching.js";
+import { serial } from "../../partition/support.js";
 
 /** From triplets; of two at one place, the later counts. Zeros are stored. */
 function sparse(rows, columns, triplets) {
@@ -142,8 +146,10 @@ test("a symmetric matrix that keeps its diagonal is scaled symmetrically", () =>
     [i, (i + 1) % 50, -Math.sqrt(unit(i)) * Math.sqrt(unit((i + 1) % 50))],
   ]);
   const a = sparse(50, 50, mirrored(triplets));
-  const result = matchAndScale(a);
-  assertCertified(a, result);
+  const team = alone(serial);
+  const result = matchRows(team, new DistributedMatrix(team, a, 50));
+  assert.equal(result.permutation, undefined);
+  assertCertified(a, { ...result, rowOfColumn: Int32Array.from(range(50)), unmatched: 0 });
   assert.deepEqual(result.rowScale, result.columnScale);
 });
 

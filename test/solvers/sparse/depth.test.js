@@ -10,7 +10,7 @@ import { Interrupter } from "../store/interrupt.js";
 /** Just large enough for its sparse rows to get taller cells. */
 const MATRIX = "gallery:poisson2d,n=363";
 
-test("where the entries decide the depth, whole, in place, resumed and loaded give the same bits", async (t) => {
+test("where the entries decide the depth, one rank, several, resumed and loaded give the same bits", async (t) => {
   const folder = scratchFolder(t);
   const [out, saved, checkpoint] = ["x", "factor", "checkpoint"].map((name) => join(folder, name));
   const solve = async (...args) => {
