@@ -2,13 +2,14 @@
  * The sweeps of sweep.ts, for regions that are spread over ranks. A vertex's distance from the seeds serves as its
  * height, so that a level is found and cut like a plane. On a curved grid that follows the mesh, where a plane does not.
  */
+import { concatenate } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Ordering } from "../bisect/ordering.js";
 import type { Spans } from "../bisect/spans.js";
 import { globalOf, updateGhosts, type Halo } from "../exchange/halo.js";
 import { consult, holdsEverywhere, inChunks, reduce, type Team } from "../exchange/team.js";
-import { ownerOf } from "../exchange/transfer.js";
-import { sharedCopy } from "../graph/sets.js";
+import { listsByRank, ownerOf } from "../exchange/transfer.js";
+import { positionsByKey } from "../graph/sets.js";
 import type { SpreadRegion } from "./regions.js";
 
 /** The sweep from the rim, and those from the last separators. */
@@ -48,8 +49,8 @@ class Sweeps {
     team.forEach("start sweep", seeds.length, (sweep) => forget(distances[sweep], this.ordering.slot));
     do {
       team.forEach("sweep", offers.length, (sweep) => this.search(distances[sweep], offers[sweep], reached[sweep]));
-      const arrived = team.allToAll(team.once(() => this.offersToOwners(reached)));
-      offers = seeds.map((_, sweep) => Int32Array.from(arrived.flatMap((from) => [...(from?.[sweep] ?? [])])));
+      const arrived = team.allToAll(team.once(() => this.offersToOwners(reached.slice(0, seeds.length))));
+      offers = seeds.map((_, sweep) => concatenate(arrived.flatMap((from) => from?.[sweep] ?? [])));
     } while (!holdsEverywhere(team, () => offers.every(({ length }) => length === 0)));
   }
 
@@ -58,16 +59,20 @@ class Sweeps {
     const { own } = this.halo;
     const { start, neighbours } = this.ordering.graph;
     const queue = (this.queue ??= new Int32Array(own));
-    const turns = Array.from({ length: offers.length / 2 }, (_, k) => 2 * k).sort(
-      (a, b) => offers[a + 1] - offers[b + 1],
-    );
+    const levels = new Int32Array(offers.length / 2);
+    let highest = 0;
+    for (let k = 0; k < levels.length; k++) {
+      levels[k] = offers[2 * k + 1] < distance[offers[2 * k]] ? offers[2 * k + 1] : -1;
+      highest = Math.max(highest, levels[k]);
+    }
+    const turns = positionsByKey(levels, highest + 1).items;
     let [head, tail, turn] = [0, 0, 0];
     reached[0] = 0;
     // Level by level, so that no vertex enters the queue twice.
     for (let level = 0; head < tail || turn < turns.length; level++) {
-      if (head === tail) level = offers[turns[turn] + 1];
-      for (; turn < turns.length && offers[turns[turn] + 1] === level; turn++) {
-        const v = offers[turns[turn]];
+      if (head === tail) level = levels[turns[turn]];
+      for (; turn < turns.length && levels[turns[turn]] === level; turn++) {
+        const v = offers[2 * turns[turn]];
         if (level < distance[v]) distance[(queue[tail++] = v)] = level;
       }
       for (const end = tail; head < end; head++) {
@@ -84,17 +89,21 @@ class Sweeps {
 
   private offersToOwners(reached: readonly Int32Array[]): (Offers | undefined)[] {
     const { team, halo, distances } = this;
-    const lists = new Array<number[][] | undefined>(team.ranks).fill(undefined);
+    const lists = new Array<Int32Array[] | undefined>(team.ranks).fill(undefined);
     reached.forEach((ghosts, sweep) => {
-      for (const u of ghosts.subarray(1, 1 + ghosts[0])) {
-        const owner = ownerOf(halo.starts, globalOf(halo, u));
-        (lists[owner] ??= reached.map(() => []))[sweep].push(
-          globalOf(halo, u) - halo.starts[owner],
-          distances[sweep][u],
-        );
-      }
+      const byOwner = listsByRank(team.ranks, (visit) => {
+        for (let k = 1; k <= ghosts[0]; k++) visit(ghosts[k], ownerOf(halo.starts, globalOf(halo, ghosts[k])));
+      });
+      byOwner.forEach((list, owner) => {
+        if (!list) return;
+        const offers = ((lists[owner] ??= reached.map(() => sharedInt32(0)))[sweep] = sharedInt32(2 * list.length));
+        for (let k = 0; k < list.length; k++) {
+          offers[2 * k] = globalOf(halo, list[k]) - halo.starts[owner];
+          offers[2 * k + 1] = distances[sweep][list[k]];
+        }
+      });
     });
-    return lists.map((offers) => offers?.map(sharedCopy));
+    return lists;
   }
 }
 

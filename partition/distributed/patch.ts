@@ -6,20 +6,14 @@ import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import { measureSpans } from "../bisect/spans.js";
 import { shareSeparators, type Sharing } from "../cells/sharing.js";
 import { dissect, dissectPieces, setDenseAside, type DissectOptions } from "../dissect/dissect.js";
-import { cutTop, type Piece } from "../dissect/top.js";
-import { globalOf, localize, noHalo, totalOf, updateGhosts, type Halo } from "../exchange/halo.js";
-import { transferLists } from "../exchange/lists.js";
-import { moveColumns, moveLists, moveVector } from "../exchange/runs.js";
-import { alone, consult, inChunks, type Team } from "../exchange/team.js";
-import { fetch, request, reversed, transfer, type Plan } from "../exchange/transfer.js";
+import { cutTop, SMALLEST_BANDED, type Piece } from "../dissect/top.js";
+import { totalOf, updateGhosts, type Halo } from "../exchange/halo.js";
+import { moveVector } from "../exchange/runs.js";
+import { alone, consult, type Team } from "../exchange/team.js";
+import { fetch, request, reversed, transfer } from "../exchange/transfer.js";
 import { lowerBound } from "../graph/sets.js";
 import type { Dissection, Graph } from "../graph/types.js";
-
-/** A rank's run of the vertices of a graph, with local numbers, and what is known of them. */
-export interface DistributedGraph extends Pick<DissectOptions, "coordinates" | "parts"> {
-  readonly graph: Graph;
-  readonly halo: Halo;
-}
+import { gatherGraph, isScattered, moveGraph, renumberAlongCurve, type DistributedGraph } from "./graph.js";
 
 /** A rank's part of a graph whose vertices are numbered by their positions in the order of the top. */
 export interface Patch {
@@ -62,26 +56,6 @@ function findPositions(team: Team, halo: Halo, order: Int32Array, pieces: readon
   return position;
 }
 
-function moveGraph(
-  team: Team,
-  plan: Plan,
-  starts: Int32Array,
-  graph: Graph,
-  position: Int32Array,
-): Pick<Patch, "graph" | "halo"> {
-  const { start, neighbours } = graph;
-  const vertices = starts[team.rank + 1] - starts[team.rank];
-  const moved = transferLists<[Int32Array]>(team, plan, vertices, {
-    allocate: (length) => [sharedInt32(length)],
-    lengthOf: (v) => start[v + 1] - start[v],
-    write(v, into, at) {
-      for (let e = start[v], to = into[0]; e < start[v + 1]; e++) to[at++] = position[neighbours[e]];
-    },
-  });
-  const { halo, local } = localize(team, starts, moved.items[0], moved.items[0]);
-  return { graph: { vertices, start: moved.start, neighbours: local }, halo };
-}
-
 /** A patch's vertices are in order already, and those of the top's separators have their marks. */
 function startOrder(halo: Halo, pieces: readonly Piece[]): { order: Int32Array; slot: Int32Array } {
   const { first, own, ghosts } = halo;
@@ -94,23 +68,6 @@ function startOrder(halo: Halo, pieces: readonly Piece[]): { order: Int32Array; 
       slot.fill(~piece.level, within(piece.first), within(piece.first + piece.size));
   }
   return { order, slot };
-}
-
-/** For the steps that one rank takes alone. Rank 0 gets all vertices, and the others none. */
-export function gatherGraph(team: Team, { graph, halo, coordinates, parts }: DistributedGraph): DistributedGraph {
-  if (team.ranks === 1) return { graph, halo, coordinates, parts };
-  const whole = noHalo(totalOf(halo), team);
-  const global = team.once(() => sharedInt32(graph.start[graph.vertices]));
-  inChunks(team, "number globally", global.length, (first, end) => {
-    for (let e = first; e < end; e++) global[e] = globalOf(halo, graph.neighbours[e]);
-  });
-  const { start, move } = moveLists(team, halo.starts, whole.starts, graph.start);
-  return {
-    graph: { vertices: whole.own, start, neighbours: move(global) },
-    halo: whole,
-    coordinates: coordinates && moveColumns(team, halo.starts, whole.starts, coordinates),
-    parts: parts && moveVector(team, halo.starts, whole.starts, parts),
-  };
 }
 
 /** Only planes are found by many ranks together. */
@@ -151,10 +108,16 @@ function emptyDissection(depth: number): Dissection {
   return { depth, order: sharedInt32(0), begin: nodes, end: nodes, startsFront: sharedUint8(0) };
 }
 
-/** The result is the one that `dissect` gives of the whole graph. */
+/** The result does not depend on the ranks. */
 export function dissectDistributed(team: Team, spread: DistributedGraph, options: PatchOptions): Patch {
-  if (team.ranks === 1 || needsOneRank(spread)) return dissectOnRoot(team, spread, options);
-  return dissectByPlanes(team, spread, options);
+  if (needsOneRank(spread)) return dissectOnRoot(team, spread, options);
+  const dissectAsNumbered = team.ranks === 1 ? dissectOnRoot : dissectByPlanes;
+  if (totalOf(spread.halo) < SMALLEST_BANDED || !isScattered(team, spread))
+    return dissectAsNumbered(team, spread, options);
+  const { back, ...compact } = renumberAlongCurve(team, spread);
+  const patch = dissectAsNumbered(team, compact, options);
+  const { toOwners } = patch;
+  return { ...patch, toOwners: (pairs) => fetch(team, back, toOwners(pairs), spread.halo.own, 2) };
 }
 
 function dissectByPlanes(

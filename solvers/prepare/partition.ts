@@ -3,13 +3,8 @@ import { requireSparseSize } from "../../matrix/limits.js";
 import { Mapping } from "../../partition/cells/mapping.js";
 import { SMALLEST_BANDED } from "../../partition/dissect/top.js";
 import { planCopies, type Copies } from "../../partition/distributed/copies.js";
-import {
-  dissectDistributed,
-  needsOneRank,
-  type DistributedGraph,
-  type Patch,
-  type PatchOptions,
-} from "../../partition/distributed/patch.js";
+import type { DistributedGraph } from "../../partition/distributed/graph.js";
+import { dissectDistributed, needsOneRank, type Patch, type PatchOptions } from "../../partition/distributed/patch.js";
 import type { Placement } from "../../partition/distributed/placement.js";
 import { totalOf, type Halo } from "../../partition/exchange/halo.js";
 import { reduce } from "../../partition/exchange/team.js";

@@ -1,6 +1,7 @@
 /** A square matrix that is balanced, partitioned and spread over the ranks: what its methods start from. */
 import { sharedInt32 } from "../../../matrix/shared.js";
-import { dissectOnRoot, type DistributedGraph } from "../../../partition/distributed/patch.js";
+import type { DistributedGraph } from "../../../partition/distributed/graph.js";
+import { dissectOnRoot } from "../../../partition/distributed/patch.js";
 import type { Placement } from "../../../partition/distributed/placement.js";
 import { placeVertices } from "../../../partition/distributed/square.js";
 import { withGhosts } from "../../../partition/exchange/halo.js";
