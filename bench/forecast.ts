@@ -1,7 +1,4 @@
-/**
- * Forecasts from a one-thread trace against real runs on two cores, and then on to 1,024 simulated cores. The matrices
- * come from files, since on several ranks a gallery problem is partitioned in place, which is another program.
- */
+/** Forecasts from a one-thread trace against real runs on two cores, and then on to 1,024 simulated cores. */
 import { join } from "node:path";
 import type { Summary } from "../trace/analysis/report.js";
 import { spandrel, writeProblem } from "./command.support.js";
@@ -43,11 +40,10 @@ export default function forecastAccuracy(): Promise<void> {
       const { matrix, coordinates } = await writeProblem(problem, folder);
       const file = [matrix, "--coords", coordinates];
       const runs = [
-        { label: "two threads", input: file, layout: layoutOf(1, 2) },
-        { label: "two ranks", input: file, layout: layoutOf(2, 1) },
-        { label: "two ranks, in place", input: [`gallery:${problem}`], layout: layoutOf(2, 1) },
+        { label: "two threads", layout: layoutOf(1, 2) },
+        { label: "two ranks", layout: layoutOf(2, 1) },
       ];
-      const solves = [[...file, ...layoutOf(1, 1)], ...runs.map(({ input, layout }) => [...input, ...layout])];
+      const solves = [[...file, ...layoutOf(1, 1)], ...runs.map(({ layout }) => [...file, ...layout])];
       const [alone, ...together] = fastestTraces(solves, folder);
       console.log(`${problem}\n${spandrel("trace", alone.folder, "--simulate")}`);
 
