@@ -1,5 +1,6 @@
 /** The determinant of a sparse factor, and when it is in doubt. */
 import type { Monitor } from "../../common/monitor.js";
+import type { Traits } from "../../prepare/traits.js";
 import { checkedDeterminant, refuseAltered, type CheckedDeterminant } from "../verdict/determinant.js";
 import type { Factorizer } from "./factorizer.js";
 import type { NullSpace } from "./null-space.js";
@@ -9,9 +10,13 @@ import type { Factored } from "./preconditioner.js";
 const LEAST_UNSHIFTED_GAIN = 1e-2;
 
 /** It throws where the determinant is of no use at all. */
-function doubtOnDeterminant({ system, factor, isShifted }: Factored, examine: () => NullSpace): string | undefined {
+function doubtOnDeterminant(
+  { system, factor, isShifted }: Factored,
+  { mayFloat }: Traits,
+  examine: () => NullSpace,
+): string | undefined {
   refuseAltered(factor.perturbedPivots, isShifted && system.omittedRank === 0);
-  if (factor.exact || factor.weakPivots > 0 || factor.hasOmittedRows) {
+  if (factor.exact || mayFloat || factor.weakPivots > 0 || factor.hasOmittedRows) {
     const { dimension, flaw, weakestGain } = examine();
     if (dimension > 0 || (flaw && factor.exact))
       return "the matrix is singular to working precision, so rounding decides its determinant";
@@ -27,7 +32,11 @@ export function sparseDeterminant(monitor: Monitor, factorizer: Factorizer, comp
   const { balancing, rowWeights } = factorizer.factorize(monitor).system;
   if (balancing?.outdated) factorizer.climb(monitor.job);
   if (rowWeights) factorizer.uncapRows(monitor.job);
-  const doubt = doubtOnDeterminant(factorizer.factorize(monitor), () => factorizer.examine(monitor).nullSpace!);
+  const doubt = doubtOnDeterminant(
+    factorizer.factorize(monitor),
+    factorizer.matrixTraits,
+    () => factorizer.examine(monitor).nullSpace!,
+  );
   const { system, factor } = factorizer.factorize(monitor);
   const { mayBeDefinite } = factorizer.matrixTraits;
   return checkedDeterminant(system.determinant(factor, monitor.job), { complex, mayBeDefinite, doubt });

@@ -301,3 +301,10 @@ test("a floating grid whose entries do not add up to zero gets its least solutio
   assertBelow((Math.abs(along(x)) * norm(z)) / norm(x), 1e-6, "the part of x in the null space");
   assert.equal(report.numericalRank, a.rows - 1);
 });
+
+test("the determinant of a floating grid is doubted, though compression hides its last pivot", async () => {
+  const factor = await factorize(floatingGrid(30), { method: "lorasp" });
+  await factor.logDeterminant();
+  assert.match(factor.report.warnings.join(), /singular/);
+  await factor.close();
+});
