@@ -28,6 +28,11 @@ export const SAMPLES = {
   lorasp: withMethod({ method: "lorasp", skip: 0 }),
   // Large enough to have a level left after the first.
   "lorasp-levels": withMethod({ method: "lorasp", skip: 0 }, 16),
+  // The others hold the matrix and its hints whole, and this one in blocks of rows.
+  "row-blocks": withMethod({
+    partition: Int32Array.from({ length: 64 }, (_, i) => i >> 5),
+    nearNull: new Float64Array(64).fill(1),
+  }),
   floats: async () => {
     const a = await readMatrix("gallery:poisson3d,n=12");
     return { a, options: { coords: a.coords } };
