@@ -105,7 +105,8 @@ export class Factorizer {
 
   restore(monitor: Monitor, reader: Reader): void {
     const { rung, traits, levels: count } = reader.get<StoredStep>("step");
-    [this.rung, this.traits] = [rung, traits];
+    const mayFloat = traits.mayFloat ?? traitsOf(monitor.job, this.problem.matrix).mayFloat;
+    [this.rung, this.traits] = [rung, { ...traits, mayFloat }];
     const levels: StoredLevels = { count, level: (index) => reader.section(`level ${index}`), remainder: () => reader };
     this.factor = this.tryRung(monitor, rung, { system: reader.section("system"), levels: () => levels });
   }

@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { factorize, loadFactor } from "../../../dist/index.js";
 import { VERSION } from "../../../dist/solvers/store/format.js";
 import { scratchFolder } from "../../launcher/processes.js";
-import { assertBelow, assertClose, residual } from "../support.js";
+import { assertBelow, assertClose, floatingGrid, residual } from "../support.js";
 import { probeFor, SAMPLES, SAMPLES_FOLDER, unpack } from "./samples.js";
 
 test("the present format has a sample of every kind", () => {
@@ -39,3 +39,16 @@ for (const version of readdirSync(SAMPLES_FOLDER)) {
     });
   }
 }
+
+test("a floating grid's factor that does not record that it floats gives the least x, and a warning", async (t) => {
+  const [n, folder] = [26, scratchFolder(t)];
+  unpack(join(SAMPLES_FOLDER, "../floating-sample"), folder);
+  const b = Float64Array.from({ length: n * n }, (_, i) => (i === 0) - (i === n * n - 1));
+  const loaded = await loadFactor(join(folder, "factor"), { threads: 1 });
+  const { x, report } = await loaded.solve(b);
+  await loaded.close();
+  assertBelow(residual(floatingGrid(n), x, b), 1e-9);
+  assertBelow(Math.abs(x.reduce((sum, value) => sum + value)), 1e-8);
+  assert.match(report.warnings.join(), /singular/);
+  assert.equal(report.steps.at(-1).storedLevels, report.levels.length);
+});
