@@ -27,9 +27,10 @@ function isSuspect({ system, factor }: Factored): boolean {
  * Rayleigh quotient, which one step of inverse iteration shows. The x of a regular matrix is near its weakest modes already.
  */
 function leansOnNullSpace(job: Job, factored: Factored, { b }: ColumnBlock, { x }: Attempt): boolean {
-  const test = ({ solutions, precondition }: Operator, placed: PlacedBlock): boolean => {
+  const test = (operator: Operator, placed: PlacedBlock): boolean => {
+    const { solutions } = operator;
     const [solution, v] = [placed.guess!, placed.x];
-    precondition(solution, v);
+    operator.precondition(solution, v);
     const [ofSolution, ofWeakest] = [
       ratios(...(solutions.dots([placed.b, solution], solution) as [Scalars, Scalars])),
       ratios(...(solutions.dots([solution, v], v) as [Scalars, Scalars])),
