@@ -105,6 +105,7 @@ export class Factorizer {
 
   restore(monitor: Monitor, reader: Reader): void {
     const { rung, traits, levels: count } = reader.get<StoredStep>("step");
+    // Not every file of version 1 records it.
     const mayFloat = traits.mayFloat ?? traitsOf(monitor.job, this.problem.matrix).mayFloat;
     [this.rung, this.traits] = [rung, { ...traits, mayFloat }];
     const levels: StoredLevels = { count, level: (index) => reader.section(`level ${index}`), remainder: () => reader };

@@ -40,6 +40,7 @@ for (const version of readdirSync(SAMPLES_FOLDER)) {
   }
 }
 
+// Like the other samples, it is never made again: today's files do record that.
 test("a floating grid's factor that does not record that it floats gives the least x, and a warning", async (t) => {
   const [n, folder] = [26, scratchFolder(t)];
   unpack(join(SAMPLES_FOLDER, "../floating-sample"), folder);
