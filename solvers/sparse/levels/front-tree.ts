@@ -1,4 +1,4 @@
-import { withRoomFor } from "../../../partition/graph/sets.js";
+import { sortRange, withRoomFor } from "../../../partition/graph/sets.js";
 
 /** Eliminating place j joins the places later[entryStart[j], entryStart[j + 1]), counted from their cell's start. */
 export interface CellPattern {
@@ -31,6 +31,8 @@ export class FrontTree {
   private frontOf: Int32Array = new Int32Array(0);
   /** A bit per place; reading them off sorts a border. */
   private marks: Int32Array = new Int32Array(0);
+  /** The words of `marks` that are not zero, so that a small front in a large cell reads only those. */
+  private marked: Int32Array = new Int32Array(0);
 
   pivots(front: number): number {
     return this.firstPivot[front + 1] - this.firstPivot[front];
@@ -55,8 +57,7 @@ export class FrontTree {
     this.firstChild.fill(NONE, 0, this.count + 1);
 
     for (let front = 0; front < this.count; front++) {
-      this.markBorder(front, pattern, base);
-      this.collectBorder(front, places);
+      this.collectBorder(front, this.markBorder(front, pattern, base));
       if (this.border(front) === 0) continue;
       const parent = this.frontOf[this.rows[this.firstRow[front]]];
       this.nextSibling[front] = this.firstChild[parent];
@@ -89,23 +90,37 @@ export class FrontTree {
     this.map = new Int32Array(places);
     this.frontOf = new Int32Array(places);
     this.marks = new Int32Array((places >> 5) + 1);
+    this.marked = new Int32Array(this.marks.length);
   }
 
-  private markBorder(front: number, { entryStart, later }: CellPattern, base: number): void {
-    const { marks, rows, firstRow } = this;
-    const endEntry = entryStart[base + this.firstPivot[front + 1]];
-    for (let e = entryStart[base + this.firstPivot[front]]; e < endEntry; e++) marks[later[e] >> 5] |= 1 << later[e];
+  /** Returns the number of words that it has marked. */
+  private markBorder(front: number, { entryStart, later }: CellPattern, base: number): number {
+    const { firstPivot, firstRow } = this;
+    let words = this.mark(later, entryStart[base + firstPivot[front]], entryStart[base + firstPivot[front + 1]], 0);
     for (let child = this.firstChild[front]; child !== NONE; child = this.nextSibling[child]) {
-      for (let r = firstRow[child], end = firstRow[child + 1]; r < end; r++) marks[rows[r] >> 5] |= 1 << rows[r];
+      words = this.mark(this.rows, firstRow[child], firstRow[child + 1], words);
     }
+    return words;
   }
 
-  private collectBorder(front: number, places: number): void {
+  private mark(places: Int32Array, first: number, end: number, words: number): number {
+    const { marks, marked } = this;
+    for (let i = first; i < end; i++) {
+      const word = places[i] >> 5;
+      if (marks[word] === 0) marked[words++] = word;
+      marks[word] |= 1 << places[i];
+    }
+    return words;
+  }
+
+  private collectBorder(front: number, words: number): void {
     let length = this.firstRow[front];
-    const rows = (this.rows = withRoomFor(this.rows, length + places));
-    const { marks } = this;
+    const rows = (this.rows = withRoomFor(this.rows, length + 32 * words));
+    const { marks, marked } = this;
     const endPivot = this.firstPivot[front + 1];
-    for (let word = this.firstPivot[front] >> 5; word <= places >> 5; word++) {
+    sortRange(marked, 0, words);
+    for (let i = 0; i < words; i++) {
+      const word = marked[i];
       for (let bits = marks[word]; bits !== 0; bits &= bits - 1) {
         const place = 32 * word + 31 - Math.clz32(bits & -bits);
         if (place >= endPivot) rows[length++] = place;

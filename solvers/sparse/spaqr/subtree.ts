@@ -14,7 +14,7 @@ class SubtreeEliminator {
   private readonly tree: FrontTree = new FrontTree();
   private readonly stack: RowStack;
   /** The fronts whose leftover rows wait for their parent. */
-  private readonly waiting: Staircase[] = [];
+  private readonly waiting: Map<number, Staircase> = new Map();
 
   constructor(
     private readonly context: Context,
@@ -34,7 +34,7 @@ class SubtreeEliminator {
       storePivotRows(context, level, { domain: cell, front }, (factored) =>
         steps.eliminate(tree.firstPivot[f], factored, tree.rows, tree.firstRow[f]),
       );
-      if (tree.border(f) > 0) this.waiting[f] = front;
+      if (tree.border(f) > 0) this.waiting.set(f, front);
       else context.job.heap.free(front.matrix.at);
     }
 
@@ -55,13 +55,15 @@ class SubtreeEliminator {
       stack.count(j, firstRow[first + j + 1] - firstRow[first + j] + this.shiftRows(first + j));
     }
     for (let child = tree.firstChild[f]; child !== NONE; child = tree.nextSibling[child]) {
-      stack.countTrapezoid(waiting[child].leftover.rows, tree.mapOf(child));
+      stack.countTrapezoid(waiting.get(child)!.leftover.rows, tree.mapOf(child));
     }
 
     const front = stack.open(pivots);
     for (let child = tree.firstChild[f]; child !== NONE; child = tree.nextSibling[child]) {
-      stack.placeTrapezoid([waiting[child].leftover], tree.mapOf(child));
-      this.context.job.heap.free(waiting[child].matrix.at);
+      const { leftover, matrix } = waiting.get(child)!;
+      stack.placeTrapezoid([leftover], tree.mapOf(child));
+      this.context.job.heap.free(matrix.at);
+      waiting.delete(child);
     }
     this.placeRows(first, leading, front.matrix);
     front.factor();
