@@ -1,5 +1,5 @@
 /** Stores a partition cell by cell, so that any number of ranks can take it up. */
-import { Mapping } from "../../partition/cells/mapping.js";
+import type { Mapping } from "../../partition/cells/mapping.js";
 import { numbersOf } from "../../partition/exchange/runs.js";
 import { fetch, request } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
@@ -41,6 +41,5 @@ export function saveLayout(job: Job, { hierarchy, unknowns }: Layout, writer: Wr
 
 export function restoreLayout(job: Job, reader: Reader, starts: Int32Array): Layout {
   const hierarchy = reader.get<StoredHierarchy>("hierarchy");
-  const mapping = new Mapping(hierarchy, job.ranks);
-  return new Layout(job, hierarchy, mapping, restoreRuns(job, mapping, starts, reader));
+  return new Layout(job, hierarchy, false, (mapping) => restoreRuns(job, mapping, starts, reader));
 }

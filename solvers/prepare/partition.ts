@@ -1,6 +1,5 @@
 /** What square and tall matrices share of their way from a graph to a layout. */
 import { requireSparseSize } from "../../matrix/limits.js";
-import { Mapping } from "../../partition/cells/mapping.js";
 import { SMALLEST_BANDED } from "../../partition/dissect/top.js";
 import { planCopies, type Copies } from "../../partition/distributed/copies.js";
 import type { DistributedGraph } from "../../partition/distributed/graph.js";
@@ -48,13 +47,13 @@ export function dissectOrWarn(
   return patch;
 }
 
-export function layOut(job: Job, halo: Halo, placement: Placement): Partition {
-  const mapping = new Mapping(placement.hierarchy, job.ranks);
+/** `isExact` says that the first factor will not be compressed. */
+export function layOut(job: Job, halo: Halo, placement: Placement, isExact: boolean): Partition {
   if (job.ranks > 1) collectGarbage(placement.spots.length);
-  const copies = planCopies(job, placement, halo.own, mapping);
-  return {
-    placement,
-    copies,
-    layout: new Layout(job, placement.hierarchy, mapping, { starts: halo.starts, plan: copies.plan }),
-  };
+  let copies!: Copies;
+  const layout = new Layout(job, placement.hierarchy, isExact, (mapping) => {
+    copies = planCopies(job, placement, halo.own, mapping);
+    return { starts: halo.starts, plan: copies.plan };
+  });
+  return { placement, copies, layout };
 }

@@ -117,7 +117,7 @@ test("any number of ranks get equal weight to within a cell, and each domain has
   const cellStart = new Int32Array(65);
   for (let cell = 0; cell < 64; cell++) cellStart[cell + 1] = cellStart[cell] + random.below(100);
   for (const ranks of [1, 2, 3, 5, 7, 12, 100]) {
-    const mapping = new Mapping({ cellStart }, ranks);
+    const mapping = new Mapping(cellStart, ranks);
     for (let rank = 0; rank < ranks; rank++) {
       const weight = cellStart[mapping.firstCell[rank + 1]] - cellStart[mapping.firstCell[rank]];
       assert.ok(Math.abs(weight - cellStart[64] / ranks) <= 100);

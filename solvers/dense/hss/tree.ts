@@ -67,7 +67,7 @@ export class ClusterTree {
     const leaves = 2 ** depth;
     this.nodes = 2 * leaves;
     this.leafStart = new Int32Array(leaves + 1).map((_, leaf) => startOf(order.length, depth, leaf));
-    this.mapping = new Mapping({ cellStart: this.leafStart }, ranks);
+    this.mapping = new Mapping(this.leafStart, ranks);
     const { first, end } = this.mapping.domainsOf(0, rank);
     this.ownLeaves = { first: leaves + first, end: leaves + end };
     this.ownUnknowns = order.subarray(this.leafStart[first], this.leafStart[end]);

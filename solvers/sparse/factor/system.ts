@@ -9,6 +9,7 @@ import type { KrylovMethod, Problem } from "../../krylov/space.js";
 import type { Balancing } from "../../prepare/balance.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import type { Reader, StoredLevels, Writer } from "../../store/types.js";
+import type { Analysis } from "../analysis/analysis.js";
 import type { Factorization, FactorOptions, Scaling } from "../levels/context.js";
 
 /** A system with its factor, on vectors of some number of columns. */
@@ -68,6 +69,8 @@ export type SystemMaker = (job: Job, problem: SparseProblem, setup: SystemSetup)
 export interface System {
   readonly factorization: Factorization;
   readonly krylov: KrylovMethod;
+  /** Of the methods that start from nested dissection. */
+  readonly analysis?: Analysis;
   /** For the progress of a factorization. */
   readonly mostLevels: number;
   /** Where `auto` does best to start from another tolerance than the usual. */

@@ -1,6 +1,7 @@
 import type { Job } from "../../../runtime/index.js";
 import { workspaceOf, type Workspace } from "../../blocks/workspace.js";
 import type { Layout } from "../../distributed/layout.js";
+import type { Analysis } from "../analysis/analysis.js";
 import type { Compression } from "./compression.js";
 
 /** QR keeps only R, whose transpose it uses as a Cholesky factor of A'A. */
@@ -32,6 +33,7 @@ export interface FactorOptions {
 export interface Context extends FactorOptions, Workspace {
   readonly job: Job;
   readonly layout: Layout;
+  readonly analysis: Analysis;
   readonly scaling: Scaling;
   /** Whether one triangle is both halves of the factor: all but LU. */
   readonly symmetric: boolean;
@@ -40,6 +42,7 @@ export interface Context extends FactorOptions, Workspace {
 /** Later stages first, so that a domain is compressed, and its memory reused, before many more are opened. */
 export const Priority = { update: 1, panel: 2, pivot: 3, scale: 4, sparsify: 5 } as const;
 
-export function contextFor(job: Job, layout: Layout, scaling: Scaling, options: FactorOptions): Context {
-  return { ...options, ...workspaceOf(job), job, layout, scaling, symmetric: options.factorization !== "lu" };
+export function contextFor(job: Job, analysis: Analysis, scaling: Scaling, options: FactorOptions): Context {
+  const { layout } = analysis;
+  return { ...options, ...workspaceOf(job), job, layout, analysis, scaling, symmetric: options.factorization !== "lu" };
 }

@@ -79,7 +79,7 @@ export function mapToRanks(job: Job, tree: Tree, order: Int32Array | undefined, 
   const leaves = 2 ** subdomainHeight(tree, 0);
   const cellStart = tree.start.filter((_, leaf) => leaf % leaves === 0);
   const interiorSize = cellStart.subarray(1).map((end, cell) => end - cellStart[cell]);
-  const mapping = new Mapping({ cellStart }, job.ranks);
+  const mapping = new Mapping(cellStart, job.ranks);
   const firstPosition = mapping.firstCell.map((cell) => cellStart[cell]);
   const plan = request(job, starts, scatterVector(job, firstPosition, order)!);
   return {

@@ -53,7 +53,7 @@ export function distribute(
   const partition =
     previous?.partition && sameOrder(job, balancing.permutation, previous.balancing.permutation)
       ? previous.partition
-      : layOut(job, halo, place(job, { ...problem, graph, halo }, setup));
+      : layOut(job, halo, place(job, { ...problem, graph, halo }, setup), setup.rung.tol === 0);
   const { layout } = partition;
   const column = layout.unknowns.toPlaces(job, columnScale);
   const row = rowScale === columnScale ? column : layout.unknowns.toPlaces(job, rowScale);

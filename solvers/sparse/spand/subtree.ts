@@ -1,7 +1,8 @@
 /** Eliminates a cell's whole subtree in one task, by the multifrontal method (Duff and Reid, 1983). */
 import { block, subBlock, type Block } from "../../../kernels/index.js";
+import { NONE } from "../analysis/cell-fronts.js";
 import type { Context } from "../levels/context.js";
-import { FrontTree, NONE } from "../levels/front-tree.js";
+import { FrontTree } from "../levels/front-tree.js";
 import type { Level } from "../levels/level.js";
 import { extendInto, region, type Region } from "../levels/region.js";
 import { StepWriter } from "../levels/step-writer.js";
@@ -29,7 +30,7 @@ class SubtreeEliminator {
       this.frontAt = new Uint32Array(2 * places);
       this.columnAt = new Float64Array(2 * places);
     }
-    tree.analyse(this.matrices, context.layout.unknowns.firstPlace(cell), level.interior[cell], places);
+    tree.load(context.analysis.frontsOf(cell), context.layout.unknowns.firstPlace(cell), places);
 
     const steps = StepWriter.forCell(context, level, cell, tree);
 

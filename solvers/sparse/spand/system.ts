@@ -8,6 +8,7 @@ import type { Vector } from "../../distributed/vector.js";
 import type { Balancing } from "../../prepare/balance.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import type { Writer } from "../../store/types.js";
+import { Analysis } from "../analysis/analysis.js";
 import { factorLevels } from "../factor/factorize.js";
 import { SquareSystem } from "../factor/square.js";
 import type { Factor, LevelWatch, Operator, System } from "../factor/system.js";
@@ -23,6 +24,7 @@ import { cellEliminator } from "./subtree.js";
 
 export class SpandSystem extends SquareSystem implements System {
   readonly omittedRank: number = 0;
+  readonly analysis: Analysis;
   protected readonly distribution: Distribution;
 
   constructor(job: Job, problem: SparseProblem, setup: DistributionSetup) {
@@ -31,14 +33,15 @@ export class SpandSystem extends SquareSystem implements System {
     this.distribution = setup.saved
       ? restoreDistribution(job, setup.saved, problem.matrix.rowStarts)
       : distribute(job, problem, setup, previous);
+    this.analysis = Analysis.of(job, this.distribution.layout, this.distribution.matrices, setup.previous?.analysis);
   }
 
   get mostLevels(): number {
-    return this.distribution.layout.hierarchy.levels.length;
+    return this.analysis.levels.length;
   }
 
   get firstTol(): number | undefined {
-    return tolForThinSeparators(this.distribution.layout.hierarchy);
+    return tolForThinSeparators(this.analysis);
   }
 
   get scaling(): Scaling {
@@ -50,8 +53,8 @@ export class SpandSystem extends SquareSystem implements System {
   }
 
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
-    const { layout, scaling, matrices } = this.distribution;
-    const context = contextFor(job, layout, scaling, options);
+    const { scaling, matrices } = this.distribution;
+    const context = contextFor(job, this.analysis, scaling, options);
     const method: Method = {
       cellEliminator: (level) => cellEliminator(context, level, matrices),
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),

@@ -15,7 +15,7 @@ import type { Layout } from "../../distributed/layout.js";
 import { Spread, type Places } from "../../distributed/spread.js";
 import { cellsOf } from "../../distributed/stored.js";
 import type { Partition } from "../../prepare/partition.js";
-import type { CellPattern } from "../levels/front-tree.js";
+import type { CellPattern } from "../analysis/symbolic.js";
 import type { TallForm } from "./tall-form.js";
 
 /**

@@ -49,7 +49,7 @@ function partitionRows(
   form: TallForm,
   longest: number,
   ownScale: Float64Array,
-  { depth, warn }: SystemSetup,
+  { depth, warn, rung }: SystemSetup,
 ): TallPartition {
   const { matrix: a, halo, plan } = form.matrix.touchingRows(job, longest);
   const rowsOf = job.once(() => rowsOfColumns(a));
@@ -61,7 +61,7 @@ function partitionRows(
   if (plan) transfer(job, reversed(plan), placed.cellOfRow, cellOfRow);
   const ofOwnRows = form.matrix.local(job).halo;
   const spots = withGhosts(job, ofOwnRows, placed.spots.subarray(0, 2 * halo.own), 2);
-  return { ...layOut(job, ofOwnRows, { hierarchy: placed.hierarchy, spots }), cellOfRow };
+  return { ...layOut(job, ofOwnRows, { hierarchy: placed.hierarchy, spots }, rung.tol === 0), cellOfRow };
 }
 
 /** `previous` had the same pattern, and its partition is used again. */

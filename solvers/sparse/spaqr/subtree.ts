@@ -1,7 +1,8 @@
 /** Eliminates a cell's whole subtree in one task, by multifrontal QR (George and Heath, 1980; Liu, 1986). */
 import type { Block } from "../../../kernels/index.js";
+import { NONE } from "../analysis/cell-fronts.js";
 import type { Context } from "../levels/context.js";
-import { FrontTree, NONE } from "../levels/front-tree.js";
+import { FrontTree } from "../levels/front-tree.js";
 import type { Level } from "../levels/level.js";
 import { StepWriter } from "../levels/step-writer.js";
 import type { CellRows } from "./cell-rows.js";
@@ -26,7 +27,7 @@ class SubtreeEliminator {
 
   eliminate(cell: number): void {
     const { context, level, tree } = this;
-    tree.analyse(this.rows, context.layout.unknowns.firstPlace(cell), level.interior[cell], level.frontOrder(cell));
+    tree.load(context.analysis.frontsOf(cell), context.layout.unknowns.firstPlace(cell), level.frontOrder(cell));
 
     const steps = StepWriter.forCell(context, level, cell, tree);
     for (let f = 0; f < tree.count; f++) {

@@ -12,6 +12,7 @@ import { gmres } from "../../krylov/gmres.js";
 import type { KrylovMethod } from "../../krylov/space.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import type { Writer } from "../../store/types.js";
+import { Analysis } from "../analysis/analysis.js";
 import { factorLevels } from "../factor/factorize.js";
 import type { Factor, LevelWatch, Operator, System, SystemSetup } from "../factor/system.js";
 import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
@@ -34,6 +35,7 @@ class SpaqrSystem implements System {
   readonly scaling: Scaling;
   readonly rowWeights?: Float64Array;
   readonly solutionScale?: Float64Array;
+  readonly analysis: Analysis;
   private readonly distribution: RowDistribution;
 
   constructor(job: Job, problem: SparseProblem, setup: SystemSetup) {
@@ -41,6 +43,7 @@ class SpaqrSystem implements System {
     this.distribution = setup.saved
       ? restoreRows(job, setup.saved, problem.matrix)
       : distributeRows(job, problem, setup, previous);
+    this.analysis = Analysis.of(job, this.distribution.layout, this.distribution.matrix, setup.previous?.analysis);
     this.krylov = this.distribution.isTall ? cgls : gmres;
     this.omittedRank = this.distribution.matrix.denseCount;
     this.scaling = { row: this.distribution.columnScale, column: this.distribution.columnScale };
@@ -49,13 +52,13 @@ class SpaqrSystem implements System {
   }
 
   get mostLevels(): number {
-    return this.distribution.layout.hierarchy.levels.length;
+    return this.analysis.levels.length;
   }
 
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
     const shift = options.shift ?? (this.omittedRank > 0 ? SHIFT_FOR_DENSE_ROWS : 0);
     const { layout, matrix } = this.distribution;
-    const context = contextFor(job, layout, this.scaling, { ...options, shift });
+    const context = contextFor(job, this.analysis, this.scaling, { ...options, shift });
     const method: Method = {
       cellEliminator: (level) => cellEliminator(context, level, matrix),
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
