@@ -51,6 +51,14 @@ export function permuted(job: Job, values: Float64Array, permutation: RowPermuta
   return permutation ? fetch(job, permutation.plan, values, values.length) : values;
 }
 
+export function permutedRows(
+  job: Job,
+  a: DistributedMatrix,
+  permutation: RowPermutation | undefined,
+): DistributedMatrix {
+  return permutation ? new DistributedMatrix(job, transferRows(job, permutation.plan, a.own.rows, a.own), a.rows) : a;
+}
+
 function scatterScales(job: Job, starts: Int32Array, whole: Scales | undefined): Scales {
   return {
     rowScale: scatterVector(job, starts, whole?.rowScale)!,
@@ -118,9 +126,7 @@ export function balance(
     ? scatterScales(job, rowStarts, a.onRoot(job, "equilibration, on one rank", equilibrate))
     : best;
   const scales = { rowScale: permuted(job, rowScale, permutation), columnScale };
-  const moved = permutation
-    ? new DistributedMatrix(job, transferRows(job, permutation.plan, own.rows, own), a.rows)
-    : a;
+  const moved = permutedRows(job, a, permutation);
   const balancing = { permutation, outdated, determinant: determinantOf(rowStarts, scales, permutation) };
   return { ...graphOf(job, moved, isSymmetric && !permutation), ...scales, balancing };
 }

@@ -20,7 +20,8 @@ function wantedBy(job: Job, problem: SparseProblem, field: Field, { options, run
   return (mayChoose ? helpfulVectors(job, problem, field) : undefined) ?? (unknownsPerNode ? { degree: 0 } : undefined);
 }
 
-export default function spand(job: Job, problem: SparseProblem, setup: SystemSetup): System {
+export default function spand(job: Job, problem: SparseProblem, given: SystemSetup): System {
+  const setup = { ...given, splitsBlocks: true };
   const field = new Field(job, problem, setup.options.unknownsPerNode);
   const wanted = setup.rung.tol > 0 ? wantedBy(job, problem, field, setup) : undefined;
   if (!wanted) return new SpandSystem(job, problem, setup);

@@ -12,6 +12,7 @@ import type { Layout } from "../../distributed/layout.js";
 import { sameOrder, type Balancing } from "../../prepare/balance.js";
 import { dissectOrWarn, layOut, requireRoomOnRoot, type Partition } from "../../prepare/partition.js";
 import type { SparseProblem } from "../../prepare/problem.js";
+import { sameCore, splitBlocks, type TriangularForm } from "../../prepare/triangular/form.js";
 import { balanceFor } from "../factor/square.js";
 import type { SystemSetup } from "../factor/system.js";
 import type { Scaling } from "../levels/context.js";
@@ -22,12 +23,16 @@ export interface Distribution {
   readonly matrices: CellMatrices;
   readonly scaling: Scaling;
   readonly balancing: Balancing;
+  /** Where the matrix is block triangular. `matrices` and `scaling` are then those of its core. */
+  readonly form?: TriangularForm;
   /** Absent where it was read from a file. */
   readonly partition?: Partition;
 }
 
 export interface DistributionSetup extends SystemSetup {
   readonly alongAxes?: boolean;
+  /** Whether to seek a block triangular form. */
+  readonly splitsBlocks?: boolean;
   /** Makes the cells from the whole graph, on one rank. By default, they overlap in the separators. */
   readonly cluster?: (graph: Graph, dissection: Dissection) => Placement;
 }
@@ -42,20 +47,31 @@ function place(job: Job, spread: DistributedGraph, { depth, alongAxes, cluster, 
   return { hierarchy: job.broadcast(whole?.hierarchy), spots };
 }
 
-/** The partition of `previous` is used again unless the rows move. */
+/** The partition of `previous` is used again unless the rows move, or the core changes. */
 export function distribute(
   job: Job,
   problem: SparseProblem,
   setup: DistributionSetup,
   previous?: Distribution,
 ): Distribution {
-  const { graph, halo, rowScale, columnScale, balancing } = balanceFor(job, problem, setup, previous?.balancing);
+  const balanced = balanceFor(job, problem, setup, previous?.balancing);
+  const split = setup.splitsBlocks && !setup.symmetric ? splitBlocks(job, problem.matrix, balanced) : undefined;
+  const [{ graph, halo, rowScale, columnScale, balancing }, form] = [split?.core ?? balanced, split?.form];
   const partition =
-    previous?.partition && sameOrder(job, balancing.permutation, previous.balancing.permutation)
+    previous?.partition &&
+    sameOrder(job, balancing.permutation, previous.balancing.permutation) &&
+    sameCore(job, form, previous.form)
       ? previous.partition
       : layOut(job, halo, place(job, { ...problem, graph, halo }, setup), setup.rung.tol === 0);
   const { layout } = partition;
   const column = layout.unknowns.toPlaces(job, columnScale);
   const row = rowScale === columnScale ? column : layout.unknowns.toPlaces(job, rowScale);
-  return { layout, matrices: extractCells(job, graph, partition), scaling: { row, column }, balancing, partition };
+  return {
+    layout,
+    matrices: extractCells(job, graph, partition),
+    scaling: { row, column },
+    balancing,
+    form,
+    partition,
+  };
 }

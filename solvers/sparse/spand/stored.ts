@@ -3,19 +3,27 @@ import { lengthsOf, startsOf } from "../../../matrix/arrays.js";
 import type { Job } from "../../../runtime/index.js";
 import { cellsOf, inCell, restoreLayout, saveLayout } from "../../distributed/stored.js";
 import { restoreBalancing, storedBalancing } from "../../prepare/balance.js";
+import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
+import { restoreForm, storedForm } from "../../prepare/triangular/form.js";
 import { getJoined } from "../../store/pieces.js";
 import type { SpandCell, SpandOutline, StoredBalancing } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import type { Distribution } from "./distribution.js";
 
 export function saveDistribution(job: Job, distribution: Distribution, writer: Writer): void {
-  const { layout, matrices, scaling, balancing } = distribution;
+  const { layout, matrices, scaling, balancing, form } = distribution;
   const { unknowns } = layout;
   const oneScale = scaling.row === scaling.column;
-  writer.put<SpandOutline>("outline", { symmetric: !matrices.upper, oneScale, outdated: balancing.outdated });
+  writer.put<SpandOutline>("outline", {
+    symmetric: !matrices.upper,
+    oneScale,
+    outdated: balancing.outdated,
+    isBlockTriangular: form && true,
+  });
+  if (form) writer.put("triangular form", storedForm(job, form));
   writer.put("balancing", storedBalancing(job, unknowns.places.starts, balancing));
   saveLayout(job, layout, writer);
-  writer.putPieces("cells", cellsOf(unknowns), (cell): SpandCell => {
+  writer.putPieces(form ? "core cells" : "cells", cellsOf(unknowns), (cell): SpandCell => {
     const first = unknowns.firstPlace(cell);
     const end = unknowns.firstPlace(cell + 1);
     const from = matrices.entryStart[first];
@@ -34,14 +42,15 @@ export function saveDistribution(job: Job, distribution: Distribution, writer: W
   });
 }
 
-export function restoreDistribution(job: Job, reader: Reader, starts: Int32Array): Distribution {
-  const { symmetric, oneScale, outdated } = reader.get<SpandOutline>("outline");
+export function restoreDistribution(job: Job, reader: Reader, a: DistributedMatrix): Distribution {
+  const starts = a.rowStarts;
+  const { symmetric, oneScale, outdated, isBlockTriangular } = reader.get<SpandOutline>("outline");
   const balancing = restoreBalancing(job, starts, reader.getOnRoot<StoredBalancing>("balancing"), outdated);
   const layout = restoreLayout(job, reader, starts);
   const [lengths, later, startsFront, lower, upper, diagonal, row, column] = getJoined<SpandCell>(
     job,
     reader,
-    { name: "cells", wanted: cellsOf(layout.unknowns) },
+    { name: isBlockTriangular ? "core cells" : "cells", wanted: cellsOf(layout.unknowns) },
     [Int32Array, Int32Array, Uint8Array, Float64Array, Float64Array, Float64Array, Float64Array, Float64Array],
   );
   const entryStart = job.once(() => startsOf(lengths));
@@ -50,5 +59,6 @@ export function restoreDistribution(job: Job, reader: Reader, starts: Int32Array
     matrices: { entryStart, later, startsFront, lower, upper: symmetric ? undefined : upper, diagonal },
     scaling: { row: oneScale ? column : row, column },
     balancing,
+    form: isBlockTriangular && restoreForm(job, a, balancing, reader.getOnRoot("triangular form")),
   };
 }

@@ -7,6 +7,7 @@ import { CellSpace } from "../../distributed/cell-space.js";
 import type { Vector } from "../../distributed/vector.js";
 import type { Balancing } from "../../prepare/balance.js";
 import type { SparseProblem } from "../../prepare/problem.js";
+import { SweptBlocks } from "../../prepare/triangular/sweeps.js";
 import type { Writer } from "../../store/types.js";
 import { Analysis } from "../analysis/analysis.js";
 import { factorLevels } from "../factor/factorize.js";
@@ -20,20 +21,24 @@ import { distribute, type Distribution, type DistributionSetup } from "./distrib
 import { frontEliminator } from "./eliminate.js";
 import { TwoSidedSteps } from "./interfaces.js";
 import { restoreDistribution, saveDistribution } from "./stored.js";
+import { PlacedForm, SubstitutionFactor } from "./substitution.js";
 import { cellEliminator } from "./subtree.js";
 
 export class SpandSystem extends SquareSystem implements System {
   readonly omittedRank: number = 0;
   readonly analysis: Analysis;
   protected readonly distribution: Distribution;
+  private readonly blocks: PlacedForm | undefined;
 
   constructor(job: Job, problem: SparseProblem, setup: DistributionSetup) {
     super(setup);
     const previous = setup.previous instanceof SpandSystem ? setup.previous.distribution : undefined;
     this.distribution = setup.saved
-      ? restoreDistribution(job, setup.saved, problem.matrix.rowStarts)
+      ? restoreDistribution(job, setup.saved, problem.matrix)
       : distribute(job, problem, setup, previous);
-    this.analysis = Analysis.of(job, this.distribution.layout, this.distribution.matrices, setup.previous?.analysis);
+    const { form, layout, matrices } = this.distribution;
+    this.analysis = Analysis.of(job, layout, matrices, setup.previous?.analysis);
+    this.blocks = form && new PlacedForm(job, form, layout.unknowns);
   }
 
   get mostLevels(): number {
@@ -45,7 +50,7 @@ export class SpandSystem extends SquareSystem implements System {
   }
 
   get scaling(): Scaling {
-    return this.distribution.scaling;
+    return (this.blocks ?? this.distribution).scaling;
   }
 
   get balancing(): Balancing {
@@ -60,7 +65,11 @@ export class SpandSystem extends SquareSystem implements System {
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
       interfaceSteps: (level, scalers) => new TwoSidedSteps(context, level, scalers),
     };
-    return factorLevels(context, method, watch);
+    const { blocks } = this;
+    if (!blocks) return factorLevels(context, method, watch);
+    // The small blocks come first, so that a refusal finds no levels to free.
+    const swept = new SweptBlocks(job, blocks.form, options.smallestPivot);
+    return new SubstitutionFactor(blocks, swept, blocks.hasCore ? factorLevels(context, method, watch) : undefined);
   }
 
   operator(job: Job, factor: Factor, columns: number): Operator {
@@ -68,10 +77,12 @@ export class SpandSystem extends SquareSystem implements System {
     const { unknowns } = layout;
     const space = new CellSpace(job, unknowns, columns);
     const applyInverse = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
-    const multiply = (x: Vector, y: Vector): void =>
+    const multiply = (x: Vector, y: Vector): void => {
       space.sumOverCells(x, y, (cell, from, to) =>
         multiplyCell(matrices, unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1), from, to),
       );
+      this.blocks?.addRest(job, x, y);
+    };
     return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };
   }
 

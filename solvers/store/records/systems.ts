@@ -114,10 +114,25 @@ export interface StoredBalancing {
   readonly scalingDeterminant: { readonly sign: number; readonly log: number };
 }
 
+/**
+ * With `isBlockTriangular`, there is a record "triangular form", and the cells hold only the core. They are then named
+ * "core cells", so that a release that knows nothing of the form refuses the file.
+ */
 export interface SpandOutline {
+  readonly isBlockTriangular?: true;
   readonly symmetric: boolean;
   readonly oneScale: boolean;
   readonly outdated: boolean;
+}
+
+/**
+ * For each unknown and its row, in "balancing"'s order: the step that solves for it, and its scales. An odd step is in the
+ * core, whose cells have the entries within that step. Elsewhere they have the identity, with scales of 1.
+ */
+export interface StoredTriangularForm {
+  readonly step: Int32Array;
+  readonly rowScale: Float64Array;
+  readonly columnScale: Float64Array;
 }
 
 export type SpandCell = [

@@ -1,5 +1,6 @@
 /** One small problem for each kind of stored factor. Each compresses, and has several levels. */
 import { readMatrix } from "../../../dist/index.js";
+import { withFringe } from "../reducible.js";
 import { floatingGrid, Random, transposed, tripletsOf, withoutCoords } from "../support.js";
 
 const gallery = (name) => readMatrix(`gallery:${name}`);
@@ -18,6 +19,7 @@ export const CASES = {
     const order = new Random(1).permutation(a.rows);
     return { a: a.map((i, j, value) => [order[i], j, value]), options: { skip: 1 } };
   },
+  "lu-block-triangular": async (n) => ({ a: withFringe(new Random(1), n + 8, 20 * n), options: { skip: 1 } }),
   "qr-tall": (n) => withCoordinates(`invpoisson2d,n=${n}`),
   "qr-wide": async (n) => ({ a: transposed(await gallery(`invpoisson2d,n=${n}`)), options: { skip: 1 } }),
   "qr-damped": async (n) => ({ a: floatingGrid(n), options: { skip: 1, damp: 0.1 } }),

@@ -9,6 +9,8 @@ import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { factorize, readMatrix } from "../../../dist/index.js";
 import { VERSION } from "../../../dist/solvers/store/format.js";
+import { chainOfBlocks } from "../reducible.js";
+import { Random } from "../support.js";
 import { CASES } from "./cases.js";
 import { Interrupter } from "./interrupt.js";
 
@@ -33,6 +35,14 @@ export const SAMPLES = {
     partition: Int32Array.from({ length: 64 }, (_, i) => i >> 5),
     nearNull: new Float64Array(64).fill(1),
   }),
+  // It has no levels, and so no checkpoint.
+  triangular: async () => ({
+    a: chainOfBlocks(
+      new Random(1),
+      Array.from({ length: 60 }, (_, i) => 1 + (i % 3)),
+    ),
+    options: {},
+  }),
   floats: async () => {
     const a = await readMatrix("gallery:poisson3d,n=12");
     return { a, options: { coords: a.coords } };
@@ -53,7 +63,8 @@ async function write(name, sample, interrupter) {
   const scratch = mkdtempSync(join(tmpdir(), "sample-"));
   const factor = await factorize(a, options);
   await factor.save(join(scratch, "factor"));
-  if (name !== "floats") await interrupter.factorizeUpTo(1, a, { ...options, checkpoint: scratch });
+  if (name !== "floats" && factor.report.levels.length > 0)
+    await interrupter.factorizeUpTo(1, a, { ...options, checkpoint: scratch });
   mkdirSync(sample, { recursive: true });
   for (const file of readdirSync(scratch)) {
     writeFileSync(join(sample, `${file}.gz`), gzipSync(readFileSync(join(scratch, file))));

@@ -1,0 +1,226 @@
+/**
+ * The sweeps of a block triangular matrix: a sparse LU of each small block, row by row and with threshold pivoting among
+ * its columns, and the entries between the blocks as they are. For one thread.
+ */
+import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
+import type { SparseMatrix } from "../../../matrix/types.js";
+import type { Determinant } from "../../common/types.js";
+import { strongComponents } from "./components.js";
+import { isStage } from "./schedule.js";
+
+/** The diagonal stays the pivot while it is this share of the largest in its row. */
+const THRESHOLD = 0.25;
+/** A smaller block fills little in any order. */
+const SMALLEST_ORDERED = 9;
+
+/** Position p solves equation row[p] for unknown column[p]. */
+export interface BlockLu {
+  readonly row: Int32Array;
+  readonly column: Int32Array;
+  /** Step t has the blocks from firstBlock[t] up to firstBlock[t + 1], and block b the positions from blockStart[b]. */
+  readonly firstBlock: Int32Array;
+  readonly blockStart: Int32Array;
+  /** Position p has its entries with earlier ones from entryStart[2p], and with later ones from entryStart[2p + 1]. */
+  readonly entryStart: Int32Array;
+  readonly other: Int32Array;
+  readonly values: Float64Array;
+  readonly pivot: Float64Array;
+  readonly perturbedPivots: number;
+  readonly determinant: Required<Determinant>;
+}
+
+type Order = Pick<BlockLu, "row" | "firstBlock" | "blockStart">;
+
+/** Reorders a block's rows breadth first, from the last. Two passes and a reversal give Cuthill and McKee's narrow band. */
+function searchFromLast({ rowStart, columnIndex, values }: SparseMatrix, rows: Int32Array, isAhead: Uint8Array): void {
+  for (const i of rows) isAhead[i] = 1;
+  isAhead[(rows[0] = rows[rows.length - 1])] = 0;
+  for (let head = 0, tail = 1; tail < rows.length; head++) {
+    for (let e = rowStart[rows[head]]; e < rowStart[rows[head] + 1]; e++) {
+      if (isAhead[columnIndex[e]] === 1 && values[e] !== 0) isAhead[(rows[tail++] = columnIndex[e])] = 0;
+    }
+  }
+}
+
+function orderBlocks(a: SparseMatrix, step: Int32Array, lastStep: number): Order {
+  const { count, start, items } = strongComponents(a);
+  const [firstBlock, nextPosition] = [sharedInt32(lastStep + 2), new Int32Array(lastStep + 2)];
+  for (let b = 0; b < count; b++) {
+    const t = step[items[start[b]]];
+    if (isStage(t)) continue;
+    firstBlock[t + 1]++;
+    nextPosition[t + 1] += start[b + 1] - start[b];
+  }
+  for (let t = 0; t <= lastStep; t++) {
+    firstBlock[t + 1] += firstBlock[t];
+    nextPosition[t + 1] += nextPosition[t];
+  }
+  const row = sharedInt32(nextPosition[lastStep + 1]);
+  const blockStart = sharedInt32(firstBlock[lastStep + 1] + 1).fill(row.length);
+  const [nextBlock, isAhead] = [firstBlock.slice(), new Uint8Array(a.rows)];
+  for (let b = 0; b < count; b++) {
+    const t = step[items[start[b]]];
+    if (isStage(t)) continue;
+    const first = (blockStart[nextBlock[t]++] = nextPosition[t]);
+    for (let k = start[b]; k < start[b + 1]; k++) row[nextPosition[t]++] = items[k];
+    if (nextPosition[t] - first < SMALLEST_ORDERED) continue;
+    const rows = row.subarray(first, nextPosition[t]);
+    for (let pass = 0; pass < 2; pass++) searchFromLast(a, rows, isAhead);
+    rows.reverse();
+  }
+  return { row, firstBlock, blockStart };
+}
+
+class Eliminator {
+  readonly column: Int32Array;
+  readonly entryStart: Int32Array;
+  readonly pivot: Float64Array;
+  other: Int32Array;
+  values: Float64Array;
+  count = 0;
+  perturbedPivots = 0;
+  sign = 1;
+  log = 0;
+  /** The inverse of `column`. */
+  private readonly positionOf: Int32Array;
+  /** The row in hand, by column. */
+  private readonly work: Float64Array;
+  /** It is zero outside these positions, so a narrow band is cheap. */
+  private from = 0;
+  private to = 0;
+
+  constructor(
+    private readonly a: SparseMatrix,
+    private readonly row: Int32Array,
+    private readonly smallestPivot: number,
+  ) {
+    this.column = sharedInt32(row.length);
+    this.column.set(row);
+    this.entryStart = sharedInt32(2 * row.length + 1);
+    this.pivot = sharedFloat64(row.length);
+    this.other = sharedInt32(a.rowStart[a.rows]);
+    this.values = sharedFloat64(this.other.length);
+    this.positionOf = new Int32Array(a.rows);
+    for (let p = 0; p < row.length; p++) this.positionOf[row[p]] = p;
+    this.work = new Float64Array(a.rows);
+  }
+
+  eliminateBlock(first: number, end: number): void {
+    const { entryStart, positionOf } = this;
+    for (let p = first; p < end; p++) {
+      const size = this.load(p, first, end);
+      this.reduce(p);
+      entryStart[2 * p + 1] = this.count;
+      this.choosePivot(p, size);
+      for (let q = p + 1; q < this.to; q++) this.append(this.column[q], this.take(q));
+      entryStart[2 * p + 2] = this.count;
+    }
+    // Only now have the block's columns found their positions.
+    for (let p = first; p < end; p++) {
+      for (let e = entryStart[2 * p + 1]; e < entryStart[2 * p + 2]; e++) this.other[e] = positionOf[this.other[e]];
+    }
+  }
+
+  /** Returns the row's largest entry within the block. */
+  private load(p: number, first: number, end: number): number {
+    const { rowStart, columnIndex, values } = this.a;
+    const i = this.row[p];
+    this.reserve(rowStart[i + 1] - rowStart[i] + end - first);
+    let size = 0;
+    this.from = p;
+    this.to = Math.max(this.to, p + 1);
+    for (let e = rowStart[i]; e < rowStart[i + 1]; e++) {
+      const q = this.positionOf[columnIndex[e]];
+      if (q < first) this.append(q, values[e]);
+      if (q < first || q >= end) continue;
+      this.work[columnIndex[e]] = values[e];
+      size = Math.max(size, Math.abs(values[e]));
+      this.from = Math.min(this.from, q);
+      this.to = Math.max(this.to, q + 1);
+    }
+    return size;
+  }
+
+  private reduce(p: number): void {
+    const { entryStart, other, values, work } = this;
+    for (let q = this.from; q < p; q++) {
+      const entry = this.take(q);
+      if (entry === 0) continue;
+      const multiplier = entry / this.pivot[q];
+      this.append(q, multiplier);
+      for (let e = entryStart[2 * q + 1], last = entryStart[2 * q + 2]; e < last; e++)
+        work[other[e]] -= multiplier * values[e];
+    }
+  }
+
+  /** A pivot is small beside its own block, whatever the entries between the blocks are. */
+  private choosePivot(p: number, size: number): void {
+    const { column, positionOf, work } = this;
+    let best = p;
+    let largest = Math.abs(work[column[p]]) / THRESHOLD;
+    for (let q = p + 1; q < this.to; q++) {
+      if (Math.abs(work[column[q]]) > largest) largest = Math.abs(work[column[(best = q)]]);
+    }
+    if (best !== p) {
+      [column[p], column[best]] = [column[best], column[p]];
+      [positionOf[column[p]], positionOf[column[best]]] = [p, best];
+      this.sign = -this.sign;
+    }
+    let pivot = this.take(p);
+    const smallest = this.smallestPivot * size || this.smallestPivot;
+    if (Math.abs(pivot) < smallest) {
+      pivot = pivot < 0 ? -smallest : smallest;
+      this.perturbedPivots++;
+    }
+    this.pivot[p] = pivot;
+    if (pivot < 0) this.sign = -this.sign;
+    this.log += Math.log(Math.abs(pivot));
+  }
+
+  private take(q: number): number {
+    const entry = this.work[this.column[q]];
+    this.work[this.column[q]] = 0;
+    return entry;
+  }
+
+  private append(other: number, value: number): void {
+    if (value === 0) return;
+    this.other[this.count] = other;
+    this.values[this.count++] = value;
+  }
+
+  private reserve(more: number): void {
+    if (this.count + more <= this.other.length) return;
+    const [other, values] = [sharedInt32(2 * (this.count + more)), sharedFloat64(2 * (this.count + more))];
+    other.set(this.other);
+    values.set(this.values);
+    [this.other, this.values] = [other, values];
+  }
+}
+
+/** `a` has the entries within each sweep. Pivots below `smallestPivot` are replaced, as in the fronts. */
+export function factorBlocks(a: SparseMatrix, step: Int32Array, lastStep: number, smallestPivot: number): BlockLu {
+  const order = orderBlocks(a, step, lastStep);
+  const { row, blockStart } = order;
+  const eliminator = new Eliminator(a, row, smallestPivot);
+  for (let b = 0; b + 1 < blockStart.length; b++) eliminator.eliminateBlock(blockStart[b], blockStart[b + 1]);
+  const { column, entryStart, other, values, pivot, perturbedPivots, sign, log } = eliminator;
+  return { ...order, column, entryStart, other, values, pivot, perturbedPivots, determinant: { sign, log } };
+}
+
+/** Turns the right-hand side at a step's positions into the solution. */
+export function sweep(lu: BlockLu, step: number, v: Float64Array): void {
+  const { firstBlock, blockStart, entryStart, other, values, pivot } = lu;
+  for (let b = firstBlock[step]; b < firstBlock[step + 1]; b++) {
+    for (let p = blockStart[b]; p < blockStart[b + 1]; p++) {
+      let sum = v[p];
+      for (let e = entryStart[2 * p], end = entryStart[2 * p + 1]; e < end; e++) sum -= values[e] * v[other[e]];
+      v[p] = sum;
+    }
+    for (let p = blockStart[b + 1] - 1; p >= blockStart[b]; p--) {
+      let sum = v[p];
+      for (let e = entryStart[2 * p + 1], end = entryStart[2 * p + 2]; e < end; e++) sum -= values[e] * v[other[e]];
+      v[p] = sum / pivot[p];
+    }
+  }
+}

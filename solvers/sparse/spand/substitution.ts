@@ -1,0 +1,162 @@
+/**
+ * The product with a block triangular matrix, and its factor: a block substitution, whose stages apply the factor of the
+ * core and whose sweeps run on rank 0. Between the steps, vectors lie as the rows do, and each rank has its own sums.
+ */
+import type { SparseMatrix } from "../../../matrix/types.js";
+import { updateGhosts } from "../../../partition/exchange/halo.js";
+import { inChunks } from "../../../partition/exchange/team.js";
+import { fetch, reversed, transfer, type Plan } from "../../../partition/exchange/transfer.js";
+import type { Job } from "../../../runtime/index.js";
+import type { Spread } from "../../distributed/spread.js";
+import { allocateVector, columnOf, freeVectors, type Vector } from "../../distributed/vector.js";
+import type { TriangularForm } from "../../prepare/triangular/form.js";
+import { isStage } from "../../prepare/triangular/schedule.js";
+import type { SweptBlocks } from "../../prepare/triangular/sweeps.js";
+import type { Writer } from "../../store/types.js";
+import type { Factor } from "../factor/system.js";
+import type { Scaling } from "../levels/context.js";
+
+type Columns = readonly Float64Array[];
+
+function columnsOf(job: Job, vector: Vector): Columns {
+  return Array.from({ length: vector.columns }, (_, c) => columnOf(job, vector, c));
+}
+
+function transferColumns(job: Job, plan: Plan, from: Columns, to: Columns): void {
+  from.forEach((column, c) => transfer(job, plan, column, to[c]));
+}
+
+/** Lends `work` some vectors of these lengths. */
+function withScratch(
+  job: Job,
+  lengths: readonly number[],
+  columns: number,
+  work: (...scratch: Columns[]) => void,
+): void {
+  const vectors = lengths.map((length) => allocateVector(job, length, columns));
+  work(...vectors.map((vector) => columnsOf(job, vector)));
+  freeVectors(job, vectors);
+}
+
+function rowTimes({ rowStart, columnIndex, values }: SparseMatrix, i: number, x: Float64Array): number {
+  let sum = 0;
+  for (let e = rowStart[i], end = rowStart[i + 1]; e < end; e++) sum += values[e] * x[columnIndex[e]];
+  return sum;
+}
+
+/** A triangular form on the places of its core's layout. */
+export class PlacedForm {
+  /** Of the whole matrix. The core's own is 1 outside the core. */
+  readonly scaling: Scaling;
+  private readonly stepAt: Int32Array;
+
+  constructor(
+    job: Job,
+    readonly form: TriangularForm,
+    readonly unknowns: Spread,
+  ) {
+    this.scaling = { row: unknowns.toPlaces(job, form.rowScale), column: unknowns.toPlaces(job, form.columnScale) };
+    this.stepAt = fetch(job, unknowns.places.plan, form.step, unknowns.length);
+  }
+
+  get hasCore(): boolean {
+    return this.form.lastStep > 0;
+  }
+
+  /** Turns y from the core's product with x into the whole matrix's. */
+  addRest(job: Job, x: Vector, y: Vector): void {
+    const { stepAt, form, unknowns } = this;
+    const { rest, halo } = form;
+    const { plan } = unknowns.places;
+    withScratch(job, [rest.columns, rest.rows, unknowns.length], x.columns, (run, product, placed) => {
+      transferColumns(job, reversed(plan), columnsOf(job, x), run);
+      for (const column of run) updateGhosts(job, halo, column);
+      inChunks(job, "product with the rest", rest.rows, (first, end) =>
+        product.forEach((to, c) => {
+          for (let i = first; i < end; i++) to[i] = rowTimes(rest, i, run[c]);
+        }),
+      );
+      transferColumns(job, plan, product, placed);
+      inChunks(job, "add the rest", unknowns.length, (first, end) =>
+        columnsOf(job, y).forEach((to, c) => {
+          for (let i = first; i < end; i++) to[i] = isStage(stepAt[i]) ? to[i] + placed[c][i] : placed[c][i];
+        }),
+      );
+    });
+  }
+}
+
+export class SubstitutionFactor implements Factor {
+  readonly entries: number;
+  readonly perturbedPivots: number;
+  readonly weakPivots: number = 0;
+  readonly exact: boolean;
+  readonly determinant: Factor["determinant"];
+
+  constructor(
+    private readonly placed: PlacedForm,
+    private readonly swept: SweptBlocks,
+    private readonly core: Factor | undefined,
+  ) {
+    this.entries = swept.entries + (core?.entries ?? 0);
+    this.perturbedPivots = swept.perturbedPivots + (core?.perturbedPivots ?? 0);
+    this.exact = core?.exact ?? true;
+    const { sign, log } = core?.determinant ?? { sign: 1, log: 0 };
+    this.determinant = { sign: sign * swept.determinant.sign, log: log + swept.determinant.log };
+  }
+
+  applyInverse(job: Job, b: Vector, x: Vector): void {
+    const { form, unknowns } = this.placed;
+    const { rest, halo, lastStep } = form;
+    const { plan } = unknowns.places;
+    const lengths = [rest.rows, rest.rows, rest.columns, this.swept.scratchLength];
+    withScratch(job, lengths, b.columns, (given, part, solution, onRoot) => {
+      const onPlaces = columnsOf(job, x);
+      transferColumns(job, reversed(plan), columnsOf(job, b), given);
+      job.forEach("clear", solution.length, (c) => void solution[c].fill(0));
+      for (let t = 0; t <= lastStep; t++) {
+        if (!isStage(t) && !this.swept.has(t)) continue;
+        this.subtractKnown(job, t, { given, solution }, part);
+        if (isStage(t)) {
+          transferColumns(job, plan, part, onPlaces);
+          this.core!.applyInverse(job, x, x);
+          transferColumns(job, reversed(plan), onPlaces, part);
+        } else this.swept.solve(job, t, part, onRoot);
+        this.keep(job, t, part, solution);
+        if (t < lastStep) for (const column of solution) updateGhosts(job, halo, column);
+      }
+      transferColumns(job, plan, solution, onPlaces);
+    });
+  }
+
+  /** The small blocks are factored again when it is read. */
+  save(job: Job, writerOf: (level: number) => Writer): void {
+    this.core?.save(job, writerOf);
+  }
+
+  release(job: Job): void {
+    this.core?.release(job);
+  }
+
+  /** The right-hand side of step t, and zero in the other rows. The core's factor does its own scaling. */
+  private subtractKnown(job: Job, t: number, { given, solution }: Record<string, Columns>, part: Columns): void {
+    const { rest, step, rowScale } = this.placed.form;
+    inChunks(job, "subtract known", rest.rows, (first, end) =>
+      part.forEach((to, c) => {
+        for (let i = first; i < end; i++) {
+          if (step[i] !== t) to[i] = 0;
+          else to[i] = (isStage(t) ? 1 : rowScale[i]) * (given[c][i] - (t > 0 ? rowTimes(rest, i, solution[c]) : 0));
+        }
+      }),
+    );
+  }
+
+  private keep(job: Job, t: number, part: Columns, solution: Columns): void {
+    const { step, columnScale } = this.placed.form;
+    inChunks(job, "keep solved", step.length, (first, end) =>
+      solution.forEach((to, c) => {
+        for (let i = first; i < end; i++) if (step[i] === t) to[i] = (isStage(t) ? 1 : columnScale[i]) * part[c][i];
+      }),
+    );
+  }
+}
