@@ -3,7 +3,7 @@ import { requireCount } from "../../matrix/limits.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { InterfaceLevel } from "./interfaces.js";
 
-/** What every rank knows of the partition. Its size goes with the number of cells, not of unknowns. */
+/** The whole of it. Its size goes with the number of cells, so a rank keeps only its part: see local-levels.ts. */
 export interface Hierarchy {
   readonly levels: readonly InterfaceLevel[];
   /** The number of unknowns in each interface of level 0. */

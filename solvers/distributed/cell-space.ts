@@ -76,7 +76,7 @@ export class CellSpace implements Space<Vector> {
   random(seed: number): Vector {
     const vector = this.create();
     const columns = this.columnsOf(vector);
-    const cells = this.spread.places.interiorSize.length;
+    const { cells } = this.spread.mapping;
     this.eachCell("randn", (first, end, cell) =>
       columns.forEach((column, c) => fillNormal(column.subarray(first, end), (seed * this.columns + c) * cells + cell)),
     );
@@ -103,7 +103,7 @@ export class CellSpace implements Space<Vector> {
     const left = xs.flatMap((x) => this.columnsOf(x));
     const right = this.columnsOf(y);
     this.eachCell("dot", (first, end, cell) => {
-      const boundary = first + spread.places.interiorSize[cell];
+      const boundary = spread.firstShared(cell);
       for (let k = 0; k < count; k++) {
         const u = left[k];
         const v = right[k % columns];

@@ -27,6 +27,15 @@ export function freeSlots(job: Job, table: Slots): void {
   table.fill(0);
 }
 
+/** What a slot is called between ranks that number their tables differently. */
+export interface Addresses {
+  addressOf(slot: number): number;
+  slotOf(address: number): number;
+}
+
+/** For a table that is numbered alike on all ranks. */
+export const SAME_SLOTS: Addresses = { addressOf: (slot) => slot, slotOf: (address) => address };
+
 /** Brings blocks to the ranks that need them, and calls `arrived` there, so that it can fulfill their tasks. */
 export class Mailbox {
   private readonly message: Message<[number, number, Float64Array]>;
@@ -35,12 +44,13 @@ export class Mailbox {
     private readonly job: Job,
     name: string,
     readonly at: Slots,
+    private readonly addresses: Addresses,
     private readonly arrived?: (slot: number, tag: number) => void,
   ) {
-    this.message = job.message(name, (slot: number, tag: number, words: Float64Array) => {
+    this.message = job.message(name, (address: number, tag: number, words: Float64Array) => {
       const copy = job.heap.allocate(words.length);
       job.heap.words.set(words, copy);
-      this.deliver({ slot, at: copy, length: words.length, tag });
+      this.deliver({ slot: addresses.slotOf(address), at: copy, length: words.length, tag });
     });
   }
 
@@ -65,7 +75,7 @@ export class Mailbox {
   }
 
   private send(rank: number, { slot, at, length, tag = 0 }: Parcel): void {
-    this.message.send(rank, slot, tag, this.job.heap.words.subarray(at, at + length));
+    this.message.send(rank, this.addresses.addressOf(slot), tag, this.job.heap.words.subarray(at, at + length));
   }
 
   private deliver({ slot, at, length, tag = 0, from }: Parcel): void {

@@ -8,6 +8,7 @@ import type { StoredEntries, StoredHierarchy } from "../store/records/systems.js
 import type { Part, Reader, Writer } from "../store/types.js";
 import { Layout } from "./layout.js";
 import type { Runs, Spread } from "./spread.js";
+import { gatherHierarchy } from "./whole-hierarchy.js";
 
 export function cellsOf({ firstCell, cellCount }: Spread): Iterable<number> {
   return range(firstCell, firstCell + cellCount);
@@ -34,9 +35,9 @@ export function restoreRuns(job: Job, { firstCell }: Mapping, starts: Int32Array
   return { starts, plan: request(job, starts, entries) };
 }
 
-export function saveLayout(job: Job, { hierarchy, unknowns }: Layout, writer: Writer): void {
-  writer.put<StoredHierarchy>("hierarchy", hierarchy);
-  saveEntries(job, unknowns, writer);
+export function saveLayout(job: Job, layout: Layout, writer: Writer): void {
+  writer.put<StoredHierarchy>("hierarchy", gatherHierarchy(job, layout)!);
+  saveEntries(job, layout.unknowns, writer);
 }
 
 export function restoreLayout(job: Job, reader: Reader, starts: Int32Array): Layout {

@@ -8,7 +8,7 @@ import { concatenate, sumOf } from "../../../matrix/arrays.js";
 import { lowerBound } from "../../../partition/graph/sets.js";
 import type { Job } from "../../../runtime/index.js";
 import { kernelsOf } from "../../blocks/workspace.js";
-import { createSlots, freeSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
+import { createSlots, freeSlots, Mailbox, SAME_SLOTS, type Slots } from "../../distributed/mailbox.js";
 import { Grid } from "./boxes/grid.js";
 import type { Cells } from "./boxes/tree.js";
 import { requireHeap } from "./memory.js";
@@ -40,7 +40,7 @@ export class Strips {
     const { job, cells } = grid;
     const strips = new Strips(job, cells, setup.sides, createSlots(job, grid.count));
     const parents = new Grid(job, grid.tree, grid.depth - 1, grid.active);
-    const mailbox = new Mailbox(job, "strip", strips.stripAt);
+    const mailbox = new Mailbox(job, "strip", strips.stripAt, SAME_SLOTS);
 
     const partners = (cell: number): number[] => partnersOf(grid, cell, passes, finer);
     const wordsFor = (cell: number): number => setup.sides * grid.sizeOf(cell) * grid.sizeOfAll(partners(cell));

@@ -98,7 +98,7 @@ export class Analysis {
   }
 
   private sumLevels(job: Job): LevelAnalysis[] {
-    const { fronts, mapping } = this.layout;
+    const { fronts, levels } = this.layout;
     const sums = new FixedSums(SUMMED.length * fronts.length);
     const largest = new Float64Array(fronts.length);
     for (let level = 0; job.thread === 0 && level < fronts.length; level++) {
@@ -111,7 +111,7 @@ export class Analysis {
     const [totals, largestFront] = [sums.totals(job), job.allReduce(largest, "max")];
     return fronts.map(({ typicalInterface }, level) => {
       const [pivots, entries, flops, elementWords] = totals.subarray(SUMMED.length * level);
-      const domains = mapping.cells >> level;
+      const domains = levels[level].allDomains;
       return { domains, typicalInterface, pivots, entries, flops, elementWords, largestFront: largestFront[level] };
     });
   }

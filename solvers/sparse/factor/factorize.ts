@@ -2,7 +2,6 @@
  * The levels of a sparsified factorization: eliminate, scale, sparsify, merge (Cambier and Darve, 2021, Algorithm 1).
  * O(N) in 2D and O(N log N) in 3D, where interfaces have low rank.
  */
-import { sumOf } from "../../../matrix/arrays.js";
 import type { Context } from "../levels/context.js";
 import { eliminateInteriors } from "../levels/eliminate.js";
 import { Level } from "../levels/level.js";
@@ -27,13 +26,14 @@ function factorLevel(context: Context, method: Method, level: Level): void {
   level.conclude();
 }
 
-function count({ factorization }: Context, level: Level): LevelCounts {
-  const remaining = sumOf(level.kept);
+function count({ factorization, analysis }: Context, level: Level): LevelCounts {
+  const { below, before, after } = level;
+  const remaining = after.sum;
   return {
-    domains: level.topology.domains,
-    interfaces: level.topology.interfaces,
-    eliminated: sumOf(level.interior),
-    sparsified: sumOf(level.size) - remaining,
+    domains: level.topology.allDomains,
+    interfaces: before.count,
+    eliminated: below ? below.after.sum - before.sum : analysis.levels[0].pivots,
+    sparsified: before.sum - remaining,
     remaining,
     ...(factorization === "qr" && remaining > 0 && { aspectRatio: level.tally.total(Count.rows) / remaining }),
   };

@@ -4,6 +4,7 @@ import type { Workspace } from "../../blocks/workspace.js";
 import type { LevelReport } from "../../common/report.js";
 import type { Slots } from "../../distributed/mailbox.js";
 import type { Reader, Writer } from "../../store/types.js";
+import type { Sizes } from "../levels/sizes.js";
 import type { Tally } from "../levels/tally.js";
 import type { SweepPlan } from "./sweep-plan.js";
 
@@ -15,9 +16,9 @@ export interface AnyContext extends Workspace {
 export interface AnyLevel {
   readonly index: number;
   readonly tally: Tally;
-  /** The unknowns of each interface or cluster, before the level and after it. */
-  readonly size: Int32Array;
-  readonly kept: Int32Array;
+  /** Its interfaces or clusters, before the level and after it. */
+  readonly before: Sizes;
+  readonly after: Sizes;
   readonly isLast: boolean;
   /** Whether it has dropped and rounded nothing. */
   readonly isExact: boolean;
@@ -45,6 +46,6 @@ export interface Family<C extends AnyContext, L extends AnyLevel> {
   count(context: C, level: L): LevelCounts;
   planSweeps(context: C, levels: readonly L[]): SweepPlan;
   readonly snapshots: Snapshots<C, L>;
-  /** The title of a trace's plot of `size` and `kept`. */
+  /** The title of a trace's plot of `before` and `after`. */
   readonly sizePlot: string;
 }

@@ -15,12 +15,16 @@ function siteOf(level: Level, side: number): Site {
   return { level: level.index, domain, row: level.interior[domain] + level.elements.offset[side] };
 }
 
-/** The coarse unknowns that the fronts share with their children, the left one's first. */
-function* linksOf({ below, index, landing }: Level): Generator<Link> {
-  for (let side = 0; below && side < landing.length; side++) {
-    const from = siteOf(below, side);
-    const to = { level: index, domain: from.domain >> 1, row: landing[side] };
-    yield { from, to, length: below.trailing.sideSize(side) };
+/** The coarse unknowns that the fronts share with their children, the left one's first, where either is this rank's. */
+function* linksOf(level: Level): Generator<Link> {
+  const { below, index, landing } = level;
+  for (let child = 0; below && child < below.topology.domains; child++) {
+    if (!below.isLocal(child) && !level.takesChild(child)) continue;
+    const domain = level.parentOf(child);
+    for (let side = below.topology.firstSide[child]; side < below.topology.firstSide[child + 1]; side++) {
+      const to = { level: index, domain, row: landing[side] };
+      yield { from: siteOf(below, side), to, length: below.trailing.sideSize(side) };
+    }
   }
 }
 

@@ -1,5 +1,4 @@
 /** The loop of every hierarchical factorization: factor a level, and go on with what it leaves. */
-import { largestOf, sumOf } from "../../../matrix/arrays.js";
 import type { Job } from "../../../runtime/index.js";
 import { isShared } from "../../common/monitor.js";
 import { freeSlots } from "../../distributed/mailbox.js";
@@ -41,7 +40,7 @@ export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
       if (job.trace.enabled) plotSizes(job, family.sizePlot, level);
       onLevel({
         ...family.count(context, level),
-        largestInterface: largestOf(level.kept),
+        largestInterface: level.after.largest,
         factorEntries: level.tally.total(Count.entries),
         seconds: (performance.now() - started) / 1000,
       });
@@ -60,13 +59,13 @@ function abandon(job: Job, levels: readonly AnyLevel[]): undefined {
   job.once(() => tables.forEach((table) => freeSlots(job, table)));
 }
 
-function plotSizes(job: Job, title: string, { index, size, kept }: AnyLevel): void {
-  if (size.length === 0) return;
+function plotSizes(job: Job, title: string, { index, before, after }: AnyLevel): void {
+  if (before.count === 0) return;
   job.trace.plot(title, {
     level: index,
-    "largest before": largestOf(size),
-    "largest after": largestOf(kept),
-    "mean before": sumOf(size) / size.length,
-    "mean after": sumOf(kept) / size.length,
+    "largest before": before.largest,
+    "largest after": after.largest,
+    "mean before": before.sum / before.count,
+    "mean after": after.sum / after.count,
   });
 }

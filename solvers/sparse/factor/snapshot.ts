@@ -1,5 +1,6 @@
 /** Stores what a level gave to the factor, and what it left for the next, by domain and by interface. */
 import { block } from "../../../kernels/index.js";
+import { localOf } from "../../../partition/cells/local-levels.js";
 import { copyToHeap } from "../../blocks/operations.js";
 import { range } from "../../store/pieces.js";
 import type {
@@ -10,18 +11,46 @@ import type {
   VectorsRecord,
 } from "../../store/records/levels.js";
 import { recordOfSteps, stepsOfRecord } from "../../store/steps.js";
-import type { Reader, Writer } from "../../store/types.js";
+import type { Part, Reader, Writer } from "../../store/types.js";
 import type { Context } from "../levels/context.js";
 import { Level } from "../levels/level.js";
 import { region, within, type Region } from "../levels/region.js";
 import { Count } from "../levels/tally.js";
 
-function interfacesWhere(level: Level, holds: (p: number) => boolean): number[] {
-  return [...range(0, level.topology.interfaces)].filter(holds);
+/** Some domains or interfaces by their local numbers. A file knows them by the whole level's `numbers`. */
+class Units {
+  private readonly stored: number[];
+
+  constructor(
+    private readonly numbers: Int32Array,
+    units: Iterable<number>,
+  ) {
+    this.stored = Array.from(units, (unit) => numbers[unit]);
+  }
+
+  put(writer: Writer, name: string, piece: (unit: number) => readonly Part[]): void {
+    writer.putPieces(name, this.stored, (number) => piece(localOf(this.numbers, number)));
+  }
+
+  get<P extends Part[]>(reader: Reader, name: string, take: (unit: number, parts: P) => void): void {
+    reader.getPieces<P>(name, this.stored, (number, parts) => take(localOf(this.numbers, number), parts));
+  }
 }
 
-function ownedInterfaces({ job }: Context, level: Level): number[] {
-  return interfacesWhere(level, (p) => level.ownerOf(p) === job.rank);
+function ownDomains({ topology, first, end }: Level): Units {
+  return new Units(topology.domainNumber, range(first, end));
+}
+
+function ownedInterfaces({ topology, owners }: Level): Units {
+  return new Units(topology.interfaceNumber, owners.own);
+}
+
+function sharedInterfaces({ job }: Context, level: Level): Units {
+  const { interfaceNumber, interfaces } = level.topology;
+  return new Units(
+    interfaceNumber,
+    [...range(0, interfaces)].filter((p) => level.sharersOf(p).includes(job.rank)),
+  );
 }
 
 function wordsAt({ job }: Context, at: number, length: number): Float64Array {
@@ -29,14 +58,15 @@ function wordsAt({ job }: Context, at: number, length: number): Float64Array {
 }
 
 export function saveLevel(context: Context, level: Level, writer: Writer): void {
-  const { sparsified, isSingle, kept, tally } = level;
+  const { sparsified, isSingle, tally } = level;
+  const kept = level.owners.gather(context.job, level.kept)!;
   const totals = { ...tally.toRecord(), rows: tally.total(Count.rows) };
   writer.put("outline", { sparsified, isSingle, kept, totals } satisfies DissectionOutlineRecord);
-  writer.putPieces("eliminations", range(level.first, level.end), (domain): EliminationsRecord => {
+  ownDomains(level).put(writer, "eliminations", (domain): EliminationsRecord => {
     return recordOfSteps(context.job.heap, level.stepsAt[domain], level.stepCount[domain]);
   });
   if (!sparsified) return;
-  writer.putPieces("bases", ownedInterfaces(context, level), (p): BasisRecord => [
+  ownedInterfaces(level).put(writer, "bases", (p): BasisRecord => [
     wordsAt(context, level.basisAt[p], level.storedBasisWords(p)),
   ]);
 }
@@ -44,28 +74,26 @@ export function saveLevel(context: Context, level: Level, writer: Writer): void 
 export function restoreOutline(context: Context, below: Level | undefined, reader: Reader): Level {
   const { sparsified, isSingle, kept, totals } = reader.get<DissectionOutlineRecord>("outline");
   const level = new Level(context, below, { sparsified, isSingle });
-  level.tally.restore(totals, kept, level.unitOf(0));
-  level.conclude();
+  level.restore(totals, kept);
   return level;
 }
 
 export function restoreLevel(context: Context, level: Level, reader: Reader): void {
   const { job } = context;
-  reader.getPieces<EliminationsRecord>("eliminations", range(level.first, level.end), (domain, record) => {
+  ownDomains(level).get<EliminationsRecord>(reader, "eliminations", (domain, record) => {
     const [[count]] = record;
     level.stepCount[domain] = count;
     if (count > 0) level.stepsAt[domain] = stepsOfRecord(job.heap, record);
   });
   if (!level.sparsified) return;
-  const shared = interfacesWhere(level, (p) => level.sharersOf(p).includes(job.rank));
-  reader.getPieces<BasisRecord>("bases", shared, (p, [bases]) => {
+  sharedInterfaces(context, level).get<BasisRecord>(reader, "bases", (p, [bases]) => {
     if (bases.length > 0) level.basisAt[p] = copyToHeap(context, bases);
   });
 }
 
 /** An element is a list of rectangles, so that a release which cuts other strips can still read it. */
 export function saveRemainder(context: Context, level: Level, writer: Writer): void {
-  writer.putPieces("elements", range(level.first, level.end), (domain): ElementRecord => {
+  ownDomains(level).put(writer, "elements", (domain): ElementRecord => {
     const strips = level.trailing.stripsOf(domain);
     const rectangles = strips.flatMap(({ row, column, rows, columns }) => [row, column, rows, columns]);
     return [
@@ -75,7 +103,7 @@ export function saveRemainder(context: Context, level: Level, writer: Writer): v
   });
   const count = context.compression?.vectors?.count;
   if (count === undefined) return;
-  writer.putPieces("vectors", ownedInterfaces(context, level), (p): VectorsRecord => [
+  ownedInterfaces(level).put(writer, "vectors", (p): VectorsRecord => [
     wordsAt(context, level.vectorsAt[p], level.trailing.size[p] * count),
   ]);
 }
@@ -91,8 +119,7 @@ function copyOverlap({ kernels }: Context, from: Region, to: Region): void {
 
 export function restoreRemainder(context: Context, level: Level, reader: Reader): void {
   const { trailing } = level;
-  const domains = range(level.first, level.end);
-  reader.getPieces<ElementRecord>("elements", domains, (domain, [[height, ...sizes], ...values]) => {
+  ownDomains(level).get<ElementRecord>(reader, "elements", (domain, [[height, ...sizes], ...values]) => {
     trailing.height[domain] = height;
     for (let s = trailing.firstStrip(domain); s < trailing.endStrip(domain); s++) trailing.open(s, context);
     values.forEach((words, i) => {
@@ -104,7 +131,7 @@ export function restoreRemainder(context: Context, level: Level, reader: Reader)
     });
   });
   if (!context.compression?.vectors) return;
-  reader.getPieces<VectorsRecord>("vectors", ownedInterfaces(context, level), (p, [rows]) => {
+  ownedInterfaces(level).get<VectorsRecord>(reader, "vectors", (p, [rows]) => {
     level.vectorsAt[p] = copyToHeap(context, rows);
   });
 }

@@ -109,7 +109,7 @@ export class SweepPlanner {
     return this.starts[level][domain - this.levels[level].first] + row;
   }
 
-  /** Every rank gives all links into the level's segments in the same order, and keeps what concerns it. */
+  /** Every rank gives the links into the level's segments in the same order, and may leave out those between others. */
   stage(level: number, links: Iterable<Link>, steps: Pick<SweepStage, "clears" | "tables">): SweepStage {
     const { first, end, rankOf } = this.levels[level];
     const here = this.job.rank;

@@ -1,5 +1,5 @@
 /** What the sizes of the interfaces decide: whether to compress them, how tightly, and the precision of the factor. */
-import { SMALLEST_WORTHWHILE_INTERFACE, typicalSize } from "../../../partition/cells/fronts.js";
+import { SMALLEST_WORTHWHILE_INTERFACE } from "../../../partition/cells/fronts.js";
 import type { Analysis } from "../analysis/analysis.js";
 import type { Context } from "./context.js";
 
@@ -16,16 +16,6 @@ export interface Choices {
 const SMALLEST_TOL_FOR_FLOATS = 1e-4;
 /** Over the root of its domain's unknowns. It is about 1.4 for five points and 2.8 for a plate, and grows in 3D. */
 const THICKEST_PLANE_INTERFACE = 3.5;
-
-function typicalOf(size: Int32Array): number {
-  let sum = 0;
-  let squares = 0;
-  for (const n of size) {
-    sum = sum + n;
-    squares = squares + n * n;
-  }
-  return typicalSize(sum, squares);
-}
 
 function shouldSparsify({ analysis, tol, firstSparsified }: Context, index: number, typicalInterface: number): boolean {
   // The one interface between the last two domains has no neighbour to be compressed against.
@@ -47,7 +37,7 @@ function sparsifiesAnyLevel(context: Context): boolean {
 export function tolForThinSeparators({ levels, layout }: Analysis): number | undefined {
   const isThin = levels.every(
     ({ typicalInterface, domains }) =>
-      typicalInterface <= THICKEST_PLANE_INTERFACE * Math.sqrt(layout.placeCount / domains),
+      typicalInterface <= THICKEST_PLANE_INTERFACE * Math.sqrt(layout.unknowns.wholeLength / domains),
   );
   return isThin ? SMALLEST_TOL_FOR_FLOATS : undefined;
 }
@@ -60,9 +50,9 @@ function shouldRound(context: Context): boolean {
   );
 }
 
-export function choose(context: Context, index: number, size: Int32Array, below?: Choices): Choices {
+export function choose(context: Context, index: number, typicalInterface: number, below?: Choices): Choices {
   return {
-    sparsified: shouldSparsify(context, index, typicalOf(size)),
+    sparsified: shouldSparsify(context, index, typicalInterface),
     isSingle: below?.isSingle ?? shouldRound(context),
   };
 }

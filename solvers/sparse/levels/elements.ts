@@ -6,7 +6,7 @@
  * A Cholesky element that is a star, with nothing outside the rows and columns of its first side, has just that strip.
  */
 import { block } from "../../../kernels/index.js";
-import type { InterfaceLevel } from "../../../partition/cells/interfaces.js";
+import type { LocalLevel } from "../../../partition/cells/local-levels.js";
 import type { Slots } from "../../distributed/mailbox.js";
 import type { Context, Factorization } from "./context.js";
 import { region, type Region } from "./region.js";
@@ -40,7 +40,7 @@ export class Elements {
   private readonly firstColumn: Int32Array;
 
   private constructor(
-    readonly topology: InterfaceLevel,
+    readonly topology: LocalLevel,
     /** The number of unknowns in each interface. */
     readonly size: Int32Array,
     private readonly factorization: Factorization,
@@ -63,7 +63,7 @@ export class Elements {
 
   /** Lays out elements that have no storage yet. `table` makes the shared table of their strips. */
   static plan(
-    topology: InterfaceLevel,
+    topology: LocalLevel,
     size: Int32Array,
     shape: { factorization: Factorization; cut: Cut },
     table: (slots: number) => Slots,

@@ -1,5 +1,6 @@
 /** Starts a level: at the bottom from the matrix, and above by merging siblings on their parent's rank. */
 import { Mailbox } from "../../distributed/mailbox.js";
+import { ofStrips } from "./addresses.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import type { Method } from "./method.js";
@@ -31,16 +32,16 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
 
   const merge = job.flow("merge", {
     keys: level.topology.domains,
-    indegree: (domain) => 1 + children.stripsIn(2 * domain) + children.stripsIn(2 * domain + 1),
+    indegree: (domain) => 1 + children.stripsIn(level.childOf(domain)) + children.stripsIn(level.childOf(domain) + 1),
     mapping: (domain) => level.threadOf(domain),
     priority: (domain) => -domain,
     place: (domain) => level.placeOf(domain),
     task: (domain) => fronts.assemble(domain),
     fulfill: (domain) => fronts.start(domain),
   });
-  const strips = new Mailbox(job, "strip", children.at, (s, height) => {
+  const strips = new Mailbox(job, "strip", children.at, ofStrips(children), (s, height) => {
     children.height[children.domainOf(s)] = height;
-    merge.fulfill(children.domainOf(s) >> 1);
+    merge.fulfill(level.parentOf(children.domainOf(s)));
   });
 
   if (job.thread !== 0) return;
@@ -50,7 +51,7 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
     const child = children.domainOf(slot);
     const tag = children.height[child];
     const from = below.placeOf(child);
-    strips.move(level.rankOf(child >> 1), { slot, at, length: rows * columns, tag, from });
+    strips.move(level.rankOf(level.parentOf(child)), { slot, at, length: rows * columns, tag, from });
   }
 }
 

@@ -1,5 +1,7 @@
 import { withRoomFor } from "../../../partition/graph/sets.js";
-import { NONE, type CellFronts } from "../analysis/cell-fronts.js";
+import { NONE } from "../analysis/cell-fronts.js";
+import type { Context } from "./context.js";
+import type { Level } from "./level.js";
 
 /**
  * The fronts of the cell at hand, laid out for its elimination. One thread reuses it from cell to cell. The front after
@@ -29,13 +31,15 @@ export class FrontTree {
     return this.firstRow[front + 1] - this.firstRow[front];
   }
 
-  /** The cell has `places` places from `base` on. */
-  load(fronts: CellFronts, base: number, places: number): void {
+  load({ analysis, layout }: Context, level: Level, cell: number): void {
+    const number = level.topology.domainNumber[cell];
+    const fronts = analysis.frontsOf(number);
+    const places = level.frontOrder(cell);
     const { count, parent } = fronts;
     if (this.indexOf.length < places + 2) this.reserve(2 * places + 2);
     const { firstPivot, firstRow, firstChild, nextSibling } = this;
     this.count = count;
-    this.base = base;
+    this.base = layout.unknowns.firstPlace(number);
     firstPivot.set(fronts.firstPivot);
     firstPivot[count + 1] = places;
     firstRow.set(fronts.firstRow);

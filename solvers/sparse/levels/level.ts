@@ -1,19 +1,30 @@
 import { storedWords } from "../../../kernels/index.js";
-import { INTERIOR, type InterfaceLevel } from "../../../partition/cells/interfaces.js";
+import { largestOf } from "../../../matrix/arrays.js";
+import { typicalSize } from "../../../partition/cells/fronts.js";
+import { INTERIOR } from "../../../partition/cells/interfaces.js";
+import { localOf, type LocalLevel } from "../../../partition/cells/local-levels.js";
+import { ELSEWHERE, pick } from "../../../partition/cells/restrict.js";
 import type { Place } from "../../../runtime/index.js";
 import { createSlots, type Slots } from "../../distributed/mailbox.js";
+import type { Owners } from "../../distributed/owners.js";
+import type { TotalsRecord } from "../../store/records/levels.js";
 import { choose, type Choices } from "./choices.js";
 import type { Context } from "./context.js";
 import { Elements } from "./elements.js";
+import { sizesOf, type Sizes } from "./sizes.js";
 import { Count, Tally } from "./tally.js";
 
-/** The shape of one level of the factorization, and the tables of what its tasks leave for the factor. */
+/**
+ * The shape of one level of the factorization, and the tables of what its tasks leave for the factor. Domains,
+ * interfaces and sides are those that this rank knows, by their local numbers.
+ */
 export class Level implements Choices {
   readonly index: number;
-  readonly topology: InterfaceLevel;
-  /** The number of unknowns that each domain eliminates. */
+  readonly topology: LocalLevel;
+  readonly owners: Owners;
+  /** The number of unknowns that each own domain eliminates. */
   readonly interior: Int32Array;
-  /** For each side of the level below, where it starts in its parent's front: the interior, then the element. */
+  /** For each side of an own domain's child, where it starts in the front: the interior, then the element. */
   readonly landing: Int32Array;
   readonly sparsified: boolean;
   readonly isSingle: boolean;
@@ -29,6 +40,9 @@ export class Level implements Choices {
   readonly first: number;
   readonly end: number;
   readonly tally: Tally;
+  /** Once it is concluded or restored. */
+  before!: Sizes;
+  after!: Sizes;
 
   /** Each domain's elimination steps. */
   readonly stepsAt: Slots;
@@ -37,6 +51,7 @@ export class Level implements Choices {
   readonly basisAt: Slots;
   /** On each interface's owner, its rows of the preserved vectors: as many as `trailing` has, once the level is done. */
   readonly vectorsAt: Slots;
+  private readonly sumOfSizes: number;
 
   constructor(
     private readonly context: Context,
@@ -46,14 +61,19 @@ export class Level implements Choices {
   ) {
     const { job, layout } = context;
     this.index = below ? below.index + 1 : 0;
-    this.topology = layout.hierarchy.levels[this.index];
+    this.topology = layout.levels[this.index];
+    this.owners = layout.owners[this.index];
     const { domains, interfaces } = this.topology;
-    ({ first: this.first, end: this.end } = layout.mapping.domainsOf(this.index, job.rank));
+    ({ first: this.first, end: this.end } = this.topology);
 
-    const size = (this.size = below ? new Int32Array(interfaces) : layout.hierarchy.interfaceSize);
-    this.interior = below ? new Int32Array(domains) : layout.hierarchy.interiorSize;
+    const size = (this.size = below ? new Int32Array(interfaces) : layout.interfaceSize);
+    this.interior = new Int32Array(domains);
+    if (!below) this.interior.set(layout.fronts[0].pivots, this.first);
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
-    ({ sparsified: this.sparsified, isSingle: this.isSingle } = choices ?? choose(context, this.index, size, below));
+    const [sum, squares] = this.sumSizes();
+    this.sumOfSizes = sum;
+    choices ??= choose(context, this.index, typicalSize(sum, squares), below);
+    ({ sparsified: this.sparsified, isSingle: this.isSingle } = choices);
     this.isStars = context.factorization === "cholesky" && context.compression?.onStars === true;
     const cut = this.isStars ? "first side only" : this.sparsified ? "between sides" : "evenly";
     const shape = { factorization: context.factorization, cut } as const;
@@ -73,12 +93,12 @@ export class Level implements Choices {
   }
 
   get isLast(): boolean {
-    return this.index === this.context.layout.hierarchy.levels.length - 1;
+    return this.index === this.context.layout.levels.length - 1;
   }
 
   /** QR may have dropped rows even where it kept every unknown. */
   get isExact(): boolean {
-    const keptAll = this.context.factorization !== "qr" && this.kept.every((kept, p) => kept === this.size[p]);
+    const keptAll = this.context.factorization !== "qr" && this.after.sum === this.before.sum;
     return !this.isSingle && (!this.sparsified || keptAll);
   }
 
@@ -95,16 +115,47 @@ export class Level implements Choices {
     return this.interior[domain] + this.elements.order[domain];
   }
 
-  /** After the level's join: makes its counts, and the ranks of its interfaces, known everywhere. */
+  /** After the level's join: makes its counts known everywhere, and each interface's rank wherever that is known. */
   conclude(): void {
     const { job } = this.context;
+    const { tally, size } = this;
     for (let domain = this.first; job.thread === 0 && domain < this.end; domain++) {
-      this.tally.add(domain, Count.rows, this.elements.height[domain]);
+      tally.add(domain, Count.rows, this.elements.height[domain]);
     }
-    this.tally.share();
-    if (!this.sparsified) return;
-    const kept = Int32Array.from(this.elements.size, (_, p) => this.tally.of(this.unitOf(p), Count.kept));
-    this.trailing = this.elements.shrunk(kept);
+    tally.share();
+    if (this.sparsified) {
+      const kept = Int32Array.from(size, (_, p) => tally.of(this.unitOf(p), Count.kept));
+      this.owners.update(job, kept);
+      this.trailing = this.elements.shrunk(kept);
+    }
+    const [before, after] = job.allReduce(Float64Array.of(largestOf(size), largestOf(this.kept)), "max");
+    this.before = { count: this.topology.allInterfaces, sum: this.sumOfSizes, largest: before };
+    this.after = this.sparsified ? { ...this.before, sum: tally.total(Count.kept), largest: after } : this.before;
+  }
+
+  /** In place of `conclude`, for a level that is read back. `kept` is of the whole level. */
+  restore(totals: TotalsRecord, kept: Int32Array): void {
+    this.tally.restore(totals);
+    if (this.sparsified) this.trailing = this.elements.shrunk(pick(kept, this.topology.interfaceNumber));
+    const [largest] = this.context.job.allReduce(Float64Array.of(largestOf(this.size)), "max");
+    this.after = sizesOf(kept);
+    this.before = { ...this.after, sum: this.sumOfSizes, largest };
+  }
+
+  /** In the level below, the left child of an own domain. The right one is the next. */
+  childOf(domain: number): number {
+    return localOf(this.below!.topology.domainNumber, 2 * this.topology.domainNumber[domain]);
+  }
+
+  /** Of a domain below, where either of the two is this rank's. */
+  parentOf(child: number): number {
+    return localOf(this.topology.domainNumber, this.below!.topology.domainNumber[child] >> 1);
+  }
+
+  /** Whether the parent of a domain below is this rank's. */
+  takesChild(child: number): boolean {
+    const { layout, job } = this.context;
+    return layout.mapping.rankOf(this.index, this.below!.topology.domainNumber[child] >> 1) === job.rank;
   }
 
   /** For each column of the element of a domain below, its column in the parent's front. */
@@ -123,7 +174,8 @@ export class Level implements Choices {
   /** Frees the two elements that a domain's front has been merged from. */
   freeChildren(domain: number): void {
     const children = this.below!.trailing;
-    for (let s = children.firstStrip(2 * domain); s < children.endStrip(2 * domain + 1); s++) {
+    const left = this.childOf(domain);
+    for (let s = children.firstStrip(left); s < children.endStrip(left + 1); s++) {
       this.context.job.heap.free(children.at[s]);
       children.at[s] = 0;
     }
@@ -145,17 +197,16 @@ export class Level implements Choices {
   }
 
   rankOf(domain: number): number {
-    return this.context.layout.mapping.rankOf(this.index, domain);
+    return this.context.layout.mapping.rankOf(this.index, this.topology.domainNumber[domain]);
   }
 
-  /** That of its middle cell, with which a domain is mapped. */
   placeOf(domain: number): Place {
-    return (domain + 0.5 - (this.index === 0 ? 0 : 0.5 ** (this.index + 1))) / this.topology.domains;
+    return this.placeOfNumber(this.topology.domainNumber[domain]);
   }
 
   /** That of the sharer whose rank is its owner. */
   placeOfInterface(p: number): Place {
-    return this.placeOf(this.topology.sideDomain[this.owningSideOf(p)]);
+    return this.placeOfNumber(this.topology.owningDomain[p]);
   }
 
   isLocal(domain: number): boolean {
@@ -200,14 +251,9 @@ export class Level implements Choices {
     return side === this.sideOf(this.topology.sideInterface[side], 0);
   }
 
-  /** Sharers take turns to own an interface, so that none gets a whole cut. */
-  owningSideOf(p: number): number {
-    return this.sideOf(p, p % this.sideCount(p));
-  }
-
   /** The rank that scales and compresses an interface. */
   ownerOf(p: number): number {
-    return this.rankOf(this.topology.sideDomain[this.owningSideOf(p)]);
+    return this.context.layout.mapping.rankOf(this.index, this.topology.owningDomain[p]);
   }
 
   /** The number of columns that a side adds to its interface's coupling. */
@@ -245,26 +291,46 @@ export class Level implements Choices {
     }
   }
 
+  /** That of the domain's middle cell, with which it is mapped. */
+  private placeOfNumber(number: number): Place {
+    return (number + 0.5 - (this.index === 0 ? 0 : 0.5 ** (this.index + 1))) / this.topology.allDomains;
+  }
+
+  /** Of the whole level's interfaces: the sum of their sizes, and that of their squares. */
+  private sumSizes(): Float64Array {
+    const sums = new Float64Array(2);
+    for (const p of this.owners.own) {
+      sums[0] += this.size[p];
+      sums[1] += this.size[p] ** 2;
+    }
+    return this.context.job.allReduce(sums, "sum");
+  }
+
   /** Sums the sizes of interfaces and interiors, and returns where each interface below starts in its parent. */
   private mergeInterfaces({ topology, size: childSize }: Elements, size: Int32Array): Int32Array {
     const offsetInParent = new Int32Array(topology.interfaces);
     topology.parent.forEach((parent, p) => {
       if (parent === INTERIOR) {
-        const domain = topology.sideDomain[topology.sidesOf.items[topology.sidesOf.start[p]]] >> 1;
+        const child = topology.sideDomain[topology.sidesOf.items[topology.sidesOf.start[p]]];
+        if (!this.takesChild(child)) return;
+        const domain = this.parentOf(child);
         offsetInParent[p] = this.interior[domain];
         this.interior[domain] += childSize[p];
-      } else {
+      } else if (parent !== ELSEWHERE) {
         offsetInParent[p] = size[parent];
         size[parent] += childSize[p];
       }
     });
+    // Only the interfaces of own domains are sure to have all their children here.
+    this.owners.update(this.context.job, size);
     return offsetInParent;
   }
 
-  private findLandings(below: InterfaceLevel, offsetInParent: Int32Array): Int32Array {
+  private findLandings(below: LocalLevel, offsetInParent: Int32Array): Int32Array {
     const landing = new Int32Array(below.sideInterface.length);
     for (let child = 0; child < below.domains; child++) {
-      const domain = child >> 1;
+      if (!this.takesChild(child)) continue;
+      const domain = this.parentOf(child);
       let parentSide = this.topology.firstSide[domain];
       for (let side = below.firstSide[child]; side < below.firstSide[child + 1]; side++) {
         const p = below.sideInterface[side];

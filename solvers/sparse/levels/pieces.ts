@@ -1,5 +1,6 @@
 import { block, subBlock, type Block } from "../../../kernels/index.js";
 import { createSlots, Mailbox } from "../../distributed/mailbox.js";
+import { ofSides } from "./addresses.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
@@ -21,7 +22,9 @@ export class Pieces {
   ) {
     const { sideInterface } = level.topology;
     const table = createSlots(context.job, sideInterface.length);
-    this.mailbox = new Mailbox(context.job, kind.name, table, (side) => kind.arrived(sideInterface[side]));
+    this.mailbox = new Mailbox(context.job, kind.name, table, ofSides(level.topology), (side) =>
+      kind.arrived(sideInterface[side]),
+    );
   }
 
   /** Sends the piece of a side, which `write` fills in. */

@@ -1,6 +1,7 @@
 /** Block scaling: every interface's diagonal block becomes the identity, so that one tolerance suits all couplings. */
 import { block } from "../../../kernels/index.js";
 import { Mailbox } from "../../distributed/mailbox.js";
+import { ofInterfaces } from "./addresses.js";
 import { Priority, type Context } from "./context.js";
 import { pivotKernel } from "./eliminate.js";
 import type { Level } from "./level.js";
@@ -59,7 +60,7 @@ export function scaleInterfaces(
     columns: (side) => elements.sideSize(side),
     arrived: (p) => pivot.fulfill(p),
   });
-  const factors = new Mailbox(job, "scaler", scalers.at, (p, refused) => {
+  const factors = new Mailbox(job, "scaler", scalers.at, ofInterfaces(topology), (p, refused) => {
     scalers.refused[p] = refused;
     level.forEachStripAround(p, (s) => trsm.fulfill(s));
   });

@@ -4,6 +4,7 @@
  */
 import { storedWords, type Block } from "../../../kernels/index.js";
 import { createSlots, freeSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
+import { ofInterfaces } from "./addresses.js";
 import { Priority, type Context } from "./context.js";
 import type { Level } from "./level.js";
 import { Pieces } from "./pieces.js";
@@ -106,8 +107,8 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     columns: (side) => compressor.pieceColumns(side),
     arrived: (p) => geqp3.fulfill(p),
   });
-  const changes = new Mailbox(job, "change of basis", level.basisAt);
-  const coarse = new Mailbox(job, "coarse basis", table.at, (p, kept) => {
+  const changes = new Mailbox(job, "change of basis", level.basisAt, ofInterfaces(topology));
+  const coarse = new Mailbox(job, "coarse basis", table.at, ofInterfaces(topology), (p, kept) => {
     table.kept[p] = kept;
     level.forEachStripAround(p, (s) => project.fulfill(s));
   });

@@ -1,6 +1,7 @@
 import type { Block } from "../../../kernels/index.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Job } from "../../../runtime/index.js";
+import { FixedSums } from "../../distributed/fixed-sums.js";
 import type { TotalsRecord } from "../../store/records/levels.js";
 
 export const Count = {
@@ -19,11 +20,12 @@ const COUNTS = Object.keys(Count).length;
 const WEAK_ROOT = 1e-4;
 
 /**
- * Counts for each domain and interface of a level. Only the tasks of one unit write to its row, one after the other,
- * so they need no lock, and totals do not depend on the layout.
+ * Counts for each domain and interface of a level that this rank knows. Only the tasks of one unit write to its row, one
+ * after the other and on one rank, so they need no lock, and totals do not depend on the layout.
  */
 export class Tally {
-  private rows: Float64Array;
+  private readonly rows: Float64Array;
+  private totals: Float64Array = new Float64Array(COUNTS);
   private readonly words: Float64Array;
 
   constructor(
@@ -71,19 +73,21 @@ export class Tally {
     this.add(unit, Count.signChanges, swaps + (product < 0 ? 1 : 0));
   }
 
-  /** Brings in the rows of all ranks. */
+  /** Finds the totals over all ranks. */
   share(): void {
-    this.rows = this.job.allReduce(this.rows, "sum");
+    const { rows, job } = this;
+    const sums = new FixedSums(COUNTS);
+    for (let i = 0; job.thread === 0 && i < rows.length - 1; i++) sums.add(i % COUNTS, rows[i]);
+    this.totals = sums.totals(job);
   }
 
+  /** As far as this rank has counted it. */
   of(unit: number, count: Count): number {
     return this.rows[COUNTS * unit + count];
   }
 
   total(count: Count): number {
-    let sum = 0;
-    for (let i = count; i < this.rows.length - 1; i += COUNTS) sum += this.rows[i];
-    return sum;
+    return this.totals[count];
   }
 
   toRecord(): TotalsRecord {
@@ -96,12 +100,10 @@ export class Tally {
     };
   }
 
-  /** Takes in a stored level, before `share`. `kept` is for the units from `firstUnit` on. */
-  restore(totals: TotalsRecord, kept: Int32Array, firstUnit: number): void {
-    if (this.job.rank !== 0 || this.job.thread !== 0) return;
+  /** Takes the totals of a stored level, in place of `share`. */
+  restore(totals: TotalsRecord): void {
     for (const name of ["entries", "logDeterminant", "signChanges", "perturbed", "weak", "rows"] as const) {
-      this.add(0, Count[name], totals[name] ?? 0);
+      this.totals[Count[name]] = totals[name] ?? 0;
     }
-    kept.forEach((size, i) => this.add(firstUnit + i, Count.kept, size));
   }
 }

@@ -4,8 +4,10 @@
  */
 import { block, subBlock } from "../../../kernels/index.js";
 import { INTERIOR } from "../../../partition/cells/interfaces.js";
+import { ELSEWHERE } from "../../../partition/cells/restrict.js";
 import { allocateBlock } from "../../blocks/operations.js";
 import { createSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
+import { ofInterfaces } from "./addresses.js";
 import type { PreservedVectors } from "./compression.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -17,10 +19,10 @@ function readFromCells(context: Context, level: Level, vectors: PreservedVectors
   const { elements, topology } = level;
   context.job.forEach("read vectors", level.end - level.first, (i) => {
     const cell = level.first + i;
-    const boundary = context.layout.unknowns.firstPlace(cell) + level.interior[cell];
+    const boundary = context.layout.unknowns.firstShared(topology.domainNumber[cell]);
     for (let side = topology.firstSide[cell]; side < topology.firstSide[cell + 1]; side++) {
       const p = topology.sideInterface[side];
-      if (side !== level.owningSideOf(p)) continue;
+      if (topology.owningDomain[p] !== topology.domainNumber[cell]) continue;
       const rows = allocateBlock(context, elements.size[p], vectors.count);
       vectors.write(boundary + elements.offset[side], rows);
       level.vectorsAt[p] = rows.at;
@@ -33,7 +35,7 @@ function stackChildren(context: Context, level: Level, count: number): void {
   const below = level.below!;
   const { parent } = below.topology;
   const childSize = below.trailing.size;
-  const children = new Mailbox(job, "vectors", below.vectorsAt);
+  const children = new Mailbox(job, "vectors", below.vectorsAt, ofInterfaces(below.topology));
   job.once(() => {
     parent.forEach((p, child) => {
       if (below.ownerOf(child) !== job.rank) return;
@@ -55,7 +57,7 @@ function stackChildren(context: Context, level: Level, count: number): void {
     parent.length,
     (first) => {
       const p = parent[first];
-      if (p === INTERIOR || p === parent[first - 1] || level.ownerOf(p) !== job.rank) return;
+      if (p === INTERIOR || p === ELSEWHERE || p === parent[first - 1] || level.ownerOf(p) !== job.rank) return;
       const stacked = allocateBlock(context, level.elements.size[p], count);
       for (let child = first, row = 0; parent[child] === p; row += childSize[child++]) {
         const rows = block(below.vectorsAt[child], childSize[child], count);
@@ -76,7 +78,12 @@ export function mergeVectors(context: Context, level: Level, vectors: PreservedV
 
 /** Returns a table with a copy of the vectors on each interface that this rank shares. The caller frees them. */
 export function shareVectors({ job, compression }: Context, level: Level): Slots {
-  const copies = new Mailbox(job, "shared vectors", createSlots(job, level.topology.interfaces));
+  const copies = new Mailbox(
+    job,
+    "shared vectors",
+    createSlots(job, level.topology.interfaces),
+    ofInterfaces(level.topology),
+  );
   job.once(() =>
     level.vectorsAt.forEach((own, p) => {
       if (own === 0) return;

@@ -4,7 +4,7 @@
  * All else runs as it gets ready, which changes no bit. A d3 cluster sends nothing, and a d2 only to the next subdomain.
  */
 import { sharedInt32, sharedUint8 } from "../../../matrix/shared.js";
-import { createSlots, Mailbox } from "../../distributed/mailbox.js";
+import { createSlots, Mailbox, SAME_SLOTS } from "../../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import { Outcome } from "./outcome.js";
@@ -65,7 +65,7 @@ export function eliminateClusters(context: Context, level: Level): void {
     },
   });
 
-  const outcomes = new Mailbox(job, "sparsified cluster", outcomeAt, (s) => update.fulfill(s));
+  const outcomes = new Mailbox(job, "sparsified cluster", outcomeAt, SAME_SLOTS, (s) => update.fulfill(s));
   if (job.thread === 0) for (let s = first; s < end; s++) if (waitsFor[s] === 0) sparsify.seed(s);
   job.join();
   sparsify.close();

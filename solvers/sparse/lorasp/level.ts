@@ -3,6 +3,7 @@ import { block, type Block } from "../../../kernels/index.js";
 import { sumOf } from "../../../matrix/arrays.js";
 import { sharedInt32 } from "../../../matrix/shared.js";
 import { createSlots, type Slots } from "../../distributed/mailbox.js";
+import { sizesOf, type Sizes } from "../levels/sizes.js";
 import { Count, Tally } from "../levels/tally.js";
 import { allNeighbours, findReach, mergeNeighbours, type Reach } from "./clusters/reach.js";
 import { goesBefore, schedule, type Schedule } from "./clusters/schedule.js";
@@ -91,7 +92,20 @@ export class Level {
   conclude(): void {
     const { kept, tally } = this;
     tally.share();
-    this.context.job.once(() => kept.forEach((_, c) => (kept[c] = tally.of(c, Count.kept))));
+    const { job } = this.context;
+    const all = job.allReduce(
+      Float64Array.from(kept, (_, c) => tally.of(c, Count.kept)),
+      "sum",
+    );
+    job.once(() => kept.set(all));
+  }
+
+  get before(): Sizes {
+    return sizesOf(this.size);
+  }
+
+  get after(): Sizes {
+    return sizesOf(this.kept);
   }
 
   /** Once it is factored: whether it has left nothing. */

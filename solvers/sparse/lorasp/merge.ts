@@ -4,7 +4,7 @@
  */
 import { subBlock } from "../../../kernels/index.js";
 import { lowerBound } from "../../../partition/graph/sets.js";
-import { Mailbox } from "../../distributed/mailbox.js";
+import { Mailbox, SAME_SLOTS } from "../../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
@@ -13,7 +13,7 @@ export function handOver({ job }: Context, below: Level, level: Level): void {
   if (job.ranks === 1 || level.height + level.shift === below.height + below.shift) return;
   const { start, items } = below.reach;
   const shift = level.height - below.height;
-  const blocks = new Mailbox(job, "coarse block", below.blockAt);
+  const blocks = new Mailbox(job, "coarse block", below.blockAt, SAME_SLOTS);
   for (let a = below.first; job.thread === 0 && a < below.end; a++) {
     for (let e = start[a]; e < start[a + 1] && items[e] <= a; e++) {
       const [b, at] = [items[e], below.blockAt[e]];

@@ -20,8 +20,8 @@ export function saveLevel(context: Context, level: Level, writer: Writer): void 
 export function restoreOutline(context: Context, below: Level | undefined, reader: Reader): Level {
   const { kept, totals } = reader.get<LoraspOutlineRecord>("outline");
   const level = new Level(context, below);
-  level.tally.restore(totals, kept, 0);
-  level.conclude();
+  level.tally.restore(totals);
+  context.job.once(() => level.kept.set(kept));
   return level;
 }
 

@@ -21,7 +21,7 @@ export class Fronts {
     private readonly level: Level,
   ) {
     this.at = createSlots(context.job, level.topology.domains);
-    for (let domain = 0; domain < level.topology.domains; domain++) {
+    for (let domain = level.first; domain < level.end; domain++) {
       this.mostPanels = Math.max(this.mostPanels, this.panels(domain));
       this.mostTiles = Math.max(this.mostTiles, this.tiles(domain));
     }

@@ -23,7 +23,7 @@ export function mergeFronts(
   const sumChildren = (domain: number, firstTile: number, endTile: number): void => {
     const targets = fronts.clear(domain, firstTile, endTile);
     // Left child first, not in order of arrival, so that the result is the same on any layout.
-    for (let child = 2 * domain; child <= 2 * domain + 1; child++) {
+    for (let child = level.childOf(domain), last = child + 1; child <= last; child++) {
       const map = level.landingMap(child);
       for (let s = children.firstStrip(child); s < children.endStrip(child); s++) {
         for (const target of targets) extendInto(kernels, children.strip(s), map, target, symmetric);

@@ -30,7 +30,7 @@ class SubtreeEliminator {
       this.frontAt = new Uint32Array(2 * places);
       this.columnAt = new Float64Array(2 * places);
     }
-    tree.load(context.analysis.frontsOf(cell), context.layout.unknowns.firstPlace(cell), places);
+    tree.load(context, level, cell);
 
     const steps = StepWriter.forCell(context, level, cell, tree);
 

@@ -56,11 +56,8 @@ function planRows(
   a: SparseMatrix,
   { placement, layout, cellOfRow }: TallPartition,
 ): { plan: Plan; firstRow: Int32Array } {
-  const {
-    mapping,
-    hierarchy: { cellStart },
-    unknowns,
-  } = layout;
+  const { mapping, unknowns } = layout;
+  const { cellStart } = placement.hierarchy;
   const { plan, count } = push(job, (visit) => {
     for (let row = 0; row < a.rows; row++)
       if (cellOfRow[row] !== NO_CELL) visit(row, mapping.rankOf(0, cellOfRow[row]));
@@ -121,7 +118,7 @@ export function extractRows(
   partition: TallPartition,
 ): { matrix: CellRows; rows: Spread } {
   const { placement, layout, cellOfRow, copies } = partition;
-  const { unknowns, hierarchy } = layout;
+  const { unknowns } = layout;
   const [{ matrix: a }, { rowStarts }, { rowScale }] = [form.matrix.local(job), form.matrix, form];
   const { plan, firstRow } = planRows(job, a, partition);
   const [locator, count] = [new Locator(placement), firstRow[unknowns.length]];
@@ -143,7 +140,7 @@ export function extractRows(
   const rowsOf = (cell: number): Int32Array =>
     numbers.subarray(firstRow[unknowns.firstPlace(cell)], firstRow[unknowns.firstPlace(cell + 1)]);
   const counts = reduce(job, "sum", () =>
-    Array.from(hierarchy.interiorSize, (_, cell) =>
+    Array.from({ length: layout.mapping.cells }, (_, cell) =>
       layout.mapping.rankOf(0, cell) === job.rank ? rowsOf(cell).length : 0,
     ),
   );

@@ -89,7 +89,7 @@ export function withDenseRows(job: Job, factor: Factor, spread: Spread, rows: Ce
   const { w, log } = correction;
   const { perturbedPivots, weakPivots, exact, determinant } = factor;
   return {
-    entries: factor.entries + rows.denseCount * spread.places.cellStart.at(-1)!,
+    entries: factor.entries + rows.denseCount * spread.wholeLength,
     perturbedPivots,
     weakPivots,
     exact,

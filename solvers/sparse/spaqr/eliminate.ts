@@ -35,7 +35,8 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
   const mostTiles = level.interior.reduce((most, _, domain) => Math.max(most, tiles(domain)), 1);
 
   const assemble = (domain: number): void => {
-    const parts = [2 * domain, 2 * domain + 1].map((child) => ({ child, columnOf: level.landingMap(child) }));
+    const left = level.childOf(domain);
+    const parts = [left, left + 1].map((child) => ({ child, columnOf: level.landingMap(child) }));
     stack.begin(level.frontOrder(domain));
     for (const { child, columnOf } of parts) stack.countTrapezoid(children.height[child], columnOf);
     ({ at: frontAt[domain], rows: frontRows[domain] } = stack.open(level.interior[domain]).matrix);

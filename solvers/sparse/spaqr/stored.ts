@@ -18,12 +18,11 @@ export function saveRows(job: Job, distribution: RowDistribution, writer: Writer
   const { isTall, layout, rows, matrix, columnScale, solutionScale, logOfScales } = distribution;
   const { unknowns } = layout;
   const { denseCount, firstRow, entryStart } = matrix;
-  const { cellStart, interiorSize } = rows.places;
   const { rowWeights } = distribution;
   const outline = {
     isTall,
     denseCount,
-    rowPlaces: { cellStart, interiorSize },
+    rowPlaces: rows.gatherPlaces(job)!,
     hasCappedRows: rowWeights && (true as const),
   };
   writer.put<SpaqrOutline>("outline", outline);

@@ -27,7 +27,7 @@ class SubtreeEliminator {
 
   eliminate(cell: number): void {
     const { context, level, tree } = this;
-    tree.load(context.analysis.frontsOf(cell), context.layout.unknowns.firstPlace(cell), level.frontOrder(cell));
+    tree.load(context, level, cell);
 
     const steps = StepWriter.forCell(context, level, cell, tree);
     for (let f = 0; f < tree.count; f++) {
