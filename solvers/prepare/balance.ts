@@ -67,12 +67,16 @@ function scatterScales(job: Job, starts: Int32Array, whole: Scales | undefined):
 }
 
 /** A maximum-weight matching. Unless the diagonal is plainly the best, rank 0 finds it alone. */
-export function matchRows(job: Job, a: DistributedMatrix): Scales & Pick<Balancing, "permutation"> {
+export function matchRows(
+  job: Job,
+  a: DistributedMatrix,
+  isSymmetric: boolean = false,
+): Scales & Pick<Balancing, "permutation"> {
   const { matrix, halo } = a.local(job);
   const byDiagonal = dominantScaling(job, a.own, matrix, halo);
   if (byDiagonal) return byDiagonal;
   const found = a.onRoot(job, "matching rows to columns, on one rank", (whole) => {
-    const { rowOfColumn, rowScale, columnScale } = matchAndScale(whole);
+    const { rowOfColumn, rowScale, columnScale } = matchAndScale(whole, isSymmetric);
     return { rowScale, columnScale, order: rowOfColumn.every((row, i) => row === i) ? undefined : rowOfColumn };
   });
   const permutation = permutationOf(job, a.rowStarts, scatterVector(job, a.rowStarts, found?.order));
@@ -119,7 +123,7 @@ export function balance(
   const { rowStarts, own } = a;
   const best: ReturnType<typeof matchRows> = isDefinite
     ? definiteScaling(job, own, rowStarts[job.rank])
-    : matchRows(job, a);
+    : matchRows(job, a, isSymmetric);
   const { permutation } = kept && !isDefinite ? kept : best;
   const outdated = !sameOrder(job, permutation, best.permutation);
   const { rowScale, columnScale } = outdated

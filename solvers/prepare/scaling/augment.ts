@@ -88,17 +88,21 @@ class PathSearch {
       rootOf[source] = source;
       this.scan(from, to, source, 0, false);
     }
-    for (let head = 0; targetOf.size < sources.length && (head < this.settledCount || this.settleNearest()); head++) {
+    // The far shore has as many free vertices. Past the last, the search would cross the whole graph for nothing.
+    let unseen = sources.length;
+    for (let head = 0; unseen > 0 && (head < this.settledCount || this.settleNearest()); head++) {
       const j = settled[head];
       const i = to.mate[j];
       const root = rootOf[via[j]];
       if (i !== FREE) {
         rootOf[i] = root;
         this.scan(from, to, i, distance[j], false);
-      } else if (!targetOf.has(root)) {
-        targetOf.set(root, j);
-        radius = distance[j];
+        continue;
       }
+      unseen--;
+      if (targetOf.has(root)) continue;
+      targetOf.set(root, j);
+      radius = distance[j];
     }
     for (const source of sources) from.dual[source] += radius;
     this.tightenPaths(from, to, radius);

@@ -1,10 +1,23 @@
 /** The maximum-product matching of rows to columns, and its scaling (Duff and Koster, 2001). */
-import { sharedInt32 } from "../../../matrix/shared.js";
+import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
-import { assignmentOf, costOf, FREE, TIE, tightenFree, type Assignment } from "./assignment.js";
+import { sharedCopy } from "../../../partition/graph/sets.js";
+import {
+  assignmentOf,
+  costOf,
+  dualsOf,
+  type Duals,
+  FREE,
+  freeInfeasible,
+  startFrom,
+  TIE,
+  tightenFree,
+  type Assignment,
+  type Start,
+} from "./assignment.js";
 import { augmentFully } from "./augment.js";
 import { balanceDuals } from "./duals.js";
-import { equilibrate, type Scales } from "./equilibrate.js";
+import { equilibrate, largeEntries, type Scales } from "./equilibrate.js";
 
 /**
  * No scaled entry exceeds one, and the matched ones equal it. Where that takes scales beyond the range of doubles, as
@@ -17,26 +30,65 @@ export interface Matching extends Scales {
   readonly unmatched: number;
 }
 
-/** For a real square matrix. Among equally good matchings, the diagonal is kept. */
-export function matchAndScale(a: SparseMatrix): Matching {
-  const rowOfColumn = sharedInt32(a.rows);
-  const scaling = equilibrate(a);
-  const assignment = assignmentOf(a, scaling);
+/**
+ * Entries that are small once equilibrated are seldom matched. So the search first leaves out those below each of these
+ * in turn, and is done if its scales bound them all the same. That spares most logarithms and most of each scan.
+ */
+const FLOORS = [1 / 4, 1 / 32];
+/** A search that may have to be repeated must leave out more than this share of the entries. */
+const WORTHWHILE = 1 / 2;
+
+/** For a real square matrix. Among equally good matchings, the diagonal is kept. Knowing of symmetry saves work. */
+export function matchAndScale(a: SparseMatrix, isSymmetric: boolean = false): Matching {
+  const even = equilibrate(a);
+  const wish = dualsOf(even);
+  const start = startFrom(wish);
+  for (const floor of FLOORS) {
+    const large = largeEntries(a, even, floor);
+    if (large.rowStart[a.rows] > WORTHWHILE * a.rowStart[a.rows]) break;
+    const scales = improve(assignmentOf(large, start, isSymmetric), wish);
+    if (scales && !start.rows.mate.includes(FREE) && boundsSmallEntries(a, scales, even, floor))
+      return matchingOf(start, scales);
+  }
+  return matchingOf(start, improve(assignmentOf(a, start, isSymmetric), wish) ?? even);
+}
+
+/** Makes the matching the best one. Returns the scales that prove it, near `wish`, unless they are out of range. */
+function improve(assignment: Assignment, wish: Duals): Scales | undefined {
   const { rows, columns } = assignment;
+  freeInfeasible(assignment);
   tightenFree(rows, columns);
   tightenFree(columns, rows);
   matchTightDiagonal(assignment);
   augmentFully(assignment);
   restoreDiagonal(assignment);
-  if (balanceDuals(assignment, scaling)) {
-    for (let i = 0; i < a.rows; i++) {
-      scaling.rowScale[i] = Math.exp(rows.dual[i]);
-      scaling.columnScale[i] = Math.exp(columns.dual[i]);
+  if (!balanceDuals(assignment, wish)) return undefined;
+  const [rowScale, columnScale] = [rows, columns].map(({ dual }) => {
+    const scale = sharedFloat64(dual.length);
+    for (let i = 0; i < dual.length; i++) scale[i] = Math.exp(dual[i]);
+    return scale;
+  });
+  return { rowScale, columnScale };
+}
+
+/** Whether `scales` keep the entries within one that are below `floor` under `even`. Few rows need reading for that. */
+function boundsSmallEntries(a: SparseMatrix, { rowScale, columnScale }: Scales, even: Scales, floor: number): boolean {
+  const { rows, rowStart, columnIndex, values } = a;
+  let growth = 0;
+  for (let j = 0; j < rows; j++) growth = Math.max(growth, columnScale[j] / even.columnScale[j]);
+  for (let i = 0; i < rows; i++) {
+    if (floor * growth * (rowScale[i] / even.rowScale[i]) <= 1) continue;
+    const limit = (1 + 10 * TIE) / rowScale[i];
+    for (let e = rowStart[i], last = rowStart[i + 1]; e < last; e++) {
+      if (Math.abs(values[e]) * columnScale[columnIndex[e]] > limit) return false;
     }
   }
-  const unmatched = pairLeftovers(assignment);
-  rowOfColumn.set(columns.mate);
-  return { rowOfColumn, ...scaling, unmatched };
+  return true;
+}
+
+function matchingOf(found: Start, scales: Scales): Matching {
+  const unmatched = pairLeftovers(found);
+  return { rowOfColumn: sharedCopy(found.columns.mate), ...scales, unmatched };
 }
 
 function diagonalSlack({ rows, columns }: Assignment, i: number): number {
@@ -46,7 +98,8 @@ function diagonalSlack({ rows, columns }: Assignment, i: number): number {
 function matchTightDiagonal(assignment: Assignment): void {
   const { rows, columns } = assignment;
   for (let i = 0; i < rows.mate.length; i++) {
-    if (diagonalSlack(assignment, i) < TIE) rows.mate[i] = columns.mate[i] = i;
+    if (rows.mate[i] === FREE && columns.mate[i] === FREE && diagonalSlack(assignment, i) < TIE)
+      rows.mate[i] = columns.mate[i] = i;
   }
 }
 
@@ -68,7 +121,7 @@ function restoreDiagonal(assignment: Assignment): void {
 }
 
 /** Gives each free column the free row at the end of its chain, which is its own if that is free. Counts them. */
-function pairLeftovers({ rows, columns }: Assignment): number {
+function pairLeftovers({ rows, columns }: Start): number {
   let unmatched = 0;
   for (let j = 0; j < columns.mate.length; j++) {
     if (columns.mate[j] !== FREE) continue;

@@ -22,20 +22,30 @@ export function withTranspose(a: SparseMatrix, t: SparseMatrix): WeightedGraph {
   // Pages that the union leaves untouched cost nothing.
   const most = a.rowStart[a.rows] + t.rowStart[a.rows];
   const start = sharedInt32(a.rows + 1);
-  const neighbours = sharedInt32(most);
-  const values = sharedFloat64(most);
-  const mirrored = sharedFloat64(most);
-  for (let i = 0, count = 0; i < a.rows; i++) {
-    let e = a.rowStart[i];
-    let f = t.rowStart[i];
-    while (e < a.rowStart[i + 1] || f < t.rowStart[i + 1]) {
-      const inRow = e < a.rowStart[i + 1] ? a.columnIndex[e] : a.columns;
-      const inColumn = f < t.rowStart[i + 1] ? t.columnIndex[f] : a.columns;
-      if (inRow <= inColumn) values[count] = a.values[e++];
-      if (inColumn <= inRow) mirrored[count] = t.values[f++];
-      neighbours[count++] = Math.min(inRow, inColumn);
-    }
-    start[i + 1] = count;
+  const union = {
+    vertices: a.rows,
+    start,
+    neighbours: sharedInt32(most),
+    values: sharedFloat64(most),
+    mirrored: sharedFloat64(most),
+  };
+  for (let i = 0; i < a.rows; i++) mergeRow(a, t, i, union);
+  return { ...union, neighbours: union.neighbours.subarray(0, start[a.rows]) };
+}
+
+function mergeRow(a: SparseMatrix, t: SparseMatrix, i: number, union: Required<WeightedGraph>): void {
+  const { start, neighbours, values, mirrored } = union;
+  const { columnIndex: inRow, values: ofRow } = a;
+  const { columnIndex: inColumn, values: ofColumn } = t;
+  const rowEnd = a.rowStart[i + 1];
+  const columnEnd = t.rowStart[i + 1];
+  let next = start[i];
+  for (let e = a.rowStart[i], f = t.rowStart[i]; e < rowEnd || f < columnEnd; next++) {
+    const j = e < rowEnd ? inRow[e] : a.columns;
+    const k = f < columnEnd ? inColumn[f] : a.columns;
+    if (j <= k) values[next] = ofRow[e++];
+    if (k <= j) mirrored[next] = ofColumn[f++];
+    neighbours[next] = j < k ? j : k;
   }
-  return { vertices: a.rows, start, neighbours: neighbours.subarray(0, start[a.rows]), values, mirrored };
+  start[i + 1] = next;
 }

@@ -82,6 +82,7 @@ export function findSteps(job: Job, { graph, halo }: Balanced): Int32Array | und
 
   const groups = job.once(() => strongComponents(a));
   const starts = Int32Array.from(startsOfRuns(job, groups.count));
+  if (starts[job.ranks] === 1) return undefined;
   const relabelled = (label: (group: number) => number): Int32Array =>
     job.once(() => {
       const labels = sharedInt32(rows);

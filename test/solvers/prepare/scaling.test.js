@@ -118,6 +118,34 @@ test("the scales of a larger matrix prove its matching best", () => {
   );
 });
 
+/** A few entries of a row are near one, and most are far smaller. Some of those are needed all the same. */
+const mostlySmall = [fc.integer({ min: 1, max: 1000 }).map((k) => (k / 1000) ** 12)];
+
+test("entries that the search first leaves out are bounded, or matched, all the same", () => {
+  const matrices = fc
+    .integer({ min: 5, max: 60 })
+    .chain((n) => tripletsOf(n, n, 30, mostlySmall).map((t) => sparse(n, n, t)));
+  fc.assert(
+    fc.property(matrices, (a) => assertCertified(a, matchAndScale(a))),
+    { numRuns: 300, seed: 5 },
+  );
+});
+
+test("a symmetric matrix gets a best matching, and equal scales where that is perfect", () => {
+  const matrices = fc
+    .integer({ min: 1, max: 60 })
+    .chain((n) => tripletsOf(n, n, 12, [...valueKinds, ...mostlySmall]).map((t) => sparse(n, n, mirrored(t))));
+  fc.assert(
+    fc.property(matrices, (a) => {
+      const result = matchAndScale(a, true);
+      assertCertified(a, result);
+      assert.equal(result.unmatched, matchAndScale(a).unmatched);
+      if (result.unmatched === 0) assert.deepEqual(result.rowScale, result.columnScale);
+    }),
+    { numRuns: 300, seed: 6 },
+  );
+});
+
 test("a saddle-point matrix full of ties is matched, with scales near one", () => {
   const side = 60;
   const cells = side * side;
@@ -133,10 +161,11 @@ test("a saddle-point matrix full of ties is matched, with scales near one", () =
   }
   const shuffle = (i) => (i * 7919) % (3 * cells);
   const a = sparse(3 * cells, 3 * cells, mirrored(triplets.map(([i, j, value]) => [shuffle(i), shuffle(j), value])));
-  const result = matchAndScale(a);
-  assertCertified(a, result);
-  assert.equal(result.unmatched, 0);
-  for (const scale of [...result.rowScale, ...result.columnScale]) assert.ok(scale > 0.4 && scale < 2.5);
+  for (const result of [matchAndScale(a), matchAndScale(a, true)]) {
+    assertCertified(a, result);
+    assert.equal(result.unmatched, 0);
+    for (const scale of [...result.rowScale, ...result.columnScale]) assert.ok(scale > 0.4 && scale < 2.5);
+  }
 });
 
 test("a symmetric matrix that keeps its diagonal is scaled symmetrically", () => {
