@@ -71,6 +71,9 @@ function carefulRow(a: SparseMatrix, row: number, x: Float64Array, b: number): n
   return sum + lost;
 }
 
+/** The rounding of a longer sum, such as a hub's, can pass for a residual far above rounding level. */
+const LONGEST_PLAIN_SUM = 1000;
+
 /** x has its ghosts. */
 interface Answer {
   readonly x: Float64Array;
@@ -97,7 +100,8 @@ function forEachResidual(
       bound += Math.abs(term);
       largest = Math.max(largest, Math.abs(values[e]));
     }
-    visit(row, careful ? carefulRow(a, row, x, b[row]) : r, bound, largest);
+    const isLong = rowStart[row + 1] - rowStart[row] > LONGEST_PLAIN_SUM;
+    visit(row, careful || isLong ? carefulRow(a, row, x, b[row]) : r, bound, largest);
   }
 }
 
