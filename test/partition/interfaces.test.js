@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { assemble } from "../../dist/matrix/assemble.js";
 import { buildProblem } from "../../dist/matrix/gallery/index.js";
 import { fromTriplets } from "../../dist/matrix/sparse.js";
 import { INTERIOR } from "../../dist/partition/cells/interfaces.js";
@@ -12,7 +13,7 @@ import { placeColumns } from "../../dist/partition/distributed/tall.js";
 import { noHalo } from "../../dist/partition/exchange/halo.js";
 import { alone } from "../../dist/partition/exchange/team.js";
 import { KINDS } from "../solvers/kinds.js";
-import { dense, forEachEntry, Random } from "../solvers/support.js";
+import { dense, forEachEntry, Random, tripletsOf } from "../solvers/support.js";
 import { serial } from "./support.js";
 
 const job = { ...alone(serial), thread: 0, gather: (value) => [value], broadcast: (value) => value };
@@ -96,7 +97,13 @@ test("both ends of every edge have a cell in common, and interfaces merge as the
 });
 
 test("the column graph is the pattern of A'A, and each row goes to one cell that has all its columns", () => {
-  const { matrix: a } = buildProblem("gallery:invpoisson3d,n=6");
+  const { matrix: mesh } = buildProblem("gallery:invpoisson3d,n=6");
+  // Two hubs, whose rows are far longer than the others of their leaves.
+  const withHubs = tripletsOf(mesh, mesh.rows + 2, mesh.columns + 200);
+  for (let leaf = 0; leaf < 200; leaf++) withHubs.add(mesh.rows + Number(leaf % 3 === 0), mesh.columns + leaf, 1);
+  for (let leaf = 0; leaf < 200; leaf += 7)
+    withHubs.add(withHubs.rows, leaf, 1).add(withHubs.rows++, mesh.columns + leaf, 1);
+  const a = assemble(withHubs);
   const rowsOf = rowsOfColumns(a);
   const graph = columnGraph(serial, a, rowsOf, a.columns);
   const sizes = dense(a).abs();

@@ -35,11 +35,10 @@ export interface RowDistribution extends Pick<TallForm, "rowWeights" | "solution
 /** The length above which a row is set aside, and the numbers of all such rows. */
 function findDenseRows(
   job: Job,
-  { own, columns, rowStarts }: DistributedMatrix,
+  { own, rowStarts }: DistributedMatrix,
   rung: Rung,
 ): { longest: number; numbers: Int32Array } {
-  const countLongerThan = (length: number): number => reduce(job, "sum", () => [rowsLongerThan(own, length).length])[0];
-  const longest = rung.withDenseRows ? Infinity : longestSparseRow(columns, countLongerThan);
+  const longest = rung.withDenseRows ? Infinity : longestSparseRow(own, (count) => reduce(job, "sum", count));
   const lists = job.gather(job.once(() => rowsLongerThan(own, longest).map((row) => rowStarts[job.rank] + row)));
   return { longest, numbers: fromRoot(job, () => Int32Array.from(lists!.flat())) };
 }

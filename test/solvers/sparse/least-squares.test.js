@@ -140,6 +140,19 @@ test("dense rows do not fill the factor, even where only they have a column", as
   }
 });
 
+test("a few hubs, none dense alone, do not fill the factor under damping", async () => {
+  const [n, hubs, damp] = [6400, 9, 1e-3];
+  const a = new Triplets(n);
+  for (let i = 0; i < n; i++) a.add(i, i, 1);
+  for (let i = 1; i < n; i++) a.connect(i, i < hubs ? i - 1 : i % hubs);
+  const b = new Random(1).vector(n);
+  const { x, report } = await solve(a, b, { damp });
+  const gradient = times(a, minus(b, times(a, x))).map((value, i) => value - damp ** 2 * x[i]);
+  assertBelow(norm(gradient), 1e-9 * norm(times(a, b)));
+  // Each hub's row alone would fill (n / hubs)^2 / 2, which is 355 n in all.
+  assertBelow(report.factorEntries, 50 * n);
+});
+
 test("damping solves the regularized normal equations, for any shape", async () => {
   const random = new Random(3);
   const [tall, square] = [deficient(random, 120, 60), randomTall(random, 70, 70)];
