@@ -11,9 +11,9 @@ export default async function analyse(job, { name }) {
   const factorizer = new Factorizer(problem, { tol: 0 }, { spand, spaqr });
   const { analysis } = factorizer.factorize(new Monitor(job)).system;
   factorizer.setValues(job, problem);
-  const { system } = factorizer.factorize(new Monitor(job));
+  const { system, factor } = factorizer.factorize(new Monitor(job));
   factorizer.release(job);
   const levels = factorizer.levels.map(({ factorEntries, eliminated }) => [factorEntries, eliminated]);
-  const report = { factorization: system.factorization, levels };
+  const report = { factorization: system.factorization, levels, determinant: factor.determinant };
   return { levels: analysis.levels, report, isReused: system.analysis === analysis };
 }
