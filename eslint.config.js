@@ -19,10 +19,10 @@ const FLOORS = {
     sparse/factor sparse/levels sparse/analysis dense/rsrs dense/skeleton dense/skeleton/boxes dense/hbs dense/hss dense
     prepare/triangular prepare prepare/scaling distributed store store/records krylov blocks common`,
   trace: "viewer output page forecast analysis reading .",
-  partition: "distributed cells dissect bisect exchange graph",
+  partition: "distributed cells dissect quotient bisect exchange graph",
   matrix: "files structured/named gallery/dense gallery structured formats text io .",
   runtime: "host job tasks network threads control recording memory .",
-  kernels: ". twins contract",
+  kernels: ". twins twins/graph contract",
   machine: ".",
 };
 

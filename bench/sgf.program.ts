@@ -101,7 +101,6 @@ export default function compare(job: Job, { n, options, measure }: Case): Outcom
     symmetric: true,
     depth,
     keepOrder: false,
-    warn: console.warn,
   });
 
   const levels: Level[] = [];

@@ -7,12 +7,14 @@ import { homedir, tmpdir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { addonFileName, compileAddon, PACKAGE_ROOT } from "./compile.js";
 import type { Kernels, KernelSet } from "./contract/api.js";
+import type { NativeGraphCalls } from "./native-graph.js";
 
 export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Array) => void>;
 
 /** What kernels/c/addon.c exports. */
 export interface Addon {
   readonly sets: readonly KernelSet[];
+  readonly graph: NativeGraphCalls;
   bind(setIndex: number, words: Float64Array, slots: Float64Array): NativeCalls;
 }
 

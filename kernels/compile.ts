@@ -38,6 +38,7 @@ function units(): string[][] {
     ...sets.map(([set, flags]) => ["set.c", `-DSET=${set}`, `-DSET_${set}`, ...flags]),
     ["addon.c"],
     ["boundary.c"],
+    ["graph.c"],
     ["scratch.c"],
   ];
 }

@@ -1,11 +1,16 @@
 /** Chooses a set of kernels, and binds it to a heap. */
 import { buildAddon, findAddon, type WorkListener } from "./addon.js";
 import type { Kernels, KernelSet } from "./contract/api.js";
+import type { GraphKernels } from "./contract/graph.js";
+import { bindNativeGraph } from "./native-graph.js";
 import { bindNative } from "./native.js";
+import { GRAPH_TWINS } from "./twins/graph/index.js";
 import { bindTwins } from "./twins/index.js";
 
 export * from "./contract/api.js";
 export * from "./contract/block.js";
+export * from "./contract/entries.js";
+export * from "./contract/graph.js";
 export * from "./contract/steps.js";
 
 const KERNEL_SETS: readonly KernelSet[] = ["avx512", "avx2", "neon", "generic", "typescript"];
@@ -59,4 +64,12 @@ export function bindKernels(words: Float64Array, set: KernelSet | undefined = re
   const name = chooseSet(set);
   const addon = name === "typescript" ? undefined : findAddon();
   return addon === undefined ? bindTwins(words) : bindNative(addon, name, words);
+}
+
+let nativeGraph: GraphKernels | undefined;
+
+/** The native ones wherever `bindKernels` would pick native kernels. */
+export function graphKernels(set: KernelSet | undefined = requestedSet()): GraphKernels {
+  const addon = set === "typescript" ? undefined : findAddon();
+  return addon === undefined ? GRAPH_TWINS : (nativeGraph ??= bindNativeGraph(addon.graph));
 }

@@ -2,6 +2,7 @@
  * The Node-API module. It exports `sets`, the names of the sets that this processor runs, best first, and
  * `bind(setIndex, words, slots)`, which returns a function for each kernel. Such a function takes its numbers from
  * `slots` and leaves its result in the first of them, which is several times quicker than converting arguments.
+ * It also exports `graph`, with a function for each graph kernel. Those run for longer, and take plain arguments.
  */
 #define NAPI_VERSION 8
 #include <node_api.h>
@@ -10,6 +11,7 @@
 #include <sys/mman.h>
 
 #include "boundary.h"
+#include "graph.h"
 
 extern const KernelSet avx512_kernels, avx2_kernels, neon_kernels, generic_kernels;
 
@@ -144,12 +146,56 @@ static bool export_sets(napi_env env, napi_value exports) {
   return made && napi_set_named_property(env, exports, "sets", names) == napi_ok;
 }
 
+static bool read_argument(napi_env env, napi_value value, char kind, Argument *into) {
+  if (kind == 'n') return napi_get_value_double(env, value, &into->number) == napi_ok;
+  napi_valuetype type;
+  void *data = NULL;
+  napi_typedarray_type wanted = kind == 'i' ? napi_int32_array : kind == 'b' ? napi_uint8_array : napi_float64_array;
+  bool fits = read_array(env, value, wanted, &data) >= 0 ||
+              (napi_typeof(env, value, &type) == napi_ok && type == napi_undefined);
+  if (kind == 'i') into->ints = data;
+  else if (kind == 'b') into->bytes = data;
+  else into->doubles = data;
+  return fits;
+}
+
+static napi_value call_graph_kernel(napi_env env, napi_callback_info info) {
+  size_t count = MOST_GRAPH_ARGUMENTS;
+  napi_value values[MOST_GRAPH_ARGUMENTS], result;
+  Argument arguments[MOST_GRAPH_ARGUMENTS];
+  void *data;
+  if (napi_get_cb_info(env, info, &count, values, NULL, &data) != napi_ok) return NULL;
+  const GraphEntry *entry = data;
+  for (int k = 0; entry->signature[k]; k++) {
+    if (!read_argument(env, values[k], entry->signature[k], &arguments[k])) {
+      napi_throw_type_error(env, NULL, "an argument of a graph kernel has the wrong type");
+      return NULL;
+    }
+  }
+  double outcome = entry->run(arguments);
+  if (outcome != NO_MEMORY) return napi_create_double(env, outcome, &result) == napi_ok ? result : NULL;
+  napi_throw_range_error(env, NULL, "the working memory of the partitioner could not be allocated");
+  return NULL;
+}
+
+static bool export_graph_kernels(napi_env env, napi_value exports) {
+  napi_value kernels, function;
+  bool made = napi_create_object(env, &kernels) == napi_ok;
+  for (const GraphEntry *entry = graph_entries; made && entry < graph_entries + GRAPH_ENTRY_COUNT; entry++) {
+    made = napi_create_function(env, entry->name, NAPI_AUTO_LENGTH, call_graph_kernel, (void *)entry, &function) ==
+               napi_ok &&
+           napi_set_named_property(env, kernels, entry->name, function) == napi_ok;
+  }
+  return made && napi_set_named_property(env, exports, "graph", kernels) == napi_ok;
+}
+
 /* Runs once in each thread that loads the module. The thread's scratch is freed when the thread ends. */
 NAPI_MODULE_INIT() {
   Scratch *scratch = scratch_create();
   if (!scratch) return fail(env, "the kernels' working memory could not be allocated");
   napi_value bind;
   bool made = napi_set_instance_data(env, scratch, free_scratch, NULL) == napi_ok && export_sets(env, exports) &&
+              export_graph_kernels(env, exports) &&
               napi_create_function(env, "bind", NAPI_AUTO_LENGTH, bind_heap, scratch, &bind) == napi_ok &&
               napi_set_named_property(env, exports, "bind", bind) == napi_ok;
   return made ? exports : fail(env, "the kernels could not be set up");

@@ -1,34 +1,24 @@
-import { sharedInt32 } from "../../matrix/shared.js";
-
 /** What a region learns from the bisections above it. */
 export interface Advice {
-  /** False once the coordinates have failed. */
-  readonly useCoordinates: boolean;
-  /** For this many levels, a sweep's separator is taken unchallenged if it weighs at most `trustedWeight`. */
+  /**
+   * Sweeps go alone for this many levels, as long as their separators weigh at most `trustedWeight`. If it is negative,
+   * the multilevel method goes alone.
+   */
   readonly trustedLevels: number;
   readonly trustedWeight: number;
 }
 
-export const NO_TRUST: Advice = { useCoordinates: false, trustedLevels: 0, trustedWeight: 0 };
+export const NO_ADVICE: Advice = { trustedLevels: 0, trustedWeight: 0 };
 
-/** The advice for each node of a tree, in shared memory. It starts out as: use the coordinates. */
+/** The advice for each node of a tree, with two numbers a node. */
 export class AdviceTable {
   constructor(private readonly data: Int32Array) {}
 
-  static allocate(nodes: number): Int32Array {
-    return sharedInt32(3 * nodes);
-  }
-
   get(node: number): Advice {
-    const data = this.data;
-    return {
-      useCoordinates: data[3 * node] === 0,
-      trustedLevels: data[3 * node + 1],
-      trustedWeight: data[3 * node + 2],
-    };
+    return { trustedLevels: this.data[2 * node], trustedWeight: this.data[2 * node + 1] };
   }
 
-  set(node: number, { useCoordinates, trustedLevels, trustedWeight }: Advice): void {
-    this.data.set([useCoordinates ? 0 : 1, trustedLevels, trustedWeight], 3 * node);
+  setHalves(node: number, { trustedLevels, trustedWeight }: Advice): void {
+    this.data.set([trustedLevels, trustedWeight, trustedLevels, trustedWeight], 4 * node);
   }
 }

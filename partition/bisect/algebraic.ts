@@ -1,20 +1,20 @@
 /**
- * Bisection from the graph alone. Sweeps are cheap, and give flat separators on regular meshes; the multilevel method
- * is good on any graph. The two compete, and where the sweeps win they go on alone for some levels.
+ * Bisection from the graph alone. Sweeps give flat separators on regular meshes; the multilevel method is good on any
+ * graph. The two compete, and the winner goes on alone for some levels.
  */
-import { NO_TRUST, type Advice } from "./advice.js";
+import { LEFT, RIGHT, SEPARATOR, type Coarse } from "../../kernels/index.js";
+import { largestOf } from "../../matrix/arrays.js";
+import { NO_ADVICE, type Advice } from "./advice.js";
 import { Bisection } from "./bisection.js";
+import { Coarsener, levelsOf, wordsFor, type Coarsening } from "./coarsen.js";
 import { MultilevelBisector } from "./multilevel.js";
 import type { Ordering, Region } from "./ordering.js";
-import { Refiner } from "./refine.js";
-import { SEPARATOR } from "./sides.js";
-import { Subgraph } from "./subgraph.js";
+import { Subgraph, withSlack } from "./subgraph.js";
 import { Sweeper } from "./sweep.js";
 
 const TRUSTED_LEVELS = 3;
 const WALLS = 3;
 const SMALLEST_MULTILEVEL = 250;
-const SMALLEST_CHALLENGED = 4000;
 
 /** The separators of a mesh shrink with its regions, on average by 0.7 a level in 2D and 0.63 in 3D. */
 function shrink(weight: number): number {
@@ -24,10 +24,11 @@ function shrink(weight: number): number {
 export class AlgebraicBisector {
   private readonly graph = new Subgraph();
   private readonly sweeper = new Sweeper();
-  private readonly refiner = new Refiner();
-  private readonly multilevel = new MultilevelBisector(this.sweeper, this.refiner);
+  private readonly coarsener = new Coarsener();
+  private readonly multilevel = new MultilevelBisector(this.sweeper);
   private readonly best = new Bisection();
   private readonly trial = new Bisection();
+  private own: Coarsening | undefined;
 
   constructor(private readonly ordering: Ordering) {}
 
@@ -35,34 +36,70 @@ export class AlgebraicBisector {
     return this.best.side;
   }
 
-  /** Fills `side`, and returns the advice for the two halves. */
-  bisect(region: Region, { trustedLevels, trustedWeight }: Advice): Advice {
+  /** Puts a region in breadth-first order, so that neighbours lie close together. Returns the weight of its widest level. */
+  arrange(region: Region): number {
+    const { graph, sweeper } = this;
+    graph.extract(this.ordering, region);
+    const levels = sweeper.searchAll(graph);
+    const { queue, levelWeight } = sweeper;
+    for (let k = 0; k < graph.vertices; k++) queue[k] = graph.list[queue[k]];
+    graph.list.set(queue.subarray(0, graph.vertices));
+    return largestOf(levelWeight.subarray(0, levels));
+  }
+
+  coarsen(region: Region, into: Coarsening): void {
+    this.graph.extract(this.ordering, region);
+    this.coarsener.coarsen(this.graph, into);
+  }
+
+  /** Fills `side`, and returns the advice for the two halves. Without `levels`, the region is coarsened anew. */
+  bisect(region: Region, { trustedLevels, trustedWeight }: Advice, levels?: readonly Coarse[]): Advice {
     const { graph, best, trial } = this;
     graph.extract(this.ordering, region);
+    if (trustedLevels < 0 && graph.vertices >= SMALLEST_MULTILEVEL) {
+      this.multilevel.bisect(graph, levels ?? this.coarsenAnew(), best);
+      return { trustedLevels: trustedLevels + 1, trustedWeight: 0 };
+    }
     this.sweep();
     const weight = best.weight[SEPARATOR];
     if (trustedLevels > 0 && weight <= trustedWeight) {
-      return { useCoordinates: false, trustedLevels: trustedLevels - 1, trustedWeight: shrink(trustedWeight) };
+      return { trustedLevels: trustedLevels - 1, trustedWeight: shrink(trustedWeight) };
     }
-    if (best.separatorSize <= 1 || graph.vertices < SMALLEST_MULTILEVEL) return NO_TRUST;
+    if (best.separatorSize <= 1 || graph.vertices < SMALLEST_MULTILEVEL) return NO_ADVICE;
 
-    this.multilevel.bisect(graph, trial);
-    if (best.cost <= trial.cost)
-      return { useCoordinates: false, trustedLevels: TRUSTED_LEVELS, trustedWeight: shrink(weight) };
+    this.multilevel.bisect(graph, levels ?? this.coarsenAnew(), trial);
+    if (best.cost <= trial.cost) return { trustedLevels: TRUSTED_LEVELS, trustedWeight: shrink(weight) };
     best.swap(trial);
-    return NO_TRUST;
+    return { trustedLevels: -TRUSTED_LEVELS, trustedWeight: 0 };
   }
 
-  /** Fills `side` with a refinement of a bisection that was found by other means, or with a sweep that beats it. */
-  improve(region: Region, side: Uint8Array): void {
+  /**
+   * Fills `side` with a better bisection of a band, whose first two vertices stand for the rest of the left and of the
+   * right. Refinement alone stays near the given sides, so a new bisection competes. False if neither keeps those two.
+   */
+  improveBand(region: Region, side: Int32Array): boolean {
     const { graph, best, trial } = this;
     graph.extract(this.ordering, region);
-    const challenged = graph.vertices >= SMALLEST_CHALLENGED;
-    if (challenged) this.sweep();
-    trial.reset(graph);
-    for (let v = 0; v < graph.vertices; v++) trial.take(v, graph.weights[v], side[v]);
-    this.refiner.refine(graph, trial);
-    if (!challenged || trial.cost <= best.cost) best.swap(trial);
+    best.reset(graph);
+    for (let v = 0; v < graph.vertices; v++) best.take(v, graph.weights[v], side[v]);
+    best.refine(graph);
+    const keepsAnchors = ({ side }: Bisection): boolean => side[LEFT] === LEFT && side[RIGHT] === RIGHT;
+    this.multilevel.bisect(graph, this.coarsenAnew(), trial, LEFT);
+    if (keepsAnchors(trial) && (trial.cost < best.cost || !keepsAnchors(best))) best.swap(trial);
+    return keepsAnchors(best);
+  }
+
+  private coarsenAnew(): Coarse[] {
+    const { graph } = this;
+    const length = wordsFor(graph.vertices, graph.start[graph.vertices]);
+    if (!this.own || this.own.words.length < length) {
+      const holder = this.own?.holder ?? new Int32Array(this.ordering.graph.vertices);
+      this.own = { words: new Int32Array(withSlack(length)), holder };
+    }
+    // Its room must not depend on what this thread did before.
+    const coarsening = { words: this.own.words.subarray(0, length), holder: this.own.holder };
+    this.coarsener.coarsen(graph, coarsening);
+    return levelsOf(coarsening);
   }
 
   /** Sets `best` by the components, or else by the best sweep from the rim or from a recent separator. */
@@ -73,6 +110,6 @@ export class AlgebraicBisector {
     for (let wall = 0; wall < WALLS; wall++) {
       if (sweeper.fromWall(graph, wall, trial) && trial.cost < best.cost) best.swap(trial);
     }
-    this.refiner.refine(graph, best);
+    best.refine(graph);
   }
 }

@@ -1,5 +1,11 @@
-import { LEFT, RIGHT, SEPARATOR, splitCost } from "./sides.js";
+import { graphKernels, LEFT, RIGHT, SEPARATOR, splitCost } from "../../kernels/index.js";
 import { withSlack, type WeightedGraph } from "./subgraph.js";
+
+/** A pass of refinement gives up after this many moves that bring nothing. */
+const PATIENCE = 150;
+
+/** A thread refines one bisection at a time. */
+let work = new Int32Array(0);
 
 /** A vertex separator of a weighted graph. Its arrays are reused. */
 export class Bisection {
@@ -9,6 +15,7 @@ export class Bisection {
   /** The vertices of the separator are separator[0, separatorSize). */
   separator = new Int32Array(0);
   separatorSize = 0;
+  private readonly kernels = graphKernels();
 
   get cost(): number {
     return splitCost(this.weight[LEFT], this.weight[RIGHT], this.weight[SEPARATOR]);
@@ -33,21 +40,21 @@ export class Bisection {
   /** Gives each vertex the side of its holder in a coarser graph. */
   project(coarse: Bisection, holder: Int32Array, vertices: number): void {
     this.reserve(vertices);
-    const { side, separator } = this;
-    const coarseSide = coarse.side;
-    let size = 0;
-    for (let v = 0; v < vertices; v++) {
-      side[v] = coarseSide[holder[v]];
-      if (side[v] === SEPARATOR) separator[size++] = v;
-    }
-    this.separatorSize = size;
+    this.separatorSize = this.kernels.project(coarse.side, holder, vertices, this);
     this.weight.set(coarse.weight);
   }
 
+  refine(graph: WeightedGraph): void {
+    if (work.length < 5 * graph.vertices) work = new Int32Array(5 * withSlack(graph.vertices));
+    this.separatorSize = this.kernels.refine(graph, this, PATIENCE, work);
+  }
+
   swap(other: Bisection): void {
-    [this.side, other.side] = [other.side, this.side];
-    [this.separator, other.separator] = [other.separator, this.separator];
-    [this.separatorSize, other.separatorSize] = [other.separatorSize, this.separatorSize];
+    const { side, separator, separatorSize } = this;
+    ({ side: this.side, separator: this.separator, separatorSize: this.separatorSize } = other);
+    other.side = side;
+    other.separator = separator;
+    other.separatorSize = separatorSize;
     for (let side = LEFT; side <= SEPARATOR; side++) {
       const weight = this.weight[side];
       this.weight[side] = other.weight[side];
@@ -55,7 +62,7 @@ export class Bisection {
     }
   }
 
-  private reserve(vertices: number): void {
+  reserve(vertices: number): void {
     if (this.side.length >= vertices) return;
     this.side = new Uint8Array(withSlack(vertices));
     this.separator = new Int32Array(this.side.length);

@@ -1,85 +1,71 @@
-/** Coarsening by heavy-edge matching (Karypis and Kumar, 1998). O(edges). */
-import { WeightedGraph, withSlack } from "./subgraph.js";
+/**
+ * Ever coarser graphs of a region, by heavy-edge matching (Karypis and Kumar, 1998). O(edges). They are made once, and
+ * serve all regions within it: a coarse edge may have lost its fine ones by then, but no fine edge lacks a coarse one.
+ */
+import { graphKernels, type ClosedGraph, type Coarse } from "../../kernels/index.js";
+import { withSlack, type Subgraph } from "./subgraph.js";
 
-const UNMATCHED = -1;
+export const COARSEST_VERTICES = 60;
+/** Coarsening ends once a round keeps more than this share of the vertices. */
+const STALLED = 0.9;
+const MOST_LEVELS = 63;
+/** The number of levels, and then the vertices of the region and of each level. */
+const HEADER = MOST_LEVELS + 2;
 
-export class CoarseGraph extends WeightedGraph {
-  /** For each vertex of the finer graph, the vertex here that holds it. */
-  holder = new Int32Array(0);
-  private edgeWeights = new Int32Array(0);
-  /** The two finer vertices of each vertex; the same one twice if it found no mate. */
-  private members = new Int32Array(0);
-  private edgeTo = new Int32Array(0);
+/** It lies in two arrays, which threads may share. */
+export interface Coarsening {
+  readonly words: Int32Array;
+  /** The first level's holders, by vertex of the whole graph. */
+  readonly holder: Int32Array;
+}
 
-  /** Becomes `fine` with pairs of neighbours merged, none of them heavier than `weightLimit`. */
-  coarsen(fine: WeightedGraph, weightLimit: number): void {
-    if (this.holder.length < fine.vertices) {
-      this.holder = new Int32Array(withSlack(fine.vertices));
-      this.members = new Int32Array(2 * this.holder.length);
-      this.edgeTo = new Int32Array(this.holder.length);
+/** Enough for a mesh. A graph whose edges shrink more slowly gets fewer levels. */
+export function wordsFor(vertices: number, edges: number): number {
+  return Math.min(HEADER + 8 * vertices + 4 * edges, 2 ** 31 - 1);
+}
+
+export function levelsOf({ words, holder }: Coarsening): Coarse[] {
+  let at = HEADER;
+  const take = (length: number): Int32Array => words.subarray(at, (at += length));
+  return Array.from({ length: words[0] }, (_, level) => {
+    const [holders, start] = [take(words[level + 1]), take(words[level + 2] + 1)];
+    return { holder: level === 0 ? holder : holders, start, neighbours: take(start[start.length - 1]) };
+  });
+}
+
+/** One thread's tools. */
+export class Coarsener {
+  private readonly kernels = graphKernels();
+  private spare = new Int32Array(0);
+
+  // Vertices are visited in their given order, not at random, which is kind to the cache.
+  coarsen(graph: Subgraph, { words, holder }: Coarsening): void {
+    const [size, edges] = [graph.vertices, graph.start[graph.vertices]];
+    let at = 0;
+    if (this.spare.length < 5 * size + 2 * edges + 3) this.spare = new Int32Array(withSlack(5 * size + 2 * edges + 3));
+    const take = (length: number): Int32Array => this.spare.subarray(at, (at += length));
+    const [start, items, edgeTo] = [take(size + 1), take(size), take(size)];
+    const turns = [0, 1].map(() => ({ weights: take(size), edgeWeights: take(edges + 1) }));
+    const heaviest = Math.ceil((3 * graph.totalWeight) / COARSEST_VERTICES);
+
+    words.set([0, size]);
+    for (let fine: ClosedGraph = graph, next = HEADER; fine.vertices > COARSEST_VERTICES && words[0] < MOST_LEVELS;) {
+      if (next + 2 * fine.vertices + fine.start[fine.vertices] + 2 > words.length) break;
+      const pairs = { start, items, holder: words.subarray(next, (next += fine.vertices)) };
+      const vertices = this.kernels.match(fine, heaviest, pairs);
+      if (vertices > STALLED * fine.vertices) break;
+      const coarseStart = words.subarray(next, (next += vertices + 1)).fill(0, 0, 1);
+      const coarse = { vertices, start: coarseStart, neighbours: words.subarray(next), ...turns[words[0] % 2] };
+      next += this.kernels.contract(
+        fine,
+        pairs,
+        { begin: 0, end: vertices, at: 0 },
+        coarse,
+        edgeTo.fill(-1, 0, vertices),
+      );
+      words[++words[0] + 1] = vertices;
+      fine = coarse;
     }
-    const fineEdgeWeights = fine instanceof CoarseGraph ? fine.edgeWeights : undefined;
-    this.vertices = this.match(fine, fineEdgeWeights, weightLimit);
-    this.totalWeight = fine.totalWeight;
-    this.reserve(this.vertices, fine.start[fine.vertices]);
-    if (this.edgeWeights.length < this.neighbours.length) this.edgeWeights = new Int32Array(this.neighbours.length);
-    this.contract(fine, fineEdgeWeights);
-  }
-
-  // Vertices are visited in their given order, not at random: it is kind to the cache, and a grid stays a grid.
-  private match(fine: WeightedGraph, edgeWeights: Int32Array | undefined, weightLimit: number): number {
-    const { vertices, start, neighbours, weights } = fine;
-    const { holder, members } = this;
-    holder.fill(UNMATCHED, 0, vertices);
-    let count = 0;
-    for (let v = 0; v < vertices; v++) {
-      if (holder[v] !== UNMATCHED) continue;
-      const room = weightLimit - weights[v];
-      let mate = v;
-      let bestRating = 0;
-      for (let e = start[v], last = start[v + 1]; e < last; e++) {
-        const u = neighbours[e];
-        if (holder[u] !== UNMATCHED || weights[u] > room) continue;
-        const rating = (edgeWeights === undefined ? 1 : edgeWeights[e]) / weights[u];
-        if (rating > bestRating) {
-          bestRating = rating;
-          mate = u;
-        }
-      }
-      holder[v] = holder[mate] = count;
-      members[2 * count] = v;
-      members[2 * count + 1] = mate;
-      count++;
-    }
-    return count;
-  }
-
-  private contract(fine: WeightedGraph, fineEdgeWeights: Int32Array | undefined): void {
-    const { start: fineStart, neighbours: fineNeighbours, weights: fineWeights } = fine;
-    const { vertices, start, neighbours, weights, edgeWeights, holder, members, edgeTo } = this;
-    edgeTo.fill(-1, 0, vertices);
-    let next = 0;
-    for (let c = 0; c < vertices; c++) {
-      const first = next;
-      const memberCount = members[2 * c] === members[2 * c + 1] ? 1 : 2;
-      weights[c] = 0;
-      for (let m = 0; m < memberCount; m++) {
-        const v = members[2 * c + m];
-        weights[c] += fineWeights[v];
-        for (let e = fineStart[v], last = fineStart[v + 1]; e < last; e++) {
-          const d = holder[fineNeighbours[e]];
-          if (d === c) continue;
-          const weight = fineEdgeWeights === undefined ? 1 : fineEdgeWeights[e];
-          if (edgeTo[d] >= first) {
-            edgeWeights[edgeTo[d]] += weight;
-          } else {
-            edgeTo[d] = next;
-            neighbours[next] = d;
-            edgeWeights[next++] = weight;
-          }
-        }
-      }
-      start[c + 1] = next;
-    }
+    for (let k = 0; words[0] > 0 && k < size; k++) holder[graph.list[k]] = words[HEADER + k];
   }
 }

@@ -1,7 +1,7 @@
 /** Bisection by a plane across one of the directions of spans.ts. O(vertices), and edges are read only next to the plane. */
 import type { Ordering, Region } from "./ordering.js";
 import { PlaneFinder, type Plane } from "./plane.js";
-import { isBalanced, LEFT, RIGHT, SEPARATOR, splitCost } from "./sides.js";
+import { isBalanced, LEFT, RIGHT, SEPARATOR, splitCost } from "../../kernels/index.js";
 import { HEIGHT_LIMIT, type Spans } from "./spans.js";
 
 /** A later axis must be this much better, so that boxes of nearly one shape are cut alike and their cuts line up. */
@@ -45,7 +45,7 @@ export function joinCuts(a: Cut, b: Cut): Cut {
   return { above: a.above + b.above, separator: a.separator + b.separator, edge, outermost };
 }
 
-/** Whether the separator follows a plane of mesh points. If not it is ragged, and refinement can thin it. */
+/** Whether the separator follows a plane of mesh points. If not it is ragged, and the graph gives a thinner one. */
 export function isFlat({ separator, outermost }: Cut): boolean {
   return FLAT_SHARE * separator <= outermost;
 }
@@ -75,7 +75,7 @@ export class Cutter implements Cut {
   }
 
   /** `side` goes by position, from `begin`. */
-  cut(begin: number, end: number, { offset, plane }: Choice, side: Uint8Array): void {
+  cut(begin: number, end: number, { offset, plane }: Pick<Choice, "offset" | "plane">, side: Uint8Array): void {
     this.separator = this.outermost = 0;
     this.edge = -HEIGHT_LIMIT;
     this.above = this.markSides(begin, end, offset, plane, side);

@@ -1,5 +1,5 @@
 import type { Graph } from "../graph/types.js";
-import { LEFT, RIGHT, SEPARATOR } from "./sides.js";
+import { graphKernels } from "../../kernels/index.js";
 
 /** The vertices order[begin, end), which are still to be dissected, below `level` separators. */
 export interface Region {
@@ -14,8 +14,6 @@ export interface Region {
  */
 export interface Ordering {
   readonly graph: Graph;
-  /** How many unknowns each vertex stands for; one if absent. */
-  readonly weights: Int32Array | undefined;
   readonly order: Int32Array;
   /** `~level` for a vertex in a separator. For the others it is not negative, and free for their region's use. */
   readonly slot: Int32Array;
@@ -26,36 +24,15 @@ export class Splitter {
   /** The sizes of the sides of the last split. */
   left = 0;
   right = 0;
-  private spare = new Int32Array(0);
+  private spare = new Int32Array(1);
+  private readonly kernels = graphKernels();
 
   constructor(private readonly ordering: Ordering) {}
 
   /** `side` is indexed by position in the region. The order within a side is kept, and with it the input's locality. */
-  split({ begin, end, level }: Region, side: Uint8Array): void {
-    const { order, slot } = this.ordering;
-    const size = end - begin;
-    if (this.spare.length < size) this.spare = new Int32Array(size);
-    const spare = this.spare;
-    let next = begin;
-    let right = 0;
-    let separator = size;
-    for (let k = 0; k < size; k++) {
-      const v = order[begin + k];
-      if (side[k] === SEPARATOR) {
-        spare[--separator] = v;
-        continue;
-      }
-      // Written to both sides and kept on one, since a branch on the side could not be predicted.
-      order[next] = spare[right] = v;
-      next += RIGHT - side[k];
-      right += side[k] - LEFT;
-    }
-    this.left = next - begin;
-    this.right = right;
-    for (let k = 0; k < right; k++) order[next++] = spare[k];
-    for (let k = size - 1; k >= separator; k--) {
-      order[next++] = spare[k];
-      slot[spare[k]] = ~level;
-    }
+  split(region: Region, side: Uint8Array): void {
+    if (this.spare.length < region.end - region.begin) this.spare = new Int32Array(region.end - region.begin);
+    this.left = this.kernels.split(this.ordering, region, side, this.spare);
+    this.right = this.spare[0];
   }
 }

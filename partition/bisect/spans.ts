@@ -6,7 +6,8 @@ import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import { ofGhosts, totalOf, type Halo } from "../exchange/halo.js";
 import { inChunks, reduce, type Team } from "../exchange/team.js";
-import { DIAGONALS, diamondLatticeSteps, type Axis } from "./lattice.js";
+import type { Graph } from "../graph/types.js";
+import { DIAGONALS, diamondLatticeSteps, isGrid, sampleStencils, type Axis } from "./lattice.js";
 import type { Ordering } from "./ordering.js";
 
 /** Heights are of a smaller magnitude than this. They are whole numbers, which rejoins ties that rounding has parted. */
@@ -28,17 +29,34 @@ interface Term extends Axis {
   readonly sign: number;
 }
 
-/** `coordinates` has a row for each of the rank's own vertices. */
+/** `coordinates` has a row for each of the rank's own vertices. Nothing unless they lie on the lines of a grid. */
 export function measureSpans(
   team: Team,
   halo: Halo,
   ordering: Ordering,
   coordinates: DenseMatrix,
   alongAxes?: boolean,
-): Spans {
-  const { vertices, start } = ordering.graph;
+): Spans | undefined {
   const axes = measureAxes(team, halo, coordinates);
-  const directions = chooseDirections(axes, alongAxes ? undefined : diamondLatticeSteps(team, halo, ordering, axes));
+  const stencils = sampleStencils(halo, ordering.graph, axes, ordering.slot);
+  if (!isGrid(team, stencils, axes)) return undefined;
+  const steps = alongAxes ? undefined : diamondLatticeSteps(team, stencils, axes);
+  return spansAlong(team, halo, ordering, chooseDirections(axes, steps));
+}
+
+export function liesOnGrid(team: Team, halo: Halo, graph: Graph, coordinates: DenseMatrix): boolean {
+  const axes = measureAxes(team, halo, coordinates);
+  return isGrid(team, sampleStencils(halo, graph, axes), axes);
+}
+
+/** Whole numbers as the heights of a single direction. */
+export function spansOfNumbers(team: Team, halo: Halo, ordering: Ordering, x: Float64Array, greatest: number): Spans {
+  const term = { x, ofGhosts: ofGhosts(team, halo, x), origin: 0, extent: greatest, unit: 1, sign: 1 };
+  return spansAlong(team, halo, ordering, [[term]]);
+}
+
+function spansAlong(team: Team, halo: Halo, ordering: Ordering, directions: readonly Term[][]): Spans {
+  const { vertices, start } = ordering.graph;
   const stride = 2 * directions.length;
   const values = team.once(() => sharedInt32(stride * ordering.slot.length));
   const addTerms = (first: number, part: (term: Term) => Float64Array): void =>

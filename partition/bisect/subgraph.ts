@@ -1,7 +1,8 @@
+import { graphKernels, type ClosedGraph } from "../../kernels/index.js";
 import type { Ordering, Region } from "./ordering.js";
 
-/** A thread's private graph, with vertex weights and no loops. Its arrays are reused, and may be longer than needed. */
-export class WeightedGraph {
+/** A thread's private graph. Its arrays are reused, and may be longer than needed. */
+export class WeightedGraph implements ClosedGraph {
   vertices = 0;
   totalWeight = 0;
   start = new Int32Array(1);
@@ -24,37 +25,22 @@ export function withSlack(length: number): number {
 
 /** The graph of one region, numbered by position in it. */
 export class Subgraph extends WeightedGraph {
+  list: Int32Array = new Int32Array(0);
   /** Bit k is set where a vertex touches the separator k + 1 levels above the region. */
   walls = new Uint8Array(0);
+  private readonly kernels = graphKernels();
 
-  extract({ graph, weights: givenWeights, order, slot }: Ordering, { begin, end, level }: Region): void {
-    const { start: givenStart, neighbours: givenNeighbours } = graph;
-    const size = end - begin;
-    let edges = 0;
-    for (let k = 0; k < size; k++) {
-      const v = order[begin + k];
-      slot[v] = k;
-      edges += givenStart[v + 1] - givenStart[v];
-    }
-    this.reserve(size, edges);
-    if (this.walls.length < size) this.walls = new Uint8Array(withSlack(size));
-    const { start, neighbours, weights, walls } = this;
-    let next = 0;
-    let totalWeight = 0;
-    for (let k = 0; k < size; k++) {
-      const v = order[begin + k];
-      let touched = 0;
-      for (let e = givenStart[v], last = givenStart[v + 1]; e < last; e++) {
-        const u = slot[givenNeighbours[e]];
-        if (u < 0) touched |= level + u < 8 ? 1 << (level + u) : 0;
-        else if (u !== k) neighbours[next++] = u;
-      }
-      start[k + 1] = next;
-      walls[k] = touched;
-      weights[k] = givenWeights === undefined ? 1 : givenWeights[v];
-      totalWeight += weights[k];
-    }
-    this.vertices = size;
-    this.totalWeight = totalWeight;
+  extract({ graph, order, slot }: Ordering, { begin, end, level }: Region): void {
+    const list = (this.list = order.subarray(begin, end));
+    this.reserve(list.length, countEdges(graph.start, list));
+    if (this.walls.length < list.length) this.walls = new Uint8Array(withSlack(list.length));
+    this.vertices = list.length;
+    this.totalWeight = this.kernels.extract(graph, { list, slot, level }, this, this.walls);
   }
+}
+
+export function countEdges(start: Int32Array, list: Int32Array): number {
+  let edges = 0;
+  for (let k = 0; k < list.length; k++) edges += start[list[k] + 1] - start[list[k]];
+  return edges;
 }

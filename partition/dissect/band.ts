@@ -1,84 +1,64 @@
 /**
- * Refines the ragged separator of a large region within a band of a few steps around it (Chevalier and Pellegrini,
- * 2008). Only the band goes to the region's leader, and two heavy vertices stand for the rest of the sides.
+ * Brings a part of each of some spread regions to its leader, who finds the sides there. The part is all of a coarse
+ * region, or a band of a few steps around a separator that is to be refined (Chevalier and Pellegrini, 2008). Two heavy
+ * vertices, the anchors, stand for the rest of the sides.
  */
-import { sharedUint8 } from "../../matrix/shared.js";
-import { Bisection } from "../bisect/bisection.js";
-import type { Cut } from "../bisect/geometric.js";
-import type { Ordering } from "../bisect/ordering.js";
-import { Refiner } from "../bisect/refine.js";
-import { LEFT, RIGHT, SEPARATOR } from "../bisect/sides.js";
-import { WeightedGraph } from "../bisect/subgraph.js";
-import { globalOf, type Halo } from "../exchange/halo.js";
-import { consult, type Team } from "../exchange/team.js";
-import { request } from "../exchange/transfer.js";
-import { lowerBound, sharedCopy } from "../graph/sets.js";
-import type { SpreadRegion } from "./regions.js";
+import { LEFT, RIGHT, SEPARATOR } from "../../kernels/index.js";
+import { consecutive } from "../../matrix/arrays.js";
+import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
+import { NO_ADVICE } from "../bisect/advice.js";
+import { AlgebraicBisector } from "../bisect/algebraic.js";
+import type { Region } from "../bisect/ordering.js";
+import { globalOf } from "../exchange/halo.js";
+import { consult, reduce, type Team } from "../exchange/team.js";
+import { request, reversed, transfer } from "../exchange/transfer.js";
+import { sharedCopy } from "../graph/sets.js";
+import { contract, type LocalGraph } from "../quotient/contract.js";
 
-const STEPS = 3;
+const STEPS = 2;
+const ANCHORS = 2;
 
-/** One rank's vertices of a band, in increasing order and by their global numbers. */
-interface BandPart {
-  readonly vertices: Int32Array;
-  readonly side: Int32Array;
-  readonly start: Int32Array;
-  readonly neighbours: Int32Array;
-  /** Of the two sides of the whole region. */
-  readonly sizes: readonly number[];
+/** A graph in which some regions are being bisected. No edge joins two of them. */
+export interface Layer extends LocalGraph {
+  /** The leader of each region, in increasing order. All ranks list all regions. */
+  readonly leaders: readonly number[];
+  /** For each vertex and ghost, the index of its region; negative if it is in none. */
+  readonly region: Int32Array;
 }
 
-/** Changes `side`, which goes by position in the order. */
-export function refineInBands(
-  team: Team,
-  halo: Halo,
-  ordering: Ordering,
-  regions: readonly SpreadRegion[],
-  cuts: Map<number, Cut>,
-  side: Uint8Array,
-): void {
-  const inBand = markBands(team, halo, ordering, regions, side);
-  const bands = team.once(() =>
-    regions.map((region) => {
-      const { above, separator } = cuts.get(region.node)!;
-      const positions: number[] = [];
-      for (let k = region.begin; k < region.end; k++) if (inBand[ordering.order[k]]) positions.push(k);
-      const sizes = [region.size - above - separator, above];
-      return { positions: sharedCopy(positions), part: { ...describe(halo, ordering, positions, side), sizes } };
-    }),
-  );
-  const questions = regions.map(({ node, leader }, index) => ({ topic: node, leader, body: bands[index].part }));
-  const refined = consult(team, questions, refineBand);
-  team.forEach("take refined sides", regions.length, (index) => {
-    refined.get(regions[index].node)!.forEach((taken, k) => (side[bands[index].positions[k]] = taken));
+const Role = { none: 0, member: 1, rim: 2 } as const;
+
+/** The weight of each side of each region, over all ranks. */
+export function weighSides(team: Team, { graph, leaders, region }: Layer, side: Int32Array): Float64Array {
+  return reduce(team, "sum", () => {
+    const sums = new Int32Array(3 * leaders.length);
+    for (let v = 0; v < graph.vertices; v++)
+      if (region[v] >= 0) sums[3 * region[v] + side[v]] += graph.weights?.[v] ?? 1;
+    return [...sums];
   });
 }
 
 /** A breadth-first search from all separators at once, which goes on at the owner of each ghost that it meets. */
-function markBands(
-  team: Team,
-  halo: Halo,
-  { graph, order, slot }: Ordering,
-  regions: readonly SpreadRegion[],
-  side: Uint8Array,
-): Uint8Array {
-  const inBand = team.once(() => sharedUint8(slot.length));
+function markBands(team: Team, { graph, halo, region }: Layer, side: Int32Array): Uint8Array {
+  const { start, neighbours } = graph;
+  const role = team.once(() => sharedUint8(region.length));
   // The thread that `once` uses keeps the front.
   let front: number[] = [];
+  let mark: number = Role.member;
   const reach = (v: number): void => {
-    if (inBand[v] || slot[v] < 0) return;
-    inBand[v] = 1;
+    if (role[v] !== Role.none || region[v] < 0) return;
+    role[v] = mark;
     front.push(v);
   };
   team.once(() => {
-    for (const { begin, end } of regions) {
-      for (let k = begin; k < end; k++) if (side[k] === SEPARATOR) reach(order[k]);
-    }
+    for (let v = 0; v < halo.own; v++) if (side[v] === SEPARATOR) reach(v);
   });
-  for (let step = 0; step < STEPS; step++) {
+  for (let step = 0; step <= STEPS; step++) {
+    mark = step < STEPS ? Role.member : Role.rim;
     const ghosts = team.once(() => {
       const behind = front;
       front = [];
-      for (const v of behind) for (let e = graph.start[v]; e < graph.start[v + 1]; e++) reach(graph.neighbours[e]);
+      for (const v of behind) for (let e = start[v], last = start[v + 1]; e < last; e++) reach(neighbours[e]);
       const ghosts = front.filter((v) => v >= halo.own).map((v) => globalOf(halo, v));
       front = front.filter((v) => v < halo.own);
       return sharedCopy(ghosts);
@@ -86,80 +66,113 @@ function markBands(
     const { send } = request(team, halo.starts, ghosts);
     team.once(() => send.forEach((reached) => reached?.forEach(reach)));
   }
-  return inBand;
+  return role;
 }
 
-function describe(
-  halo: Halo,
-  { graph, order, slot }: Ordering,
-  positions: readonly number[],
-  side: Uint8Array,
-): Omit<BandPart, "sizes"> {
-  const [start, neighbours]: number[][] = [[0], []];
-  for (const k of positions) {
-    for (let e = graph.start[order[k]]; e < graph.start[order[k] + 1]; e++) {
-      const u = graph.neighbours[e];
-      if (u !== order[k] && slot[u] >= 0) neighbours.push(globalOf(halo, u));
+/** Numbers the members region by region, each after its anchors. Without `role`, all are members, and no anchor is. */
+function numberMembers(
+  team: Team,
+  { halo, leaders, region }: Layer,
+  band?: { role: Uint8Array; side: Int32Array },
+): { holder: Int32Array; firsts: number[] } {
+  const roleOf = (v: number): number => (region[v] < 0 ? Role.none : (band?.role[v] ?? Role.member));
+  const anchors = band ? ANCHORS : 0;
+  const counts = team.once(() => {
+    const counts = leaders.map(() => 0);
+    for (let v = 0; v < halo.own; v++) if (roleOf(v) === Role.member) counts[region[v]]++;
+    return counts;
+  });
+  const firsts = [0];
+  for (const total of reduce(team, "sum", () => counts)) firsts.push(firsts.at(-1)! + anchors + total);
+  const questions = counts.flatMap((body, topic) => (body > 0 ? { topic, leader: leaders[topic], body } : []));
+  const before = consult(team, questions, countsBefore);
+  const holder = team.once(() => {
+    const next = leaders.map((_, r) => firsts[r] + anchors + (before.get(r) ?? 0));
+    const holder = sharedInt32(halo.own);
+    for (let v = 0; v < halo.own; v++) {
+      const role = roleOf(v);
+      holder[v] = role === Role.member ? next[region[v]]++ : role === Role.rim ? firsts[region[v]] + band!.side[v] : -1;
     }
-    start.push(neighbours.length);
+    return holder;
+  });
+  return { holder, firsts };
+}
+
+/** For each rank that has a count, the sum of those before it. */
+export function countsBefore(counts: readonly number[]): number[] {
+  let sum = 0;
+  return counts.map((count) => (sum += count) - count);
+}
+
+/** The regions that a rank leads, side by side in one graph. */
+class Gathered {
+  readonly graph: ReturnType<typeof contract>["graph"];
+  /** By vertex of `graph`. */
+  readonly side: Int32Array;
+  private readonly plan;
+  private readonly first: number;
+  private readonly firsts: number[];
+
+  constructor(
+    private readonly team: Team,
+    private readonly layer: Layer,
+    { holder, firsts }: ReturnType<typeof numberMembers>,
+  ) {
+    const firstLedFrom = (rank: number): number => firsts.at(layer.leaders.findIndex((leader) => leader >= rank))!;
+    const starts = Int32Array.from({ length: team.ranks + 1 }, (_, rank) => firstLedFrom(rank));
+    this.graph = contract(team, layer, holder, starts).graph;
+    this.plan = request(team, starts, holder);
+    this.side = team.once(() => sharedInt32(this.graph.vertices));
+    [this.first, this.firsts] = [starts[team.rank], firsts];
   }
-  return {
-    vertices: sharedCopy(positions.map((k) => halo.first + order[k])),
-    side: sharedCopy(positions.map((k) => side[k])),
-    start: sharedCopy(start),
-    neighbours: sharedCopy(neighbours),
-  };
+
+  takeSides(side: Int32Array): void {
+    transfer(this.team, reversed(this.plan), side, this.side);
+  }
+
+  giveSides(side: Int32Array): void {
+    transfer(this.team, this.plan, this.side, side);
+  }
+
+  forEachRegion(name: string, task: (bisector: AlgebraicBisector, region: Region, index: number) => void): void {
+    const { team, graph, first, firsts } = this;
+    const led = this.layer.leaders.flatMap((leader, index) => (leader === team.rank ? index : []));
+    const lists = team.once(() => ({ order: consecutive(0, graph.vertices), slot: sharedInt32(graph.vertices) }));
+    const bisector = new AlgebraicBisector({ graph, ...lists });
+    team.forEach(name, led.length, (k) => {
+      task(bisector, { begin: firsts[led[k]] - first, end: firsts[led[k] + 1] - first, level: 1 }, led[k]);
+    });
+  }
 }
 
-/** The vertices of a band, and after them an anchor for each side. */
-class BandGraph extends WeightedGraph {
-  readonly side: number[];
+/** The side of each own vertex. */
+export function bisectOnLeaders(team: Team, layer: Layer): Int32Array {
+  const gathered = new Gathered(team, layer, numberMembers(team, layer));
+  gathered.forEachRegion("bisect", (bisector, region) => {
+    bisector.bisect(region, NO_ADVICE);
+    gathered.side.set(bisector.side.subarray(0, region.end - region.begin), region.begin);
+  });
+  const side = team.once(() => sharedInt32(layer.halo.own));
+  gathered.giveSides(side);
+  return side;
+}
 
-  constructor(parts: readonly BandPart[]) {
-    super();
-    const numbers = Int32Array.from(parts.flatMap(({ vertices }) => [...vertices]));
-    const size = numbers.length;
-    this.side = [...parts.flatMap(({ side }) => [...side]), LEFT, RIGHT];
-    this.reserve(
-      size + 2,
-      parts.reduce((edges, part) => edges + part.neighbours.length, size),
-    );
-    const rims: number[][] = [[], []];
-    let [v, next] = [0, 0];
-    for (const { vertices, start, neighbours } of parts) {
-      for (let k = 0; k < vertices.length; k++, this.start[++v] = next) {
-        let isOnRim = false;
-        for (let e = start[k]; e < start[k + 1]; e++) {
-          const u = lowerBound(numbers, 0, size, neighbours[e]);
-          if (u < size && numbers[u] === neighbours[e]) this.neighbours[next++] = u;
-          else isOnRim = true;
-        }
-        if (!isOnRim) continue;
-        this.neighbours[next++] = size + this.side[v];
-        rims[this.side[v]].push(v);
-      }
-    }
-    this.weights.fill(1, 0, size);
-    [this.vertices, this.totalWeight] = [size + 2, size];
+/** Changes `side`, which goes by vertex. */
+export function refineInBands(team: Team, layer: Layer, side: Int32Array): void {
+  const totals = weighSides(team, layer, side);
+  const gathered = new Gathered(team, layer, numberMembers(team, layer, { role: markBands(team, layer, side), side }));
+  gathered.takeSides(side);
+  const { weights } = gathered.graph;
+  gathered.forEachRegion("refine band", (bisector, region, index) => {
+    const { begin, end } = region;
+    const given = gathered.side.subarray(begin, end);
     for (const anchor of [LEFT, RIGHT]) {
-      this.neighbours.set(rims[anchor], next);
-      this.start[++v] = next += rims[anchor].length;
-      this.weights[size + anchor] = parts[0].sizes[anchor] - (this.side.filter((side) => side === anchor).length - 1);
-      this.totalWeight += this.weights[size + anchor];
+      given[anchor] = anchor;
+      weights[begin + anchor] = totals[3 * index + anchor];
     }
-  }
-}
-
-/** The new sides of each part. */
-function refineBand(parts: readonly BandPart[]): Int32Array[] {
-  const graph = new BandGraph(parts);
-  const bisection = new Bisection();
-  bisection.reset(graph);
-  graph.side.forEach((side, v) => bisection.take(v, graph.weights[v], side));
-  new Refiner().refine(graph, bisection);
-  const anchorsStay = bisection.side[graph.vertices - 2] === LEFT && bisection.side[graph.vertices - 1] === RIGHT;
-  let next = 0;
-  return parts.map(({ side }) =>
-    anchorsStay ? sharedCopy(bisection.side.subarray(next, (next += side.length))) : side,
-  );
+    for (let k = ANCHORS; k < given.length; k++)
+      if (given[k] !== SEPARATOR) weights[begin + given[k]] -= weights[begin + k];
+    if (bisector.improveBand(region, given)) given.set(bisector.side.subarray(0, given.length));
+  });
+  gathered.giveSides(side);
 }

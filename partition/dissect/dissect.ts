@@ -1,27 +1,21 @@
-/** Nested dissection (George, 1973) by recursive bisection. O(edges log vertices). */
+/** Nested dissection (George, 1973) of the subtrees that one rank has, by all its threads. O(edges log vertices). */
+import type { Coarse } from "../../kernels/index.js";
 import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
-import type { DenseMatrix } from "../../matrix/types.js";
 import { AdviceTable } from "../bisect/advice.js";
+import { levelsOf, wordsFor, type Coarsening } from "../bisect/coarsen.js";
 import type { Ordering, Region } from "../bisect/ordering.js";
-import { closeGaps } from "../bisect/parts.js";
-import { measureSpans } from "../bisect/spans.js";
-import { noHalo, updateGhosts, type Halo } from "../exchange/halo.js";
-import { alone, reduce, type Team } from "../exchange/team.js";
-import { compress, expand } from "../graph/compress.js";
-import { denseDegree } from "../graph/dense.js";
-import type { Dissection, Graph, Loop } from "../graph/types.js";
-import { Dissector, type Guides } from "./dissector.js";
-import { cutTop, type Piece } from "./top.js";
+import type { Spans } from "../bisect/spans.js";
+import { countEdges } from "../bisect/subgraph.js";
+import type { Dissection, Loop } from "../graph/types.js";
+import { Dissector } from "./dissector.js";
+import type { Piece } from "./top.js";
 
-export interface DissectOptions {
+export interface PieceOptions {
   /** The number of levels of separators above the cells. */
   readonly depth: number;
-  /** A row per vertex. */
-  readonly coordinates?: DenseMatrix;
-  /** Whether planes must cross the axes, even on a grid whose diagonals hold fewer points. */
-  readonly alongAxes?: boolean;
-  /** A non-negative part number per vertex, which the levels above the cells follow. */
-  readonly parts?: Int32Array;
+  readonly spans?: Spans;
+  /** Whether the one piece is in breadth-first order already. */
+  readonly isArranged?: boolean;
   /**
    * Work that needs only the separators, and to know each cell's vertices. Thread 0 may do it while other threads order
    * the cells. If it has not, the work is left to the caller.
@@ -29,106 +23,141 @@ export interface DissectOptions {
   readonly meanwhile?: (outline: Dissection) => void;
 }
 
-/** All threads of `loop` call this together, with the same arguments. The result does not depend on their number. */
-export function dissect(loop: Loop, graph: Graph, options: DissectOptions): Dissection {
-  const guided = options.coordinates !== undefined || options.parts !== undefined;
-  const compressed = guided ? undefined : loop.once(() => compress(graph));
-  if (compressed === undefined) return dissectWeighted(loop, graph, undefined, options);
-  const dissection = dissectWeighted(loop, compressed.graph, compressed.weights, { ...options, meanwhile: undefined });
-  return loop.once(() => expand(dissection, compressed));
+/** What is still to be done with a node. */
+const State = { nothing: 0, planes: 1, graph: 2 } as const;
+
+/** A dissection in the making. Until a node is split, its range is that of its whole subtree. */
+class Tree {
+  readonly dissection: Dissection;
+  readonly state: Uint8Array;
+  readonly advice: AdviceTable;
+  readonly isArranged: boolean;
+  private readonly firstDense: number;
+
+  constructor(
+    loop: Loop,
+    order: Int32Array,
+    pieces: readonly LocalPiece[],
+    { depth, spans, isArranged = false }: PieceOptions,
+  ) {
+    this.isArranged = isArranged;
+    const nodes = 2 ** (depth + 1);
+    const root = pieces.find(({ node }) => node === 1);
+    const firstDense = (this.firstDense = root?.end ?? order.length);
+    const { state, advice, ...tables } = loop.once(() => {
+      const [begin, end, state] = [sharedInt32(nodes), sharedInt32(nodes), sharedUint8(nodes)];
+      const startsFront = sharedUint8(order.length);
+      for (const piece of pieces) {
+        [begin[piece.node], end[piece.node]] = [piece.begin, piece.end];
+        if (piece.isOpen) state[piece.node] = spans ? State.planes : State.graph;
+      }
+      // The root takes in the dense vertices. Where it is the only cell, they are a front of their own.
+      if (root) end[1] = order.length;
+      if (depth === 0 && firstDense < order.length) startsFront[firstDense] = 1;
+      return { begin, end, startsFront, state, advice: sharedInt32(2 * nodes) };
+    });
+    [this.dissection, this.state, this.advice] = [{ depth, order, ...tables }, state, new AdviceTable(advice)];
+  }
+
+  /** Level 0 is that of the dense vertices. */
+  regionOf(node: number): Region {
+    const { begin, end } = this.dissection;
+    return { begin: begin[node], end: Math.min(end[node], this.firstDense), level: 32 - Math.clz32(node) };
+  }
+
+  /** The halves go on as the node did. */
+  split(node: number, { left, right }: { left: number; right: number }): void {
+    const { begin, end } = this.dissection;
+    begin[2 * node] = begin[node];
+    end[2 * node] = begin[2 * node + 1] = begin[node] + left;
+    end[2 * node + 1] = begin[node] += left + right;
+    this.state[2 * node] = this.state[2 * node + 1] = this.state[node];
+    this.state[node] = State.nothing;
+  }
 }
 
-function dissectWeighted(
-  loop: Loop,
-  graph: Graph,
-  weights: Int32Array | undefined,
-  { depth, coordinates, alongAxes, parts, meanwhile }: DissectOptions,
-): Dissection {
-  const [team, halo] = [alone(loop), noHalo(graph.vertices)];
-  const { order, slot, sparse } = setDenseAside(team, halo, graph);
-  const ordering = { graph, weights, order, slot };
-  const spans = coordinates && measureSpans(team, halo, ordering, coordinates, alongAxes);
-  const pieces =
-    spans && !parts
-      ? cutTop(team, halo, ordering, spans, sparse, depth)
-      : [{ node: 1, begin: 0, end: sparse, isOpen: true }];
-  const guides = { spans, parts: parts && loop.once(() => closeGaps(parts)) };
-  return dissectPieces(team, ordering, guides, pieces, { depth, meanwhile });
+export type LocalPiece = Pick<Piece, "node" | "begin" | "end" | "isOpen">;
+
+const EMPTY = { left: 0, right: 0 };
+
+/** A node without a good plane is left to the graph. */
+function splitByPlanes(loop: Loop, tree: Tree, dissector: Dissector): void {
+  for (let width = 1; width < 2 ** tree.dissection.depth; width *= 2) {
+    loop.forEach("bisect", width, (index) => {
+      const node = width + index;
+      if (tree.state[node] !== State.planes) return;
+      const region = tree.regionOf(node);
+      if (region.begin === region.end) tree.split(node, EMPTY);
+      else if (dissector.splitByPlane(region)) tree.split(node, dissector.splitter);
+      else tree.state[node] = State.graph;
+    });
+  }
 }
 
-/** Starts the order with the `sparse` vertices. The dense ones come last, where they will join the root. */
-export function setDenseAside(
-  team: Team,
-  halo: Halo,
-  graph: Graph,
-): Pick<Ordering, "order" | "slot"> & { sparse: number } {
-  const { vertices, start } = graph;
-  const limit = denseDegree(graph, (count) => reduce(team, "sum", () => [count()])[0]);
-  const result = team.once(() => {
-    const [order, slot] = [sharedInt32(vertices), sharedInt32(vertices + halo.ghosts.length)];
-    const dense: number[] = [];
-    for (let v = 0; v < vertices; v++) {
-      if (start[v + 1] - start[v] <= limit) order[v - dense.length] = v;
-      else dense.push(v);
-    }
-    for (const v of dense) slot[v] = ~0;
-    order.set(dense, vertices - dense.length);
-    return { order, slot, sparse: vertices - dense.length };
+/** Each of the roots is coarsened once, into the coarsening of the same index, for all bisections below it. */
+function splitByGraph(loop: Loop, tree: Tree, dissector: Dissector, roots: number[], coarsenings: Coarsening[]): void {
+  loop.forEach("coarsen", roots.length, (index) => {
+    if (!tree.isArranged) dissector.algebraic.arrange(tree.regionOf(roots[index]));
+    dissector.algebraic.coarsen(tree.regionOf(roots[index]), coarsenings[index]);
   });
-  updateGhosts(team, halo, result.slot);
-  return result;
+  let tasks: { node: number; levels: Coarse[] }[] = roots.map((node, k) => ({
+    node,
+    levels: levelsOf(coarsenings[k]),
+  }));
+  while (tasks.length > 0) {
+    loop.forEach("bisect", tasks.length, (index) => {
+      const { node, levels } = tasks[index];
+      const region = tree.regionOf(node);
+      if (region.begin === region.end) return tree.split(node, EMPTY);
+      tree.advice.setHalves(node, dissector.splitByGraph(region, tree.advice.get(node), levels));
+      tree.split(node, dissector.splitter);
+    });
+    tasks = tasks
+      .filter(({ node }) => 2 * node < 2 ** tree.dissection.depth)
+      .flatMap(({ node, levels }) => [2 * node, 2 * node + 1].map((half) => ({ node: half, levels })));
+  }
+}
+
+/** A root for each thread at a time, so that the coarsenings take little memory and stay in the cache. */
+function splitInBatches(loop: Loop, tree: Tree, dissector: Dissector, { graph, order }: Ordering): void {
+  const { roots, lengths, arenas, holder } = loop.once(() => {
+    const above = Array.from({ length: 2 ** tree.dissection.depth }, (_, node) => node);
+    const roots = above.filter((node) => tree.state[node] === State.graph);
+    const lengths = roots.map((node) => {
+      const { begin, end } = tree.regionOf(node);
+      return wordsFor(end - begin, countEdges(graph.start, order.subarray(begin, end)));
+    });
+    const longest = lengths.reduce((most, length) => Math.max(most, length), 0);
+    const arenas = roots.slice(0, loop.threads).map(() => sharedInt32(longest));
+    return { roots, lengths, arenas, holder: sharedInt32(roots.length > 0 ? graph.vertices : 0) };
+  });
+  for (let first = 0; first < roots.length; first += loop.threads) {
+    const batch = roots.slice(first, first + loop.threads);
+    const coarsenings = batch.map((_, k) => ({ words: arenas[k].subarray(0, lengths[first + k]), holder }));
+    splitByGraph(loop, tree, dissector, batch, coarsenings);
+  }
 }
 
 /** Dissects the open ones of some pieces, which fill the order up to its dense vertices. Other nodes stay empty. */
 export function dissectPieces(
   loop: Loop,
   ordering: Ordering,
-  guides: Guides,
-  pieces: readonly Pick<Piece, "node" | "begin" | "end" | "isOpen">[],
-  { depth, meanwhile }: Pick<DissectOptions, "depth" | "meanwhile">,
+  pieces: readonly LocalPiece[],
+  options: PieceOptions,
 ): Dissection {
-  const [cells, { order }] = [2 ** depth, ordering];
-  const root = pieces.find(({ node }) => node === 1);
-  const firstDense = root?.end ?? order.length;
-  const { begin, end, isOpen, startsFront, adviceData } = loop.once(() => {
-    const [begin, end, isOpen] = [sharedInt32(2 * cells), sharedInt32(2 * cells), sharedUint8(2 * cells)];
-    const startsFront = sharedUint8(order.length);
-    for (const piece of pieces) {
-      [begin[piece.node], end[piece.node], isOpen[piece.node]] = [piece.begin, piece.end, Number(piece.isOpen)];
-    }
-    // The root takes in the dense vertices. Where it is the only cell, they are a front of their own.
-    if (root) end[1] = order.length;
-    if (depth === 0 && firstDense < order.length) startsFront[firstDense] = 1;
-    return { begin, end, isOpen, startsFront, adviceData: AdviceTable.allocate(2 * cells) };
-  });
-  const advice = new AdviceTable(adviceData);
-  const dissector = new Dissector(ordering, guides, startsFront);
-  // Until a node is split, its range is that of its whole subtree. Level 0 is that of the dense vertices.
-  const regionOf = (node: number): Region => ({
-    begin: begin[node],
-    end: Math.min(end[node], firstDense),
-    level: 32 - Math.clz32(node),
-  });
+  const tree = new Tree(loop, ordering.order, pieces, options);
+  const { dissection } = tree;
+  const dissector = new Dissector(ordering, options.spans, dissection.startsFront);
+  if (options.spans) splitByPlanes(loop, tree, dissector);
+  splitInBatches(loop, tree, dissector, ordering);
 
-  for (let width = 1; width < cells; width *= 2) {
-    loop.forEach("bisect", width, (index) => {
-      const node = width + index;
-      if (!isOpen[node]) return;
-      const [left, right] = [2 * node, 2 * node + 1];
-      isOpen[left] = isOpen[right] = 1;
-      begin[left] = end[left] = begin[right] = end[right] = begin[node];
-      const region = regionOf(node);
-      if (region.begin === region.end) return;
-      const adviceBelow = dissector.splitNode(region, advice.get(node));
-      advice.set(left, adviceBelow);
-      advice.set(right, adviceBelow);
-      end[left] = begin[right] = begin[left] + dissector.splitter.left;
-      end[right] = begin[node] = begin[right] + dissector.splitter.right;
-    });
-  }
-  const dissection = { depth, order, begin, end, startsFront };
-  const orderCell = (cell: number): void => void dissector.orderCell(regionOf(cells + cell), advice.get(cells + cell));
-  if (meanwhile) orderCellsBeside(loop, dissection, orderCell, meanwhile);
+  const cells = 2 ** options.depth;
+  const orderCell = (cell: number): void => {
+    const region = tree.regionOf(cells + cell);
+    if (tree.state[cells + cell] === State.planes) dissector.orderByPlanes(region);
+    else if (tree.state[cells + cell] === State.graph) dissector.minimumDegree(region);
+  };
+  if (options.meanwhile) orderCellsBeside(loop, dissection, orderCell, options.meanwhile);
   else loop.forEach("order cell", cells, orderCell);
   return dissection;
 }

@@ -1,6 +1,6 @@
 /** Finds the planes of regions that are spread over ranks: each counts its spans, and the leader adds the histograms. */
 import { sharedInt32 } from "../../matrix/shared.js";
-import { Choice } from "../bisect/geometric.js";
+import { Choice, Cutter, joinCuts, type Cut } from "../bisect/geometric.js";
 import type { Ordering } from "../bisect/ordering.js";
 import { MOST_BUCKETS, PlaneFinder, type Plane } from "../bisect/plane.js";
 import type { Spans } from "../bisect/spans.js";
@@ -68,7 +68,8 @@ export function choosePlanes(
   regions: readonly SpreadRegion[],
 ): Map<number, Choice> {
   const finder = new PlaneFinder(order, values, stride);
-  const all = regions.flatMap((region) =>
+  const held = regions.filter(({ begin, end }) => begin < end);
+  const all = held.flatMap((region) =>
     ranges.map((range, direction) => ({
       ...region,
       ...range,
@@ -89,7 +90,31 @@ export function choosePlanes(
     });
   } while (!holdsEverywhere(team, () => searches.length === 0));
 
-  const choices = new Map(regions.map(({ node }) => [node, new Choice()]));
+  const choices = new Map(held.map(({ node }) => [node, new Choice()]));
   for (const { node, size, offset, topic } of all) choices.get(node)!.consider(size, offset, planes.get(topic)!);
   return choices;
+}
+
+/** Fills `side`, by position, for the regions with a plane. Their cuts are over all ranks, and known where they lie. */
+export function cutByPlanes(
+  team: Team,
+  ordering: Ordering,
+  spans: Spans,
+  regions: readonly SpreadRegion[],
+  choices: Map<number, Pick<Choice, "offset" | "plane">>,
+  side: Uint8Array,
+): Map<number, Cut> {
+  const chunks = chunksOf(regions).filter(({ node }) => choices.get(node)!.offset >= 0);
+  const tallies = team.once(() => sharedInt32(4 * chunks.length));
+  const cutter = new Cutter(ordering, spans);
+  team.forEach("cut", chunks.length, (index) => {
+    const { node, begin, end } = chunks[index];
+    cutter.cut(begin, end, choices.get(node)!, side.subarray(begin));
+    tallies.set([cutter.above, cutter.separator, cutter.edge, cutter.outermost], 4 * index);
+  });
+  const questions = chunks.map(({ node, leader }, index) => {
+    const [above, separator, edge, outermost] = tallies.subarray(4 * index, 4 * index + 4);
+    return { topic: node, leader, body: { above, separator, edge, outermost } };
+  });
+  return consult(team, questions, (parts) => new Array<Cut>(parts.length).fill(parts.reduce(joinCuts)));
 }

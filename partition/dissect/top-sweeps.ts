@@ -1,6 +1,6 @@
 /**
  * The sweeps of sweep.ts, for regions that are spread over ranks. A vertex's distance from the seeds serves as its
- * height, so that a level is found and cut like a plane. On a curved grid that follows the mesh, where a plane does not.
+ * height, so that a level is found and cut like a plane.
  */
 import { concatenate } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
@@ -154,14 +154,8 @@ function setSpans(spans: Int32Array, distance: Int32Array, first: number, end: n
   }
 }
 
-/** Spans in which each sweep is a direction, for the vertices of `regions`. */
-export function sweepSpans(
-  team: Team,
-  halo: Halo,
-  ordering: Ordering,
-  regions: readonly SpreadRegion[],
-  { meanDegree }: Spans,
-): Spans {
+/** Spans in which each sweep is a direction, for the vertices of `regions`, of which this rank has parts. */
+export function sweepSpans(team: Team, halo: Halo, ordering: Ordering, regions: readonly SpreadRegion[]): Spans {
   const sweeps = new Sweeps(team, halo, ordering);
   const { distances } = sweeps;
   sweeps.run([bestVertices(team, ordering, regions, () => 0), ...team.once(() => findWalls(ordering, regions))]);
@@ -179,5 +173,5 @@ export function sweepSpans(
     reduce(team, "max", () => [...farthest]),
     (high) => ({ low: 0, high }),
   );
-  return { values, stride: STRIDE, ranges, meanDegree };
+  return { values, stride: STRIDE, ranges, meanDegree: Infinity };
 }

@@ -2,21 +2,26 @@
 import { axesOf, extentOf } from "../../matrix/points.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
-import type { DissectOptions } from "../dissect/dissect.js";
-import { globalOf, localize, noHalo, totalOf, withGhosts, type Halo } from "../exchange/halo.js";
+import { globalOf, localize, noHalo, totalOf, withGhosts } from "../exchange/halo.js";
 import { transferLists } from "../exchange/lists.js";
 import { moveColumns, moveLists, moveVector } from "../exchange/runs.js";
 import { consult, inChunks, reduce, type Team } from "../exchange/team.js";
-import { fetchColumns, request, reversed, type Plan } from "../exchange/transfer.js";
+import { fetch, fetchColumns, request, reversed, type Plan } from "../exchange/transfer.js";
 import type { Graph } from "../graph/types.js";
+import type { LocalGraph } from "../quotient/contract.js";
 
 /** A rank's run of the vertices of a graph, with local numbers, and what is known of them. */
-export interface DistributedGraph extends Pick<DissectOptions, "coordinates" | "parts"> {
-  readonly graph: Graph;
-  readonly halo: Halo;
+export interface DistributedGraph extends LocalGraph {
+  /** A row per vertex. */
+  readonly coordinates?: DenseMatrix;
+  /** A non-negative part number per vertex, which the levels above the cells follow. */
+  readonly parts?: Int32Array;
 }
 
-/** Along `plan`, to the runs from `starts`. `position` has the new numbers of the rank's vertices and ghosts. */
+/**
+ * Along `plan`, to the runs from `starts`. `position` has the new numbers of the rank's vertices and ghosts.
+ * The result has weights for its ghosts too.
+ */
 export function moveGraph(
   team: Team,
   plan: Plan,
@@ -34,7 +39,8 @@ export function moveGraph(
     },
   });
   const { halo, local } = localize(team, starts, moved.items[0], moved.items[0]);
-  return { graph: { vertices, start: moved.start, neighbours: local }, halo };
+  const weights = graph.weights && withGhosts(team, halo, fetch(team, plan, graph.weights, vertices));
+  return { graph: { vertices, start: moved.start, neighbours: local, weights }, halo };
 }
 
 /** For the steps that one rank takes alone. Rank 0 gets all vertices, and the others none. */
@@ -54,26 +60,7 @@ export function gatherGraph(team: Team, { graph, halo, coordinates, parts }: Dis
   };
 }
 
-/** The share of the edges that may join vertices whose numbers lie this share of the whole apart. */
-const FAR = { edges: 1 / 4, apart: 1 / 16 } as const;
-const SAMPLED_VERTICES = 4096;
 const CURVE_BITS = 14;
-
-/** Whether many neighbours have distant numbers, by a sample that does not depend on the ranks. */
-export function isScattered(team: Team, { graph: { start, neighbours }, halo }: DistributedGraph): boolean {
-  const total = totalOf(halo);
-  const stride = Math.ceil(total / SAMPLED_VERTICES) | 1;
-  const [far, all] = reduce(team, "sum", () => {
-    const counts = [0, 0];
-    for (let v = (stride - (halo.first % stride)) % stride; v < halo.own; v += stride) {
-      for (let e = start[v]; e < start[v + 1]; e++, counts[1]++) {
-        counts[0] += Number(Math.abs(globalOf(halo, neighbours[e]) - halo.first - v) > FAR.apart * total);
-      }
-    }
-    return counts;
-  });
-  return far > FAR.edges * all;
-}
 
 /** Each point's box along a Morton curve, which always halves the longest side. */
 function boxesOf(team: Team, coordinates: DenseMatrix): Int32Array {

@@ -6,7 +6,7 @@ import { buildInterfaces, INTERIOR } from "../cells/interfaces.js";
 import type { Sharing } from "../cells/sharing.js";
 import { reduce } from "../exchange/team.js";
 import { distinctShared, SetsBuilder, sharedCopy, toSharedSets, type Sets } from "../graph/sets.js";
-import type { Dissection } from "../graph/types.js";
+import type { Dissection, Graph, Loop } from "../graph/types.js";
 
 /**
  * Two numbers for each vertex. The first is the cell that it is interior to, or ~p for interface p. The second is twice
@@ -20,16 +20,23 @@ export interface Placement {
   readonly spots: Spots;
 }
 
+/** A vertex of weight w takes w consecutive places. */
+interface Dissected {
+  readonly graph: Pick<Graph, "weights">;
+  readonly dissection: Dissection;
+}
+
 const LARGEST_STRAY_GROUP = 16;
 
 /** The spots of the cells' own vertices. A separator's vertex has ~node for now. */
-export function placeInteriors(job: Job, { depth, order, begin, end, startsFront }: Dissection): Spots {
+export function placeInteriors(loop: Loop, { dissection, graph: { weights } }: Dissected): Spots {
+  const { depth, order, begin, end, startsFront } = dissection;
   const cells = 2 ** depth;
-  const spots = job.once(() => sharedInt32(2 * order.length));
-  job.forEach("place vertices", 2 * cells, (node) => {
-    for (let k = begin[node]; k < end[node]; k++) {
+  const spots = loop.once(() => sharedInt32(2 * order.length));
+  loop.forEach("place vertices", 2 * cells, (node) => {
+    for (let k = begin[node], place = 0; k < end[node]; place += weights ? weights[order[k]] : 1, k++) {
       spots[2 * order[k]] = node >= cells ? node - cells : ~node;
-      spots[2 * order[k] + 1] = 2 * (k - begin[node]) + startsFront[k];
+      spots[2 * order[k] + 1] = 2 * place + startsFront[k];
     }
   });
   return spots;
@@ -46,6 +53,7 @@ function findGroups(
   { vertices, cells }: Sharing,
   cellCount: number,
   turnOf: (v: number) => number,
+  weights: Int32Array | undefined,
 ): { groups: Groups; groupOf: Int32Array } {
   const marked = new SetsBuilder(vertices.length);
   vertices.forEach((v, s) => {
@@ -55,7 +63,7 @@ function findGroups(
   });
   const { distinct, indexOf } = distinctShared(marked);
   const sizes = sharedInt32(distinct.count);
-  for (const group of indexOf) sizes[group]++;
+  indexOf.forEach((group, s) => (sizes[group] += weights?.[vertices[s]] ?? 1));
   return { groups: { sets: toSharedSets(distinct), sizes }, groupOf: sharedCopy(indexOf) };
 }
 
@@ -84,22 +92,29 @@ function numberGroups(all: readonly Groups[], cellSizes: Float64Array): { hierar
   return { hierarchy: measureHierarchy(levels, interfaceSize, interiorSize), firsts };
 }
 
+function weightOfNode({ order, begin, end }: Dissection, node: number, weights: Int32Array | undefined): number {
+  if (!weights) return end[node] - begin[node];
+  let weight = 0;
+  for (let k = begin[node]; k < end[node]; k++) weight += weights[order[k]];
+  return weight;
+}
+
 /**
  * Fills in the spots of the separators' vertices. They count in the order of their turns, then of the ranks, then of
- * `sharing`. One that only a single cell needs is a stray, and is eliminated with that cell. Rank 0 sees only the groups, whose number goes with the cells.
+ * `sharing`, whose own weights they have. One that only a single cell needs is a stray, and is eliminated with that cell. Rank 0 sees only the groups, whose number goes with the cells.
  */
 export function placeSeparators(
   job: Job,
-  { depth, begin, end }: Dissection,
-  sharing: Sharing,
+  { dissection, graph }: Dissected,
+  { weights, ...sharing }: Sharing & Pick<Graph, "weights">,
   turnOf: (v: number) => number,
   spots: Spots,
 ): Hierarchy {
-  const cellCount = 2 ** depth;
+  const cellCount = 2 ** dissection.depth;
   const cellSizes = reduce(job, "sum", () =>
-    Array.from({ length: cellCount }, (_, cell) => end[cellCount + cell] - begin[cellCount + cell]),
+    Array.from({ length: cellCount }, (_, cell) => weightOfNode(dissection, cellCount + cell, graph.weights)),
   );
-  const { groups, groupOf } = job.once(() => findGroups(sharing, cellCount, turnOf));
+  const { groups, groupOf } = job.once(() => findGroups(sharing, cellCount, turnOf, weights));
   const all = job.gather(groups);
   const numbered = all && job.once(() => numberGroups(all, cellSizes));
   const hierarchy = job.broadcast(numbered?.hierarchy);
@@ -107,10 +122,13 @@ export function placeSeparators(
   job.once(() => {
     const next = firsts.slice();
     sharing.vertices.forEach((v, s) => {
-      const [where, place] = [next[2 * groupOf[s]], next[2 * groupOf[s] + 1]++];
+      const where = next[2 * groupOf[s]];
+      const place = next[2 * groupOf[s] + 1];
+      const weight = weights?.[v] ?? 1;
+      next[2 * groupOf[s] + 1] += weight;
       spots[2 * v] = where;
       spots[2 * v + 1] =
-        where < 0 ? 2 * place : 2 * (cellSizes[where] + place) + Number(place % LARGEST_STRAY_GROUP === 0);
+        where < 0 ? 2 * place : 2 * (cellSizes[where] + place) + Number(place % LARGEST_STRAY_GROUP < weight);
     });
   });
   return hierarchy;

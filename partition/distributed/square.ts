@@ -27,8 +27,9 @@ function shareAcrossRanks(job: Job, { graph, halo, dissection, firstInnerLevel }
 /** For the vertices and the ghosts of `halo`. */
 export function placeVertices(job: Job, halo: Halo, patch: Patch): Placement {
   const { dissection } = patch;
-  const inPatch = placeInteriors(job, dissection);
+  const inPatch = placeInteriors(job, patch);
   const turnOf = (v: number): number => 2 ** dissection.depth - ~inPatch[2 * v];
-  const hierarchy = placeSeparators(job, dissection, patch.sharing ?? shareAcrossRanks(job, patch), turnOf, inPatch);
+  const sharing = { ...(patch.sharing ?? shareAcrossRanks(job, patch)), weights: patch.graph.weights };
+  const hierarchy = placeSeparators(job, patch, sharing, turnOf, inPatch);
   return { hierarchy, spots: withGhosts(job, halo, patch.toOwners(inPatch), 2) };
 }

@@ -36,10 +36,10 @@ function rotate(job: Job, from: Int32Array, to: Int32Array, low: number, high: n
 export function placeColumns(
   job: Job,
   { a, rowsOf, halo, columnScale }: { a: SparseMatrix; rowsOf: Sets; halo: Halo; columnScale: Float64Array },
-  { dissection, toOwners }: Patch,
+  patch: Patch,
 ): Placement & { cellOfRow: Int32Array } {
-  const cellCount = 2 ** dissection.depth;
-  const spots = withGhosts(job, halo, toOwners(placeInteriors(job, dissection)), 2);
+  const cellCount = 2 ** patch.dissection.depth;
+  const spots = withGhosts(job, halo, patch.toOwners(placeInteriors(job, patch)), 2);
 
   const nodeOf = (column: number): number =>
     spots[2 * column] < 0 ? ~spots[2 * column] : cellCount + spots[2 * column];
@@ -52,7 +52,7 @@ export function placeColumns(
     (ghost, cells) => assigner!.adopt(halo.own + ghost, cells),
   );
   const { cellOfRow, sharing } = job.once(() => assigner!.finish(columnScale));
-  const hierarchy = placeSeparators(job, dissection, sharing, () => 0, spots);
+  const hierarchy = placeSeparators(job, patch, sharing, () => 0, spots);
   updateGhosts(job, halo, spots, 2);
   return { hierarchy, spots, cellOfRow };
 }

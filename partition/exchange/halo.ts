@@ -1,7 +1,9 @@
 /** A rank numbers its own vertices from 0, and after them its ghosts: the vertices of other ranks that it refers to. */
+import { consecutive } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
+import type { Graph } from "../graph/types.js";
 import { rootStarts } from "./runs.js";
-import { inChunks, type Team } from "./team.js";
+import { inChunks, reduce, type Team } from "./team.js";
 import { fetch, request, sharedLike, type Numbers, type Plan } from "./transfer.js";
 
 export interface Halo {
@@ -31,6 +33,15 @@ export function globalOf({ first, own, ghosts }: Halo, v: number): number {
   return v < own ? first + v : ghosts[v - own];
 }
 
+/** Of the own vertices and the ghosts. */
+export function globalNumbers(team: Team, { first, own, ghosts }: Halo): Int32Array {
+  return team.once(() => {
+    const numbers = consecutive(first, own + ghosts.length);
+    numbers.set(ghosts, own);
+    return numbers;
+  });
+}
+
 function countBits(word: number): number {
   word -= (word >>> 1) & 0x55555555;
   word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
@@ -48,7 +59,7 @@ function findGhosts(
 ): { marks: Int32Array; ghosts: Int32Array } {
   const marks = sharedInt32(2 * Math.ceil(total / 32));
   for (let e = 0; e < indices.length; e++) {
-    if ((indices[e] - first) >>> 0 >= own) marks[2 * (indices[e] >> 5)] |= 1 << indices[e];
+    if ((indices[e] - first) >>> 0 >= own && indices[e] >= 0) marks[2 * (indices[e] >> 5)] |= 1 << indices[e];
   }
   let count = 0;
   for (let k = 0; k < marks.length; k += 2) {
@@ -63,7 +74,10 @@ function findGhosts(
   return { marks, ghosts };
 }
 
-/** Finds the ghosts among some global numbers, and writes the local numbers to `into`, which may be the same array. */
+/**
+ * Finds the ghosts among some global numbers, and writes the local numbers to `into`, which may be the same array.
+ * A negative number stays as it is.
+ */
 export function localize(
   team: Team,
   starts: Int32Array,
@@ -77,6 +91,10 @@ export function localize(
   inChunks(team, "localize", indices.length, (from, to) => {
     for (let e = from; e < to; e++) {
       const v = indices[e] - first;
+      if (indices[e] < 0) {
+        local[e] = indices[e];
+        continue;
+      }
       const k = 2 * (indices[e] >> 5);
       local[e] = v >= 0 && v < own ? v : own + marks[k + 1] + countBits(marks[k] & ~(-1 << indices[e]));
     }
@@ -106,4 +124,24 @@ export function withGhosts<T extends Numbers>(team: Team, halo: Halo, values: T,
   });
   updateGhosts(team, halo, all, width);
   return all;
+}
+
+/** The share of the edges that may join vertices whose numbers lie this share of the whole apart. */
+const FAR = { edges: 1 / 4, apart: 1 / 16 } as const;
+const SAMPLED_VERTICES = 4096;
+
+/** Whether many neighbours have distant numbers, by a sample that does not depend on the ranks. */
+export function isScattered(team: Team, { start, neighbours }: Graph, halo: Halo): boolean {
+  const total = totalOf(halo);
+  const stride = Math.ceil(total / SAMPLED_VERTICES) | 1;
+  const [far, all] = reduce(team, "sum", () => {
+    const counts = [0, 0];
+    for (let v = (stride - (halo.first % stride)) % stride; v < halo.own; v += stride) {
+      for (let e = start[v]; e < start[v + 1]; e++, counts[1]++) {
+        counts[0] += Number(Math.abs(globalOf(halo, neighbours[e]) - halo.first - v) > FAR.apart * total);
+      }
+    }
+    return counts;
+  });
+  return far > FAR.edges * all;
 }

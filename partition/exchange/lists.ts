@@ -1,4 +1,5 @@
 /** Moves lists of differing lengths between ranks: rows of a matrix, neighbours of vertices, sets of cells. */
+import type { CopyBatch } from "../../kernels/index.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { sharedCopy } from "../graph/sets.js";
@@ -20,6 +21,18 @@ export interface ListSource<Items> {
   write(index: number, into: Items, at: number, tag: number): void;
 }
 
+/** Entries of a plan's list for one rank. Entry k makes the list targets[k], or else the list k. */
+export interface Batch extends CopyBatch {
+  readonly rank: number;
+}
+
+/** The same, for a source that makes many lists in one call. */
+export interface BatchSource<Items> extends Pick<ListSource<Items>, "allocate" | "tags"> {
+  /** Sets lengths[list + 1]. */
+  measure(batch: Batch, lengths: Int32Array): void;
+  write(batch: Batch, into: Lists<Items>): void;
+}
+
 /** Turns the lengths in start[1], start[2], ... into ends. Returns the last. */
 function accumulate(start: Int32Array): number {
   for (let k = 1; k < start.length; k++) start[k] += start[k - 1];
@@ -29,26 +42,46 @@ function accumulate(start: Int32Array): number {
 /** The result has `count` lists. Those that the plan leaves out are empty. */
 export function transferLists<Items extends readonly Numbers[]>(
   team: Team,
-  { send, receive }: Plan,
+  plan: Plan,
   count: number,
   source: ListSource<Items>,
 ): Lists<Items> {
+  return transferBatches(team, plan, count, {
+    allocate: (length) => source.allocate(length),
+    tags: source.tags,
+    measure({ begin, end, sources, tags, targets, rank }, lengths) {
+      for (let k = begin; k < end; k++)
+        lengths[(targets ? targets[k] : k) + 1] = source.lengthOf(sources[k], tags ? tags[k] : rank);
+    },
+    write({ begin, end, sources, tags, targets, rank }, { start, items }) {
+      for (let k = begin; k < end; k++)
+        source.write(sources[k], items, start[targets ? targets[k] : k], tags ? tags[k] : rank);
+    },
+  });
+}
+
+export function transferBatches<Items extends readonly Numbers[]>(
+  team: Team,
+  { send, receive }: Plan,
+  count: number,
+  source: BatchSource<Items>,
+): Lists<Items> {
+  const batchOf = (rank: number, begin: number, end: number): Batch => {
+    const targets = rank === team.rank ? receive[rank] : undefined;
+    return { rank, begin, end, sources: send[rank]!, tags: source.tags?.[rank], targets };
+  };
   const outward = send.with(team.rank, undefined);
   const { start, starts } = team.once(() => ({
     start: sharedInt32(count + 1),
     starts: outward.map((list) => list && sharedInt32(list.length + 1)),
   }));
-  inChunksOfLists(team, "measure lists", send, (rank, first, end) => {
-    const [sources, tags, lengths] = [send[rank]!, source.tags?.[rank], starts[rank] ?? start];
-    const targets = rank === team.rank ? receive[rank] : undefined;
-    for (let k = first; k < end; k++)
-      lengths[(targets ? targets[k] : k) + 1] = source.lengthOf(sources[k], tags ? tags[k] : rank);
-  });
+  inChunksOfLists(team, "measure lists", send, (rank, first, end) =>
+    source.measure(batchOf(rank, first, end), starts[rank] ?? start),
+  );
   const packs = team.once(() => starts.map((start) => start && { start, items: source.allocate(accumulate(start)) }));
-  inChunksOfLists(team, "pack lists", outward, (rank, first, end) => {
-    const [sources, tags, { start, items }] = [send[rank]!, source.tags?.[rank], packs[rank]!];
-    for (let k = first; k < end; k++) source.write(sources[k], items, start[k], tags ? tags[k] : rank);
-  });
+  inChunksOfLists(team, "pack lists", outward, (rank, first, end) =>
+    source.write(batchOf(rank, first, end), packs[rank]!),
+  );
 
   const arrived = team.allToAll(packs);
   const result = team.once(() => {
@@ -61,12 +94,7 @@ export function transferLists<Items extends readonly Numbers[]>(
   });
   inChunksOfLists(team, "unpack lists", receive, (rank, first, end) => {
     const targets = receive[rank]!;
-    if (rank === team.rank) {
-      const [sources, tags] = [send[rank]!, source.tags?.[rank]];
-      for (let k = first; k < end; k++)
-        source.write(sources[k], result.items, result.start[targets[k]], tags ? tags[k] : rank);
-      return;
-    }
+    if (rank === team.rank) return source.write(batchOf(rank, first, end), result);
     const { start, items } = arrived[rank]!;
     items.forEach((from, i) => {
       if (from.length === 0) return;

@@ -11,6 +11,7 @@ export function alone(loop: Loop): Team {
   return {
     rank: 0,
     ranks: 1,
+    threads: loop.threads,
     once: (make) => loop.once(make),
     forEach: (name, count, task) => loop.forEach(name, count, task, () => 0),
     allReduce: (values) => loop.once(() => values),

@@ -48,11 +48,12 @@ export function push(team: Team, forEach: Parameters<typeof listsByRank>[1]): { 
   });
 }
 
-/** The plan that brings entry wanted[k] of an array, whose parts begin at `starts`, to position k here. */
+/** The plan that brings entry wanted[k] of an array, whose parts begin at `starts`, to position k here, unless it is negative. */
 export function request(team: Team, starts: Int32Array, wanted: Int32Array): Plan {
   const { receive, asked } = team.once(() => {
     const receive = listsByRank(team.ranks, (visit) => {
       for (let k = 0, owner = 0; k < wanted.length; k++) {
+        if (wanted[k] < 0) continue;
         if (wanted[k] < starts[owner] || wanted[k] >= starts[owner + 1]) owner = ownerOf(starts, wanted[k]);
         visit(k, owner);
       }

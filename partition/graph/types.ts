@@ -1,13 +1,15 @@
 import type { Job } from "../../runtime/index.js";
 
 /** The threads that work on a dissection together. */
-export type Loop = Pick<Job, "once" | "forEach">;
+export type Loop = Pick<Job, "threads" | "once" | "forEach">;
 
 /** An undirected graph: every edge is listed at both of its ends. Loops may be listed too, and mean nothing. */
 export interface Graph {
   readonly vertices: number;
   readonly start: Int32Array;
   readonly neighbours: Int32Array;
+  /** How many unknowns each vertex stands for; one if absent. */
+  readonly weights?: Int32Array;
 }
 
 /**

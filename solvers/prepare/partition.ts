@@ -1,9 +1,8 @@
 /** What square and tall matrices share of their way from a graph to a layout. */
 import { requireSparseSize } from "../../matrix/limits.js";
-import { SMALLEST_BANDED } from "../../partition/dissect/top.js";
 import { planCopies, type Copies } from "../../partition/distributed/copies.js";
 import type { DistributedGraph } from "../../partition/distributed/graph.js";
-import { dissectDistributed, needsOneRank, type Patch, type PatchOptions } from "../../partition/distributed/patch.js";
+import { dissectDistributed, type Patch, type PatchOptions } from "../../partition/distributed/patch.js";
 import type { Placement } from "../../partition/distributed/placement.js";
 import { totalOf, type Halo } from "../../partition/exchange/halo.js";
 import { reduce } from "../../partition/exchange/team.js";
@@ -28,21 +27,8 @@ export function requireRoomOnRoot(job: Job, { graph, halo }: DistributedGraph): 
   orRefuse(job, () => requireSparseSize("partitioning on one rank", size, size, edges, GATHERED_BYTES_PER_EDGE));
 }
 
-export function dissectOrWarn(
-  job: Job,
-  spread: DistributedGraph,
-  options: PatchOptions & { warn: (warning: string) => void },
-): Patch {
-  if (needsOneRank(spread)) requireRoomOnRoot(job, spread);
-  const patch = dissectDistributed(job, spread, { ...options, shares: options.shares && job.threads > 1 });
-  if (
-    !needsOneRank(spread) &&
-    patch.largestSubtree > Math.max(SMALLEST_BANDED, (1.5 * totalOf(spread.halo)) / job.ranks)
-  ) {
-    options.warn(
-      `the coordinates give no good separator for ${patch.largestSubtree} of the unknowns, so one rank held the graph of all of those`,
-    );
-  }
+export function dissect(job: Job, spread: DistributedGraph, options: PatchOptions): Patch {
+  const patch = dissectDistributed(job, spread, options);
   if (job.ranks > 1) collectGarbage(spread.graph.neighbours.length);
   return patch;
 }

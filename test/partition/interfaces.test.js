@@ -35,10 +35,13 @@ function verticesByCell(placement) {
   const { cellStart } = placement.hierarchy;
   const cells = Array.from(cellStart.subarray(1), (end, cell) => Array(end - cellStart[cell]).fill(-1));
   const locator = new Locator(placement);
-  locator.forEachCopy(placement.spots.length / 2, (v, cell) => {
-    assert.equal(cells[cell][locator.placeIn(cell, v)], -1);
-    cells[cell][locator.placeIn(cell, v)] = v;
-  });
+  for (let v = 0; v < placement.spots.length / 2; v++) {
+    const where = placement.spots[2 * v];
+    for (const cell of where >= 0 ? [where] : domainsOf(placement.hierarchy.levels[0], ~where)) {
+      assert.equal(cells[cell][locator.placeIn(cell, v)], -1);
+      cells[cell][locator.placeIn(cell, v)] = v;
+    }
+  }
   assert.ok(!cells.flat().includes(-1));
   return cells;
 }
@@ -75,13 +78,10 @@ test("both ends of every edge have a cell in common, and interfaces merge as the
     const graph = graphOf(compressed(KINDS[seed % 2 ? "saddle point" : "graded mesh"](random, 3 + random.below(600))));
     const depth = random.below(7);
     const placement = placementOf(graph, depth);
-    const [cells, locator] = [verticesByCell(placement), new Locator(placement)];
+    const cells = verticesByCell(placement);
     for (let v = 0; v < graph.vertices; v++) {
       for (const w of graph.neighbours.subarray(graph.start[v], graph.start[v + 1])) {
-        const first = cells.findIndex((vertices) => vertices.includes(v) && vertices.includes(w));
-        assert.ok(first >= 0);
-        if (placement.spots[2 * v] < 0 && placement.spots[2 * w] < 0)
-          assert.equal(locator.firstCommonCell(v, w), first);
+        assert.ok(cells.some((vertices) => vertices.includes(v) && vertices.includes(w)));
       }
     }
 

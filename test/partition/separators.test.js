@@ -1,8 +1,20 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { seededRandom } from "../../dist/matrix/random.js";
-import { dissect } from "../../dist/partition/dissect/dissect.js";
-import { assertValid, cellSizes, coordinatesOf, fill, graphOf, grid, range, serial, verticesOf } from "./support.js";
+import {
+  assertValid,
+  cellSizes,
+  cloud,
+  coordinatesOf,
+  dissect,
+  fill,
+  graphOf,
+  grid,
+  patchOf,
+  range,
+  serial,
+  verticesOf,
+} from "./support.js";
 
 function dissected(graph, depth, points, parts) {
   const dissection = dissect(serial, graph, { depth, coordinates: points && coordinatesOf(points), parts });
@@ -173,4 +185,54 @@ test("the top of the tree follows the user's parts, whatever their numbers", () 
   for (const cell of range(8)) {
     assert.deepEqual([...new Set(verticesOf(dissection, 8 + cell).map((v) => parts[v]))], [numbers[cell >> 1]]);
   }
+});
+
+test("the unknowns of a node are found wherever they lie in the numbering, beside others that have no twin", () => {
+  const { graph, edges } = grid([12, 12], "box");
+  const n = graph.vertices;
+  // Two velocities at each point, and a pressure on each edge, all in a shuffled order.
+  const links = edges.filter(([u, v]) => v === u + 1);
+  const total = 2 * n + links.length;
+  const label = (k) => (k * 101) % total;
+  const velocities = (v) => [label(v), label(n + v)];
+  const entries = [
+    ...edges.flatMap(([u, v]) => velocities(u).flatMap((i) => velocities(v).map((j) => [i, j]))),
+    ...links.flatMap((ends, k) => ends.flatMap(velocities).map((i) => [i, label(2 * n + k)])),
+  ];
+  const { weights } = patchOf(serial, graphOf(total, entries), { depth: 2 }).graph;
+  assert.deepEqual([...weights].sort(), [...Array(links.length).fill(1), ...Array(n).fill(2)]);
+});
+
+test("coordinates off the lines of a grid change nothing", () => {
+  const { graph, points } = cloud(3000, 3, 14, seededRandom(4));
+  assert.deepEqual(dissected(graph, 3, points), dissected(graph, 3));
+});
+
+test("a region that is too large for one rank is cut as well as a small one", () => {
+  const cube = dissect(serial, grid([20, 20, 20]).graph, { depth: 1, gatheredEdges: 2000 });
+  assert.ok(separatorSizes(cube)[0] <= 300);
+  // A strip of one radius across the square separates it, and holds sqrt(n degree / pi) points on average.
+  const { graph } = cloud(20000, 2, 20, seededRandom(5));
+  const square = dissect(serial, graph, { depth: 1, gatheredEdges: 2000 });
+  assertValid(graph, square);
+  assert.ok(separatorSizes(square)[0] < Math.sqrt((20000 * 20) / Math.PI));
+  assert.ok(Math.max(...cellSizes(square)) <= 0.75 * 20000);
+});
+
+test("minimum degree alone orders a tree and a small plane mesh, but not a solid", () => {
+  const random = seededRandom(6);
+  const n = 20000;
+  const tree = graphOf(
+    n,
+    range(n).map((v) => [v, Math.floor(v * random())]),
+  );
+  const [ofTree, ofPlane, ofSolid] = [tree, grid([100, 100]).graph, grid([32, 32, 32]).graph].map((graph) => {
+    const dissection = dissect(serial, graph, { depth: 4, mayBeOneCell: true });
+    assertValid(graph, dissection);
+    return { depth: dissection.depth, fill: fill(graph, dissection.order) };
+  });
+  assert.deepEqual([ofTree.depth, ofPlane.depth, ofSolid.depth], [0, 0, 4]);
+  // A tree's factor needs 2n - 1 entries. Small fronts are joined, and in any order within.
+  assert.ok(ofTree.fill < 4 * n);
+  assert.ok(ofPlane.fill < 100 * 100 * ((31 / 4) * Math.log2(100) - 73 / 3));
 });

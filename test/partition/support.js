@@ -1,11 +1,41 @@
 import assert from "node:assert/strict";
+import { dissectDistributed } from "../../dist/partition/distributed/patch.js";
+import { placeInteriors } from "../../dist/partition/distributed/placement.js";
+import { noHalo } from "../../dist/partition/exchange/halo.js";
+import { alone } from "../../dist/partition/exchange/team.js";
 
 export const serial = {
+  threads: 1,
   once: (make) => make(),
   forEach(_name, count, task) {
     for (let index = 0; index < count; index++) task(index);
   },
 };
+
+export function patchOf(loop, graph, { coordinates, parts, ...options }) {
+  return dissectDistributed(alone(loop), { graph, halo: noHalo(graph.vertices), coordinates, parts }, options);
+}
+
+/** The dissection of the graph's own vertices, from where those of its mesh nodes put them. */
+export function dissect(loop, graph, options) {
+  const patch = patchOf(loop, graph, options);
+  return dissectionOf(patch.toOwners(placeInteriors(loop, patch)), patch.dissection.depth);
+}
+
+export function dissectionOf(spots, depth) {
+  const nodes = range(2 ** (depth + 1)).map(() => []);
+  for (let v = 0; v < spots.length / 2; v++) {
+    nodes[spots[2 * v] < 0 ? ~spots[2 * v] : 2 ** depth + spots[2 * v]][spots[2 * v + 1] >> 1] = v;
+  }
+  const [order, begin, end] = [[], [], []];
+  (function visit(node) {
+    if (node < 2 ** depth) [2 * node, 2 * node + 1].forEach(visit);
+    begin[node] = order.length;
+    for (const v of nodes[node]) order.push(v);
+    end[node] = order.length;
+  })(1);
+  return { depth, order: Int32Array.from(order), begin, end, startsFront: order.map((v) => spots[2 * v + 1] & 1) };
+}
 
 export function graphOf(vertices, edges) {
   const lists = Array.from({ length: vertices }, () => new Set());
@@ -62,6 +92,22 @@ export function grid(shape, stencil = "cross", reach = 1) {
     }
   });
   return { graph: graphOf(points.length, edges), points, edges };
+}
+
+/** Random points in a unit cube, joined when near, so that each has about `degree` neighbours. It is numbered at random. */
+export function cloud(vertices, dimensions, degree, random) {
+  const radius = (degree / vertices / (dimensions === 2 ? Math.PI : (4 * Math.PI) / 3)) ** (1 / dimensions);
+  const points = range(vertices).map(() => range(dimensions).map(() => random()));
+  const byX = range(vertices).sort((u, v) => points[u][0] - points[v][0]);
+  const edges = [];
+  byX.forEach((v, k) => {
+    for (let j = k; j < vertices && points[byX[j]][0] - points[v][0] < radius; j++) {
+      const [p, q] = [points[v], points[byX[j]]];
+      if (Math.abs(p[1] - q[1]) < radius && Math.hypot(...p.map((x, axis) => x - q[axis])) < radius)
+        edges.push([v, byX[j]]);
+    }
+  });
+  return { graph: graphOf(vertices, edges), points, edges };
 }
 
 export function range(length) {

@@ -27,7 +27,6 @@ export class Factorizer {
   /** The factorizations that were tried on the present values, and the levels of the last. */
   steps: StepReport[] = [];
   levels: LevelReport[] = [];
-  readonly warnings: Set<string> = new Set();
   private readonly ladder: Ladder;
   private readonly tree: ReturnType<typeof chooseDepth>;
   private traits: Traits | undefined;
@@ -199,10 +198,10 @@ export class Factorizer {
       options: this.options,
       symmetric: this.traits!.symmetric,
       depth: this.tree.depth,
+      mayBeOneCell: this.ladder.climbs,
       previous: this.isSystemRead ? undefined : this.system,
       keepOrder: this.systemState === "old values",
       saved: store?.system,
-      warn: (warning) => this.warnings.add(warning),
     });
     collectGarbage(this.problem.matrix.own.values.length);
     this.isSystemRead = store?.system !== undefined;

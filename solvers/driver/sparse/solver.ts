@@ -141,8 +141,8 @@ export class SparseSolver implements Solver<DistributedMatrix> {
   }
 
   describe(): ReturnType<Solver["describe"]> {
-    const { steps, levels, warnings } = this.factorizer;
-    return { steps, levels, warnings: [...warnings] };
+    const { steps, levels } = this.factorizer;
+    return { steps, levels, warnings: [] };
   }
 
   async saver(job: Job): Promise<(writer: Writer) => void> {

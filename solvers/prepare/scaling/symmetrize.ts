@@ -33,7 +33,12 @@ export function withTranspose(a: SparseMatrix, t: SparseMatrix): WeightedGraph {
   return { ...union, neighbours: union.neighbours.subarray(0, start[a.rows]) };
 }
 
-function mergeRow(a: SparseMatrix, t: SparseMatrix, i: number, union: Required<WeightedGraph>): void {
+function mergeRow(
+  a: SparseMatrix,
+  t: SparseMatrix,
+  i: number,
+  union: WeightedGraph & { mirrored: Float64Array },
+): void {
   const { start, neighbours, values, mirrored } = union;
   const { columnIndex: inRow, values: ofRow } = a;
   const { columnIndex: inColumn, values: ofColumn } = t;

@@ -55,12 +55,13 @@ export interface SystemSetup {
   readonly symmetric: boolean;
   /** Of the partition tree, above the cells. */
   readonly depth: number;
+  /** Whether there may be no tree at all, where minimum degree alone gives a cheap factor. */
+  readonly mayBeOneCell?: boolean;
   /** It had the same pattern, so its partition may be used again. With `keepOrder`, no row moves, so that it can. */
   readonly previous?: System;
   readonly keepOrder: boolean;
   /** What `save` wrote, to be taken up in place of partitioning the matrix. */
   readonly saved?: Reader;
-  readonly warn: (warning: string) => void;
 }
 
 export type SystemMaker = (job: Job, problem: SparseProblem, setup: SystemSetup) => System;

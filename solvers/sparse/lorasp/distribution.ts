@@ -2,7 +2,7 @@
 import { InputError } from "../../../matrix/errors.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
 import { Mapping } from "../../../partition/cells/mapping.js";
-import { setDenseAside } from "../../../partition/dissect/dissect.js";
+import { setDenseAside } from "../../../partition/dissect/dense.js";
 import { gatherGraph, type DistributedGraph } from "../../../partition/distributed/graph.js";
 import { totalOf, withGhosts, type Halo } from "../../../partition/exchange/halo.js";
 import { numbersOf } from "../../../partition/exchange/runs.js";

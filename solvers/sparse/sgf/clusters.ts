@@ -68,7 +68,8 @@ export function clusterWithoutSeparators(graph: Graph, dissection: Dissection): 
   const [sizes, spots] = [sharedInt32(count), sharedInt32(2 * graph.vertices)];
   clusterOf.forEach((c, v) => {
     spots[2 * v] = ~(count - 1 - c);
-    spots[2 * v + 1] = 2 * sizes[count - 1 - c]++;
+    spots[2 * v + 1] = 2 * sizes[count - 1 - c];
+    sizes[count - 1 - c] += graph.weights?.[v] ?? 1;
   });
   return { hierarchy: measureHierarchy(buildLevels(holders), sizes, sharedInt32(count)), spots };
 }

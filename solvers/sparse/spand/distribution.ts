@@ -1,16 +1,18 @@
 /** A square matrix that is balanced, partitioned and spread over the ranks: what its methods start from. */
 import { sharedInt32 } from "../../../matrix/shared.js";
-import type { DistributedGraph } from "../../../partition/distributed/graph.js";
-import { dissectOnRoot } from "../../../partition/distributed/patch.js";
+import { gatherGraph, type DistributedGraph } from "../../../partition/distributed/graph.js";
+import { dissectDistributed } from "../../../partition/distributed/patch.js";
 import type { Placement } from "../../../partition/distributed/placement.js";
 import { placeVertices } from "../../../partition/distributed/square.js";
-import { withGhosts } from "../../../partition/exchange/halo.js";
+import { noHalo, withGhosts } from "../../../partition/exchange/halo.js";
+import { moveVector } from "../../../partition/exchange/runs.js";
+import { alone } from "../../../partition/exchange/team.js";
 import type { Dissection, Graph } from "../../../partition/graph/types.js";
 import type { Job } from "../../../runtime/index.js";
 import { onRoot } from "../../common/root.js";
 import type { Layout } from "../../distributed/layout.js";
 import { sameOrder, type Balancing } from "../../prepare/balance.js";
-import { dissectOrWarn, layOut, requireRoomOnRoot, type Partition } from "../../prepare/partition.js";
+import { dissect, layOut, requireRoomOnRoot, type Partition } from "../../prepare/partition.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import { sameCore, splitBlocks, type TriangularForm } from "../../prepare/triangular/form.js";
 import { balanceFor } from "../factor/square.js";
@@ -37,14 +39,21 @@ export interface DistributionSetup extends SystemSetup {
   readonly cluster?: (graph: Graph, dissection: Dissection) => Placement;
 }
 
-function place(job: Job, spread: DistributedGraph, { depth, alongAxes, cluster, warn }: DistributionSetup): Placement {
+function place(job: Job, spread: DistributedGraph, setup: DistributionSetup): Placement {
+  const { depth, alongAxes, cluster, mayBeOneCell } = setup;
   if (!cluster)
-    return placeVertices(job, spread.halo, dissectOrWarn(job, spread, { depth, alongAxes, warn, shares: true }));
+    return placeVertices(job, spread.halo, dissect(job, spread, { depth, alongAxes, mayBeOneCell, shares: true }));
   requireRoomOnRoot(job, spread);
-  const { graph, dissection, toOwners } = dissectOnRoot(job, spread, { depth, alongAxes });
-  const whole = onRoot(job, () => cluster(graph, dissection));
-  const spots = withGhosts(job, spread.halo, toOwners(whole?.spots ?? sharedInt32(0)), 2);
-  return { hierarchy: job.broadcast(whole?.hierarchy), spots };
+  const whole = gatherGraph(job, spread);
+  const team = alone(job);
+  const patch =
+    job.rank === 0
+      ? dissectDistributed(team, { ...whole, halo: noHalo(whole.halo.own) }, { depth, alongAxes })
+      : undefined;
+  const clusters = onRoot(job, () => cluster(patch!.graph, patch!.dissection));
+  const [from, to] = [whole, spread].map(({ halo }) => Float64Array.from(halo.starts, (start) => 2 * start));
+  const spots = moveVector(job, from, to, patch?.toOwners(clusters!.spots) ?? sharedInt32(0));
+  return { hierarchy: job.broadcast(clusters?.hierarchy), spots: withGhosts(job, spread.halo, spots, 2) };
 }
 
 /** The partition of `previous` is used again unless the rows move, or the core changes. */

@@ -11,7 +11,7 @@ import { fromRoot } from "../../common/root.js";
 import type { Layout } from "../../distributed/layout.js";
 import type { Spread } from "../../distributed/spread.js";
 import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
-import { dissectOrWarn, layOut } from "../../prepare/partition.js";
+import { dissect, layOut } from "../../prepare/partition.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import { sumOfLogs } from "../../prepare/row-blocks.js";
 import type { Rung, SystemSetup } from "../factor/system.js";
@@ -48,11 +48,11 @@ function partitionRows(
   form: TallForm,
   longest: number,
   ownScale: Float64Array,
-  { depth, warn, rung }: SystemSetup,
+  { depth, rung }: SystemSetup,
 ): TallPartition {
   const { matrix: a, halo, plan } = form.matrix.touchingRows(job, longest);
   const rowsOf = job.once(() => rowsOfColumns(a));
-  const patch = dissectOrWarn(job, { ...form, graph: ownColumnGraph(job, a, rowsOf, halo), halo }, { depth, warn });
+  const patch = dissect(job, { ...form, graph: ownColumnGraph(job, a, rowsOf, halo), halo }, { depth });
   const placed = placeColumns(job, { a, rowsOf, halo, columnScale: withGhosts(job, halo, ownScale) }, patch);
 
   // All ranks that have a row have chosen the same cell for it.

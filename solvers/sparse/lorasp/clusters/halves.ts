@@ -2,12 +2,12 @@
 import { axesOf, extentOf } from "../../../../matrix/points.js";
 import { sharedInt32 } from "../../../../matrix/shared.js";
 import type { DenseMatrix } from "../../../../matrix/types.js";
-import { NO_TRUST, type Advice } from "../../../../partition/bisect/advice.js";
+import { NO_ADVICE, type Advice } from "../../../../partition/bisect/advice.js";
 import { AlgebraicBisector } from "../../../../partition/bisect/algebraic.js";
 import { Splitter, type Ordering, type Region } from "../../../../partition/bisect/ordering.js";
-import { PartsBisector } from "../../../../partition/bisect/parts.js";
+import { PartsBisector } from "./parts.js";
 import { PlaneFinder } from "../../../../partition/bisect/plane.js";
-import { isBalanced, LEFT, RIGHT, SEPARATOR } from "../../../../partition/bisect/sides.js";
+import { isBalanced, LEFT, RIGHT, SEPARATOR } from "../../../../kernels/index.js";
 import { HEIGHT_LIMIT } from "../../../../partition/bisect/spans.js";
 import type { Graph } from "../../../../partition/graph/types.js";
 
@@ -79,8 +79,8 @@ export class Halver {
   private side: Uint8Array = new Uint8Array(0);
 
   constructor(private readonly halving: Halving) {
-    const { graph, weights, order, heights, parts } = halving;
-    this.ordering = { graph, weights, order, slot: new Int32Array(graph.vertices) };
+    const { graph, order, heights, parts } = halving;
+    this.ordering = { graph, order, slot: new Int32Array(graph.vertices) };
     this.splitter = new Splitter(this.ordering);
     this.algebraic = new AlgebraicBisector(this.ordering);
     this.byParts = parts && new PartsBisector(this.ordering, parts);
@@ -90,7 +90,7 @@ export class Halver {
   /** Rearranges a region as its two halves. Returns the size of the left one, and the advice for both. */
   halve(region: Region, advice: Advice): { left: number; advice: Advice } {
     const size = region.end - region.begin;
-    if (size <= 1) return { left: size, advice: NO_TRUST };
+    if (size <= 1) return { left: size, advice: NO_ADVICE };
     if (this.side.length < size) this.side = new Uint8Array(size);
     if (!this.cutByParts(region) && !this.cutByPlane(region)) {
       this.raiseWalls(region);

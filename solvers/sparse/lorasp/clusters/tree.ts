@@ -2,11 +2,13 @@
 import { consecutive } from "../../../../matrix/arrays.js";
 import { sharedInt32 } from "../../../../matrix/shared.js";
 import { AdviceTable } from "../../../../partition/bisect/advice.js";
-import { closeGaps } from "../../../../partition/bisect/parts.js";
-import { compress, type CompressedGraph } from "../../../../partition/graph/compress.js";
+import { closeGaps } from "./parts.js";
+import { noHalo } from "../../../../partition/exchange/halo.js";
+import { alone } from "../../../../partition/exchange/team.js";
 import { DistinctSetsBuilder } from "../../../../partition/graph/distinct-sets.js";
-import { toSharedSets, type Sets } from "../../../../partition/graph/sets.js";
+import { positionsByKey, toSharedSets, type Sets } from "../../../../partition/graph/sets.js";
 import type { Graph, Loop } from "../../../../partition/graph/types.js";
+import { findNodes } from "../../../../partition/quotient/nodes.js";
 import type { Hints } from "../../../prepare/problem.js";
 import { Halver, measureHeights, type Halving } from "./halves.js";
 
@@ -41,7 +43,7 @@ function bisectRecursively(loop: Loop, halving: Halving, depth: number): Int32Ar
   const leaves = 2 ** depth;
   const { start, adviceData } = loop.once(() => ({
     start: sharedInt32(leaves + 1).fill(halving.graph.vertices, 1),
-    adviceData: AdviceTable.allocate(2 * leaves),
+    adviceData: sharedInt32(4 * leaves),
   }));
   const adviceOf = new AdviceTable(adviceData);
   const halver = new Halver(halving);
@@ -54,8 +56,7 @@ function bisectRecursively(loop: Loop, halving: Halving, depth: number): Int32Ar
         adviceOf.get(node),
       );
       start[first + span / 2] = start[first] + left;
-      adviceOf.set(2 * node, advice);
-      adviceOf.set(2 * node + 1, advice);
+      adviceOf.setHalves(node, advice);
     };
     loop.forEach("bisect", nodes, halve, () => 0);
   }
@@ -78,10 +79,12 @@ function findNeighbours({ graph, order, path }: Halving, start: Int32Array, dept
 }
 
 /** From merged vertices back to the unknowns. It changes `start` to match. */
-function expand(order: Int32Array, start: Int32Array, { first }: CompressedGraph): Int32Array {
-  const unknowns = sharedInt32(first[order.length]);
+function expand(order: Int32Array, start: Int32Array, nodeOf: Int32Array): Int32Array {
+  const { start: first, items } = positionsByKey(nodeOf, order.length);
+  const unknowns = sharedInt32(nodeOf.length);
   for (let leaf = 1, k = 0, next = 0; leaf < start.length; leaf++) {
-    for (; k < start[leaf]; k++) for (let v = first[order[k]]; v < first[order[k] + 1]; v++) unknowns[next++] = v;
+    for (; k < start[leaf]; k++)
+      for (let v = first[order[k]]; v < first[order[k] + 1]; v++) unknowns[next++] = items[v];
     start[leaf] = next;
   }
   return unknowns;
@@ -90,21 +93,19 @@ function expand(order: Int32Array, start: Int32Array, { first }: CompressedGraph
 /** All threads of `loop` call this together. `order` has the unknown at each position. */
 export function buildTree(loop: Loop, whole: Graph, { coordinates, parts }: Hints): { tree: Tree; order: Int32Array } {
   const depth = Math.max(0, Math.round(Math.log2(whole.vertices / leafSize(whole))));
-  const { halving, compressed } = loop.once(() => {
-    const heights = coordinates && measureHeights(whole, coordinates);
-    const compressed = heights || parts ? undefined : compress(whole);
-    const graph = compressed?.graph ?? whole;
-    const order = consecutive(0, graph.vertices);
-    const guides = { heights, parts: parts && closeGaps(parts) };
-    return {
-      halving: { ...guides, graph, weights: compressed?.weights, order, path: sharedInt32(order.length) },
-      compressed,
-    };
-  });
+  const heights = coordinates && loop.once(() => measureHeights(whole, coordinates));
+  const nodes = heights || parts ? undefined : findNodes(alone(loop), { graph: whole, halo: noHalo(whole.vertices) });
+  const graph = nodes?.graph ?? whole;
+  const lists = loop.once(() => ({
+    parts: parts && closeGaps(parts),
+    order: consecutive(0, graph.vertices),
+    path: sharedInt32(graph.vertices),
+  }));
+  const halving = { ...lists, heights, graph };
   const start = bisectRecursively(loop, halving, depth);
   return loop.once(() => {
     const neighbours = findNeighbours(halving, start, depth);
-    const order = compressed ? expand(halving.order, start, compressed) : halving.order;
+    const order = nodes ? expand(halving.order, start, nodes.holder) : halving.order;
     return { tree: { depth, start, neighbours }, order };
   });
 }

@@ -1,7 +1,7 @@
 /** Bisection along a partition that the user brings. */
-import { sharedInt32 } from "../../matrix/shared.js";
-import type { Ordering, Region } from "./ordering.js";
-import { LEFT, RIGHT, SEPARATOR } from "./sides.js";
+import { sharedInt32 } from "../../../../matrix/shared.js";
+import type { Ordering, Region } from "../../../../partition/bisect/ordering.js";
+import { LEFT, RIGHT, SEPARATOR } from "../../../../kernels/index.js";
 
 /** Renumbers the parts from 0 without gaps, in their order. */
 export function closeGaps(parts: Int32Array): Int32Array {

@@ -1,0 +1,50 @@
+/* The kernels of contract/graph.ts and entries.ts, which say what each does. They are the same for every set. */
+#ifndef SPANDREL_GRAPH_H
+#define SPANDREL_GRAPH_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* An absent array is NULL, and an empty one may be. */
+typedef union {
+  int32_t *ints;
+  uint8_t *bytes;
+  double *doubles, number;
+} Argument;
+
+enum { MOST_GRAPH_ARGUMENTS = 20, GRAPH_ENTRY_COUNT = 14 };
+
+/* What a kernel returns if it could get no working memory. */
+#define NO_MEMORY (-INFINITY)
+
+typedef struct {
+  const char *name;
+  /* A letter for each argument: i for an Int32Array, b for a Uint8Array, d for a Float64Array, n for a number. */
+  const char *signature;
+  double (*run)(const Argument *);
+} GraphEntry;
+
+extern const GraphEntry graph_entries[GRAPH_ENTRY_COUNT];
+
+typedef struct {
+  int32_t vertices;
+  int32_t *start, *neighbours, *weights, *edge_weights;
+} Graph;
+
+typedef struct {
+  int32_t *start, *items, *holder;
+} Grouping;
+
+typedef struct {
+  int32_t count;
+  int32_t *list, *slot;
+} Selection;
+
+typedef struct {
+  int32_t begin, end;
+} Range;
+
+static inline int32_t weight_of(const int32_t *weights, int32_t index) { return weights ? weights[index] : 1; }
+
+#endif

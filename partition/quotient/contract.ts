@@ -1,0 +1,109 @@
+/** Merges groups of vertices of a graph that is spread over ranks. The result does not depend on the ranks. O(edges). */
+import { graphKernels } from "../../kernels/index.js";
+import { consecutive } from "../../matrix/arrays.js";
+import { sharedInt32 } from "../../matrix/shared.js";
+import { globalOf, localize, withGhosts, type Halo } from "../exchange/halo.js";
+import { transferLists } from "../exchange/lists.js";
+import type { Team } from "../exchange/team.js";
+import { fetch, ownerOf, push } from "../exchange/transfer.js";
+import { positionsByKey, toSharedSets, type Sets } from "../graph/sets.js";
+import type { Graph } from "../graph/types.js";
+
+/** A rank's run of the vertices of a graph, with local numbers. */
+export interface LocalGraph {
+  readonly graph: Graph;
+  readonly halo: Halo;
+}
+
+/** A task takes groups until their members have this many edges. */
+const EDGES_PER_TASK = 2 ** 17;
+
+/** Runs of groups, each with the place where its edges start if none are lost. */
+function planRuns({ start }: Graph, groups: Sets): { begin: number; end: number; at: number; room: number }[] {
+  const runs = [];
+  for (let begin = 0, end = 0, at = 0; begin < groups.count; begin = end) {
+    let room = 0;
+    for (; end < groups.count && room < EDGES_PER_TASK; end++) {
+      for (let m = groups.start[end]; m < groups.start[end + 1]; m++) {
+        room += start[groups.items[m] + 1] - start[groups.items[m]];
+      }
+    }
+    runs.push({ begin, end, at, room });
+    at += room;
+  }
+  return runs;
+}
+
+/** On one rank: vertex v joins group groupOf[v], and a neighbour u counts as holder[u], which is below `holders`. */
+function contractHere(
+  team: Team,
+  fine: Graph,
+  groupOf: Int32Array,
+  count: number,
+  holder: Int32Array,
+  holders: number,
+): Required<Graph> {
+  const { groups, runs, loose } = team.once(() => {
+    const groups = toSharedSets(positionsByKey(groupOf, count));
+    const runs = planRuns(fine, groups);
+    // Of this upper bound, only the pages that get written take memory.
+    const neighbours = sharedInt32(runs.reduce((edges, { room }) => edges + room, 0));
+    return { groups, runs, loose: { start: sharedInt32(count + 1), neighbours, weights: sharedInt32(count) } };
+  });
+  const kernels = graphKernels();
+  let edgeTo: Int32Array | undefined;
+  team.forEach("contract", runs.length, (index) => {
+    kernels.contract(fine, { ...groups, holder }, runs[index], loose, (edgeTo ??= new Int32Array(holders).fill(-1)));
+  });
+
+  const { start, weights } = loose;
+  const { targets, neighbours } = team.once(() => {
+    let edges = 0;
+    const targets = runs.map(({ end, at }) => (edges += start[end] - at) - (start[end] - at));
+    return { targets, neighbours: sharedInt32(edges) };
+  });
+  team.forEach("close up", runs.length, (index) => {
+    const { begin, end, at } = runs[index];
+    neighbours.set(loose.neighbours.subarray(at, start[end]), targets[index]);
+    for (let c = begin, shift = targets[index] - at; c < end; c++) start[c + 1] += shift;
+  });
+  return { vertices: count, start, neighbours, weights };
+}
+
+/**
+ * Each own vertex goes into the coarse vertex `holder` names by its global number, or is left out if that is negative.
+ * Rank r gets the coarse vertices from starts[r] on. Each rank merges what it has, and the owners merge those parts.
+ */
+export function contract(
+  team: Team,
+  { graph, halo }: LocalGraph,
+  holder: Int32Array,
+  starts: Int32Array,
+): LocalGraph & { graph: Required<Graph> } {
+  const { halo: met, local } = localize(team, starts, withGhosts(team, halo, holder));
+  const count = met.own + met.ghosts.length;
+  const part = contractHere(team, graph, local.subarray(0, halo.own), count, local, count);
+  if (team.ranks === 1) return { graph: part, halo: met };
+
+  const { plan, count: arrivals } = push(team, (visit) => {
+    for (let c = 0; c < count; c++) if (part.weights[c] > 0) visit(c, ownerOf(starts, globalOf(met, c)));
+  });
+  const { start, items } = transferLists<[Int32Array]>(team, plan, arrivals, {
+    allocate: (length) => [sharedInt32(length)],
+    lengthOf: (c) => part.start[c + 1] - part.start[c],
+    write(c, [into], at) {
+      for (let e = part.start[c]; e < part.start[c + 1]; e++) into[at++] = globalOf(met, part.neighbours[e]);
+    },
+  });
+  const places = team.once(() => {
+    const places = sharedInt32(count);
+    plan.send.forEach((list, rank) => list?.forEach((c) => (places[c] = globalOf(met, c) - starts[rank])));
+    return places;
+  });
+  const [groupOf, weights] = [places, part.weights].map((values) => fetch(team, plan, values, arrivals));
+  const { halo: coarseHalo, local: neighbours } = localize(team, starts, items[0], items[0]);
+  const known = coarseHalo.own + coarseHalo.ghosts.length;
+  const itself = team.once(() => consecutive(0, known));
+  const parts = { vertices: arrivals, start, neighbours, weights };
+  return { graph: contractHere(team, parts, groupOf, coarseHalo.own, itself, known), halo: coarseHalo };
+}
