@@ -9,6 +9,7 @@ import { bindTwins } from "./twins/index.js";
 
 export * from "./contract/api.js";
 export * from "./contract/block.js";
+export * from "./contract/cell-fronts.js";
 export * from "./contract/entries.js";
 export * from "./contract/graph.js";
 export * from "./contract/steps.js";

@@ -70,5 +70,10 @@ export function bindNativeGraph(c: NativeGraphCalls): GraphKernels {
       batch.begin, batch.end, batch.sources, batch.tags, batch.targets,
       start, into?.later, into?.lower, into?.upper, into?.diagonal,
     ),
+    factorSymbolically: (pattern, cell, record, work) => c.factorSymbolically(
+      pattern.entryStart, pattern.later, pattern.startsFront,
+      cell.base, cell.interior, cell.places,
+      record, record.length, work,
+    ),
   };
 }

@@ -8,6 +8,7 @@
 #include "minimum_degree.h"
 #include "refine.h"
 #include "search.h"
+#include "symbolic.h"
 
 static Graph graph_at(const Argument *a, double vertices) {
   return (Graph){(int32_t)vertices, a[0].ints, a[1].ints, a[2].ints, NULL};
@@ -98,6 +99,13 @@ static double run_list_cell_entries(const Argument *a) {
   return 0;
 }
 
+static double run_factor_symbolically(const Argument *a) {
+  size_t base = (size_t)a[3].number;
+  Cell cell = {a[0].ints + base, a[1].ints, a[2].bytes, (int32_t)a[4].number, (int32_t)a[5].number};
+  if (cell.interior > 0) cell.starts_front += base;
+  return (double)factor_symbolically(cell, a[6].ints, (int64_t)a[7].number, a[8].ints);
+}
+
 const GraphEntry graph_entries[GRAPH_ENTRY_COUNT] = {
     {"match", "niiiiniii", run_match},
     {"contract", "iiiiiiinnniiiii", run_contract},
@@ -113,4 +121,5 @@ const GraphEntry graph_entries[GRAPH_ENTRY_COUNT] = {
     {"hashRows", "iiinni", run_hash_rows},
     {"labelTwins", "iiiinnni", run_label_twins},
     {"listCellEntries", "iiddiiiiiinniiiiiddd", run_list_cell_entries},
+    {"factorSymbolically", "iibnnnini", run_factor_symbolically},
 };

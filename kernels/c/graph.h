@@ -13,7 +13,7 @@ typedef union {
   double *doubles, number;
 } Argument;
 
-enum { MOST_GRAPH_ARGUMENTS = 20, GRAPH_ENTRY_COUNT = 14 };
+enum { MOST_GRAPH_ARGUMENTS = 20, GRAPH_ENTRY_COUNT = 15 };
 
 /* What a kernel returns if it could get no working memory. */
 #define NO_MEMORY (-INFINITY)

@@ -2,6 +2,7 @@
  * The hot loops of partitioning. Unlike the dense kernels, they work on plain typed arrays and trust what those hold.
  * The C and its TypeScript twin give identical results. An array may be longer than a kernel needs.
  */
+import type { SymbolicKernels } from "./cell-fronts.js";
 import type { Adjacency, EntryKernels, Range } from "./entries.js";
 
 /** Where weights are absent, each is 1. */
@@ -80,7 +81,7 @@ export function splitCost(left: number, right: number, separator: number): numbe
   return (separator + 0.5) * (1 + IMBALANCE_PENALTY * imbalance * imbalance);
 }
 
-export interface GraphKernels extends EntryKernels {
+export interface GraphKernels extends EntryKernels, SymbolicKernels {
   /** Pairs each vertex in turn with a free neighbour, by heavy edges, within a weight. Returns the number of groups. */
   match(graph: ClosedGraph, heaviest: number, pairs: Grouping): number;
 

@@ -2,6 +2,7 @@
 import { requireSparseSize } from "../../matrix/limits.js";
 import { planCopies, type Copies } from "../../partition/distributed/copies.js";
 import type { DistributedGraph } from "../../partition/distributed/graph.js";
+import { localPlacement, type LocalPlacement } from "../../partition/distributed/local-placement.js";
 import { dissectDistributed, type Patch, type PatchOptions } from "../../partition/distributed/patch.js";
 import type { Placement } from "../../partition/distributed/placement.js";
 import { totalOf, type Halo } from "../../partition/exchange/halo.js";
@@ -13,7 +14,7 @@ import { collectGarbage } from "./garbage.js";
 
 /** All that new values on the same pattern can use again. */
 export interface Partition {
-  readonly placement: Placement;
+  readonly placement: LocalPlacement;
   readonly copies: Copies;
   readonly layout: Layout;
 }
@@ -34,12 +35,14 @@ export function dissect(job: Job, spread: DistributedGraph, options: PatchOption
 }
 
 /** `isExact` says that the first factor will not be compressed. */
-export function layOut(job: Job, halo: Halo, placement: Placement, isExact: boolean): Partition {
-  if (job.ranks > 1) collectGarbage(placement.spots.length);
-  let copies!: Copies;
-  const layout = new Layout(job, placement.hierarchy, isExact, (mapping) => {
-    copies = planCopies(job, placement, halo.own, mapping);
-    return { starts: halo.starts, plan: copies.plan };
+export function layOut(job: Job, halo: Halo, whole: Placement, isExact: boolean): Partition {
+  if (job.ranks > 1) collectGarbage(whole.spots.length);
+  let local!: Pick<Partition, "placement" | "copies">;
+  const layout = new Layout(job, whole.hierarchy, isExact, (mapping) => {
+    const placement = job.once(() => localPlacement(whole, mapping));
+    const [first, end] = mapping.firstCell.subarray(job.rank).map((cell) => whole.hierarchy.cellStart[cell]);
+    local = { placement, copies: planCopies(job, placement, halo.own, end - first) };
+    return { starts: halo.starts, plan: local.copies.plan };
   });
-  return { placement, copies, layout };
+  return { ...local, layout };
 }

@@ -2,12 +2,12 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import fc from "fast-check";
 import { graphKernels, Survey } from "../../dist/kernels/index.js";
-import { Locator, whereaboutsOf } from "../../dist/partition/distributed/copies.js";
+import { placeIn } from "../../dist/partition/distributed/local-placement.js";
 import { placeVertices } from "../../dist/partition/distributed/square.js";
 import { noHalo } from "../../dist/partition/exchange/halo.js";
 import { alone } from "../../dist/partition/exchange/team.js";
 import { build, problems } from "../partition/problems.js";
-import { assertValid, cloud, dissect, graphOf, grid, patchOf, range, serial } from "../partition/support.js";
+import { assertValid, cloud, dissect, graphOf, grid, onOneRank, patchOf, range, serial } from "../partition/support.js";
 import { random, randomInteger, SETS } from "./harness.js";
 
 const BOTH = [SETS[0], "typescript"];
@@ -73,8 +73,8 @@ test("the cells' entries add up to the matrix, with each edge in the first cell 
   const job = { ...alone(serial), thread: 0, gather: (value) => [value], broadcast: (value) => value };
   for (const { graph, options } of fc.sample(problems, { numRuns: 30, seed: 6 }).map(build)) {
     const placement = placeVertices(job, noHalo(graph.vertices), patchOf(serial, graph, options));
-    const [locator, cells] = [new Locator(placement), range(placement.hierarchy.levels[0].domains)];
-    const cellsOf = range(graph.vertices).map((v) => cells.filter((cell) => locator.placeIn(cell, v) >= 0));
+    const [where, cells] = [onOneRank(placement), range(placement.hierarchy.levels[0].domains)];
+    const cellsOf = range(graph.vertices).map((v) => cells.filter((cell) => placeIn(where, cell, v) >= 0));
     const copies = cellsOf.flatMap((own, v) => own.map((cell) => ({ v, cell })));
     const [sources, tags] = ["v", "cell"].map((field) => Int32Array.from(copies, (copy) => copy[field]));
     const [values, mirrored] = [1, -1].map((sign) => Float64Array.from(graph.neighbours, (_, e) => sign * (e + 1)));
@@ -83,8 +83,8 @@ test("the cells' entries add up to the matrix, with each edge in the first cell 
       range(graph.start[v + 1] - graph.start[v]).flatMap((k) => {
         const [e, u] = [graph.start[v] + k, graph.neighbours[graph.start[v] + k]];
         const isHere = cellsOf[v].find((common) => cellsOf[u].includes(common)) === cell;
-        return isHere && locator.placeIn(cell, u) > locator.placeIn(cell, v)
-          ? [[locator.placeIn(cell, u), mirrored[e], values[e]]]
+        return isHere && placeIn(where, cell, u) > placeIn(where, cell, v)
+          ? [[placeIn(where, cell, u), mirrored[e], values[e]]]
           : [];
       }),
     );
@@ -92,7 +92,7 @@ test("the cells' entries add up to the matrix, with each edge in the first cell 
       const start = new Int32Array(copies.length + 1);
       const batch = { begin: 0, end: copies.length, sources, tags };
       const list = (into) =>
-        graphKernels(set).listCellEntries({ ...graph, values, mirrored }, whereaboutsOf(placement), batch, start, into);
+        graphKernels(set).listCellEntries({ ...graph, values, mirrored }, where, batch, start, into);
       list();
       copies.forEach((_, k) => (start[k + 1] += start[k]));
       const [lower, upper, diagonal] = [start.at(-1), start.at(-1), graph.vertices].map((n) => new Float64Array(n));

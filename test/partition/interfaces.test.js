@@ -6,7 +6,7 @@ import { fromTriplets } from "../../dist/matrix/sparse.js";
 import { INTERIOR } from "../../dist/partition/cells/interfaces.js";
 import { Mapping } from "../../dist/partition/cells/mapping.js";
 import { columnGraph, rowsOfColumns } from "../../dist/partition/dissect/column-graph.js";
-import { Locator } from "../../dist/partition/distributed/copies.js";
+import { placeIn } from "../../dist/partition/distributed/local-placement.js";
 import { dissectDistributed } from "../../dist/partition/distributed/patch.js";
 import { placeVertices } from "../../dist/partition/distributed/square.js";
 import { placeColumns } from "../../dist/partition/distributed/tall.js";
@@ -14,7 +14,7 @@ import { noHalo } from "../../dist/partition/exchange/halo.js";
 import { alone } from "../../dist/partition/exchange/team.js";
 import { KINDS } from "../solvers/kinds.js";
 import { dense, forEachEntry, Random, tripletsOf } from "../solvers/support.js";
-import { serial } from "./support.js";
+import { onOneRank, serial } from "./support.js";
 
 const job = { ...alone(serial), thread: 0, gather: (value) => [value], broadcast: (value) => value };
 const graphOf = (a) => ({ vertices: a.rows, start: a.rowStart, neighbours: a.columnIndex });
@@ -34,12 +34,12 @@ function placementOf(graph, depth, coordinates) {
 function verticesByCell(placement) {
   const { cellStart } = placement.hierarchy;
   const cells = Array.from(cellStart.subarray(1), (end, cell) => Array(end - cellStart[cell]).fill(-1));
-  const locator = new Locator(placement);
+  const local = onOneRank(placement);
   for (let v = 0; v < placement.spots.length / 2; v++) {
     const where = placement.spots[2 * v];
     for (const cell of where >= 0 ? [where] : domainsOf(placement.hierarchy.levels[0], ~where)) {
-      assert.equal(cells[cell][locator.placeIn(cell, v)], -1);
-      cells[cell][locator.placeIn(cell, v)] = v;
+      assert.equal(cells[cell][placeIn(local, cell, v)], -1);
+      cells[cell][placeIn(local, cell, v)] = v;
     }
   }
   assert.ok(!cells.flat().includes(-1));

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { Mapping } from "../../dist/partition/cells/mapping.js";
+import { localPlacement } from "../../dist/partition/distributed/local-placement.js";
 import { dissectDistributed } from "../../dist/partition/distributed/patch.js";
 import { placeInteriors } from "../../dist/partition/distributed/placement.js";
 import { noHalo } from "../../dist/partition/exchange/halo.js";
@@ -14,6 +16,11 @@ export const serial = {
 
 export function patchOf(loop, graph, { coordinates, parts, ...options }) {
   return dissectDistributed(alone(loop), { graph, halo: noHalo(graph.vertices), coordinates, parts }, options);
+}
+
+/** What a single rank keeps of a placement. */
+export function onOneRank(placement) {
+  return localPlacement(placement, new Mapping(placement.hierarchy.cellStart, 1));
 }
 
 /** The dissection of the graph's own vertices, from where those of its mesh nodes put them. */

@@ -6,6 +6,7 @@ import { minimumDegree } from "./minimum-degree.js";
 import { refine } from "./refine.js";
 import { search, sweep } from "./search.js";
 import { project, split } from "./sides.js";
+import { factorSymbolically } from "./symbolic.js";
 
 export const GRAPH_TWINS: GraphKernels = {
   surveyRows,
@@ -22,4 +23,5 @@ export const GRAPH_TWINS: GraphKernels = {
   split,
   refine,
   minimumDegree,
+  factorSymbolically,
 };

@@ -1,13 +1,10 @@
 /** What a pattern and its partition tell of the exact factor, before any number is factored. */
-import { packedLength } from "../../../kernels/index.js";
-import { largestOf, startsOf } from "../../../matrix/arrays.js";
-import { sharedInt32 } from "../../../matrix/shared.js";
+import { CellFronts, packedLength, type CellPattern } from "../../../kernels/index.js";
 import { frontFlops } from "../../../partition/cells/fronts.js";
 import type { Job } from "../../../runtime/index.js";
 import { FixedSums } from "../../distributed/fixed-sums.js";
 import type { Layout } from "../../distributed/layout.js";
-import { CellFronts } from "./cell-fronts.js";
-import { SymbolicFactorizer, type CellPattern } from "./symbolic.js";
+import { factorCells, type CellRecords } from "./symbolic.js";
 
 /**
  * What some fronts take in a Cholesky factorization. The R of QR has the same entries. LU has twice the entries less
@@ -32,38 +29,18 @@ export interface LevelAnalysis extends Cost {
 
 const SUMMED = ["pivots", "entries", "flops", "elementWords"] as const;
 
-/** The records of this rank's cells, one after the other. */
-function factorCells(job: Job, { unknowns, fronts }: Layout, pattern: CellPattern): [Int32Array, Int32Array] {
-  const { firstCell, cellCount } = unknowns;
-  const { pivots, border } = fronts[0];
-  const factorizer = new SymbolicFactorizer(pattern, largestOf(pivots) + largestOf(border));
-  const lengths = job.once(() => sharedInt32(cellCount));
-  const ofThisThread = new Map<number, Int32Array>();
-  job.forEach("symbolic factorization", cellCount, (i) => {
-    const record = factorizer.factor(unknowns.firstPlace(firstCell + i), pivots[i]);
-    ofThisThread.set(i, record);
-    lengths[i] = record.length;
-  });
-  const start = job.once(() => startsOf(lengths));
-  const records = job.once(() => sharedInt32(start[cellCount]));
-  for (const [i, record] of ofThisThread) records.set(record, start[i]);
-  // The threads meet, so that none reads a record before it is there.
-  return job.once(() => [start, records]);
-}
-
 /** It serves every factorization on the pattern: of new values, at another tolerance, and by LU after Cholesky. */
 export class Analysis {
   /** From the cells up. */
   readonly levels: readonly LevelAnalysis[];
-  private readonly start: Int32Array;
-  private readonly records: Int32Array;
+  private readonly cells: CellRecords;
 
   private constructor(
     job: Job,
     readonly layout: Layout,
     pattern: CellPattern,
   ) {
-    [this.start, this.records] = factorCells(job, layout, pattern);
+    this.cells = factorCells(job, layout, pattern);
     this.levels = this.sumLevels(job);
   }
 
@@ -75,7 +52,8 @@ export class Analysis {
   /** For a cell of this rank. */
   frontsOf(cell: number): CellFronts {
     const i = cell - this.layout.unknowns.firstCell;
-    return new CellFronts(this.records.subarray(this.start[i], this.start[i + 1]));
+    const { start, records } = this.cells;
+    return new CellFronts(records.subarray(start[i], start[i + 1]));
   }
 
   /** Of this rank's i-th domain of a level: its one front, or all those of a cell. */

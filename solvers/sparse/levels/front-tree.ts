@@ -1,5 +1,5 @@
+import { NO_FRONT } from "../../../kernels/index.js";
 import { withRoomFor } from "../../../partition/graph/sets.js";
-import { NONE } from "../analysis/cell-fronts.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
@@ -45,9 +45,9 @@ export class FrontTree {
     firstRow.set(fronts.firstRow);
     firstRow[count + 1] = firstRow[count];
     this.rows = withRoomFor(this.rows, firstRow[count]);
-    firstChild.fill(NONE, 0, count + 1);
+    firstChild.fill(NO_FRONT, 0, count + 1);
     for (let front = 0; front < count; front++) {
-      if (parent[front] === NONE) continue;
+      if (parent[front] === NO_FRONT) continue;
       fronts.writeBorder(front, this.rows, firstRow[front]);
       nextSibling[front] = firstChild[parent[front]];
       firstChild[parent[front]] = front;

@@ -1,7 +1,6 @@
 /** The matrix as a sum of small ones, one for each cell, as in a finite-element code before assembly. */
 import { graphKernels } from "../../../kernels/index.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
-import { whereaboutsOf } from "../../../partition/distributed/copies.js";
 import { transferBatches } from "../../../partition/exchange/lists.js";
 import { inChunks } from "../../../partition/exchange/team.js";
 import type { Job } from "../../../runtime/index.js";
@@ -24,22 +23,19 @@ type Entries = [later: Int32Array, lower: Float64Array, upper: Float64Array];
 
 /** The owner of each vertex sends its entries to the ranks that have its cells. */
 export function extractCells(job: Job, graph: WeightedGraph, partition: Partition): CellMatrices {
-  const { copies, layout } = partition;
+  const { placement, copies, layout } = partition;
   const { length, owned } = layout.unknowns;
   const kernels = graphKernels();
-  const { where, own } = job.once(() => ({
-    where: whereaboutsOf(partition.placement),
-    own: sharedFloat64(graph.vertices),
-  }));
+  const own = job.once(() => sharedFloat64(graph.vertices));
   const {
     start: entryStart,
     items: [later, lower, upper],
   } = transferBatches<Entries>(job, copies.plan, length, {
     tags: copies.cells,
     allocate: (count) => [sharedInt32(count), sharedFloat64(count), sharedFloat64(graph.mirrored ? count : 0)],
-    measure: (batch, lengths) => kernels.listCellEntries(graph, where, batch, lengths),
+    measure: (batch, lengths) => kernels.listCellEntries(graph, placement, batch, lengths),
     write: (batch, { start, items: [later, lower, upper] }) =>
-      kernels.listCellEntries(graph, where, batch, start, { later, lower, upper, diagonal: own }),
+      kernels.listCellEntries(graph, placement, batch, start, { later, lower, upper, diagonal: own }),
   });
 
   const diagonal = layout.unknowns.toPlaces(job, own);

@@ -1,6 +1,5 @@
 /** Eliminates a cell's whole subtree in one task, by the multifrontal method (Duff and Reid, 1983). */
-import { block, subBlock, type Block } from "../../../kernels/index.js";
-import { NONE } from "../analysis/cell-fronts.js";
+import { block, NO_FRONT, subBlock, type Block } from "../../../kernels/index.js";
 import type { Context } from "../levels/context.js";
 import { FrontTree } from "../levels/front-tree.js";
 import type { Level } from "../levels/level.js";
@@ -65,7 +64,7 @@ class SubtreeEliminator {
     this.frontAt[front] = whole.at;
     context.kernels.fill(whole, 0);
     this.addEntries(tree.firstPivot[front], tree.pivots(front), whole);
-    for (let child = tree.firstChild[front]; child !== NONE; child = tree.nextSibling[child]) {
+    for (let child = tree.firstChild[front]; child !== NO_FRONT; child = tree.nextSibling[child]) {
       const map = tree.mapOf(child);
       const placement = { map, firstRow: 0, firstColumn: 0, rowShift: 0, columnShift: 0, lowerOnly: context.symmetric };
       context.kernels.extendAdd(this.updateOf(child), whole, placement);
@@ -107,7 +106,7 @@ class SubtreeEliminator {
     for (let s = elements.firstStrip(cell); s < elements.endStrip(cell); s++) elements.open(s, context);
     const strips = elements.stripsOf(cell);
     this.addBoundaryEntries(this.level.interior[cell], strips);
-    for (let child = tree.firstChild[tree.count]; child !== NONE; child = tree.nextSibling[child]) {
+    for (let child = tree.firstChild[tree.count]; child !== NO_FRONT; child = tree.nextSibling[child]) {
       const update = region(this.updateOf(child), 0, 0);
       const map = tree.mapOf(child);
       for (const strip of strips) extendInto(context.kernels, update, map, strip, context.symmetric);

@@ -1,10 +1,11 @@
 /** The rows of a tall matrix, cell by cell, with their columns as places of the cell. */
+import type { CellPattern } from "../../../kernels/index.js";
 import { concatenate, startsOf } from "../../../matrix/arrays.js";
 import { SIZE_LIMIT } from "../../../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 import { NO_CELL } from "../../../partition/cells/rows.js";
-import { Locator } from "../../../partition/distributed/copies.js";
+import { placeIn } from "../../../partition/distributed/local-placement.js";
 import { transferLists } from "../../../partition/exchange/lists.js";
 import { numbersOf } from "../../../partition/exchange/runs.js";
 import { inChunks, reduce } from "../../../partition/exchange/team.js";
@@ -15,7 +16,6 @@ import type { Layout } from "../../distributed/layout.js";
 import { Spread, type Places } from "../../distributed/spread.js";
 import { cellsOf } from "../../distributed/stored.js";
 import type { Partition } from "../../prepare/partition.js";
-import type { CellPattern } from "../analysis/symbolic.js";
 import type { TallForm } from "./tall-form.js";
 
 /**
@@ -32,7 +32,7 @@ export interface CellRows extends CellPattern {
 }
 
 export interface TallPartition extends Partition {
-  /** For each own row. */
+  /** For each own row, by the placement's local numbers. */
   readonly cellOfRow: Int32Array;
 }
 
@@ -56,13 +56,10 @@ function planRows(
   a: SparseMatrix,
   { placement, layout, cellOfRow }: TallPartition,
 ): { plan: Plan; firstRow: Int32Array } {
-  const { mapping, unknowns } = layout;
-  const { cellStart } = placement.hierarchy;
+  const { unknowns } = layout;
   const { plan, count } = push(job, (visit) => {
-    for (let row = 0; row < a.rows; row++)
-      if (cellOfRow[row] !== NO_CELL) visit(row, mapping.rankOf(0, cellOfRow[row]));
+    for (let row = 0; row < a.rows; row++) if (cellOfRow[row] !== NO_CELL) visit(row, placement.rankOf[cellOfRow[row]]);
   });
-  const locator = new Locator(placement);
   const leading = job.once(() => sharedInt32(a.rows));
   inChunks(job, "first places", a.rows, (first, end) => {
     for (let row = first; row < end; row++) {
@@ -70,8 +67,8 @@ function planRows(
       if (cell === NO_CELL) continue;
       let least = SIZE_LIMIT;
       for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++)
-        least = Math.min(least, locator.placeIn(cell, a.columnIndex[e]));
-      leading[row] = cellStart[cell] - cellStart[mapping.firstCell[mapping.rankOf(0, cell)]] + least;
+        least = Math.min(least, placeIn(placement, cell, a.columnIndex[e]));
+      leading[row] = placement.firstPlace[cell] + least;
     }
   });
   const arrived = fetch(job, plan, leading, count);
@@ -121,7 +118,7 @@ export function extractRows(
   const { unknowns } = layout;
   const [{ matrix: a }, { rowStarts }, { rowScale }] = [form.matrix.local(job), form.matrix, form];
   const { plan, firstRow } = planRows(job, a, partition);
-  const [locator, count] = [new Locator(placement), firstRow[unknowns.length]];
+  const count = firstRow[unknowns.length];
   const {
     start: rowStart,
     items: [later, values],
@@ -130,7 +127,7 @@ export function extractRows(
     lengthOf: (row) => a.rowStart[row + 1] - a.rowStart[row],
     write(row, into, at) {
       for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++, at++) {
-        into[0][at] = locator.placeIn(cellOfRow[row], a.columnIndex[e]);
+        into[0][at] = placeIn(placement, cellOfRow[row], a.columnIndex[e]);
         into[1][at] = rowScale[row] * a.values[e];
       }
     },

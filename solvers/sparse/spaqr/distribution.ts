@@ -4,8 +4,9 @@ import { NO_CELL } from "../../../partition/cells/rows.js";
 import { longestSparseRow, rowsLongerThan, rowsOfColumns } from "../../../partition/dissect/column-graph.js";
 import { ownColumnGraph, placeColumns } from "../../../partition/distributed/tall.js";
 import { withGhosts } from "../../../partition/exchange/halo.js";
-import { reduce } from "../../../partition/exchange/team.js";
+import { inChunks, reduce } from "../../../partition/exchange/team.js";
 import { reversed, transfer } from "../../../partition/exchange/transfer.js";
+import { lowerBound } from "../../../partition/graph/sets.js";
 import type { Job } from "../../../runtime/index.js";
 import { fromRoot } from "../../common/root.js";
 import type { Layout } from "../../distributed/layout.js";
@@ -60,7 +61,14 @@ function partitionRows(
   if (plan) transfer(job, reversed(plan), placed.cellOfRow, cellOfRow);
   const ofOwnRows = form.matrix.local(job).halo;
   const spots = withGhosts(job, ofOwnRows, placed.spots.subarray(0, 2 * halo.own), 2);
-  return { ...layOut(job, ofOwnRows, { hierarchy: placed.hierarchy, spots }, rung.tol === 0), cellOfRow };
+  const partition = layOut(job, ofOwnRows, { hierarchy: placed.hierarchy, spots }, rung.tol === 0);
+  const { cellNumber } = partition.placement;
+  inChunks(job, "number cells", job.ranks > 1 ? cellOfRow.length : 0, (first, end) => {
+    for (let row = first; row < end; row++) {
+      if (cellOfRow[row] !== NO_CELL) cellOfRow[row] = lowerBound(cellNumber, 0, cellNumber.length, cellOfRow[row]);
+    }
+  });
+  return { ...partition, cellOfRow };
 }
 
 /** `previous` had the same pattern, and its partition is used again. */

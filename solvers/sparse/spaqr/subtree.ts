@@ -1,6 +1,5 @@
 /** Eliminates a cell's whole subtree in one task, by multifrontal QR (George and Heath, 1980; Liu, 1986). */
-import type { Block } from "../../../kernels/index.js";
-import { NONE } from "../analysis/cell-fronts.js";
+import { NO_FRONT, type Block } from "../../../kernels/index.js";
 import type { Context } from "../levels/context.js";
 import { FrontTree } from "../levels/front-tree.js";
 import type { Level } from "../levels/level.js";
@@ -55,12 +54,12 @@ class SubtreeEliminator {
     for (let j = 0; j < leading; j++) {
       stack.count(j, firstRow[first + j + 1] - firstRow[first + j] + this.shiftRows(first + j));
     }
-    for (let child = tree.firstChild[f]; child !== NONE; child = tree.nextSibling[child]) {
+    for (let child = tree.firstChild[f]; child !== NO_FRONT; child = tree.nextSibling[child]) {
       stack.countTrapezoid(waiting.get(child)!.leftover.rows, tree.mapOf(child));
     }
 
     const front = stack.open(pivots);
-    for (let child = tree.firstChild[f]; child !== NONE; child = tree.nextSibling[child]) {
+    for (let child = tree.firstChild[f]; child !== NO_FRONT; child = tree.nextSibling[child]) {
       const { leftover, matrix } = waiting.get(child)!;
       stack.placeTrapezoid([leftover], tree.mapOf(child));
       this.context.job.heap.free(matrix.at);

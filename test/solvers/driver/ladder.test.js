@@ -81,8 +81,15 @@ test("a slow step is given up early for a tighter one, unless the user chose it"
 
 test("a symmetric system is called singular as soon as a null vector shows it", async () => {
   const a = floatingGrid(130);
-  const { report } = await failure(solve(a, new Float64Array(a.rows).fill(1)));
+  const { coords } = await readMatrix("gallery:poisson2d,n=130");
+  const { report } = await failure(solve(a, new Float64Array(a.rows).fill(1), { coords }));
   assert.deepEqual([report.status, report.steps.length], ["singular", 1]);
+  // Without coordinates the factor is exact, and its last pivot is rounding of either sign.
+  const exact = (await failure(solve(a, new Float64Array(a.rows).fill(1)))).report;
+  assert.deepEqual(
+    [exact.status, exact.steps.filter(({ outcome }) => outcome !== "not-definite").length],
+    ["singular", 1],
+  );
 });
 
 test("any other climbs to spaQR before it is given up, and no step runs long", async () => {

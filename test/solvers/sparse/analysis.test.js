@@ -1,11 +1,16 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
+import {
+  availableKernelSets,
+  CellFronts,
+  graphKernels,
+  NO_FRONT,
+  symbolicWorkLength,
+} from "../../../dist/kernels/index.js";
 import { Cluster } from "../../../dist/launcher/job/cluster.js";
 import { buildProblem } from "../../../dist/matrix/gallery/index.js";
 import { Mapping } from "../../../dist/partition/cells/mapping.js";
 import { weighCells } from "../../../dist/partition/cells/work.js";
-import { CellFronts, NONE } from "../../../dist/solvers/sparse/analysis/cell-fronts.js";
-import { SymbolicFactorizer } from "../../../dist/solvers/sparse/analysis/symbolic.js";
 import { Random } from "../support.js";
 
 const module = new URL("./programs/analyse.js", import.meta.url).href;
@@ -31,7 +36,16 @@ function assertSymbolic(later, interior, startsFront) {
   const entryStart = new Int32Array(later.length + 1);
   later.forEach((list, j) => (entryStart[j + 1] = entryStart[j] + list.length));
   const pattern = { entryStart, later: Int32Array.from(later.flat()), startsFront };
-  const fronts = new CellFronts(new SymbolicFactorizer(pattern, later.length).factor(0, interior));
+  const cell = { base: 0, interior, places: later.length };
+  const work = new Int32Array(symbolicWorkLength(cell.places));
+  const [native, twin] = [availableKernelSets()[0], "typescript"].map((set) => {
+    const record = new Int32Array(64 * (cell.places + 1));
+    const length = graphKernels(set).factorSymbolically(pattern, cell, record, work);
+    assert.equal(graphKernels(set).factorSymbolically(pattern, cell, new Int32Array(4), work), -1);
+    return record.subarray(0, length);
+  });
+  assert.deepEqual(twin, native);
+  const fronts = new CellFronts(native);
 
   const firsts = [...startsFront.keys()].filter((j) => j < interior && (j === 0 || startsFront[j]));
   assert.deepEqual([...fronts.firstPivot], [...firsts, interior]);
@@ -41,7 +55,7 @@ function assertSymbolic(later, interior, startsFront) {
     fronts.writeBorder(f, rows, 0);
     assert.deepEqual([...rows], border);
     const [first, end] = groups[fronts.parent[f]] ?? [interior, later.length];
-    assert.ok(border.length === 0 ? fronts.parent[f] === NONE : first <= border[0] && border[0] < end);
+    assert.ok(border.length === 0 ? fronts.parent[f] === NO_FRONT : first <= border[0] && border[0] < end);
   });
 }
 

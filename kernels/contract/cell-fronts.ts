@@ -1,5 +1,33 @@
+/** The symbolic factorization of a cell's interior: what it starts from, and the record that it writes. */
+
+/** Eliminating place j joins the places later[entryStart[j], entryStart[j + 1]), counted from their cell's start. */
+export interface CellPattern {
+  readonly entryStart: Int32Array;
+  readonly later: Int32Array;
+  readonly startsFront: Uint8Array;
+}
+
+/** A cell has `places` places from `base` on, and its interior comes first. */
+export interface CellPlaces {
+  readonly base: number;
+  readonly interior: number;
+  readonly places: number;
+}
+
+export interface SymbolicKernels {
+  /**
+   * Writes the record of `CellFronts`, and returns its length, or -1 if `record` is too short. `work` has the length that
+   * `symbolicWorkLength` gives.
+   */
+  factorSymbolically(pattern: CellPattern, cell: CellPlaces, record: Int32Array, work: Int32Array): number;
+}
+
+export function symbolicWorkLength(places: number): number {
+  return 2 * ((places >> 5) + 1) + 3 * (places + 1);
+}
+
 /** The parent of a front without a border, and the end of a list of fronts. */
-export const NONE = -1;
+export const NO_FRONT = -1;
 
 /**
  * The fronts of one cell, in the order of their elimination: a view of one record of integers. Places count from the
