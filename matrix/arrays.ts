@@ -10,8 +10,11 @@ export function consecutive(first: number, length: number): Int32Array {
   return numbers;
 }
 
-export function concatenate(lists: readonly Int32Array[]): Int32Array {
-  const whole = new Int32Array(lists.reduce((length, list) => length + list.length, 0));
+export function concatenate(
+  lists: readonly Int32Array[],
+  allocate = (length: number): Int32Array => new Int32Array(length),
+): Int32Array {
+  const whole = allocate(lists.reduce((length, list) => length + list.length, 0));
   let at = 0;
   for (const list of lists) {
     whole.set(list, at);

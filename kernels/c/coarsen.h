@@ -1,7 +1,7 @@
 /* Smaller graphs from larger ones: by heavy-edge matching (Karypis and Kumar, 1998), and by taking a part. O(edges). */
 #include "graph.h"
 
-enum { UNMATCHED = -1, WALL_BITS = 8, AHEAD = 8 };
+enum { UNMATCHED = -1, WALL_BITS = 8 };
 
 static int32_t match(Graph graph, int32_t heaviest, Grouping pairs) {
   int32_t *holder = pairs.holder, count = 0, listed = 0;

@@ -143,6 +143,11 @@ static int32_t list_copy(Rows rows, const Whereabouts *w, int32_t v, int32_t cel
 static void list_cell_entries(Rows rows, Whereabouts where, CopyBatch batch, int32_t *start, CellEntries into) {
   for (int32_t k = batch.range.begin; k < batch.range.end; k++) {
     int32_t list = batch.targets ? batch.targets[k] : k;
+    if (batch.targets && into.later && k + 2 * AHEAD < batch.range.end) {
+      __builtin_prefetch(start + batch.targets[k + 2 * AHEAD]);
+      __builtin_prefetch(into.later + start[batch.targets[k + AHEAD]], 1);
+      __builtin_prefetch(into.lower + start[batch.targets[k + AHEAD]], 1);
+    }
     if (into.diagonal) list_copy(rows, &where, batch.sources[k], batch.cells[k], into, start[list]);
     else start[list + 1] = list_copy(rows, &where, batch.sources[k], batch.cells[k], (CellEntries){0}, 0);
   }

@@ -15,6 +15,9 @@ typedef union {
 
 enum { MOST_GRAPH_ARGUMENTS = 20, GRAPH_ENTRY_COUNT = 15 };
 
+/* A loop that jumps about in memory prefetches this many steps ahead. */
+enum { AHEAD = 8 };
+
 /* What a kernel returns if it could get no working memory. */
 #define NO_MEMORY (-INFINITY)
 

@@ -18,6 +18,7 @@ enum { BUCKETS = 4096, RESOLUTION = 4, DENSE = ~0 };
  */
 typedef struct {
   int32_t count, all, least, remaining, pivots;
+  uint32_t hash_mask;
   size_t first_element, tail, room;
   int32_t *lists;
   size_t *start;
@@ -171,7 +172,7 @@ static inline void prune(Quotient *q, int32_t p, int32_t i) {
   if (i >= q->count) return;
   if (degree < q->degree[i]) q->degree[i] = (int32_t)degree;
   /* Out of the queue, its links are free to chain the variables of one hash. */
-  int32_t slot = q->bucket[i] = (int32_t)(hash % (uint32_t)q->count);
+  int32_t slot = q->bucket[i] = (int32_t)(hash & q->hash_mask);
   q->next[i] = q->chain[slot];
   q->chain[slot] = i;
 }
@@ -246,6 +247,7 @@ static double minimum_degree(Graph graph, Selection region, uint8_t *starts_fron
   /* The halo is seldom near this bound, and pages that are never touched cost nothing. */
   size_t all = n + edges, room = 4 * edges + all;
   Quotient q = {.count = region.count, .all = region.count, .least = BUCKETS, .room = room};
+  q.hash_mask = (UINT32_MAX >> __builtin_clz((uint32_t)region.count)) / 2;
   q.start = malloc(sizeof(size_t) * all + sizeof(int32_t) * (5 * all + 10 * n + room));
   if (!q.start) return NO_MEMORY;
   int32_t *free_words = (int32_t *)(q.start + all), *halo;

@@ -7,7 +7,7 @@ import { totalOf, type Halo } from "../exchange/halo.js";
 import { holdsEverywhere, reduce, type Team } from "../exchange/team.js";
 import type { Graph } from "../graph/types.js";
 
-const SAMPLES = 100;
+const SAMPLES = 48;
 const LARGEST_STENCIL = 128;
 /** Two coordinates are the same if they differ by less than this share of the extent. */
 const SAME = 2 ** -28;

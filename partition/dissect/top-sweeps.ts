@@ -6,7 +6,7 @@ import { concatenate } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Ordering } from "../bisect/ordering.js";
 import type { Spans } from "../bisect/spans.js";
-import { globalOf, updateGhosts, type Halo } from "../exchange/halo.js";
+import { globalOf, totalOf, updateGhosts, type Halo } from "../exchange/halo.js";
 import { consult, holdsEverywhere, inChunks, reduce, type Team } from "../exchange/team.js";
 import { listsByRank, ownerOf } from "../exchange/transfer.js";
 import { positionsByKey } from "../graph/sets.js";
@@ -15,6 +15,11 @@ import type { SpreadRegion } from "./regions.js";
 /** The sweep from the rim, and those from the last separators. */
 const SWEEPS = 4;
 const STRIDE = 2 * SWEEPS;
+/**
+ * A search ends after this many steps for each root of the vertices. Any step may change ranks, and cost a round of
+ * messages. A mesh that is longer still has separators so small that any will do.
+ */
+const STEPS_PER_ROOT = 4;
 const UNREACHED = 2 ** 27;
 
 /** For each sweep, vertices with the distances that are offered to them: v, distance, v, distance, ... */
@@ -57,6 +62,7 @@ class Sweeps {
   /** Lists the ghosts that come nearer in `reached`, after their number. */
   private search(distance: Int32Array, offers: Int32Array, reached: Int32Array): void {
     const { own } = this.halo;
+    const farthest = STEPS_PER_ROOT * Math.sqrt(totalOf(this.halo));
     const { start, neighbours } = this.ordering.graph;
     const queue = (this.queue ??= new Int32Array(own));
     const levels = new Int32Array(offers.length / 2);
@@ -78,7 +84,7 @@ class Sweeps {
       for (const end = tail; head < end; head++) {
         for (let e = start[queue[head]], last = start[queue[head] + 1]; e < last; e++) {
           const u = neighbours[e];
-          if (distance[u] <= level + 1) continue;
+          if (distance[u] <= level + 1 || level >= farthest) continue;
           distance[u] = level + 1;
           if (u < own) queue[tail++] = u;
           else reached[++reached[0]] = u;

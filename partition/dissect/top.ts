@@ -30,7 +30,7 @@ export interface Piece extends SpreadRegion {
 export interface TopOptions {
   /** The number of levels of separators above the cells. */
   readonly depth: number;
-  /** Without a plane, a region with more edges than this, counted at both ends, is too large for one rank. */
+  /** Without a plane, a graph with more edges than this, counted at both ends, is too large for one rank. */
   readonly gatheredEdges: number;
   readonly spans?: Spans;
   /** The user's parts, as the heights of a single direction. */
@@ -85,7 +85,9 @@ class TopCutter {
     const byParts = new Set(options.parts && cutByParts(team, ordering, options.parts, regions, side));
     const byPlanes = new Set(this.cutFlat(regions.filter((region) => !byParts.has(region))));
     const isCut = (region: SpreadRegion): boolean => byParts.has(region) || byPlanes.has(region);
-    const isLarge = ({ size }: SpreadRegion): boolean => size * this.meanDegree > options.gatheredEdges;
+    // A graph that is cut here at all is cut into smaller subtrees, which are easier to share out.
+    const isLarge = ({ size, level }: SpreadRegion): boolean =>
+      size * this.meanDegree > options.gatheredEdges / (level > 1 ? 2 : 1);
     this.byGraph.cut(
       regions.filter((region) => !isCut(region) && isLarge(region)),
       side,

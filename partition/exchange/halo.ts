@@ -18,6 +18,8 @@ export interface Halo {
   readonly plan: Plan;
 }
 
+export type Numbering = Pick<Halo, "first" | "own" | "ghosts">;
+
 /** Where rank 0 has all vertices. */
 export function noHalo(vertices: number, { rank, ranks } = { rank: 0, ranks: 1 }): Halo {
   const [starts, none] = [rootStarts(vertices, ranks), new Array<undefined>(ranks).fill(undefined)];
@@ -29,7 +31,7 @@ export function totalOf({ starts }: Halo): number {
   return starts[starts.length - 1];
 }
 
-export function globalOf({ first, own, ghosts }: Halo, v: number): number {
+export function globalOf({ first, own, ghosts }: Numbering, v: number): number {
   return v < own ? first + v : ghosts[v - own];
 }
 
@@ -85,6 +87,18 @@ export function localize(
   into?: Int32Array,
 ): { halo: Halo; local: Int32Array } {
   if (team.ranks === 1) return { halo: noHalo(starts[1]), local: indices };
+  const { numbering, local } = numberLocally(team, starts, indices, into);
+  return { halo: { ...numbering, starts, plan: request(team, starts, numbering.ghosts) }, local };
+}
+
+/** Likewise, without a word to the other ranks, and so without a plan. */
+export function numberLocally(
+  team: Team,
+  starts: Int32Array,
+  indices: Int32Array,
+  into?: Int32Array,
+): { numbering: Numbering; local: Int32Array } {
+  if (team.ranks === 1) return { numbering: noHalo(starts[1]), local: indices };
   const [first, own] = [starts[team.rank], starts[team.rank + 1] - starts[team.rank]];
   const { marks, ghosts } = team.once(() => findGhosts(indices, { first, own }, starts[team.ranks]));
   const local = into ?? team.once(() => sharedInt32(indices.length));
@@ -99,7 +113,7 @@ export function localize(
       local[e] = v >= 0 && v < own ? v : own + marks[k + 1] + countBits(marks[k] & ~(-1 << indices[e]));
     }
   });
-  return { halo: { starts, first, own, ghosts, plan: request(team, starts, ghosts) }, local };
+  return { numbering: { first, own, ghosts }, local };
 }
 
 /** The owners' entries for the ghosts. */

@@ -1,11 +1,11 @@
 /** Merges groups of vertices of a graph that is spread over ranks. The result does not depend on the ranks. O(edges). */
 import { graphKernels } from "../../kernels/index.js";
-import { consecutive } from "../../matrix/arrays.js";
+import { concatenate, consecutive, startsOf } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
-import { globalOf, localize, withGhosts, type Halo } from "../exchange/halo.js";
-import { transferLists } from "../exchange/lists.js";
+import { countEdges } from "../bisect/subgraph.js";
+import { globalOf, localize, noHalo, numberLocally, withGhosts, type Halo, type Numbering } from "../exchange/halo.js";
 import type { Team } from "../exchange/team.js";
-import { fetch, ownerOf, push } from "../exchange/transfer.js";
+import { listsByRank, ownerOf } from "../exchange/transfer.js";
 import { positionsByKey, toSharedSets, type Sets } from "../graph/sets.js";
 import type { Graph } from "../graph/types.js";
 
@@ -70,6 +70,29 @@ function contractHere(
   return { vertices: count, start, neighbours, weights };
 }
 
+/** Parts of coarse vertices, for their owner. Neighbours have their global numbers. */
+type Pack = Record<"groups" | "weights" | "lengths" | "neighbours", Int32Array>;
+
+function packParts({ ranks }: Team, part: Required<Graph>, met: Numbering, starts: Int32Array): (Pack | undefined)[] {
+  const { vertices, start } = part;
+  const byOwner = listsByRank(ranks, (visit) => {
+    for (let c = 0; c < vertices; c++) if (part.weights[c] > 0) visit(c, ownerOf(starts, globalOf(met, c)));
+  });
+  return byOwner.map((list, rank) => {
+    if (!list) return undefined;
+    const [groups, weights, lengths] = [0, 1, 2].map(() => sharedInt32(list.length));
+    const neighbours = sharedInt32(countEdges(start, list));
+    for (let k = 0, at = 0; k < list.length; k++) {
+      const c = list[k];
+      groups[k] = globalOf(met, c) - starts[rank];
+      weights[k] = part.weights[c];
+      lengths[k] = start[c + 1] - start[c];
+      for (let e = start[c]; e < start[c + 1]; e++) neighbours[at++] = globalOf(met, part.neighbours[e]);
+    }
+    return { groups, weights, lengths, neighbours };
+  });
+}
+
 /**
  * Each own vertex goes into the coarse vertex `holder` names by its global number, or is left out if that is negative.
  * Rank r gets the coarse vertices from starts[r] on. Each rank merges what it has, and the owners merge those parts.
@@ -80,30 +103,29 @@ export function contract(
   holder: Int32Array,
   starts: Int32Array,
 ): LocalGraph & { graph: Required<Graph> } {
-  const { halo: met, local } = localize(team, starts, withGhosts(team, halo, holder));
+  const { numbering: met, local } = numberLocally(team, starts, withGhosts(team, halo, holder));
   const count = met.own + met.ghosts.length;
   const part = contractHere(team, graph, local.subarray(0, halo.own), count, local, count);
-  if (team.ranks === 1) return { graph: part, halo: met };
+  if (team.ranks === 1) return { graph: part, halo: noHalo(count) };
 
-  const { plan, count: arrivals } = push(team, (visit) => {
-    for (let c = 0; c < count; c++) if (part.weights[c] > 0) visit(c, ownerOf(starts, globalOf(met, c)));
+  const arrived = team.allToAll(team.once(() => packParts(team, part, met, starts)));
+  const { groupOf, weights, start, items } = team.once(() => {
+    const packs = arrived.filter((pack) => pack !== undefined);
+    const join = (field: keyof Pack): Int32Array =>
+      concatenate(
+        packs.map((pack) => pack[field]),
+        sharedInt32,
+      );
+    return {
+      groupOf: join("groups"),
+      weights: join("weights"),
+      start: startsOf(join("lengths")),
+      items: join("neighbours"),
+    };
   });
-  const { start, items } = transferLists<[Int32Array]>(team, plan, arrivals, {
-    allocate: (length) => [sharedInt32(length)],
-    lengthOf: (c) => part.start[c + 1] - part.start[c],
-    write(c, [into], at) {
-      for (let e = part.start[c]; e < part.start[c + 1]; e++) into[at++] = globalOf(met, part.neighbours[e]);
-    },
-  });
-  const places = team.once(() => {
-    const places = sharedInt32(count);
-    plan.send.forEach((list, rank) => list?.forEach((c) => (places[c] = globalOf(met, c) - starts[rank])));
-    return places;
-  });
-  const [groupOf, weights] = [places, part.weights].map((values) => fetch(team, plan, values, arrivals));
-  const { halo: coarseHalo, local: neighbours } = localize(team, starts, items[0], items[0]);
+  const { halo: coarseHalo, local: neighbours } = localize(team, starts, items, items);
   const known = coarseHalo.own + coarseHalo.ghosts.length;
   const itself = team.once(() => consecutive(0, known));
-  const parts = { vertices: arrivals, start, neighbours, weights };
+  const parts = { vertices: groupOf.length, start, neighbours, weights };
   return { graph: contractHere(team, parts, groupOf, coarseHalo.own, itself, known), halo: coarseHalo };
 }

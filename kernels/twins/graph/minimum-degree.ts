@@ -212,7 +212,7 @@ class Quotient {
     this.length[i] = kept - first + 1;
     if (i >= this.count) return;
     this.degree[i] = Math.min(this.degree[i], degree);
-    const slot = (this.bucket[i] = (hash >>> 0) % this.count);
+    const slot = (this.bucket[i] = hash & ((-1 >>> Math.clz32(this.count)) >>> 1));
     this.next[i] = this.chain[slot];
     this.chain[slot] = i;
   }
