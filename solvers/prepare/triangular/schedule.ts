@@ -9,8 +9,10 @@ import { strongComponents, type Components } from "./components.js";
 
 /** The sizes above which a block may count as large. */
 const LIMITS = [32, 64, 128, 256, 512, 1024, 2048, 4096];
-/** Each stage applies the whole factor, so with more the fill between the blocks is the lesser cost. */
-const MOST_STAGES = 32;
+/** Each stage applies the whole factor, so with more the fill between the blocks may be the lesser cost. */
+const FEW_STAGES = 32;
+/** Factoring does this many flops in the time that an iteration's stages take for one. */
+const FACTORING_RATE = 20;
 /** In operations: of a stage, for each unknown of the matrix; and of a swept block, for each entry if it were dense. */
 const COST = { stage: 500, swept: 4 } as const;
 /** Fill that is not worth avoiding, for each entry of the matrix. */
@@ -83,7 +85,12 @@ function stagesOf(step: Int32Array): number {
   return (step.reduce((last, own) => Math.max(last, own), 0) + 1) >> 1;
 }
 
-/** Of the limits that need few enough stages, the cheapest. */
+/** Merged stages have a separator between any two, as large as their couplings or else as a stage. */
+function mergedCost({ couplings }: BlockGraph, unknowns: number, stages: number): number {
+  return (stages * (Math.min(couplings, unknowns) / stages) ** 3) / FACTORING_RATE;
+}
+
+/** The cheapest of the limits, unless merging its stages would be cheaper still. */
 function cheapestSteps(graph: BlockGraph, finest: Int32Array): Int32Array | undefined {
   const { size } = graph;
   const unknowns = size.reduce((sum, own) => sum + own, 0);
@@ -94,7 +101,8 @@ function cheapestSteps(graph: BlockGraph, finest: Int32Array): Int32Array | unde
     const stages = stagesOf(step);
     const swept = size.reduce((sum, own) => (own <= limit ? sum + own * own : sum), 0);
     const cost = COST.stage * stages * unknowns + COST.swept * swept;
-    if (stages <= MOST_STAGES && cost < (best?.cost ?? Infinity)) best = { step, cost };
+    const isWorthwhile = stages <= FEW_STAGES || cost < mergedCost(graph, unknowns, stages);
+    if (isWorthwhile && cost < (best?.cost ?? Infinity)) best = { step, cost };
   }
   return best?.step;
 }
@@ -107,7 +115,7 @@ function cheapestSteps(graph: BlockGraph, finest: Int32Array): Int32Array | unde
 export function schedule(groups: SparseMatrix, entries: number): Int32Array | undefined {
   const graph = new BlockGraph(groups, strongComponents(groups));
   const finest = graph.steps(LIMITS[0]);
-  const stages = Math.min(stagesOf(finest), MOST_STAGES);
+  const stages = Math.min(stagesOf(finest), FEW_STAGES);
   if (isHarmless(graph.couplings, entries * Math.max(1, stages))) return undefined;
   const step = cheapestSteps(graph, finest) ?? graph.inOneStage(finest);
   if (step.every((own) => own === 1)) return undefined;

@@ -70,11 +70,22 @@ test("a sweep agrees with a dense LU where the blocks need pivoting", () => {
   }
 });
 
-test("a long chain of large blocks is one core, with the small blocks between them but not those at its ends", () => {
+function stepsOfChain(couplings) {
   const sizes = [1, ...repeated(99, (i) => (i % 2 === 0 ? 10_000 : 1)), 1];
   const groups = new Triplets(sizes.length);
-  sizes.forEach((size, i) => (i > 0 ? groups.add(i, i - 1, 10_000) : groups).add(i, i, size));
-  assert.deepEqual([...schedule(rowsOf(groups), 3e6)], [0, ...repeated(99, () => 1), 2]);
+  sizes.forEach((size, i) => (i > 0 ? groups.add(i, i - 1, couplings) : groups).add(i, i, size));
+  return [...schedule(rowsOf(groups), 3e6)];
+}
+
+test("a long, thin chain of large blocks is one core, with the small blocks between them but not those at its ends", () => {
+  assert.deepEqual(stepsOfChain(500), [0, ...repeated(99, () => 1), 2]);
+});
+
+test("one whose couplings would fill whole blocks keeps its stages, however many", () => {
+  assert.deepEqual(
+    stepsOfChain(10_000),
+    repeated(101, (i) => i),
+  );
 });
 
 /** `scale` multiplies the number of unknowns. */
