@@ -13,6 +13,9 @@ import { Subgraph, withSlack } from "./subgraph.js";
 import { Sweeper } from "./sweep.js";
 
 const TRUSTED_LEVELS = 3;
+/** Sweeps that cost this many times as much are not tried again below. */
+const CLEAR_LOSS = 1.05;
+const MOST_LEVELS = 32;
 const WALLS = 3;
 const SMALLEST_MULTILEVEL = 250;
 
@@ -70,7 +73,7 @@ export class AlgebraicBisector {
     this.multilevel.bisect(graph, levels ?? this.coarsenAnew(), trial);
     if (best.cost <= trial.cost) return { trustedLevels: TRUSTED_LEVELS, trustedWeight: shrink(weight) };
     best.swap(trial);
-    return { trustedLevels: -TRUSTED_LEVELS, trustedWeight: 0 };
+    return { trustedLevels: trial.cost > CLEAR_LOSS * best.cost ? -MOST_LEVELS : -TRUSTED_LEVELS, trustedWeight: 0 };
   }
 
   /**

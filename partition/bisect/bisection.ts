@@ -2,7 +2,7 @@ import { graphKernels, LEFT, RIGHT, SEPARATOR, splitCost } from "../../kernels/i
 import { withSlack, type WeightedGraph } from "./subgraph.js";
 
 /** A pass of refinement gives up after this many moves that bring nothing. */
-const PATIENCE = 150;
+const PATIENCE = 70;
 
 /** A thread refines one bisection at a time. */
 let work = new Int32Array(0);

@@ -1,5 +1,6 @@
 /** Nested dissection (George, 1973) of the subtrees that one rank has, by all its threads. O(edges log vertices). */
 import type { Coarse } from "../../kernels/index.js";
+import { largestOf } from "../../matrix/arrays.js";
 import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import { AdviceTable } from "../bisect/advice.js";
 import { levelsOf, wordsFor, type Coarsening } from "../bisect/coarsen.js";
@@ -78,6 +79,7 @@ class Tree {
 
 export type LocalPiece = Pick<Piece, "node" | "begin" | "end" | "isOpen">;
 
+const ROOTS_PER_THREAD = 3;
 const EMPTY = { left: 0, right: 0 };
 
 /** A node without a good plane is left to the graph. */
@@ -118,24 +120,34 @@ function splitByGraph(loop: Loop, tree: Tree, dissector: Dissector, roots: numbe
   }
 }
 
-/** A root for each thread at a time, so that the coarsenings take little memory and stay in the cache. */
-function splitInBatches(loop: Loop, tree: Tree, dissector: Dissector, { graph, order }: Ordering): void {
-  const { roots, lengths, arenas, holder } = loop.once(() => {
+/** For the work of one task. */
+const INLINE: Loop = {
+  threads: 1,
+  once: (make) => make(),
+  forEach(_name, count, task) {
+    for (let index = 0; index < count; index++) task(index);
+  },
+};
+
+/** Where there are enough roots, each is one task, and a thread uses its memory again. Else the threads share each root. */
+function splitRoots(loop: Loop, tree: Tree, dissector: Dissector, { graph, order }: Ordering): void {
+  const { roots, lengths, holder } = loop.once(() => {
     const above = Array.from({ length: 2 ** tree.dissection.depth }, (_, node) => node);
     const roots = above.filter((node) => tree.state[node] === State.graph);
     const lengths = roots.map((node) => {
       const { begin, end } = tree.regionOf(node);
       return wordsFor(end - begin, countEdges(graph.start, order.subarray(begin, end)));
     });
-    const longest = lengths.reduce((most, length) => Math.max(most, length), 0);
-    const arenas = roots.slice(0, loop.threads).map(() => sharedInt32(longest));
-    return { roots, lengths, arenas, holder: sharedInt32(roots.length > 0 ? graph.vertices : 0) };
+    return { roots, lengths, holder: sharedInt32(roots.length > 0 ? graph.vertices : 0) };
   });
-  for (let first = 0; first < roots.length; first += loop.threads) {
-    const batch = roots.slice(first, first + loop.threads);
-    const coarsenings = batch.map((_, k) => ({ words: arenas[k].subarray(0, lengths[first + k]), holder }));
-    splitByGraph(loop, tree, dissector, batch, coarsenings);
+  if (roots.length < ROOTS_PER_THREAD * loop.threads) {
+    const coarsenings = loop.once(() => lengths.map((length) => ({ words: sharedInt32(length), holder })));
+    return splitByGraph(loop, tree, dissector, roots, coarsenings);
   }
+  const words = new Int32Array(largestOf(lengths));
+  loop.forEach("bisect", roots.length, (k) => {
+    splitByGraph(INLINE, tree, dissector, [roots[k]], [{ words: words.subarray(0, lengths[k]), holder }]);
+  });
 }
 
 /** Dissects the open ones of some pieces, which fill the order up to its dense vertices. Other nodes stay empty. */
@@ -149,7 +161,7 @@ export function dissectPieces(
   const { dissection } = tree;
   const dissector = new Dissector(ordering, options.spans, dissection.startsFront);
   if (options.spans) splitByPlanes(loop, tree, dissector);
-  splitInBatches(loop, tree, dissector, ordering);
+  splitRoots(loop, tree, dissector, ordering);
 
   const cells = 2 ** options.depth;
   const orderCell = (cell: number): void => {
