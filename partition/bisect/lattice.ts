@@ -1,5 +1,5 @@
 /**
- * Planes give thin separators only where the points lie on the lines of a grid, which a sample of the stencils shows.
+ * A sample of the stencils shows whether the points lie on the lines of a grid, and whether that is regular.
  * On a regular grid whose stencil is a cross or a diamond, a diagonal plane separates with fewer vertices for its area
  * than one across an axis: 1/sqrt(2) as many in 2D, and 1/sqrt(3) in 3D. That halves the work of a factorization.
  */

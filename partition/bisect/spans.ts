@@ -29,21 +29,22 @@ interface Term extends Axis {
   readonly sign: number;
 }
 
-/** `coordinates` has a row for each of the rank's own vertices. Nothing unless they lie on the lines of a grid. */
+/** `coordinates` has a row for each of the rank's own vertices. */
 export function measureSpans(
   team: Team,
   halo: Halo,
   ordering: Ordering,
   coordinates: DenseMatrix,
   alongAxes?: boolean,
-): Spans | undefined {
+): Spans {
   const axes = measureAxes(team, halo, coordinates);
-  const stencils = sampleStencils(halo, ordering.graph, axes, ordering.slot);
-  if (!isGrid(team, stencils, axes)) return undefined;
-  const steps = alongAxes ? undefined : diamondLatticeSteps(team, stencils, axes);
+  const steps = alongAxes
+    ? undefined
+    : diamondLatticeSteps(team, sampleStencils(halo, ordering.graph, axes, ordering.slot), axes);
   return spansAlong(team, halo, ordering, chooseDirections(axes, steps));
 }
 
+/** Only then do planes give thin separators. */
 export function liesOnGrid(team: Team, halo: Halo, graph: Graph, coordinates: DenseMatrix): boolean {
   const axes = measureAxes(team, halo, coordinates);
   return isGrid(team, sampleStencils(halo, graph, axes), axes);

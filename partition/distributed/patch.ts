@@ -52,13 +52,11 @@ const SMALLEST_RENUMBERED = 2 ** 15;
 
 /** The result does not depend on the ranks or the threads. */
 export function dissectDistributed(team: Team, unknowns: DistributedGraph, options: PatchOptions): Patch {
-  const { toUnknowns, ...nodes } = graphOfNodes(team, unknowns);
-  const { graph, halo, coordinates, parts } = nodes;
-  const isLarge = totalOf(halo) >= SMALLEST_RENUMBERED;
-  if (!coordinates || parts || !isLarge || !isScattered(team, graph, halo))
-    return via(dissectAsNumbered(team, nodes, options), toUnknowns);
-  if (!liesOnGrid(team, halo, graph, coordinates))
-    return via(dissectAsNumbered(team, { graph, halo }, options), toUnknowns);
+  const isGrid = unknowns.coordinates && liesOnGrid(team, unknowns.halo, unknowns.graph, unknowns.coordinates);
+  const { toUnknowns, ...nodes } = graphOfNodes(team, isGrid ? unknowns : { ...unknowns, coordinates: undefined });
+  const { graph, halo, parts } = nodes;
+  const isRenumbered = isGrid && !parts && totalOf(halo) >= SMALLEST_RENUMBERED && isScattered(team, graph, halo);
+  if (!isRenumbered) return via(dissectAsNumbered(team, nodes, options), toUnknowns);
   const { back, ...compact } = renumberAlongCurve(team, nodes);
   return via(dissectAsNumbered(team, compact, options), (spots) => toUnknowns(fetch(team, back, spots, halo.own, 2)));
 }
