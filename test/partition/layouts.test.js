@@ -17,8 +17,13 @@ function meshes() {
   }));
 }
 
+/** Longer than a sweep across ranks may go. */
+function longStrip() {
+  return { graph: grid([1500, 2]).graph, options: { depth: 2, gatheredEdges: 3000 } };
+}
+
 test("any ranks and threads give the same tree, and no rank holds a large graph whole", async () => {
-  const input = [...meshes(), ...fc.sample(problems, { numRuns: 12, seed: 4 }).map(build)];
+  const input = [...meshes(), longStrip(), ...fc.sample(problems, { numRuns: 12, seed: 4 }).map(build)];
   let first;
   for (const [ranks, threads] of [
     [1, 1],
