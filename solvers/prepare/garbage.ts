@@ -6,7 +6,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
 /** Below this, a collection costs more time than the memory is worth. */
-const FEWEST_ENTRIES = 2 ** 21;
+const FEWEST_ENTRIES = 2 ** 19;
 
 let collect: (() => void) | undefined;
 
