@@ -10,20 +10,14 @@ import type { DenseMatrix, SparseMatrix } from "../matrix/types.js";
 import { dissectDistributed } from "../partition/distributed/patch.js";
 import { placeInteriors, type Spots } from "../partition/distributed/placement.js";
 import { noHalo } from "../partition/exchange/halo.js";
-import { alone } from "../partition/exchange/team.js";
+import { alone, SERIAL } from "../partition/exchange/team.js";
 import { chooseDepth } from "../solvers/sparse/factor/depth.js";
 import { rounded } from "./figures.support.js";
 import { withPeer } from "./peer.support.js";
 
 const PROBLEMS = ["poisson2d,n=512", "poisson3d,n=48", "slab,n=100", "biharmonic2d,n=300", "beam,n=14"];
 
-const serial = alone({
-  threads: 1,
-  once: (make) => make(),
-  forEach(_name, count, task) {
-    for (let index = 0; index < count; index++) task(index);
-  },
-});
+const serial = alone(SERIAL);
 
 /** The cells first, and then the separators from the bottom up. */
 function orderOf(spots: Spots, depth: number): Int32Array {

@@ -8,6 +8,7 @@ import { GRAPH_TWINS } from "./twins/graph/index.js";
 import { bindTwins } from "./twins/index.js";
 
 export * from "./contract/api.js";
+export * from "./contract/bits.js";
 export * from "./contract/block.js";
 export * from "./contract/cell-fronts.js";
 export * from "./contract/entries.js";

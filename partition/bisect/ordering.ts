@@ -19,6 +19,14 @@ export interface Ordering {
   readonly slot: Int32Array;
 }
 
+/** The unknowns that order[begin, end) stands for. */
+export function weightOf({ weights }: Pick<Graph, "weights">, order: Int32Array, begin: number, end: number): number {
+  if (weights === undefined) return end - begin;
+  let weight = 0;
+  for (let k = begin; k < end; k++) weight += weights[order[k]];
+  return weight;
+}
+
 /** Rearranges regions as left, right, separator. One thread's own. */
 export class Splitter {
   /** The sizes of the sides of the last split. */

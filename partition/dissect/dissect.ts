@@ -7,6 +7,7 @@ import { levelsOf, wordsFor, type Coarsening } from "../bisect/coarsen.js";
 import type { Ordering, Region } from "../bisect/ordering.js";
 import type { Spans } from "../bisect/spans.js";
 import { countEdges } from "../bisect/subgraph.js";
+import { SERIAL } from "../exchange/team.js";
 import type { Dissection, Loop } from "../graph/types.js";
 import { Dissector } from "./dissector.js";
 import type { Piece } from "./top.js";
@@ -120,15 +121,6 @@ function splitByGraph(loop: Loop, tree: Tree, dissector: Dissector, roots: numbe
   }
 }
 
-/** For the work of one task. */
-const INLINE: Loop = {
-  threads: 1,
-  once: (make) => make(),
-  forEach(_name, count, task) {
-    for (let index = 0; index < count; index++) task(index);
-  },
-};
-
 /** Where there are enough roots, each is one task, and a thread uses its memory again. Else the threads share each root. */
 function splitRoots(loop: Loop, tree: Tree, dissector: Dissector, { graph, order }: Ordering): void {
   const { roots, lengths, holder } = loop.once(() => {
@@ -146,7 +138,7 @@ function splitRoots(loop: Loop, tree: Tree, dissector: Dissector, { graph, order
   }
   const words = new Int32Array(largestOf(lengths));
   loop.forEach("bisect", roots.length, (k) => {
-    splitByGraph(INLINE, tree, dissector, [roots[k]], [{ words: words.subarray(0, lengths[k]), holder }]);
+    splitByGraph(SERIAL, tree, dissector, [roots[k]], [{ words: words.subarray(0, lengths[k]), holder }]);
   });
 }
 

@@ -2,7 +2,7 @@ import { graphKernels, type Coarse } from "../../kernels/index.js";
 import type { Advice } from "../bisect/advice.js";
 import { AlgebraicBisector } from "../bisect/algebraic.js";
 import { GeometricBisector } from "../bisect/geometric.js";
-import { Splitter, type Ordering, type Region } from "../bisect/ordering.js";
+import { Splitter, weightOf, type Ordering, type Region } from "../bisect/ordering.js";
 import type { Spans } from "../bisect/spans.js";
 
 /** Planes go on down to fronts of at most this many unknowns. */
@@ -49,8 +49,9 @@ export class Dissector {
   /** Orders a cell, or a region within one, and marks its fronts. Returns the size of the last, if that may grow. */
   orderByPlanes(region: Region): number {
     const { begin, end, level } = region;
+    const { graph, order } = this.ordering;
     if (begin === end) return 0;
-    const size = this.weigh(begin, end);
+    const size = weightOf(graph, order, begin, end);
     if (size <= LEAF_SIZE || end - begin <= 2) {
       this.startsFront[begin] = 1;
       return size;
@@ -63,7 +64,7 @@ export class Dissector {
     const separator = middle + this.splitter.right;
     const lastOnLeft = this.orderByPlanes({ begin, end: middle, level: level + 1 });
     const last = this.orderByPlanes({ begin: middle, end: separator, level: level + 1 }) || lastOnLeft;
-    const own = this.weigh(separator, end);
+    const own = weightOf(graph, order, separator, end);
     if (own === 0 || (last > 0 && Math.min(own, last) < SMALL_FRONT && last + own <= LARGEST_JOINED_FRONT)) {
       return last + own;
     }
@@ -77,13 +78,5 @@ export class Dissector {
     this.local ??= new Int32Array(slot.length);
     const selection = { list: order.subarray(begin, end), slot, level };
     return this.kernels.minimumDegree(graph, selection, this.startsFront.subarray(begin, end), this.local, mostFlops);
-  }
-
-  private weigh(begin: number, end: number): number {
-    const { graph, order } = this.ordering;
-    if (graph.weights === undefined) return end - begin;
-    let weight = 0;
-    for (let k = begin; k < end; k++) weight += graph.weights[order[k]];
-    return weight;
   }
 }

@@ -1,6 +1,7 @@
 /** Where each vertex lies in the cells, found without any rank's knowing of all vertices. */
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
+import { weightOf } from "../bisect/ordering.js";
 import { measureHierarchy, type Hierarchy } from "../cells/hierarchy.js";
 import { buildInterfaces, INTERIOR } from "../cells/interfaces.js";
 import type { Sharing } from "../cells/sharing.js";
@@ -92,13 +93,6 @@ function numberGroups(all: readonly Groups[], cellSizes: Float64Array): { hierar
   return { hierarchy: measureHierarchy(levels, interfaceSize, interiorSize), firsts };
 }
 
-function weightOfNode({ order, begin, end }: Dissection, node: number, weights: Int32Array | undefined): number {
-  if (!weights) return end[node] - begin[node];
-  let weight = 0;
-  for (let k = begin[node]; k < end[node]; k++) weight += weights[order[k]];
-  return weight;
-}
-
 /**
  * Fills in the spots of the separators' vertices. They count in the order of their turns, then of the ranks, then of
  * `sharing`, whose own weights they have. One that only a single cell needs is a stray, and is eliminated with that cell. Rank 0 sees only the groups, whose number goes with the cells.
@@ -110,9 +104,12 @@ export function placeSeparators(
   turnOf: (v: number) => number,
   spots: Spots,
 ): Hierarchy {
-  const cellCount = 2 ** dissection.depth;
+  const { depth, order, begin, end } = dissection;
+  const cellCount = 2 ** depth;
   const cellSizes = reduce(job, "sum", () =>
-    Array.from({ length: cellCount }, (_, cell) => weightOfNode(dissection, cellCount + cell, graph.weights)),
+    Array.from({ length: cellCount }, (_, cell) =>
+      weightOf(graph, order, begin[cellCount + cell], end[cellCount + cell]),
+    ),
   );
   const { groups, groupOf } = job.once(() => findGroups(sharing, cellCount, turnOf, weights));
   const all = job.gather(groups);

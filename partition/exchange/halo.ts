@@ -1,4 +1,5 @@
 /** A rank numbers its own vertices from 0, and after them its ghosts: the vertices of other ranks that it refers to. */
+import { countBits } from "../../kernels/index.js";
 import { consecutive } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Graph } from "../graph/types.js";
@@ -42,12 +43,6 @@ export function globalNumbers(team: Team, { first, own, ghosts }: Halo): Int32Ar
     numbers.set(ghosts, own);
     return numbers;
   });
-}
-
-function countBits(word: number): number {
-  word -= (word >>> 1) & 0x55555555;
-  word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
-  return Math.imul((word + (word >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
 /**

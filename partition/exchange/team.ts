@@ -6,6 +6,15 @@ export type Team = Loop & Pick<Job, "rank" | "ranks" | "allReduce" | "allToAll">
 
 const CHUNK = 8192;
 
+/** The calling thread alone, as within a task. */
+export const SERIAL: Loop = {
+  threads: 1,
+  once: (make) => make(),
+  forEach(_name, count, task) {
+    for (let index = 0; index < count; index++) task(index);
+  },
+};
+
 /** The threads of one rank, as a team without the other ranks. A trace learns that more ranks would not share its loops. */
 export function alone(loop: Loop): Team {
   return {

@@ -1,10 +1,5 @@
+import { countBits } from "../../contract/bits.js";
 import { CellFronts, lowestPlace, NO_FRONT, type CellPattern, type CellPlaces } from "../../contract/cell-fronts.js";
-
-function countBits(bits: number): number {
-  bits -= (bits >>> 1) & 0x55555555;
-  bits = (bits & 0x33333333) + ((bits >>> 2) & 0x33333333);
-  return Math.imul((bits + (bits >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-}
 
 /** A set of places, as a bitmap and a list of its words that are not zero. */
 class Marks {

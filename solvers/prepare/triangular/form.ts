@@ -1,4 +1,5 @@
 /** Splits a block triangular matrix into the core, which the hierarchical factor gets, and the rest. */
+import { largestOf } from "../../../matrix/arrays.js";
 import { sharedRoom, trimmed } from "../../../matrix/assemble.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
@@ -46,7 +47,7 @@ function triangularForm(job: Job, a: DistributedMatrix, { permutation }: Balanci
   const rest = job.once(() =>
     filtered(matrix, (i, j, value) => value !== 0 && !(step[i] === step[j] && isStage(step[i]))),
   );
-  const [lastStep] = reduce(job, "max", () => [step.reduce((last, own) => Math.max(last, own), 0)]);
+  const [lastStep] = reduce(job, "max", () => [largestOf(step)]);
   return { ...steps, lastStep, rest, halo };
 }
 

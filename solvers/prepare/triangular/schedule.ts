@@ -3,6 +3,7 @@
  * solves small blocks, one after the other. An odd step is a stage: it solves large blocks that do not depend on each
  * other, by one application of the hierarchical factor. The large blocks together are the core.
  */
+import { largestOf, sumOf } from "../../../matrix/arrays.js";
 import { sharedInt32 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 import { strongComponents, type Components } from "./components.js";
@@ -82,7 +83,7 @@ class BlockGraph {
 }
 
 function stagesOf(step: Int32Array): number {
-  return (step.reduce((last, own) => Math.max(last, own), 0) + 1) >> 1;
+  return (largestOf(step) + 1) >> 1;
 }
 
 /** Merged stages have a separator between any two, as large as their couplings or else as a stage. */
@@ -93,7 +94,7 @@ function mergedCost({ couplings }: BlockGraph, unknowns: number, stages: number)
 /** The cheapest of the limits, unless merging its stages would be cheaper still. */
 function cheapestSteps(graph: BlockGraph, finest: Int32Array): Int32Array | undefined {
   const { size } = graph;
-  const unknowns = size.reduce((sum, own) => sum + own, 0);
+  const unknowns = sumOf(size);
   let best: { step: Int32Array; cost: number } | undefined;
   for (const limit of LIMITS) {
     if (limit > LIMITS[0] && !size.some((own) => own <= limit && 2 * own > limit)) continue;
