@@ -1,6 +1,6 @@
 /** The C kernels behind the `Kernels` interface. Arguments travel in `slots`, and are checked on the other side. */
 import type { Addon } from "./addon.js";
-import type { Kernels, KernelSet } from "./contract/api.js";
+import type { Kernels, KernelSet, Threshold } from "./contract/api.js";
 import type { Block } from "./contract/block.js";
 import {
   DIRECTIONS,
@@ -22,6 +22,12 @@ function putBlock(slot: number, { at, rows, columns, stride }: Block): void {
   slots[slot + 3] = stride;
 }
 
+function putThreshold(slot: number, { ratio, tiny, swapsAt }: Threshold): void {
+  slots[slot] = ratio;
+  slots[slot + 1] = tiny;
+  slots[slot + 2] = swapsAt;
+}
+
 /** Unlike `indexOf`, this is inlined. */
 function codeOf(form: string, forms: readonly string[]): number {
   for (let code = 0; code < forms.length; code++) if (forms[code] === form) return code;
@@ -35,6 +41,9 @@ export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): 
     trsm,
     potrf,
     getrf,
+    getrfDelaying,
+    sytrf,
+    syrkd,
     laswp,
     geqrf,
     geqp3,
@@ -93,6 +102,31 @@ export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): 
       slots[7] = tiny;
       getrf();
       return slots[0] | 0;
+    },
+
+    getrfDelaying(a, firstRow, candidates, pivotsAt, rule) {
+      putBlock(0, a);
+      slots[4] = firstRow;
+      slots[5] = candidates;
+      slots[6] = pivotsAt;
+      putThreshold(7, rule);
+      getrfDelaying();
+      return slots[0] | 0;
+    },
+
+    sytrf(a, diagonalAt, rule) {
+      putBlock(0, a);
+      slots[4] = diagonalAt;
+      putThreshold(5, rule);
+      sytrf();
+      return slots[0] | 0;
+    },
+
+    syrkd(l, diagonalAt, c) {
+      putBlock(0, l);
+      slots[4] = diagonalAt;
+      putBlock(5, c);
+      syrkd();
     },
 
     laswp(a, pivotsAt, count) {

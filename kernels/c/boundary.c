@@ -119,6 +119,39 @@ static void getrf(Call *call) {
   if (passed(call)) call->result = (double)call->set->lu(&call->context, a, count, pivoting);
 }
 
+static Threshold read_threshold(Call *call, Index columns) {
+  const double ratio = read_number(call);
+  check(call, ratio > 0 && ratio <= 0.5, "ratio", "is not above 0 and at most 1/2");
+  const double tiny = read_tiny(call);
+  return (Threshold){ratio, tiny, span(call, "swapsAt", read_number(call), columns)};
+}
+
+static void getrf_delaying(Call *call) {
+  Block a = read_block(call, "a");
+  Index first_row = read_count(call, "firstRow", a.rows);
+  Index candidates = read_count(call, "candidates", a.rows - first_row);
+  check(call, candidates >= a.columns, "candidates", "are fewer than the columns");
+  Pivoting rows = {candidates, span(call, "pivotsAt", read_number(call), a.columns), 0};
+  Threshold rule = read_threshold(call, a.columns);
+  if (passed(call)) call->result = (double)call->set->delaying_lu(&call->context, a, first_row, rows, rule);
+}
+
+static void sytrf(Call *call) {
+  Block a = read_block(call, "a");
+  check_shape(call, "a", a.rows >= a.columns);
+  double *d = span(call, "diagonalAt", read_number(call), 2 * a.columns);
+  Threshold rule = read_threshold(call, a.columns);
+  if (passed(call)) call->result = (double)call->set->ldl(&call->context, a, d, rule);
+}
+
+static void syrkd(Call *call) {
+  Block l = read_block(call, "l");
+  const double *d = span(call, "diagonalAt", read_number(call), 2 * l.columns);
+  Block c = read_block(call, "c");
+  check_shape(call, "c", c.rows == l.rows && c.columns <= c.rows);
+  if (passed(call)) call->set->subtract_ldl(&call->context, l, d, c);
+}
+
 static void laswp(Call *call) {
   Block a = read_block(call, "a");
   double pivots_at = read_number(call);
@@ -251,4 +284,5 @@ const Entry entries[ENTRY_COUNT] = {
     {"getrf", getrf, false}, {"laswp", laswp, false}, {"geqrf", geqrf, false}, {"geqp3", geqp3, false},
     {"ormqr", ormqr, false}, {"fill", fill, false},   {"copy", copy, false},   {"extendAdd", extend_add, true},
     {"pack", pack, false},   {"sweep", sweep, false}, {"radial", radial, false}, {"narrow", narrow, false},
+    {"sytrf", sytrf, false}, {"syrkd", syrkd, false}, {"getrfDelaying", getrf_delaying, false},
 };

@@ -23,7 +23,7 @@ typedef struct {
   bool takes_map;
 } Entry;
 
-enum { ENTRY_COUNT = 16 };
+enum { ENTRY_COUNT = 19 };
 extern const Entry entries[ENTRY_COUNT];
 
 #endif

@@ -51,6 +51,12 @@ typedef struct {
   double tiny;
 } Pivoting;
 
+/* See api.ts. */
+typedef struct {
+  double ratio, tiny;
+  double *swaps;
+} Threshold;
+
 /* Source entry (i, j) goes to target entry (rows[i], columns[j]), unless i < j + diagonal. */
 typedef struct {
   const int32_t *rows, *columns;
@@ -72,7 +78,7 @@ typedef struct {
 } Step;
 
 /* The bits of a step's kind. */
-enum { CHANGE_OF_BASIS = 1, SINGLE = 2 };
+enum { CHANGE_OF_BASIS = 1, SINGLE = 2, LISTED = 4 };
 
 typedef struct {
   const uint32_t *table;
@@ -164,6 +170,9 @@ typedef struct {
   void (*solve)(Scratch *, Side, const Triangle *, Block b);
   bool (*cholesky)(Scratch *, Block a, Index count, double tiny);
   Index (*lu)(Context *, Block a, Index count, Pivoting);
+  Index (*delaying_lu)(Context *, Block a, Index first_row, Pivoting, Threshold);
+  Index (*ldl)(Context *, Block a, double *d, Threshold);
+  void (*subtract_ldl)(Context *, Block l, const double *d, Block c);
   void (*swap_rows)(Block a, const int32_t *pivots, Index first, Index end);
   void (*qr)(Context *, Block a, double *tau);
   Index (*pivoted_qr)(Context *, Block a, double *tau, double *order, double threshold);

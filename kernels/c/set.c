@@ -15,6 +15,8 @@
 
 #include "cholesky.h"
 #include "lu.h"
+#include "ldl.h"
+#include "delaying_lu.h"
 #include "qr.h"
 #include "pivoted_qr.h"
 
@@ -36,6 +38,9 @@ const KernelSet TABLE_OF(SET) = {
     .solve = solve,
     .cholesky = cholesky,
     .lu = lu,
+    .delaying_lu = delaying_lu,
+    .ldl = ldl,
+    .subtract_ldl = subtract_ldl,
     .swap_rows = swap_rows,
     .qr = qr,
     .pivoted_qr = pivoted_qr,

@@ -110,6 +110,42 @@ static void eliminate(const Sweep *s, const Step *step, Block x) {
   else eliminate_backward(s, step, x, work);
 }
 
+/* Reads the listed rows of a column of x into `values`, or else writes those to them. */
+INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, Index count, double *x, double *values) {
+  for (Index i = 0; i < count; i++) {
+    const Index row = rows[i];
+    if (row >= s->x.rows) return require(s->context, false, "a step's rows", "are not rows of x");
+    if (reads) values[i] = x[row];
+    else x[row] = values[i];
+  }
+  return true;
+}
+
+static void eliminate_listed(const Sweep *s, const Step *step, Block x) {
+  const bool forward = s->steps.forward;
+  const Index count = (Index)step->size + step->border, moved = forward ? step->start : 0;
+  if (!require(s->context, step->start <= count && count <= s->x.rows, "a step's border", "reaches outside x") ||
+      !require(s->context, step->rows + count + step->start <= s->table_length, "a step's rows", "reach outside the heap") ||
+      !require_operand(s, step, packed_length(step->size, step->border)) ||
+      !require_in_heap(s, "a step's pivots", step->pivots, step->pivots ? 2 * (Index)step->size : 0)) {
+    return;
+  }
+  const uint32_t *rows = s->steps.table + step->rows;
+  const Index stride = round_up(count, LINE_WORDS);
+  const Block work = {reserve_numbers(s->context, stride * x.columns), count, x.columns, stride};
+  if (!work.at) return;
+  for (Index j = 0; j < x.columns; j++) {
+    double *column = entry(x, 0, j), *values = entry(work, 0, j);
+    if (!move_listed(true, s, rows + count, moved, column, values)) return;
+    if (!move_listed(true, s, rows + moved, count - moved, column, values + moved)) return;
+    if (!forward && step->pivots) divide_by_diagonal(s->context->words + step->pivots, step->size, values);
+  }
+  (forward ? substitute_forward : substitute_backward)(stored_operand(s, step), step->size, &work, s->ahead);
+  for (Index j = 0; j < x.columns; j++) {
+    if (!move_listed(false, s, rows, forward ? count : step->size, entry(x, 0, j), entry(work, 0, j))) return;
+  }
+}
+
 /* Forward, segment = basis' old; backward, segment -= basis old. */
 INLINE void multiply_by_basis(const Sweep *s, Stored basis, Block old, Block segment) {
   const Index size = old.rows;
@@ -131,6 +167,7 @@ INLINE void multiply_by_basis(const Sweep *s, Stored basis, Block old, Block seg
 
 static void change_basis(const Sweep *s, const Step *step, Block x) {
   const Index size = step->size, stride = round_up(size, PANEL);
+  if (!require(s->context, step->border <= size, "a step's border", "is larger than its segment")) return;
   if (!require_operand(s, step, size * size)) return;
   const Stored basis = stored_operand(s, step);
   const Block segment = part(x, step->start, 0, size, x.columns);
@@ -139,7 +176,7 @@ static void change_basis(const Sweep *s, const Step *step, Block x) {
 
   copy(plain(segment), old);
   for (Index j = 0; !s->steps.forward && j < x.columns; j++) {
-    scale_column(entry(old, 0, j), size, -1);
+    scale_column(entry(old, 0, j), size - step->border, -1);
     fill_column(entry(segment, 0, j), size, 0);
   }
   if (basis.single) multiply_by_basis(s, (Stored){basis.at, true}, old, segment);
@@ -151,11 +188,13 @@ static void sweep(Context *context, Steps steps, Block x) {
   const Sweep s = {context, steps, x, (const uint32_t *)(context->words + context->length) - steps.table, &ahead};
   for (Index done = 0; done < steps.count && !context->fault; done++) {
     const Step step = step_at(steps, done);
-    require(context, step.kind <= (CHANGE_OF_BASIS | SINGLE), "a step's kind", "is unknown");
-    require(context, (Index)step.start + step.size <= x.rows, "a step's segment", "reaches outside x");
+    const uint32_t kind = step.kind & ~(uint32_t)SINGLE;
+    require(context, kind <= CHANGE_OF_BASIS || kind == LISTED, "a step's kind", "is unknown");
+    require(context, kind == LISTED || (Index)step.start + step.size <= x.rows, "a step's segment", "reaches outside x");
     for (Index j = 0; j < x.columns && !context->fault; j += SWEEP_COLUMNS) {
       const Block columns = part(x, 0, j, x.rows, smaller(SWEEP_COLUMNS, x.columns - j));
       if (step.kind & CHANGE_OF_BASIS) change_basis(&s, &step, columns);
+      else if (kind == LISTED) eliminate_listed(&s, &step, columns);
       else eliminate(&s, &step, columns);
     }
   }

@@ -37,6 +37,16 @@ export interface Radial {
   readonly stretch: number;
 }
 
+/**
+ * A pivot is stable where it leaves no entry of L above 1 / `ratio`, which is in (0, 1/2]. A column with no entry above
+ * `tiny` is null: its pivot, and its part of L, become 0. Pivot i is the column that was at `swaps[i]`, swapped with it.
+ */
+export interface Threshold {
+  readonly ratio: number;
+  readonly tiny: number;
+  readonly swapsAt: number;
+}
+
 export interface Kernels {
   readonly name: KernelSet;
 
@@ -58,6 +68,20 @@ export interface Kernels {
    * replaced by ±`tiny`. Returns how many were.
    */
   getrf(a: Block, count: number, candidates: number, pivotsAt: number, tiny: number): number;
+  /**
+   * LU of as many columns of a tall block as have a stable pivot among the `candidates` rows from `firstRow` on. Returns
+   * how many they are, and leaves the others' Schur complement behind them. Rows are swapped as by `getrf`, counted from
+   * `firstRow`. Those above it only follow the swaps of columns.
+   */
+  getrfDelaying(a: Block, firstRow: number, candidates: number, pivotsAt: number, rule: Threshold): number;
+  /**
+   * L D L' of as many columns of a lower trapezoid as have a stable pivot, 1 x 1 or 2 x 2. Returns how many they are, and
+   * leaves the others' Schur complement behind them. Rows are swapped with their columns, and L has its ones written.
+   * D takes two words a column at `diagonalAt`: its diagonal entry, and the one below that, which is 0 but within a pair.
+   */
+  sytrf(a: Block, diagonalAt: number, rule: Threshold): number;
+  /** c -= l D l', on the lower trapezoid c, which has the first columns of that product. D is as `sytrf` leaves it. */
+  syrkd(l: Block, diagonalAt: number, c: Block): void;
   /** Makes the first `count` row swaps of a `getrf`, in order. */
   laswp(a: Block, pivotsAt: number, count: number): void;
 

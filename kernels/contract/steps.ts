@@ -7,12 +7,16 @@
  *   lower triangle serves there as its own transpose. The `border` rows are listed, in increasing order, from integer
  *   `rows` of the table on; they lie outside the segment, and where `rows` is 0 they follow it.
  * - A change of basis, forward: s = V' s. Backward: s = W s. V at `lower` and W at `upper` are dense and square.
+ *   The last `border` entries of s first change sign on the way back.
+ * - A listed elimination has no segment: its `size` pivots and its `border` are the rows listed from `rows` on, in any
+ *   order. Forward, the first `start` of them take their values from the rows of a second list, which follows that one.
+ *   Backward, it first divides the pivots by a D of `sytrf` at `pivots` (unless 0), with 1 in the place of a null pivot.
  * With `SINGLE` added to its kind, a step's `lower` and `upper` hold floats.
  */
 export const STEP_FIELDS = 8;
 
 export const StepField = { kind: 0, start: 1, size: 2, border: 3, rows: 4, lower: 5, upper: 6, pivots: 7 } as const;
 
-export const StepKind = { elimination: 0, changeOfBasis: 1 } as const;
+export const StepKind = { elimination: 0, changeOfBasis: 1, listed: 4 } as const;
 
 export const SINGLE = 2;

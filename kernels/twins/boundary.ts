@@ -1,4 +1,5 @@
 /** The checks on one kernel's arguments. kernels/c/boundary.c makes the same, in the same words. */
+import type { Threshold } from "../contract/api.js";
 import type { Block } from "../contract/block.js";
 
 const LARGEST_SIDE = 2 ** 31 - 1;
@@ -51,6 +52,12 @@ export class Boundary {
 
   shape(argument: string, fits: boolean): void {
     this.require(fits, argument, "has the wrong shape");
+  }
+
+  threshold({ ratio, tiny, swapsAt }: Threshold, columns: number): void {
+    this.require(ratio > 0 && ratio <= 0.5, "ratio", "is not above 0 and at most 1/2");
+    this.require(tiny >= 0, "tiny", "is negative or not a number");
+    this.span("swapsAt", swapsAt, columns);
   }
 
   pivots(argument: string, list: Float64Array, rows: number): void {

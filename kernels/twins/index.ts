@@ -18,6 +18,7 @@ import { addProduct, scale, solveLower, solveUpper } from "./products.js";
 import { radial } from "./radial.js";
 import { applyQ, pivotedQr, qr } from "./reflections.js";
 import { Sweep } from "./sweep.js";
+import { delayingLu, ldl, subtractLdl } from "./threshold.js";
 import { address, swapRows, transposed, viewOf } from "./view.js";
 
 export function bindTwins(words: Float64Array): Kernels {
@@ -84,6 +85,35 @@ export function bindTwins(words: Float64Array): Kernels {
       check.span("pivotsAt", pivotsAt, count);
       check.require(tiny >= 0, "tiny", "is negative or not a number");
       return lu(words, viewOf(a), count, { candidates, pivotsAt, tiny });
+    },
+
+    getrfDelaying(a, firstRow, candidates, pivotsAt, rule) {
+      const check = boundary("getrfDelaying");
+      check.block("a", a);
+      check.count("firstRow", firstRow, a.rows);
+      check.count("candidates", candidates, a.rows - firstRow);
+      check.require(candidates >= a.columns, "candidates", "are fewer than the columns");
+      check.span("pivotsAt", pivotsAt, a.columns);
+      check.threshold(rule, a.columns);
+      return delayingLu(words, viewOf(a), { firstRow, candidates, pivotsAt }, rule);
+    },
+
+    sytrf(a, diagonalAt, rule) {
+      const check = boundary("sytrf");
+      check.block("a", a);
+      check.shape("a", a.rows >= a.columns);
+      check.span("diagonalAt", diagonalAt, 2 * a.columns);
+      check.threshold(rule, a.columns);
+      return ldl(words, viewOf(a), diagonalAt, rule);
+    },
+
+    syrkd(l, diagonalAt, c) {
+      const check = boundary("syrkd");
+      check.block("l", l);
+      check.span("diagonalAt", diagonalAt, 2 * l.columns);
+      check.block("c", c);
+      check.shape("c", c.rows === l.rows && c.columns <= c.rows);
+      subtractLdl(words, viewOf(l), diagonalAt, viewOf(c));
     },
 
     laswp(a, pivotsAt, count) {

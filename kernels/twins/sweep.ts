@@ -4,6 +4,9 @@ import type { Block } from "../contract/block.js";
 import { SINGLE, STEP_FIELDS, StepField, StepKind } from "../contract/steps.js";
 import type { Boundary } from "./boundary.js";
 import { storedAt, substituteBackward, substituteForward, type Stored } from "./fronts.js";
+import { divideByDiagonal } from "./threshold.js";
+
+const KINDS: readonly number[] = Object.values(StepKind);
 
 export class Sweep {
   private readonly table: Uint32Array;
@@ -23,13 +26,18 @@ export class Sweep {
   run(count: number): void {
     for (let done = 0; done < count; done++) {
       const step = STEP_FIELDS * (this.forward ? done : count - 1 - done);
-      const kind = this.table[step + StepField.kind];
+      const kind = this.table[step + StepField.kind] & ~SINGLE;
       const start = this.table[step + StepField.start];
       const size = this.table[step + StepField.size];
-      this.check.require(kind <= StepKind.changeOfBasis + SINGLE, "a step's kind", "is unknown");
-      this.check.require(start + size <= this.x.rows, "a step's segment", "reaches outside x");
+      this.check.require(KINDS.includes(kind), "a step's kind", "is unknown");
+      this.check.require(
+        kind === StepKind.listed || start + size <= this.x.rows,
+        "a step's segment",
+        "reaches outside x",
+      );
       if (this.x.columns === 0) continue;
-      if ((kind & ~SINGLE) === StepKind.elimination) this.eliminate(step, start, size);
+      if (kind === StepKind.elimination) this.eliminate(step, start, size);
+      else if (kind === StepKind.listed) this.eliminateListed(step, start, size);
       else this.changeBasis(step, start, size);
     }
   }
@@ -91,13 +99,39 @@ export class Sweep {
     }
   }
 
+  private eliminateListed(step: number, moved: number, size: number): void {
+    const { words, table, check, x, forward } = this;
+    const [border, first, diagonalAt] = [StepField.border, StepField.rows, StepField.pivots].map(
+      (at) => table[step + at],
+    );
+    const count = size + border;
+    check.require(moved <= count && count <= x.rows, "a step's border", "reaches outside x");
+    check.require(first + count + moved <= table.length, "a step's rows", "reach outside the heap");
+    const packed = this.operand(step, packedLength(size, border));
+    if (diagonalAt !== 0) check.span("a step's pivots", diagonalAt, 2 * size);
+    const rows = table.subarray(first, first + count + (forward ? moved : 0));
+    for (const row of rows) check.require(row < x.rows, "a step's rows", "are not rows of x");
+    const work = this.workspace(count);
+
+    for (let j = 0; j < x.columns; j++) {
+      const column = x.at + j * x.stride;
+      for (let i = 0; i < count; i++) work[i] = words[column + rows[forward && i < moved ? count + i : i]];
+      if (!forward && diagonalAt !== 0) divideByDiagonal(words.subarray(diagonalAt, diagonalAt + 2 * size), work);
+      (forward ? substituteForward : substituteBackward)(packed, { size, border }, work);
+      for (let i = 0; i < (forward ? count : size); i++) words[column + rows[i]] = work[i];
+    }
+  }
+
   private changeBasis(step: number, start: number, size: number): void {
     const { words, x } = this;
+    const negated = this.table[step + StepField.border];
+    this.check.require(negated <= size, "a step's border", "is larger than its segment");
     const basis = this.operand(step, size * size);
     const work = this.workspace(size);
     for (let j = 0; j < x.columns; j++) {
       const segment = x.at + j * x.stride + start;
       work.fill(0, 0, size);
+      for (let l = size - negated; !this.forward && l < size; l++) words[segment + l] *= -1;
       for (let l = 0, column = 0; l < size; l++, column += size) {
         if (this.forward) for (let i = 0; i < size; i++) work[l] += basis[column + i] * words[segment + i];
         else for (let i = 0; i < size; i++) work[i] += basis[column + i] * words[segment + l];

@@ -173,7 +173,7 @@ test("sweep checks what it reads from its table", () => {
     ["backward", "upper"],
   ]) {
     const refused = (heap, field) => assertRefused("sweep", { direction }, `a step's ${field}`, heap);
-    refused({ step: { kind: 4 } }, "kind");
+    refused({ step: { kind: 5 } }, "kind");
     for (const step of [{ start: 9 }, { size: 11 }, { start: most }, { start: 2, size: most }])
       refused({ step }, "segment");
     for (const step of [{ rows: 0, border: 7 }, { border: 9 }, { border: most }]) refused({ step }, "border");

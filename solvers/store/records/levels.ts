@@ -35,7 +35,7 @@ export type EliminationsRecord = [stepCount: Int32Array, table: Uint32Array, val
 export interface StepLayout {
   readonly length: 8;
   readonly fields: { kind: 0; start: 1; size: 2; border: 3; rows: 4; lower: 5; upper: 6; pivots: 7 };
-  readonly kinds: { elimination: 0; changeOfBasis: 1 };
+  readonly kinds: { elimination: 0; changeOfBasis: 1; listed: 4 };
   readonly single: 2;
 }
 
