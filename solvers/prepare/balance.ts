@@ -1,6 +1,6 @@
 /** Brings a square matrix into the form that is factored: large entries on the diagonal, and none much above 1. */
 import { sameEntries } from "../../matrix/arrays.js";
-import { localize, type Halo } from "../../partition/exchange/halo.js";
+import { localize, withGhosts, type Halo } from "../../partition/exchange/halo.js";
 import { transferRows } from "../../partition/exchange/lists.js";
 import { holdsEverywhere } from "../../partition/exchange/team.js";
 import { fetch, request, type Plan } from "../../partition/exchange/transfer.js";
@@ -13,7 +13,9 @@ import { gatherVector, scatterVector } from "./problem.js";
 import { sumOfLogs } from "./row-blocks.js";
 import { definiteScaling, dominantScaling } from "./scaling/diagonal.js";
 import { equilibrate, type Scales } from "./scaling/equilibrate.js";
+import { indefiniteScaling, lacksPartners } from "./scaling/indefinite.js";
 import { matchAndScale } from "./scaling/matching.js";
+import type { ScaledRows } from "./scaling/partners.js";
 import { graphOfSymmetric, withTranspose, type WeightedGraph } from "./scaling/symmetrize.js";
 
 /** Row i of the permuted matrix is row order[i]. Each rank has its run of `order`, and `plan` brings it those rows. */
@@ -83,6 +85,19 @@ export function matchRows(
   return { ...scatterScales(job, a.rowStarts, found), permutation };
 }
 
+/** Where the quick scaling may mislead, rank 0 takes the scales of a best matching. */
+export function scaleIndefinite(job: Job, a: DistributedMatrix): ScaledRows {
+  const rows = indefiniteScaling(job, a.own, a.local(job));
+  if (!lacksPartners(job, rows)) return rows;
+  const whole = a.onRoot(job, "matching rows to columns, on one rank", (matrix) => {
+    const { rowScale, columnScale, unmatched } = matchAndScale(matrix, true);
+    for (let i = 0; i < matrix.rows; i++) rowScale[i] = Math.sqrt(rowScale[i]) * Math.sqrt(columnScale[i]);
+    return unmatched === 0 ? rowScale : undefined;
+  });
+  const matched = scatterVector(job, a.rowStarts, whole);
+  return matched ? { ...rows, scale: withGhosts(job, rows.halo, matched) } : rows;
+}
+
 /** On the pattern of A + A'. */
 function graphOf(job: Job, a: DistributedMatrix, isSymmetric: boolean): Pick<Balanced, "graph" | "halo"> {
   if (isSymmetric) return { graph: graphOfSymmetric(a.local(job).matrix), halo: a.local(job).halo };
@@ -113,18 +128,24 @@ function determinantOf(starts: Int32Array, scales: Scales, permutation?: RowPerm
   };
 }
 
+/** What a matrix is balanced for. Only a general one has its rows moved. */
+export interface Purpose {
+  readonly kind: "definite" | "indefinite" | "general";
+  readonly isSymmetric: boolean;
+}
+
+function bestBalance(job: Job, a: DistributedMatrix, { kind, isSymmetric }: Purpose): ReturnType<typeof matchRows> {
+  if (kind === "general") return matchRows(job, a, isSymmetric);
+  if (kind === "definite") return definiteScaling(job, a.own, a.rowStarts[job.rank]);
+  const scale = scaleIndefinite(job, a).scale.subarray(0, a.own.rows);
+  return { rowScale: scale, columnScale: scale };
+}
+
 /** `kept` holds the rows to the order of an earlier balancing, which a partition depends on. */
-export function balance(
-  job: Job,
-  a: DistributedMatrix,
-  { isDefinite, isSymmetric }: { isDefinite: boolean; isSymmetric: boolean },
-  kept?: Balancing,
-): Balanced {
-  const { rowStarts, own } = a;
-  const best: ReturnType<typeof matchRows> = isDefinite
-    ? definiteScaling(job, own, rowStarts[job.rank])
-    : matchRows(job, a, isSymmetric);
-  const { permutation } = kept && !isDefinite ? kept : best;
+export function balance(job: Job, a: DistributedMatrix, purpose: Purpose, kept?: Balancing): Balanced {
+  const { rowStarts } = a;
+  const best = bestBalance(job, a, purpose);
+  const { permutation } = kept && purpose.kind === "general" ? kept : best;
   const outdated = !sameOrder(job, permutation, best.permutation);
   const { rowScale, columnScale } = outdated
     ? scatterScales(job, rowStarts, a.onRoot(job, "equilibration, on one rank", equilibrate))
@@ -132,7 +153,7 @@ export function balance(
   const scales = { rowScale: permuted(job, rowScale, permutation), columnScale };
   const moved = permutedRows(job, a, permutation);
   const balancing = { permutation, outdated, determinant: determinantOf(rowStarts, scales, permutation) };
-  return { ...graphOf(job, moved, isSymmetric && !permutation), ...scales, balancing };
+  return { ...graphOf(job, moved, purpose.isSymmetric && !permutation), ...scales, balancing };
 }
 
 export function storedBalancing(

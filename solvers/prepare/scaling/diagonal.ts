@@ -8,7 +8,7 @@ import { TIE } from "./assignment.js";
 import { LARGEST_SCALE, type Scales } from "./equilibrate.js";
 
 /** For rows that start at row `first` of a matrix. */
-function diagonalEntry(a: SparseMatrix, i: number, first: number): number {
+export function diagonalEntry(a: SparseMatrix, i: number, first: number): number {
   const e = findEntry(a, i, first + i);
   return e < 0 ? 0 : a.values[e];
 }

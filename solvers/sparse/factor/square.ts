@@ -9,9 +9,11 @@ import type { SparseProblem } from "../../prepare/problem.js";
 import type { Factorization } from "../levels/context.js";
 import type { Factor, SystemSetup } from "./system.js";
 
+const KINDS = { cholesky: "definite", ldlt: "indefinite", lu: "general", qr: "general" } as const;
+
 export function balanceFor(job: Job, { matrix }: SparseProblem, setup: SystemSetup, previous?: Balancing): Balanced {
-  const kind = { isDefinite: setup.rung.factorization === "cholesky", isSymmetric: setup.symmetric };
-  return balance(job, matrix, kind, setup.keepOrder ? previous : undefined);
+  const purpose = { kind: KINDS[setup.rung.factorization], isSymmetric: setup.symmetric };
+  return balance(job, matrix, purpose, setup.keepOrder ? previous : undefined);
 }
 
 export abstract class SquareSystem {

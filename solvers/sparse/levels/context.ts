@@ -5,7 +5,7 @@ import type { Analysis } from "../analysis/analysis.js";
 import type { Compression } from "./compression.js";
 
 /** QR keeps only R, whose transpose it uses as a Cholesky factor of A'A. */
-export type Factorization = "cholesky" | "lu" | "qr";
+export type Factorization = "cholesky" | "ldlt" | "lu" | "qr";
 
 /** By place: what is factored is diag(row) A diag(column), or for QR that scaling of A'A. Its entries are about 1. */
 export interface Scaling {

@@ -5,7 +5,7 @@ import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import type { Method } from "./method.js";
 
-const PIVOT_KERNEL = { cholesky: "potrf", lu: "getrf", qr: "geqrf" } as const;
+const PIVOT_KERNEL = { cholesky: "potrf", ldlt: "sytrf", lu: "getrf", qr: "geqrf" } as const;
 
 export function pivotKernel({ factorization }: Context): string {
   return PIVOT_KERNEL[factorization];

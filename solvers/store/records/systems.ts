@@ -33,7 +33,7 @@ export interface StoredOptions {
 }
 
 export interface StoredRung {
-  readonly factorization: "cholesky" | "lu" | "qr";
+  readonly factorization: "cholesky" | "ldlt" | "lu" | "qr";
   readonly tol: number;
   readonly smallestPivot: number;
   readonly shift?: number;
