@@ -140,6 +140,11 @@ export interface Factor {
    * where a pivot was replaced, and adds to the warnings of `report` where the value is in doubt.
    */
   logDeterminant(): Promise<{ log: number; sign?: number }>;
+  /**
+   * How many eigenvalues of a sparse symmetric or Hermitian matrix have each sign. Under `auto` it makes the factor exact
+   * first. It adds to the warnings of `report` where the counts are in doubt.
+   */
+  inertia(): Promise<{ positive: number; negative: number; zero: number }>;
   /** Writes the factor and its matrix to one file, for `loadFactor` or `spandrel solve`. */
   save(path: string): Promise<void>;
   close(): Promise<void>;

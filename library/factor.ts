@@ -84,6 +84,12 @@ class PooledFactor implements Factor {
     return determinant;
   }
 
+  async inertia(): Promise<{ positive: number; negative: number; zero: number }> {
+    const reply = await this.#lease.call("inertia", undefined, {});
+    this.report = completeReport(reply.value.report, reply, this.#warnings);
+    return reply.value.inertia;
+  }
+
   async save(path: string): Promise<void> {
     await this.#lease.call("save", resolve(checkPath(path)), {});
   }

@@ -116,6 +116,12 @@ export const refactor = verb(async (monitor, call, matrix?: SparseMatrix | Dense
 
 export const logDeterminant = verb((monitor, call) => sessions.get(call.factor)!.logDeterminant(monitor));
 
+export const inertia = verb((monitor, call) => {
+  const session = sessions.get(call.factor)!;
+  const { inertia, warnings } = session.inertia(monitor);
+  return { inertia, report: session.report(monitor, warnings) };
+});
+
 export const close = verb(({ job }, call): void => {
   sessions.get(call.factor)?.release(job);
   sessions.delete(call.factor);

@@ -72,6 +72,19 @@ export function placeRows({ heap: { words } }: Workspace, order: Int32Array, fro
   }
 }
 
+/** Undoes the row swaps of a factorization, one for each row. */
+export function undoRowSwaps({ heap: { words } }: Pick<Workspace, "heap">, a: Block, swapsAt: number): void {
+  for (let i = a.rows - 1; i >= 0; i--) {
+    const other = words[swapsAt + i];
+    for (let j = 0; other !== i && j < a.columns; j++) {
+      const column = columnAt(a, j);
+      const kept = words[column + i];
+      words[column + i] = words[column + other];
+      words[column + other] = kept;
+    }
+  }
+}
+
 /** Sets the square `lower` to R' of a QR of `tall`, and frees that. It needs a spare word for each column. */
 export function reduceToTriangle({ heap, kernels }: Workspace, tall: Block, lower: Block): void {
   kernels.geqrf(tall, wordAfter(tall));

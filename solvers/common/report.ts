@@ -27,7 +27,7 @@ export type StepOutcome = "factored" | "solved" | "not-definite" | "slow" | "sta
 /** A factorization that was tried, and what came of it. */
 export interface StepReport {
   readonly method: string;
-  /** Such as "cholesky", "lu", "qr" or "ulv". */
+  /** Such as "cholesky", "ldlt", "lu", "qr" or "ulv". */
   readonly factorization: string;
   /** Such as "cg", "gmres" or "cgls". */
   readonly krylov: string;
@@ -39,6 +39,8 @@ export interface StepReport {
   iterations: number;
   factorEntries: number;
   perturbedPivots: number;
+  /** How often an unknown had no stable pivot in its level, and moved up to the next. */
+  readonly delayedPivots?: number;
   /** How many vectors the factor is exact on, if any. */
   readonly preservedVectors?: number;
   /** How many of its levels were read from a checkpoint or a saved factor. */

@@ -1,4 +1,5 @@
 /** A user's system as the command and the library see it: sparse or dense, real or complex, with any right-hand sides. */
+import { InputError } from "../../matrix/errors.js";
 import type { DenseMatrix } from "../../matrix/types.js";
 import type { Job } from "../../runtime/index.js";
 import { kernelsOf } from "../blocks/workspace.js";
@@ -11,7 +12,7 @@ import type { DistributedMatrix } from "../prepare/distributed-matrix.js";
 import type { SparseProblem } from "../prepare/problem.js";
 import { solveAndClimb, type BlockSolution } from "./climb/climb.js";
 import { Effort } from "./climb/effort.js";
-import type { Product, Solver } from "./climb/solver.js";
+import type { CheckedInertia, Product, Solver } from "./climb/solver.js";
 import { inColumnBlocks } from "./columns.js";
 import type { DenseProblem } from "./dense/problem.js";
 import { SparseSolver } from "./sparse/solver.js";
@@ -90,6 +91,12 @@ export class Session {
 
   logDeterminant(monitor: Monitor): CheckedDeterminant {
     return this.solver.logDeterminant(monitor);
+  }
+
+  inertia(monitor: Monitor): CheckedInertia {
+    if (!this.solver.inertia)
+      throw new InputError("the factor of a dense method tells no inertia. Use a sparse method");
+    return this.solver.inertia(monitor);
   }
 
   /** Once it is factored. */

@@ -14,7 +14,7 @@ import type { Packr } from "msgpackr";
 import type { Part } from "./types.js";
 
 export const MAGIC = "SPANDREL";
-export const VERSION = 1;
+export const VERSION = 2;
 export const HEADER_WORDS = 2;
 export const DIGEST = { algorithm: "sha256", words: 4 } as const;
 

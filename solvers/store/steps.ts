@@ -8,7 +8,8 @@ void ({ length: STEP_FIELDS, fields: StepField, kinds: StepKind, single: SINGLE 
 
 const POSITIONS = [StepField.lower, StepField.upper, StepField.pivots];
 
-function shift(table: Uint32Array, count: number, by: number): void {
+/** Moves the positions in a table of steps. */
+export function shiftSteps(table: Uint32Array, count: number, by: number): void {
   for (let step = 0; step < STEP_FIELDS * count; step += STEP_FIELDS) {
     for (const field of POSITIONS) if (table[step + field] !== 0) table[step + field] += by;
   }
@@ -21,13 +22,15 @@ export function recordOfSteps({ words }: Heap, at: number, count: number): Elimi
   for (let step = 0; step < steps.length; step += STEP_FIELDS) {
     const field = (name: keyof typeof StepField): number => steps[step + StepField[name]];
     const [size, border] = [field("size"), field("border")];
-    const numbers = (field("kind") & ~SINGLE) === StepKind.elimination ? packedLength(size, border) : size * size;
+    const kind = field("kind") & ~SINGLE;
+    const numbers = kind === StepKind.changeOfBasis ? size * size : packedLength(size, border);
+    const [listed, notes] = kind === StepKind.listed ? [size + border + field("start"), 2 * size] : [border, size];
     const operand = storedWords((field("kind") & SINGLE) !== 0, numbers);
-    if (field("rows") !== 0) integers = Math.max(integers, field("rows") + border);
-    end = Math.max(end, field("lower") + operand, field("upper") + operand, field("pivots") && field("pivots") + size);
+    if (field("rows") !== 0) integers = Math.max(integers, field("rows") + listed);
+    end = Math.max(end, field("lower") + operand, field("upper") + operand, field("pivots") && field("pivots") + notes);
   }
   const table = new Uint32Array(words.buffer, 8 * at, integers).slice();
-  shift(table, count, -at);
+  shiftSteps(table, count, -at);
   return [Int32Array.of(count), table, words.subarray(at + Math.ceil(integers / 2), end)];
 }
 
@@ -37,7 +40,7 @@ export function stepsOfRecord(heap: Heap, [[count], table, values]: Eliminations
   const at = heap.allocate(tableWords + values.length);
   const copy = new Uint32Array(heap.words.buffer, 8 * at, table.length);
   copy.set(table);
-  shift(copy, count, at);
+  shiftSteps(copy, count, at);
   heap.words.set(values, at + tableWords);
   return at;
 }

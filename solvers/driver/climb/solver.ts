@@ -41,6 +41,11 @@ export interface BlockResult {
   readonly isChecked?: boolean;
 }
 
+export interface CheckedInertia {
+  readonly inertia: { positive: number; negative: number; zero: number };
+  readonly warnings: readonly string[];
+}
+
 export type Product = "multiply" | "multiplySquareRoot";
 
 /** The matrix, and its factor on the present rung of a ladder. */
@@ -61,6 +66,7 @@ export interface Solver<Problem = never> {
   mark?(): (job: Job) => void;
   apply(monitor: Monitor, verb: "applyInverse" | Product, b: ColumnBlock["b"]): readonly Float64Array[];
   logDeterminant(monitor: Monitor): CheckedDeterminant;
+  inertia?(monitor: Monitor): CheckedInertia;
   /** Of the factor in use, whose step is the last. */
   describe(): Pick<FactorReport, "steps" | "levels" | "warnings" | "compression">;
   /** Returns what writes the factor, and all else that a later solve needs. */

@@ -1,5 +1,6 @@
 /** The determinant of a sparse factor, and when it is in doubt. */
 import type { Monitor } from "../../common/monitor.js";
+import { cg } from "../../krylov/cg.js";
 import type { Traits } from "../../prepare/traits.js";
 import { checkedDeterminant, refuseAltered, type CheckedDeterminant } from "../verdict/determinant.js";
 import type { Factorizer } from "./factorizer.js";
@@ -11,20 +12,21 @@ const LEAST_UNSHIFTED_GAIN = 1e-2;
 
 /** It throws where the determinant is of no use at all. */
 function doubtOnDeterminant(
-  { system, factor, isShifted }: Factored,
+  { system, factor, krylov, isShifted }: Factored,
   { mayFloat }: Traits,
   examine: () => NullSpace,
 ): string | undefined {
   refuseAltered(factor.perturbedPivots, isShifted && system.omittedRank === 0);
-  if (factor.exact || mayFloat || factor.weakPivots > 0 || factor.hasOmittedRows) {
+  if (factor.exact || mayFloat || factor.pivots.weak > 0 || factor.hasOmittedRows) {
     const { dimension, flaw, weakestGain } = examine();
     if (dimension > 0 || (flaw && factor.exact))
       return "the matrix is singular to working precision, so rounding decides its determinant";
     if (factor.hasOmittedRows && weakestGain < LEAST_UNSHIFTED_GAIN)
       return "the factor is slightly regularized for the sake of dense rows, so its determinant may be too large";
   }
-  if (factor.exact || system.factorization !== "lu") return undefined;
-  return "the determinant is that of an approximate LU factor, and may be far from the matrix's. Use tol: 0";
+  if (factor.exact || krylov === cg || system.factorization === "qr") return undefined;
+  const kind = system.factorization === "lu" ? "LU" : "indefinite";
+  return `the determinant is that of an approximate ${kind} factor, and may be far from the matrix's. Use tol: 0`;
 }
 
 export function sparseDeterminant(monitor: Monitor, factorizer: Factorizer, complex: boolean): CheckedDeterminant {

@@ -8,7 +8,7 @@ import { collectGarbage } from "../../prepare/garbage.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import { traitsOf, type Traits } from "../../prepare/traits.js";
 import { chooseDepth } from "../../sparse/factor/depth.js";
-import type { Factor, Rung, System, SystemMaker } from "../../sparse/factor/system.js";
+import { NO_PIVOTS, type Factor, type Rung, type System, type SystemMaker } from "../../sparse/factor/system.js";
 import type { StoredStep } from "../../store/records/systems.js";
 import type { Reader, StepStore, StoredLevels, Writer } from "../../store/types.js";
 import type { Iterate } from "../climb/attempt.js";
@@ -75,6 +75,7 @@ export class Factorizer {
         store?.close?.();
       }
       if (!this.factor) this.rung = this.ladder.afterBreakdown(this.rung!);
+      else if (this.factor.perturbedPivots > 0) this.checkNullPivots(monitor);
     }
     return this.factored;
   }
@@ -88,6 +89,18 @@ export class Factorizer {
       withProbe(job, factored, goal, (probe) => new NullSpace(job, probe, factored)),
     );
     return this.factored;
+  }
+
+  /** Moves to the factor whose signs count the eigenvalues. False where the method has none for this matrix. */
+  factorizeForInertia(monitor: Monitor): boolean {
+    const { factor } = this.factorize(monitor);
+    const rung = this.ladder.forInertia(this.rung!);
+    if (rung.factorization === "lu") return false;
+    if (rung.factorization !== this.rung!.factorization || (rung.tol !== this.rung!.tol && !factor.exact)) {
+      this.moveTo(rung);
+      this.release(monitor.job);
+    }
+    return true;
   }
 
   /** Once it is factored. */
@@ -157,6 +170,7 @@ export class Factorizer {
     return {
       system: this.system!,
       factor: this.factor!,
+      krylov: this.system!.krylov(this.factor!.pivots),
       matrix,
       step: this.steps[this.steps.length - 1],
       isSymmetric: this.traits!.symmetric && !this.system!.balancing?.permutation,
@@ -165,6 +179,14 @@ export class Factorizer {
       isMatched: factorization === "qr" && matrix.rows === matrix.columns && !withoutMatching,
       nullSpace: this.nullSpace,
     };
+  }
+
+  /** Gives up a factor that has taken a weak pivot for a null one. */
+  private checkNullPivots(monitor: Monitor): void {
+    const next = this.ladder.withFewerNullPivots(this.rung!);
+    if (!next || this.examine(monitor).nullSpace!.explainsPivots) return;
+    this.moveTo(next);
+    this.release(monitor.job);
   }
 
   private above({ missesHeavyRows = false }: Missed = {}): Rung | undefined {
@@ -230,16 +252,18 @@ export class Factorizer {
     const options = { ...rung, firstSparsified: this.tree.firstSparsified, mayBeSingle: this.ladder.climbs };
     const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel, stored }));
     this.levels = levels;
+    const pivots = factor?.pivots ?? NO_PIVOTS;
     this.steps.push({
       method: this.methodOf(rung),
-      factorization: rung.factorization,
-      krylov: system.krylov.name,
+      factorization: pivots.negative > 0 ? "ldlt" : rung.factorization,
+      krylov: system.krylov(pivots).name,
       ...tolerance,
       ...(this.options.maxRank !== undefined && { maxRank: this.options.maxRank }),
       outcome: factor ? "factored" : "not-definite",
       iterations: 0,
       factorEntries: factor?.entries ?? 0,
       perturbedPivots: factor?.perturbedPivots ?? 0,
+      ...(pivots.delayed > 0 && { delayedPivots: pivots.delayed }),
       ...(system.preservedVectors ? { preservedVectors: system.preservedVectors } : {}),
       ...(stored && { storedLevels: stored.count }),
     });

@@ -43,7 +43,7 @@ function weighted(operator: Operator, weights: Vector): Problem<Vector> {
 }
 
 function converge(
-  { system, factor }: Factored,
+  { krylov, factor }: Factored,
   operator: Operator,
   block: PlacedBlock,
   goal: IterationGoal,
@@ -54,8 +54,8 @@ function converge(
     operator.residuals.weigh(block.b, "times", weights, b);
     return iterate(gmres, weighted(operator, weights), { ...block, b }, goal);
   }
-  const result = iterate(system.krylov, operator, block, goal);
-  if (system.krylov !== cgls || result.stop === "limit" || (result.stop === "slow" && !factor.exact)) return result;
+  const result = iterate(krylov, operator, block, goal);
+  if (krylov !== cgls || result.stop === "limit" || (result.stop === "slow" && !factor.exact)) return result;
   return { ...result, uncertainties: refine(operator, operator.applyInverse, block, NEGLIGIBLE_STEP * goal.rtol) };
 }
 
@@ -99,7 +99,8 @@ function convergeToLeast(
 ): Improvement {
   const { system, factor, nullSpace } = factored;
   const { solutions } = operator;
-  const tolerance = system.factorization === "qr" && factor.exact ? TOLERANCE.tight : TOLERANCE.loose;
+  const tolerance =
+    (system.factorization === "qr" && factor.exact) || probe.isStationary ? TOLERANCE.tight : TOLERANCE.loose;
   let result = converge(factored, operator, block, goal);
   for (let restart = 0; result.stop !== "limit" && result.stop !== "slow"; restart++) {
     const shorter = copyOf(solutions, block.x);

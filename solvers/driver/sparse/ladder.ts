@@ -22,6 +22,8 @@ const TOLERANCES = [DEFAULT_TOL, 1e-4, 1e-6, 0];
 /** The interfaces of an indefinite matrix resonate, and a loose factor is then of no use. */
 const FIRST_INDEFINITE_TOL = 1e-4;
 const SMALLEST_CHOLESKY_PIVOT = 1e-14;
+/** As for QR below: the first line is generous, and stands only if the pivots under it prove to be null. */
+const NULL_PIVOTS = [1e-10, SMALLEST_CHOLESKY_PIVOT];
 /** The root of the precision balances the error of replacing a pivot against the growth from dividing by it. */
 const SMALLEST_LU_PIVOT = 1e-8;
 /**
@@ -36,9 +38,12 @@ export class Ladder {
   /** Whether the user has left the choice to it. */
   readonly climbs: boolean;
   private readonly choosesMethod: boolean;
+  /** The other methods for square systems have only Cholesky and LU. */
+  private readonly hasLdlt: boolean;
 
   constructor(private readonly options: MethodOptions) {
     this.choosesMethod = (options.method ?? "auto") === "auto";
+    this.hasLdlt = this.choosesMethod || options.method === "spand";
     this.climbs = this.choosesMethod && options.tol === undefined && options.skip === undefined;
   }
 
@@ -47,8 +52,7 @@ export class Ladder {
     const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
     const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
     if (!square || chosen?.squareOnly === false) return qr(tol);
-    const cholesky: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
-    const rung = mayBeDefinite ? cholesky : this.lu(tol, symmetric);
+    const rung = mayBeDefinite ? this.cholesky(tol) : this.indefinite(tol, symmetric);
     return this.climbs && rung.tol === tol ? { ...rung, isProvisional: true } : rung;
   }
 
@@ -61,21 +65,35 @@ export class Ladder {
   /** Where the values have changed: what worked before, if it still can. */
   resume(previous: Rung, { symmetric, mayBeDefinite }: Traits): Rung {
     if (previous.factorization === "qr") return { ...qr(previous.tol), withDenseRows: previous.withDenseRows };
-    return previous.factorization === "cholesky" && !mayBeDefinite ? this.lu(previous.tol, symmetric) : previous;
+    const suits = { cholesky: mayBeDefinite, ldlt: symmetric, lu: true }[previous.factorization];
+    return suits ? previous : this.indefinite(previous.tol, symmetric);
   }
 
   afterBreakdown(rung: Rung): Rung {
-    return this.lu(rung.tol, true);
+    return this.indefinite(rung.tol, true);
+  }
+
+  /** The same with a lower line under which a pivot is null, if there is one. */
+  withFewerNullPivots(rung: Rung): Rung | undefined {
+    const nullPivot = NULL_PIVOTS.find((pivot) => pivot < (rung.nullPivot ?? 0));
+    return nullPivot === undefined ? undefined : { ...rung, nullPivot };
+  }
+
+  /** A symmetric factor, which is exact unless the user has chosen otherwise. */
+  forInertia(rung: Rung): Rung {
+    const tol = this.climbs ? 0 : rung.tol;
+    if (rung.factorization === "lu" || rung.factorization === "qr") return this.indefinite(tol, true);
+    return { ...rung, tol };
   }
 
   /** What to try next, if anything. */
   above(rung: Rung, shortfall: Shortfall): Rung | undefined {
     if (rung.factorization === "qr") return this.aboveQr(rung, shortfall);
-    // A tolerance of 0 does not ask for LU, which cannot get round many vanished pivots.
+    // A tolerance of 0 does not ask for elimination, which may not get round many vanished pivots.
     const isStuck = this.choosesMethod && shortfall.exact && shortfall.perturbedPivots > 0;
     if (!this.climbs && !isStuck) return undefined;
     if (!shortfall.exact) return tighter(rung);
-    return rung.factorization === "cholesky" ? this.lu(0, true) : qr(0);
+    return rung.factorization === "cholesky" ? this.indefinite(0, true) : qr(0);
   }
 
   /** What QR takes as dependent is no choice of the user's, so that is mended under any options. */
@@ -97,9 +115,20 @@ export class Ladder {
     return { ...rung, shift, smallestPivot: Math.min(rung.smallestPivot, shift / 10), withoutMatching: true };
   }
 
-  private lu(tol: number, symmetric: boolean): Rung {
-    const tightened = this.climbs && symmetric ? Math.min(tol, FIRST_INDEFINITE_TOL) : tol;
-    return { factorization: "lu", tol: tightened, smallestPivot: SMALLEST_LU_PIVOT };
+  private cholesky(tol: number): Rung {
+    const rung: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
+    if (!this.hasLdlt) return rung;
+    return { ...rung, nullPivot: NULL_PIVOTS[0], ...(this.climbs && { indefiniteTol: FIRST_INDEFINITE_TOL }) };
+  }
+
+  private indefinite(tol: number, symmetric: boolean): Rung {
+    const pivoted = {
+      tol: this.climbs && symmetric ? Math.min(tol, FIRST_INDEFINITE_TOL) : tol,
+      nullPivot: NULL_PIVOTS[0],
+    };
+    return symmetric && this.hasLdlt
+      ? { ...pivoted, factorization: "ldlt", smallestPivot: SMALLEST_CHOLESKY_PIVOT }
+      : { ...pivoted, factorization: "lu", smallestPivot: SMALLEST_LU_PIVOT };
   }
 }
 

@@ -8,7 +8,7 @@ import { NULL_GAIN, type Probe } from "./probe.js";
 const LARGEST_BASIS = 12;
 /** A random vector has so small a part along a given direction about once in a thousand. */
 const NEGLIGIBLE_PART = 1e-3;
-/** With exact QR, more certainty costs next to nothing. */
+/** With an exact factor that shows its null pivots, more certainty costs next to nothing. */
 const NEGLIGIBLE_PART_IF_EXACT = 1e-7;
 /** A direction that is all but lost among earlier ones is mostly rounding. */
 const LEAST_NEW_PART = 1e-12;
@@ -28,6 +28,8 @@ export class NullSpace {
   readonly dimension: number;
   /** Whether there are no more. */
   readonly isCounted: boolean;
+  /** Whether the pivots that the factor took for null are so. */
+  readonly explainsPivots: boolean;
   readonly flaw?: Flaw;
   /** Whether its vectors are solutions of A z = 0, and whether of A'z = 0, in the system's order of rows. */
   readonly isRight: boolean;
@@ -42,7 +44,8 @@ export class NullSpace {
 
   constructor(job: Job, probe: Probe, { system, factor, matrix, isSymmetric, isShifted }: Factored) {
     const isQr = system.factorization === "qr";
-    const deadColumns = isQr && factor.exact ? factor.perturbedPivots : 0;
+    const isDirect = (isQr && factor.exact) || probe.isStationary;
+    let deadColumns = isDirect ? factor.perturbedPivots : 0;
     const found: Vector[] = [];
     let isCounted = false;
     if (isQr) {
@@ -55,18 +58,20 @@ export class NullSpace {
     }
     while (!this.flaw && !isCounted && found.length < (deadColumns > LARGEST_BASIS ? 1 : LARGEST_BASIS)) {
       const v = probe.random(found.length + 1);
-      const { kind, hadWeakPart } = probe.purify(
-        v,
-        isQr && factor.exact ? NEGLIGIBLE_PART_IF_EXACT : NEGLIGIBLE_PART,
-        found,
-      );
+      const { kind, hadWeakPart } = probe.purify(v, isDirect ? NEGLIGIBLE_PART_IF_EXACT : NEGLIGIBLE_PART, found);
       if (isQr && (kind === "weak" || hadWeakPart)) this.flaw = "drops";
-      if (kind === "weak") break;
+      if (kind === "weak") {
+        deadColumns = 0;
+        break;
+      }
       if (kind === "nothing") isCounted = true;
       else if (probe.normalize(v) > 0) found.push(v);
     }
     this.dimension = isCounted || this.flaw ? found.length : Math.max(found.length, deadColumns);
     this.isCounted = isCounted || (!this.flaw && deadColumns >= found.length && deadColumns > 0);
+    // LU has a null pivot for each null vector only if its rows happen to come in the right order.
+    const due = system.factorization === "lu" ? 1 : isDirect ? Infinity : LARGEST_BASIS;
+    this.explainsPivots = this.dimension >= Math.min(factor.perturbedPivots, due);
     this.canSearch = isQr || isSymmetric;
     this.isRight = !isQr || matrix.rows > matrix.columns;
     this.isLeft = isQr ? !this.isRight : isSymmetric;

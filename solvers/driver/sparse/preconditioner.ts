@@ -5,6 +5,7 @@ import type { Monitor } from "../../common/monitor.js";
 import type { StepReport } from "../../common/report.js";
 import type { Vector } from "../../distributed/vector.js";
 import { uncertaintyOf } from "../../krylov/refine.js";
+import type { KrylovMethod } from "../../krylov/space.js";
 import { permuted } from "../../prepare/balance.js";
 import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
 import { Checker, normalizerOver } from "../../prepare/residual.js";
@@ -21,6 +22,7 @@ import { withOperator } from "./probe.js";
 export interface Factored {
   readonly system: System;
   readonly factor: Factor;
+  readonly krylov: KrylovMethod;
   readonly matrix: DistributedMatrix;
   readonly step: StepReport;
   /** Whether the matrix is symmetric, and the system has its rows in their order. */
@@ -121,7 +123,7 @@ export class SparsePreconditioner implements Preconditioner {
     if (factored.matrix.rows > factored.matrix.columns) return uncertainties ?? x.map(() => Infinity);
     return onPlaces(monitor.job, factored, { b, guess: x }, (operator, placed) => {
       operator.solutions.combine(placed.x, 0, [1], [placed.guess!]);
-      return uncertaintyOf(factored.system.krylov, operator, placed, quietGoal(monitor, factored, this.canClimb));
+      return uncertaintyOf(factored.krylov, operator, placed, quietGoal(monitor, factored, this.canClimb));
     }).result;
   }
 

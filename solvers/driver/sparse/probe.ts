@@ -10,7 +10,7 @@ import { cgls } from "../../krylov/cgls.js";
 import { gmres } from "../../krylov/gmres.js";
 import { iterate, type IterationGoal } from "../../krylov/iterate.js";
 import { norms, type KrylovMethod, type Problem } from "../../krylov/space.js";
-import type { Factor, Operator, System } from "../../sparse/factor/system.js";
+import type { Operator } from "../../sparse/factor/system.js";
 import type { Factored } from "./preconditioner.js";
 
 /** A vector is null where the matrix shrinks it by this, as rounding in the entries and the product may account for. */
@@ -43,14 +43,14 @@ export class Probe {
   private readonly scaled: Problem<Vector>;
   private readonly method: KrylovMethod;
   /** Whether to apply the factor alone, which leaves alone just the columns that it took as dependent. */
-  private readonly isStationary: boolean;
+  readonly isStationary: boolean;
   private readonly columnScale: Vector;
   private readonly image: Vector;
   private sizes?: { scaled: number; plain: number };
 
   constructor(
     job: Job,
-    { system, factor }: { system: System; factor: Factor },
+    { system, factor, isSymmetric }: Factored,
     private readonly goal: ProbeGoal,
   ) {
     const isQr = system.factorization === "qr";
@@ -81,7 +81,9 @@ export class Probe {
     [this.plain, this.space, this.columnScale, this.image] = [t, solutions, columnScale, residuals.create()];
     // CG divides by the curvature, which is all rounding near a null vector.
     this.method = isQr ? cgls : gmres;
-    this.isStationary = isQr && factor.exact && system.omittedRank === 0;
+    const hasClearNullPivots =
+      isSymmetric && system.factorization !== "lu" && factor.perturbedPivots > 0 && factor.pivots.weak === 0;
+    this.isStationary = (isQr || hasClearNullPivots) && factor.exact && system.omittedRank === 0;
   }
 
   norm(v: Vector): number {
@@ -168,8 +170,8 @@ export class Probe {
       const { stop } = iterate(this.method, scaled, { b: image, x }, { ...this.goal, rtol });
       return stop === "converged" || stop === "stagnated";
     }
-    scaled.multiplyTransposed!(image, x);
-    scaled.precondition(x, x);
+    if (this.method === cgls) scaled.multiplyTransposed!(image, x);
+    scaled.precondition(this.method === cgls ? x : image, x);
     return true;
   }
 

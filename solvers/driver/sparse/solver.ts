@@ -14,13 +14,14 @@ import type { StoredOptions } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import type { Iterate } from "../climb/attempt.js";
 import type { Effort } from "../climb/effort.js";
-import type { BlockResult, ColumnBlock, Solver, Trial } from "../climb/solver.js";
+import type { BlockResult, CheckedInertia, ColumnBlock, Solver, Trial } from "../climb/solver.js";
 import { unknownMethod } from "../methods/inputs.js";
 import { SPARSE_METHODS } from "../methods/sparse.js";
 import type { CheckedDeterminant } from "../verdict/determinant.js";
 import { sparseDeterminant } from "./determinant.js";
 import { caveatsOn, rankOf } from "./doubts.js";
 import { Factorizer, type Makers } from "./factorizer.js";
+import { sparseInertia } from "./inertia.js";
 import { onPlaces } from "./preconditioner.js";
 import { tryFactor } from "./trial.js";
 
@@ -138,6 +139,10 @@ export class SparseSolver implements Solver<DistributedMatrix> {
 
   logDeterminant(monitor: Monitor): CheckedDeterminant {
     return sparseDeterminant(monitor, this.factorizer, this.shape.complex);
+  }
+
+  inertia(monitor: Monitor): CheckedInertia {
+    return sparseInertia(monitor, this.factorizer, this.shape.complex);
   }
 
   describe(): ReturnType<Solver["describe"]> {

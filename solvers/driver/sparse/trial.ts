@@ -2,6 +2,7 @@
 import type { Job } from "../../../runtime/index.js";
 import type { Monitor } from "../../common/monitor.js";
 import { LARGEST_ROUNDING_RESIDUAL, SINGULAR_RESIDUAL } from "../../common/report.js";
+import { cg } from "../../krylov/cg.js";
 import { ratios } from "../../krylov/refine.js";
 import type { Scalars } from "../../krylov/space.js";
 import { Checker } from "../../prepare/residual.js";
@@ -19,7 +20,7 @@ const SUSPECT_GROWTH = 1e3;
 const FAR_BELOW = 30;
 
 function isSuspect({ system, factor }: Factored): boolean {
-  return factor.perturbedPivots + factor.weakPivots > 0 || (system.factorization === "qr" && factor.exact);
+  return factor.perturbedPivots + factor.pivots.weak > 0 || (system.factorization === "qr" && factor.exact);
 }
 
 /**
@@ -37,7 +38,7 @@ function leansOnNullSpace(job: Job, factored: Factored, { b }: ColumnBlock, { x 
     ];
     return ofSolution.some((quotient, c) => !(quotient / ofWeakest[c] < FAR_BELOW));
   };
-  return factored.system.factorization !== "cholesky" || onPlaces(job, factored, { b, guess: x }, test).result;
+  return factored.krylov !== cg || onPlaces(job, factored, { b, guess: x }, test).result;
 }
 
 /** A small |A'r| says nothing of the weakest directions, so QR is always examined. The others are if they falter, or x is long. */

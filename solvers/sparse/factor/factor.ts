@@ -9,7 +9,7 @@ import type { Writer } from "../../store/types.js";
 import { Count } from "../levels/tally.js";
 import type { AnyContext, AnyLevel, Family } from "./family.js";
 import type { Runs, SweepPlan, SweepStage } from "./sweep-plan.js";
-import type { Factor } from "./system.js";
+import type { Factor, PivotCounts } from "./system.js";
 
 function addLinked({ first, source, target, length }: Runs, domain: number, work: Float64Array): void {
   for (let run = first[domain]; run < first[domain + 1]; run++) {
@@ -46,7 +46,7 @@ function unload({ places, scaling }: SweepPlan, domain: number, work: Float64Arr
 export class HierarchicalFactor<C extends AnyContext, L extends AnyLevel> implements Factor {
   readonly entries: number;
   readonly perturbedPivots: number;
-  readonly weakPivots: number;
+  readonly pivots: PivotCounts;
   readonly exact: boolean;
   readonly determinant: Factor["determinant"];
   private readonly plan: SweepPlan;
@@ -59,7 +59,12 @@ export class HierarchicalFactor<C extends AnyContext, L extends AnyLevel> implem
     const total = (count: Count): number => levels.reduce((sum, level) => sum + level.tally.total(count), 0);
     this.entries = total(Count.entries);
     this.perturbedPivots = total(Count.perturbed);
-    this.weakPivots = total(Count.weak);
+    this.pivots = {
+      negative: total(Count.negative),
+      weak: total(Count.weak),
+      weakNegative: total(Count.weakNegative),
+      delayed: total(Count.delayed),
+    };
     this.exact = levels.every((level) => level.isExact);
     this.determinant = { sign: total(Count.signChanges) % 2 === 0 ? 1 : -1, log: total(Count.logDeterminant) };
     this.plan = family.planSweeps(context, levels);

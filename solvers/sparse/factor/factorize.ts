@@ -19,7 +19,8 @@ import type { Factor, LevelWatch } from "./system.js";
 function factorLevel(context: Context, method: Method, level: Level): void {
   const { job, compression = LOW_RANK } = context;
   if (compression.vectors) mergeVectors(context, level, compression.vectors);
-  const stage = level.sparsified ? compression.declare(context, method, level) : undefined;
+  const tol = Math.min(context.tol, (level.isKnownIndefinite && context.indefiniteTol) || Infinity);
+  const stage = level.sparsified ? compression.declare({ ...context, tol }, method, level) : undefined;
   eliminateInteriors(context, method, level, (domain) => stage?.start(domain));
   job.join();
   if (stage) job.once(stage.release);
@@ -28,12 +29,13 @@ function factorLevel(context: Context, method: Method, level: Level): void {
 
 function count({ factorization, analysis }: Context, level: Level): LevelCounts {
   const { below, before, after } = level;
-  const remaining = after.sum;
+  const remainingAfter = (level: Level): number => level.after.sum + level.tally.total(Count.delayed);
+  const [remaining, sparsified] = [remainingAfter(level), before.sum - after.sum];
   return {
     domains: level.topology.allDomains,
     interfaces: before.count,
-    eliminated: below ? below.after.sum - before.sum : analysis.levels[0].pivots,
-    sparsified: before.sum - remaining,
+    eliminated: (below ? remainingAfter(below) : analysis.levels[0].pivots + before.sum) - remaining - sparsified,
+    sparsified,
     remaining,
     ...(factorization === "qr" && remaining > 0 && { aspectRatio: level.tally.total(Count.rows) / remaining }),
   };

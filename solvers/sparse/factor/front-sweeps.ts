@@ -7,7 +7,7 @@ import { sharedUint32 } from "../../../matrix/shared.js";
 import { OverlapBuilder, type Overlap } from "../../distributed/overlap.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
-import { StepWriter } from "../levels/step-writer.js";
+import { delayedRow, StepWriter } from "../levels/step-writer.js";
 import { runsByDomain, SweepPlanner, type Link, type Site, type StepTable, type SweepPlan } from "./sweep-plan.js";
 
 function siteOf(level: Level, side: number): Site {
@@ -15,12 +15,17 @@ function siteOf(level: Level, side: number): Site {
   return { level: level.index, domain, row: level.interior[domain] + level.elements.offset[side] };
 }
 
-/** The coarse unknowns that the fronts share with their children, the left one's first, where either is this rank's. */
-function* linksOf(level: Level): Generator<Link> {
+/** The unknowns that the fronts share with their children, the left one's first, where either is this rank's. */
+function* linksOf({ heap }: Context, level: Level): Generator<Link> {
   const { below, index, landing } = level;
   for (let child = 0; below && child < below.topology.domains; child++) {
     if (!below.isLocal(child) && !level.takesChild(child)) continue;
     const domain = level.parentOf(child);
+    for (let i = 0; i < below.trailing.delayed[child]; i++) {
+      const row = below.isLocal(child) ? delayedRow(heap, below.stepsAt[child], below.stepCount[child], i) : 0;
+      const to = { level: index, domain, row: level.delayedLanding(child) + i };
+      yield { from: { level: below.index, domain: child, row }, to, length: 1 };
+    }
     for (let side = below.topology.firstSide[child]; side < below.topology.firstSide[child + 1]; side++) {
       const to = { level: index, domain, row: landing[side] };
       yield { from: siteOf(below, side), to, length: below.trailing.sideSize(side) };
@@ -42,9 +47,15 @@ function writeChanges(context: Context, level: Level, blocks: number[]): StepTab
   for (let domain = first; domain < end; domain++) {
     at[domain - first] = writer.position;
     for (let side = firstSide[domain]; side < firstSide[domain + 1]; side++) {
-      if (basisAt[sideInterface[side]] === 0) continue;
+      const p = sideInterface[side];
+      if (basisAt[p] === 0) continue;
       count[domain - first]++;
-      writer.changeBasis(siteOf(level, side).row, level.elements.sideSize(side), basisAt[sideInterface[side]]);
+      writer.changeBasis(
+        siteOf(level, side).row,
+        level.elements.sideSize(side),
+        basisAt[p],
+        level.negativeFine?.[p] ?? 0,
+      );
     }
   }
   return { at, count };
@@ -82,7 +93,7 @@ export function planSweeps(context: Context, levels: readonly Level[]): SweepPla
         { at: level.stepsAt.subarray(first, end), count: level.stepCount.subarray(first, end) },
       ];
       if (level.sparsified) tables.push(writeChanges(context, level, blocks));
-      return planner.stage(index, linksOf(level), { clears: index > 0, tables });
+      return planner.stage(index, linksOf(context, level), { clears: index > 0, tables });
     });
     // The cells come first, so the work vector starts like any other, and a vector's places fill them.
     const { start } = stages[0];

@@ -5,6 +5,7 @@ import { copyToHeap } from "../../blocks/operations.js";
 import { range } from "../../store/pieces.js";
 import type {
   BasisRecord,
+  DelayedRecord,
   DissectionOutlineRecord,
   ElementRecord,
   EliminationsRecord,
@@ -61,7 +62,16 @@ export function saveLevel(context: Context, level: Level, writer: Writer): void 
   const { sparsified, isSingle, tally } = level;
   const kept = level.owners.gather(context.job, level.kept)!;
   const totals = { ...tally.toRecord(), rows: tally.total(Count.rows) };
-  writer.put("outline", { sparsified, isSingle, kept, totals } satisfies DissectionOutlineRecord);
+  const delayed = level.allDelayed();
+  const negativeFine = level.negativeFine && level.owners.gather(context.job, level.negativeFine);
+  writer.put("outline", {
+    sparsified,
+    isSingle,
+    kept,
+    totals,
+    delayed,
+    negativeFine,
+  } satisfies DissectionOutlineRecord);
   ownDomains(level).put(writer, "eliminations", (domain): EliminationsRecord => {
     return recordOfSteps(context.job.heap, level.stepsAt[domain], level.stepCount[domain]);
   });
@@ -72,9 +82,9 @@ export function saveLevel(context: Context, level: Level, writer: Writer): void 
 }
 
 export function restoreOutline(context: Context, below: Level | undefined, reader: Reader): Level {
-  const { sparsified, isSingle, kept, totals } = reader.get<DissectionOutlineRecord>("outline");
-  const level = new Level(context, below, { sparsified, isSingle });
-  level.restore(totals, kept);
+  const outline = reader.get<DissectionOutlineRecord>("outline");
+  const level = new Level(context, below, outline);
+  level.restore(outline);
   return level;
 }
 
@@ -101,6 +111,11 @@ export function saveRemainder(context: Context, level: Level, writer: Writer): v
       ...strips.map(({ at, rows, columns }) => wordsAt(context, at, rows * columns)),
     ];
   });
+  if (level.tally.total(Count.delayed) > 0) {
+    ownDomains(level).put(writer, "delayed", (domain): DelayedRecord => [
+      wordsAt(context, level.trailing.delayedAt[domain], level.trailing.delayedWords(domain)),
+    ]);
+  }
   const count = context.compression?.vectors?.count;
   if (count === undefined) return;
   ownedInterfaces(level).put(writer, "vectors", (p): VectorsRecord => [
@@ -130,6 +145,11 @@ export function restoreRemainder(context: Context, level: Level, reader: Reader)
       context.job.heap.free(stored.at);
     });
   });
+  if (level.tally.total(Count.delayed) > 0) {
+    ownDomains(level).get<DelayedRecord>(reader, "delayed", (domain, [words]) => {
+      if (words.length > 0) trailing.delayedAt[domain] = copyToHeap(context, words);
+    });
+  }
   if (!context.compression?.vectors) return;
   ownedInterfaces(level).get<VectorsRecord>(reader, "vectors", (p, [rows]) => {
     level.vectorsAt[p] = copyToHeap(context, rows);

@@ -1,4 +1,4 @@
-/** What the methods for square systems share: Cholesky with CG, or LU with GMRES, of a balanced matrix. */
+/** What the methods for square systems share: a balanced matrix, and CG or GMRES. */
 import type { Job } from "../../../runtime/index.js";
 import type { Determinant } from "../../common/types.js";
 import { cg } from "../../krylov/cg.js";
@@ -7,7 +7,7 @@ import type { KrylovMethod } from "../../krylov/space.js";
 import { balance, type Balanced, type Balancing } from "../../prepare/balance.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import type { Factorization } from "../levels/context.js";
-import type { Factor, SystemSetup } from "./system.js";
+import type { Factor, PivotCounts, SystemSetup } from "./system.js";
 
 const KINDS = { cholesky: "definite", ldlt: "indefinite", lu: "general", qr: "general" } as const;
 
@@ -18,13 +18,15 @@ export function balanceFor(job: Job, { matrix }: SparseProblem, setup: SystemSet
 
 export abstract class SquareSystem {
   readonly factorization: Factorization;
-  readonly krylov: KrylovMethod;
   abstract readonly balancing: Balancing;
   abstract readonly omittedRank: number;
 
   constructor({ rung }: SystemSetup) {
     this.factorization = rung.factorization;
-    this.krylov = this.factorization === "cholesky" ? cg : gmres;
+  }
+
+  krylov({ negative }: PivotCounts): KrylovMethod {
+    return this.factorization === "cholesky" && negative === 0 ? cg : gmres;
   }
 
   determinant({ determinant }: Factor, job: Job): Determinant | undefined {

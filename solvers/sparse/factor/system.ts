@@ -22,12 +22,25 @@ export interface Operator extends Problem<Vector> {
   readonly transposed?: Omit<Operator, "applyInverse">;
 }
 
+/** Over all ranks. */
+export interface PivotCounts {
+  /** Of L D L', with a pair counted by its eigenvalues. */
+  readonly negative: number;
+  /** Those that may be rounding alone, and the negative ones among them. */
+  readonly weak: number;
+  readonly weakNegative: number;
+  /** How often an unknown was left to the next level, for want of a stable pivot. */
+  readonly delayed: number;
+}
+
+export const NO_PIVOTS: PivotCounts = { negative: 0, weak: 0, weakNegative: 0, delayed: 0 };
+
 export interface Factor {
   /** Over all ranks. */
   readonly entries: number;
+  /** Those that vanished, and were replaced. */
   readonly perturbedPivots: number;
-  /** Pivots of Cholesky that may be rounding alone. */
-  readonly weakPivots: number;
+  readonly pivots: PivotCounts;
   /** Whether nothing was dropped. */
   readonly exact: boolean;
   /** Whether the rows that the system sets aside were put back, by a correction of low rank. */
@@ -69,7 +82,6 @@ export type SystemMaker = (job: Job, problem: SparseProblem, setup: SystemSetup)
 /** A matrix that is balanced, partitioned and spread over the ranks. */
 export interface System {
   readonly factorization: Factorization;
-  readonly krylov: KrylovMethod;
   /** Of the methods that start from nested dissection. */
   readonly analysis?: Analysis;
   /** For the progress of a factorization. */
@@ -89,6 +101,8 @@ export interface System {
   readonly solutionScale?: Float64Array;
   /** Undefined where Cholesky breaks down. */
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined;
+  /** For a factor with these pivots. */
+  krylov(pivots: PivotCounts): KrylovMethod;
   operator(job: Job, factor: Factor, columns: number): Operator;
   /** Of the given matrix, as far as the factor is exact. Undefined unless the factor tells it. */
   determinant(factor: Factor, job: Job): Determinant | undefined;

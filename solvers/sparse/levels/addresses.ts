@@ -7,6 +7,10 @@ export function ofInterfaces({ interfaceNumber }: LocalLevel): Addresses {
   return { addressOf: (p) => interfaceNumber[p], slotOf: (address) => localOf(interfaceNumber, address) };
 }
 
+export function ofDomains({ domainNumber }: LocalLevel): Addresses {
+  return { addressOf: (domain) => domainNumber[domain], slotOf: (address) => localOf(domainNumber, address) };
+}
+
 export function ofSides(level: LocalLevel): Addresses {
   return withinDomains(
     level,

@@ -23,6 +23,13 @@ export interface FactorOptions {
   readonly mayBeSingle?: boolean;
   /** A smaller pivot ends Cholesky, and is replaced in LU and QR. */
   readonly smallestPivot: number;
+  /**
+   * With this, only a pivot whose whole column is no larger is null, and replaced. Cholesky then goes on as L D L' in
+   * the fronts where it would end.
+   */
+  readonly nullPivot?: number;
+  /** For the levels after one in which Cholesky has met a negative pivot. */
+  readonly indefiniteTol?: number;
   /** QR gives each column a further row with this entry, which bounds the inverse of the factor. */
   readonly shift?: number;
   /** By default, low-rank. */

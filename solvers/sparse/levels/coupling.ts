@@ -54,33 +54,34 @@ export interface Condensed extends Block {
   readonly tol: number;
 }
 
-/** Joins the squares that the pieces start with, and frees the pieces. */
-export function joinCoupling(context: Context, pieces: Pieces, p: number, size: number): Condensed {
+/** Joins the squares that the pieces start with, for `size` of the interface's unknowns from `first` on. */
+export function joinCoupling(context: Context, pieces: Pieces, p: number, size: number, first: number = 0): Condensed {
   const { tol } = context;
   const isGram = tol >= SMALLEST_GRAM_TOL;
-  const columns = isGram ? size : size * pieces.count(p);
+  // The triangles have nothing to the right of these rows' diagonal.
+  const width = first + size;
+  const columns = isGram ? size : width * pieces.count(p);
   const { at } = allocateBlock(context, size, columns, size + columns);
   const joined = { at, rows: size, columns, stride: size, isGram, tol: isGram ? tol * tol : tol };
   if (isGram) {
-    pieces.sum(p, joined, true);
+    pieces.sum(p, joined, true, first, first);
     mirrorLower(context, joined);
   } else {
     pieces.forEach(p, (piece, i) =>
-      context.kernels.copy("N", subBlock(piece, 0, 0, size, size), subBlock(joined, 0, i * size, size, size)),
+      context.kernels.copy("N", subBlock(piece, first, 0, size, width), subBlock(joined, 0, i * width, size, width)),
     );
   }
-  pieces.discard(p);
   return joined;
 }
 
 /**
- * Sets q to an orthogonal matrix whose first columns span the coupling of p up to the tolerance, and returns how many
- * they are. Where all are needed, q is the identity.
+ * Sets q to an orthogonal matrix whose first columns span, up to the tolerance, the coupling of p's unknowns from
+ * `first` on, and returns how many they are. Where all are needed, q is the identity.
  */
-export function findBasis(context: Context, pieces: Pieces, p: number, q: Block): number {
+export function findBasis(context: Context, pieces: Pieces, p: number, q: Block, first: number): number {
   const { job, kernels } = context;
   const size = q.rows;
-  const coupling = joinCoupling(context, pieces, p, size);
+  const coupling = joinCoupling(context, pieces, p, size, first);
   const tauAt = wordAfter(coupling);
   const rank = kernels.geqp3(coupling, tauAt, tauAt + size, coupling.tol);
   setIdentity(context, q);

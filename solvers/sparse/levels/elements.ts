@@ -1,11 +1,13 @@
 /**
  * The trailing matrix, kept unassembled: the sum of one dense element per domain, over that domain's interfaces.
  * Blocks are then large even where interfaces are tiny, and only an interface's own small blocks cross ranks.
- * An element is stored in strips of columns, which are the tiles of its tasks. For Cholesky, a strip starts at its
+ * An element is stored in strips of columns, which are the tiles of its tasks. A symmetric one's strip starts at its
  * diagonal. For QR, the element is E in a sum of terms E'E: an upper trapezoid, with at most as many rows as columns.
  * A Cholesky element that is a star, with nothing outside the rows and columns of its first side, has just that strip.
+ * The unknowns that a domain found no pivot for come before its interfaces, in one more block: their columns, and for LU
+ * then the rest of their rows.
  */
-import { block } from "../../../kernels/index.js";
+import { block, subBlock, type Block } from "../../../kernels/index.js";
 import type { LocalLevel } from "../../../partition/cells/local-levels.js";
 import type { Slots } from "../../distributed/mailbox.js";
 import type { Context, Factorization } from "./context.js";
@@ -27,6 +29,9 @@ interface Strips {
   readonly endSide: number[];
 }
 
+/** What the threads share, and an element keeps as it shrinks. */
+type Tables = Pick<Elements, "at" | "height" | "delayed" | "delayedAt">;
+
 export class Elements {
   /** The order of each domain's element. */
   readonly order: Int32Array;
@@ -36,6 +41,9 @@ export class Elements {
   readonly at: Slots;
   /** For QR, the rows of each element that is on this rank. */
   readonly height: Slots;
+  /** The number of each domain's delayed unknowns, and the heap position of their block. */
+  readonly delayed: Slots;
+  readonly delayedAt: Slots;
   private readonly strips: Strips;
   private readonly firstColumn: Int32Array;
 
@@ -44,7 +52,7 @@ export class Elements {
     /** The number of unknowns in each interface. */
     readonly size: Int32Array,
     private readonly factorization: Factorization,
-    cut: (elements: Elements) => { strips: Strips; at: Slots; height: Slots },
+    cut: (elements: Elements) => Tables & { strips: Strips },
   ) {
     const { domains, sideInterface, sideDomain } = topology;
     this.order = new Int32Array(domains);
@@ -53,7 +61,14 @@ export class Elements {
       this.offset[side] = this.order[sideDomain[side]];
       this.order[sideDomain[side]] += size[sideInterface[side]];
     }
-    ({ strips: this.strips, at: this.at, height: this.height } = cut(this));
+    const tables = cut(this);
+    ({
+      strips: this.strips,
+      at: this.at,
+      height: this.height,
+      delayed: this.delayed,
+      delayedAt: this.delayedAt,
+    } = tables);
     const { domain, width } = this.strips;
     this.firstColumn = new Int32Array(width.length);
     for (let s = 1; s < width.length; s++) {
@@ -81,7 +96,11 @@ export class Elements {
         else elements.cutBetweenSides(domain, width, Math.min(side + 1, endSide), strips);
         first[domain + 1] = strips.width.length;
       }
-      return { strips, at: table(strips.width.length), height: table(topology.domains) };
+      const byDomain = table(3 * topology.domains);
+      const [height, delayed, delayedAt] = [0, 1, 2].map((i) =>
+        byDomain.subarray(i * topology.domains, (i + 1) * topology.domains),
+      );
+      return { strips, at: table(strips.width.length), height, delayed, delayedAt };
     });
   }
 
@@ -92,7 +111,8 @@ export class Elements {
         const last = this.endSide(s) - 1;
         return elements.offset[last] + elements.sideSize(last) - elements.offset[this.firstSide(s)];
       });
-      return { strips: { ...this.strips, width }, at: this.at, height: this.height };
+      const { at, height, delayed, delayedAt } = this;
+      return { strips: { ...this.strips, width }, at, height, delayed, delayedAt };
     });
   }
 
@@ -148,7 +168,7 @@ export class Elements {
   strip(strip: number): Region {
     const column = this.firstColumn[strip];
     const domain = this.domainOf(strip);
-    const row = this.factorization === "cholesky" ? column : 0;
+    const row = this.factorization === "cholesky" || this.factorization === "ldlt" ? column : 0;
     const rows = this.factorization === "qr" ? this.height[domain] : this.order[domain] - row;
     return region(block(this.at[strip], rows, this.strips.width[strip]), row, column);
   }
@@ -162,6 +182,51 @@ export class Elements {
     const { rows, columns } = this.strip(strip);
     this.at[strip] = job.heap.allocate(rows * columns);
     kernels.fill(this.strip(strip), 0);
+  }
+
+  /** The tasks of an element's first strip also scale and project its delayed unknowns' block. */
+  carriesDelayed(strip: number): boolean {
+    return this.delayed[this.domainOf(strip)] > 0 && strip === this.firstStrip(this.domainOf(strip));
+  }
+
+  /** The blocks of a domain's delayed unknowns, if they lay at `at` beside an element of that order. */
+  delayedBlocks(
+    domain: number,
+    at: number = this.delayedAt[domain],
+    order: number = this.order[domain],
+  ): [columns: Block, rows: Block] {
+    const count = this.delayed[domain];
+    const columns = block(at, count + order, count);
+    return [columns, block(at + columns.rows * count, count, this.factorization === "lu" ? order : 0)];
+  }
+
+  delayedWords(domain: number, order: number = this.order[domain]): number {
+    return this.delayed[domain] * (this.delayed[domain] + (this.factorization === "lu" ? 2 : 1) * order);
+  }
+
+  /** A side's rows in the delayed columns, and for LU its columns in the delayed rows. */
+  delayedCoupling(side: number): [below: Block, beside: Block] {
+    const [columns, rows] = this.delayedBlocks(this.topology.sideDomain[side]);
+    const [start, size, count] = [this.offset[side], this.sideSize(side), columns.columns];
+    const beside = rows.columns === 0 ? rows : subBlock(rows, 0, start, count, size);
+    return [subBlock(columns, count + start, 0, size, count), beside];
+  }
+
+  /** Gives storage, all zero, to so many delayed unknowns. */
+  openDelayed(domain: number, count: number, { heap, kernels }: Pick<Context, "heap" | "kernels">): void {
+    this.delayed[domain] = count;
+    this.delayedAt[domain] = heap.allocate(this.delayedWords(domain));
+    for (const part of this.delayedBlocks(domain)) kernels.fill(part, 0);
+  }
+
+  /** All of an element, with its rows and columns counted from its first delayed unknown. */
+  partsOf(domain: number): Region[] {
+    const count = this.delayed[domain];
+    const strips = this.stripsOf(domain);
+    if (count === 0) return strips;
+    const [columns, rows] = this.delayedBlocks(domain);
+    const shifted = strips.map((strip) => region(strip, strip.row + count, strip.column + count));
+    return [region(columns, 0, 0), region(rows, 0, count), ...shifted];
   }
 
   private cutEvenly(domain: number, count: number, strips: Strips): void {

@@ -1,6 +1,6 @@
 /** Starts a level: at the bottom from the matrix, and above by merging siblings on their parent's rank. */
 import { Mailbox } from "../../distributed/mailbox.js";
-import { ofStrips } from "./addresses.js";
+import { ofDomains, ofStrips } from "./addresses.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import type { Method } from "./method.js";
@@ -29,10 +29,11 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
   const below = level.below!;
   const children = below.trailing;
   const fronts = method.frontEliminator(level, eliminated);
+  const parcelsOf = (child: number): number => children.stripsIn(child) + Math.sign(children.delayed[child]);
 
   const merge = job.flow("merge", {
     keys: level.topology.domains,
-    indegree: (domain) => 1 + children.stripsIn(level.childOf(domain)) + children.stripsIn(level.childOf(domain) + 1),
+    indegree: (domain) => 1 + parcelsOf(level.childOf(domain)) + parcelsOf(level.childOf(domain) + 1),
     mapping: (domain) => level.threadOf(domain),
     priority: (domain) => -domain,
     place: (domain) => level.placeOf(domain),
@@ -43,8 +44,21 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
     children.height[children.domainOf(s)] = height;
     merge.fulfill(level.parentOf(children.domainOf(s)));
   });
+  const delayed = new Mailbox(job, "delayed", children.delayedAt, ofDomains(below.topology), (child) =>
+    merge.fulfill(level.parentOf(child)),
+  );
 
   if (job.thread !== 0) return;
+  for (let slot = below.first; slot < below.end; slot++) {
+    if (children.delayed[slot] === 0) continue;
+    const parcel = {
+      slot,
+      at: children.delayedAt[slot],
+      length: children.delayedWords(slot),
+      from: below.placeOf(slot),
+    };
+    delayed.move(level.rankOf(level.parentOf(slot)), parcel);
+  }
   for (let domain = level.first; domain < level.end; domain++) merge.fulfill(domain);
   for (let slot = children.firstStrip(below.first); slot < children.firstStrip(below.end); slot++) {
     const { at, rows, columns } = children.strip(slot);

@@ -54,18 +54,23 @@ export class FrontTree {
     }
   }
 
-  /** Makes a front the one at hand. It has its pivots first, and then its border. */
-  enter(front: number): void {
+  /** Makes a front the one at hand. It has its pivots after some `delayed` unknowns, and then its border. */
+  enter(front: number, delayed: number = 0): void {
     const { indexOf, rows, firstRow, firstPivot } = this;
-    let index = 0;
+    let index = delayed;
     for (let j = firstPivot[front], end = firstPivot[front + 1]; j < end; j++) indexOf[j] = index++;
     for (let r = firstRow[front], end = firstRow[front + 1]; r < end; r++) indexOf[rows[r]] = index++;
   }
 
-  /** The indices of a child's border in the front at hand, valid until the next call. */
-  mapOf(child: number): Int32Array {
+  /**
+   * The indices in the front at hand of the unknowns that a child delayed, which go from `landing` on, and then of its
+   * border. They are valid until the next call.
+   */
+  mapOf(child: number, delayed: number = 0, landing: number = 0): Int32Array {
     const { indexOf, rows, map } = this;
-    for (let i = 0, first = this.firstRow[child], n = this.border(child); i < n; i++) map[i] = indexOf[rows[first + i]];
+    for (let i = 0; i < delayed; i++) map[i] = landing + i;
+    for (let i = delayed, r = this.firstRow[child], end = this.firstRow[child + 1]; r < end; r++)
+      map[i++] = indexOf[rows[r]];
     return map;
   }
 

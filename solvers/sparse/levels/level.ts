@@ -5,9 +5,9 @@ import { INTERIOR } from "../../../partition/cells/interfaces.js";
 import { localOf, type LocalLevel } from "../../../partition/cells/local-levels.js";
 import { ELSEWHERE, pick } from "../../../partition/cells/restrict.js";
 import type { Place } from "../../../runtime/index.js";
-import { createSlots, type Slots } from "../../distributed/mailbox.js";
+import { createSlots, freeSlots, type Slots } from "../../distributed/mailbox.js";
 import type { Owners } from "../../distributed/owners.js";
-import type { TotalsRecord } from "../../store/records/levels.js";
+import type { DissectionOutlineRecord } from "../../store/records/levels.js";
 import { choose, type Choices } from "./choices.js";
 import type { Context } from "./context.js";
 import { Elements } from "./elements.js";
@@ -22,7 +22,7 @@ export class Level implements Choices {
   readonly index: number;
   readonly topology: LocalLevel;
   readonly owners: Owners;
-  /** The number of unknowns that each own domain eliminates. */
+  /** The number of unknowns that each own domain is to eliminate. Those that its children delayed come first. */
   readonly interior: Int32Array;
   /** For each side of an own domain's child, where it starts in the front: the interior, then the element. */
   readonly landing: Int32Array;
@@ -30,6 +30,8 @@ export class Level implements Choices {
   readonly isSingle: boolean;
   /** Whether only the first side of each element, which is the first of its interface, has columns. */
   readonly isStars: boolean;
+  /** Whether a level below has had a negative pivot that rounding does not explain. */
+  readonly isKnownIndefinite: boolean;
   /** The number of unknowns in each interface. */
   readonly size: Int32Array;
   /** The elements that elimination leaves. */
@@ -43,6 +45,8 @@ export class Level implements Choices {
   /** Once it is concluded or restored. */
   before!: Sizes;
   after!: Sizes;
+  /** Likewise, how many of each interface's fine unknowns have a -1 on the diagonal. They are its last. */
+  negativeFine?: Int32Array;
 
   /** Each domain's elimination steps. */
   readonly stepsAt: Slots;
@@ -69,6 +73,11 @@ export class Level implements Choices {
     const size = (this.size = below ? new Int32Array(interfaces) : layout.interfaceSize);
     this.interior = new Int32Array(domains);
     if (!below) this.interior.set(layout.fronts[0].pivots, this.first);
+    for (let domain = this.first; below && domain < this.end; domain++) {
+      const left = this.childOf(domain);
+      this.interior[domain] = below.trailing.delayed[left] + below.trailing.delayed[left + 1];
+    }
+    this.isKnownIndefinite = below !== undefined && (below.isKnownIndefinite || below.tally.isIndefinite);
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
     const [sum, squares] = this.sumSizes();
     this.sumOfSizes = sum;
@@ -107,7 +116,7 @@ export class Level implements Choices {
   }
 
   get remainderTables(): Slots[] {
-    return [this.trailing.at, this.vectorsAt];
+    return [this.trailing.at, this.trailing.delayedAt, this.vectorsAt];
   }
 
   /** A domain's front has its interior, and then its element. */
@@ -121,25 +130,41 @@ export class Level implements Choices {
     const { tally, size } = this;
     for (let domain = this.first; job.thread === 0 && domain < this.end; domain++) {
       tally.add(domain, Count.rows, this.elements.height[domain]);
+      tally.add(domain, Count.delayed, this.elements.delayed[domain]);
     }
     tally.share();
-    if (this.sparsified) {
-      const kept = Int32Array.from(size, (_, p) => tally.of(this.unitOf(p), Count.kept));
-      this.owners.update(job, kept);
-      this.trailing = this.elements.shrunk(kept);
-    }
+    if (job.ranks > 1) this.takeDelayed(this.allDelayed());
+    const ofOwners = (count: Count): Int32Array => {
+      const values = Int32Array.from(size, (_, p) => tally.of(this.unitOf(p), count));
+      this.owners.update(job, values);
+      return values;
+    };
+    if (this.sparsified) this.trailing = this.elements.shrunk(ofOwners(Count.kept));
+    if (this.sparsified && tally.total(Count.negative) > 0) this.negativeFine = ofOwners(Count.negative);
     const [before, after] = job.allReduce(Float64Array.of(largestOf(size), largestOf(this.kept)), "max");
     this.before = { count: this.topology.allInterfaces, sum: this.sumOfSizes, largest: before };
     this.after = this.sparsified ? { ...this.before, sum: tally.total(Count.kept), largest: after } : this.before;
   }
 
-  /** In place of `conclude`, for a level that is read back. `kept` is of the whole level. */
-  restore(totals: TotalsRecord, kept: Int32Array): void {
+  /** In place of `conclude`, for a level that is read back. */
+  restore({ totals, kept, delayed, negativeFine }: DissectionOutlineRecord): void {
     this.tally.restore(totals);
+    this.takeDelayed(delayed);
+    this.negativeFine = negativeFine && pick(negativeFine, this.topology.interfaceNumber);
     if (this.sparsified) this.trailing = this.elements.shrunk(pick(kept, this.topology.interfaceNumber));
     const [largest] = this.context.job.allReduce(Float64Array.of(largestOf(this.size)), "max");
     this.after = sizesOf(kept);
     this.before = { ...this.after, sum: this.sumOfSizes, largest };
+  }
+
+  /** How many unknowns each domain of the whole level delayed, if any did. All ranks call it. */
+  allDelayed(): Int32Array | undefined {
+    if (this.tally.total(Count.delayed) === 0) return undefined;
+    const { allDomains, domainNumber } = this.topology;
+    const own = new Float64Array(allDomains);
+    for (let domain = this.first; domain < this.end; domain++)
+      own[domainNumber[domain]] = this.elements.delayed[domain];
+    return Int32Array.from(this.context.job.allReduce(own, "sum"));
   }
 
   /** In the level below, the left child of an own domain. The right one is the next. */
@@ -158,13 +183,21 @@ export class Level implements Choices {
     return layout.mapping.rankOf(this.index, this.below!.topology.domainNumber[child] >> 1) === job.rank;
   }
 
-  /** For each column of the element of a domain below, its column in the parent's front. */
+  /** Where the unknowns that a domain below delayed start in its parent's front. */
+  delayedLanding(child: number): number {
+    const { topology, delayed } = this.below!.trailing;
+    return topology.domainNumber[child] % 2 === 0 ? 0 : delayed[child - 1];
+  }
+
+  /** For each column of the element of a domain below, the delayed ones first, its column in the parent's front. */
   landingMap(child: number): Int32Array {
     const elements = this.below!.trailing;
     const { firstSide } = elements.topology;
-    const map = new Int32Array(elements.order[child]);
+    const delayed = elements.delayed[child];
+    const map = new Int32Array(delayed + elements.order[child]);
+    for (let i = 0; i < delayed; i++) map[i] = this.delayedLanding(child) + i;
     for (let side = firstSide[child]; side < firstSide[child + 1]; side++) {
-      const offset = elements.offset[side];
+      const offset = delayed + elements.offset[side];
       const landing = this.landing[side];
       for (let i = 0, size = elements.sideSize(side); i < size; i++) map[offset + i] = landing + i;
     }
@@ -175,10 +208,8 @@ export class Level implements Choices {
   freeChildren(domain: number): void {
     const children = this.below!.trailing;
     const left = this.childOf(domain);
-    for (let s = children.firstStrip(left); s < children.endStrip(left + 1); s++) {
-      this.context.job.heap.free(children.at[s]);
-      children.at[s] = 0;
-    }
+    freeSlots(this.context.job, children.at.subarray(children.firstStrip(left), children.endStrip(left + 1)));
+    freeSlots(this.context.job, children.delayedAt.subarray(left, left + 2));
   }
 
   /** The length of an interface's change of basis, if it has one. */
@@ -261,7 +292,9 @@ export class Level implements Choices {
     const { elements, topology } = this;
     const domain = topology.sideDomain[side];
     if (!elements.hasColumns(side)) return elements.sideSize(topology.firstSide[domain]);
-    return (this.context.symmetric ? 1 : 2) * (elements.order[domain] - elements.sideSize(side));
+    return (
+      (this.context.symmetric ? 1 : 2) * (elements.delayed[domain] + elements.order[domain] - elements.sideSize(side))
+    );
   }
 
   /** The ranks that have a side of an interface. */
@@ -294,6 +327,10 @@ export class Level implements Choices {
   /** That of the domain's middle cell, with which it is mapped. */
   private placeOfNumber(number: number): Place {
     return (number + 0.5 - (this.index === 0 ? 0 : 0.5 ** (this.index + 1))) / this.topology.allDomains;
+  }
+
+  private takeDelayed(whole: Int32Array | undefined): void {
+    if (whole) this.context.job.once(() => this.elements.delayed.set(pick(whole, this.topology.domainNumber)));
   }
 
   /** Of the whole level's interfaces: the sum of their sizes, and that of their squares. */

@@ -1,5 +1,5 @@
 import { block, subBlock, type Block } from "../../../kernels/index.js";
-import { createSlots, Mailbox } from "../../distributed/mailbox.js";
+import { createSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
 import { ofSides } from "./addresses.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -13,6 +13,8 @@ export interface PieceKind {
 /** A block from each side of an interface, with a row for each of its unknowns, brought to the interface's owner. */
 export class Pieces {
   private readonly mailbox: Mailbox;
+  /** 1 for an interface that is coupled to delayed unknowns. */
+  private readonly isBesideDelayed: Slots;
   private identity: Int32Array = new Int32Array(0);
 
   constructor(
@@ -22,9 +24,11 @@ export class Pieces {
   ) {
     const { sideInterface } = level.topology;
     const table = createSlots(context.job, sideInterface.length);
-    this.mailbox = new Mailbox(context.job, kind.name, table, ofSides(level.topology), (side) =>
-      kind.arrived(sideInterface[side]),
-    );
+    this.isBesideDelayed = createSlots(context.job, level.topology.interfaces);
+    this.mailbox = new Mailbox(context.job, kind.name, table, ofSides(level.topology), (side, delayed) => {
+      if (delayed > 0) this.isBesideDelayed[sideInterface[side]] = 1;
+      kind.arrived(sideInterface[side]);
+    });
   }
 
   /** Sends the piece of a side, which `write` fills in. */
@@ -34,7 +38,12 @@ export class Pieces {
     const at = this.context.job.heap.allocate(rows * columns);
     write(block(at, rows, columns));
     const owner = this.level.ownerOf(this.level.topology.sideInterface[side]);
-    this.mailbox.move(owner, { slot: side, at, length: rows * columns });
+    const tag = this.level.elements.delayed[this.level.topology.sideDomain[side]];
+    this.mailbox.move(owner, { slot: side, at, length: rows * columns, tag });
+  }
+
+  touchesDelayed(p: number): boolean {
+    return this.isBesideDelayed[p] !== 0;
   }
 
   count(p: number): number {
@@ -61,10 +70,12 @@ export class Pieces {
     this.discard(p);
   }
 
-  /** total = the sum of the pieces' columns from `firstColumn` on. */
-  sum(p: number, total: Block, lowerOnly: boolean, firstColumn: number = 0): void {
+  /** total = the sum of the pieces' columns from `firstColumn` on, and their rows from `firstRow` on. */
+  sum(p: number, total: Block, lowerOnly: boolean, firstColumn: number = 0, firstRow: number = 0): void {
     this.context.kernels.fill(total, 0);
-    this.forEach(p, (piece) => this.add(subBlock(piece, 0, firstColumn, total.rows, total.columns), total, lowerOnly));
+    this.forEach(p, (piece) =>
+      this.add(subBlock(piece, firstRow, firstColumn, total.rows, total.columns), total, lowerOnly),
+    );
   }
 
   add(term: Block, total: Block, lowerOnly: boolean): void {

@@ -1,5 +1,5 @@
 /** spaND's and spaQR's compression: scale each interface, and rotate it by a rank-revealing QR of its coupling. */
-import { block, type Block } from "../../../kernels/index.js";
+import { block, subBlock, type Block } from "../../../kernels/index.js";
 import { allocateBlock, setIdentity } from "../../blocks/operations.js";
 import type { Compression } from "./compression.js";
 import type { Context } from "./context.js";
@@ -40,9 +40,9 @@ export class Rotation implements Compressor {
     const { context, level, scalers } = this.scaled;
     const size = level.elements.size[p];
     const q = allocateBlock(context, size, size);
-    const isWhole = scalers.refused[p] !== 0 || level.tally.broken || !this.isCompressed(p);
+    const isWhole = scalers.refused[p] !== 0 || level.tally.broken || !this.mayCompress(p, pieces);
     if (isWhole) setIdentity(context, q);
-    const kept = isWhole ? size : this.findBasis(p, pieces, q);
+    const kept = isWhole ? size : this.rotateBySign(p, pieces, q);
     pieces.discard(p);
     level.basisAt[p] = context.job.heap.allocate(level.basisWords(p));
     scalers.of(p).writeBases(q, level.basisAt[p]);
@@ -66,9 +66,43 @@ export class Rotation implements Compressor {
     this.scaled.steps.projected?.(strip);
   }
 
-  /** Sets the orthogonal q, and returns how many of its first columns stay. Where all do, q is the identity. */
-  protected findBasis(p: number, pieces: Pieces, q: Block): number {
-    return findBasis(this.scaled.context, pieces, p, q);
+  protected mayCompress(p: number, _pieces: Pieces): boolean {
+    return this.isCompressed(p);
+  }
+
+  /**
+   * Sets the orthogonal q for the unknowns from `first` on, and returns how many of its first columns stay. Where all
+   * do, q is the identity.
+   */
+  protected findBasis(p: number, pieces: Pieces, q: Block, first: number): number {
+    return findBasis(this.scaled.context, pieces, p, q, first);
+  }
+
+  /**
+   * Likewise for the whole interface. A rotation that mixed positive and negative unknowns could leave the fine ones a
+   * singular block. So each sign has its own, and the columns are the coarse ones of both, then the fine ones of both.
+   */
+  private rotateBySign(p: number, pieces: Pieces, q: Block): number {
+    const { context, level, scalers } = this.scaled;
+    const { kernels } = context;
+    const [size, negatives] = [q.rows, scalers.negatives[p]];
+    if (negatives === 0) return this.findBasis(p, pieces, q, 0);
+    const parts = [size - negatives, negatives].map((count, sign) => {
+      const [basis, first] = [allocateBlock(context, count, count), sign * (size - negatives)];
+      return { basis, first, kept: count === 0 ? 0 : this.findBasis(p, pieces, basis, first) };
+    });
+    const kept = parts[0].kept + parts[1].kept;
+    let [coarse, fine] = [0, kept];
+    kernels.fill(q, 0);
+    for (const { basis, first, kept } of parts) {
+      const [rows, dropped] = [basis.rows, basis.rows - kept];
+      kernels.copy("N", subBlock(basis, 0, 0, rows, kept), subBlock(q, first, coarse, rows, kept));
+      kernels.copy("N", subBlock(basis, 0, kept, rows, dropped), subBlock(q, first, fine, rows, dropped));
+      [coarse, fine] = [coarse + kept, fine + dropped];
+      context.heap.free(basis.at);
+    }
+    level.tally.addNegative(level.unitOf(p), negatives - parts[1].kept);
+    return kept;
   }
 }
 

@@ -1,4 +1,4 @@
-/** Block scaling: every interface's diagonal block becomes the identity, so that one tolerance suits all couplings. */
+/** Block scaling: every interface's diagonal block becomes the identity or a signature matrix, so that one tolerance suits all couplings. */
 import { block } from "../../../kernels/index.js";
 import { Mailbox } from "../../distributed/mailbox.js";
 import { ofInterfaces } from "./addresses.js";
@@ -8,6 +8,7 @@ import type { Level } from "./level.js";
 import type { InterfaceSteps } from "./method.js";
 import { Pieces } from "./pieces.js";
 import type { Scalers } from "./scaler.js";
+import { Count } from "./tally.js";
 
 /** Declares the flows, and returns what starts them for a domain. `scaled` hears of each strip that is done. */
 export function scaleInterfaces(
@@ -19,19 +20,32 @@ export function scaleInterfaces(
   const { job } = context;
   const { elements, topology, tally } = level;
 
+  const trySignature = (p: number): boolean => {
+    if (!context.symmetric || context.nullPivot === undefined) return false;
+    const triangular = scalers.triangular(p);
+    diagonals.sum(p, triangular.lower, true);
+    const tiny = triangular.floor(context.nullPivot);
+    const signature = tiny < Infinity ? scalers.signature(p).factor(tiny) : undefined;
+    if (!signature) return false;
+    scalers.negatives[p] = signature.negatives;
+    tally.add(level.unitOf(p), Count.logDeterminant, signature.log);
+    return true;
+  };
+
   const factorDiagonal = (p: number): void => {
     scalers.at[p] = job.heap.allocate(scalers.words(p));
-    const scaler = scalers.of(p);
+    const scaler = scalers.triangular(p);
     if (steps.factorDiagonal(p, diagonals, scaler)) {
       tally.addPivots(level.unitOf(p), scaler.lower, scaler.pivotsAt);
       scaler.balance();
-    } else {
+    } else if (!trySignature(p)) {
       scalers.refused[p] = 1;
       scaler.makeIdentity();
     }
     diagonals.discard(p);
     const vectors = scalers.vectors(p);
-    if (vectors.columns > 0) scaler.scaleVectors(block(level.vectorsAt[p], vectors.rows, vectors.columns), vectors);
+    if (vectors.columns > 0)
+      scalers.of(p).scaleVectors(block(level.vectorsAt[p], vectors.rows, vectors.columns), vectors);
   };
 
   const pivot = job.flow(`scale ${pivotKernel(context)}`, {
@@ -42,7 +56,12 @@ export function scaleInterfaces(
     task: factorDiagonal,
     fulfill: (p) => {
       const length = scalers.words(p);
-      factors.publish(level.sharersOf(p), { slot: p, at: scalers.at[p], length, tag: scalers.refused[p] });
+      factors.publish(level.sharersOf(p), {
+        slot: p,
+        at: scalers.at[p],
+        length,
+        tag: 2 * scalers.negatives[p] + scalers.refused[p],
+      });
     },
   });
 
@@ -60,8 +79,8 @@ export function scaleInterfaces(
     columns: (side) => elements.sideSize(side),
     arrived: (p) => pivot.fulfill(p),
   });
-  const factors = new Mailbox(job, "scaler", scalers.at, ofInterfaces(topology), (p, refused) => {
-    scalers.refused[p] = refused;
+  const factors = new Mailbox(job, "scaler", scalers.at, ofInterfaces(topology), (p, tag) => {
+    [scalers.negatives[p], scalers.refused[p]] = [tag >> 1, tag & 1];
     level.forEachStripAround(p, (s) => trsm.fulfill(s));
   });
 

@@ -1,11 +1,12 @@
 /** The factors that turn an interface's diagonal block into the identity: P A = L U, A = L L', or A = Q L'. */
 import { block, type Block } from "../../../kernels/index.js";
 import { largestMagnitude } from "../../../matrix/sparse.js";
-import { allocateBlock, clearBelowDiagonal, setIdentity } from "../../blocks/operations.js";
+import { allocateBlock, clearBelowDiagonal, setIdentity, undoRowSwaps } from "../../blocks/operations.js";
 import { wordAfter } from "../../blocks/views.js";
 import { createSlots, freeSlots, type Slots } from "../../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
+import { SignatureScaler } from "./signature.js";
 
 /** A block with a smaller pivot, relative to its largest entry, is left unscaled. */
 export const SMALLEST_SCALING_PIVOT = 1e-7;
@@ -33,12 +34,17 @@ export class Scaler {
 
   /** Factors the block in `lower`. False where it has no good pivots. */
   factor(smallestPivot: number): boolean {
-    const { job, kernels, symmetric } = this.context;
+    const { kernels, symmetric } = this.context;
     const { lower, size } = this;
     if (symmetric) return kernels.potrf(lower, size, smallestPivot);
-    const largest = largestMagnitude(job.heap.words.subarray(lower.at, wordAfter(lower)));
-    const tiny = Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
+    const tiny = this.floor(smallestPivot);
     return tiny < Infinity && kernels.getrf(lower, size, size, this.pivotsAt, tiny) === 0;
+  }
+
+  /** The pivot below which the block in `lower`, unless it is definite, is too near singular to be scaled. */
+  floor(smallestPivot: number): number {
+    const largest = largestMagnitude(this.context.heap.words.subarray(this.lower.at, wordAfter(this.lower)));
+    return Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
   }
 
   /** Shares the pivots of LU evenly between L and U, so that rows and columns are compressed on one scale. */
@@ -96,13 +102,7 @@ export class Scaler {
     kernels.trsm("LLTN", this.lower, left);
     if (context.symmetric) return;
 
-    const { words } = context.job.heap;
-    for (let i = size - 1; i >= 0; i--) {
-      const other = words[this.pivotsAt + i];
-      for (let column = at; other !== i && column < at + size * size; column += size) {
-        [words[column + i], words[column + other]] = [words[column + other], words[column + i]];
-      }
-    }
+    undoRowSwaps(context, left, this.pivotsAt);
     const right = block(at + size * size, size, size);
     kernels.copy("N", q, right);
     kernels.trsm("LLTN", this.upperTransposed, right);
@@ -114,6 +114,8 @@ export class Scalers {
   readonly at: Slots;
   /** 1 for an interface whose block is nearly singular. It passes through the level unscaled and whole. */
   readonly refused: Slots;
+  /** The number of minus ones that an interface's block is scaled to. Its scaler is then a `SignatureScaler`. */
+  readonly negatives: Slots;
 
   constructor(
     private readonly context: Context,
@@ -121,10 +123,19 @@ export class Scalers {
   ) {
     this.at = createSlots(context.job, level.topology.interfaces);
     this.refused = createSlots(context.job, level.topology.interfaces);
+    this.negatives = createSlots(context.job, level.topology.interfaces);
   }
 
-  of(p: number): Scaler {
+  of(p: number): Scaler | SignatureScaler {
+    return this.negatives[p] > 0 ? this.signature(p) : this.triangular(p);
+  }
+
+  triangular(p: number): Scaler {
     return new Scaler(this.context, this.at[p], this.level.elements.size[p]);
+  }
+
+  signature(p: number): SignatureScaler {
+    return new SignatureScaler(this.context, this.at[p], this.level.elements.size[p]);
   }
 
   vectors(p: number): Block {
@@ -138,7 +149,7 @@ export class Scalers {
     return Scaler.words(this.context, rows) + rows * columns;
   }
 
-  ofSide(side: number): Scaler {
+  ofSide(side: number): Scaler | SignatureScaler {
     return this.of(this.level.topology.sideInterface[side]);
   }
 

@@ -1,23 +1,56 @@
 import {
+  block,
   packedLength,
   SINGLE,
   STEP_FIELDS,
   StepField,
   StepKind,
   storedWords,
+  subBlock,
   type Block,
 } from "../../../kernels/index.js";
+import type { Heap } from "../../../runtime/index.js";
+import { allocateBlock } from "../../blocks/operations.js";
+import { shiftSteps } from "../../store/steps.js";
 import type { Context } from "./context.js";
 import type { FrontTree } from "./front-tree.js";
 import type { Level } from "./level.js";
 import { Count } from "./tally.js";
 
-/** A front whose pivots are factored. Only LU has `right`, and row swaps at a `pivotsAt` other than 0. */
+/**
+ * A front whose pivots are factored. Only LU has the rows of U beside them: `rightOfDelayed` if it delayed any columns,
+ * and then `right`. At `pivotsAt`, unless that is 0, are LU's row swaps, or for a listed step its D.
+ */
 export interface FactoredFront {
   readonly pivotBlock: Block;
   readonly below: Block;
   readonly right?: Block;
+  readonly rightOfDelayed?: Block;
   readonly pivotsAt: number;
+}
+
+export function splitFront(whole: Block, pivots: number, pivotsAt: number): FactoredFront {
+  const border = whole.rows - pivots;
+  return {
+    pivotBlock: subBlock(whole, 0, 0, pivots, pivots),
+    below: subBlock(whole, pivots, 0, border, pivots),
+    right: subBlock(whole, 0, pivots, pivots, border),
+    pivotsAt,
+  };
+}
+
+/** The rows of a domain's segment that a front's unknowns have, and those that LU's first `moved` equations came from. */
+export interface Listing {
+  readonly unknowns: Int32Array;
+  readonly rows: Int32Array;
+  readonly moved: number;
+}
+
+/** A domain that delays unknowns ends with a listed step whose border starts with them. This is the i-th one's row. */
+export function delayedRow({ words }: Heap, stepsAt: number, stepCount: number, i: number): number {
+  const integer = (index: number): number => new Uint32Array(words.buffer, 8 * stepsAt + 4 * index, 1)[0];
+  const last = STEP_FIELDS * (stepCount - 1);
+  return integer(integer(last + StepField.rows) + integer(last + StepField.size) + i);
 }
 
 /** The heap positions of a front as the `sweep` kernel reads it. */
@@ -34,118 +67,196 @@ function frontEntries(symmetric: boolean, pivots: number, border: number): numbe
   return symmetric ? packedLength(pivots, border) : pivots * (pivots + 2 * border);
 }
 
-function frontWords(symmetric: boolean, isSingle: boolean, pivots: number, border: number): number {
-  const side = storedWords(isSingle, packedLength(pivots, border));
-  return symmetric ? side : 2 * side + pivots;
+/** What some steps take in a block: entries of its table, integers of its lists, and words. */
+interface Room {
+  readonly steps: number;
+  readonly rows: number;
+  readonly words: number;
 }
 
-/** Fills one block of the heap with steps for the `sweep` kernel: their table, their row lists, their values. */
+/** `notes` is the number of words for each pivot's swap, or its part of D. */
+function frontWords(symmetric: boolean, isSingle: boolean, pivots: number, border: number, notes: number): number {
+  return (symmetric ? 1 : 2) * storedWords(isSingle, packedLength(pivots, border)) + notes * pivots;
+}
+
+/**
+ * Fills one block of the heap with steps for the `sweep` kernel: their table, their row lists, their values. Where
+ * pivoting makes them need more room than was foreseen, they move to a larger block.
+ */
 export class StepWriter {
-  readonly at: number;
-  private readonly table: Uint32Array;
-  private nextStep: number = 0;
-  private nextRow: number;
-  private nextWord: number;
+  at: number = 0;
+  private table: Uint32Array = new Uint32Array(0);
+  private room: Room = { steps: 0, rows: 0, words: 0 };
+  private steps: number = 0;
+  private rows: number = 0;
+  private words: number = 0;
+  private entries: number = 0;
 
   constructor(
-    private readonly context: Pick<Context, "job" | "kernels" | "symmetric">,
-    room: { steps: number; rows: number; words: number },
+    private readonly context: Pick<Context, "heap" | "kernels" | "symmetric">,
+    room: Room,
     private readonly isSingle: boolean = false,
   ) {
-    const { heap } = context.job;
-    this.nextRow = STEP_FIELDS * room.steps;
-    const tableWords = Math.ceil((this.nextRow + room.rows) / 2);
-    this.at = heap.allocate(tableWords + room.words);
-    this.table = new Uint32Array(heap.words.buffer, 8 * this.at, 2 * tableWords);
-    this.table.fill(0, 0, this.nextRow);
-    this.nextWord = this.at + tableWords;
+    this.moveTo(room);
   }
 
-  /** Room for the fronts of a cell, entered in the level's tables. */
+  /** Room for the fronts of a cell. */
   static forCell(context: Context, level: Level, cell: number, tree: FrontTree): StepWriter {
+    const { factorization, symmetric } = context;
+    const notes = factorization === "ldlt" ? 2 : Number(!symmetric);
     let words = 0;
-    let entries = 0;
-    for (let front = 0; front < tree.count; front++) {
-      words += frontWords(context.symmetric, level.isSingle, tree.pivots(front), tree.border(front));
-      entries += frontEntries(context.symmetric, tree.pivots(front), tree.border(front));
-    }
-    const writer = new StepWriter(
-      context,
-      { steps: tree.count, rows: tree.firstRow[tree.count], words },
-      level.isSingle,
-    );
-    return writer.enter(level, cell, tree.count, entries);
+    for (let front = 0; front < tree.count; front++)
+      words += frontWords(symmetric, level.isSingle, tree.pivots(front), tree.border(front), notes);
+    const rows = tree.firstRow[tree.count] + (factorization === "ldlt" ? level.interior[cell] : 0);
+    return new StepWriter(context, { steps: tree.count, rows, words }, level.isSingle);
   }
 
-  /** Likewise for the one front of a higher domain. */
-  static forFront(context: Context, level: Level, domain: number): StepWriter {
-    const pivots = level.interior[domain];
-    const border = level.elements.order[domain];
-    const writer = new StepWriter(
-      context,
-      { steps: 1, rows: 0, words: frontWords(context.symmetric, level.isSingle, pivots, border) },
-      level.isSingle,
-    );
-    return writer.enter(level, domain, 1, frontEntries(context.symmetric, pivots, border));
+  /** Writes the one step of a higher domain. Without a listing, its unknowns are in their order. */
+  static writeFront(context: Context, level: Level, domain: number, front: FactoredFront, listing?: Listing): void {
+    const writer = new StepWriter(context, { steps: 0, rows: 0, words: 0 }, level.isSingle);
+    if (listing) writer.eliminateListed(front, listing);
+    else writer.eliminate(0, front);
+    writer.close(level, domain);
   }
 
-  /** Where the next step will be. */
+  /** Where the next step will be, as long as the room suffices. */
   get position(): number {
-    return this.at + this.nextStep / 2;
+    return this.at + (STEP_FIELDS * this.steps) / 2;
   }
 
   /** Packs a front into the block. The border's rows are rows[firstRow...], or else follow the pivots. */
   eliminate(start: number, front: FactoredFront, rows?: Int32Array, firstRow: number = 0): void {
-    const { job, kernels, symmetric } = this.context;
-    const size = front.pivotBlock.rows;
-    const border = front.below.rows;
-    const sideWords = storedWords(this.isSingle, packedLength(size, border));
-    const lower = this.nextWord;
-    const upper = symmetric ? lower : lower + sideWords;
-    const pivotsAt = symmetric ? 0 : upper + sideWords;
-    kernels.pack(symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, lower, this.isSingle);
-    if (!symmetric) {
-      kernels.pack("upper", front.pivotBlock, front.right!, upper, this.isSingle);
-      const { words } = job.heap;
-      for (let i = 0; i < size; i++) words[pivotsAt + i] = words[front.pivotsAt + i];
-    }
-    this.nextWord += frontWords(symmetric, this.isSingle, size, border);
-    this.eliminatePacked(start, { size, border, lower, upper, pivotsAt }, rows, firstRow);
+    const packed = this.pack(front, rows ? front.below.rows : 0, Number(!this.context.symmetric));
+    this.eliminatePacked(start, packed, rows, firstRow);
   }
 
   /** Likewise for a front that is packed already, anywhere in the heap. */
   eliminatePacked(start: number, front: PackedFront, rows: ArrayLike<number> | undefined, firstRow: number): void {
-    const { table } = this;
-    const step = this.open(StepKind.elimination, start, front.size);
-    table[step + StepField.border] = front.border;
-    table[step + StepField.lower] = front.lower;
-    table[step + StepField.upper] = front.upper;
-    table[step + StepField.pivots] = front.pivotsAt;
-    if (!rows) return;
-    table[step + StepField.rows] = this.nextRow;
-    for (let i = 0; i < front.border; i++) table[this.nextRow + i] = rows[firstRow + i];
-    this.nextRow += front.border;
+    const step = this.openFront(StepKind.elimination, start, front);
+    if (rows) this.table[step + StepField.rows] = this.list(rows, firstRow, front.border);
   }
 
-  /** The bases stay where they are: the left one at `basisAt`, and for LU the right one after it. */
-  changeBasis(start: number, size: number, basisAt: number): void {
+  eliminateListed(front: FactoredFront, { unknowns, rows, moved }: Listing): void {
+    const order = front.pivotBlock.rows + front.below.rows;
+    const step = this.openFront(StepKind.listed, moved, this.pack(front, order + moved, front.pivotsAt === 0 ? 0 : 2));
+    this.table[step + StepField.rows] = this.list(unknowns, 0, order);
+    this.list(rows, 0, moved);
+  }
+
+  /** A last step that does nothing, but tells `delayedRow` where a cell's delayed unknowns are. */
+  listDelayed(unknowns: Int32Array): void {
+    this.reserve(unknowns.length, 0);
+    const step = this.open(StepKind.listed, 0, 0);
+    this.table[step + StepField.border] = unknowns.length;
+    this.table[step + StepField.rows] = this.list(unknowns, 0, unknowns.length);
+  }
+
+  /**
+   * The bases stay where they are: the left one at `basisAt`, and for LU the right one after it. The last `negatives`
+   * unknowns have a -1 on the diagonal.
+   */
+  changeBasis(start: number, size: number, basisAt: number, negatives: number = 0): void {
     const step = this.open(StepKind.changeOfBasis, start, size);
+    this.table[step + StepField.border] = negatives;
     this.table[step + StepField.lower] = basisAt;
     this.table[step + StepField.upper] = this.context.symmetric
       ? basisAt
       : basisAt + storedWords(this.isSingle, size * size);
   }
 
-  private enter(level: Level, domain: number, steps: number, entries: number): this {
+  /** Gives back the room that is left, and enters the block in the level's tables. */
+  close(level: Level, domain: number): void {
+    const { steps, rows, words, room } = this;
+    if (steps < room.steps || rows < room.rows || words < room.words) this.moveTo({ steps, rows, words });
     level.stepsAt[domain] = this.at;
     level.stepCount[domain] = steps;
-    level.tally.add(domain, Count.entries, entries);
-    return this;
+    level.tally.add(domain, Count.entries, this.entries);
+  }
+
+  private get valuesAt(): number {
+    return this.at + this.table.length / 2;
+  }
+
+  /** For one more step. */
+  private reserve(moreRows: number, moreWords: number): void {
+    const { room } = this;
+    if (this.steps < room.steps && this.rows + moreRows <= room.rows && this.words + moreWords <= room.words) return;
+    const grown = (had: number, needed: number): number => Math.max(needed, Math.ceil(1.5 * had));
+    this.moveTo({
+      steps: Math.max(room.steps, this.steps + 1),
+      rows: grown(room.rows, this.rows + moreRows),
+      words: grown(room.words, this.words + moreWords),
+    });
+  }
+
+  private moveTo(room: Room): void {
+    const { heap, kernels } = this.context;
+    const old = { at: this.at, table: this.table, valuesAt: this.valuesAt, firstRow: STEP_FIELDS * this.room.steps };
+    const firstRow = STEP_FIELDS * room.steps;
+    const tableWords = Math.ceil((firstRow + room.rows) / 2);
+    this.room = room;
+    this.at = heap.allocate(tableWords + room.words);
+    const table = (this.table = new Uint32Array(heap.words.buffer, 8 * this.at, 2 * tableWords));
+    table.fill(0, 0, firstRow);
+    if (old.at === 0) return;
+    table.set(old.table.subarray(0, STEP_FIELDS * this.steps));
+    table.set(old.table.subarray(old.firstRow, old.firstRow + this.rows), firstRow);
+    kernels.copy("N", block(old.valuesAt, this.words, 1), block(this.valuesAt, this.words, 1));
+    shiftSteps(table, this.steps, this.valuesAt - old.valuesAt);
+    for (let at = StepField.rows; at < STEP_FIELDS * this.steps; at += STEP_FIELDS)
+      if (table[at] !== 0) table[at] += firstRow - old.firstRow;
+    heap.free(old.at);
+  }
+
+  /** Makes room for a step with so many listed rows, and `notes` words for each pivot, and writes its values. */
+  private pack(front: FactoredFront, rows: number, notes: number): PackedFront {
+    const { heap, kernels, symmetric } = this.context;
+    const size = front.pivotBlock.rows;
+    const border = front.below.rows;
+    const words = frontWords(symmetric, this.isSingle, size, border, notes);
+    this.reserve(rows, words);
+    const lower = this.valuesAt + this.words;
+    const upper = symmetric ? lower : lower + storedWords(this.isSingle, packedLength(size, border));
+    const pivotsAt = notes === 0 ? 0 : lower + words - notes * size;
+    kernels.pack(symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, lower, this.isSingle);
+    if (!symmetric) this.packUpper(front, upper);
+    for (let i = 0; i < notes * size; i++) heap.words[pivotsAt + i] = heap.words[front.pivotsAt + i];
+    this.words += words;
+    this.entries += frontEntries(symmetric, size, border);
+    return { size, border, lower, upper, pivotsAt };
+  }
+
+  private packUpper({ pivotBlock, right, rightOfDelayed: delayed }: FactoredFront, at: number): void {
+    const { heap, kernels } = this.context;
+    if (!delayed) return kernels.pack("upper", pivotBlock, right!, at, this.isSingle);
+    const both = allocateBlock(this.context, delayed.rows, delayed.columns + right!.columns);
+    kernels.copy("N", delayed, subBlock(both, 0, 0, both.rows, delayed.columns));
+    kernels.copy("N", right!, subBlock(both, 0, delayed.columns, both.rows, right!.columns));
+    kernels.pack("upper", pivotBlock, both, at, this.isSingle);
+    heap.free(both.at);
+  }
+
+  /** Returns where the list starts. */
+  private list(rows: ArrayLike<number>, first: number, count: number): number {
+    const { table } = this;
+    const start = STEP_FIELDS * this.room.steps + this.rows;
+    for (let i = 0; i < count; i++) table[start + i] = rows[first + i];
+    this.rows += count;
+    return start;
+  }
+
+  private openFront(kind: number, start: number, front: PackedFront): number {
+    const { table } = this;
+    const step = this.open(kind, start, front.size);
+    table[step + StepField.border] = front.border;
+    table[step + StepField.lower] = front.lower;
+    table[step + StepField.upper] = front.upper;
+    table[step + StepField.pivots] = front.pivotsAt;
+    return step;
   }
 
   private open(kind: number, start: number, size: number): number {
-    const step = this.nextStep;
-    this.nextStep += STEP_FIELDS;
+    const step = STEP_FIELDS * this.steps++;
     this.table[step + StepField.kind] = this.isSingle ? kind + SINGLE : kind;
     this.table[step + StepField.start] = start;
     this.table[step + StepField.size] = size;

@@ -3,6 +3,7 @@ import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Job } from "../../../runtime/index.js";
 import { FixedSums } from "../../distributed/fixed-sums.js";
 import type { TotalsRecord } from "../../store/records/levels.js";
+import { forEachEigenpair } from "./eigenpairs.js";
 
 export const Count = {
   entries: 0,
@@ -13,11 +14,24 @@ export const Count = {
   kept: 5,
   rows: 6,
   weak: 7,
+  negative: 8,
+  weakNegative: 9,
+  delayed: 10,
 } as const;
 export type Count = (typeof Count)[keyof typeof Count];
 const COUNTS = Object.keys(Count).length;
-/** The root of a pivot of Cholesky that may be all rounding, given the growth in a large factor. */
-const WEAK_ROOT = 1e-4;
+const STORED = [
+  "entries",
+  "logDeterminant",
+  "signChanges",
+  "perturbed",
+  "weak",
+  "negative",
+  "weakNegative",
+  "delayed",
+] as const;
+/** A smaller pivot may be all rounding, given the growth in a large factor. */
+export const WEAK_PIVOT = 1e-8;
 
 /**
  * Counts for each domain and interface of a level that this rank knows. Only the tasks of one unit write to its row, one
@@ -60,7 +74,7 @@ export class Tally {
     for (let i = 0; i < factored.columns; i++) {
       const pivot = words[factored.at + i * (factored.stride + 1)];
       product *= pivot;
-      if (pivotsAt === 0 && Math.abs(pivot) < WEAK_ROOT) weak++;
+      if (Math.abs(pivotsAt === 0 ? pivot * pivot : pivot) < WEAK_PIVOT) weak++;
       if (pivotsAt !== 0 && words[pivotsAt + i] !== i) swaps++;
       // A logarithm per pivot would cost as much as a small front.
       if (Math.abs(product) < 1e-100 || Math.abs(product) > 1e100) {
@@ -71,6 +85,32 @@ export class Tally {
     this.add(unit, Count.logDeterminant, (pivotsAt === 0 ? 2 : 1) * (log + Math.log(Math.abs(product))));
     this.add(unit, Count.weak, weak);
     this.add(unit, Count.signChanges, swaps + (product < 0 ? 1 : 0));
+  }
+
+  /** Takes in the determinant and the inertia of a D, with a 1 for a null pivot. Returns its largest magnitude. */
+  addDiagonal(unit: number, diagonalAt: number, count: number): number {
+    let [log, largest] = [0, 0];
+    forEachEigenpair(this.words, diagonalAt, count, (value) => {
+      const size = Math.abs(value);
+      if (size === 0) return this.add(unit, Count.perturbed, 1);
+      log += Math.log(size);
+      if (value < 0) this.addNegative(unit, 1);
+      largest = Math.max(largest, size);
+      if (size < WEAK_PIVOT) this.add(unit, Count.weak, 1);
+      if (size < WEAK_PIVOT && value < 0) this.add(unit, Count.weakNegative, 1);
+    });
+    this.add(unit, Count.logDeterminant, log);
+    return largest;
+  }
+
+  addNegative(unit: number, count: number): void {
+    this.add(unit, Count.negative, count);
+    this.add(unit, Count.signChanges, count);
+  }
+
+  /** Once it is shared: whether there is a negative pivot that rounding does not explain. */
+  get isIndefinite(): boolean {
+    return this.total(Count.negative) > this.total(Count.weakNegative);
   }
 
   /** Finds the totals over all ranks. */
@@ -91,18 +131,15 @@ export class Tally {
   }
 
   toRecord(): TotalsRecord {
-    return {
-      entries: this.total(Count.entries),
-      logDeterminant: this.total(Count.logDeterminant),
-      signChanges: this.total(Count.signChanges),
-      perturbed: this.total(Count.perturbed),
-      weak: this.total(Count.weak),
-    };
+    return Object.fromEntries(STORED.map((name) => [name, this.total(Count[name])])) as Record<
+      (typeof STORED)[number],
+      number
+    >;
   }
 
   /** Takes the totals of a stored level, in place of `share`. */
   restore(totals: TotalsRecord): void {
-    for (const name of ["entries", "logDeterminant", "signChanges", "perturbed", "weak", "rows"] as const) {
+    for (const name of [...STORED, "rows"] as const) {
       this.totals[Count[name]] = totals[name] ?? 0;
     }
   }

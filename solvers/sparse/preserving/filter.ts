@@ -29,6 +29,13 @@ const NO_TOLERANCE = 1;
 /** In the place of a neighbour, all of them together. */
 const ALL = -1;
 
+/** The reflectors that span N, in the interface's rows from `firstRow` on. */
+interface Reflectors {
+  readonly required: Block;
+  readonly tauAt: number;
+  readonly firstRow: number;
+}
+
 /** A piece has the condensed coupling, if there is a tolerance, and then the side's terms of N. */
 class Filter extends Rotation {
   private readonly count: number;
@@ -73,19 +80,24 @@ class Filter extends Rotation {
     return coarse;
   }
 
-  protected override findBasis(p: number, pieces: Pieces, q: Block): number {
+  /** The vectors are not carried along on delayed unknowns, so N is not known beside those. */
+  protected override mayCompress(p: number, pieces: Pieces): boolean {
+    return super.mayCompress(p, pieces) && !pieces.touchesDelayed(p);
+  }
+
+  protected override findBasis(p: number, pieces: Pieces, q: Block, firstRow: number): number {
     const { context } = this.scaled;
     const { job, kernels } = context;
     const size = q.rows;
-    const n = this.assembleFiltered(p, pieces);
-    const tauAt = wordAfter(n);
+    const whole = this.assembleFiltered(p, pieces);
+    const [n, tauAt] = [subBlock(whole, firstRow, 0, size, whole.columns), wordAfter(whole)];
     const required = columnRange(n, 0, kernels.geqp3(n, tauAt, tauAt + size, ROUNDING * longestColumn(context, n)));
 
     setIdentity(context, q);
     let kept = required.columns;
-    if (this.hasTolerance && kept < size) kept += this.spanRemainder(p, pieces, { required, tauAt }, q);
+    if (this.hasTolerance && kept < size) kept += this.spanRemainder(p, pieces, { required, tauAt, firstRow }, q);
     if (kept < size) kernels.ormqr("LN", required, tauAt, q);
-    job.heap.free(n.at);
+    job.heap.free(whole.at);
     return kept;
   }
 
@@ -93,11 +105,11 @@ class Filter extends Rotation {
    * Section 3.3: the coupling that the reflectors `required` leave over is compressed by the tolerance. Rotates the last
    * columns of the identity q to that end, unless all of them must stay, and returns how many must.
    */
-  private spanRemainder(p: number, pieces: Pieces, first: { required: Block; tauAt: number }, q: Block): number {
+  private spanRemainder(p: number, pieces: Pieces, first: Reflectors, q: Block): number {
     const { context } = this.scaled;
     const { job, kernels } = context;
     const [size, done] = [q.rows, first.required.columns];
-    const coupling = joinCoupling(context, pieces, p, size);
+    const coupling = joinCoupling(context, pieces, p, size, first.firstRow);
     kernels.ormqr("LT", first.required, first.tauAt, coupling);
     const rows = subBlock(coupling, done, 0, size - done, coupling.columns);
     if (coupling.isGram) kernels.ormqr("RN", first.required, first.tauAt, rows);

@@ -1,12 +1,11 @@
-/** Elimination of the interiors of a level: a tiled Cholesky or LU of each front, as flows. */
+/** Elimination of the interiors of a level: a tiled Cholesky, L D L' or LU of each front, as flows. */
 import { Priority, type Context } from "../levels/context.js";
 import { pivotKernel } from "../levels/eliminate.js";
 import type { Level } from "../levels/level.js";
 import type { FrontEliminator } from "../levels/method.js";
-import { StepWriter } from "../levels/step-writer.js";
 import { Fronts } from "./fronts.js";
 import { mergeFronts } from "./merge.js";
-import { choleskySteps, luSteps } from "./tile-steps.js";
+import { luSteps, symmetricSteps } from "./tile-steps.js";
 
 type PanelKey = readonly [domain: number, j: number];
 type TileKey = readonly [domain: number, j: number, i: number];
@@ -15,7 +14,7 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
   const { job, symmetric } = context;
   const { domains } = level.topology;
   const fronts = new Fronts(context, level);
-  const steps = (symmetric ? choleskySteps : luSteps)(context, fronts, level.tally);
+  const steps = (symmetric ? symmetricSteps : luSteps)(context, level, fronts);
   const { mostPanels, mostTiles } = fronts;
 
   const pivot = job.flow<PanelKey>(pivotKernel(context), {
@@ -57,8 +56,7 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
     indegree: (domain) => 1 + (fronts.panels(domain) > 0 ? level.elements.stripsIn(domain) : 0),
     priority: () => Priority.pivot,
     task: (domain) => {
-      steps.finish(domain);
-      if (fronts.panels(domain) > 0) StepWriter.forFront(context, level, domain).eliminate(0, fronts.factored(domain));
+      if (fronts.panels(domain) > 0) steps.finish(domain);
       fronts.close(domain);
     },
     fulfill: eliminated,

@@ -5,6 +5,7 @@ import { WIDEST_TILE } from "../levels/elements.js";
 import type { Level } from "../levels/level.js";
 import { columnsOf, region, type Region } from "../levels/region.js";
 import type { FactoredFront } from "../levels/step-writer.js";
+import { Pivots, type Taken } from "./pivoting.js";
 
 /**
  * The fronts of a level above the cells. A front has its domain's interior first, then its element. It is cut into
@@ -15,6 +16,8 @@ export class Fronts {
   readonly mostPanels: number = 1;
   readonly mostTiles: number = 1;
   private readonly at: Slots;
+  /** For each panel that is factored: twice the end of its pivots, and 1 more where Cholesky took them. */
+  private readonly outcomes: Slots;
 
   constructor(
     private readonly context: Context,
@@ -25,6 +28,7 @@ export class Fronts {
       this.mostPanels = Math.max(this.mostPanels, this.panels(domain));
       this.mostTiles = Math.max(this.mostTiles, this.tiles(domain));
     }
+    this.outcomes = createSlots(context.job, (level.end - level.first) * this.mostPanels);
   }
 
   panels(domain: number): number {
@@ -55,10 +59,23 @@ export class Fronts {
     return region(block(this.at[domain] + this.level.frontOrder(domain) * interior, interior, columns), 0, interior);
   }
 
-  /** Where LU keeps its row swaps; 0 for Cholesky. */
-  pivotsAt(domain: number): number {
+  pivots(domain: number): Pivots {
     const top = this.top(domain);
-    return this.context.symmetric ? 0 : top.at + top.rows * top.columns;
+    return new Pivots(this.context, this.left(domain), top.at + top.rows * top.columns);
+  }
+
+  /** Notes that the pivots of panel j end there. */
+  record(domain: number, j: number, end: number, isCholesky: boolean = false): void {
+    this.outcomes[(domain - this.level.first) * this.mostPanels + j] = 2 * end + Number(isCholesky);
+  }
+
+  /** `first` is known once the panel before is factored, and `end` once this one is. */
+  taken(domain: number, j: number): Taken {
+    return { first: this.outcome(domain, j - 1) >> 1, end: this.outcome(domain, j) >> 1 };
+  }
+
+  isCholesky(domain: number, j: number): boolean {
+    return this.outcome(domain, j) % 2 === 1;
   }
 
   /** The element's strip in a tile after the panels. */
@@ -71,7 +88,9 @@ export class Fronts {
   /** Gives storage to all of a front but its element. */
   open(domain: number): void {
     const left = this.left(domain);
-    this.at[domain] = this.context.job.heap.allocate((left.rows + this.top(domain).columns + 1) * left.columns);
+    this.at[domain] = this.context.heap.allocate(
+      (left.rows + this.top(domain).columns) * left.columns + Pivots.words(left.columns),
+    );
   }
 
   /** Sets the columns of some tiles of an open front to zero, and returns the regions that they lie in. */
@@ -89,19 +108,38 @@ export class Fronts {
     return regions;
   }
 
-  factored(domain: number): FactoredFront {
-    const left = this.left(domain);
-    const interior = left.columns;
+  /** `notesAt` is where the step finds its D, if it has one. */
+  factored(domain: number, notesAt: number): FactoredFront {
+    const [left, top, count] = [this.left(domain), this.top(domain), this.eliminated(domain)];
+    const delayed = this.context.symmetric ? 0 : left.columns - count;
     return {
-      pivotBlock: subBlock(left, 0, 0, interior, interior),
-      below: subBlock(left, interior, 0, left.rows - interior, interior),
-      right: this.top(domain),
-      pivotsAt: this.pivotsAt(domain),
+      pivotBlock: subBlock(left, 0, 0, count, count),
+      below: subBlock(left, count, 0, left.rows - count, count),
+      right: subBlock(top, 0, 0, count, top.columns),
+      rightOfDelayed: delayed > 0 ? subBlock(left, 0, count, count, delayed) : undefined,
+      pivotsAt: notesAt,
     };
   }
 
-  /** Frees all but the element. */
+  /** Frees all but the element, which takes over the unknowns that had no pivot. */
   close(domain: number): void {
-    this.context.job.heap.free(this.at[domain]);
+    const { context } = this;
+    const { elements } = this.level;
+    const [left, top, count] = [this.left(domain), this.top(domain), this.eliminated(domain)];
+    if (count < left.columns) {
+      elements.openDelayed(domain, left.columns - count, context);
+      const [columns, rows] = elements.delayedBlocks(domain);
+      context.kernels.copy("N", subBlock(left, count, count, columns.rows, columns.columns), columns);
+      context.kernels.copy("N", subBlock(top, count, 0, rows.rows, rows.columns), rows);
+    }
+    context.heap.free(this.at[domain]);
+  }
+
+  private eliminated(domain: number): number {
+    return this.outcome(domain, this.panels(domain) - 1) >> 1;
+  }
+
+  private outcome(domain: number, j: number): number {
+    return j < 0 ? 0 : this.outcomes[(domain - this.level.first) * this.mostPanels + j];
   }
 }

@@ -1,5 +1,6 @@
-/** Scaling and sparsifying the elements of Cholesky and LU, which change on both sides. */
-import type { Block } from "../../../kernels/index.js";
+/** Scaling and sparsifying the elements of Cholesky, L D L' and LU, which change on both sides. */
+import { subBlock, type Block } from "../../../kernels/index.js";
+import { longestColumn } from "../../blocks/measures.js";
 import { setIdentity } from "../../blocks/operations.js";
 import type { Context } from "../levels/context.js";
 import type { Elements } from "../levels/elements.js";
@@ -24,11 +25,11 @@ export class TwoSidedSteps implements InterfaceSteps {
   }
 
   factorDiagonal(p: number, pieces: Pieces, scaler: Scaler): boolean {
-    const { symmetric, smallestPivot } = this.context;
+    const { symmetric, smallestPivot, nullPivot } = this.context;
     const { tally } = this.level;
     pieces.sum(p, scaler.lower, symmetric);
-    if (!tally.broken && scaler.factor(smallestPivot)) return true;
-    if (symmetric) tally.addBreakdown(this.level.unitOf(p));
+    if (!tally.broken && scaler.factor(symmetric ? (nullPivot ?? smallestPivot) : smallestPivot)) return true;
+    if (symmetric && nullPivot === undefined) tally.addBreakdown(this.level.unitOf(p));
     return false;
   }
 
@@ -45,6 +46,11 @@ export class TwoSidedSteps implements InterfaceSteps {
       const start = elements.offset[side];
       const size = elements.sideSize(side);
       const scaler = this.scalers.ofSide(side);
+      if (elements.carriesDelayed(s)) {
+        const [below, beside] = elements.delayedCoupling(side);
+        scaler.scaleRows(below);
+        if (!symmetric) scaler.scaleColumns(beside);
+      }
       const columns = (symmetric ? Math.min(start, endColumn) : endColumn) - strip.column;
       if (columns > 0) scaler.scaleRows(within(strip, start, strip.column, size, columns));
       if (side < elements.firstSide(s) || side >= elements.endSide(s)) continue;
@@ -60,7 +66,16 @@ export class TwoSidedSteps implements InterfaceSteps {
   projectStrip(s: number, { kept, columns }: CoarseBases): void {
     const { context, level, scalers } = this;
     const keepsDiagonal = (side: number): boolean => scalers.isRefused(side);
-    const writeDiagonal = (_side: number, to: Block): void => setIdentity(context, to);
+    // The rotation keeps the signs apart, so Q' S Q is a signature matrix too.
+    const writeDiagonal = (side: number, to: Block): void => {
+      const [q, size] = [columns(side), level.elements.sideSize(side)];
+      const positives = size - scalers.negatives[level.topology.sideInterface[side]];
+      setIdentity(context, to);
+      for (let j = 0; positives < size && j < to.columns; j++) {
+        const isNegative = q ? longestColumn(context, subBlock(q, 0, j, positives, 1)) === 0 : j >= positives;
+        if (isNegative) context.kernels.fill(subBlock(to, j, j, 1, 1), -1);
+      }
+    };
     projectStrip(context, level, { kept, columns, rows: columns, keepsDiagonal, writeDiagonal }, s);
   }
 }
@@ -77,6 +92,11 @@ export function forEachCoupling(
   const start = elements.offset[side];
   const size = elements.sideSize(side);
   if (!elements.hasColumns(side)) return visit("N", within(home, start, home.column, size, home.columns));
+  if (elements.delayed[domain] > 0) {
+    const [below, beside] = elements.delayedCoupling(side);
+    visit("N", below);
+    if (!symmetric) visit("T", beside);
+  }
   const end = start + size;
   visit("T", within(home, end, start, elements.order[domain] - end, size));
   visit("N", within(home, start, home.column, size, start - home.column));

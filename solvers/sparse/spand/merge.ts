@@ -25,8 +25,8 @@ export function mergeFronts(
     // Left child first, not in order of arrival, so that the result is the same on any layout.
     for (let child = level.childOf(domain), last = child + 1; child <= last; child++) {
       const map = level.landingMap(child);
-      for (let s = children.firstStrip(child); s < children.endStrip(child); s++) {
-        for (const target of targets) extendInto(kernels, children.strip(s), map, target, symmetric);
+      for (const part of children.partsOf(child)) {
+        for (const target of targets) extendInto(kernels, part, map, target, symmetric);
       }
     }
   };

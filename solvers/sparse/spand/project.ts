@@ -15,6 +15,32 @@ export interface Projection extends CoarseBases {
   readonly writeDiagonal: (side: number, to: Block) => void;
 }
 
+/** The delayed unknowns stay as they are, so their couplings change on one side only. */
+function projectDelayed({ heap, kernels, symmetric }: Context, level: Level, bases: Projection, domain: number): void {
+  const { elements, topology } = level;
+  const [first, end, count] = [topology.firstSide[domain], topology.firstSide[domain + 1], elements.delayed[domain]];
+  let order = 0;
+  for (let side = first; side < end; side++) order += bases.kept(side);
+  const at = heap.allocate(elements.delayedWords(domain, order));
+  const [columns, rows] = elements.delayedBlocks(domain, at, order);
+  kernels.copy(
+    "N",
+    subBlock(elements.delayedBlocks(domain)[0], 0, 0, count, count),
+    subBlock(columns, 0, 0, count, count),
+  );
+  for (let side = first, start = 0; side < end; start += bases.kept(side++)) {
+    const [below, beside] = elements.delayedCoupling(side);
+    const [v, w, kept] = [bases.rows(side), bases.columns(side), bases.kept(side)];
+    if (v) kernels.gemm("TN", 1, v, below, 0, subBlock(columns, count + start, 0, kept, count));
+    else kernels.copy("N", below, subBlock(columns, count + start, 0, kept, count));
+    if (symmetric || kept === 0) continue;
+    if (w) kernels.gemm("NN", 1, beside, w, 0, subBlock(rows, 0, start, count, kept));
+    else kernels.copy("N", beside, subBlock(rows, 0, start, count, kept));
+  }
+  heap.free(elements.delayedAt[domain]);
+  elements.delayedAt[domain] = at;
+}
+
 export function projectStrip(context: Context, level: Level, bases: Projection, s: number): void {
   const { job, kernels, symmetric } = context;
   const { elements, topology } = level;
@@ -30,6 +56,8 @@ export function projectStrip(context: Context, level: Level, bases: Projection, 
     for (let side = from; side < to; side++) sum += kept(side);
     return sum;
   };
+
+  if (elements.carriesDelayed(s)) projectDelayed(context, level, bases, domain);
 
   const width = keptIn(first, end);
   const half = region(allocateBlock(context, strip.rows, width), strip.row, 0);

@@ -13,7 +13,7 @@ import type { TriangularForm } from "../../prepare/triangular/form.js";
 import { isStage } from "../../prepare/triangular/schedule.js";
 import type { SweptBlocks } from "../../prepare/triangular/sweeps.js";
 import type { Writer } from "../../store/types.js";
-import type { Factor } from "../factor/system.js";
+import { NO_PIVOTS, type Factor, type PivotCounts } from "../factor/system.js";
 import type { Scaling } from "../levels/context.js";
 
 type Columns = readonly Float64Array[];
@@ -89,7 +89,7 @@ export class PlacedForm {
 export class SubstitutionFactor implements Factor {
   readonly entries: number;
   readonly perturbedPivots: number;
-  readonly weakPivots: number = 0;
+  readonly pivots: PivotCounts;
   readonly exact: boolean;
   readonly determinant: Factor["determinant"];
 
@@ -100,6 +100,7 @@ export class SubstitutionFactor implements Factor {
   ) {
     this.entries = swept.entries + (core?.entries ?? 0);
     this.perturbedPivots = swept.perturbedPivots + (core?.perturbedPivots ?? 0);
+    this.pivots = core?.pivots ?? NO_PIVOTS;
     this.exact = core?.exact ?? true;
     const { sign, log } = core?.determinant ?? { sign: 1, log: 0 };
     this.determinant = { sign: sign * swept.determinant.sign, log: log + swept.determinant.log };

@@ -87,11 +87,11 @@ export function withDenseRows(job: Job, factor: Factor, spread: Spread, rows: Ce
   const correction = correctionOf(job, factor, spread, rows);
   if (!correction) return factor;
   const { w, log } = correction;
-  const { perturbedPivots, weakPivots, exact, determinant } = factor;
+  const { perturbedPivots, pivots, exact, determinant } = factor;
   return {
     entries: factor.entries + rows.denseCount * spread.wholeLength,
     perturbedPivots,
-    weakPivots,
+    pivots,
     exact,
     determinant: { ...determinant, log: determinant.log + log },
     hasOmittedRows: true,

@@ -69,10 +69,10 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
     priority: () => Priority.pivot,
     task: (domain) => {
       const front = frontOf(domain);
-      if (front.pivots > 0) {
-        const steps = StepWriter.forFront(context, level, domain);
-        storePivotRows(context, level, { domain, front }, (factored) => steps.eliminate(0, factored));
-      }
+      if (front.pivots > 0)
+        storePivotRows(context, level, { domain, front }, (rows) =>
+          StepWriter.writeFront(context, level, domain, rows),
+        );
       front.dropReflectors();
       storeElement(context, level, { domain, rows: front.leftover });
       job.heap.free(front.matrix.at);

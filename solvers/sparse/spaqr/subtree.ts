@@ -38,6 +38,7 @@ class SubtreeEliminator {
       else context.job.heap.free(front.matrix.at);
     }
 
+    steps.close(level, cell);
     const last = this.factor(tree.count, 0);
     storeElement(context, level, { domain: cell, rows: last.leftover });
     context.job.heap.free(last.matrix.at);

@@ -30,7 +30,6 @@ const SHIFT_FOR_DENSE_ROWS = 1e-5;
 
 class SpaqrSystem implements System {
   readonly factorization = "qr" as const;
-  readonly krylov: KrylovMethod;
   readonly omittedRank: number;
   readonly scaling: Scaling;
   readonly rowWeights?: Float64Array;
@@ -44,7 +43,6 @@ class SpaqrSystem implements System {
       ? restoreRows(job, setup.saved, problem.matrix)
       : distributeRows(job, problem, setup, previous);
     this.analysis = Analysis.of(job, this.distribution.layout, this.distribution.matrix, setup.previous?.analysis);
-    this.krylov = this.distribution.isTall ? cgls : gmres;
     this.omittedRank = this.distribution.matrix.denseCount;
     this.scaling = { row: this.distribution.columnScale, column: this.distribution.columnScale };
     this.rowWeights = this.distribution.rowWeights;
@@ -68,6 +66,10 @@ class SpaqrSystem implements System {
     return factor && this.omittedRank > 0 ? withDenseRows(job, factor, layout.unknowns, matrix) : factor;
   }
 
+  krylov(): KrylovMethod {
+    return this.distribution.isTall ? cgls : gmres;
+  }
+
   operator(job: Job, factor: Factor, columns: number): Operator {
     const { layout, matrix, rows } = this.distribution;
     const { unknowns } = layout;
@@ -86,7 +88,7 @@ class SpaqrSystem implements System {
       precondition: solveNormal,
     };
 
-    if (this.krylov === cgls) {
+    if (this.distribution.isTall) {
       const applyInverse = (b: Vector, x: Vector): void => {
         transposeTimes(b, x);
         solveNormal(x, x);

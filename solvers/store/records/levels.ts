@@ -1,5 +1,5 @@
 /**
- * Version 1 of what is stored of a level: its share of the factor, and in a checkpoint the remainder that it left.
+ * What is stored of a level: its share of the factor, and in a checkpoint the remainder that it left.
  * Files that are out there have these shapes, so no type here follows a change in memory. Matrices go by columns.
  */
 
@@ -11,6 +11,10 @@ export interface TotalsRecord {
   readonly perturbed: number;
   /** The first release did not count weak pivots. */
   readonly weak?: number;
+  /** Since version 2: the pivots that are negative, those of them that are weak, and the unknowns that were delayed. */
+  readonly negative?: number;
+  readonly weakNegative?: number;
+  readonly delayed?: number;
   /** Of the elements of QR. LoRaSp leaves it out. */
   readonly rows?: number;
 }
@@ -23,6 +27,9 @@ export interface DissectionOutlineRecord {
   /** The size of each interface after the level. */
   readonly kept: Int32Array;
   readonly totals: TotalsRecord;
+  /** Since version 2: the unknowns that each domain delayed, and each interface's fine unknowns with a negative sign. */
+  readonly delayed?: Int32Array;
+  readonly negativeFine?: Int32Array;
 }
 
 /**
@@ -31,7 +38,7 @@ export interface DissectionOutlineRecord {
  */
 export type EliminationsRecord = [stepCount: Int32Array, table: Uint32Array, values: Float64Array];
 
-/** The integers of a step in such a table, and what its `kind` adds up from. */
+/** The integers of a step in such a table, and what its `kind` adds up from. `listed` came with version 2. */
 export interface StepLayout {
   readonly length: 8;
   readonly fields: { kind: 0; start: 1; size: 2; border: 3; rows: 4; lower: 5; upper: 6; pivots: 7 };
@@ -44,6 +51,9 @@ export type BasisRecord = [bases: Float64Array];
 
 /** "elements" of a remainder, by domain. `shape`: QR's height, then each rectangle's row, column, rows, columns. */
 export type ElementRecord = [shape: Int32Array, ...rectangles: Float64Array[]];
+
+/** "delayed" of a remainder, by domain, where any has such unknowns: their columns, and for LU the rest of their rows. */
+export type DelayedRecord = [words: Float64Array];
 
 /** "vectors" of a remainder, by interface: its rows of the preserved vectors. */
 export type VectorsRecord = [rows: Float64Array];

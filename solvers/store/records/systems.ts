@@ -36,6 +36,8 @@ export interface StoredRung {
   readonly factorization: "cholesky" | "ldlt" | "lu" | "qr";
   readonly tol: number;
   readonly smallestPivot: number;
+  readonly nullPivot?: number;
+  readonly indefiniteTol?: number;
   readonly shift?: number;
   readonly withDenseRows?: boolean;
   readonly withHeavyRows?: boolean;
