@@ -53,6 +53,7 @@ export class RowBuilder {
   private readonly rowStart: Int32Array;
   private readonly columnIndex: Int32Array;
   private readonly values: Float64Array;
+  private readonly imaginary: Float64Array | undefined;
   private rows = 0;
   private entries = 0;
 
@@ -60,15 +61,18 @@ export class RowBuilder {
     { first, end }: Range,
     private readonly columns: number,
     longestRow: number,
+    isComplex: boolean = false,
   ) {
     this.rowStart = sharedInt32(end - first + 1);
     this.columnIndex = sharedInt32((end - first) * longestRow);
     this.values = sharedFloat64((end - first) * longestRow);
+    if (isComplex) this.imaginary = sharedFloat64(this.values.length);
   }
 
   /** Columns must increase within a row. */
-  add(column: number, value: number): void {
-    if (value === 0) return;
+  add(column: number, value: number, imaginary: number = 0): void {
+    if (value === 0 && imaginary === 0) return;
+    if (this.imaginary) this.imaginary[this.entries] = imaginary;
     this.columnIndex[this.entries] = column;
     this.values[this.entries++] = value;
   }
@@ -78,7 +82,7 @@ export class RowBuilder {
   }
 
   finish(): SparseMatrix {
-    const { rows, columns, rowStart, columnIndex, values } = this;
-    return trimmed({ rows, columns, rowStart, columnIndex, values });
+    const { rows, columns, rowStart, columnIndex, values, imaginary } = this;
+    return trimmed({ rows, columns, rowStart, columnIndex, values, ...(imaginary && { imaginary }) });
   }
 }

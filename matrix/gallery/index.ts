@@ -44,7 +44,8 @@ export function openProblem(description: string): ModelProblem {
     columns,
     buildRows(range) {
       const unknowns = Math.ceil(((range.end - range.first) / rows) * columns);
-      requireSparseSize(description, range.end - range.first, unknowns, unknowns * problem.longestRow, 12);
+      const bytesPerEntry = problem.isComplex ? 20 : 12;
+      requireSparseSize(description, range.end - range.first, unknowns, unknowns * problem.longestRow, bytesPerEntry);
       return problem.build(settings, shape, range);
     },
     buildCoordinates: (unknowns) => gridCoordinates(shape, problem.unknownsPerPoint, unknowns),

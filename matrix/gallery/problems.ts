@@ -2,11 +2,13 @@
 import { between, positive, whole, type Parameter, type Settings } from "../parameters.js";
 import type { SparseMatrix } from "../types.js";
 import { beam, beamShape } from "./beam.js";
+import { darcy, darcyCells } from "./darcy.js";
 import { diffusion, twoPhaseMedium, uniformMedium } from "./diffusion.js";
 import type { Range, Shape } from "./grid.js";
 import { inversePoisson, inversePoissonRows } from "./inverse-poisson.js";
+import { maxwell, MAXWELL_ROW } from "./maxwell.js";
 import { checkerboard, periodic, periodicBlobs } from "./periodic.js";
-import { advection, biharmonic, helmholtz, helmholtz3d } from "./stencils.js";
+import { absorbingHelmholtz, advection, biharmonic, helmholtz, helmholtz3d } from "./stencils.js";
 
 export interface Problem {
   readonly parameters: Readonly<Record<string, Parameter>>;
@@ -14,6 +16,7 @@ export interface Problem {
   readonly unknownsPerPoint: number;
   /** The most entries that there are for each unknown. */
   readonly longestRow: number;
+  readonly isComplex?: boolean;
   /** For a matrix that is not square. */
   readonly rows?: (settings: Settings, shape: Shape) => number;
   /** A range of the rows, with all of the columns. */
@@ -41,6 +44,11 @@ const SQUARE = { shape: ({ n }: Settings) => [n, n], unknownsPerPoint: 1, longes
 const CUBE = { shape: ({ n }: Settings) => [n, n, n], unknownsPerPoint: 1, longestRow: 7 };
 const PERIODIC = { n: whole(3), b: positive(0.1) };
 const ASPECT = { fallback: 2, accepts: (value: number) => value >= 1 && value <= 2, expected: "a number from 1 to 2" };
+const WAVENUMBER = {
+  fallback: 0.2,
+  accepts: (k: number) => k >= 0 && k <= 1e100,
+  expected: "a number from 0 to 1e100",
+};
 const INVERSE = {
   parameters: { ...SIZE, aspect: ASPECT, seed: whole(0, 1) },
   rows: ({ aspect }: Settings, shape: Shape) => inversePoissonRows(shape, aspect),
@@ -84,6 +92,27 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
     ...CUBE,
     parameters: { ...SIZE, ppw: positive(32) },
     build: ({ n, ppw }, _, range) => helmholtz3d(n, ppw, range),
+  },
+  "helmholtz-absorbing3d": {
+    ...CUBE,
+    isComplex: true,
+    parameters: { ...SIZE, ppw: positive(32) },
+    build: ({ n, ppw }, _, range) => absorbingHelmholtz(n, ppw, range),
+  },
+  maxwell3d: {
+    ...CUBE,
+    unknownsPerPoint: 3,
+    longestRow: MAXWELL_ROW,
+    parameters: { ...SIZE, k: WAVENUMBER },
+    build: ({ n, k }, _, range) => maxwell(n, k, range),
+  },
+  darcy3d: {
+    ...CUBE,
+    unknownsPerPoint: 4,
+    longestRow: 6,
+    parameters: MEDIUM,
+    build: ({ n, contrast, width, seed }, shape, range) =>
+      darcy(n, twoPhaseMedium(shape, { levels: levelsOf(contrast), width, seed }, darcyCells(range)), range),
   },
   biharmonic2d: { ...SQUARE, longestRow: 13, parameters: SIZE, build: ({ n }, _, range) => biharmonic(n, range) },
   invpoisson2d: { ...SQUARE, ...INVERSE, longestRow: 9 },

@@ -29,17 +29,32 @@ export function helmholtz(n: number, pointsPerWavelength: number, range: Range):
   return fivePoint(n, 0, 0, -(((2 * Math.PI) / pointsPerWavelength) ** 2), range);
 }
 
-export function helmholtz3d(n: number, pointsPerWavelength: number, range: Range): SparseMatrix {
-  const builder = new RowBuilder(range, n ** 3, 7);
+/** -1 for each neighbour. `diagonal` is told on how many sides a point has none. */
+function sevenPoint(n: number, builder: RowBuilder, range: Range, diagonal: (walls: number) => number[]): SparseMatrix {
   const strides = [1, n, n * n];
   const positionOf = (p: number, axis: number): number => Math.floor(p / strides[axis]) % n;
+  const wallsAt = (p: number, axis: number): number =>
+    Number(positionOf(p, axis) === 0) + Number(positionOf(p, axis) === n - 1);
+  const diagonals = Array.from({ length: 7 }, (_, walls) => diagonal(walls));
   for (let p = range.first; p < range.end; p++) {
     for (let axis = 2; axis >= 0; axis--) if (positionOf(p, axis) > 0) builder.add(p - strides[axis], -1);
-    builder.add(p, 6 - ((2 * Math.PI) / pointsPerWavelength) ** 2);
+    const parts = diagonals[wallsAt(p, 0) + wallsAt(p, 1) + wallsAt(p, 2)];
+    builder.add(p, parts[0], parts[1]);
     for (let axis = 0; axis <= 2; axis++) if (positionOf(p, axis) < n - 1) builder.add(p + strides[axis], -1);
     builder.endRow();
   }
   return builder.finish();
+}
+
+export function helmholtz3d(n: number, pointsPerWavelength: number, range: Range): SparseMatrix {
+  const k = (2 * Math.PI) / pointsPerWavelength;
+  return sevenPoint(n, new RowBuilder(range, n ** 3, 7), range, () => [6 - k ** 2, 0]);
+}
+
+/** In place of u = 0, the walls have du/dn = iku, which lets a wave out that meets them head on. */
+export function absorbingHelmholtz(n: number, pointsPerWavelength: number, range: Range): SparseMatrix {
+  const k = (2 * Math.PI) / pointsPerWavelength;
+  return sevenPoint(n, new RowBuilder(range, n ** 3, 7, true), range, (walls) => [6 - walls - k ** 2, 0 - k * walls]);
 }
 
 /** The square of the five-point Laplacian: a simply supported plate. */

@@ -28,6 +28,7 @@ test("any range of a model problem's rows and coordinates is that part of the wh
         rowStart: matrix.rowStart.slice(first, end + 1).map((start) => start - from),
         columnIndex: matrix.columnIndex.slice(from, to),
         values: matrix.values.slice(from, to),
+        ...(matrix.imaginary && { imaginary: matrix.imaginary.slice(from, to) }),
       };
       assert.deepEqual(problem.buildRows({ first, end }), expected, `${description}, rows ${first} to ${end}`);
 
