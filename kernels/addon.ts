@@ -6,7 +6,7 @@ import { createRequire } from "node:module";
 import { homedir, tmpdir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import { addonFileName, compileAddon, PACKAGE_ROOT } from "./compile.js";
-import type { Kernels, KernelSet } from "./contract/api.js";
+import type { Kernels, KernelSet, Words } from "./contract/api.js";
 import type { NativeGraphCalls } from "./native-graph.js";
 
 export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Array) => void>;
@@ -15,7 +15,7 @@ export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Arr
 export interface Addon {
   readonly sets: readonly KernelSet[];
   readonly graph: NativeGraphCalls;
-  bind(setIndex: number, words: Float64Array, slots: Float64Array): NativeCalls;
+  bind(setIndex: number, elementIndex: number, words: Words, slots: Float64Array): NativeCalls;
 }
 
 const PACKAGE_CACHE = join(PACKAGE_ROOT, "build");

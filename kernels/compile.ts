@@ -16,6 +16,9 @@ const VECTOR_SETS: Partial<Record<NodeJS.Architecture, Record<string, string[]>>
   arm64: { neon: [] },
 };
 
+/** See element.h. */
+const TYPE_FLAGS = [0, 1].flatMap((floats) => [0, 1].map((complex) => [`-DFLOATS=${floats}`, `-DCOMPLEX=${complex}`]));
+
 function wordsOf(variable: string | undefined): string[] {
   return variable?.split(/\s+/).filter((word) => word !== "") ?? [];
 }
@@ -34,10 +37,10 @@ function commonFlags(): string[] {
 /** The source and flags of each object file. */
 function units(): string[][] {
   const sets = Object.entries({ ...VECTOR_SETS[process.arch], generic: [] });
+  const typed = [...sets.map(([set, flags]) => ["set.c", `-DSET=${set}`, `-DSET_${set}`, ...flags]), ["boundary.c"]];
   return [
-    ...sets.map(([set, flags]) => ["set.c", `-DSET=${set}`, `-DSET_${set}`, ...flags]),
+    ...typed.flatMap((unit) => TYPE_FLAGS.map((flags) => [...unit, ...flags])),
     ["addon.c"],
-    ["boundary.c"],
     ["graph.c"],
     ["scratch.c"],
   ];

@@ -1,6 +1,7 @@
 /** Chooses a set of kernels, and binds it to a heap. */
 import { buildAddon, findAddon, type WorkListener } from "./addon.js";
-import type { Kernels, KernelSet } from "./contract/api.js";
+import type { ElementType, Kernels, KernelSet, Words } from "./contract/api.js";
+import { ELEMENT_TYPES } from "./contract/forms.js";
 import type { GraphKernels } from "./contract/graph.js";
 import { bindNativeGraph } from "./native-graph.js";
 import { bindNative } from "./native.js";
@@ -61,11 +62,20 @@ export async function prepareKernels(onWork?: WorkListener): Promise<{ name: Ker
 }
 
 /** The kernels for one heap, in the calling thread. The heap's buffer must never be transferred or shrunk. */
-export function bindKernels(words: Float64Array, set: KernelSet | undefined = requestedSet()): Kernels {
-  if (!(words instanceof Float64Array)) throw new TypeError("bindKernels: the heap is not a Float64Array");
+export function bindKernels(
+  words: Words,
+  set: KernelSet | undefined = requestedSet(),
+  element: ElementType = "real",
+): Kernels {
+  if (!(words instanceof Float64Array || words instanceof Float32Array)) {
+    throw new TypeError("bindKernels: the heap is not a Float64Array or a Float32Array");
+  }
+  if (!ELEMENT_TYPES.includes(element)) throw new RangeError(`bindKernels: "${element}" is not an element type`);
   const name = chooseSet(set);
   const addon = name === "typescript" ? undefined : findAddon();
-  return addon === undefined ? bindTwins(words) : bindNative(addon, name, words);
+  if (addon !== undefined) return bindNative(addon, name, words, element);
+  if (element === "real" && words instanceof Float64Array) return bindTwins(words);
+  throw new RangeError("bindKernels: the TypeScript kernels take real doubles only");
 }
 
 let nativeGraph: GraphKernels | undefined;

@@ -1,9 +1,10 @@
 /** The C kernels behind the `Kernels` interface. Arguments travel in `slots`, and are checked on the other side. */
 import type { Addon } from "./addon.js";
-import type { Kernels, KernelSet, Threshold } from "./contract/api.js";
+import type { ElementType, Kernels, KernelSet, Threshold, Words } from "./contract/api.js";
 import type { Block } from "./contract/block.js";
 import {
   DIRECTIONS,
+  ELEMENT_TYPES,
   PACK_FORMS,
   PRODUCT_FORMS,
   PROFILES,
@@ -34,7 +35,7 @@ function codeOf(form: string, forms: readonly string[]): number {
   return -1;
 }
 
-export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): Kernels {
+export function bindNative(addon: Addon, name: KernelSet, words: Words, element: ElementType): Kernels {
   const {
     gemm,
     syrk,
@@ -55,7 +56,7 @@ export function bindNative(addon: Addon, name: KernelSet, words: Float64Array): 
     narrow,
     sweep,
     radial,
-  } = addon.bind(addon.sets.indexOf(name), words, slots);
+  } = addon.bind(addon.sets.indexOf(name), ELEMENT_TYPES.indexOf(element), words, slots);
 
   return {
     name,

@@ -1,7 +1,7 @@
 /*
  * The Node-API module. It exports `sets`, the names of the sets that this processor runs, best first, and
- * `bind(setIndex, words, slots)`, which returns a function for each kernel. Such a function takes its numbers from
- * `slots` and leaves its result in the first of them, which is several times quicker than converting arguments.
+ * `bind(setIndex, element, words, slots)`, which returns a function for each kernel. Such a function takes its numbers
+ * from `slots` and leaves its result in the first of them, which is several times quicker than converting arguments.
  * It also exports `graph`, with a function for each graph kernel. Those run for longer, and take plain arguments.
  */
 #define NAPI_VERSION 8
@@ -13,20 +13,36 @@
 #include "boundary.h"
 #include "graph.h"
 
-extern const KernelSet avx512_kernels, avx2_kernels, neon_kernels, generic_kernels;
+/* As ELEMENT_TYPES in forms.ts. */
+enum { REAL_ELEMENTS, HERMITIAN_ELEMENTS, SYMMETRIC_ELEMENTS };
+
+/* These tables go by whether the elements are floats, and then by whether they are complex. */
+static const Entry *const ENTRIES[2][2] = {{d_entries, z_entries}, {s_entries, c_entries}};
+
+typedef struct {
+  const char *name;
+  const KernelSet *kernels[2][2];
+} Set;
+
+#define DECLARE_SET(set) extern const KernelSet d_##set, z_##set, s_##set, c_##set
+#define SET_NAMED(set) (Set){#set, {{&d_##set, &z_##set}, {&s_##set, &c_##set}}}
+DECLARE_SET(avx512);
+DECLARE_SET(avx2);
+DECLARE_SET(neon);
+DECLARE_SET(generic);
 
 enum { MOST_SETS = 3 };
 
-static uint32_t list_supported_sets(const KernelSet *sets[MOST_SETS]) {
+static uint32_t list_supported_sets(Set sets[MOST_SETS]) {
   uint32_t count = 0;
 #if defined(__x86_64__)
   bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
-  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) sets[count++] = &avx512_kernels;
-  if (avx2) sets[count++] = &avx2_kernels;
+  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) sets[count++] = SET_NAMED(avx512);
+  if (avx2) sets[count++] = SET_NAMED(avx2);
 #elif defined(__aarch64__)
-  sets[count++] = &neon_kernels;
+  sets[count++] = SET_NAMED(neon);
 #endif
-  sets[count++] = &generic_kernels;
+  sets[count++] = SET_NAMED(generic);
   return count;
 }
 
@@ -69,14 +85,14 @@ static napi_value call_kernel(napi_env env, napi_callback_info info) {
 }
 
 /* One fault then maps 2 MiB instead of 4 KiB. The start is left alone, so that a tiny job stays tiny. */
-static void advise_huge_pages(const Context *heap) {
+static void advise_huge_pages(const char *words, Index bytes) {
 #ifdef MADV_HUGEPAGE
   const uintptr_t huge_page = 2 << 20;
-  uintptr_t start = ((uintptr_t)heap->words + 2 * huge_page) & -huge_page;
-  uintptr_t end = (uintptr_t)(heap->words + heap->length) & -huge_page;
+  uintptr_t start = ((uintptr_t)words + 2 * huge_page) & -huge_page;
+  uintptr_t end = (uintptr_t)(words + bytes) & -huge_page;
   if (start < end) madvise((void *)start, end - start, MADV_HUGEPAGE);
 #else
-  (void)heap;
+  (void)words, (void)bytes;
 #endif
 }
 
@@ -112,35 +128,40 @@ static bool add_kernel(napi_env env, napi_value kernels, Binding pattern, napi_v
 }
 
 static napi_value bind_heap(napi_env env, napi_callback_info info) {
-  const KernelSet *sets[MOST_SETS];
-  size_t count = 3;
-  napi_value arguments[3], kernels;
-  uint32_t set;
+  Set sets[MOST_SETS];
+  size_t count = 4;
+  napi_value arguments[4], kernels;
+  uint32_t set, element;
   void *scratch, *words, *slots;
-  Index length;
   if (napi_get_cb_info(env, info, &count, arguments, NULL, &scratch) != napi_ok ||
       napi_get_value_uint32(env, arguments[0], &set) != napi_ok || set >= list_supported_sets(sets) ||
-      (length = read_array(env, arguments[1], napi_float64_array, &words)) < 0 ||
-      read_array(env, arguments[2], napi_float64_array, &slots) < MOST_ARGUMENTS) {
-    return fail(env, "bind takes the index of a set, the heap and the argument slots");
+      napi_get_value_uint32(env, arguments[1], &element) != napi_ok || element > SYMMETRIC_ELEMENTS ||
+      read_array(env, arguments[3], napi_float64_array, &slots) < MOST_ARGUMENTS) {
+    return fail(env, "bind takes the index of a set, that of an element type, the heap and the argument slots");
   }
+  const bool floats = read_array(env, arguments[2], napi_float32_array, &words) >= 0;
+  const Index length = read_array(env, arguments[2], floats ? napi_float32_array : napi_float64_array, &words);
+  if (length < 0) return fail(env, "the heap holds neither doubles nor floats");
+  advise_huge_pages(words, length * (floats ? 4 : 8));
+  const bool is_complex = element != REAL_ELEMENTS, hermitian = element == HERMITIAN_ELEMENTS;
   /* An empty array has no memory, but empty blocks in it still need an address. */
-  Context heap = {length > 0 ? words : slots, length, scratch, NULL, NULL};
-  advise_huge_pages(&heap);
+  Context heap = {length > 0 ? words : slots, is_complex ? length / 2 : length, hermitian, scratch, NULL, NULL};
+  const Entry *entries = ENTRIES[floats][is_complex];
+  const KernelSet *table = sets[set].kernels[floats][is_complex];
 
   bool made = napi_create_object(env, &kernels) == napi_ok;
   for (int i = 0; made && i < ENTRY_COUNT; i++) {
-    made = add_kernel(env, kernels, (Binding){&entries[i], sets[set], heap, slots}, arguments[1], arguments[2]);
+    made = add_kernel(env, kernels, (Binding){&entries[i], table, heap, slots}, arguments[2], arguments[3]);
   }
   return made ? kernels : fail(env, "the kernels could not be bound");
 }
 
 static bool export_sets(napi_env env, napi_value exports) {
-  const KernelSet *sets[MOST_SETS];
+  Set sets[MOST_SETS];
   napi_value names, name;
   bool made = napi_create_array(env, &names) == napi_ok;
   for (uint32_t i = 0, count = list_supported_sets(sets); made && i < count; i++) {
-    made = napi_create_string_utf8(env, sets[i]->name, NAPI_AUTO_LENGTH, &name) == napi_ok &&
+    made = napi_create_string_utf8(env, sets[i].name, NAPI_AUTO_LENGTH, &name) == napi_ok &&
            napi_set_element(env, names, i, name) == napi_ok;
   }
   return made && napi_set_named_property(env, exports, "sets", names) == napi_ok;

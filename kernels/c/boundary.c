@@ -1,8 +1,6 @@
 /* Reads and checks each kernel's arguments. kernels/twins makes the same checks, in the same words. */
 #include "boundary.h"
 
-#include <math.h>
-
 static const Index LARGEST_SIDE = INT32_MAX, LARGEST_ADDRESS = ((Index)1 << 52) - 1;
 static const char NOT_A_COUNT[] = "is not a whole number in its range", OUTSIDE[] = "reaches outside the heap";
 
@@ -41,15 +39,15 @@ static inline double read_tiny(Call *call) {
   return tiny;
 }
 
-static inline double *span(Call *call, const char *argument, double at, Index length) {
+static inline Element *span(Call *call, const char *argument, double at, Index length) {
   bool usable = check(call, is_count(at, LARGEST_ADDRESS), argument, NOT_A_COUNT) && length > 0 &&
                 check(call, (Index)at + length <= call->context.length, argument, OUTSIDE);
-  return call->context.words + (usable ? (Index)at : 0);
+  return element_at(&call->context, usable ? (Index)at : 0);
 }
 
 static inline __attribute__((always_inline)) Block read_block(Call *call, const char *argument) {
   double at = read_number(call), rows = read_number(call), columns = read_number(call), stride = read_number(call);
-  Block a = {call->context.words, 0, 0, 0};
+  Block a = {call->context.heap, 0, 0, 0};
   bool whole = is_count(at, LARGEST_ADDRESS) && is_count(rows, LARGEST_SIDE) && is_count(columns, LARGEST_SIDE) &&
                is_count(stride, LARGEST_SIDE);
   if (!check(call, whole, argument, "has a field that is not a whole number in its range")) return a;
@@ -64,6 +62,16 @@ static inline __attribute__((always_inline)) Block read_block(Call *call, const 
   return a;
 }
 
+/* Room for `length` indices below `limit`. */
+static inline Element *read_list(Call *call, const char *argument, Index length, Index limit) {
+  check(call, !FLOATS || limit <= 1 << 24, argument, "would hold an index that is too large for a float");
+  return span(call, argument, read_number(call), length);
+}
+
+static inline Operand oriented(const Call *call, Block a, bool transpose) {
+  return transpose ? mirrored(call->context.hermitian, plain(a)) : plain(a);
+}
+
 static inline Index rows_of(Block a, bool transpose) { return transpose ? a.columns : a.rows; }
 static inline Index columns_of(Block a, bool transpose) { return transpose ? a.rows : a.columns; }
 
@@ -74,7 +82,7 @@ static void gemm(Call *call) {
   Block a = read_block(call, "a"), b = read_block(call, "b");
   double beta = read_number(call);
   Block c = read_block(call, "c");
-  Product product = {oriented(a, turn_a), oriented(b, turn_b), columns_of(a, turn_a), alpha, beta, false};
+  Product product = {oriented(call, a, turn_a), oriented(call, b, turn_b), columns_of(a, turn_a), alpha, beta, false};
   check_shape(call, "b", rows_of(b, turn_b) == product.depth);
   check_shape(call, "c", c.rows == rows_of(a, turn_a) && c.columns == columns_of(b, turn_b));
   if (passed(call)) call->set->multiply(call->context.scratch, &product, c);
@@ -86,7 +94,7 @@ static void syrk(Call *call) {
   Block a = read_block(call, "a");
   double beta = read_number(call);
   Block c = read_block(call, "c");
-  Product product = {oriented(a, turn), oriented(a, !turn), columns_of(a, turn), alpha, beta, true};
+  Product product = {oriented(call, a, turn), oriented(call, a, !turn), columns_of(a, turn), alpha, beta, true};
   check_shape(call, "c", c.rows == rows_of(a, turn) && c.columns == c.rows);
   if (passed(call)) call->set->multiply(call->context.scratch, &product, c);
 }
@@ -97,7 +105,7 @@ static void trsm(Call *call) {
   Block t = read_block(call, "t"), b = read_block(call, "b");
   check_shape(call, "t", t.rows == t.columns);
   check_shape(call, "b", rows_of(b, right) == t.rows);
-  Triangle triangle = {oriented(t, turn), upper != turn, unit ? DIAGONAL_UNIT : DIAGONAL_STORED};
+  Triangle triangle = {oriented(call, t, turn), upper != turn, unit ? DIAGONAL_UNIT : DIAGONAL_STORED};
   if (passed(call)) call->set->solve(call->context.scratch, right ? RIGHT : LEFT, &triangle, b);
 }
 
@@ -106,7 +114,7 @@ static void potrf(Call *call) {
   check_shape(call, "a", a.rows == a.columns);
   Index count = read_count(call, "count", a.rows);
   double tiny = read_tiny(call);
-  if (passed(call)) call->result = call->set->cholesky(call->context.scratch, a, count, tiny);
+  if (passed(call)) call->result = call->set->cholesky(&call->context, a, count, tiny);
 }
 
 static void getrf(Call *call) {
@@ -114,7 +122,7 @@ static void getrf(Call *call) {
   Index count = read_count(call, "count", smaller(a.rows, a.columns));
   Index candidates = read_count(call, "candidates", a.rows);
   check(call, candidates >= count, "candidates", "are fewer than count");
-  double *pivots = span(call, "pivotsAt", read_number(call), count);
+  Element *pivots = read_list(call, "pivotsAt", count, candidates);
   Pivoting pivoting = {candidates, pivots, read_tiny(call)};
   if (passed(call)) call->result = (double)call->set->lu(&call->context, a, count, pivoting);
 }
@@ -123,7 +131,7 @@ static Threshold read_threshold(Call *call, Index columns) {
   const double ratio = read_number(call);
   check(call, ratio > 0 && ratio <= 0.5, "ratio", "is not above 0 and at most 1/2");
   const double tiny = read_tiny(call);
-  return (Threshold){ratio, tiny, span(call, "swapsAt", read_number(call), columns)};
+  return (Threshold){ratio, tiny, read_list(call, "swapsAt", columns, columns)};
 }
 
 static void getrf_delaying(Call *call) {
@@ -131,7 +139,7 @@ static void getrf_delaying(Call *call) {
   Index first_row = read_count(call, "firstRow", a.rows);
   Index candidates = read_count(call, "candidates", a.rows - first_row);
   check(call, candidates >= a.columns, "candidates", "are fewer than the columns");
-  Pivoting rows = {candidates, span(call, "pivotsAt", read_number(call), a.columns), 0};
+  Pivoting rows = {candidates, read_list(call, "pivotsAt", a.columns, candidates), 0};
   Threshold rule = read_threshold(call, a.columns);
   if (passed(call)) call->result = (double)call->set->delaying_lu(&call->context, a, first_row, rows, rule);
 }
@@ -139,14 +147,14 @@ static void getrf_delaying(Call *call) {
 static void sytrf(Call *call) {
   Block a = read_block(call, "a");
   check_shape(call, "a", a.rows >= a.columns);
-  double *d = span(call, "diagonalAt", read_number(call), 2 * a.columns);
+  Element *d = span(call, "diagonalAt", read_number(call), 2 * a.columns);
   Threshold rule = read_threshold(call, a.columns);
   if (passed(call)) call->result = (double)call->set->ldl(&call->context, a, d, rule);
 }
 
 static void syrkd(Call *call) {
   Block l = read_block(call, "l");
-  const double *d = span(call, "diagonalAt", read_number(call), 2 * l.columns);
+  const Element *d = span(call, "diagonalAt", read_number(call), 2 * l.columns);
   Block c = read_block(call, "c");
   check_shape(call, "c", c.rows == l.rows && c.columns <= c.rows);
   if (passed(call)) call->set->subtract_ldl(&call->context, l, d, c);
@@ -156,10 +164,10 @@ static void laswp(Call *call) {
   Block a = read_block(call, "a");
   double pivots_at = read_number(call);
   Index count = read_count(call, "count", a.rows);
-  const double *stored = span(call, "pivotsAt", pivots_at, count);
+  const Element *stored = span(call, "pivotsAt", pivots_at, count);
   int32_t *pivots = passed(call) ? reserve_indices(&call->context, count) : NULL;
   for (Index i = 0; i < count && passed(call); i++) {
-    double row = stored[i];
+    double row = real_part(stored[i]);
     if (check(call, is_count(row, a.rows - 1), "pivotsAt", "holds a pivot that is not a row")) pivots[i] = (int32_t)row;
   }
   if (passed(call)) call->set->swap_rows(a, pivots, 0, count);
@@ -167,14 +175,14 @@ static void laswp(Call *call) {
 
 static void geqrf(Call *call) {
   Block a = read_block(call, "a");
-  double *tau = span(call, "tauAt", read_number(call), smaller(a.rows, a.columns));
+  Element *tau = span(call, "tauAt", read_number(call), smaller(a.rows, a.columns));
   if (passed(call)) call->set->qr(&call->context, a, tau);
 }
 
 static void geqp3(Call *call) {
   Block a = read_block(call, "a");
-  double *tau = span(call, "tauAt", read_number(call), smaller(a.rows, a.columns));
-  double *order = span(call, "orderAt", read_number(call), a.columns);
+  Element *tau = span(call, "tauAt", read_number(call), smaller(a.rows, a.columns));
+  Element *order = read_list(call, "orderAt", a.columns, a.columns);
   double threshold = read_number(call);
   check(call, !isnan(threshold), "threshold", "is not a number");
   if (passed(call)) call->result = (double)call->set->pivoted_qr(&call->context, a, tau, order, threshold);
@@ -185,7 +193,7 @@ static void ormqr(Call *call) {
   bool right = form & 2, turn = form & 1;
   Block reflectors = read_block(call, "reflectors");
   check_shape(call, "reflectors", reflectors.columns <= reflectors.rows);
-  const double *tau = span(call, "tauAt", read_number(call), reflectors.columns);
+  const Element *tau = span(call, "tauAt", read_number(call), reflectors.columns);
   Block c = read_block(call, "c");
   check_shape(call, "c", rows_of(c, right) == reflectors.rows);
   if (passed(call)) call->set->apply_q(&call->context, right ? RIGHT : LEFT, turn, reflectors, tau, c);
@@ -200,7 +208,7 @@ static void copy(Call *call) {
   bool turn = read_form(call, "form", 2);
   Block from = read_block(call, "from"), to = read_block(call, "to");
   check_shape(call, "to", to.rows == rows_of(from, turn) && to.columns == columns_of(from, turn));
-  if (passed(call)) call->set->copy(oriented(from, turn), to);
+  if (passed(call)) call->set->copy(oriented(call, from, turn), to);
 }
 
 /* The kernel follows a checked copy, since another thread could change the map itself. */
@@ -241,36 +249,38 @@ static void extend_add(Call *call) {
 
 static void pack(Call *call) {
   Index form = read_form(call, "form", 3);
-  bool unit = form == 1, upper = form == 2, single = read_number(call) != 0;
+  bool unit = form == 1, upper = form == 2, single = is_narrowed(read_number(call) != 0);
   Block t = read_block(call, "triangle"), border = read_block(call, "border");
   Index border_rows = rows_of(border, upper);
   check_shape(call, "triangle", t.rows == t.columns);
   check_shape(call, "border", border_rows == 0 || columns_of(border, upper) == t.rows);
   Index length = packed_length(t.rows, border_rows);
-  double *to = span(call, "to", read_number(call), single ? (length + 1) / 2 : length);
-  Trapezoid front = {{plain(t), upper, unit ? DIAGONAL_UNIT : DIAGONAL_STORED}, t.rows, oriented(border, upper), border_rows};
+  Element *to = span(call, "to", read_number(call), stored_length(single, length));
+  Triangle triangle = {plain(t), upper, unit ? DIAGONAL_UNIT : DIAGONAL_STORED};
+  Trapezoid front = {triangle, t.rows, oriented(call, border, upper), border_rows};
   if (passed(call)) call->set->pack_front(&call->context, &front, single, to);
 }
 
 static void narrow(Call *call) {
   double from_at = read_number(call);
   Index count = read_count(call, "count", LARGEST_SIDE);
-  const double *from = span(call, "fromAt", from_at, count);
-  double *to = span(call, "toAt", read_number(call), (count + 1) / 2);
+  const Element *from = span(call, "fromAt", from_at, count);
+  Element *to = span(call, "toAt", read_number(call), stored_length(is_narrowed(true), count));
   if (passed(call)) call->set->narrow(from, count, to);
 }
 
 static void sweep(Call *call) {
-  enum { STEP_WORDS = 4 };
+  enum { STEP_LENGTH = sizeof(Step) / sizeof(Element) };
   bool backward = read_form(call, "direction", 2);
   double steps_at = read_number(call);
   Index count = read_count(call, "count", LARGEST_SIDE);
-  Steps steps = {(const uint32_t *)span(call, "stepsAt", steps_at, count * STEP_WORDS), count, !backward};
+  Steps steps = {(const uint32_t *)span(call, "stepsAt", steps_at, count * STEP_LENGTH), count, !backward};
   Block x = read_block(call, "x");
   if (passed(call)) call->set->sweep(&call->context, steps, x);
 }
 
 static void radial(Call *call) {
+  check(call, call->set->radial, "the heap", "does not hold real doubles");
   Profile profile = (Profile)read_form(call, "profile", MATERN_5 + 1);
   double scale = read_number(call), stretch = read_number(call);
   Block targets = read_block(call, "targets"), sources = read_block(call, "sources"), to = read_block(call, "to");
@@ -279,7 +289,7 @@ static void radial(Call *call) {
   if (passed(call)) call->set->radial(&(Radial){profile, scale, stretch, targets, sources}, to);
 }
 
-const Entry entries[ENTRY_COUNT] = {
+const Entry TYPED(entries)[ENTRY_COUNT] = {
     {"gemm", gemm, false},   {"syrk", syrk, false},   {"trsm", trsm, false},   {"potrf", potrf, false},
     {"getrf", getrf, false}, {"laswp", laswp, false}, {"geqrf", geqrf, false}, {"geqp3", geqp3, false},
     {"ormqr", ormqr, false}, {"fill", fill, false},   {"copy", copy, false},   {"extendAdd", extend_add, true},

@@ -8,6 +8,7 @@ enum { MOST_ARGUMENTS = 16 };
 /* One call of a kernel. Its numbers come in the order of api.ts, a block as four and a form as its code. */
 typedef struct {
   Context context;
+  /* Of the element type of the entry that is called. */
   const KernelSet *set;
   const double *next_argument;
   /* The one argument that is not a number, or NULL. */
@@ -24,6 +25,6 @@ typedef struct {
 } Entry;
 
 enum { ENTRY_COUNT = 19 };
-extern const Entry entries[ENTRY_COUNT];
+extern const Entry d_entries[ENTRY_COUNT], z_entries[ENTRY_COUNT], s_entries[ENTRY_COUNT], c_entries[ENTRY_COUNT];
 
 #endif

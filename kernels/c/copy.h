@@ -1,12 +1,12 @@
 /* Filling, copying and transposing. */
 
-static void fill(Block a, double value) {
+static void fill(Block a, Real value) {
   if (a.stride == a.rows) fill_column(a.at, a.rows * a.columns, value);
   else for (Index j = 0; j < a.columns; j++) fill_column(entry(a, 0, j), a.rows, value);
 }
 
 /* Fills `to`, which is at most LANES square, from the rows that start at `from`. */
-INLINE void transpose_piece(const double *from, Index stride, Block to) {
+INLINE void transpose_piece(const Element *from, Index stride, Block to) {
   Vector square[LANES];
   if (to.rows == LANES && to.columns == LANES) {
     UNROLLED for (int i = 0; i < LANES; i++) square[i] = load(from + i * stride);
@@ -23,7 +23,7 @@ INLINE void transpose_piece(const double *from, Index stride, Block to) {
   }
 }
 
-OUT_OF_LINE void copy_rows(const double *from, Index stride, const Block *target) {
+OUT_OF_LINE void copy_rows(const Element *from, Index stride, const Block *target) {
   /* Bands this wide keep few lines of either side open at a time. */
   enum { BAND = 32 };
   const Block to = *target;
@@ -40,4 +40,5 @@ OUT_OF_LINE void copy_rows(const double *from, Index stride, const Block *target
 static inline void copy(Operand from, Block to) {
   if (from.down != 1) copy_rows(from.at, from.down, &to);
   else for (Index j = 0; j < to.columns; j++) copy_column(from.at + j * from.across, to.rows, entry(to, 0, j));
+  for (Index j = 0; is_conjugated(from) && j < to.columns; j++) conjugate_column(entry(to, 0, j), to.rows);
 }

@@ -5,7 +5,7 @@ typedef struct {
   Elimination e;
   Block above;
   Index candidates, first;
-  double *column;
+  Element *column;
   Threshold rule;
   Search search;
 } DelayingLu;
@@ -13,9 +13,9 @@ typedef struct {
 static bool try_column(DelayingLu *f, Index j) {
   const Block a = f->e.a;
   const Index first = f->first, done = f->search.done, below = a.rows - done - 1;
-  double *column = f->column;
+  Element *column = f->column;
   copy_column(entry(a, first, j), a.rows - first, column + first);
-  for (Index i = first; i < done; i++) swap_words(column + i, column + f->e.pivots[i]);
+  for (Index i = first; i < done; i++) swap_elements(column + i, column + f->e.pivots[i]);
   for (Index l = first; l < done; l++) {
     for (Index i = l + 1; i < done; i++) column[i] = scalar_minus_product(column[i], *entry(a, i, l), column[l]);
   }
@@ -23,20 +23,21 @@ static bool try_column(DelayingLu *f, Index j) {
   subtract_columns(&earlier, column + first, column + done);
 
   const Index best = done + position_of_largest(column + done, f->candidates - done);
-  const double pivot = column[best], beyond = largest_of(column + f->candidates, a.rows - f->candidates);
-  const bool is_null = fabs(pivot) <= f->rule.tiny && beyond <= f->rule.tiny;
-  if (!is_null && fabs(pivot) < f->rule.ratio * beyond) return false;
+  const Element pivot = column[best];
+  const Real beyond = largest_of(column + f->candidates, a.rows - f->candidates);
+  const bool is_null = modulus(pivot) <= f->rule.tiny && beyond <= f->rule.tiny;
+  if (!is_null && modulus(pivot) < f->rule.ratio * beyond) return false;
 
-  f->rule.swaps[done] = (double)j;
+  f->rule.swaps[done] = (Element)j;
   f->e.pivots[done] = (int32_t)best;
   if (j != done) {
     swap_columns(entry(f->above, 0, done), entry(f->above, 0, j), f->above.rows + first);
     copy_column(entry(a, first, done), a.rows - first, entry(a, first, j));
   }
-  for (Index l = first; best != done && l < done; l++) swap_words(entry(a, done, l), entry(a, best, l));
-  swap_words(column + done, column + best);
+  for (Index l = first; best != done && l < done; l++) swap_elements(entry(a, done, l), entry(a, best, l));
+  swap_elements(column + done, column + best);
   if (is_null) fill_column(column + done, below + 1, 0);
-  else scale_column(column + done + 1, below, 1 / pivot);
+  else scale_column(column + done + 1, below, reciprocal_of(pivot));
   copy_column(column + first, a.rows - first, entry(a, first, done));
   f->search.done++;
   return true;
@@ -45,7 +46,7 @@ static bool try_column(DelayingLu *f, Index j) {
 static Index delaying_lu(Context *context, Block whole, Index first_row, Pivoting pivoting, Threshold rule) {
   const Block a = corner(whole, first_row, 0);
   const Elimination e = {context->scratch, a, reserve_indices(context, a.columns), 0, 0};
-  double *column = reserve_numbers(context, a.rows);
+  Element *column = reserve_numbers(context, a.rows);
   DelayingLu f = {e, part(whole, 0, 0, first_row, a.columns), pivoting.candidates, 0, column, rule, {0, 0, 0}};
   Search *s = &f.search;
   for (; e.pivots && column && goes_on(s, a.columns); f.first = s->done) {

@@ -14,14 +14,14 @@ static Index find_windows(const int32_t *rows, Index count, Window *windows) {
       window.mask = ALL_LANES;
       i += LANES;
     }
-    for (; i < count && rows[i] - window.target_row < LANES; i++) window.mask |= 1u << (rows[i] - window.target_row);
+    for (; i < count && rows[i] - window.target_row < LANES; i++) window.mask |= first_lanes(1) << PARTS * (rows[i] - window.target_row);
     windows[found] = window;
   }
   return found;
 }
 
 static void extend_add(Context *context, Block source, Block target, Placement placement) {
-  Window *windows = (Window *)reserve_numbers(context, 2 * source.rows);
+  Window *windows = reserve(context, &context->scratch->numbers, sizeof(Window) * (size_t)source.rows);
   if (!windows) return;
   const Index count = find_windows(placement.rows, source.rows, windows);
   /* In the cache, long runs of columns cost the fewest branches. Memory wants few streams, fetched ahead. */
@@ -34,7 +34,7 @@ static void extend_add(Context *context, Block source, Block target, Placement p
     for (Index w = top; w < count; w++) {
       Index row = windows[w].source_row, j = first;
       Mask mask = windows[w].mask;
-      double *to = target.at + windows[w].target_row;
+      Element *to = target.at + windows[w].target_row;
       for (Index next = end; !cached && next < smaller(end + band, source.columns); next++) {
         __builtin_prefetch(entry(source, row, next));
         __builtin_prefetch(to + placement.columns[next] * target.stride);
@@ -43,7 +43,7 @@ static void extend_add(Context *context, Block source, Block target, Placement p
         add_spread(to + placement.columns[j] * target.stride, mask, entry(source, row, j));
       }
       for (; j < end; j++) {
-        for (; row < j + placement.diagonal && mask; row++) mask &= mask - 1;
+        for (; row < j + placement.diagonal && mask; row++) mask ^= first_lanes(1) * (mask & -mask);
         if (!mask) break;
         add_spread(to + placement.columns[j] * target.stride, mask, entry(source, row, j));
       }

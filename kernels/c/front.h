@@ -1,18 +1,18 @@
 /*
- * Packed fronts. The triangle and its border form a lower trapezoid, an upper one being transposed, which is stored in
+ * Packed fronts. The triangle and its border form a lower trapezoid, an upper one being mirrored, which is stored in
  * panels of PANEL columns. A panel is its small triangle, column by column with the reciprocal of the diagonal first,
  * and then the rectangle below that, column by column.
  */
 
 /* The panel that starts at column `first`. Returns its length. */
-static Index pack_panel_of_front(const Trapezoid *front, Index first, double *to) {
+static Index pack_panel_of_front(bool hermitian, const Trapezoid *front, Index first, Element *to) {
   const Triangle *t = &front->triangle;
-  const Operand lower = t->upper ? transposed(t->entries) : t->entries;
+  const Operand lower = t->upper ? mirrored(hermitian, t->entries) : t->entries;
   const Index size = front->size, end = smaller(first + PANEL, size), width = end - first;
   const Index height = size - end + front->border_rows;
   for (Index j = first; j < end; j++) {
-    *to++ = t->diagonal == DIAGONAL_UNIT ? 1 : 1 / *shifted(lower, j, j).at;
-    for (Index i = j + 1; i < end; i++) *to++ = *shifted(lower, i, j).at;
+    *to++ = t->diagonal == DIAGONAL_UNIT ? 1 : reciprocal_of(value_at(lower, j, j));
+    for (Index i = j + 1; i < end; i++) *to++ = value_at(lower, i, j);
   }
   if (end < size) copy(shifted(lower, end, first), (Block){to, size - end, width, height});
   if (front->border_rows > 0) {
@@ -21,11 +21,11 @@ static Index pack_panel_of_front(const Trapezoid *front, Index first, double *to
   return packed_length(width, height);
 }
 
-static void pack_front(Context *context, const Trapezoid *front, bool single, double *to) {
-  double *wide = single ? reserve_numbers(context, PANEL * (front->size + front->border_rows) + 1) : to;
+static void pack_front(Context *context, const Trapezoid *front, bool single, Element *to) {
+  Element *wide = single ? reserve_numbers(context, PANEL * (front->size + front->border_rows) + 1) : to;
   for (Index first = 0, done = 0; wide && first < front->size; first += PANEL) {
-    const Index length = pack_panel_of_front(front, first, single ? wide : to + done);
-    if (single) narrow(wide, length, (MayAliasFloat *)to + done);
+    const Index length = pack_panel_of_front(context->hermitian, front, first, single ? wide : to + done);
+    if (single) narrow(wide, length, (MayAliasFloat *)to + PARTS * done);
     done += length;
   }
 }
@@ -34,27 +34,28 @@ static void pack_front(Context *context, const Trapezoid *front, bool single, do
 INLINE int in_triangle(int width, int i, int j) { return j * width - j * (j + 1) / 2 + i; }
 
 /* `x` starts at the panel's first row, and `height` rows follow the panel's own. */
-INLINE void forward_panel(const int width, Stored panel, Index height, double *x) {
-  double known[PANEL];
+INLINE void forward_panel(const int width, Stored panel, Index height, Element *x) {
+  Element known[PANEL];
   UNROLLED for (int i = 0; i < width; i++) {
-    double rest = x[i];
+    Element rest = x[i];
     UNROLLED for (int j = 0; j < width; j++) {
       if (j < i) rest = scalar_minus_product(rest, stored_at(panel, in_triangle(width, i, j)), known[j]);
     }
-    x[i] = known[i] = rest * stored_at(panel, in_triangle(width, i, i));
+    x[i] = known[i] = times(rest, stored_at(panel, in_triangle(width, i, i)));
   }
   subtract_panel(width, after(panel, packed_length(width, 0)), height, height, known, x + width);
 }
 
-INLINE void backward_panel(const int width, Stored panel, Index height, double *x) {
-  double dots[PANEL], known[PANEL];
-  dot_panel(width, after(panel, packed_length(width, 0)), height, height, x + width, dots);
+INLINE void backward_panel(const int width, bool hermitian, Stored panel, Index height, Element *x) {
+  Element dots[PANEL], known[PANEL];
+  dot_panel(width, hermitian, after(panel, packed_length(width, 0)), height, height, x + width, dots);
   UNROLLED for (int j = width - 1; j >= 0; j--) {
-    double rest = x[j] - dots[j];
+    Element rest = x[j] - dots[j];
     UNROLLED for (int i = width - 1; i >= 0; i--) {
-      if (i > j) rest = scalar_minus_product(rest, stored_at(panel, in_triangle(width, i, j)), known[i]);
+      if (i <= j) continue;
+      rest = scalar_minus_product(rest, conjugate_if(hermitian, stored_at(panel, in_triangle(width, i, j))), known[i]);
     }
-    x[j] = known[j] = rest * stored_at(panel, in_triangle(width, j, j));
+    x[j] = known[j] = times(rest, conjugate_if(hermitian, stored_at(panel, in_triangle(width, j, j))));
   }
 }
 
@@ -62,7 +63,7 @@ INLINE void backward_panel(const int width, Stored panel, Index height, double *
 INLINE void forward_through(Stored front, Index size, const Block *work, Lookahead *ahead) {
   for (Index first = 0; first < size; first += PANEL) {
     const Index width = smaller(PANEL, size - first), height = work->rows - first - width;
-    look_ahead(ahead, stored_words(front.single, packed_length(width, height)));
+    look_ahead(ahead, stored_length(front.narrowed, packed_length(width, height)));
     for (Index j = 0; j < work->columns; j++) {
 #define CALL(width) forward_panel(width, front, height, entry(*work, first, j))
       WITH_CONSTANT_WIDTH(width, CALL)
@@ -72,14 +73,14 @@ INLINE void forward_through(Stored front, Index size, const Block *work, Lookahe
   }
 }
 
-INLINE void backward_through(Stored front, Index size, const Block *work, Lookahead *ahead) {
+INLINE void backward_through(bool hermitian, Stored front, Index size, const Block *work, Lookahead *ahead) {
   front = after(front, packed_length(size, work->rows - size));
   for (Index first = round_up(size, PANEL) - PANEL; first >= 0; first -= PANEL) {
     const Index width = smaller(PANEL, size - first), height = work->rows - first - width;
     front = after(front, -packed_length(width, height));
-    look_ahead(ahead, stored_words(front.single, packed_length(width, height)));
+    look_ahead(ahead, stored_length(front.narrowed, packed_length(width, height)));
     for (Index j = 0; j < work->columns; j++) {
-#define CALL(width) backward_panel(width, front, height, entry(*work, first, j))
+#define CALL(width) backward_panel(width, hermitian, front, height, entry(*work, first, j))
       WITH_CONSTANT_WIDTH(width, CALL)
 #undef CALL
     }
@@ -87,11 +88,11 @@ INLINE void backward_through(Stored front, Index size, const Block *work, Lookah
 }
 
 static void substitute_forward(Stored front, Index size, const Block *work, Lookahead *ahead) {
-  if (front.single) forward_through((Stored){front.at, true}, size, work, ahead);
+  if (is_narrowed(front.narrowed)) forward_through((Stored){front.at, true}, size, work, ahead);
   else forward_through((Stored){front.at, false}, size, work, ahead);
 }
 
-static void substitute_backward(Stored front, Index size, const Block *work, Lookahead *ahead) {
-  if (front.single) backward_through((Stored){front.at, true}, size, work, ahead);
-  else backward_through((Stored){front.at, false}, size, work, ahead);
+static void substitute_backward(bool hermitian, Stored front, Index size, const Block *work, Lookahead *ahead) {
+  if (is_narrowed(front.narrowed)) backward_through(hermitian, (Stored){front.at, true}, size, work, ahead);
+  else backward_through(hermitian, (Stored){front.at, false}, size, work, ahead);
 }

@@ -1,4 +1,4 @@
-/* What the boundary, which is compiled once, shares with the kernels, which are compiled once for each set. */
+/* What the boundary shares with the kernels. Both are compiled for each element type, and the kernels for each set. */
 #ifndef SPANDREL_KERNELS_H
 #define SPANDREL_KERNELS_H
 
@@ -6,25 +6,30 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "element.h"
+
 typedef ptrdiff_t Index;
 
 /* Column-major. */
 typedef struct {
-  double *at;
+  Element *at;
   Index rows, columns, stride;
 } Block;
 
 /* A matrix that is only read, with a step for each direction, so that transposing it moves nothing. */
 typedef struct {
-  const double *at;
+  const Element *at;
   Index down, across;
+#if COMPLEX
+  bool conjugated;
+#endif
 } Operand;
 
 /* c = alpha a b + beta c. Each operand has one step of 1. */
 typedef struct {
   Operand a, b;
   Index depth;
-  double alpha, beta;
+  Real alpha, beta;
   bool lower_only;
 } Product;
 
@@ -47,14 +52,14 @@ typedef struct {
 
 typedef struct {
   Index candidates;
-  double *pivots;
+  Element *pivots;
   double tiny;
 } Pivoting;
 
 /* See api.ts. */
 typedef struct {
   double ratio, tiny;
-  double *swaps;
+  Element *swaps;
 } Threshold;
 
 /* Source entry (i, j) goes to target entry (rows[i], columns[j]), unless i < j + diagonal. */
@@ -91,12 +96,17 @@ static inline Step step_at(Steps steps, Index done) {
 }
 
 /* The cache blocks of a product, and the largest triangle that is solved without being split. */
-enum { BLOCK_ROWS = 240, BLOCK_DEPTH = 256, BLOCK_COLUMNS = 1024, SOLVE_SIDE = 128 };
+enum {
+  BLOCK_ROWS = 1920 / sizeof(Element),
+  BLOCK_DEPTH = 256,
+  BLOCK_COLUMNS = 8192 / sizeof(Element),
+  SOLVE_SIDE = 128,
+};
 
 /* Room to keep packed panels, and the columns of a copied triangle, from falling into the same cache sets. */
 enum { PADDING = 8 };
 
-enum { TALLEST_TILE = 24 };
+enum { TALLEST_TILE = 192 / sizeof(Element) };
 
 typedef struct {
   void *at;
@@ -105,17 +115,22 @@ typedef struct {
 
 /* One thread's working memory. No result depends on what an earlier call left in it. */
 typedef struct {
-  double *packed_a, *packed_b, *solved, *triangle;
+  void *packed_a, *packed_b, *solved, *triangle;
   Buffer numbers, indices;
 } Scratch;
 
 typedef struct {
-  double *words;
+  /* The heap, and its length in elements. */
+  void *heap;
   Index length;
+  /* Whether a transposition conjugates. */
+  bool hermitian;
   Scratch *scratch;
   /* The first thing found wrong in the current call. */
   const char *faulty_argument, *fault;
 } Context;
+
+static inline Element *element_at(const Context *context, Index at) { return (Element *)context->heap + at; }
 
 static inline bool require(Context *context, bool holds, const char *argument, const char *fault) {
   if (__builtin_expect(!holds, 0) && !context->fault) {
@@ -139,7 +154,11 @@ static inline Index larger(Index a, Index b) { return a > b ? a : b; }
 static inline Index round_up(Index value, Index multiple) { return (value + multiple - 1) / multiple * multiple; }
 static inline Index packed_length(Index size, Index border) { return size * (size + 1) / 2 + size * border; }
 
-static inline double *entry(Block a, Index row, Index column) { return a.at + row + column * a.stride; }
+/* Floats are stored as they are. */
+static inline bool is_narrowed(bool single) { return single && !FLOATS; }
+static inline Index stored_length(bool narrowed, Index count) { return narrowed ? (count + 1) / 2 : count; }
+
+static inline Element *entry(Block a, Index row, Index column) { return a.at + row + column * a.stride; }
 
 static inline Block part(Block a, Index row, Index column, Index rows, Index columns) {
   return (Block){entry(a, row, column), rows, columns, a.stride};
@@ -150,39 +169,69 @@ static inline Block corner(Block a, Index row, Index column) {
   return part(a, row, column, a.rows - row, a.columns - column);
 }
 
-static inline Operand plain(Block a) { return (Operand){a.at, 1, a.stride}; }
-static inline Operand transposed(Operand a) { return (Operand){a.at, a.across, a.down}; }
-static inline Operand oriented(Block a, bool transpose) { return transpose ? transposed(plain(a)) : plain(a); }
+#if COMPLEX
+static inline bool is_conjugated(Operand a) { return a.conjugated; }
+static inline Operand operand(const Element *at, Index down, Index across, bool conjugated) {
+  return (Operand){at, down, across, conjugated};
+}
+#else
+static inline bool is_conjugated(Operand a) { return (void)a, false; }
+static inline Operand operand(const Element *at, Index down, Index across, bool conjugated) {
+  return (void)conjugated, (Operand){at, down, across};
+}
+#endif
+
+static inline Operand plain(Block a) { return operand(a.at, 1, a.stride, false); }
+static inline Operand as_stored(Operand a) { return operand(a.at, a.down, a.across, false); }
+
+/* The transpose, which is conjugated too for a Hermitian matrix. */
+static inline Operand mirrored(bool hermitian, Operand a) {
+  return operand(a.at, a.across, a.down, is_conjugated(a) != hermitian);
+}
+
+static inline Operand transposed(Operand a) { return mirrored(false, a); }
+static inline Operand adjoint(Operand a) { return mirrored(true, a); }
 
 static inline Operand shifted(Operand a, Index row, Index column) {
-  return (Operand){a.at + row * a.down + column * a.across, a.down, a.across};
+  return operand(a.at + row * a.down + column * a.across, a.down, a.across, is_conjugated(a));
+}
+
+static inline Element value_at(Operand a, Index row, Index column) {
+  return conjugate_if(is_conjugated(a), *shifted(a, row, column).at);
 }
 
 Scratch *scratch_create(void);
 void scratch_destroy(Scratch *scratch);
-/* Each of these ends the life of its last result. They return NULL, and record a fault, when memory has run out. */
-double *reserve_numbers(Context *context, Index count);
-int32_t *reserve_indices(Context *context, Index count);
+/* Ends the life of the buffer's last contents. Returns NULL, and records a fault, when memory has run out. */
+void *reserve(Context *context, Buffer *buffer, size_t bytes);
+
+static inline Element *reserve_numbers(Context *context, Index count) {
+  return reserve(context, &context->scratch->numbers, sizeof(Element) * (size_t)count);
+}
+
+static inline int32_t *reserve_indices(Context *context, Index count) {
+  return reserve(context, &context->scratch->indices, sizeof(int32_t) * (size_t)count);
+}
 
 typedef struct {
-  const char *name;
   void (*multiply)(Scratch *, const Product *, Block c);
   void (*solve)(Scratch *, Side, const Triangle *, Block b);
-  bool (*cholesky)(Scratch *, Block a, Index count, double tiny);
+  bool (*cholesky)(Context *, Block a, Index count, double tiny);
   Index (*lu)(Context *, Block a, Index count, Pivoting);
   Index (*delaying_lu)(Context *, Block a, Index first_row, Pivoting, Threshold);
-  Index (*ldl)(Context *, Block a, double *d, Threshold);
-  void (*subtract_ldl)(Context *, Block l, const double *d, Block c);
+  Index (*ldl)(Context *, Block a, Element *d, Threshold);
+  void (*subtract_ldl)(Context *, Block l, const Element *d, Block c);
   void (*swap_rows)(Block a, const int32_t *pivots, Index first, Index end);
-  void (*qr)(Context *, Block a, double *tau);
-  Index (*pivoted_qr)(Context *, Block a, double *tau, double *order, double threshold);
-  void (*apply_q)(Context *, Side, bool transpose, Block reflectors, const double *tau, Block c);
-  void (*fill)(Block a, double value);
+  void (*qr)(Context *, Block a, Element *tau);
+  Index (*pivoted_qr)(Context *, Block a, Element *tau, Element *order, double threshold);
+  void (*apply_q)(Context *, Side, bool transpose, Block reflectors, const Element *tau, Block c);
+  void (*fill)(Block a, Real value);
   void (*copy)(Operand from, Block to);
   void (*extend_add)(Context *, Block source, Block target, Placement);
-  void (*pack_front)(Context *, const Trapezoid *, bool single, double *to);
-  void (*narrow)(const double *from, Index count, void *to);
+  void (*pack_front)(Context *, const Trapezoid *, bool single, Element *to);
+  void (*narrow)(const Element *from, Index count, void *to);
   void (*sweep)(Context *, Steps, Block x);
+  /* NULL but for real doubles. */
   void (*radial)(const Radial *, Block to);
 } KernelSet;
 

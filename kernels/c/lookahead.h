@@ -3,17 +3,17 @@
  * does not follow the short strides within small panels, least of all backwards.
  */
 
-enum { LOOKAHEAD_WORDS = 1024 };
+enum { LOOKAHEAD = 128 * LINE_LENGTH };
 
-/* The columns of a panel with more words than this are streams that the processor does follow. */
-enum { STREAMED_PANEL = 4096 };
+/* The columns of a panel with more elements than this are streams that the processor does follow. */
+enum { STREAMED_PANEL = 512 * LINE_LENGTH };
 
 typedef struct {
   Steps steps;
-  const double *words;
-  /* The steps begun so far, the next word to fetch, and how many words of that step are left. */
+  const Element *heap;
+  /* The steps begun so far, the next element to fetch, and how many elements of that step are left. */
   Index begun, at, left;
-  /* How many words the sweep has gained on the lookahead. */
+  /* How many elements the sweep has gained on the lookahead. */
   Index owed;
 } Lookahead;
 
@@ -21,22 +21,22 @@ typedef struct {
 INLINE void begin_next_step(Lookahead *ahead) {
   const Step step = step_at(ahead->steps, ahead->begun++);
   const Index size = step.size & 0xffffff, border = step.border & 0xffffff;
-  ahead->left = stored_words(step.kind & SINGLE, step.kind & CHANGE_OF_BASIS ? size * size : packed_length(size, border));
+  ahead->left = stored_length(is_narrowed(step.kind & SINGLE), step.kind & CHANGE_OF_BASIS ? size * size : packed_length(size, border));
   ahead->at = ahead->steps.forward ? step.lower : step.upper + ahead->left;
-  if (step.rows) prefetch_words((const double *)(ahead->steps.table + step.rows), smaller(border / 2, 256) + 1);
+  if (step.rows) prefetch_run((const Element *)(ahead->steps.table + step.rows), smaller(border, 512) * 4 / (Index)sizeof(Element) + 1);
 }
 
-/* Notes that the sweep is about to read this many words. */
-INLINE void look_ahead(Lookahead *ahead, Index words) {
+/* Notes that the sweep is about to read this many elements. */
+INLINE void look_ahead(Lookahead *ahead, Index elements) {
   const Index direction = ahead->steps.forward ? 1 : -1;
-  for (ahead->owed += words; ahead->owed > 0;) {
+  for (ahead->owed += elements; ahead->owed > 0;) {
     if (ahead->left == 0) {
       if (ahead->begun == ahead->steps.count) return;
       begin_next_step(ahead);
     }
-    const Index taken = smaller(ahead->left, round_up(ahead->owed, LINE_WORDS));
-    if (words <= STREAMED_PANEL) {
-      for (Index i = 0; i < taken; i += LINE_WORDS) __builtin_prefetch(ahead->words + ahead->at + direction * i);
+    const Index taken = smaller(ahead->left, round_up(ahead->owed, LINE_LENGTH));
+    if (elements <= STREAMED_PANEL) {
+      for (Index i = 0; i < taken; i += LINE_LENGTH) __builtin_prefetch(ahead->heap + ahead->at + direction * i);
     }
     ahead->at += direction * taken;
     ahead->left -= taken;

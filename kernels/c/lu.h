@@ -9,7 +9,7 @@ static void swap_rows(Block a, const int32_t *pivots, Index first, Index end) {
     for (Index i = first; i < end; i++) {
       Index other = pivots[i];
       if (other == i) continue;
-      for (Index l = j; l < j + width; l++) swap_words(entry(a, i, l), entry(a, other, l));
+      for (Index l = j; l < j + width; l++) swap_elements(entry(a, i, l), entry(a, other, l));
     }
   }
 }
@@ -27,9 +27,9 @@ typedef struct {
 static void factor_panel(Elimination *e, Index first, Index end) {
   const Block panel = part(e->a, first, first, e->a.rows - first, end - first);
   for (Index j = 0; j < panel.columns; j++) {
-    double *column = entry(panel, 0, j);
+    Element *column = entry(panel, 0, j);
     for (Index i = 1; i < j; i++) {
-      double rest = column[i];
+      Element rest = column[i];
       for (Index l = 0; l < i; l++) rest = scalar_minus_product(rest, *entry(panel, i, l), column[l]);
       column[i] = rest;
     }
@@ -38,12 +38,12 @@ static void factor_panel(Elimination *e, Index first, Index end) {
 
     Index best = j + position_of_largest(column + j, panel.rows - j);
     e->pivots[first + j] = (int32_t)(first + best);
-    for (Index l = 0; best != j && l < panel.columns; l++) swap_words(entry(panel, j, l), entry(panel, best, l));
-    if (fabs(column[j]) < e->tiny) {
-      column[j] = column[j] < 0 ? -e->tiny : e->tiny;
+    for (Index l = 0; best != j && l < panel.columns; l++) swap_elements(entry(panel, j, l), entry(panel, best, l));
+    if (modulus(column[j]) < e->tiny) {
+      column[j] = in_direction_of(column[j], (Real)e->tiny);
       e->replaced++;
     }
-    if (column[j] != 0) scale_column(column + j + 1, panel.rows - j - 1, 1 / column[j]);
+    if (column[j] != 0) scale_column(column + j + 1, panel.rows - j - 1, reciprocal_of(column[j]));
   }
 }
 

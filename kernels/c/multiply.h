@@ -10,7 +10,7 @@ typedef struct {
   /* From one strip of TILE_COLUMNS columns of b to the next. */
   Index strip_step;
   Index depth;
-  double alpha, beta;
+  Real alpha, beta;
   Block c;
   /* Entry (i, j) of c is left out where i < j + diagonal. */
   Index diagonal;
@@ -20,8 +20,9 @@ typedef struct {
 /* An edge tile may end within a vector, and may cross the diagonal. */
 INLINE void product_tile(const int vectors, const int columns, const bool edge, const BlockProduct *p, Index row,
                          Index column, Index rows) {
-  Panels a = {p->a.at + (size_t)row / LANES * p->a.vector_step, p->a.vector_step, p->a.across};
-  Operand b = {p->b.at + (size_t)column / TILE_COLUMNS * p->strip_step, p->b.down, p->b.across};
+  Panels a = {p->a.at + (size_t)row / LANES * p->a.vector_step, p->a.vector_step, p->a.across, p->a.conjugated};
+  Operand b = p->b;
+  b.at += (size_t)column / TILE_COLUMNS * p->strip_step;
   Sums sums;
   accumulate(vectors, columns, sums, a, edge ? first_lanes(rows - (vectors - 1) * LANES) : ALL_LANES, b, p->depth);
 
@@ -34,18 +35,18 @@ INLINE void product_tile(const int vectors, const int columns, const bool edge, 
   if (p->beta == 0) {
     FOR_EACH_SUM(j, v) sums[j][v] *= alpha;
   } else {
-    double *c = entry(p->c, row, column);
+    Element *c = entry(p->c, row, column);
     UNROLLED for (int j = 0; j < columns; j++, c = advanced(c, stride)) {
       UNROLLED for (int v = 0; v < vectors; v++) {
-        Vector old = edge ? load_masked(c + v * LANES, kept[j] >> v * LANES) : load(c + v * LANES);
+        Vector old = edge ? load_masked(c + v * LANES, kept[j] >> v * SLOTS) : load(c + v * LANES);
         sums[j][v] = plus_product(beta * old, alpha, sums[j][v]);
       }
     }
   }
-  double *c = entry(p->c, row, column);
+  Element *c = entry(p->c, row, column);
   UNROLLED for (int j = 0; j < columns; j++, c = advanced(c, stride)) {
     UNROLLED for (int v = 0; v < vectors; v++) {
-      if (edge) store_masked(c + v * LANES, kept[j] >> v * LANES, sums[j][v]);
+      if (edge) store_masked(c + v * LANES, kept[j] >> v * SLOTS, sums[j][v]);
       else store(c + v * LANES, sums[j][v]);
     }
   }
@@ -80,7 +81,7 @@ static void multiply_blocks(const BlockProduct *p) {
     for (Index i = larger(0, j + p->diagonal) / LANES * LANES, rows; i < c.rows; i += rows) {
       rows = tile_height(c.rows - i);
       if (p->prefetch) {
-        for (Index l = 0; l < columns; l++) prefetch_words(entry(c, i, j + l), TILE_ROWS + LINE_WORDS - 1);
+        for (Index l = 0; l < columns; l++) prefetch_run(entry(c, i, j + l), TILE_ROWS + LINE_LENGTH - 1);
       }
       bool inner = columns == TILE_COLUMNS && rows % LANES == 0 && i >= j + TILE_COLUMNS - 1 + p->diagonal;
       (inner ? inner_tiles[vectors_in(rows) - 1] : edge_tiles[shape_index(rows, columns)])(p, i, j, rows);
@@ -89,17 +90,17 @@ static void multiply_blocks(const BlockProduct *p) {
 }
 
 /* Stores a rows x depth operand as panels of `width` rows each. Returns the step between them. */
-INLINE Index pack_panels(const int width, Operand from, Index rows, Index depth, double *to) {
+INLINE Index pack_panels(const int width, Operand from, Index rows, Index depth, Element *to) {
   const Index step = width * (depth | 1);
   if (from.down != 1) {
     for (Index i = 0; i < rows; i += width, to += step) {
-      copy(shifted(from, i, 0), (Block){to, smaller(width, rows - i), depth, width});
+      copy(as_stored(shifted(from, i, 0)), (Block){to, smaller(width, rows - i), depth, width});
     }
     return step;
   }
   for (Index l = 0; l < depth; l++) {
-    const double *column = from.at + l * from.across;
-    double *panel = to + l * width;
+    const Element *column = from.at + l * from.across;
+    Element *panel = to + l * width;
     Index i = 0;
     for (; i + width <= rows; i += width, panel += step) {
       __builtin_prefetch(column + i + 4 * from.across);
@@ -128,15 +129,15 @@ static void multiply_in_blocks(Scratch *scratch, const Product *product, Block c
       p.strip_step = TILE_COLUMNS * b.across;
       if (pack_b) {
         p.strip_step = pack_panels(TILE_COLUMNS, transposed(p.b), columns, p.depth, scratch->packed_b);
-        p.b = (Operand){scratch->packed_b, TILE_COLUMNS, 1};
+        p.b = operand(scratch->packed_b, TILE_COLUMNS, 1, is_conjugated(b));
       }
       for (Index i = product->lower_only ? j : 0; i < c.rows; i += BLOCK_ROWS) {
         p.c = part(c, i, j, smaller(BLOCK_ROWS, c.rows - i), columns);
         p.diagonal = product->lower_only ? j - i : -BLOCK_COLUMNS;
-        p.a = (Panels){shifted(a, i, l).at, LANES, a.across};
+        p.a = (Panels){shifted(a, i, l).at, LANES, a.across, is_conjugated(a)};
         if (pack_a) {
           Index step = pack_panels(LANES, shifted(a, i, l), p.c.rows, p.depth, scratch->packed_a);
-          p.a = (Panels){scratch->packed_a, step, LANES};
+          p.a = (Panels){scratch->packed_a, step, LANES, is_conjugated(a)};
         }
         multiply_blocks(&p);
       }

@@ -1,50 +1,53 @@
 /*
  * geqrf and ormqr. A group of reflectors is applied at once as I - V T V'. T is never formed: its inverse is the
  * strict upper triangle of V'V with 1 / tau on the diagonal, so applying T is a triangular solve.
+ * Here ' always conjugates. Every tau is real, so a reflector is its own inverse, and the diagonal of R is complex.
  */
 
 enum { GROUP = 48, GROUP_REACH = 960 };
 
 /* Turns a column into its diagonal entry of R and the tail of its reflector. Returns tau. */
-static double make_reflector(double *x, Index length) {
-  double head = x[0], tail = sum_of_squares(x + 1, length - 1, 1);
-  const double scale = scale_for(head * head + tail);
+static Real make_reflector(Element *x, Index length) {
+  Element head = x[0];
+  Real tail = sum_of_squares(x + 1, length - 1, 1);
+  const Real scale = scale_for(squared_modulus(head) + tail);
   if (scale != 1) {
     head *= scale;
     tail = sum_of_squares(x + 1, length - 1, scale);
   }
   if (tail == 0) return 0;
-  const double norm = sqrt(head * head + tail), diagonal = head < 0 ? norm : -norm;
+  const Real norm = (Real)sqrt(squared_modulus(head) + tail);
+  const Element diagonal = -in_direction_of(head, norm);
   if (scale != 1) scale_column(x + 1, length - 1, scale);
-  scale_column(x + 1, length - 1, 1 / (head - diagonal));
+  scale_column(x + 1, length - 1, reciprocal_of(head - diagonal));
   x[0] = diagonal / scale;
-  return (diagonal - head) / diagonal;
+  return (norm + modulus(head)) / norm;
 }
 
 /* c = (I - tau v v') c, where the first entry of v counts as 1. */
-static void reflect(const double *v, double tau, Block c) {
+static void reflect(const Element *v, Real tau, Block c) {
   for (Index first = 0; tau != 0 && first < c.columns; first += PANEL) {
     const Block tails = part(c, 1, first, c.rows - 1, smaller(PANEL, c.columns - first));
-    double dots[PANEL];
+    Element dots[PANEL];
     dot_columns(&tails, v + 1, dots);
     for (Index j = 0; j < tails.columns; j++) {
-      double *column = entry(c, 0, first + j), weight = tau * (column[0] + dots[j]);
+      Element *column = entry(c, 0, first + j), weight = tau * (column[0] + dots[j]);
       column[0] -= weight;
-      subtract_panel(1, doubles(v + 1), tails.rows, 0, &weight, column + 1);
+      subtract_panel(1, in_full(v + 1), tails.rows, 0, &weight, column + 1);
     }
   }
 }
 
 /* Applies the product of up to GROUP reflectors, or its transpose. */
-static void reflect_group(Context *context, Side side, bool transpose, Block reflectors, const double *tau, Block c) {
+static void reflect_group(Context *context, Side side, bool transpose, Block reflectors, const Element *tau, Block c) {
   const Index count = reflectors.columns, length = reflectors.rows, extent = side == LEFT ? c.columns : c.rows;
-  const Index v_stride = round_up(length, LINE_WORDS), t_stride = round_up(count, LINE_WORDS);
-  const Index reach = round_up(smaller(extent, GROUP_REACH), LINE_WORDS);
-  double *work = reserve_numbers(context, count * (v_stride + t_stride) + t_stride * reach);
+  const Index v_stride = round_up(length, LINE_LENGTH), t_stride = round_up(count, LINE_LENGTH);
+  const Index reach = round_up(smaller(extent, GROUP_REACH), LINE_LENGTH);
+  Element *work = reserve_numbers(context, count * (v_stride + t_stride) + t_stride * reach);
   if (!work) return;
   Scratch *scratch = context->scratch;
   const Block v = {work, length, count, v_stride}, inverse = {entry(v, 0, count), count, count, t_stride};
-  const Operand v_turned = transposed(plain(v));
+  const Operand v_turned = adjoint(plain(v));
 
   copy(plain(reflectors), v);
   for (Index j = 0; j < count; j++) {
@@ -52,8 +55,8 @@ static void reflect_group(Context *context, Side side, bool transpose, Block ref
     *entry(v, j, j) = 1;
   }
   multiply(scratch, &(Product){v_turned, plain(v), length, 1, 0, true}, inverse);
-  for (Index j = 0; j < count; j++) *entry(inverse, j, j) = tau[j];
-  const Triangle t = {oriented(inverse, !transpose), !transpose, DIAGONAL_INVERTED};
+  for (Index j = 0; j < count; j++) *entry(inverse, j, j) = real_part(tau[j]);
+  const Triangle t = {transpose ? plain(inverse) : adjoint(plain(inverse)), !transpose, DIAGONAL_INVERTED};
 
   for (Index first = 0; first < extent; first += GROUP_REACH) {
     const Index width = smaller(GROUP_REACH, extent - first);
@@ -71,7 +74,7 @@ static void reflect_group(Context *context, Side side, bool transpose, Block ref
   }
 }
 
-static void reflect_from_left(Context *context, bool transpose, Block reflectors, const double *tau, Block c) {
+static void reflect_from_left(Context *context, bool transpose, Block reflectors, const Element *tau, Block c) {
   /* Columns of zeros stay so. That is a third of the work when Q is formed from an identity. */
   while (c.columns > 0 && is_zero(c.at, c.rows)) c = corner(c, 0, 1);
   if (reflectors.columns > 2 && c.columns > 4) {
@@ -80,14 +83,14 @@ static void reflect_from_left(Context *context, bool transpose, Block reflectors
   }
   for (Index done = 0; done < reflectors.columns; done++) {
     Index j = transpose ? done : reflectors.columns - 1 - done;
-    reflect(entry(reflectors, j, j), tau[j], corner(c, j, 0));
+    reflect(entry(reflectors, j, j), real_part(tau[j]), corner(c, j, 0));
   }
 }
 
 /* Setting a group up costs the square of its size, which only a wide c repays. */
 INLINE Index group_size(Index extent) { return extent >= 8 * GROUP ? GROUP : extent >= GROUP ? GROUP / 2 : 2 * PANEL; }
 
-static void apply_q(Context *context, Side side, bool transpose, Block reflectors, const double *tau, Block c) {
+static void apply_q(Context *context, Side side, bool transpose, Block reflectors, const Element *tau, Block c) {
   if (c.rows == 0 || c.columns == 0) return;
   const Index size = group_size(side == LEFT ? c.columns : c.rows), end = round_up(reflectors.columns, size);
   for (Index done = 0; done < end; done += size) {
@@ -98,14 +101,14 @@ static void apply_q(Context *context, Side side, bool transpose, Block reflector
   }
 }
 
-static void qr(Context *context, Block a, double *tau) {
+static void qr(Context *context, Block a, Element *tau) {
   const Index count = smaller(a.rows, a.columns);
   for (Index j = 0, width; j < count; j += width) {
     const Block rest = corner(a, j, j);
     if (rest.columns <= PANEL) {
       width = 1;
       tau[j] = make_reflector(rest.at, rest.rows);
-      reflect(rest.at, tau[j], corner(rest, 0, 1));
+      reflect(rest.at, real_part(tau[j]), corner(rest, 0, 1));
     } else {
       width = smaller(count - j, rest.columns <= GROUP ? PANEL : group_size(rest.columns));
       const Block group = part(rest, 0, 0, rest.rows, width);

@@ -20,10 +20,11 @@ static void *allocate(size_t bytes) {
 Scratch *scratch_create(void) {
   Scratch *scratch = calloc(1, sizeof *scratch);
   if (!scratch) return NULL;
-  scratch->packed_a = allocate(sizeof(double) * BLOCK_ROWS * (BLOCK_DEPTH + PADDING));
-  scratch->packed_b = allocate(sizeof(double) * BLOCK_COLUMNS * (BLOCK_DEPTH + PADDING));
-  scratch->solved = allocate(sizeof(double) * SOLVE_SIDE * TALLEST_TILE);
-  scratch->triangle = allocate(sizeof(double) * SOLVE_SIDE * (SOLVE_SIDE + PADDING));
+  /* It serves every element type. The bytes of all but the triangle are the same for each. */
+  scratch->packed_a = allocate(sizeof(Element) * BLOCK_ROWS * (BLOCK_DEPTH + PADDING));
+  scratch->packed_b = allocate(sizeof(Element) * BLOCK_COLUMNS * (BLOCK_DEPTH + PADDING));
+  scratch->solved = allocate(sizeof(Element) * SOLVE_SIDE * TALLEST_TILE);
+  scratch->triangle = allocate(2 * sizeof(Real) * SOLVE_SIDE * (SOLVE_SIDE + PADDING));
   if (scratch->packed_a && scratch->packed_b && scratch->solved && scratch->triangle) return scratch;
   scratch_destroy(scratch);
   return NULL;
@@ -39,7 +40,7 @@ void scratch_destroy(Scratch *scratch) {
   free(scratch);
 }
 
-static void *reserve(Context *context, Buffer *buffer, size_t bytes) {
+void *reserve(Context *context, Buffer *buffer, size_t bytes) {
   if (bytes >= buffer->bytes) {
     size_t capacity = 2 * bytes + CACHE_LINE;
     free(buffer->at);
@@ -51,12 +52,4 @@ static void *reserve(Context *context, Buffer *buffer, size_t bytes) {
   ASAN_POISON_MEMORY_REGION(buffer->at, buffer->bytes);
   ASAN_UNPOISON_MEMORY_REGION(buffer->at, bytes);
   return buffer->at;
-}
-
-double *reserve_numbers(Context *context, Index count) {
-  return reserve(context, &context->scratch->numbers, sizeof(double) * (size_t)count);
-}
-
-int32_t *reserve_indices(Context *context, Index count) {
-  return reserve(context, &context->scratch->indices, sizeof(int32_t) * (size_t)count);
 }

@@ -1,8 +1,9 @@
 /*
- * One set of kernels. This file is compiled once for each set, with SET as its name and the flags of its instructions.
+ * One set of kernels. This file is compiled for each set and element type, with SET as its name.
  * The parts are one translation unit, so that the small functions inline across them. Each uses those before it.
  */
 #include "simd.h"
+#include "lanes.h"
 
 #include "stored.h"
 
@@ -25,15 +26,13 @@
 #include "front.h"
 #include "sweep.h"
 
+#if !COMPLEX && !FLOATS
 #include "radial.h"
+#endif
 
-#define QUOTED(set) #set
-#define NAME_OF(set) QUOTED(set)
-#define SUFFIXED(set) set##_kernels
-#define TABLE_OF(set) SUFFIXED(set)
+#define TABLE_OF(set) TYPED(set)
 
 const KernelSet TABLE_OF(SET) = {
-    .name = NAME_OF(SET),
     .multiply = multiply,
     .solve = solve,
     .cholesky = cholesky,
@@ -51,5 +50,7 @@ const KernelSet TABLE_OF(SET) = {
     .pack_front = pack_front,
     .narrow = narrow,
     .sweep = sweep,
+#if !COMPLEX && !FLOATS
     .radial = radial,
+#endif
 };

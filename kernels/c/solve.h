@@ -7,19 +7,19 @@
 typedef struct {
   Operand u;
   /* The rows being solved, and a compact copy of what is known of them. */
-  double *x, *known;
+  Element *x, *known;
   Index x_stride, known_stride;
-  double reciprocals[SOLVE_SIDE];
+  Element reciprocals[SOLVE_SIDE];
 } RowSolve;
 
 INLINE void solve_tile(const int vectors, const int columns, const RowSolve *s, Index column, Index rows) {
   const Index x_stride = s->x_stride, known_stride = s->known_stride;
   const Mask last = first_lanes(rows - (vectors - 1) * LANES);
   Sums sums;
-  accumulate(vectors, columns, sums, (Panels){s->known, LANES, known_stride}, ALL_LANES, shifted(s->u, 0, column),
-             column);
+  accumulate(vectors, columns, sums, (Panels){s->known, LANES, known_stride, false}, ALL_LANES,
+             shifted(s->u, 0, column), column);
 
-  double *x = s->x + column * x_stride;
+  Element *x = s->x + column * x_stride;
   UNROLLED for (int j = 0; j < columns; j++, x = advanced(x, x_stride)) {
     UNROLLED for (int v = 0; v < vectors; v++) {
       sums[j][v] = (v < vectors - 1 ? load(x + v * LANES) : load_masked(x + v * LANES, last)) - sums[j][v];
@@ -27,12 +27,12 @@ INLINE void solve_tile(const int vectors, const int columns, const RowSolve *s, 
   }
   const Operand u = shifted(s->u, column, column);
   UNROLLED for (int l = 0; l < columns; l++) {
-    UNROLLED for (int v = 0; v < vectors; v++) sums[l][v] *= s->reciprocals[column + l];
+    UNROLLED for (int v = 0; v < vectors; v++) sums[l][v] = multiple(sums[l][v], factor_of(s->reciprocals[column + l]));
     FOR_EACH_SUM(j, v) {
-      if (j > l) sums[j][v] = minus_product(sums[j][v], sums[l][v], splat(*shifted(u, l, j).at));
+      if (j > l) sums[j][v] = minus_multiple(sums[j][v], sums[l][v], factor_of(value_at(u, l, j)));
     }
   }
-  double *known = s->known + column * known_stride;
+  Element *known = s->known + column * known_stride;
   UNROLLED for (int j = 0; j < columns; j++, known = advanced(known, known_stride)) {
     UNROLLED for (int v = 0; v < vectors; v++) store(known + v * LANES, sums[j][v]);
   }
@@ -59,7 +59,7 @@ static SolveTile *const solve_tiles[] = {TILE_SHAPES(NAME)};
 /* Brings in the part of b that the next tile of rows will need at this column. */
 INLINE void prefetch_unknowns(Side side, Block b, Index row, Index column) {
   if (side == RIGHT) {
-    for (Index j = 0; j < TILE_COLUMNS; j++) prefetch_words(entry(b, row, column + j), TILE_ROWS + LINE_WORDS - 1);
+    for (Index j = 0; j < TILE_COLUMNS; j++) prefetch_run(entry(b, row, column + j), TILE_ROWS + LINE_LENGTH - 1);
   } else {
     for (Index i = 0; i < TILE_ROWS; i++) __builtin_prefetch(entry(b, column, row + i));
   }
@@ -75,32 +75,33 @@ static void solve_rows(Scratch *scratch, Side side, const Triangle *t, const Blo
   Operand u = t->entries;
   if (count > 2 * TILE_ROWS && larger(u.down, u.across) > SOLVE_SIDE + PADDING) {
     Block compact = {scratch->triangle, size, size, SOLVE_SIDE + PADDING};
-    copy(u.down == 1 ? u : transposed(u), compact);
-    u = oriented(compact, u.down != 1);
+    copy(as_stored(u.down == 1 ? u : transposed(u)), compact);
+    const Operand moved = operand(compact.at, 1, compact.stride, is_conjugated(u));
+    u = u.down == 1 ? moved : transposed(moved);
   }
   RowSolve s;
-  s.u = (Operand){shifted(u, first, first).at, direction * u.down, direction * u.across};
-  s.x = s.known = scratch->solved + first * TILE_ROWS;
+  s.u = operand(shifted(u, first, first).at, direction * u.down, direction * u.across, is_conjugated(u));
+  s.x = s.known = (Element *)scratch->solved + first * TILE_ROWS;
   s.x_stride = s.known_stride = direction * TILE_ROWS;
   for (Index j = 0; j < size; j++) {
-    double stored = t->diagonal == DIAGONAL_UNIT ? 1 : *shifted(s.u, j, j).at;
-    s.reciprocals[j] = t->diagonal == DIAGONAL_STORED ? 1 / stored : stored;
+    Element stored = t->diagonal == DIAGONAL_UNIT ? 1 : value_at(s.u, j, j);
+    s.reciprocals[j] = t->diagonal == DIAGONAL_STORED ? reciprocal_of(stored) : stored;
   }
 
   for (Index i = 0, rows; i < count; i += rows) {
     rows = tile_height(count - i);
-    Block turned = {scratch->solved, rows, size, TILE_ROWS};
+    Block across = {scratch->solved, rows, size, TILE_ROWS};
     if (side == RIGHT) {
       s.x = entry(b, i, first);
       s.x_stride = direction * b.stride;
     } else {
-      copy(transposed(plain(corner(b, 0, i))), turned);
+      copy(transposed(plain(corner(b, 0, i))), across);
     }
     for (Index j = 0; j < size; j += TILE_COLUMNS) {
       if (prefetch) prefetch_unknowns(side, b, i + rows, j);
       solve_tiles[shape_index(rows, smaller(TILE_COLUMNS, size - j))](&s, j, rows);
     }
-    if (side == LEFT) copy(transposed(plain(turned)), part(b, 0, i, size, rows));
+    if (side == LEFT) copy(transposed(plain(across)), part(b, 0, i, size, rows));
   }
 }
 
@@ -129,6 +130,6 @@ static void solve_halves(Scratch *scratch, Side side, const Triangle *t, const B
 /* b = t^-1 b, or b t^-1. */
 static inline void solve(Scratch *scratch, Side side, const Triangle *t, Block b) {
   if (b.rows == 0 || b.columns == 0) return;
-  Triangle turned = {transposed(t->entries), !t->upper, t->diagonal};
-  solve_halves(scratch, side, side == RIGHT ? t : &turned, &b);
+  Triangle transpose = {transposed(t->entries), !t->upper, t->diagonal};
+  solve_halves(scratch, side, side == RIGHT ? t : &transpose, &b);
 }

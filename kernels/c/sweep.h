@@ -18,7 +18,7 @@ typedef struct {
 INLINE Index operand_of(const Sweep *s, const Step *step) { return s->steps.forward ? step->lower : step->upper; }
 
 INLINE Stored stored_operand(const Sweep *s, const Step *step) {
-  return (Stored){s->context->words + operand_of(s, step), step->kind & SINGLE};
+  return (Stored){element_at(s->context, operand_of(s, step)), is_narrowed(step->kind & SINGLE)};
 }
 
 INLINE bool require_in_heap(const Sweep *s, const char *argument, Index at, Index length) {
@@ -27,24 +27,24 @@ INLINE bool require_in_heap(const Sweep *s, const char *argument, Index at, Inde
 
 INLINE bool require_operand(const Sweep *s, const Step *step, Index length) {
   const char *argument = s->steps.forward ? "a step's lower" : "a step's upper";
-  return require_in_heap(s, argument, operand_of(s, step), stored_words(step->kind & SINGLE, length));
+  return require_in_heap(s, argument, operand_of(s, step), stored_length(is_narrowed(step->kind & SINGLE), length));
 }
 
-static bool swap_by_pivots(const Sweep *s, const Step *step, double *segment) {
-  const double *pivots = s->context->words + step->pivots;
+static bool swap_by_pivots(const Sweep *s, const Step *step, Element *segment) {
+  const Element *pivots = element_at(s->context, step->pivots);
   for (Index i = 0; i < step->size; i++) {
-    const double other = pivots[i];
+    const double other = real_part(pivots[i]);
     if (other == (double)i) continue;
     if (!is_count(other, (Index)step->size - 1)) {
       return require(s->context, false, "a step's pivots", "holds a pivot that is not a row");
     }
-    swap_words(segment + i, segment + (Index)other);
+    swap_elements(segment + i, segment + (Index)other);
   }
   return true;
 }
 
 /* Adds `values` to the listed rows of a column of x, or else reads those rows into them. */
-INLINE bool exchange_listed(const bool add, const Sweep *s, const Step *step, double *column, double *values) {
+INLINE bool exchange_listed(const bool add, const Sweep *s, const Step *step, Element *column, Element *values) {
   const uint32_t *rows = s->steps.table + step->rows;
   const Index count = step->border;
   Index i = 0, least = 0, limit = step->start;
@@ -82,7 +82,7 @@ static void eliminate_backward(const Sweep *s, const Step *step, Block x, Block 
     copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
     if (!exchange_listed(false, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
   }
-  substitute_backward(stored_operand(s, step), step->size, &work, s->ahead);
+  substitute_backward(s->context->hermitian, stored_operand(s, step), step->size, &work, s->ahead);
   for (Index j = 0; step->rows && j < x.columns; j++) {
     copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
   }
@@ -102,7 +102,7 @@ static void eliminate(const Sweep *s, const Step *step, Block x) {
   /* A border that follows its segment is worked on where it lies. */
   Block work = part(x, step->start, 0, (Index)step->size + step->border, x.columns);
   if (step->rows) {
-    work.stride = round_up(work.rows, LINE_WORDS);
+    work.stride = round_up(work.rows, LINE_LENGTH);
     work.at = reserve_numbers(s->context, work.stride * work.columns);
     if (!work.at) return;
   }
@@ -111,7 +111,7 @@ static void eliminate(const Sweep *s, const Step *step, Block x) {
 }
 
 /* Reads the listed rows of a column of x into `values`, or else writes those to them. */
-INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, Index count, double *x, double *values) {
+INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, Index count, Element *x, Element *values) {
   for (Index i = 0; i < count; i++) {
     const Index row = rows[i];
     if (row >= s->x.rows) return require(s->context, false, "a step's rows", "are not rows of x");
@@ -122,7 +122,7 @@ INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, 
 }
 
 static void eliminate_listed(const Sweep *s, const Step *step, Block x) {
-  const bool forward = s->steps.forward;
+  const bool forward = s->steps.forward, hermitian = s->context->hermitian;
   const Index count = (Index)step->size + step->border, moved = forward ? step->start : 0;
   if (!require(s->context, step->start <= count && count <= s->x.rows, "a step's border", "reaches outside x") ||
       !require(s->context, step->rows + count + step->start <= s->table_length, "a step's rows", "reach outside the heap") ||
@@ -131,16 +131,17 @@ static void eliminate_listed(const Sweep *s, const Step *step, Block x) {
     return;
   }
   const uint32_t *rows = s->steps.table + step->rows;
-  const Index stride = round_up(count, LINE_WORDS);
+  const Index stride = round_up(count, LINE_LENGTH);
   const Block work = {reserve_numbers(s->context, stride * x.columns), count, x.columns, stride};
   if (!work.at) return;
   for (Index j = 0; j < x.columns; j++) {
-    double *column = entry(x, 0, j), *values = entry(work, 0, j);
+    Element *column = entry(x, 0, j), *values = entry(work, 0, j);
     if (!move_listed(true, s, rows + count, moved, column, values)) return;
     if (!move_listed(true, s, rows + moved, count - moved, column, values + moved)) return;
-    if (!forward && step->pivots) divide_by_diagonal(s->context->words + step->pivots, step->size, values);
+    if (!forward && step->pivots) divide_by_diagonal(hermitian, element_at(s->context, step->pivots), step->size, values);
   }
-  (forward ? substitute_forward : substitute_backward)(stored_operand(s, step), step->size, &work, s->ahead);
+  if (forward) substitute_forward(stored_operand(s, step), step->size, &work, s->ahead);
+  else substitute_backward(hermitian, stored_operand(s, step), step->size, &work, s->ahead);
   for (Index j = 0; j < x.columns; j++) {
     if (!move_listed(false, s, rows, forward ? count : step->size, entry(x, 0, j), entry(work, 0, j))) return;
   }
@@ -149,14 +150,15 @@ static void eliminate_listed(const Sweep *s, const Step *step, Block x) {
 /* Forward, segment = basis' old; backward, segment -= basis old. */
 INLINE void multiply_by_basis(const Sweep *s, Stored basis, Block old, Block segment) {
   const Index size = old.rows;
+  const bool hermitian = s->context->hermitian;
   for (Index first = 0; first < size; first += PANEL) {
     const Stored panel = after(basis, first * size);
     const Index columns = smaller(PANEL, size - first);
-    look_ahead(s->ahead, stored_words(basis.single, size * columns));
+    look_ahead(s->ahead, stored_length(basis.narrowed, size * columns));
     for (Index j = 0; j < old.columns; j++) {
-      double dots[PANEL];
-#define CALL(width)                                                                  \
-  if (s->steps.forward) dot_panel(width, panel, size, size, entry(old, 0, j), dots); \
+      Element dots[PANEL];
+#define CALL(width)                                                                             \
+  if (s->steps.forward) dot_panel(width, hermitian, panel, size, size, entry(old, 0, j), dots); \
   else subtract_panel(width, panel, size, size, entry(old, first, j), entry(segment, 0, j))
       WITH_CONSTANT_WIDTH(columns, CALL)
 #undef CALL
@@ -179,13 +181,13 @@ static void change_basis(const Sweep *s, const Step *step, Block x) {
     scale_column(entry(old, 0, j), size - step->border, -1);
     fill_column(entry(segment, 0, j), size, 0);
   }
-  if (basis.single) multiply_by_basis(s, (Stored){basis.at, true}, old, segment);
+  if (basis.narrowed) multiply_by_basis(s, (Stored){basis.at, true}, old, segment);
   else multiply_by_basis(s, (Stored){basis.at, false}, old, segment);
 }
 
 static void sweep(Context *context, Steps steps, Block x) {
-  Lookahead ahead = {steps, context->words, 0, 0, 0, LOOKAHEAD_WORDS};
-  const Sweep s = {context, steps, x, (const uint32_t *)(context->words + context->length) - steps.table, &ahead};
+  Lookahead ahead = {steps, context->heap, 0, 0, 0, LOOKAHEAD};
+  const Sweep s = {context, steps, x, (const uint32_t *)element_at(context, context->length) - steps.table, &ahead};
   for (Index done = 0; done < steps.count && !context->fault; done++) {
     const Step step = step_at(steps, done);
     const uint32_t kind = step.kind & ~(uint32_t)SINGLE;

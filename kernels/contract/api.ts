@@ -1,12 +1,23 @@
 /**
  * Dense kernels that work in place on one heap. A result depends on the values and shapes alone, never on addresses,
  * strides or the calling thread: that is what lets any layout of a job give the same bits.
- * Pivot lists are words of the heap too, counted from 0. What a kernel writes must not overlap its other arguments.
+ * Addresses, strides and lengths count elements. Pivot lists are in the heap too: an index is the real part of an element,
+ * counted from 0. What a kernel writes must not overlap its other arguments.
  * Any shape may be empty. An argument that does not fit the heap or the other arguments is refused with a RangeError.
  */
 import type { Block } from "./block.js";
 
 export type KernelSet = "avx512" | "avx2" | "neon" | "generic" | "typescript";
+
+/**
+ * A complex element is two words, the real part first. A transposition, written "T" or ', also conjugates for `complex`,
+ * and does not for `complexSymmetric`. So the symmetric kernels take a Hermitian matrix in the first, where they
+ * disregard the imaginary parts of its diagonal, and a complex symmetric one in the second. Sizes are moduli.
+ */
+export type ElementType = "real" | "complex" | "complexSymmetric";
+
+/** A heap. Its type is the precision of the kernels that are bound to it. */
+export type Words = Float64Array | Float32Array;
 
 type Transposition = "N" | "T";
 export type ProductForm = `${Transposition}${Transposition}`;
@@ -59,13 +70,14 @@ export interface Kernels {
 
   /**
    * Cholesky of the first `count` columns of a square block's lower triangle, leaving the Schur complement in the
-   * rest of that triangle. False where a pivot, before its root is taken, is not above `tiny`.
+   * rest of that triangle. False where a pivot, before its root is taken, is not above `tiny`; for
+   * `complexSymmetric`, where its modulus is not.
    */
   potrf(a: Block, count: number, tiny: number): boolean;
   /**
    * LU of the first `count` columns, leaving U beside and the Schur complement behind them. Pivots are sought in the
    * first `candidates` rows, and whole rows are swapped: row i with row `pivots[i]`. A pivot smaller than `tiny` is
-   * replaced by ±`tiny`. Returns how many were.
+   * replaced by `tiny` times its sign. Returns how many were.
    */
   getrf(a: Block, count: number, candidates: number, pivotsAt: number, tiny: number): number;
   /**
@@ -77,7 +89,7 @@ export interface Kernels {
   /**
    * L D L' of as many columns of a lower trapezoid as have a stable pivot, 1 x 1 or 2 x 2. Returns how many they are, and
    * leaves the others' Schur complement behind them. Rows are swapped with their columns, and L has its ones written.
-   * D takes two words a column at `diagonalAt`: its diagonal entry, and the one below that, which is 0 but within a pair.
+   * D takes two elements a column at `diagonalAt`: its diagonal entry, and the one below that, which is 0 but within a pair.
    */
   sytrf(a: Block, diagonalAt: number, rule: Threshold): number;
   /** c -= l D l', on the lower trapezoid c, which has the first columns of that product. D is as `sytrf` leaves it. */
@@ -85,14 +97,17 @@ export interface Kernels {
   /** Makes the first `count` row swaps of a `getrf`, in order. */
   laswp(a: Block, pivotsAt: number, count: number): void;
 
-  /** Householder QR in LAPACK's storage, with min(rows, columns) words at `tauAt`. */
+  /**
+   * Householder QR in LAPACK's storage, with min(rows, columns) elements at `tauAt`. Q is unitary for both complex types.
+   * Unlike LAPACK's, every tau is real, and the diagonal of R is complex.
+   */
   geqrf(a: Block, tauAt: number): void;
   /**
    * QR with column pivoting, which stops once no remaining column's norm is above `threshold`. Returns the number of
-   * reflectors. Column j of the result was column `order[j]`, with a word at `orderAt` for every column.
+   * reflectors. Column j of the result was column `order[j]`, with an element at `orderAt` for every column.
    */
   geqp3(a: Block, tauAt: number, orderAt: number, threshold: number): number;
-  /** c = op(Q) c, or c op(Q), where Q is the product of the reflectors in the columns of `reflectors`. */
+  /** c = op(Q) c, or c op(Q), where Q is the product of the reflectors in `reflectors`. "T" always conjugates. */
   ormqr(form: `${"L" | "R"}${Transposition}`, reflectors: Block, tauAt: number, c: Block): void;
 
   fill(a: Block, value: number): void;
@@ -102,17 +117,20 @@ export interface Kernels {
   extendAdd(source: Block, target: Block, placement: Placement): void;
 
   /**
-   * Stores a k x k triangle and its border for `sweep`, in `packedLength(k, m)` words whose layout is the kernels'
+   * Stores a k x k triangle and its border for `sweep`, in `packedLength(k, m)` elements whose layout is the kernels'
    * own and the same in every set. The border is m x k below a lower triangle, and k x m beside an upper one.
-   * `isSingle` rounds to floats, which take `storedWords` of that.
+   * `isSingle` rounds to floats, which take `storedWords` of that. In a heap of floats it changes nothing.
    */
   pack(form: "lower" | "unitLower" | "upper", triangle: Block, border: Block, to: number, isSingle?: boolean): void;
-  /** Rounds `count` words to floats, two to a word. */
+  /** Rounds `count` elements to floats, two in the room of one. In a heap of floats it copies them. */
   narrow(fromAt: number, count: number, toAt: number): void;
   /** Applies `count` steps (see steps.ts) to the columns of x: in order when forward, else in reverse. */
   sweep(direction: "forward" | "backward", stepsAt: number, count: number, x: Block): void;
 
-  /** to(i, j) = scale profile(row i of `targets`, row j of `sources`). Each entry depends on its two points alone. */
+  /**
+   * to(i, j) = scale profile(row i of `targets`, row j of `sources`). Each entry depends on its two points alone.
+   * For real doubles only.
+   */
   radial(f: Radial, targets: Block, sources: Block, to: Block): void;
 }
 
@@ -120,7 +138,7 @@ export function packedLength(pivots: number, border: number): number {
   return (pivots * (pivots + 1)) / 2 + pivots * border;
 }
 
-/** The words that so many numbers take, as floats or as doubles. */
+/** The elements of a heap of doubles that so many take, as floats or as doubles. */
 export function storedWords(isSingle: boolean, count: number): number {
   return isSingle ? Math.ceil(count / 2) : count;
 }

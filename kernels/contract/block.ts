@@ -1,4 +1,4 @@
-/** A column-major view of the heap: entry (i, j) is the word at `at + i + j * stride`. */
+/** A column-major view of the heap: entry (i, j) is the element at `at + i + j * stride`. */
 export interface Block {
   readonly at: number;
   readonly rows: number;

@@ -1,6 +1,7 @@
 /** The forms that each kernel takes. A form reaches the C as its position here, whose bits spell its letters. */
-import type { ProductForm, Profile, SolveForm } from "./api.js";
+import type { ElementType, ProductForm, Profile, SolveForm } from "./api.js";
 
+export const ELEMENT_TYPES: readonly ElementType[] = ["real", "complex", "complexSymmetric"];
 export const TRANSPOSITIONS = ["N", "T"] as const;
 export const PRODUCT_FORMS: readonly ProductForm[] = ["NN", "NT", "TN", "TT"];
 // prettier-ignore

@@ -81,19 +81,22 @@ function forEachEntry({ at, rows, columns, stride }, visit) {
 }
 
 /** `values` has each matrix's entries, row by row. So has the outcome, for those that are written. */
-function runInLayout(set, { gap, padding, garbage }, { reads, writes, call, label }, values) {
-  const blocks = {};
+function runInLayout(set, layout, { reads, writes, call, label, element = "real", Words = Float64Array }, values) {
+  const width = element === "real" ? 1 : 2;
+  const [gap, [garbage]] = [width * layout.gap, Words.of(layout.garbage)];
+  const [blocks, inElements] = [{}, {}];
   let length = gap;
   for (const [name, { rows, columns }] of Object.entries({ ...reads, ...writes })) {
-    blocks[name] = block(length, rows, columns, rows + padding(rows, columns));
+    blocks[name] = block(length, rows, columns, rows + width * layout.padding(rows / width, columns));
+    inElements[name] = block(length / width, rows / width, columns, blocks[name].stride / width);
     length += (rows * columns === 0 ? 0 : (columns - 1) * blocks[name].stride + rows) + gap;
   }
-  const words = new Float64Array(length).fill(garbage);
+  const words = new Words(length).fill(garbage);
   for (const [name, given] of Object.entries(values)) {
     forEachEntry(blocks[name], (at, index) => (words[at] = Number.isFinite(given[index]) ? given[index] : garbage));
   }
 
-  const outcome = { result: call(bindKernels(words, set), blocks, words) };
+  const outcome = { result: call(bindKernels(words, set, element), inElements, words) };
 
   // Once all that is accounted for has been taken out, only garbage may be left.
   for (const [name, given] of Object.entries(values)) {
@@ -114,10 +117,12 @@ function runInLayout(set, { gap, padding, garbage }, { reads, writes, call, labe
 /**
  * Runs `call` on every set, with the matrices of `reads` and `writes` at several addresses and strides. It must give the
  * same bits in each, and change nothing else. Returns, for each set, the matrices written and the `result`.
+ * Where the trial names a complex `element`, each row of imaginary parts follows that of their real parts.
  */
 export function runOnEverySet(trial) {
+  const { Words = Float64Array } = trial;
   const matrices = Object.entries({ ...trial.reads, ...trial.writes });
-  const values = Object.fromEntries(matrices.map(([name, matrix]) => [name, Float64Array.from(matrix.to1DArray())]));
+  const values = Object.fromEntries(matrices.map(([name, matrix]) => [name, Words.from(matrix.to1DArray())]));
   return SETS.map((set) => {
     const [first, ...others] = LAYOUTS.map((layout) => runInLayout(set, layout, trial, values));
     const outcome = { label: `${set} ${trial.label}`, result: first.result };

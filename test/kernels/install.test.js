@@ -89,7 +89,9 @@ test("a CC that is gone gives way to cc, with a warning", needsCompiler, async (
 
 test("the C uses no built-in function that gcc 8 lacks", () => {
   // Each of these is in the manual of gcc 8, but for shufflevector, which only clang is given.
-  const known = "clz constant_p cpu_supports ctz expect fma popcount prefetch shuffle shufflevector sqrt".split(" ");
+  const known = "clz constant_p cpu_supports ctz expect fma fmaf popcount prefetch shuffle shufflevector sqrt".split(
+    " ",
+  );
   const folder = join(ROOT, "kernels/c");
   const sources = readdirSync(folder).map((file) => readFileSync(join(folder, file), "utf8"));
   const used = [...sources.join().matchAll(/__builtin_(\w+)\(/g)].map(([, name]) => name);
