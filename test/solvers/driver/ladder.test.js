@@ -48,16 +48,18 @@ test("a plane mesh starts from a tighter tolerance than a solid one, and so need
   assert.equal((await reportOn("poisson3d,n=24")).steps[0].tol, 1e-2);
 });
 
-test("a symmetric matrix that turns out indefinite moves on to LU", async () => {
+test("a symmetric matrix that turns out indefinite goes on as L D L', or moves to LU under another method", async () => {
   const a = withoutCoords(await readMatrix("gallery:helmholtz2d,n=60"));
   // A mesh has two colours. Turning the sign of one keeps the eigenvalues, and makes every entry positive.
-  const { report } = await solve({ ...a, values: a.values.map(Math.abs) }, new Random(1).vector(a.rows));
-  assert.deepEqual(pathOf(report), ["cholesky not-definite", "lu solved"]);
+  const pathWith = async (options) =>
+    pathOf((await solve({ ...a, values: a.values.map(Math.abs) }, new Random(1).vector(a.rows), options)).report);
+  assert.deepEqual(await pathWith({}), ["ldlt solved"]);
+  assert.deepEqual(await pathWith({ method: "hif", tol: 1e-6 }), ["cholesky not-definite", "lu solved"]);
 });
 
 test("Cholesky is not tried where the entries add up to the sign that the diagonal lacks", async () => {
   for (const [problem, path] of [
-    ["helmholtz2d,n=150", "lu solved"],
+    ["helmholtz2d,n=150", "ldlt solved"],
     ["poisson2d,n=150", "cholesky solved"],
   ]) {
     const a = await readMatrix(`gallery:${problem}`);
@@ -86,10 +88,7 @@ test("a symmetric system is called singular as soon as a null vector shows it", 
   assert.deepEqual([report.status, report.steps.length], ["singular", 1]);
   // Without coordinates the factor is exact, and its last pivot is rounding of either sign.
   const exact = (await failure(solve(a, new Float64Array(a.rows).fill(1)))).report;
-  assert.deepEqual(
-    [exact.status, exact.steps.filter(({ outcome }) => outcome !== "not-definite").length],
-    ["singular", 1],
-  );
+  assert.deepEqual([exact.status, exact.steps.length], ["singular", 1]);
 });
 
 test("any other climbs to spaQR before it is given up, and no step runs long", async () => {

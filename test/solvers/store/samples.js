@@ -25,6 +25,8 @@ function withMethod(options, n = 8) {
 
 export const SAMPLES = {
   ...Object.fromEntries(Object.entries(CASES).map(([name, build]) => [name, () => build(8)])),
+  // Smaller ones would neither compress nor delay.
+  ...Object.fromEntries(["ldlt", "ldlt-delayed", "lu-delayed"].map((name) => [name, () => CASES[name](16)])),
   sgf: withMethod({ method: "sgf", degree: 0, skip: 0 }),
   hif: withMethod({ method: "hif", tol: 0.1, skip: 0 }),
   lorasp: withMethod({ method: "lorasp", skip: 0 }),

@@ -32,6 +32,7 @@ for (const [name, build] of Object.entries(CASES)) {
     const b = new Random(2).vector(a.rows);
     const { x, report } = await assertSameAfterLoading(t, a, options, b);
     assert.ok(report.iterations > 1, "nothing was compressed");
+    if (name.endsWith("delayed")) assert.ok(report.steps[0].delayedPivots > 0, "nothing was delayed");
     if (!options.damp) assertBelow(residual(a, x, b), 1e-9);
   });
 }
