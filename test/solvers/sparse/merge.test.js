@@ -13,7 +13,8 @@ function jsonOf(...args) {
 
 for (const [name, factorization] of [
   ["poisson3d,n=30", "cholesky"],
-  ["helmholtz3d,n=30", "lu"],
+  ["helmholtz3d,n=30", "ldlt"],
+  ["advection3d,n=30", "lu"],
 ]) {
   test(`fronts that are merged tile by tile give an exact factor on any layout: ${factorization}`, async () => {
     const a = await readMatrix(`gallery:${name}`);
