@@ -99,6 +99,7 @@ export default function compare(job: Job, { n, options, measure }: Case): Outcom
     rung,
     options,
     symmetric: true,
+    element: "real",
     depth,
     keepOrder: false,
   });

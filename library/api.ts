@@ -136,10 +136,11 @@ export interface Factor {
    */
   refactor(next: Values | MatrixInput, options?: CallOptions): Promise<void>;
   /**
-   * log |det|, and the sign of a real determinant. They are the factor's, so the matrix's own at `tol: 0`. It throws
-   * where a pivot was replaced, and adds to the warnings of `report` where the value is in doubt.
+   * log |det|, with the sign of a real determinant or the `phase` of a complex one, in radians. They are the factor's,
+   * so the matrix's own at `tol: 0`. It throws where a pivot was replaced, and adds to the warnings of `report`
+   * where the value is in doubt.
    */
-  logDeterminant(): Promise<{ log: number; sign?: number }>;
+  logDeterminant(): Promise<{ log: number; sign?: number; phase?: number }>;
   /**
    * How many eigenvalues of a sparse symmetric or Hermitian matrix have each sign. Under `auto` it makes the factor exact
    * first. It adds to the warnings of `report` where the counts are in doubt.

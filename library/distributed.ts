@@ -15,7 +15,6 @@ import { isSolved } from "../solvers/common/report.js";
 import { checkCoordinates, checkMethod, checkNearNull } from "../solvers/driver/methods/inputs.js";
 import { Session } from "../solvers/driver/session.js";
 import { DistributedMatrix } from "../solvers/prepare/distributed-matrix.js";
-import { requireRealFormSize } from "../solvers/prepare/real-form.js";
 import type {
   DistributedFactor,
   DistributedSolution,
@@ -142,7 +141,6 @@ export async function factorizeDistributed(
     orRefuseAnywhere(job, () => {
       if (shape.complex && !matrix.imaginary && matrix.rows > 0)
         throw new InputError("the matrix is real here, and complex on another rank");
-      requireRealFormSize("the matrix", matrix);
     });
     checkMethod("the matrix", shape, { ...sparseOptions, nearNull });
     if (nearNull) checkNearNull("nearNull", { ...nearNull, rows: shape.columns }, shape);

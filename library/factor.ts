@@ -76,7 +76,7 @@ class PooledFactor implements Factor {
     this.report = completeReport(reply.value, reply, warnings);
   }
 
-  async logDeterminant(): Promise<{ log: number; sign?: number }> {
+  async logDeterminant(): Promise<{ log: number; sign?: number; phase?: number }> {
     const { value } = await this.#lease.call("logDeterminant", undefined, {});
     const { determinant, warnings } = value;
     if (!determinant) throw new InputError("the factor leaves dense rows or columns out, so it has no determinant");

@@ -7,6 +7,7 @@ import type { DenseAccessor } from "../matrix/input.js";
 import { requireMemory } from "../matrix/limits.js";
 import type { DenseMatrix } from "../matrix/types.js";
 import type { Heap } from "../runtime/index.js";
+import { ElementHeap } from "../solvers/blocks/element-heap.js";
 import { interpolateColumns, type Goal } from "../solvers/blocks/interpolative.js";
 import type { Columns, InterpolationOptions, Interpolations, Symmetric } from "./api.js";
 import { importEntries } from "./matrices.js";
@@ -39,7 +40,11 @@ function byColumns({ rows: m, columns: n, values }: DenseMatrix, goal: Goal): In
   const heap = stackHeap(m * n + (least + 2) * n + 1);
   const a = block(heap.allocate(m * n), m, n);
   heap.words.set(values, a.at);
-  const { rank, order, coefficients: t } = interpolateColumns({ heap, kernels: bindKernels(heap.words) }, a, goal);
+  const {
+    rank,
+    order,
+    coefficients: t,
+  } = interpolateColumns({ heap: new ElementHeap(heap, "real"), kernels: bindKernels(heap.words) }, a, goal);
   const right = new Float64Array(rank * n);
   order.forEach((column, j) => {
     if (j < rank) right[j + column * rank] = 1;

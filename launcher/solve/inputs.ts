@@ -25,7 +25,6 @@ import {
 import { SPARSE_METHODS } from "../../solvers/driver/methods/sparse.js";
 import { DistributedMatrix } from "../../solvers/prepare/distributed-matrix.js";
 import { scatterColumns, scatterMatrix, type SparseProblem } from "../../solvers/prepare/problem.js";
-import { requireRealFormSize } from "../../solvers/prepare/real-form.js";
 import { evenStarts } from "../../solvers/prepare/row-blocks.js";
 import { HeadStart } from "../files/head-start.js";
 import { withFiles } from "../files/on-root.js";
@@ -125,7 +124,6 @@ export async function readInput(job: Job, request: SolveRequest, bytes: number):
     distributed ?? scatterMatrix(job, await withFiles(job, () => Promise.resolve(toSparse(path, contents!.matrix))));
   const { own, shape, rowStarts, columnStarts } = matrix;
   checkMethod(path, shape, request);
-  orRefuseAnywhere(job, () => requireRealFormSize(path, own));
   const ofFile = request.coords === undefined ? contents?.coordinates : undefined;
   orRefuse(job, () => ofFile && checkCoordinates(path, ofFile, shape));
   const census = shape.rows === shape.columns && reduce(job, "max", () => triangleCensus(own, rowStarts[job.rank]));

@@ -108,18 +108,20 @@ export function transferBatches<Items extends readonly Numbers[]>(
 }
 
 export function transferRows(team: Team, plan: Plan, rows: number, a: SparseMatrix): SparseMatrix {
-  const { rowStart, columnIndex, values } = a;
-  const { start, items } = transferLists<[Int32Array, Float64Array]>(team, plan, rows, {
-    allocate: (length) => [sharedInt32(length), sharedFloat64(length)],
+  const { rowStart, columnIndex, values, imaginary } = a;
+  const { start, items } = transferLists<[Int32Array, Float64Array, Float64Array]>(team, plan, rows, {
+    allocate: (length) => [sharedInt32(length), sharedFloat64(length), sharedFloat64(imaginary ? length : 0)],
     lengthOf: (row) => rowStart[row + 1] - rowStart[row],
     write(row, into, at) {
       for (let e = rowStart[row]; e < rowStart[row + 1]; e++, at++) {
         into[0][at] = columnIndex[e];
         into[1][at] = values[e];
+        if (imaginary) into[2][at] = imaginary[e];
       }
     },
   });
-  return { rows, columns: a.columns, rowStart: start, columnIndex: items[0], values: items[1] };
+  const real = { rows, columns: a.columns, rowStart: start, columnIndex: items[0], values: items[1] };
+  return imaginary ? { ...real, imaginary: items[2] } : real;
 }
 
 /** For lists of whole numbers that are few or short. Both callbacks run on the thread that `once` uses. */

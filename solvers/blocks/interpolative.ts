@@ -83,10 +83,10 @@ class PivotedQr {
   }
 
   findSwap(t: Block): { leaving: number; entering: number } | undefined {
-    const { words } = this.workspace.heap;
+    const { heap } = this.workspace;
     let [largest, where] = [LARGEST_COEFFICIENT, -1];
     for (let k = 0, count = t.rows * t.columns; k < count; k++) {
-      if (Math.abs(words[t.at + k]) > largest) [largest, where] = [Math.abs(words[t.at + k]), k];
+      if (heap.modulus(t.at + k) > largest) [largest, where] = [heap.modulus(t.at + k), k];
     }
     if (where >= 0) return { leaving: where % t.rows, entering: t.rows + Math.floor(where / t.rows) };
     return this.goal.strong ? this.findHiddenSwap(t) : undefined;
@@ -96,8 +96,7 @@ class PivotedQr {
     const { r, rank, order, tauAt } = this;
     const { heap, kernels } = this.workspace;
     const [first, second] = [leaving, entering].map((j) => r.at + j * r.stride);
-    const kept = heap.words.slice(first, first + r.rows);
-    heap.words.copyWithin(first, second, second + r.rows).set(kept, second);
+    for (let i = 0; i < r.rows; i++) heap.swap(first + i, second + i);
     [order[leaving], order[entering]] = [order[entering], order[leaving]];
 
     const panel = subBlock(r, leaving, leaving, r.rows - leaving, rank - leaving);
@@ -129,12 +128,13 @@ class PivotedQr {
 
     const permute = (at: (j: number) => number, list: Float64Array | Int32Array): void => {
       const before = Float64Array.from({ length: r22.columns }, (_, j) => list[at(j)]);
-      for (let j = 0; j < r22.columns; j++) list[at(j)] = before[heap.words[orderAt + j]];
+      for (let j = 0; j < r22.columns; j++) list[at(j)] = before[heap.real(orderAt + j)];
     };
-    if (rank === 0) order.set(heap.words.subarray(orderAt, orderAt + r.columns));
+    if (rank === 0) for (let j = 0; j < r.columns; j++) order[j] = heap.real(orderAt + j);
     else if (added > 0) {
       permute((j) => rank + j, order);
-      for (let i = 0; i < rank; i++) permute((j) => r.at + i + (rank + j) * r.stride, heap.words);
+      const { at, stride } = heap.inWords(r);
+      for (let i = 0; i < heap.width * rank; i++) permute((j) => at + i + (rank + j) * stride, heap.words);
     }
     this.rank = Math.min(maxRank, rank + added);
   }
@@ -159,7 +159,7 @@ class PivotedQr {
     for (let j = 0; j < t.columns; j++) {
       const distance = columnNorm(this.workspace, r22, j);
       for (let i = 0; i < rank; i++) {
-        const gain = Math.sqrt(heap.words[t.at + i + j * rank] ** 2 + (weights[i] * distance) ** 2);
+        const gain = Math.sqrt(heap.modulus(t.at + i + j * rank) ** 2 + (weights[i] * distance) ** 2);
         if (gain > largest) [largest, swap] = [gain, { leaving: i, entering: rank + j }];
       }
     }

@@ -5,7 +5,9 @@ import type { Workspace } from "./workspace.js";
 
 type Words = Pick<Workspace, "heap">;
 
-export function columnNorm({ heap: { words } }: Words, { at, rows, stride }: Block, column: number): number {
+export function columnNorm({ heap }: Words, a: Block, column: number): number {
+  const { words } = heap;
+  const { at, rows, stride } = heap.inWords(a);
   const start = at + column * stride;
   let sum = 0;
   for (let i = start; i < start + rows; i++) sum += words[i] * words[i];
@@ -26,7 +28,9 @@ export function blockNorm(workspace: Words, a: Block): number {
   return norm;
 }
 
-export function largestEntry({ heap: { words } }: Words, a: Block): number {
+/** Of the real and imaginary parts. */
+export function largestEntry({ heap }: Words, of: Block): number {
+  const [{ words }, a] = [heap, heap.inWords(of)];
   let largest = 0;
   for (let j = 0; j < a.columns; j++) {
     const column = columnAt(a, j);
@@ -35,7 +39,7 @@ export function largestEntry({ heap: { words } }: Words, a: Block): number {
   return largest;
 }
 
-/** Of a block that `getrf` has factored, with its row swaps at `swapsAt`; without those, of one that `potrf` has. */
+/** Of a real block that `getrf` has factored, with its row swaps at `swapsAt`; without those, of one that `potrf` has. */
 export function factoredDeterminant(
   { heap: { words } }: Words,
   factored: Block,

@@ -3,51 +3,62 @@ import { block, type Block } from "../../kernels/index.js";
 import { columnAt, diagonalAt, wordAfter } from "./views.js";
 import type { Workspace } from "./workspace.js";
 
-/** A block with `spare` more words behind it. */
+/** A block with `spare` more elements behind it. */
 export function allocateBlock({ heap }: Workspace, rows: number, columns: number, spare: number = 0): Block {
   return block(heap.allocate(rows * columns + spare), rows, columns);
 }
 
 /** Returns the position of the copy. */
 export function copyToHeap({ heap }: Pick<Workspace, "heap">, values: Float64Array): number {
-  const at = heap.allocate(values.length);
-  heap.words.set(values, at);
+  const at = heap.allocate(values.length / heap.width);
+  heap.words.set(values, heap.width * at);
   return at;
 }
 
 /** A view of a block without gaps. */
 export function wordsOf({ heap }: Pick<Workspace, "heap">, a: Block): Float64Array {
-  return heap.words.subarray(a.at, wordAfter(a));
+  return heap.run(a.at, a.rows * a.columns);
 }
 
 export function setIdentity({ heap, kernels }: Workspace, a: Block): void {
   kernels.fill(a, 0);
-  for (let i = 0; i < Math.min(a.rows, a.columns); i++) heap.words[diagonalAt(a, i)] = 1;
+  for (let i = 0; i < Math.min(a.rows, a.columns); i++) heap.set(diagonalAt(a, i), 1);
 }
 
-export function clearBelowDiagonal({ heap: { words } }: Workspace, a: Block): void {
+export function clearBelowDiagonal({ heap }: Workspace, a: Block): void {
+  const { words, width } = heap;
+  const real = heap.inWords(a);
   for (let j = 0; j < a.columns; j++) {
-    for (let i = j + 1, column = columnAt(a, j); i < a.rows; i++) words[column + i] = 0;
+    for (let i = width * (j + 1), column = columnAt(real, j); i < real.rows; i++) words[column + i] = 0;
   }
 }
 
-export function clearAboveDiagonal({ heap: { words } }: Workspace, square: Block): void {
+export function clearAboveDiagonal({ heap }: Workspace, square: Block): void {
   for (let j = 0; j < square.columns; j++) {
-    for (let i = 0, column = columnAt(square, j); i < j; i++) words[column + i] = 0;
+    for (let i = 0, column = columnAt(square, j); i < j; i++) heap.set(column + i, 0);
   }
 }
 
-/** Makes a square symmetric, from its lower triangle. */
-export function mirrorLower({ heap: { words } }: Workspace, { at, rows, stride }: Block): void {
-  for (let j = 0; j < rows; j++) for (let i = 0; i < j; i++) words[at + i + j * stride] = words[at + j + i * stride];
+/** Makes a square its own transpose, from its lower triangle. */
+export function mirrorLower({ heap }: Workspace, { at, rows, stride }: Block): void {
+  for (let j = 0; j < rows; j++) for (let i = 0; i < j; i++) heap.copy("T", at + j + i * stride, at + i + j * stride);
 }
 
-export function scaleBlock({ heap: { words } }: Workspace, a: Block, factor: number): void {
+export function scaleBlock({ heap }: Workspace, of: Block, factor: number): void {
+  const [{ words }, a] = [heap, heap.inWords(of)];
   for (let j = 0; j < a.columns; j++) {
     for (let i = 0, column = columnAt(a, j); i < a.rows; i++) words[column + i] *= factor;
   }
 }
 
+export function conjugate({ heap }: Workspace, a: Block): void {
+  const [{ words }, { at, rows, stride }] = [heap, heap.inWords(a)];
+  for (let j = 0; heap.width === 2 && j < a.columns; j++) {
+    for (let i = at + j * stride + 1, end = at + j * stride + rows; i < end; i += 2) words[i] = -words[i];
+  }
+}
+
+/** Of a real block. */
 export function scaleRows({ heap: { words } }: Workspace, a: Block, factors: Float64Array): void {
   for (let j = 0; j < a.columns; j++) {
     for (let i = 0, column = columnAt(a, j); i < a.rows; i++) words[column + i] *= factors[i];
@@ -55,44 +66,38 @@ export function scaleRows({ heap: { words } }: Workspace, a: Block, factors: Flo
 }
 
 /** Row i of `to` becomes row order[i] of `from`. */
-export function pickRows({ heap: { words } }: Workspace, order: Int32Array, from: Block, to: Block): void {
+export function pickRows({ heap }: Workspace, order: Int32Array, from: Block, to: Block): void {
   for (let j = 0; j < to.columns; j++) {
     const source = columnAt(from, j);
     const target = columnAt(to, j);
-    for (let i = 0; i < to.rows; i++) words[target + i] = words[source + order[i]];
+    for (let i = 0; i < to.rows; i++) heap.copy("N", source + order[i], target + i);
   }
 }
 
 /** Row order[i] of `to` becomes row i of `from`. */
-export function placeRows({ heap: { words } }: Workspace, order: Int32Array, from: Block, to: Block): void {
+export function placeRows({ heap }: Workspace, order: Int32Array, from: Block, to: Block): void {
   for (let j = 0; j < from.columns; j++) {
     const source = columnAt(from, j);
     const target = columnAt(to, j);
-    for (let i = 0; i < from.rows; i++) words[target + order[i]] = words[source + i];
+    for (let i = 0; i < from.rows; i++) heap.copy("N", source + i, target + order[i]);
   }
 }
 
 /** Undoes the row swaps of a factorization, one for each row. */
-export function undoRowSwaps({ heap: { words } }: Pick<Workspace, "heap">, a: Block, swapsAt: number): void {
+export function undoRowSwaps({ heap }: Pick<Workspace, "heap">, a: Block, swapsAt: number): void {
   for (let i = a.rows - 1; i >= 0; i--) {
-    const other = words[swapsAt + i];
-    for (let j = 0; other !== i && j < a.columns; j++) {
-      const column = columnAt(a, j);
-      const kept = words[column + i];
-      words[column + i] = words[column + other];
-      words[column + other] = kept;
-    }
+    const other = heap.real(swapsAt + i);
+    for (let j = 0; other !== i && j < a.columns; j++) heap.swap(columnAt(a, j) + i, columnAt(a, j) + other);
   }
 }
 
-/** Sets the square `lower` to R' of a QR of `tall`, and frees that. It needs a spare word for each column. */
+/** Sets the square `lower` to R' of a QR of `tall`, and frees that. It needs a spare element for each column. */
 export function reduceToTriangle({ heap, kernels }: Workspace, tall: Block, lower: Block): void {
   kernels.geqrf(tall, wordAfter(tall));
   kernels.fill(lower, 0);
-  const { words } = heap;
   for (let i = 0; i < Math.min(tall.rows, tall.columns); i++) {
     for (let j = i; j < tall.columns; j++)
-      words[lower.at + j + i * lower.stride] = words[tall.at + i + j * tall.stride];
+      heap.copy("T", tall.at + i + j * tall.stride, lower.at + j + i * lower.stride);
   }
   heap.free(tall.at);
 }

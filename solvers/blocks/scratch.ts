@@ -1,6 +1,7 @@
-/** The temporary blocks of one thread's task, which are freed together, and the algebra whose results they hold. */
+/** The temporary real blocks of one thread's task, which are freed together, and the algebra whose results they hold. */
 import { subBlock, type Block, type Kernels, type ProductForm } from "../../kernels/index.js";
-import type { Heap, Job } from "../../runtime/index.js";
+import type { Job } from "../../runtime/index.js";
+import type { ElementHeap } from "./element-heap.js";
 import { allocateBlock, pickRows, setIdentity, wordsOf } from "./operations.js";
 import { columnRange, endOfRun, rowRange } from "./views.js";
 import { workspaceOf, type Workspace } from "./workspace.js";
@@ -14,7 +15,7 @@ export interface Qr {
 const byHeap = new WeakMap<ArrayBufferLike, Scratch>();
 
 export class Scratch implements Workspace {
-  readonly heap: Heap;
+  readonly heap: ElementHeap;
   readonly kernels: Kernels;
   private readonly held: Block[] = [];
 

@@ -1,19 +1,23 @@
-import { bindKernels, type Kernels } from "../../kernels/index.js";
+import { bindKernels, type ElementType, type Kernels } from "../../kernels/index.js";
 import type { Heap, Job } from "../../runtime/index.js";
+import { ElementHeap } from "./element-heap.js";
 
-/** A heap, and the kernels that work on it. */
+/** A heap, and the kernels that work on it, for one element type. */
 export interface Workspace {
-  readonly heap: Heap;
+  readonly heap: ElementHeap;
   readonly kernels: Kernels;
 }
 
-const bound = new WeakMap<ArrayBufferLike, Kernels>();
+const bound = new WeakMap<Heap, Partial<Record<ElementType, Workspace>>>();
 
-export function kernelsOf({ heap }: Job): Kernels {
-  if (!bound.has(heap.words.buffer)) bound.set(heap.words.buffer, bindKernels(heap.words));
-  return bound.get(heap.words.buffer)!;
+export function workspaceOf({ heap }: Job, element: ElementType = "real"): Workspace {
+  if (!bound.has(heap)) bound.set(heap, {});
+  return (bound.get(heap)![element] ??= {
+    heap: new ElementHeap(heap, element),
+    kernels: bindKernels(heap.words, undefined, element),
+  });
 }
 
-export function workspaceOf(job: Job): Workspace {
-  return { heap: job.heap, kernels: kernelsOf(job) };
+export function kernelsOf(job: Job): Kernels {
+  return workspaceOf(job).kernels;
 }

@@ -29,4 +29,8 @@ export type Vectors = RightHandSides & VectorStarts;
 export interface Determinant {
   readonly log: number;
   readonly sign?: number;
+  /** An angle: the determinant is sign exp(log + i phase). */
+  readonly phase?: number;
 }
+
+export type SignedDeterminant = Determinant & { readonly sign: number };

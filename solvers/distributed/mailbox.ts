@@ -1,7 +1,9 @@
 import { sharedUint32 } from "../../matrix/shared.js";
 import type { Job, Message, Place } from "../../runtime/index.js";
+import { copyToHeap } from "../blocks/operations.js";
+import type { Workspace } from "../blocks/workspace.js";
 
-/** A run of heap words on its way to a slot, with one number that travels along. */
+/** A run of heap elements on its way to a slot, with one number that travels along. */
 export interface Parcel {
   readonly slot: number;
   readonly at: number;
@@ -22,8 +24,8 @@ export function createSlots(job: Job, count: number): Slots {
 }
 
 /** Frees every block of a table. One thread calls it. */
-export function freeSlots(job: Job, table: Slots): void {
-  for (const at of table) if (at !== 0) job.heap.free(at);
+export function freeSlots({ heap }: Pick<Workspace, "heap">, table: Slots): void {
+  for (const at of table) if (at !== 0) heap.free(at);
   table.fill(0);
 }
 
@@ -39,18 +41,24 @@ export const SAME_SLOTS: Addresses = { addressOf: (slot) => slot, slotOf: (addre
 /** Brings blocks to the ranks that need them, and calls `arrived` there, so that it can fulfill their tasks. */
 export class Mailbox {
   private readonly message: Message<[number, number, Float64Array]>;
+  private readonly job: Job;
+  private readonly heap: Workspace["heap"];
 
   constructor(
-    private readonly job: Job,
+    { job, heap }: Pick<Workspace, "heap"> & { job: Job },
     name: string,
     readonly at: Slots,
     private readonly addresses: Addresses,
     private readonly arrived?: (slot: number, tag: number) => void,
   ) {
+    [this.job, this.heap] = [job, heap];
     this.message = job.message(name, (address: number, tag: number, words: Float64Array) => {
-      const copy = job.heap.allocate(words.length);
-      job.heap.words.set(words, copy);
-      this.deliver({ slot: addresses.slotOf(address), at: copy, length: words.length, tag });
+      this.deliver({
+        slot: addresses.slotOf(address),
+        at: copyToHeap({ heap }, words),
+        length: words.length / heap.width,
+        tag,
+      });
     });
   }
 
@@ -59,7 +67,7 @@ export class Mailbox {
     if (rank === this.job.rank) return this.deliver(parcel);
     this.send(rank, parcel);
     this.at[parcel.slot] = 0;
-    this.job.heap.free(parcel.at);
+    this.heap.free(parcel.at);
   }
 
   /** Keeps a block here, and gives a copy to each of the other `ranks`. */
@@ -70,16 +78,16 @@ export class Mailbox {
 
   /** Frees a block that has served. */
   discard(slot: number): void {
-    this.job.heap.free(this.at[slot]);
+    this.heap.free(this.at[slot]);
     this.at[slot] = 0;
   }
 
   private send(rank: number, { slot, at, length, tag = 0 }: Parcel): void {
-    this.message.send(rank, this.addresses.addressOf(slot), tag, this.job.heap.words.subarray(at, at + length));
+    this.message.send(rank, this.addresses.addressOf(slot), tag, this.heap.run(at, length));
   }
 
   private deliver({ slot, at, length, tag = 0, from }: Parcel): void {
-    this.job.trace.carry(8 * length, from);
+    this.job.trace.carry(8 * this.heap.width * length, from);
     this.at[slot] = at;
     this.arrived?.(slot, tag);
   }

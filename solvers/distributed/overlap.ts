@@ -1,6 +1,7 @@
 /** Sums the pieces that several domains hold of the same unknowns, and leaves the total in each piece. */
 import { sharedCopy } from "../../partition/graph/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
+import type { Width } from "../blocks/element-heap.js";
 import { HaloBuilder } from "./halo.js";
 import { columnOf, exchangeColumns, type Vector } from "./vector.js";
 
@@ -66,27 +67,28 @@ export class OverlapBuilder {
   }
 }
 
-function sumGroups({ firstPiece, length, pieceStart }: Overlap, x: Float64Array, first: number, end: number): void {
+function sumGroups(overlap: Overlap, x: Float64Array, width: Width, first: number, end: number): void {
+  const { firstPiece, length, pieceStart } = overlap;
   for (let group = first; group < end; group++) {
-    const total = pieceStart[firstPiece[group]];
-    const count = length[group];
+    const total = width * pieceStart[firstPiece[group]];
+    const count = width * length[group];
     // Summed in the order of the domains, wherever they live, so that the result is the same on any layout.
     for (let piece = firstPiece[group] + 1; piece < firstPiece[group + 1]; piece++) {
-      for (let i = 0, start = pieceStart[piece]; i < count; i++) x[total + i] += x[start + i];
+      for (let i = 0, start = width * pieceStart[piece]; i < count; i++) x[total + i] += x[start + i];
     }
     for (let piece = firstPiece[group] + 1; piece < firstPiece[group + 1]; piece++) {
-      for (let i = 0, start = pieceStart[piece]; i < count; i++) x[start + i] = x[total + i];
+      for (let i = 0, start = width * pieceStart[piece]; i < count; i++) x[start + i] = x[total + i];
     }
   }
 }
 
-export function sumOverlap(job: Job, overlap: Overlap, vector: Vector): void {
-  exchangeColumns(job, vector, overlap.halo);
+export function sumOverlap(job: Job, overlap: Overlap, vector: Vector, width: Width): void {
+  exchangeColumns(job, vector, overlap.halo, width);
   const groups = overlap.length.length;
   job.forEach("sum overlap", Math.ceil(groups / GROUPS_PER_TASK), (task) => {
     const first = task * GROUPS_PER_TASK;
     for (let column = 0; column < vector.columns; column++) {
-      sumGroups(overlap, columnOf(job, vector, column), first, Math.min(groups, first + GROUPS_PER_TASK));
+      sumGroups(overlap, columnOf(job, vector, column), width, first, Math.min(groups, first + GROUPS_PER_TASK));
     }
   });
 }

@@ -3,6 +3,7 @@ import type { Mapping } from "../../partition/cells/mapping.js";
 import { numbersOf } from "../../partition/exchange/runs.js";
 import { fetch, request } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
+import type { Width } from "../blocks/element-heap.js";
 import { getJoined, range } from "../store/pieces.js";
 import type { StoredEntries, StoredHierarchy } from "../store/records/systems.js";
 import type { Part, Reader, Writer } from "../store/types.js";
@@ -15,8 +16,8 @@ export function cellsOf({ firstCell, cellCount }: Spread): Iterable<number> {
 }
 
 /** A cell's stretch of an array that has a value for each of this rank's places. */
-export function inCell<P extends Part>(spread: Spread, cell: number, values: P): P {
-  return values.subarray(spread.firstPlace(cell), spread.firstPlace(cell + 1)) as P;
+export function inCell<P extends Part>(spread: Spread, cell: number, values: P, width: Width = 1): P {
+  return values.subarray(width * spread.firstPlace(cell), width * spread.firstPlace(cell + 1)) as P;
 }
 
 /** Which entry of the whole vector each of this rank's places has. */

@@ -1,7 +1,12 @@
 import { block, type Block } from "../../kernels/index.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
+import type { Width } from "../blocks/element-heap.js";
+import { inWords } from "./halo.js";
 
-/** This rank's part of some column vectors, in the heap. Each column ends with room for its halo. */
+/**
+ * This rank's part of some column vectors, in the heap. Each column ends with room for its halo. It counts words, so a
+ * complex entry takes two rows, and all that is linear over the reals treats it as a real vector.
+ */
 export type Vector = Block;
 
 export function allocateVector(job: Job, rows: number, columns: number): Vector {
@@ -18,7 +23,8 @@ export function columnOf(job: Job, vector: Vector, column: number): Float64Array
   return job.heap.words.subarray(at, at + vector.rows);
 }
 
-export function exchangeColumns(job: Job, vector: Vector, plan: HaloPlan): void {
+export function exchangeColumns(job: Job, vector: Vector, ofEntries: HaloPlan, width: Width): void {
   if (job.ranks === 1) return;
+  const plan = inWords(ofEntries, width);
   for (let column = 0; column < vector.columns; column++) job.exchangeHalo(columnOf(job, vector, column), plan);
 }

@@ -1,13 +1,16 @@
-/** All that a Krylov method knows of its vectors. A vector has several columns, and a scalar is a number for each. */
+/**
+ * All that a Krylov method knows of its vectors. A vector has several columns, and a scalar is a number for each.
+ * A complex scalar has their imaginary parts after that. CG and CGLS need none, since their scalars are real anyway.
+ */
 export type Scalars = Float64Array;
 
 export interface Space<V> {
   /** Its entries are not yet set. */
   create(): V;
   release(vectors: readonly V[]): void;
-  /** The inner product of y with each of xs. */
-  dots(xs: readonly V[], y: V): Scalars[];
-  /** y = beta y + the sum of alphas[k] xs[k]. Where beta is 0, y is not read. */
+  /** The real part of x'y for each of xs, or in a complex space `withImaginary` all of it. */
+  dots(xs: readonly V[], y: V, withImaginary?: boolean): Scalars[];
+  /** y = beta y + the sum of alphas[k] xs[k]. Beta is real, and where it is 0, y is not read. */
   combine(y: V, beta: Scalars | number, alphas: readonly (Scalars | number)[], xs: readonly V[]): void;
 }
 

@@ -5,8 +5,9 @@ import { transferRows } from "../../partition/exchange/lists.js";
 import { holdsEverywhere } from "../../partition/exchange/team.js";
 import { fetch, request, type Plan } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
+import type { Width } from "../blocks/element-heap.js";
 import { fromRoot } from "../common/root.js";
-import type { Determinant } from "../common/types.js";
+import type { SignedDeterminant } from "../common/types.js";
 import type { StoredBalancing } from "../store/records/systems.js";
 import { DistributedMatrix } from "./distributed-matrix.js";
 import { gatherVector, scatterVector } from "./problem.js";
@@ -31,7 +32,7 @@ export interface Balancing {
   /** Whether the values call for another row order than the one that was kept. */
   readonly outdated: boolean;
   /** What they multiply the determinant by. All ranks call it. */
-  readonly determinant: (job: Job) => Required<Determinant>;
+  readonly determinant: (job: Job) => SignedDeterminant;
 }
 
 /** The rank's own rows of the permuted matrix, unscaled and with local numbers, and their scales. */
@@ -49,8 +50,13 @@ export function sameOrder(job: Job, a: RowPermutation | undefined, b: RowPermuta
   return a && b ? holdsEverywhere(job, () => sameEntries(a.order, b.order)) : a === b;
 }
 
-export function permuted(job: Job, values: Float64Array, permutation: RowPermutation | undefined): Float64Array {
-  return permutation ? fetch(job, permutation.plan, values, values.length) : values;
+export function permuted(
+  job: Job,
+  values: Float64Array,
+  permutation: RowPermutation | undefined,
+  width: Width = 1,
+): Float64Array {
+  return permutation ? fetch(job, permutation.plan, values, values.length / width, width) : values;
 }
 
 export function permutedRows(
@@ -100,11 +106,11 @@ export function scaleIndefinite(job: Job, a: DistributedMatrix): ScaledRows {
 
 /** On the pattern of A + A'. */
 function graphOf(job: Job, a: DistributedMatrix, isSymmetric: boolean): Pick<Balanced, "graph" | "halo"> {
-  if (isSymmetric) return { graph: graphOfSymmetric(a.local(job).matrix), halo: a.local(job).halo };
+  if (isSymmetric && a.width === 1) return { graph: graphOfSymmetric(a.local(job).matrix), halo: a.local(job).halo };
   const t = a.transposed(job);
   const graph = job.once(() => withTranspose(a.own, t.own));
   const { halo, local } = localize(job, a.columnStarts, graph.neighbours);
-  return { graph: { ...graph, neighbours: local }, halo };
+  return { graph: { ...graph, neighbours: local, ...(isSymmetric && { mirrored: undefined }) }, halo };
 }
 
 function signOf(permutation: Int32Array): number {
@@ -144,11 +150,12 @@ function bestBalance(job: Job, a: DistributedMatrix, { kind, isSymmetric }: Purp
 /** `kept` holds the rows to the order of an earlier balancing, which a partition depends on. */
 export function balance(job: Job, a: DistributedMatrix, purpose: Purpose, kept?: Balancing): Balanced {
   const { rowStarts } = a;
-  const best = bestBalance(job, a, purpose);
+  const moduli = a.moduli(job);
+  const best = bestBalance(job, moduli, purpose);
   const { permutation } = kept && purpose.kind === "general" ? kept : best;
   const outdated = !sameOrder(job, permutation, best.permutation);
   const { rowScale, columnScale } = outdated
-    ? scatterScales(job, rowStarts, a.onRoot(job, "equilibration, on one rank", equilibrate))
+    ? scatterScales(job, rowStarts, moduli.onRoot(job, "equilibration, on one rank", equilibrate))
     : best;
   const scales = { rowScale: permuted(job, rowScale, permutation), columnScale };
   const moved = permutedRows(job, a, permutation);

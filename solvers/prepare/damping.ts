@@ -19,17 +19,19 @@ export function damped(team: Team, matrix: DistributedMatrix, damp: number): Dis
   const first = starts[team.rank];
   const own = team.once(() => {
     const rowStart = sharedInt32(a.rows + 1);
-    const { columnIndex, values } = sharedRoom(a.rowStart[a.rows] + a.rows, false);
+    const room = sharedRoom(a.rowStart[a.rows] + a.rows, matrix.shape.complex);
+    const { columnIndex, values, imaginary } = room;
     for (let i = 0, k = 0; i < a.rows; rowStart[++i] = k) {
       for (let e = a.rowStart[i]; e < a.rowStart[i + 1]; e++, k++) {
         columnIndex[k] = a.columnIndex[e];
         values[k] = a.values[e];
+        if (imaginary) imaginary[k] = a.imaginary![e];
       }
       if (!isWide && first + i < m) continue;
       columnIndex[k] = first + i + (isWide ? n : -m);
       values[k++] = damp;
     }
-    return trimmed({ rows: a.rows, columns, rowStart, columnIndex, values });
+    return trimmed({ rows: a.rows, columns, rowStart, ...room });
   });
   return new DistributedMatrix(team, own, rows);
 }

@@ -1,4 +1,5 @@
 /** A sparse matrix of which each rank has a run of the rows. On one rank, nothing here copies it. */
+import { moduliOf } from "../../matrix/complex.js";
 import { requireSparseSize } from "../../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import { transpose } from "../../matrix/sparse.js";
@@ -11,6 +12,7 @@ import { reduce, type Team } from "../../partition/exchange/team.js";
 import { fetch, ownerOf, push, type Numbers, type Plan } from "../../partition/exchange/transfer.js";
 import { lowerBound } from "../../partition/graph/sets.js";
 import type { Job } from "../../runtime/index.js";
+import type { Width } from "../blocks/element-heap.js";
 import { orRefuse } from "../common/refusal.js";
 import { onRoot } from "../common/root.js";
 import type { Shape } from "../common/types.js";
@@ -63,6 +65,21 @@ export class DistributedMatrix {
     return { rows: this.rows, columns: this.columns, complex: this.own.imaginary !== undefined };
   }
 
+  get width(): Width {
+    return this.own.imaginary ? 2 : 1;
+  }
+
+  /** What scaling and matching go by. A real matrix stands for its own. */
+  moduli(team: Team): DistributedMatrix {
+    return this.own.imaginary
+      ? new DistributedMatrix(
+          team,
+          team.once(() => moduliOf(this.own)),
+          this.rows,
+        )
+      : this;
+  }
+
   local(team: Team): LocalRows {
     return (this.localRows ??= withLocalColumns(team, this.columnStarts, this.own));
   }
@@ -84,16 +101,17 @@ export class DistributedMatrix {
   }
 
   /** A value for each of some fetched rows, from their owners. */
-  ofRows<T extends Numbers>(team: Team, { matrix, plan }: FetchedRows, values: T): T {
-    return plan ? fetch(team, plan, values, matrix.rows) : values;
+  ofRows<T extends Numbers>(team: Team, { matrix, plan }: FetchedRows, values: T, width: Width = 1): T {
+    return plan ? fetch(team, plan, values, matrix.rows, width) : values;
   }
 
-  transposed(team: Team): DistributedMatrix {
+  transposed(team: Team, conjugates: boolean = false): DistributedMatrix {
     const slice = team.ranks === 1 ? this.ownColumns(team) : (this.columnSlice ?? this.fetchColumnSlice(team));
     const numbers = slice.plan && this.ofRows(team, slice, numbersOf(team, this.rowStarts));
     const own = team.once(() => {
       const t = transpose(slice.matrix);
       for (let e = 0; numbers && e < t.columnIndex.length; e++) t.columnIndex[e] = numbers[t.columnIndex[e]];
+      if (conjugates) t.imaginary?.forEach((value, e, all) => (all[e] = -value));
       return { ...t, columns: this.rows };
     });
     return new DistributedMatrix(team, own, this.columns);
@@ -122,22 +140,24 @@ export class DistributedMatrix {
 
   private fetchColumnSlice(team: Team): FetchedRows {
     const { own, columnStarts } = this;
-    const { rowStart, columnIndex, values } = own;
+    const { rowStart, columnIndex, values, imaginary } = own;
     const { plan, count } = push(team, (visit) => this.forEachOwner(visit));
     const firstOf = (row: number, rank: number): number =>
       lowerBound(columnIndex, rowStart[row], rowStart[row + 1], columnStarts[rank]);
-    const { start, items } = transferLists<[Int32Array, Float64Array]>(team, plan, count, {
-      allocate: (length) => [sharedInt32(length), sharedFloat64(length)],
+    const { start, items } = transferLists<[Int32Array, Float64Array, Float64Array]>(team, plan, count, {
+      allocate: (length) => [sharedInt32(length), sharedFloat64(length), sharedFloat64(imaginary ? length : 0)],
       lengthOf: (row, rank) => firstOf(row, rank + 1) - firstOf(row, rank),
       write(row, into, at, rank) {
         for (let e = firstOf(row, rank), end = firstOf(row, rank + 1); e < end; e++, at++) {
           into[0][at] = columnIndex[e] - columnStarts[rank];
           into[1][at] = values[e];
+          if (imaginary) into[2][at] = imaginary[e];
         }
       },
     });
     const columns = runLength(team, columnStarts);
-    return { matrix: { rows: count, columns, rowStart: start, columnIndex: items[0], values: items[1] }, plan };
+    const real = { rows: count, columns, rowStart: start, columnIndex: items[0], values: items[1] };
+    return { matrix: imaginary ? { ...real, imaginary: items[2] } : real, plan };
   }
 }
 

@@ -1,6 +1,7 @@
 /**
  * Complex systems in their equivalent real form (Day and Heroux, 2001): each a + bi becomes the block [a, -b; b, a].
  * That keeps the graph, and a Hermitian definite matrix becomes a symmetric definite one.
+ * The dense methods work on it, and so did the sparse factors that are stored in version 1 of the format.
  */
 import { requireSparseSize } from "../../matrix/limits.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";

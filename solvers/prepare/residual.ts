@@ -1,4 +1,7 @@
-/** The check of an answer against the given matrix. It has its own products, not those of the solver. */
+/**
+ * The check of an answer against the given matrix. It has its own products, not those of the solver. A complex row
+ * counts as two real equations, and a complex vector has the real and imaginary parts of its entries in turn.
+ */
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { largestMagnitude } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
@@ -44,6 +47,11 @@ export function normalizerOver(team: Team, values: Float64Array): number {
   return normalizerOf(largestOver(team, values));
 }
 
+/** Likewise, for a matrix. */
+export function normalizerOfMatrix(team: Team, { own: { values, imaginary } }: DistributedMatrix): number {
+  return normalizerOf(Math.max(largestOver(team, values), imaginary ? largestOver(team, imaginary) : 0));
+}
+
 const SPLITTER = 2 ** 27 + 1;
 
 /** What rounding took from the product p = a b (Dekker, 1971). */
@@ -57,16 +65,24 @@ function productError(a: number, b: number, p: number): number {
   return Number.isFinite(error) ? error : 0;
 }
 
-/** b - (Ax)_row, as if in twice the precision (Ogita, Rump and Oishi, 2005). */
-function carefulRow(a: SparseMatrix, row: number, x: Float64Array, b: number): number {
+/** b - (Ax)_equation, as if in twice the precision (Ogita, Rump and Oishi, 2005). */
+function carefulResidual(a: SparseMatrix, equation: number, x: Float64Array, b: number): number {
+  const { rowStart, columnIndex, values, imaginary } = a;
+  const width = imaginary ? 2 : 1;
+  const part = equation % width;
+  const row = (equation - part) / width;
   let sum = b;
   let lost = 0;
-  for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++) {
-    const term = -a.values[e] * x[a.columnIndex[e]];
-    const next = sum + term;
-    const taken = next - sum;
-    lost += sum - (next - taken) + (term - taken) + productError(-a.values[e], x[a.columnIndex[e]], term);
-    sum = next;
+  for (let e = rowStart[row]; e < rowStart[row + 1]; e++) {
+    for (let k = 0; k < width; k++) {
+      const factor = k === part ? -values[e] : (k - part) * imaginary![e];
+      const unknown = x[width * columnIndex[e] + k];
+      const term = factor * unknown;
+      const next = sum + term;
+      const taken = next - sum;
+      lost += sum - (next - taken) + (term - taken) + productError(factor, unknown, term);
+      sum = next;
+    }
   }
   return sum + lost;
 }
@@ -81,27 +97,36 @@ interface Answer {
   readonly careful: boolean;
 }
 
-/** Calls `visit` with each row's b - Ax, |A| |x| + |b| and largest entry. */
+/** Calls `visit` with b - Ax, |A| |x| + |b| and the largest entry, for each equation of some rows. */
 function forEachResidual(
   a: SparseMatrix,
   { x, b, careful }: Answer,
   first: number,
   end: number,
-  visit: (row: number, r: number, bound: number, largest: number) => void,
+  visit: (equation: number, r: number, bound: number, largest: number) => void,
 ): void {
-  const { rowStart, columnIndex, values } = a;
-  for (let row = first; row < end; row++) {
-    let r = b[row];
+  const { rowStart, columnIndex, values, imaginary } = a;
+  const shift = imaginary ? 1 : 0;
+  for (let equation = first << shift; equation < end << shift; equation++) {
+    const row = equation >> shift;
+    const part = equation & shift;
+    let r = b[equation];
     let bound = Math.abs(r);
     let largest = 0;
     for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
-      const term = values[e] * x[columnIndex[e]];
+      const term = values[e] * x[(columnIndex[e] << shift) + part];
       r -= term;
       bound += Math.abs(term);
       largest = Math.max(largest, Math.abs(values[e]));
     }
+    for (let e = rowStart[row], last = rowStart[row + 1]; imaginary && e < last; e++) {
+      const term = imaginary[e] * x[2 * columnIndex[e] + 1 - part];
+      r += part === 0 ? term : -term;
+      bound += Math.abs(term);
+      largest = Math.max(largest, Math.abs(imaginary[e]));
+    }
     const isLong = rowStart[row + 1] - rowStart[row] > LONGEST_PLAIN_SUM;
-    visit(row, careful || isLong ? carefulRow(a, row, x, b[row]) : r, bound, largest);
+    visit(equation, careful || isLong ? carefulResidual(a, equation, x, b[equation]) : r, bound, largest);
   }
 }
 
@@ -136,7 +161,7 @@ export class Checker {
     const evenScale = normalizerOver(team, x);
     const size = this.norm(a.rowStarts, b);
     const evenBound = this.plainNorms(answer, evenScale)[4] / evenScale;
-    const weights = team.once(() => sharedFloat64(a.own.rows));
+    const weights = team.once(() => sharedFloat64(b.length));
     this.eachRow(answer, (row, _r, _bound, largest) => {
       const weight = size / evenBound / largest;
       weights[row] = weight > 1 && weight < Infinity ? weight : 1;
@@ -146,19 +171,19 @@ export class Checker {
 
   /** The backward error of the equations whose weights are below 1, each by the size of its own entries. */
   errorOfCapped(x: Float64Array, b: Float64Array): number {
-    const { team, a, rowWeights } = this;
+    const { team, rowWeights } = this;
     if (!rowWeights) return 0;
     const size = largestOver(team, x);
-    const errors = team.once(() => sharedFloat64(a.own.rows));
+    const errors = team.once(() => sharedFloat64(b.length));
     this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound, largest) => {
-      if (rowWeights[row] < 1 && r !== 0) errors[row] = r / (bound + largest * size);
+      if (this.isCapped(row) && r !== 0) errors[row] = r / (bound + largest * size);
     });
     return largestOver(team, errors);
   }
 
   leastSquaresNorms(damp: number, x: Float64Array, b: Float64Array): FitNorms {
     const { team, a } = this;
-    const [residuals, bounds] = team.once(() => [0, 1].map(() => sharedFloat64(a.own.rows)));
+    const [residuals, bounds] = team.once(() => [0, 1].map(() => sharedFloat64(b.length)));
     this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound) => {
       residuals[row] = r;
       bounds[row] = bound;
@@ -212,18 +237,18 @@ export class Checker {
     const { team, a, rowWeights } = this;
     const { b } = answer;
     const scale = normalizerOver(team, b);
-    const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(a.own.rows)));
+    const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(b.length)));
     const length = rowWeights ? largestOver(team, answer.x) : 0;
     this.eachRow(answer, (row, r, bound, largest) => {
       // A constraint that pins an unknown to zero has no size but that of x (Arioli, Demmel and Duff, 1989).
-      if (rowWeights && rowWeights[row] < 1) bound += largest * length;
+      if (this.isCapped(row)) bound += largest * length;
       ys[0][row] = scale * r;
       ys[1][row] = scale * b[row];
       ys[2][row] = scale * bound;
       ys[3][row] = scale * Math.abs(b[row]);
     });
     const terms = ys.map((y, k) => ({ y, isAbsolute: k >= 2 }));
-    const products = this.transposeTimes(terms, normalizerOver(team, a.own.values));
+    const products = this.transposeTimes(terms, normalizerOfMatrix(team, a));
     const [residual, size, bound, noise] = products.map((product) => this.norm(a.columnStarts, product));
     return [residual, size, bound, 0, 0, noise];
   }
@@ -232,20 +257,31 @@ export class Checker {
   private transposeTimes(terms: readonly { y: Float64Array; isAbsolute: boolean }[], scale: number): Float64Array[] {
     const { team, a } = this;
     const slice = a.ownColumns(team);
-    const { rows, columns, rowStart, columnIndex, values } = slice.matrix;
-    const ys = terms.map(({ y }) => a.ofRows(team, slice, y));
-    const products = team.once(() => terms.map(() => sharedFloat64(columns)));
+    const { rows, columns, rowStart, columnIndex, values, imaginary } = slice.matrix;
+    const ys = terms.map(({ y }) => a.ofRows(team, slice, y, a.width));
+    const products = team.once(() => terms.map(() => sharedFloat64(a.width * columns)));
     team.forEach("transposed product", terms.length, (k) => {
       const y = ys[k];
       const product = products[k];
       const { isAbsolute } = terms[k];
       for (let row = 0; row < rows; row++) {
         for (let e = rowStart[row], end = rowStart[row + 1]; e < end; e++) {
-          product[columnIndex[e]] += scale * (isAbsolute ? Math.abs(values[e]) : values[e]) * y[row];
+          const real = scale * (isAbsolute ? Math.abs(values[e]) : values[e]);
+          if (!imaginary) {
+            product[columnIndex[e]] += real * y[row];
+            continue;
+          }
+          const turning = scale * (isAbsolute ? Math.abs(imaginary[e]) : imaginary[e]);
+          product[2 * columnIndex[e]] += real * y[2 * row] + turning * y[2 * row + 1];
+          product[2 * columnIndex[e] + 1] += real * y[2 * row + 1] + (isAbsolute ? turning : -turning) * y[2 * row];
         }
       }
     });
     return products;
+  }
+
+  private isCapped(equation: number): boolean {
+    return this.rowWeights !== undefined && this.rowWeights[equation >> (this.a.width - 1)] < 1;
   }
 
   private eachRow(answer: Answer, visit: Parameters<typeof forEachResidual>[4]): void {
@@ -254,16 +290,17 @@ export class Checker {
   }
 
   private norm(starts: Int32Array, values: Float64Array): number {
+    const { width } = this.a;
     const scale = normalizerOver(this.team, values);
     const [squares] = sumOverBlocks(this.team, starts, 1, (first, end) => {
       let sum = 0;
-      for (let i = first; i < end; i++) sum += (scale * values[i]) ** 2;
+      for (let i = width * first; i < width * end; i++) sum += (scale * values[i]) ** 2;
       return [sum];
     });
     return Math.sqrt(squares) / scale;
   }
 
   private withGhosts(x: Float64Array): Float64Array {
-    return withGhosts(this.team, this.a.local(this.team).halo, x);
+    return withGhosts(this.team, this.a.local(this.team).halo, x, this.a.width);
   }
 }

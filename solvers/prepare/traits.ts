@@ -1,8 +1,11 @@
 /** Whether a matrix is symmetric, and may be definite. */
 import { graphKernels, Survey } from "../../kernels/index.js";
-import type { Team } from "../../partition/exchange/team.js";
-import type { DistributedMatrix } from "./distributed-matrix.js";
+import { withValues } from "../../matrix/complex.js";
+import { sharedFloat64 } from "../../matrix/shared.js";
+import { holdsEverywhere, type Team } from "../../partition/exchange/team.js";
+import { DistributedMatrix } from "./distributed-matrix.js";
 import { sumOverBlocks } from "./row-blocks.js";
+import { diagonalEntry } from "./scaling/diagonal.js";
 import { graphOfSymmetric } from "./scaling/symmetrize.js";
 
 /** Far above the rounding of a sum, so that a semidefinite matrix whose entries cancel is not taken for indefinite. */
@@ -11,6 +14,36 @@ const ROUNDING = 100 * Number.EPSILON;
 
 /** A stored zero needs a stored mirror image. */
 export function traitsOf(team: Team, matrix: DistributedMatrix): Traits {
+  const traits = traitsOfRealPart(team, matrix);
+  return matrix.own.imaginary && traits.square ? withImaginaryPart(team, matrix, traits) : traits;
+}
+
+/** The imaginary part of a Hermitian matrix has no diagonal, and is symmetric once one triangle changes sign. */
+function withImaginaryPart(team: Team, matrix: DistributedMatrix, real: Traits): Traits {
+  const { own, rows, rowStarts } = matrix;
+  const [origin, imaginary] = [rowStarts[team.rank], own.imaginary!];
+  const traitsWith = (values: Float64Array): Traits =>
+    traitsOfRealPart(team, new DistributedMatrix(team, withValues(own, values), rows));
+  const plain = traitsWith(imaginary);
+  const hasRealDiagonal = holdsEverywhere(team, () => {
+    for (let i = 0; i < own.rows; i++) if (diagonalEntry(withValues(own, imaginary), i, origin) !== 0) return false;
+    return true;
+  });
+  const flipped = (): Float64Array => {
+    const values = sharedFloat64(imaginary.length);
+    for (let i = 0; i < own.rows; i++) {
+      for (let e = own.rowStart[i]; e < own.rowStart[i + 1]; e++)
+        values[e] = own.columnIndex[e] > origin + i ? -imaginary[e] : imaginary[e];
+    }
+    return values;
+  };
+  if (real.symmetric && hasRealDiagonal && traitsWith(team.once(flipped)).symmetric) return real;
+  const symmetric = real.symmetric && plain.symmetric;
+  const mayFloat = real.mayFloat && (plain.mayFloat || holdsEverywhere(team, () => imaginary.every((x) => x === 0)));
+  return { square: true, symmetric, isComplexSymmetric: symmetric, mayBeDefinite: false, mayFloat };
+}
+
+function traitsOfRealPart(team: Team, matrix: DistributedMatrix): Traits {
   const { own: a, rows: size, rowStarts } = matrix;
   const origin = rowStarts[team.rank];
   if (size !== matrix.columns) return { square: false, symmetric: false, mayBeDefinite: false };
@@ -35,7 +68,10 @@ export function traitsOf(team: Team, matrix: DistributedMatrix): Traits {
 /** What a glance at a matrix tells. */
 export interface Traits {
   readonly square: boolean;
+  /** Of a complex matrix: Hermitian, unless `isComplexSymmetric`. */
   readonly symmetric: boolean;
+  /** It equals its transpose, and not the conjugate of that. */
+  readonly isComplexSymmetric?: boolean;
   /** Symmetric, with a diagonal of one sign, and entries that do not add up to the other. */
   readonly mayBeDefinite: boolean;
   /** Its entries, or those of its constraints, add up to zero, as where nothing holds a body or fixes a pressure. */

@@ -17,7 +17,7 @@ import { writeStored } from "./writer.js";
 const FILE_NAME = /^step-(\d+)-(system|level-\d+|remainder-\d+)\.spandrel$/;
 
 /** What all files of a folder must agree on. */
-type Identity = Pick<StoredCheckpoint, "fingerprint" | "options">;
+type Identity = Pick<StoredCheckpoint, "fingerprint" | "options" | "isComplex">;
 
 /** As it reads after being stored. */
 function plain<T>(value: T): unknown {
@@ -31,13 +31,26 @@ export class Checkpoint {
   constructor(
     job: Job,
     private readonly folder: string,
-    private readonly identity: Identity,
+    private identity: Identity,
   ) {
     const names = this.inFolder(job, () => {
       mkdirSync(folder, { recursive: true });
       return readdirSync(folder).filter((name) => FILE_NAME.test(name));
     });
     this.names = new Set(job.broadcast(names));
+    const first = [...this.names].find((name) => stepOf(name) === 0);
+    if (!identity.isComplex || first === undefined) return;
+    const reader = FileReader.open(job, join(folder, first), this.remedy);
+    try {
+      this.identity = { ...identity, isComplex: reader.get<StoredCheckpoint>("about").isComplex };
+    } finally {
+      reader.close();
+    }
+  }
+
+  /** Whether its blocks are. One that was begun in the real form of a complex matrix goes on in that. */
+  get isComplex(): boolean {
+    return this.identity.isComplex === true;
   }
 
   /** For the next factorization. One that was begun is taken up, also where the ladder would now choose another. */
@@ -103,7 +116,7 @@ export class Checkpoint {
   private open(job: Job, name: string, readers: Map<string, FileReader>): StoredRung {
     const reader = FileReader.open(job, join(this.folder, name), this.remedy);
     readers.set(name, reader);
-    const { kind, name: written, fingerprint, options, rung } = reader.get<StoredCheckpoint>("about");
+    const { kind, name: written, fingerprint, options, rung, isComplex } = reader.get<StoredCheckpoint>("about");
     const refuse = (why: string): InputError => new InputError(`${this.folder} ${why}. ${this.remedy}`);
     if (kind !== "checkpoint") throw refuse(`has a file, ${name}, that is not part of a checkpoint`);
     if (written !== name) throw refuse(`is damaged: its file ${name} was written as ${written}`);
@@ -113,6 +126,7 @@ export class Checkpoint {
     if (!isDeepStrictEqual(options, plain(this.identity.options))) {
       throw refuse(`has a checkpoint that was made with other options: ${JSON.stringify(options)}`);
     }
+    if (isComplex !== this.identity.isComplex) throw refuse("has parts of two checkpoints, one real and one complex");
     return rung;
   }
 

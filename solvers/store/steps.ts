@@ -1,6 +1,6 @@
 /** A block of steps for the `sweep` kernel as it is stored, with its heap positions counted from the block's start. */
 import { packedLength, SINGLE, STEP_FIELDS, StepField, StepKind, storedWords } from "../../kernels/index.js";
-import type { Heap } from "../../runtime/index.js";
+import type { ElementHeap } from "../blocks/element-heap.js";
 import type { EliminationsRecord, StepLayout } from "./records/levels.js";
 
 // Tables are copied as they are. This fails to compile if the kernel's layout changes, and they must be translated.
@@ -16,8 +16,8 @@ export function shiftSteps(table: Uint32Array, count: number, by: number): void 
 }
 
 /** The values of all `count` steps must follow their table, in the block at `at`. */
-export function recordOfSteps({ words }: Heap, at: number, count: number): EliminationsRecord {
-  const steps = new Uint32Array(words.buffer, 8 * at, STEP_FIELDS * count);
+export function recordOfSteps(heap: ElementHeap, at: number, count: number): EliminationsRecord {
+  const steps = heap.integers(at, STEP_FIELDS * count);
   let [integers, end] = [steps.length, at];
   for (let step = 0; step < steps.length; step += STEP_FIELDS) {
     const field = (name: keyof typeof StepField): number => steps[step + StepField[name]];
@@ -29,18 +29,19 @@ export function recordOfSteps({ words }: Heap, at: number, count: number): Elimi
     if (field("rows") !== 0) integers = Math.max(integers, field("rows") + listed);
     end = Math.max(end, field("lower") + operand, field("upper") + operand, field("pivots") && field("pivots") + notes);
   }
-  const table = new Uint32Array(words.buffer, 8 * at, integers).slice();
+  const table = heap.integers(at, integers).slice();
   shiftSteps(table, count, -at);
-  return [Int32Array.of(count), table, words.subarray(at + Math.ceil(integers / 2), end)];
+  const valuesAt = at + heap.lengthOfIntegers(integers);
+  return [Int32Array.of(count), table, heap.run(valuesAt, end - valuesAt)];
 }
 
 /** Returns the position of a fresh block. */
-export function stepsOfRecord(heap: Heap, [[count], table, values]: EliminationsRecord): number {
-  const tableWords = Math.ceil(table.length / 2);
-  const at = heap.allocate(tableWords + values.length);
-  const copy = new Uint32Array(heap.words.buffer, 8 * at, table.length);
+export function stepsOfRecord(heap: ElementHeap, [[count], table, values]: EliminationsRecord): number {
+  const tableLength = heap.lengthOfIntegers(table.length);
+  const at = heap.allocate(tableLength + values.length / heap.width);
+  const copy = heap.integers(at, table.length);
   copy.set(table);
   shiftSteps(copy, count, at);
-  heap.words.set(values, at + tableWords);
+  heap.words.set(values, heap.width * (at + tableLength));
   return at;
 }

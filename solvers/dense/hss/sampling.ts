@@ -3,6 +3,7 @@ import { InputError } from "../../../matrix/errors.js";
 import type { Job } from "../../../runtime/index.js";
 import { blockNorm } from "../../blocks/measures.js";
 import { columnRange } from "../../blocks/views.js";
+import { workspaceOf } from "../../blocks/workspace.js";
 import type { Monitor } from "../../common/monitor.js";
 import { allocateVector, freeVectors } from "../../distributed/vector.js";
 import { fillRandom } from "../columns.js";
@@ -35,7 +36,7 @@ export function drawRound(monitor: Monitor, a: DenseOperator, taken: number, cou
     fillRandom(job, random, taken);
     for (const side of sidesOf(symmetric)) a.multiply(job, side === "U" ? "N" : "T", random, samples[side]);
     const measured = columnRange(samples.U, 0, Math.min(COLUMNS_MEASURED, count));
-    const typical = job.once(() => blockNorm(job, measured) / Math.sqrt(size * measured.columns));
+    const typical = job.once(() => blockNorm(workspaceOf(job), measured) / Math.sqrt(size * measured.columns));
     if (!Number.isFinite(typical))
       throw new InputError("the matrix's products are past the limit of a double. Scale it down");
     return { random, samples, noise: ROUNDINGS * Number.EPSILON * typical };

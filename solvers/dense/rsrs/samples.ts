@@ -7,6 +7,7 @@ import type { Job } from "../../../runtime/index.js";
 import { columnNorm } from "../../blocks/measures.js";
 import type { Scratch } from "../../blocks/scratch.js";
 import { rowRange } from "../../blocks/views.js";
+import { workspaceOf } from "../../blocks/workspace.js";
 import { allocateVector, freeVectors } from "../../distributed/vector.js";
 import { fillRandom, withColumns } from "../columns.js";
 import type { DenseOperator } from "../operator.js";
@@ -65,7 +66,9 @@ export class Samples {
         for (let side = 0; side < sides; side++) {
           fillRandom(job, x, sides * this.count + side * BATCH);
           a.multiply(job, side === 0 ? "T" : "N", x, y);
-          this.scale ||= job.once(() => columnNorm(job, block(y.at, y.rows * BATCH, 1), 0) / Math.sqrt(y.rows * BATCH));
+          this.scale ||= job.once(
+            () => columnNorm(workspaceOf(job), block(y.at, y.rows * BATCH, 1), 0) / Math.sqrt(y.rows * BATCH),
+          );
           product.sweep(job, [TRANSPOSE, side], keep(this.tests[side], x));
           product.sweep(job, [INVERSE, oppositeSide(side, sides)], keep(this.images[side], y));
         }

@@ -8,6 +8,7 @@
 import { concatenate } from "../../../matrix/arrays.js";
 import { sharedInt32 } from "../../../matrix/shared.js";
 import { copyToHeap } from "../../blocks/operations.js";
+import { workspaceOf } from "../../blocks/workspace.js";
 import { createSlots, type Slots } from "../../distributed/mailbox.js";
 import { Grid } from "./boxes/grid.js";
 import { cellsWithin } from "./boxes/tree.js";
@@ -116,7 +117,7 @@ export class Pass extends Grid {
       },
     });
     const message = job.message("step", (box: number, record: Float64Array, payload?: Float64Array[]) => {
-      stepAt[box] = copyToHeap(job, record);
+      stepAt[box] = copyToHeap(workspaceOf(job), record);
       if (payload) work.unpack!(this.stepOf(box), payload);
       release(box);
     });

@@ -2,7 +2,7 @@
 import { block } from "../../../kernels/index.js";
 import { sumOf } from "../../../matrix/arrays.js";
 import type { Heap, Job } from "../../../runtime/index.js";
-import { wordsOf } from "../../blocks/operations.js";
+import { wordAfter } from "../../blocks/views.js";
 import { STEP_BLOCKS, STEP_HEADER, type SkeletonRecords, type StepHeader } from "../../store/records/dense.js";
 import type { Reader, Writer } from "../../store/types.js";
 import { ownerOf } from "./boxes/owners.js";
@@ -15,7 +15,9 @@ function blocksOf(heap: Heap, step: Step): Float64Array[] {
   const { interpolation, pivot } = step;
   const swaps = block(step.swapsAt, step.redundant, 1);
   const blocks = { interpolation, pivot, coupling0: step.coupling(0), coupling1: step.coupling(1), swaps };
-  return STEP_BLOCKS.slice(0, step.sides === 1 ? -2 : undefined).map((name) => wordsOf({ heap }, blocks[name]));
+  return STEP_BLOCKS.slice(0, step.sides === 1 ? -2 : undefined).map((name) =>
+    heap.words.subarray(blocks[name].at, wordAfter(blocks[name])),
+  );
 }
 
 function blocksStart({ points }: Step): number {

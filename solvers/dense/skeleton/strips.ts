@@ -7,7 +7,7 @@ import { block } from "../../../kernels/index.js";
 import { concatenate, sumOf } from "../../../matrix/arrays.js";
 import { lowerBound } from "../../../partition/graph/sets.js";
 import type { Job } from "../../../runtime/index.js";
-import { kernelsOf } from "../../blocks/workspace.js";
+import { kernelsOf, workspaceOf } from "../../blocks/workspace.js";
 import { createSlots, freeSlots, Mailbox, SAME_SLOTS, type Slots } from "../../distributed/mailbox.js";
 import { Grid } from "./boxes/grid.js";
 import type { Cells } from "./boxes/tree.js";
@@ -40,7 +40,7 @@ export class Strips {
     const { job, cells } = grid;
     const strips = new Strips(job, cells, setup.sides, createSlots(job, grid.count));
     const parents = new Grid(job, grid.tree, grid.depth - 1, grid.active);
-    const mailbox = new Mailbox(job, "strip", strips.stripAt, SAME_SLOTS);
+    const mailbox = new Mailbox({ ...workspaceOf(job), job }, "strip", strips.stripAt, SAME_SLOTS);
 
     const partners = (cell: number): number[] => partnersOf(grid, cell, passes, finer);
     const wordsFor = (cell: number): number => setup.sides * grid.sizeOf(cell) * grid.sizeOfAll(partners(cell));
@@ -72,7 +72,7 @@ export class Strips {
 
   /** One thread calls it. */
   release(): void {
-    freeSlots(this.job, this.stripAt);
+    freeSlots(workspaceOf(this.job), this.stripAt);
   }
 
   private allocate(points: Int32Array, columns: number): { at: number; length: number } {

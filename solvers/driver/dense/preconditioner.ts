@@ -74,7 +74,8 @@ export class DensePreconditioner implements Preconditioner {
     const start = weights ? undefined : guess;
     return this.withProblem(b, start, (problem, method, placed) => {
       // No weight is below 1, so a weighted residual within this share of rtol has the plain one within rtol.
-      const share = (): number => Math.min(...b.map((column, c) => norm(column) / columnNorm(job, placed.b, c) || 1));
+      const share = (): number =>
+        Math.min(...b.map((column, c) => norm(column) / columnNorm(workspaceOf(job), placed.b, c) || 1));
       const rtol = weights ? Math.max(Number.EPSILON, job.once(share) * goal.rtol) : goal.rtol;
       const x = start ? problem.solutions.create() : placed.x;
       const limits = { rtol, patience, longestStall: LONGEST_STALL, grace: 0 };

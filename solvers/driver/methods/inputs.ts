@@ -3,7 +3,6 @@ import { InputError } from "../../../matrix/errors.js";
 import type { DenseMatrix, SparseMatrix } from "../../../matrix/types.js";
 import { METHOD_OPTIONS, spell, type MethodOptions, type Spelling } from "../../common/options.js";
 import { shapeOf, type Shape } from "../../common/types.js";
-import { requireRealFormSize } from "../../prepare/real-form.js";
 import { DENSE_METHODS } from "./dense.js";
 import { SPARSE_METHODS, type SparseMethod } from "./sparse.js";
 
@@ -48,7 +47,6 @@ export function checkMethod(place: string, { rows, columns }: Omit<Shape, "compl
 
 export function checkMatrix(place: string, a: SparseMatrix, options: Choices): Shape {
   checkMethod(place, a, options);
-  requireRealFormSize(place, a);
   return shapeOf(a);
 }
 

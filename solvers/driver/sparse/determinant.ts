@@ -29,7 +29,7 @@ function doubtOnDeterminant(
   return `the determinant is that of an approximate ${kind} factor, and may be far from the matrix's. Use tol: 0`;
 }
 
-export function sparseDeterminant(monitor: Monitor, factorizer: Factorizer, complex: boolean): CheckedDeterminant {
+export function sparseDeterminant(monitor: Monitor, factorizer: Factorizer, isRealForm: boolean): CheckedDeterminant {
   // No iteration corrects a determinant, so the row order must suit the values, and heavy rows must keep their weight.
   const { balancing, rowWeights } = factorizer.factorize(monitor).system;
   if (balancing?.outdated) factorizer.climb(monitor.job);
@@ -39,7 +39,17 @@ export function sparseDeterminant(monitor: Monitor, factorizer: Factorizer, comp
     factorizer.matrixTraits,
     () => factorizer.examine(monitor).nullSpace!,
   );
-  const { system, factor } = factorizer.factorize(monitor);
+  const { system, factor, matrix } = factorizer.factorize(monitor);
   const { mayBeDefinite } = factorizer.matrixTraits;
-  return checkedDeterminant(system.determinant(factor, monitor.job), { complex, mayBeDefinite, doubt });
+  const found = system.determinant(factor, monitor.job);
+  const checked = checkedDeterminant(found && { log: found.log, ...(found.sign && { sign: found.sign }) }, {
+    complex: isRealForm,
+    mayBeDefinite,
+    doubt,
+  });
+  const { log, sign } = checked.determinant ?? {};
+  if (!matrix.shape.complex || !sign) return checked;
+  const angle = found!.phase!;
+  const phase = angle === 0 ? (sign < 0 ? Math.PI : 0) : Math.atan2(sign * Math.sin(angle), sign * Math.cos(angle));
+  return { ...checked, determinant: { log: log!, phase } };
 }

@@ -8,7 +8,7 @@ import { isNoise, SETTLED_CHANGE } from "../verdict/acceptance.js";
 import { brief, plainCaveat, type Caveat } from "../verdict/caveats.js";
 import type { Factored } from "./preconditioner.js";
 
-/** What is left to tell once the factor may be gone. The counts are of the real matrix that was solved. */
+/** What is left to tell once the factor may be gone. */
 export interface Findings {
   /** For least squares: the length of the next correction, relative to x, where x is more than noise. */
   readonly uncertainty: number;
@@ -50,8 +50,8 @@ export function findingsOn(factored: Factored, answer: Attempt, rtol: number): F
 }
 
 /** Of the user's matrix, where it is known. */
-export function rankOf({ nullity, isCounted }: Findings, { rows, columns, complex }: Shape): number | undefined {
-  return isCounted ? Math.min(rows, columns) - Math.ceil(nullity / (complex ? 2 : 1)) : undefined;
+export function rankOf({ nullity, isCounted }: Findings, { rows, columns }: Shape): number | undefined {
+  return isCounted ? Math.min(rows, columns) - nullity : undefined;
 }
 
 function dependence(findings: Findings, shape: Shape): Caveat {

@@ -1,4 +1,5 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
+import type { ElementType } from "../../../kernels/index.js";
 import { LARGEST_DENSE_FACTOR } from "../../../partition/dissect/column-graph.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Monitor } from "../../common/monitor.js";
@@ -110,7 +111,8 @@ export class Factorizer {
 
   /** Writes the present factor. */
   save(job: Job, writer: Writer): void {
-    writer.put<StoredStep>("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length });
+    const isComplex = this.problem.matrix.shape.complex || undefined;
+    writer.put<StoredStep>("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length, isComplex });
     this.system!.save(job, writer.section("system"));
     this.factor!.save(job, (level) => writer.section(`level ${level}`));
   }
@@ -173,7 +175,7 @@ export class Factorizer {
       krylov: this.system!.krylov(this.factor!.pivots),
       matrix,
       step: this.steps[this.steps.length - 1],
-      isSymmetric: this.traits!.symmetric && !this.system!.balancing?.permutation,
+      isSymmetric: this.traits!.symmetric && !this.traits!.isComplexSymmetric && !this.system!.balancing?.permutation,
       isDamped: Boolean(this.options.damp),
       isShifted: shift !== undefined || (factorization === "qr" && this.system!.omittedRank > 0),
       isMatched: factorization === "qr" && matrix.rows === matrix.columns && !withoutMatching,
@@ -214,11 +216,17 @@ export class Factorizer {
     return factorization === "qr" ? "spaqr" : "spand";
   }
 
+  private elementOf({ factorization }: Rung): ElementType {
+    if (!this.problem.matrix.shape.complex) return "real";
+    return factorization === "ldlt" && this.traits!.isComplexSymmetric ? "complexSymmetric" : "complex";
+  }
+
   private distribute(job: Job, rung: Rung, store?: StepStore): System {
     const system = this.makers[this.methodOf(rung)]!(job, this.problem, {
       rung,
       options: this.options,
       symmetric: this.traits!.symmetric,
+      element: this.elementOf(rung),
       depth: this.tree.depth,
       mayBeOneCell: this.ladder.climbs,
       previous: this.isSystemRead ? undefined : this.system,

@@ -2,6 +2,7 @@
 import { InputError } from "../../../matrix/errors.js";
 import { reduce } from "../../../partition/exchange/team.js";
 import type { Monitor } from "../../common/monitor.js";
+import type { Shape } from "../../common/types.js";
 import type { CheckedInertia } from "../climb/solver.js";
 import type { Factorizer } from "./factorizer.js";
 import type { Factored } from "./preconditioner.js";
@@ -16,9 +17,9 @@ function negativeByRounding({ factor, matrix }: Factored, count: number): [numbe
   return [Math.max(0, count - (all - negatives)), Math.min(count, negatives)];
 }
 
-export function sparseInertia(monitor: Monitor, factorizer: Factorizer, complex: boolean): CheckedInertia {
+export function sparseInertia(monitor: Monitor, factorizer: Factorizer, { rows, complex }: Shape): CheckedInertia {
   factorizer.factorize(monitor);
-  if (!factorizer.matrixTraits.symmetric)
+  if (!factorizer.matrixTraits.symmetric || factorizer.matrixTraits.isComplexSymmetric)
     throw new InputError(`only a ${complex ? "Hermitian" : "symmetric"} matrix has an inertia, and this one is not`);
   if (!factorizer.factorizeForInertia(monitor))
     throw new InputError("this method gives the matrix no symmetric factor, and so no inertia. Use spand or auto");
@@ -40,10 +41,10 @@ export function sparseInertia(monitor: Monitor, factorizer: Factorizer, complex:
   else if (fewest < most || !nullSpace!.isCounted || !nullSpace!.explainsPivots)
     warnings.push("some eigenvalues are so near zero that rounding decides how they are counted");
   // The real form has each eigenvalue twice.
-  const copies = complex ? 2 : 1;
+  const copies = matrix.rows / rows;
   const [positives, negatives] = signs.map((count) => Math.floor(count / copies));
   return {
-    inertia: { positive: positives, negative: negatives, zero: matrix.rows / copies - positives - negatives },
+    inertia: { positive: positives, negative: negatives, zero: rows - positives - negatives },
     warnings,
   };
 }

@@ -1,6 +1,7 @@
 /** What a factor shows of the null space of the matrix that was factored, and whether the factor can be trusted. */
 import type { Job } from "../../../runtime/index.js";
 import { allocateVector, freeVectors, type Vector } from "../../distributed/vector.js";
+import { negated } from "../../krylov/space.js";
 import type { Factored } from "./preconditioner.js";
 import { NULL_GAIN, type Probe } from "./probe.js";
 
@@ -130,9 +131,9 @@ export class NullSpace {
       const isNew = probe.purify(z, LEAST_NEW_PART).kind === "null" && addPlain(probe, z, [...this.basis, ...recent]);
       recent.push(z);
       if (!isNew) break;
-      const [[part]] = space.dots([z], v);
-      space.combine(v, 1, [-part], [z]);
-      if (!(Math.abs(part) > tolerance * probe.norm(v))) break;
+      const [part] = space.dots([z], v, true);
+      space.combine(v, 1, [negated(part)], [z]);
+      if (!(Math.hypot(...part) > tolerance * probe.norm(v))) break;
       if (recent.length > SEARCH.window) space.release([recent.shift()!]);
     }
     space.release(recent);

@@ -25,7 +25,7 @@ export interface Factored {
   readonly krylov: KrylovMethod;
   readonly matrix: DistributedMatrix;
   readonly step: StepReport;
-  /** Whether the matrix is symmetric, and the system has its rows in their order. */
+  /** Whether the matrix is symmetric or Hermitian, and the system has its rows in their order. */
   readonly isSymmetric: boolean;
   readonly isDamped: boolean;
   /** Whether the factor is that of a regularized matrix. */
@@ -54,7 +54,10 @@ function weighed(job: Job, columns: Columns, how: "times" | "over", weights: Flo
   const results = job.once(() => columns.map(({ length }) => sharedFloat64(length)));
   job.forEach("weigh", columns.length, (c) => {
     const [from, to] = [columns[c], results[c]];
-    for (let i = 0; i < from.length; i++) to[i] = how === "times" ? from[i] * weights[i] : from[i] / weights[i];
+    // The two words of a complex entry share a weight.
+    const half = Number(from.length > weights.length);
+    for (let i = 0; i < from.length; i++)
+      to[i] = how === "times" ? from[i] * weights[i >> half] : from[i] / weights[i >> half];
   });
   return results;
 }
@@ -67,7 +70,8 @@ export function onPlaces<T>(
   work: (operator: Operator, block: PlacedBlock) => T,
 ): { x: Columns; result: T } {
   const { balancing, rowWeights, solutionScale } = system;
-  const inOrder = (columns: Columns): Columns => columns.map((column) => permuted(job, column, balancing?.permutation));
+  const inOrder = (columns: Columns): Columns =>
+    columns.map((column) => permuted(job, column, balancing?.permutation, residuals.width));
   const capped = weighed(job, b, "times", rowWeights);
   // Inner products would overflow or vanish for a right-hand side far from 1.
   const scales = capped.map((column) => normalizerOver(job, column));

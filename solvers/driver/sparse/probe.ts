@@ -9,7 +9,7 @@ import type { Vector } from "../../distributed/vector.js";
 import { cgls } from "../../krylov/cgls.js";
 import { gmres } from "../../krylov/gmres.js";
 import { iterate, type IterationGoal } from "../../krylov/iterate.js";
-import { norms, type KrylovMethod, type Problem } from "../../krylov/space.js";
+import { negated, norms, type KrylovMethod, type Problem } from "../../krylov/space.js";
 import type { Operator } from "../../sparse/factor/system.js";
 import type { Factored } from "./preconditioner.js";
 
@@ -100,7 +100,7 @@ export class Probe {
   /** Takes from v its part along some orthonormal vectors. */
   orthogonalize(v: Vector, basis: readonly Vector[]): void {
     for (let round = 0; round < 2 && basis.length > 0; round++) {
-      const parts = this.space.dots(basis, v).map(([part]) => -part);
+      const parts = this.space.dots(basis, v, true).map(negated);
       this.space.combine(v, 1, parts, basis);
     }
   }

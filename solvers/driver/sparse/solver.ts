@@ -1,4 +1,4 @@
-/** The sparse methods as the driver sees them. What they factor is the real form of the matrix, with its damping. */
+/** The sparse methods as the driver sees them. What they factor is the matrix with its damping. */
 import { moveVector } from "../../../partition/exchange/runs.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Monitor } from "../../common/monitor.js";
@@ -7,10 +7,10 @@ import type { Shape, VectorStarts } from "../../common/types.js";
 import { damped } from "../../prepare/damping.js";
 import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
 import type { SparseProblem } from "../../prepare/problem.js";
-import { realForm } from "../../prepare/real-form.js";
+import { doubledStarts, realForm } from "../../prepare/real-form.js";
 import { Checker, type FitNorms } from "../../prepare/residual.js";
 import type { Checkpoint } from "../../store/checkpoint.js";
-import type { StoredOptions } from "../../store/records/systems.js";
+import type { StoredOptions, StoredStep } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import type { Iterate } from "../climb/attempt.js";
 import type { Effort } from "../climb/effort.js";
@@ -47,7 +47,17 @@ async function openCheckpoint(
     import("../../store/checkpoint.js"),
     import("../../prepare/stored-matrix.js"),
   ]);
-  return monitor.time("read", () => new Checkpoint(job, folder, { fingerprint: fingerprintOf(job, problem), options }));
+  const isComplex = problem.matrix.shape.complex || undefined;
+  return monitor.time(
+    "read",
+    () => new Checkpoint(job, folder, { fingerprint: fingerprintOf(job, problem), options, isComplex }),
+  );
+}
+
+function startsInWords({ rowStarts, columnStarts, width }: DistributedMatrix): VectorStarts {
+  return width === 1
+    ? { rowStarts, columnStarts }
+    : { rowStarts: doubledStarts(rowStarts), columnStarts: doubledStarts(columnStarts) };
 }
 
 export class SparseSolver implements Solver<DistributedMatrix> {
@@ -58,15 +68,26 @@ export class SparseSolver implements Solver<DistributedMatrix> {
   readonly starts: VectorStarts;
   private readonly factorizer: Factorizer;
   private readonly damp: number;
-  /** The matrix in real form, undamped. */
-  private real!: DistributedMatrix;
+  /** Only where a factor or a checkpoint was stored so. */
+  private readonly isInRealForm: boolean;
+  private undamped!: DistributedMatrix;
 
-  static async open(monitor: Monitor, problem: SparseProblem, options: SessionOptions): Promise<SparseSolver> {
+  static async open(
+    monitor: Monitor,
+    problem: SparseProblem,
+    options: SessionOptions,
+    stored?: StoredStep,
+  ): Promise<SparseSolver> {
     const method = methodOptionsOf(options);
     const makers = await loadMakers(method);
     const checkpoint =
       options.checkpoint === undefined ? undefined : await openCheckpoint(monitor, options.checkpoint, problem, method);
-    return monitor.time("partition", () => new SparseSolver(monitor.job, problem, method, { makers, checkpoint }));
+    const origin = stored ?? checkpoint;
+    const isInRealForm = problem.matrix.shape.complex && origin !== undefined && !origin.isComplex;
+    return monitor.time(
+      "partition",
+      () => new SparseSolver(monitor.job, problem, method, { makers, checkpoint, isInRealForm }),
+    );
   }
 
   static async load(monitor: Monitor, reader: Reader): Promise<SparseSolver> {
@@ -75,7 +96,12 @@ export class SparseSolver implements Solver<DistributedMatrix> {
     const { method = "auto" } = options;
     if (method !== "auto" && !(method in SPARSE_METHODS)) throw unknownMethod(method);
     const problem = restoreProblem(monitor.job, reader.section("given"));
-    const solver = await SparseSolver.open(monitor, problem, { ...options, method: method as MethodName });
+    const solver = await SparseSolver.open(
+      monitor,
+      problem,
+      { ...options, method: method as MethodName },
+      reader.get<StoredStep>("step"),
+    );
     solver.factorizer.restore(monitor, reader);
     return solver;
   }
@@ -84,13 +110,14 @@ export class SparseSolver implements Solver<DistributedMatrix> {
     job: Job,
     private problem: SparseProblem,
     private readonly options: MethodOptions,
-    { makers, checkpoint }: { makers: Makers; checkpoint?: Checkpoint },
+    { makers, checkpoint, isInRealForm }: { makers: Makers; checkpoint?: Checkpoint; isInRealForm: boolean },
   ) {
     [this.shape, this.nonzeros] = [problem.matrix.shape, problem.matrix.entries];
     this.damp = options.damp ?? 0;
-    const unknownsPerNode = options.unknownsPerNode && options.unknownsPerNode * (this.shape.complex ? 2 : 1);
+    this.isInRealForm = isInRealForm;
+    const unknownsPerNode = options.unknownsPerNode && options.unknownsPerNode * (isInRealForm ? 2 : 1);
     const solved = this.takeValues(job);
-    this.starts = { rowStarts: solved.matrix.rowStarts, columnStarts: solved.matrix.columnStarts };
+    this.starts = startsInWords(solved.matrix);
     this.factorizer = new Factorizer(solved, { ...options, unknownsPerNode }, makers, checkpoint);
   }
 
@@ -111,7 +138,9 @@ export class SparseSolver implements Solver<DistributedMatrix> {
 
   attempt(monitor: Monitor, block: ColumnBlock, effort: Effort): Trial {
     const { shape, damp } = this;
-    const { findings, ...trial } = tryFactor(monitor, this.factorizer, block, effort);
+    const { findings: found, ...trial } = tryFactor(monitor, this.factorizer, block, effort);
+    // The real form has each null vector twice.
+    const findings = found && this.isInRealForm ? { ...found, nullity: Math.ceil(found.nullity / 2) } : found;
     const conclude: Trial["conclude"] = () => {
       const isFit = shape.rows !== shape.columns || damp > 0;
       const fits = isFit ? monitor.time("solve", () => this.fitNorms(monitor.job, block, trial.answer)) : [];
@@ -138,11 +167,11 @@ export class SparseSolver implements Solver<DistributedMatrix> {
   }
 
   logDeterminant(monitor: Monitor): CheckedDeterminant {
-    return sparseDeterminant(monitor, this.factorizer, this.shape.complex);
+    return sparseDeterminant(monitor, this.factorizer, this.isInRealForm);
   }
 
   inertia(monitor: Monitor): CheckedInertia {
-    return sparseInertia(monitor, this.factorizer, this.shape.complex);
+    return sparseInertia(monitor, this.factorizer, this.shape);
   }
 
   describe(): ReturnType<Solver["describe"]> {
@@ -163,21 +192,22 @@ export class SparseSolver implements Solver<DistributedMatrix> {
     this.factorizer.release(job);
   }
 
-  /** Returns the real problem that is solved. */
+  /** Returns the problem that is solved. */
   private takeValues(job: Job): SparseProblem {
-    const real = realForm(job, this.problem);
-    this.real = real.matrix;
-    return { ...real, matrix: damped(job, real.matrix, this.damp) };
+    const problem = this.isInRealForm ? realForm(job, this.problem) : this.problem;
+    this.undamped = problem.matrix;
+    return { ...problem, matrix: damped(job, problem.matrix, this.damp) };
   }
 
   /** Of the undamped matrix. */
   private fitNorms(job: Job, { b }: ColumnBlock, { x }: Iterate): FitNorms[] {
-    const { real, starts } = this;
+    const { undamped, starts } = this;
+    const { rowStarts, columnStarts } = startsInWords(undamped);
     return x.map((column, c) =>
-      new Checker(job, real).leastSquaresNorms(
+      new Checker(job, undamped).leastSquaresNorms(
         this.damp,
-        moveVector(job, starts.columnStarts, real.columnStarts, column),
-        moveVector(job, starts.rowStarts, real.rowStarts, b[c]),
+        moveVector(job, starts.columnStarts, columnStarts, column),
+        moveVector(job, starts.rowStarts, rowStarts, b[c]),
       ),
     );
   }

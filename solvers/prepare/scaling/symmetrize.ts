@@ -1,4 +1,5 @@
 import { sameEntries } from "../../../matrix/arrays.js";
+import { withValues } from "../../../matrix/complex.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 import type { Graph } from "../../../partition/graph/types.js";
@@ -8,6 +9,12 @@ export interface WeightedGraph extends Graph {
   readonly values: Float64Array;
   /** Absent where the values are symmetric. */
   readonly mirrored?: Float64Array;
+  readonly imaginary?: ImaginaryParts;
+}
+
+export interface ImaginaryParts {
+  readonly values: Float64Array;
+  readonly mirrored: Float64Array;
 }
 
 export function graphOfSymmetric(a: SparseMatrix): WeightedGraph {
@@ -16,6 +23,11 @@ export function graphOfSymmetric(a: SparseMatrix): WeightedGraph {
 
 /** For some rows of a matrix, and the same of its transpose. */
 export function withTranspose(a: SparseMatrix, t: SparseMatrix): WeightedGraph {
+  if (a.imaginary) {
+    const { values, mirrored } = withTranspose(withValues(a, a.imaginary), withValues(t, t.imaginary!));
+    const real = withTranspose(withValues(a, a.values), withValues(t, t.values));
+    return { ...real, imaginary: { values, mirrored: mirrored! } };
+  }
   if (sameEntries(a.rowStart, t.rowStart) && sameEntries(a.columnIndex, t.columnIndex)) {
     return { ...graphOfSymmetric(a), mirrored: t.values };
   }

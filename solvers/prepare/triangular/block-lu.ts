@@ -2,9 +2,11 @@
  * The sweeps of a block triangular matrix: a sparse LU of each small block, row by row and with threshold pivoting among
  * its columns, and the entries between the blocks as they are. For one thread.
  */
+import { addProduct, moduliOf, modulus, quotient } from "../../../matrix/complex.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
-import type { Determinant } from "../../common/types.js";
+import type { Width } from "../../blocks/element-heap.js";
+import type { SignedDeterminant } from "../../common/types.js";
 import { strongComponents } from "./components.js";
 import { isStage } from "./schedule.js";
 
@@ -23,10 +25,12 @@ export interface BlockLu {
   /** Position p has its entries with earlier ones from entryStart[2p], and with later ones from entryStart[2p + 1]. */
   readonly entryStart: Int32Array;
   readonly other: Int32Array;
+  /** The words of each of the values and pivots. */
+  readonly width: Width;
   readonly values: Float64Array;
   readonly pivot: Float64Array;
   readonly perturbedPivots: number;
-  readonly determinant: Required<Determinant>;
+  readonly determinant: SignedDeterminant;
 }
 
 type Order = Pick<BlockLu, "row" | "firstBlock" | "blockStart">;
@@ -81,6 +85,8 @@ class Eliminator {
   perturbedPivots = 0;
   sign = 1;
   log = 0;
+  phase = 0;
+  readonly width: Width;
   /** The inverse of `column`. */
   private readonly positionOf: Int32Array;
   /** The row in hand, by column. */
@@ -94,15 +100,16 @@ class Eliminator {
     private readonly row: Int32Array,
     private readonly smallestPivot: number,
   ) {
+    const width = (this.width = a.imaginary ? 2 : 1);
     this.column = sharedInt32(row.length);
     this.column.set(row);
     this.entryStart = sharedInt32(2 * row.length + 1);
-    this.pivot = sharedFloat64(row.length);
+    this.pivot = sharedFloat64(width * row.length);
     this.other = sharedInt32(a.rowStart[a.rows]);
-    this.values = sharedFloat64(this.other.length);
+    this.values = sharedFloat64(width * this.other.length);
     this.positionOf = new Int32Array(a.rows);
     for (let p = 0; p < row.length; p++) this.positionOf[row[p]] = p;
-    this.work = new Float64Array(a.rows);
+    this.work = new Float64Array(width * a.rows);
   }
 
   eliminateBlock(first: number, end: number): void {
@@ -112,7 +119,7 @@ class Eliminator {
       this.reduce(p);
       entryStart[2 * p + 1] = this.count;
       this.choosePivot(p, size);
-      for (let q = p + 1; q < this.to; q++) this.append(this.column[q], this.take(q));
+      for (let q = p + 1; q < this.to; q++) this.append(this.column[q], this.take(q), this.takeImaginary(q));
       entryStart[2 * p + 2] = this.count;
     }
     // Only now have the block's columns found their positions.
@@ -123,7 +130,7 @@ class Eliminator {
 
   /** Returns the row's largest entry within the block. */
   private load(p: number, first: number, end: number): number {
-    const { rowStart, columnIndex, values } = this.a;
+    const { rowStart, columnIndex, values, imaginary } = this.a;
     const i = this.row[p];
     this.reserve(rowStart[i + 1] - rowStart[i] + end - first);
     let size = 0;
@@ -131,10 +138,11 @@ class Eliminator {
     this.to = Math.max(this.to, p + 1);
     for (let e = rowStart[i]; e < rowStart[i + 1]; e++) {
       const q = this.positionOf[columnIndex[e]];
-      if (q < first) this.append(q, values[e]);
+      if (q < first) this.append(q, values[e], imaginary?.[e] ?? 0);
       if (q < first || q >= end) continue;
-      this.work[columnIndex[e]] = values[e];
-      size = Math.max(size, Math.abs(values[e]));
+      this.work[this.width * columnIndex[e]] = values[e];
+      if (imaginary) this.work[2 * columnIndex[e] + 1] = imaginary[e];
+      size = Math.max(size, this.sizeAt(q));
       this.from = Math.min(this.from, q);
       this.to = Math.max(this.to, q + 1);
     }
@@ -145,9 +153,17 @@ class Eliminator {
     const { entryStart, other, values, work } = this;
     for (let q = this.from; q < p; q++) {
       const entry = this.take(q);
-      if (entry === 0) continue;
+      const turning = this.takeImaginary(q);
+      if (entry === 0 && turning === 0) continue;
+      if (this.width === 2) {
+        const [real, imaginary] = quotient([entry, turning], [this.pivot[2 * q], this.pivot[2 * q + 1]]);
+        this.append(q, real, imaginary);
+        for (let e = entryStart[2 * q + 1]; e < entryStart[2 * q + 2]; e++)
+          addProduct(work, 2 * other[e], -real, -imaginary, values, 2 * e);
+        continue;
+      }
       const multiplier = entry / this.pivot[q];
-      this.append(q, multiplier);
+      this.append(q, multiplier, 0);
       for (let e = entryStart[2 * q + 1], last = entryStart[2 * q + 2]; e < last; e++)
         work[other[e]] -= multiplier * values[e];
     }
@@ -155,43 +171,60 @@ class Eliminator {
 
   /** A pivot is small beside its own block, whatever the entries between the blocks are. */
   private choosePivot(p: number, size: number): void {
-    const { column, positionOf, work } = this;
+    const { column, positionOf } = this;
     let best = p;
-    let largest = Math.abs(work[column[p]]) / THRESHOLD;
+    let largest = this.sizeAt(p) / THRESHOLD;
     for (let q = p + 1; q < this.to; q++) {
-      if (Math.abs(work[column[q]]) > largest) largest = Math.abs(work[column[(best = q)]]);
+      if (this.sizeAt(q) > largest) largest = this.sizeAt((best = q));
     }
     if (best !== p) {
       [column[p], column[best]] = [column[best], column[p]];
       [positionOf[column[p]], positionOf[column[best]]] = [p, best];
       this.sign = -this.sign;
     }
-    let pivot = this.take(p);
     const smallest = this.smallestPivot * size || this.smallestPivot;
-    if (Math.abs(pivot) < smallest) {
+    const isLost = this.sizeAt(p) < smallest;
+    this.log += Math.log(isLost ? smallest : this.sizeAt(p));
+    let pivot = this.take(p);
+    const turning = this.takeImaginary(p);
+    if (isLost) {
       pivot = pivot < 0 ? -smallest : smallest;
       this.perturbedPivots++;
     }
-    this.pivot[p] = pivot;
-    if (pivot < 0) this.sign = -this.sign;
-    this.log += Math.log(Math.abs(pivot));
+    this.pivot[this.width * p] = pivot;
+    if (this.width === 2) {
+      this.pivot[2 * p + 1] = turning;
+      this.phase += Math.atan2(turning, pivot);
+    } else if (pivot < 0) this.sign = -this.sign;
   }
 
-  private take(q: number): number {
-    const entry = this.work[this.column[q]];
-    this.work[this.column[q]] = 0;
+  private sizeAt(q: number): number {
+    const { work, column } = this;
+    return this.width === 1 ? Math.abs(work[column[q]]) : modulus(work[2 * column[q]], work[2 * column[q] + 1]);
+  }
+
+  private take(q: number, part: number = 0): number {
+    const at = this.width * this.column[q] + part;
+    const entry = this.work[at];
+    this.work[at] = 0;
     return entry;
   }
 
-  private append(other: number, value: number): void {
-    if (value === 0) return;
+  private takeImaginary(q: number): number {
+    return this.width === 1 ? 0 : this.take(q, 1);
+  }
+
+  private append(other: number, real: number, imaginary: number): void {
+    if (real === 0 && imaginary === 0) return;
     this.other[this.count] = other;
-    this.values[this.count++] = value;
+    if (this.width === 2) this.values[2 * this.count + 1] = imaginary;
+    this.values[this.width * this.count++] = real;
   }
 
   private reserve(more: number): void {
     if (this.count + more <= this.other.length) return;
-    const [other, values] = [sharedInt32(2 * (this.count + more)), sharedFloat64(2 * (this.count + more))];
+    const other = sharedInt32(2 * (this.count + more));
+    const values = sharedFloat64(this.width * other.length);
     other.set(this.other);
     values.set(this.values);
     [this.other, this.values] = [other, values];
@@ -200,16 +233,27 @@ class Eliminator {
 
 /** `a` has the entries within each sweep. Pivots below `smallestPivot` are replaced, as in the fronts. */
 export function factorBlocks(a: SparseMatrix, step: Int32Array, lastStep: number, smallestPivot: number): BlockLu {
-  const order = orderBlocks(a, step, lastStep);
+  const order = orderBlocks(moduliOf(a), step, lastStep);
   const { row, blockStart } = order;
   const eliminator = new Eliminator(a, row, smallestPivot);
   for (let b = 0; b + 1 < blockStart.length; b++) eliminator.eliminateBlock(blockStart[b], blockStart[b + 1]);
-  const { column, entryStart, other, values, pivot, perturbedPivots, sign, log } = eliminator;
-  return { ...order, column, entryStart, other, values, pivot, perturbedPivots, determinant: { sign, log } };
+  const { column, entryStart, other, width, values, pivot, perturbedPivots, sign, log, phase } = eliminator;
+  return {
+    ...order,
+    column,
+    entryStart,
+    other,
+    width,
+    values,
+    pivot,
+    perturbedPivots,
+    determinant: { sign, log, phase },
+  };
 }
 
 /** Turns the right-hand side at a step's positions into the solution. */
 export function sweep(lu: BlockLu, step: number, v: Float64Array): void {
+  if (lu.width === 2) return sweepComplex(lu, step, v);
   const { firstBlock, blockStart, entryStart, other, values, pivot } = lu;
   for (let b = firstBlock[step]; b < firstBlock[step + 1]; b++) {
     for (let p = blockStart[b]; p < blockStart[b + 1]; p++) {
@@ -221,6 +265,21 @@ export function sweep(lu: BlockLu, step: number, v: Float64Array): void {
       let sum = v[p];
       for (let e = entryStart[2 * p + 1], end = entryStart[2 * p + 2]; e < end; e++) sum -= values[e] * v[other[e]];
       v[p] = sum / pivot[p];
+    }
+  }
+}
+
+function sweepComplex(lu: BlockLu, step: number, v: Float64Array): void {
+  const { firstBlock, blockStart, entryStart, other, values, pivot } = lu;
+  const subtract = (p: number, list: number): void => {
+    for (let e = entryStart[list], end = entryStart[list + 1]; e < end; e++)
+      addProduct(v, 2 * p, -values[2 * e], -values[2 * e + 1], v, 2 * other[e]);
+  };
+  for (let b = firstBlock[step]; b < firstBlock[step + 1]; b++) {
+    for (let p = blockStart[b]; p < blockStart[b + 1]; p++) subtract(p, 2 * p);
+    for (let p = blockStart[b + 1] - 1; p >= blockStart[b]; p--) {
+      subtract(p, 2 * p + 1);
+      [v[2 * p], v[2 * p + 1]] = quotient([v[2 * p], v[2 * p + 1]], [pivot[2 * p], pivot[2 * p + 1]]);
     }
   }
 }

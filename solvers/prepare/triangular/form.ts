@@ -1,6 +1,7 @@
 /** Splits a block triangular matrix into the core, which the hierarchical factor gets, and the rest. */
 import { largestOf } from "../../../matrix/arrays.js";
 import { sharedRoom, trimmed } from "../../../matrix/assemble.js";
+import { moduli } from "../../../matrix/complex.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 import { globalOf, localize, withGhosts, type Halo } from "../../../partition/exchange/halo.js";
@@ -28,25 +29,26 @@ export interface TriangularForm extends Steps {
   readonly halo: Halo;
 }
 
-function filtered(a: SparseMatrix, keep: (row: number, column: number, value: number) => boolean): SparseMatrix {
+/** Zeros are left out. */
+function filtered(a: SparseMatrix, keep: (row: number, column: number) => boolean): SparseMatrix {
   const rowStart = sharedInt32(a.rows + 1);
-  const { columnIndex, values } = sharedRoom(a.rowStart[a.rows], false);
+  const room = sharedRoom(a.rowStart[a.rows], a.imaginary !== undefined);
+  const { columnIndex, values, imaginary } = room;
   for (let i = 0, next = 0; i < a.rows; rowStart[++i] = next) {
     for (let e = a.rowStart[i], end = a.rowStart[i + 1]; e < end; e++) {
-      if (!keep(i, a.columnIndex[e], a.values[e])) continue;
+      if ((a.values[e] === 0 && !a.imaginary?.[e]) || !keep(i, a.columnIndex[e])) continue;
+      if (imaginary) imaginary[next] = a.imaginary![e];
       columnIndex[next] = a.columnIndex[e];
       values[next++] = a.values[e];
     }
   }
-  return trimmed({ rows: a.rows, columns: a.columns, rowStart, columnIndex, values });
+  return trimmed({ rows: a.rows, columns: a.columns, rowStart, ...room });
 }
 
 function triangularForm(job: Job, a: DistributedMatrix, { permutation }: Balancing, steps: Steps): TriangularForm {
   const { matrix, halo } = permutedRows(job, a, permutation).local(job);
   const step = withGhosts(job, halo, steps.step);
-  const rest = job.once(() =>
-    filtered(matrix, (i, j, value) => value !== 0 && !(step[i] === step[j] && isStage(step[i]))),
-  );
+  const rest = job.once(() => filtered(matrix, (i, j) => !(step[i] === step[j] && isStage(step[i]))));
   const [lastStep] = reduce(job, "max", () => [largestOf(step)]);
   return { ...steps, lastStep, rest, halo };
 }
@@ -58,10 +60,11 @@ export function sweptEntries(job: Job, form: TriangularForm): DistributedMatrix 
   const total = halo.starts[job.ranks];
   const own = job.once(() => {
     const swept = filtered(rest, (i, j) => step[i] === step[j]);
-    const { rows, rowStart, columnIndex, values } = swept;
+    const { rows, rowStart, columnIndex, values, imaginary } = swept;
     for (let i = 0; i < rows; i++) {
       for (let e = rowStart[i]; e < rowStart[i + 1]; e++) {
         values[e] = values[e] * rowScale[i] * columnScale[columnIndex[e]];
+        if (imaginary) imaginary[e] = imaginary[e] * rowScale[i] * columnScale[columnIndex[e]];
         columnIndex[e] = globalOf(halo, columnIndex[e]);
       }
     }
@@ -71,14 +74,16 @@ export function sweptEntries(job: Job, form: TriangularForm): DistributedMatrix 
 }
 
 /** With global numbers. Stored zeros stay, so that the pattern depends on the steps alone. */
-function coreGraph(graph: WeightedGraph, halo: Halo, step: Int32Array): WeightedGraph {
+function coreGraph(graph: WeightedGraph, halo: Halo, step: Int32Array, one: number = 1): WeightedGraph {
+  const turned = graph.imaginary && coreGraph({ ...graph, ...graph.imaginary, imaginary: undefined }, halo, step, 0);
+  const imaginary = turned && { values: turned.values, mirrored: turned.mirrored! };
   const { vertices } = graph;
   const start = sharedInt32(vertices + 1);
   const neighbours = sharedInt32(graph.start[vertices] + vertices);
   const [values, mirrored] = [sharedFloat64(neighbours.length), sharedFloat64(neighbours.length)];
   for (let v = 0, next = 0; v < vertices; start[++v] = next) {
     if (!isStage(step[v])) {
-      values[next] = mirrored[next] = 1;
+      values[next] = mirrored[next] = one;
       neighbours[next++] = halo.first + v;
       continue;
     }
@@ -89,7 +94,7 @@ function coreGraph(graph: WeightedGraph, halo: Halo, step: Int32Array): Weighted
       neighbours[next++] = globalOf(halo, graph.neighbours[e]);
     }
   }
-  return { vertices, start, neighbours: neighbours.subarray(0, start[vertices]), values, mirrored };
+  return { vertices, start, neighbours: neighbours.subarray(0, start[vertices]), values, mirrored, imaginary };
 }
 
 /** A matrix of the same size, with the core's blocks and the identity elsewhere. So it is laid out like any other. */
@@ -107,13 +112,23 @@ function coreOf(job: Job, balanced: Balanced, step: Int32Array): Balanced {
   return { graph, halo, rowScale, columnScale, balancing: balanced.balancing };
 }
 
+function moduliOfGraph(job: Job, graph: WeightedGraph): WeightedGraph {
+  const { imaginary } = graph;
+  if (!imaginary) return graph;
+  const [values, mirrored] = job.once(() => [
+    moduli(graph.values, imaginary.values),
+    moduli(graph.mirrored!, imaginary.mirrored),
+  ]);
+  return { ...graph, values, mirrored, imaginary: undefined };
+}
+
 /** Undefined where the matrix is better factored whole. `balanced` is of `a`. */
 export function splitBlocks(
   job: Job,
   a: DistributedMatrix,
   balanced: Balanced,
 ): { core: Balanced; form: TriangularForm } | undefined {
-  const step = findSteps(job, balanced);
+  const step = findSteps(job, { ...balanced, graph: moduliOfGraph(job, balanced.graph) });
   if (!step) return undefined;
   const { rowScale, columnScale, balancing } = balanced;
   return {

@@ -3,6 +3,7 @@ import { sharedInt32 } from "../../../matrix/shared.js";
 import { alone, reduce } from "../../../partition/exchange/team.js";
 import { request, reversed, transfer, type Plan } from "../../../partition/exchange/transfer.js";
 import type { Job } from "../../../runtime/index.js";
+import type { Width } from "../../blocks/element-heap.js";
 import { gatherVector } from "../problem.js";
 import { factorBlocks, sweep, type BlockLu } from "./block-lu.js";
 import { sweptEntries, type TriangularForm } from "./form.js";
@@ -22,6 +23,7 @@ export class SweptBlocks {
   readonly determinant: BlockLu["determinant"];
   /** On rank 0. */
   private readonly lu: BlockLu | undefined;
+  private readonly width: Width;
   private readonly routes: Map<number, Route> = new Map();
 
   constructor(job: Job, form: TriangularForm, smallestPivot: number) {
@@ -32,7 +34,7 @@ export class SweptBlocks {
     );
     const { entries, perturbedPivots, determinant, stepStart } = job.broadcast(
       lu && {
-        entries: lu.entryStart.at(-1)! + lu.pivot.length,
+        entries: lu.entryStart.at(-1)! + lu.row.length,
         perturbedPivots: lu.perturbedPivots,
         determinant: lu.determinant,
         stepStart: Array.from(lu.firstBlock, (block) => lu.blockStart[block]),
@@ -40,7 +42,8 @@ export class SweptBlocks {
     );
     const betweenSteps = reduce(job, "sum", () => [rest.rowStart[rest.rows]])[0] - swept.entries;
     this.lu = lu;
-    this.entries = entries + betweenSteps;
+    this.width = swept.width;
+    this.entries = swept.width * (entries + betweenSteps);
     this.perturbedPivots = perturbedPivots;
     this.determinant = determinant;
 
@@ -55,7 +58,7 @@ export class SweptBlocks {
   }
 
   get scratchLength(): number {
-    return this.lu?.pivot.length ?? 0;
+    return this.lu?.row.length ?? 0;
   }
 
   has(step: number): boolean {
@@ -64,10 +67,10 @@ export class SweptBlocks {
 
   /** Turns a step's entries of the rank's runs from scaled right-hand sides into scaled solutions. */
   solve(job: Job, step: number, runs: readonly Float64Array[], scratch: readonly Float64Array[]): void {
-    const { lu } = this;
+    const { lu, width } = this;
     const { first, there, back } = this.routes.get(step)!;
-    runs.forEach((run, c) => transfer(job, there, run, scratch[c].subarray(first)));
+    runs.forEach((run, c) => transfer(job, there, run, scratch[c].subarray(width * first), width));
     if (lu) alone(job).forEach("sweep small blocks", runs.length, (c) => sweep(lu, step, scratch[c]));
-    runs.forEach((run, c) => transfer(job, back, scratch[c].subarray(first), run));
+    runs.forEach((run, c) => transfer(job, back, scratch[c].subarray(width * first), run, width));
   }
 }

@@ -30,7 +30,7 @@ export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
         if (resumesHere) snapshots.restoreRemainder(context, level, stored.remainder());
       } else {
         family.factorLevel(context, level);
-        if (level.tally.total(Count.breakdowns) > 0) return abandon(job, levels);
+        if (level.tally.total(Count.breakdowns) > 0) return abandon(context, levels);
         stored?.append?.(
           (writer) => snapshots.saveLevel(context, level, writer),
           (writer) => snapshots.saveRemainder(context, level, writer),
@@ -41,12 +41,12 @@ export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
       onLevel({
         ...family.count(context, level),
         largestInterface: level.after.largest,
-        factorEntries: level.tally.total(Count.entries),
+        factorEntries: context.heap.width * level.tally.total(Count.entries),
         seconds: (performance.now() - started) / 1000,
       });
     }
   } catch (error) {
-    if (isShared(error)) abandon(job, levels);
+    if (isShared(error)) abandon(context, levels);
     throw error;
   } finally {
     job.trace.level(undefined);
@@ -54,9 +54,9 @@ export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
   return new HierarchicalFactor(context, family, levels);
 }
 
-function abandon(job: Job, levels: readonly AnyLevel[]): undefined {
+function abandon(context: AnyContext, levels: readonly AnyLevel[]): undefined {
   const tables = levels.flatMap((level) => [...level.remainderTables, ...level.factorTables]);
-  job.once(() => tables.forEach((table) => freeSlots(job, table)));
+  context.job.once(() => tables.forEach((table) => freeSlots(context, table)));
 }
 
 function plotSizes(job: Job, title: string, { index, before, after }: AnyLevel): void {

@@ -54,8 +54,8 @@ function sharedInterfaces({ job }: Context, level: Level): Units {
   );
 }
 
-function wordsAt({ job }: Context, at: number, length: number): Float64Array {
-  return job.heap.words.subarray(at, at === 0 ? 0 : at + length);
+function wordsAt({ heap }: Context, at: number, length: number): Float64Array {
+  return heap.run(at, at === 0 ? 0 : length);
 }
 
 export function saveLevel(context: Context, level: Level, writer: Writer): void {
@@ -73,7 +73,7 @@ export function saveLevel(context: Context, level: Level, writer: Writer): void 
     negativeFine,
   } satisfies DissectionOutlineRecord);
   ownDomains(level).put(writer, "eliminations", (domain): EliminationsRecord => {
-    return recordOfSteps(context.job.heap, level.stepsAt[domain], level.stepCount[domain]);
+    return recordOfSteps(context.heap, level.stepsAt[domain], level.stepCount[domain]);
   });
   if (!sparsified) return;
   ownedInterfaces(level).put(writer, "bases", (p): BasisRecord => [
@@ -89,11 +89,10 @@ export function restoreOutline(context: Context, below: Level | undefined, reade
 }
 
 export function restoreLevel(context: Context, level: Level, reader: Reader): void {
-  const { job } = context;
   ownDomains(level).get<EliminationsRecord>(reader, "eliminations", (domain, record) => {
     const [[count]] = record;
     level.stepCount[domain] = count;
-    if (count > 0) level.stepsAt[domain] = stepsOfRecord(job.heap, record);
+    if (count > 0) level.stepsAt[domain] = stepsOfRecord(context.heap, record);
   });
   if (!level.sparsified) return;
   sharedInterfaces(context, level).get<BasisRecord>(reader, "bases", (p, [bases]) => {
@@ -142,7 +141,7 @@ export function restoreRemainder(context: Context, level: Level, reader: Reader)
       const [row, column, rows, columns] = sizes.slice(4 * i);
       const stored = region(block(copyToHeap(context, words), rows, columns), row, column);
       for (const strip of trailing.stripsOf(domain)) copyOverlap(context, stored, strip);
-      context.job.heap.free(stored.at);
+      context.heap.free(stored.at);
     });
   });
   if (level.tally.total(Count.delayed) > 0) {

@@ -1,5 +1,7 @@
 /** What the methods for square systems share: a balanced matrix, and CG or GMRES. */
+import type { ElementType } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
+import type { Width } from "../../blocks/element-heap.js";
 import type { Determinant } from "../../common/types.js";
 import { cg } from "../../krylov/cg.js";
 import { gmres } from "../../krylov/gmres.js";
@@ -18,10 +20,13 @@ export function balanceFor(job: Job, { matrix }: SparseProblem, setup: SystemSet
 
 export abstract class SquareSystem {
   readonly factorization: Factorization;
+  protected readonly element: ElementType;
+  protected readonly width: Width;
   abstract readonly balancing: Balancing;
   abstract readonly omittedRank: number;
 
-  constructor({ rung }: SystemSetup) {
+  constructor({ rung, element }: SystemSetup) {
+    [this.element, this.width] = [element, element === "real" ? 1 : 2];
     this.factorization = rung.factorization;
   }
 
@@ -32,6 +37,6 @@ export abstract class SquareSystem {
   determinant({ determinant }: Factor, job: Job): Determinant | undefined {
     if (this.omittedRank > 0) return undefined;
     const change = this.balancing.determinant(job);
-    return { sign: determinant.sign * change.sign, log: determinant.log - change.log };
+    return { ...determinant, sign: determinant.sign * change.sign, log: determinant.log - change.log };
   }
 }

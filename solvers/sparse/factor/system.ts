@@ -1,8 +1,9 @@
 /** What a method makes of a matrix: the one interface between the methods and whatever chooses among them. */
+import type { ElementType } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
 import type { MethodOptions } from "../../common/options.js";
 import type { LevelReport } from "../../common/report.js";
-import type { Determinant } from "../../common/types.js";
+import type { Determinant, SignedDeterminant } from "../../common/types.js";
 import type { CellSpace } from "../../distributed/cell-space.js";
 import type { Vector } from "../../distributed/vector.js";
 import type { KrylovMethod, Problem } from "../../krylov/space.js";
@@ -36,7 +37,7 @@ export interface PivotCounts {
 export const NO_PIVOTS: PivotCounts = { negative: 0, weak: 0, weakNegative: 0, delayed: 0 };
 
 export interface Factor {
-  /** Over all ranks. */
+  /** In real numbers, over all ranks. */
   readonly entries: number;
   /** Those that vanished, and were replaced. */
   readonly perturbedPivots: number;
@@ -46,7 +47,7 @@ export interface Factor {
   /** Whether the rows that the system sets aside were put back, by a correction of low rank. */
   readonly hasOmittedRows?: boolean;
   /** Of the scaled matrix, as factored. */
-  readonly determinant: Required<Determinant>;
+  readonly determinant: SignedDeterminant;
   /** y = M^-1 x */
   applyInverse(job: Job, x: Vector, y: Vector): void;
   /** Writes each level as a checkpoint has it. */
@@ -66,6 +67,8 @@ export interface SystemSetup {
   readonly rung: Rung;
   readonly options: MethodOptions;
   readonly symmetric: boolean;
+  /** Of the factor's blocks. */
+  readonly element: ElementType;
   /** Of the partition tree, above the cells. */
   readonly depth: number;
   /** Whether there may be no tree at all, where minimum degree alone gives a cheap factor. */

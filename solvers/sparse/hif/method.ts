@@ -28,7 +28,7 @@ function skeletonizeFaces(context: Context, _method: Method, level: Level): Stag
     },
     release: () => {
       sparsify.release();
-      freeSlots(context.job, vectorsAt);
+      freeSlots(context, vectorsAt);
     },
   };
 }

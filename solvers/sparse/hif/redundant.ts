@@ -34,36 +34,35 @@ export class Skeleton {
   }
 }
 
-function writeNullBasis({ job, kernels }: Context, { rank, order, coefficients }: Interpolation, z: Block): void {
-  const { words } = job.heap;
+function writeNullBasis({ heap, kernels }: Context, { rank, order, coefficients }: Interpolation, z: Block): void {
   kernels.fill(z, 0);
   for (let j = 0; j < z.columns; j++) {
     const [from, to] = [coefficients.at + j * coefficients.stride, z.at + j * z.stride];
-    for (let i = 0; i < rank; i++) words[to + order[i]] = -words[from + i];
-    words[to + order[rank + j]] = 1;
+    for (let i = 0; i < rank; i++) heap.set(to + order[i], -heap.real(from + i), -heap.imaginary(from + i));
+    heap.set(to + order[rank + j], 1);
   }
 }
 
 /** Given the basis's last columns F, sets its first to E - F X, and copies them to `coarse`. */
 function completeBasis(context: Context, order: Int32Array, basis: Block, xTransposed: Block, coarse: Block): void {
-  const { job, kernels } = context;
+  const { heap, kernels } = context;
   const [size, kept] = [coarse.rows, coarse.columns];
   kernels.gemm("NT", -1, subBlock(basis, 0, kept, size, size - kept), xTransposed, 0, coarse);
-  for (let j = 0; j < kept; j++) job.heap.words[coarse.at + order[j] + j * size] += 1;
+  for (let j = 0; j < kept; j++) heap.add(coarse.at + order[j] + j * size, 1);
   kernels.copy("N", coarse, subBlock(basis, 0, 0, size, kept));
 }
 
 /** `dz` is D Z, and `pivots` the factors of Z' D Z. */
 function writeBases(context: Context, level: Level, face: Face, { z, dz, pivots }: Redundant): Coarse {
-  const { job, kernels, symmetric } = context;
+  const { heap, kernels, symmetric } = context;
   const { p, diagonal } = face;
   const { rank: kept, order } = face.interpolation;
   const [size, dropped] = [z.rows, z.columns];
-  const at = (level.basisAt[p] = job.heap.allocate(level.basisWords(p)));
+  const at = (level.basisAt[p] = heap.allocate(level.basisWords(p)));
   const left = block(at, size, size);
   const right = symmetric ? left : block(at + size * size, size, size);
   const length = Skeleton.words(context, size, kept);
-  const skeleton = new Skeleton(context, job.heap.allocate(length), size, kept);
+  const skeleton = new Skeleton(context, heap.allocate(length), size, kept);
 
   // Y = E' D F, which for Cholesky is X'.
   const y = allocateBlock(context, kept, dropped);
@@ -88,8 +87,8 @@ function writeBases(context: Context, level: Level, face: Face, { z, dz, pivots 
     pickRows(context, order, subBlock(diagonal, 0, order[j], size, 1), subBlock(skeleton.diagonal, 0, j, kept, 1));
   }
   kernels.gemm("NT", -1, y, xTransposed, 1, skeleton.diagonal);
-  job.heap.free(y.at);
-  if (!symmetric) job.heap.free(xTransposed.at);
+  heap.free(y.at);
+  if (!symmetric) heap.free(xTransposed.at);
   return { kept, at: skeleton.diagonal.at, length };
 }
 
@@ -101,11 +100,11 @@ interface Redundant {
 
 /** Enters the face's change of basis in the level. Undefined where Z' D Z has no good pivots. */
 export function eliminateRedundant(context: Context, level: Level, face: Face): Coarse | undefined {
-  const { job, kernels } = context;
+  const { heap, kernels } = context;
   const size = face.diagonal.rows;
   const dropped = size - face.interpolation.rank;
   const [z, dz] = [allocateBlock(context, size, dropped), allocateBlock(context, size, dropped)];
-  const pivots = new Scaler(context, job.heap.allocate(Scaler.words(context, dropped)), dropped);
+  const pivots = new Scaler(context, heap.allocate(Scaler.words(context, dropped)), dropped);
   writeNullBasis(context, face.interpolation, z);
   kernels.gemm("NN", 1, face.diagonal, z, 0, dz);
   kernels.gemm("TN", 1, z, dz, 0, pivots.lower);
@@ -118,6 +117,6 @@ export function eliminateRedundant(context: Context, level: Level, face: Face): 
   } else if (context.symmetric) {
     level.tally.addBreakdown(level.unitOf(face.p));
   }
-  for (const { at } of [z, dz, pivots.lower]) job.heap.free(at);
+  for (const { at } of [z, dz, pivots.lower]) heap.free(at);
   return coarse;
 }

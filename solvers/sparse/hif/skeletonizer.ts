@@ -65,7 +65,7 @@ export class Skeletonizer implements Compressor {
     const coarse =
       level.isFace(p) && level.elements.size[p] > 0 && !level.tally.broken ? this.skeletonize(p, pieces) : undefined;
     pieces.discard(p);
-    return coarse ?? { kept: level.elements.size[p], at: this.context.job.heap.allocate(0), length: 0 };
+    return coarse ?? { kept: level.elements.size[p], at: this.context.heap.allocate(0), length: 0 };
   }
 
   project(strip: number, { kept, at }: CoarseTable): void {
@@ -96,8 +96,8 @@ export class Skeletonizer implements Compressor {
     const face = { p, diagonal, interpolation };
     const coarse = interpolation.rank < size ? eliminateRedundant(context, level, face) : undefined;
     if (coarse) this.coarsenVectors(p, interpolation);
-    context.job.heap.free(interpolation.coefficients.at);
-    context.job.heap.free(diagonal.at);
+    context.heap.free(interpolation.coefficients.at);
+    context.heap.free(diagonal.at);
     return coarse;
   }
 
@@ -117,7 +117,7 @@ export class Skeletonizer implements Compressor {
    */
   private interpolate(p: number, pieces: Pieces, diagonal: Block): Interpolation {
     const { context } = this;
-    const { job, kernels } = context;
+    const { heap, kernels } = context;
     const size = diagonal.rows;
     const n = this.filteredInteraction(p, pieces, diagonal);
     const coupling = joinCoupling(context, pieces, p, size);
@@ -127,8 +127,8 @@ export class Skeletonizer implements Compressor {
     kernels.copy("T", coupling, light);
     const absolute = coupling.tol * longestColumn(context, light);
     scaleBlock(context, heavy, absolute / ROUNDING / (longestColumn(context, heavy) || 1));
-    const interpolation = interpolateColumns({ heap: job.heap, kernels }, decomposed, { tol: 0, absolute });
-    for (const { at } of [n, coupling, decomposed]) job.heap.free(at);
+    const interpolation = interpolateColumns(context, decomposed, { tol: 0, absolute });
+    for (const { at } of [n, coupling, decomposed]) heap.free(at);
     return interpolation;
   }
 
@@ -140,7 +140,7 @@ export class Skeletonizer implements Compressor {
     pickRows(context, order, this.vectorsOn(p), coarse);
     pickRows(context, order.subarray(rank), this.vectorsOn(p), redundant);
     context.kernels.gemm("NN", 1, coefficients, redundant, 1, coarse);
-    context.job.heap.free(redundant.at);
+    context.heap.free(redundant.at);
   }
 
   private vectorsOn(p: number): Block {

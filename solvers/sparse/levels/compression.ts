@@ -1,5 +1,6 @@
 /** What spaND, SGF and HIF differ in: how a level's interfaces are made smaller. */
 import type { Block } from "../../../kernels/index.js";
+import type { ElementHeap } from "../../blocks/element-heap.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import type { Method } from "./method.js";
@@ -16,7 +17,7 @@ export interface Stage {
 export interface PreservedVectors {
   readonly count: number;
   /** Sets the columns of `into` to their values on this rank's places from `firstPlace` on. */
-  write(firstPlace: number, into: Block): void;
+  write(heap: ElementHeap, firstPlace: number, into: Block): void;
 }
 
 export interface Compression {

@@ -1,3 +1,4 @@
+import type { ElementType } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
 import { workspaceOf, type Workspace } from "../../blocks/workspace.js";
 import type { Layout } from "../../distributed/layout.js";
@@ -49,7 +50,25 @@ export interface Context extends FactorOptions, Workspace {
 /** Later stages first, so that a domain is compressed, and its memory reused, before many more are opened. */
 export const Priority = { update: 1, panel: 2, pivot: 3, scale: 4, sparsify: 5 } as const;
 
-export function contextFor(job: Job, analysis: Analysis, scaling: Scaling, options: FactorOptions): Context {
+export function contextFor(
+  job: Job,
+  analysis: Analysis,
+  scaling: Scaling,
+  { element, ...options }: FactorOptions & { element: ElementType },
+): Context {
   const { layout } = analysis;
-  return { ...options, ...workspaceOf(job), job, layout, analysis, scaling, symmetric: options.factorization !== "lu" };
+  return {
+    ...options,
+    ...workspaceOf(job, element),
+    job,
+    layout,
+    analysis,
+    scaling,
+    symmetric: options.factorization !== "lu",
+  };
+}
+
+/** Where the transposition conjugates, as lengths and angles need, also in a complex symmetric factor. */
+export function unitaryOf({ job, heap }: Pick<Context, "job" | "heap">): Workspace {
+  return workspaceOf(job, heap.width === 1 ? "real" : "complex");
 }

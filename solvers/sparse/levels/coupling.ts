@@ -3,10 +3,10 @@
  * space and singular values matter, so each side condenses its part of B to a square piece, which the owner compresses.
  */
 import { subBlock, type Block } from "../../../kernels/index.js";
-import { allocateBlock, mirrorLower, reduceToTriangle, setIdentity } from "../../blocks/operations.js";
+import { allocateBlock, conjugate, mirrorLower, reduceToTriangle, setIdentity } from "../../blocks/operations.js";
 import { wordAfter } from "../../blocks/views.js";
 import type { Workspace } from "../../blocks/workspace.js";
-import type { Context } from "./context.js";
+import { unitaryOf, type Context } from "./context.js";
 import type { CouplingVisitor } from "./method.js";
 import type { Pieces } from "./pieces.js";
 
@@ -19,12 +19,22 @@ export const SMALLEST_GRAM_TOL = 1e-6;
 /** Visits the parts of B. */
 export type Coupling = (visit: CouplingVisitor) => void;
 
-/** Sets the lower triangle of `gram` to B B'. */
-export function formGram({ kernels }: Workspace, coupling: Coupling, gram: Block): void {
+/** Sets the lower triangle of `gram` to B B', where ' conjugates. */
+export function formGram(context: Workspace & Pick<Context, "job">, coupling: Coupling, gram: Block): void {
+  const { kernels } = unitaryOf(context);
+  // A part that is transposed but not conjugated adds to the conjugate of the sum.
+  let last = "N";
+  const turnTo = (form: string): void => {
+    if (form !== last && context.heap.element === "complexSymmetric") conjugate(context, gram);
+    last = form;
+  };
   kernels.fill(gram, 0);
   coupling((form, part) => {
-    if (part.rows * part.columns > 0) kernels.syrk(form, 1, part, 1, gram);
+    if (part.rows * part.columns === 0) return;
+    turnTo(form);
+    kernels.syrk(form, 1, part, 1, gram);
   });
+  turnTo("N");
 }
 
 /** Sets `piece` to R' of a QR of B', where B has `width` columns. */
@@ -65,7 +75,7 @@ export function joinCoupling(context: Context, pieces: Pieces, p: number, size: 
   const joined = { at, rows: size, columns, stride: size, isGram, tol: isGram ? tol * tol : tol };
   if (isGram) {
     pieces.sum(p, joined, true, first, first);
-    mirrorLower(context, joined);
+    mirrorLower(unitaryOf(context), joined);
   } else {
     pieces.forEach(p, (piece, i) =>
       context.kernels.copy("N", subBlock(piece, first, 0, size, width), subBlock(joined, 0, i * width, size, width)),
@@ -75,17 +85,17 @@ export function joinCoupling(context: Context, pieces: Pieces, p: number, size: 
 }
 
 /**
- * Sets q to an orthogonal matrix whose first columns span, up to the tolerance, the coupling of p's unknowns from
+ * Sets q to a unitary matrix whose first columns span, up to the tolerance, the coupling of p's unknowns from
  * `first` on, and returns how many they are. Where all are needed, q is the identity.
  */
 export function findBasis(context: Context, pieces: Pieces, p: number, q: Block, first: number): number {
-  const { job, kernels } = context;
+  const { kernels } = unitaryOf(context);
   const size = q.rows;
   const coupling = joinCoupling(context, pieces, p, size, first);
   const tauAt = wordAfter(coupling);
   const rank = kernels.geqp3(coupling, tauAt, tauAt + size, coupling.tol);
   setIdentity(context, q);
   if (rank < size) kernels.ormqr("LN", subBlock(coupling, 0, 0, size, rank), tauAt, q);
-  job.heap.free(coupling.at);
+  context.heap.free(coupling.at);
   return rank;
 }

@@ -178,9 +178,9 @@ export class Elements {
   }
 
   /** Gives a strip its storage, all zero. */
-  open(strip: number, { job, kernels }: Pick<Context, "job" | "kernels">): void {
+  open(strip: number, { heap, kernels }: Pick<Context, "heap" | "kernels">): void {
     const { rows, columns } = this.strip(strip);
-    this.at[strip] = job.heap.allocate(rows * columns);
+    this.at[strip] = heap.allocate(rows * columns);
     kernels.fill(this.strip(strip), 0);
   }
 

@@ -25,7 +25,8 @@ function eliminateCells(context: Context, method: Method, level: Level, eliminat
   for (let cell = level.first; cell < level.end; cell++) if (level.threadOf(cell) === job.thread) subtree.seed(cell);
 }
 
-function mergeAndEliminate({ job }: Context, method: Method, level: Level, eliminated: (domain: number) => void): void {
+function mergeAndEliminate(context: Context, method: Method, level: Level, eliminated: (domain: number) => void): void {
+  const { job } = context;
   const below = level.below!;
   const children = below.trailing;
   const fronts = method.frontEliminator(level, eliminated);
@@ -40,11 +41,11 @@ function mergeAndEliminate({ job }: Context, method: Method, level: Level, elimi
     task: (domain) => fronts.assemble(domain),
     fulfill: (domain) => fronts.start(domain),
   });
-  const strips = new Mailbox(job, "strip", children.at, ofStrips(children), (s, height) => {
+  const strips = new Mailbox(context, "strip", children.at, ofStrips(children), (s, height) => {
     children.height[children.domainOf(s)] = height;
     merge.fulfill(level.parentOf(children.domainOf(s)));
   });
-  const delayed = new Mailbox(job, "delayed", children.delayedAt, ofDomains(below.topology), (child) =>
+  const delayed = new Mailbox(context, "delayed", children.delayedAt, ofDomains(below.topology), (child) =>
     merge.fulfill(level.parentOf(child)),
   );
 

@@ -89,7 +89,7 @@ export class Level implements Choices {
     this.trailing = this.elements = Elements.plan(this.topology, size, shape, (slots) => createSlots(job, slots));
     this.landing = below ? this.findLandings(below.topology, offsetInParent!) : new Int32Array(0);
 
-    this.tally = new Tally(job, domains + interfaces);
+    this.tally = new Tally(context, domains + interfaces);
     const tables = createSlots(job, 2 * domains + interfaces);
     this.stepsAt = tables.subarray(0, domains);
     this.stepCount = tables.subarray(domains, 2 * domains);
@@ -208,8 +208,8 @@ export class Level implements Choices {
   freeChildren(domain: number): void {
     const children = this.below!.trailing;
     const left = this.childOf(domain);
-    freeSlots(this.context.job, children.at.subarray(children.firstStrip(left), children.endStrip(left + 1)));
-    freeSlots(this.context.job, children.delayedAt.subarray(left, left + 2));
+    freeSlots(this.context, children.at.subarray(children.firstStrip(left), children.endStrip(left + 1)));
+    freeSlots(this.context, children.delayedAt.subarray(left, left + 2));
   }
 
   /** The length of an interface's change of basis, if it has one. */

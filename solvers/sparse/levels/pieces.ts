@@ -25,7 +25,7 @@ export class Pieces {
     const { sideInterface } = level.topology;
     const table = createSlots(context.job, sideInterface.length);
     this.isBesideDelayed = createSlots(context.job, level.topology.interfaces);
-    this.mailbox = new Mailbox(context.job, kind.name, table, ofSides(level.topology), (side, delayed) => {
+    this.mailbox = new Mailbox(context, kind.name, table, ofSides(level.topology), (side, delayed) => {
       if (delayed > 0) this.isBesideDelayed[sideInterface[side]] = 1;
       kind.arrived(sideInterface[side]);
     });
@@ -35,7 +35,7 @@ export class Pieces {
   send(side: number, write: (piece: Block) => void): void {
     const rows = this.level.elements.sideSize(side);
     const columns = this.kind.columns(side);
-    const at = this.context.job.heap.allocate(rows * columns);
+    const at = this.context.heap.allocate(rows * columns);
     write(block(at, rows, columns));
     const owner = this.level.ownerOf(this.level.topology.sideInterface[side]);
     const tag = this.level.elements.delayed[this.level.topology.sideDomain[side]];

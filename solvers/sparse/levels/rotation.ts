@@ -6,6 +6,7 @@ import type { Context } from "./context.js";
 import { condenseCoupling, findBasis } from "./coupling.js";
 import type { Level } from "./level.js";
 import type { InterfaceSteps } from "./method.js";
+import { makeOrthogonal } from "./orthogonal.js";
 import type { Pieces } from "./pieces.js";
 import { scaleInterfaces } from "./scale.js";
 import { Scalers } from "./scaler.js";
@@ -44,7 +45,7 @@ export class Rotation implements Compressor {
     if (isWhole) setIdentity(context, q);
     const kept = isWhole ? size : this.rotateBySign(p, pieces, q);
     pieces.discard(p);
-    level.basisAt[p] = context.job.heap.allocate(level.basisWords(p));
+    level.basisAt[p] = context.heap.allocate(level.basisWords(p));
     scalers.of(p).writeBases(q, level.basisAt[p]);
     return { kept, at: q.at, length: kept < size ? size * kept : 0 };
   }
@@ -71,7 +72,7 @@ export class Rotation implements Compressor {
   }
 
   /**
-   * Sets the orthogonal q for the unknowns from `first` on, and returns how many of its first columns stay. Where all
+   * Sets the unitary q for the unknowns from `first` on, and returns how many of its first columns stay. Where all
    * do, q is the identity.
    */
   protected findBasis(p: number, pieces: Pieces, q: Block, first: number): number {
@@ -86,6 +87,7 @@ export class Rotation implements Compressor {
     const { context, level, scalers } = this.scaled;
     const { kernels } = context;
     const [size, negatives] = [q.rows, scalers.negatives[p]];
+    if (context.heap.element === "complexSymmetric") return makeOrthogonal(context, q, this.findBasis(p, pieces, q, 0));
     if (negatives === 0) return this.findBasis(p, pieces, q, 0);
     const parts = [size - negatives, negatives].map((count, sign) => {
       const [basis, first] = [allocateBlock(context, count, count), sign * (size - negatives)];

@@ -29,11 +29,12 @@ export function scaleInterfaces(
     if (!signature) return false;
     scalers.negatives[p] = signature.negatives;
     tally.add(level.unitOf(p), Count.logDeterminant, signature.log);
+    tally.add(level.unitOf(p), Count.phase, signature.phase);
     return true;
   };
 
   const factorDiagonal = (p: number): void => {
-    scalers.at[p] = job.heap.allocate(scalers.words(p));
+    scalers.at[p] = context.heap.allocate(scalers.words(p));
     const scaler = scalers.triangular(p);
     if (steps.factorDiagonal(p, diagonals, scaler)) {
       tally.addPivots(level.unitOf(p), scaler.lower, scaler.pivotsAt);
@@ -79,7 +80,7 @@ export function scaleInterfaces(
     columns: (side) => elements.sideSize(side),
     arrived: (p) => pivot.fulfill(p),
   });
-  const factors = new Mailbox(job, "scaler", scalers.at, ofInterfaces(topology), (p, tag) => {
+  const factors = new Mailbox(context, "scaler", scalers.at, ofInterfaces(topology), (p, tag) => {
     [scalers.negatives[p], scalers.refused[p]] = [tag >> 1, tag & 1];
     level.forEachStripAround(p, (s) => trsm.fulfill(s));
   });

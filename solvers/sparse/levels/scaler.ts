@@ -1,8 +1,7 @@
 /** The factors that turn an interface's diagonal block into the identity: P A = L U, A = L L', or A = Q L'. */
 import { block, type Block } from "../../../kernels/index.js";
 import { largestMagnitude } from "../../../matrix/sparse.js";
-import { allocateBlock, clearBelowDiagonal, setIdentity, undoRowSwaps } from "../../blocks/operations.js";
-import { wordAfter } from "../../blocks/views.js";
+import { allocateBlock, clearBelowDiagonal, setIdentity, undoRowSwaps, wordsOf } from "../../blocks/operations.js";
 import { createSlots, freeSlots, type Slots } from "../../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
@@ -19,7 +18,7 @@ export class Scaler {
   readonly pivotsAt: number;
 
   constructor(
-    private readonly context: Pick<Context, "job" | "heap" | "kernels" | "symmetric">,
+    private readonly context: Pick<Context, "heap" | "kernels" | "symmetric">,
     at: number,
     private readonly size: number,
   ) {
@@ -34,16 +33,16 @@ export class Scaler {
 
   /** Factors the block in `lower`. False where it has no good pivots. */
   factor(smallestPivot: number): boolean {
-    const { kernels, symmetric } = this.context;
+    const { heap, kernels, symmetric } = this.context;
     const { lower, size } = this;
-    if (symmetric) return kernels.potrf(lower, size, smallestPivot);
+    if (symmetric) return heap.element !== "complexSymmetric" && kernels.potrf(lower, size, smallestPivot);
     const tiny = this.floor(smallestPivot);
     return tiny < Infinity && kernels.getrf(lower, size, size, this.pivotsAt, tiny) === 0;
   }
 
   /** The pivot below which the block in `lower`, unless it is definite, is too near singular to be scaled. */
   floor(smallestPivot: number): number {
-    const largest = largestMagnitude(this.context.heap.words.subarray(this.lower.at, wordAfter(this.lower)));
+    const largest = largestMagnitude(wordsOf(this.context, this.lower));
     return Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
   }
 
@@ -51,16 +50,17 @@ export class Scaler {
   balance(): void {
     const { lower, upperTransposed, size, context } = this;
     if (context.symmetric) return;
-    const { words } = context.job.heap;
+    const { heap } = context;
+    const { words, width } = heap;
     context.kernels.copy("T", lower, upperTransposed);
     for (let j = 0; j < size; j++) {
       const l = lower.at + j * size;
       const u = upperTransposed.at + j * size;
-      const root = Math.sqrt(Math.abs(words[l + j]));
-      words[l + j] = 1;
-      for (let i = j; i < size; i++) {
-        words[l + i] *= root;
-        words[u + i] /= root;
+      const root = Math.sqrt(heap.modulus(l + j));
+      heap.set(l + j, 1);
+      for (let i = width * j; i < width * size; i++) {
+        words[width * l + i] *= root;
+        words[width * u + i] /= root;
       }
     }
   }
@@ -69,7 +69,7 @@ export class Scaler {
     setIdentity(this.context, this.lower);
     if (this.context.symmetric) return;
     setIdentity(this.context, this.upperTransposed);
-    for (let i = 0; i < this.size; i++) this.context.job.heap.words[this.pivotsAt + i] = i;
+    for (let i = 0; i < this.size; i++) this.context.heap.set(this.pivotsAt + i, i);
   }
 
   /** rows = L^-1 P rows */
@@ -90,7 +90,7 @@ export class Scaler {
     context.kernels.copy("T", this.upperTransposed, upper);
     clearBelowDiagonal(context, upper);
     context.kernels.gemm("NN", 1, upper, from, 0, to);
-    context.job.heap.free(upper.at);
+    context.heap.free(upper.at);
   }
 
   /** Writes P' L^-T Q at `at`, and for LU then U^-1 Q: the change of basis that the factor keeps. */
@@ -127,7 +127,8 @@ export class Scalers {
   }
 
   of(p: number): Scaler | SignatureScaler {
-    return this.negatives[p] > 0 ? this.signature(p) : this.triangular(p);
+    const isFull = this.negatives[p] > 0 || this.context.heap.element === "complexSymmetric";
+    return isFull ? this.signature(p) : this.triangular(p);
   }
 
   triangular(p: number): Scaler {
@@ -158,6 +159,6 @@ export class Scalers {
   }
 
   release(): void {
-    freeSlots(this.context.job, this.at);
+    freeSlots(this.context, this.at);
   }
 }

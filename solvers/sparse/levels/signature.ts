@@ -1,12 +1,14 @@
 /**
  * An indefinite diagonal block A cannot become the identity. It becomes a signature matrix, W' A W = S, whose ones come
  * before its minus ones. From P A P' = L D L', W is P' L^-T times the eigenvectors of D, over the roots of its eigenvalues.
+ * A complex symmetric block takes complex roots, and so does become the identity.
  */
 import { block, type Block } from "../../../kernels/index.js";
+import { inverseRoot, modulus, product } from "../../../matrix/complex.js";
 import { allocateBlock, undoRowSwaps } from "../../blocks/operations.js";
 import { columnAt } from "../../blocks/views.js";
 import type { Context } from "./context.js";
-import { forEachEigenpair } from "./eigenpairs.js";
+import { forEachCongruent, forEachEigenpair } from "./eigenpairs.js";
 
 /** Every unknown is a candidate, so strict pivoting delays nothing. */
 const PIVOT_RATIO = 0.25;
@@ -15,6 +17,8 @@ export interface Signature {
   readonly negatives: number;
   /** Of the magnitude of the determinant. */
   readonly log: number;
+  /** Of the determinant of a complex symmetric block. */
+  readonly phase: number;
 }
 
 /** A view of W. */
@@ -39,20 +43,32 @@ export class SignatureScaler {
     kernels.copy("N", w, l);
     kernels.sytrf(l, diagonalAt, { ratio: PIVOT_RATIO, tiny, swapsAt });
 
-    let [positives, negatives, log] = [0, 0, 0];
+    let [positives, negatives, log, phase] = [0, 0, 0, 0];
     kernels.fill(w, 0);
-    forEachEigenpair(heap.words, diagonalAt, size, (value, row, head, tail) => {
-      if (!(Math.abs(value) > tiny)) return;
-      const at = columnAt(w, value > 0 ? positives++ : size - ++negatives) + row;
-      const root = Math.sqrt(Math.abs(value));
-      heap.words[at] = head / root;
-      if (tail !== 0) heap.words[at + 1] = tail / root;
-      log += 2 * Math.log(root);
-    });
+    const hasSigns = heap.element !== "complexSymmetric";
+    if (hasSigns) {
+      forEachEigenpair(heap, diagonalAt, size, (value, row, head, [real, imaginary]) => {
+        if (!(Math.abs(value) > tiny)) return;
+        const at = columnAt(w, value > 0 ? positives++ : size - ++negatives) + row;
+        const root = Math.sqrt(Math.abs(value));
+        heap.set(at, head / root);
+        if (real !== 0 || imaginary !== 0) heap.set(at + 1, real / root, imaginary / root);
+        log += 2 * Math.log(root);
+      });
+    } else {
+      forEachCongruent(heap, diagonalAt, size, (value, row, head, tail) => {
+        if (!(modulus(...value) > tiny)) return;
+        const [at, scale] = [columnAt(w, positives++) + row, inverseRoot(value)];
+        heap.set(at, ...product(head, scale));
+        if (row + 1 < size) heap.set(at + 1, ...product(tail, scale));
+        log += Math.log(modulus(...value));
+        phase += Math.atan2(value[1], value[0]);
+      });
+    }
     kernels.trsm("LLTU", l, w);
     undoRowSwaps(context, w, swapsAt);
     heap.free(l.at);
-    return positives + negatives === size && negatives > 0 ? { negatives, log } : undefined;
+    return positives + negatives === size && (negatives > 0 || !hasSigns) ? { negatives, log, phase } : undefined;
   }
 
   /** rows = W' rows */

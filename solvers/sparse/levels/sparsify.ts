@@ -44,13 +44,14 @@ export interface Sparsification {
   readonly release: () => void;
 }
 
-function roundBasis({ job, kernels, symmetric }: Context, level: Level, p: number): void {
+function roundBasis(context: Context, level: Level, p: number): void {
+  const { kernels, symmetric } = context;
   const wide = level.basisAt[p];
-  level.basisAt[p] = job.heap.allocate(level.storedBasisWords(p));
+  level.basisAt[p] = context.heap.allocate(level.storedBasisWords(p));
   const count = level.elements.size[p] ** 2;
   kernels.narrow(wide, count, level.basisAt[p]);
   if (!symmetric) kernels.narrow(wide + count, count, level.basisAt[p] + storedWords(true, count));
-  job.heap.free(wide);
+  context.heap.free(wide);
 }
 
 export function sparsifyInterfaces(context: Context, level: Level, compressor: Compressor): Sparsification {
@@ -107,8 +108,8 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     columns: (side) => compressor.pieceColumns(side),
     arrived: (p) => geqp3.fulfill(p),
   });
-  const changes = new Mailbox(job, "change of basis", level.basisAt, ofInterfaces(topology));
-  const coarse = new Mailbox(job, "coarse basis", table.at, ofInterfaces(topology), (p, kept) => {
+  const changes = new Mailbox(context, "change of basis", level.basisAt, ofInterfaces(topology));
+  const coarse = new Mailbox(context, "coarse basis", table.at, ofInterfaces(topology), (p, kept) => {
     table.kept[p] = kept;
     level.forEachStripAround(p, (s) => project.fulfill(s));
   });
@@ -118,6 +119,6 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
       const domain = elements.domainOf(strip);
       for (let s = elements.firstStrip(domain); s < elements.endStrip(domain); s++) condense.fulfill(s);
     },
-    release: () => freeSlots(job, table.at),
+    release: () => freeSlots(context, table.at),
   };
 }

@@ -9,7 +9,7 @@ import {
   subBlock,
   type Block,
 } from "../../../kernels/index.js";
-import type { Heap } from "../../../runtime/index.js";
+import type { ElementHeap } from "../../blocks/element-heap.js";
 import { allocateBlock } from "../../blocks/operations.js";
 import { shiftSteps } from "../../store/steps.js";
 import type { Context } from "./context.js";
@@ -47,8 +47,8 @@ export interface Listing {
 }
 
 /** A domain that delays unknowns ends with a listed step whose border starts with them. This is the i-th one's row. */
-export function delayedRow({ words }: Heap, stepsAt: number, stepCount: number, i: number): number {
-  const integer = (index: number): number => new Uint32Array(words.buffer, 8 * stepsAt + 4 * index, 1)[0];
+export function delayedRow(heap: ElementHeap, stepsAt: number, stepCount: number, i: number): number {
+  const integer = (index: number): number => heap.integers(stepsAt, index + 1)[index];
   const last = STEP_FIELDS * (stepCount - 1);
   return integer(integer(last + StepField.rows) + integer(last + StepField.size) + i);
 }
@@ -121,7 +121,7 @@ export class StepWriter {
 
   /** Where the next step will be, as long as the room suffices. */
   get position(): number {
-    return this.at + (STEP_FIELDS * this.steps) / 2;
+    return this.at + this.context.heap.lengthOfIntegers(STEP_FIELDS * this.steps);
   }
 
   /** Packs a front into the block. The border's rows are rows[firstRow...], or else follow the pivots. */
@@ -174,7 +174,7 @@ export class StepWriter {
   }
 
   private get valuesAt(): number {
-    return this.at + this.table.length / 2;
+    return this.at + this.context.heap.lengthOfIntegers(this.table.length);
   }
 
   /** For one more step. */
@@ -193,10 +193,10 @@ export class StepWriter {
     const { heap, kernels } = this.context;
     const old = { at: this.at, table: this.table, valuesAt: this.valuesAt, firstRow: STEP_FIELDS * this.room.steps };
     const firstRow = STEP_FIELDS * room.steps;
-    const tableWords = Math.ceil((firstRow + room.rows) / 2);
+    const tableLength = heap.lengthOfIntegers(firstRow + room.rows);
     this.room = room;
-    this.at = heap.allocate(tableWords + room.words);
-    const table = (this.table = new Uint32Array(heap.words.buffer, 8 * this.at, 2 * tableWords));
+    this.at = heap.allocate(tableLength + room.words);
+    const table = (this.table = heap.integers(this.at, 2 * heap.width * tableLength));
     table.fill(0, 0, firstRow);
     if (old.at === 0) return;
     table.set(old.table.subarray(0, STEP_FIELDS * this.steps));
@@ -220,7 +220,7 @@ export class StepWriter {
     const pivotsAt = notes === 0 ? 0 : lower + words - notes * size;
     kernels.pack(symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, lower, this.isSingle);
     if (!symmetric) this.packUpper(front, upper);
-    for (let i = 0; i < notes * size; i++) heap.words[pivotsAt + i] = heap.words[front.pivotsAt + i];
+    for (let i = 0; i < notes * size; i++) heap.copy("N", front.pivotsAt + i, pivotsAt + i);
     this.words += words;
     this.entries += frontEntries(symmetric, size, border);
     return { size, border, lower, upper, pivotsAt };

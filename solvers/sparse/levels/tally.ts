@@ -1,9 +1,11 @@
 import type { Block } from "../../../kernels/index.js";
+import { modulus } from "../../../matrix/complex.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { Job } from "../../../runtime/index.js";
+import type { ElementHeap } from "../../blocks/element-heap.js";
 import { FixedSums } from "../../distributed/fixed-sums.js";
 import type { TotalsRecord } from "../../store/records/levels.js";
-import { forEachEigenpair } from "./eigenpairs.js";
+import { forEachCongruent, forEachEigenpair } from "./eigenpairs.js";
 
 export const Count = {
   entries: 0,
@@ -17,6 +19,7 @@ export const Count = {
   negative: 8,
   weakNegative: 9,
   delayed: 10,
+  phase: 11,
 } as const;
 export type Count = (typeof Count)[keyof typeof Count];
 const COUNTS = Object.keys(Count).length;
@@ -29,6 +32,7 @@ const STORED = [
   "negative",
   "weakNegative",
   "delayed",
+  "phase",
 ] as const;
 /** A smaller pivot may be all rounding, given the growth in a large factor. */
 export const WEAK_PIVOT = 1e-8;
@@ -40,14 +44,12 @@ export const WEAK_PIVOT = 1e-8;
 export class Tally {
   private readonly rows: Float64Array;
   private totals: Float64Array = new Float64Array(COUNTS);
-  private readonly words: Float64Array;
+  private readonly job: Job;
+  private readonly heap: ElementHeap;
 
-  constructor(
-    private readonly job: Job,
-    units: number,
-  ) {
+  constructor({ job, heap }: { job: Job; heap: ElementHeap }, units: number) {
     this.rows = job.once(() => sharedFloat64(COUNTS * units + 1));
-    this.words = job.heap.words;
+    [this.job, this.heap] = [job, heap];
   }
 
   /** Whether Cholesky has failed on this rank, after which further arithmetic is wasted. */
@@ -66,16 +68,19 @@ export class Tally {
 
   /** Takes in the determinant of a pivot block: of LU where there are row swaps at `pivotsAt`, else of Cholesky. */
   addPivots(unit: number, factored: Block, pivotsAt: number): void {
-    const { words } = this;
+    const { heap } = this;
     let log = 0;
     let product = 1;
     let swaps = 0;
     let weak = 0;
     for (let i = 0; i < factored.columns; i++) {
-      const pivot = words[factored.at + i * (factored.stride + 1)];
+      const at = factored.at + i * (factored.stride + 1);
+      const pivot = heap.width === 1 ? heap.real(at) : heap.modulus(at);
+      if (heap.width === 2 && pivotsAt !== 0)
+        this.add(unit, Count.phase, Math.atan2(heap.imaginary(at), heap.real(at)));
       product *= pivot;
       if (Math.abs(pivotsAt === 0 ? pivot * pivot : pivot) < WEAK_PIVOT) weak++;
-      if (pivotsAt !== 0 && words[pivotsAt + i] !== i) swaps++;
+      if (pivotsAt !== 0 && heap.real(pivotsAt + i) !== i) swaps++;
       // A logarithm per pivot would cost as much as a small front.
       if (Math.abs(product) < 1e-100 || Math.abs(product) > 1e100) {
         log += Math.log(Math.abs(product));
@@ -90,7 +95,7 @@ export class Tally {
   /** Takes in the determinant and the inertia of a D, with a 1 for a null pivot. Returns its largest magnitude. */
   addDiagonal(unit: number, diagonalAt: number, count: number): number {
     let [log, largest] = [0, 0];
-    forEachEigenpair(this.words, diagonalAt, count, (value) => {
+    const take = (value: number): void => {
       const size = Math.abs(value);
       if (size === 0) return this.add(unit, Count.perturbed, 1);
       log += Math.log(size);
@@ -98,7 +103,14 @@ export class Tally {
       largest = Math.max(largest, size);
       if (size < WEAK_PIVOT) this.add(unit, Count.weak, 1);
       if (size < WEAK_PIVOT && value < 0) this.add(unit, Count.weakNegative, 1);
-    });
+    };
+    if (this.heap.element !== "complexSymmetric") forEachEigenpair(this.heap, diagonalAt, count, take);
+    else {
+      forEachCongruent(this.heap, diagonalAt, count, ([real, imaginary]) => {
+        take(modulus(real, imaginary));
+        this.add(unit, Count.phase, Math.atan2(imaginary, real));
+      });
+    }
     this.add(unit, Count.logDeterminant, log);
     return largest;
   }

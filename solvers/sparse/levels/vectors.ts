@@ -5,7 +5,7 @@
 import { block, subBlock } from "../../../kernels/index.js";
 import { INTERIOR } from "../../../partition/cells/interfaces.js";
 import { ELSEWHERE } from "../../../partition/cells/restrict.js";
-import { allocateBlock } from "../../blocks/operations.js";
+import { allocateBlock, copyToHeap } from "../../blocks/operations.js";
 import { createSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
 import { ofInterfaces } from "./addresses.js";
 import type { PreservedVectors } from "./compression.js";
@@ -24,7 +24,7 @@ function readFromCells(context: Context, level: Level, vectors: PreservedVectors
       const p = topology.sideInterface[side];
       if (topology.owningDomain[p] !== topology.domainNumber[cell]) continue;
       const rows = allocateBlock(context, elements.size[p], vectors.count);
-      vectors.write(boundary + elements.offset[side], rows);
+      vectors.write(context.heap, boundary + elements.offset[side], rows);
       level.vectorsAt[p] = rows.at;
     }
   });
@@ -35,7 +35,7 @@ function stackChildren(context: Context, level: Level, count: number): void {
   const below = level.below!;
   const { parent } = below.topology;
   const childSize = below.trailing.size;
-  const children = new Mailbox(job, "vectors", below.vectorsAt, ofInterfaces(below.topology));
+  const children = new Mailbox(context, "vectors", below.vectorsAt, ofInterfaces(below.topology));
   job.once(() => {
     parent.forEach((p, child) => {
       if (below.ownerOf(child) !== job.rank) return;
@@ -77,9 +77,10 @@ export function mergeVectors(context: Context, level: Level, vectors: PreservedV
 }
 
 /** Returns a table with a copy of the vectors on each interface that this rank shares. The caller frees them. */
-export function shareVectors({ job, compression }: Context, level: Level): Slots {
+export function shareVectors(context: Context, level: Level): Slots {
+  const { job, heap, compression } = context;
   const copies = new Mailbox(
-    job,
+    context,
     "shared vectors",
     createSlots(job, level.topology.interfaces),
     ofInterfaces(level.topology),
@@ -88,8 +89,7 @@ export function shareVectors({ job, compression }: Context, level: Level): Slots
     level.vectorsAt.forEach((own, p) => {
       if (own === 0) return;
       const length = level.elements.size[p] * compression!.vectors!.count;
-      const at = job.heap.allocate(length);
-      job.heap.words.copyWithin(at, own, own + length);
+      const at = copyToHeap(context, heap.run(own, length));
       copies.publish(level.sharersOf(p), { slot: p, at, length, from: level.placeOfInterface(p) });
     }),
   );

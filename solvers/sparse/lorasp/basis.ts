@@ -10,7 +10,7 @@ const ROUNDING = 2 * Number.EPSILON;
 
 /** Returns how many directions to keep. If that is some but not all, q is orthogonal and has them first. */
 export function findBasis(context: Context, far: readonly Block[], { tol, maxRank }: Truncation, q: Block): number {
-  const { job, kernels } = context;
+  const { heap, kernels } = context;
   const size = q.rows;
   const coupling: Coupling = (visit) => far.forEach((side) => visit("T", side));
   const condensed = allocateBlock(context, size, size, 2 * size);
@@ -32,6 +32,6 @@ export function findBasis(context: Context, far: readonly Block[], { tol, maxRan
     setIdentity(context, q);
     kernels.ormqr("LN", block(condensed.at, size, rank), tauAt, q);
   }
-  job.heap.free(condensed.at);
+  heap.free(condensed.at);
   return rank;
 }

@@ -62,11 +62,16 @@ function isolating(graph: WeightedGraph, isDense: (v: number) => boolean): Weigh
     neighbours: sharedInt32(start[vertices]),
     values: sharedFloat64(start[vertices]),
     mirrored: graph.mirrored && sharedFloat64(start[vertices]),
+    imaginary: graph.imaginary && { values: sharedFloat64(start[vertices]), mirrored: sharedFloat64(start[vertices]) },
   };
   for (let v = 0, next = 0; v < vertices; sparse.start[++v] = next) {
     for (let e = start[v]; e < start[v + 1]; e++) {
       if (neighbours[e] !== v && (isDense(v) || isDense(neighbours[e]))) continue;
       if (sparse.mirrored) sparse.mirrored[next] = graph.mirrored![e];
+      if (sparse.imaginary) {
+        sparse.imaginary.values[next] = graph.imaginary!.values[e];
+        sparse.imaginary.mirrored[next] = graph.imaginary!.mirrored[e];
+      }
       sparse.values[next] = graph.values[e];
       sparse.neighbours[next++] = neighbours[e];
     }

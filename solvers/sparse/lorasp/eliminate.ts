@@ -56,7 +56,7 @@ export function eliminateClusters(context: Context, level: Level): void {
     place,
     task: (s) => updater.update(s, new Outcome(context, outcomeAt[s])),
     fulfill: (s) => {
-      if (job.trace.enabled) job.trace.carry(8 * new Outcome(context, outcomeAt[s]).length);
+      if (job.trace.enabled) job.trace.carry(8 * context.heap.width * new Outcome(context, outcomeAt[s]).length);
       outcomes.discard(s);
       for (let e = reach.start[s]; e < reach.start[s + 1]; e++) {
         const next = reach.items[e];
@@ -65,7 +65,7 @@ export function eliminateClusters(context: Context, level: Level): void {
     },
   });
 
-  const outcomes = new Mailbox(job, "sparsified cluster", outcomeAt, SAME_SLOTS, (s) => update.fulfill(s));
+  const outcomes = new Mailbox(context, "sparsified cluster", outcomeAt, SAME_SLOTS, (s) => update.fulfill(s));
   if (job.thread === 0) for (let s = first; s < end; s++) if (waitsFor[s] === 0) sparsify.seed(s);
   job.join();
   sparsify.close();

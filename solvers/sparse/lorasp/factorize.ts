@@ -20,7 +20,7 @@ function factorLevel(context: Context, level: Level): void {
   const { below } = level;
   if (below) handOver(context, below, level);
   eliminateClusters(context, level);
-  if (below) job.once(() => freeSlots(job, below.blockAt));
+  if (below) job.once(() => freeSlots(context, below.blockAt));
   level.conclude();
 }
 

@@ -85,7 +85,7 @@ export class Level {
     this.offsetOfChild = shared.offsetOfChild;
     this.blockAt = createSlots(job, this.reach.items.length);
     this.recordAt = createSlots(job, clusters);
-    this.tally = new Tally(job, clusters);
+    this.tally = new Tally(context, clusters);
   }
 
   /** After the level's join: makes its counts, and the ranks of its clusters, known everywhere. */

@@ -9,11 +9,12 @@ import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
 /** Where subdomains have merged, the owner of a pair's greater cluster sends its block to any new holder. */
-export function handOver({ job }: Context, below: Level, level: Level): void {
+export function handOver(context: Context, below: Level, level: Level): void {
+  const { job } = context;
   if (job.ranks === 1 || level.height + level.shift === below.height + below.shift) return;
   const { start, items } = below.reach;
   const shift = level.height - below.height;
-  const blocks = new Mailbox(job, "coarse block", below.blockAt, SAME_SLOTS);
+  const blocks = new Mailbox(context, "coarse block", below.blockAt, SAME_SLOTS);
   for (let a = below.first; job.thread === 0 && a < below.end; a++) {
     for (let e = start[a]; e < start[a + 1] && items[e] <= a; e++) {
       const [b, at] = [items[e], below.blockAt[e]];

@@ -1,5 +1,5 @@
 /**
- * What a cluster's sparsification hands to the ranks that hold its blocks, as one run of heap words: a header, the
+ * What a cluster's sparsification hands to the ranks that hold its blocks, as one run of heap elements: a header, the
  * panel's lists of rows, and for each side its near rows, with the coarse columns first, and its far rows' coarse columns.
  * A cluster that was not scaled ends with its own block.
  */
@@ -32,31 +32,30 @@ export class Outcome implements OutcomeShape {
     private readonly context: Context,
     readonly at: number,
   ) {
-    const { words } = context.heap;
-    this.size = words[at + Field.size] | 0;
-    this.kept = words[at + Field.kept] | 0;
-    this.near = words[at + Field.near] | 0;
-    this.far = words[at + Field.far] | 0;
-    this.entries = words[at + Field.entries] | 0;
-    this.isScaled = words[at + Field.isScaled] !== 0;
+    const { heap } = context;
+    this.size = heap.real(at + Field.size) | 0;
+    this.kept = heap.real(at + Field.kept) | 0;
+    this.near = heap.real(at + Field.near) | 0;
+    this.far = heap.real(at + Field.far) | 0;
+    this.entries = heap.real(at + Field.entries) | 0;
+    this.isScaled = heap.real(at + Field.isScaled) !== 0;
   }
 
   /** With all but its blocks filled in. */
   static allocate(context: Context, { size, kept, entries, isScaled }: OutcomeShape, rows: PanelRows): Outcome {
-    const { heap } = context.job;
+    const { heap } = context;
     const { near, far, count, index } = rows;
     const at = heap.allocate(
       HEADER + entries + near + context.sides * (near * size + far * kept) + (isScaled ? 0 : size * size),
     );
-    const { words } = heap;
-    words[at + Field.size] = size;
-    words[at + Field.kept] = kept;
-    words[at + Field.near] = near;
-    words[at + Field.far] = far;
-    words[at + Field.entries] = entries;
-    words[at + Field.isScaled] = +isScaled;
-    for (let i = 0; i < entries; i++) words[at + HEADER + i] = count[i];
-    for (let i = 0; i < near; i++) words[at + HEADER + entries + i] = index[i];
+    heap.set(at + Field.size, size);
+    heap.set(at + Field.kept, kept);
+    heap.set(at + Field.near, near);
+    heap.set(at + Field.far, far);
+    heap.set(at + Field.entries, entries);
+    heap.set(at + Field.isScaled, +isScaled);
+    for (let i = 0; i < entries; i++) heap.set(at + HEADER + i, count[i]);
+    for (let i = 0; i < near; i++) heap.set(at + HEADER + entries + i, index[i]);
     return new Outcome(context, at);
   }
 
@@ -69,10 +68,10 @@ export class Outcome implements OutcomeShape {
   }
 
   readRows(count: Int32Array, index: Int32Array): void {
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     const { at, entries, near } = this;
-    for (let i = 0; i < entries; i++) count[i] = words[at + HEADER + i];
-    for (let i = 0; i < near; i++) index[i] = words[at + HEADER + entries + i];
+    for (let i = 0; i < entries; i++) count[i] = heap.real(at + HEADER + i);
+    for (let i = 0; i < near; i++) index[i] = heap.real(at + HEADER + entries + i);
   }
 
   nearRows(side: number): Block {

@@ -41,11 +41,11 @@ export class PanelGatherer {
 
   gather(s: number): Panel {
     const { context, level } = this;
-    const { job, kernels, sides } = context;
+    const { heap, kernels, sides } = context;
     const size = level.size[s];
     const { near, far } = this.chooseRows(s);
     const rows = near + far;
-    const at = job.heap.allocate((size + sides * rows) * size);
+    const at = heap.allocate((size + sides * rows) * size);
     const diagonal = block(at, size, size);
     const first = block(at + size * size, rows, size);
     const second = block(first.at + rows * size, rows, size);
@@ -92,7 +92,7 @@ export class PanelGatherer {
 
   private markNonzeroRows(s: number, e: number, first: number): void {
     const { level, rowOf } = this;
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     const c = level.reach.items[e];
     const rows = level.sizeAt(c, s);
     const size = level.size[s];
@@ -102,7 +102,7 @@ export class PanelGatherer {
       const at = level.blockAt[level.reach.pair[e]] + side * rows * size;
       for (let i = 0; i < rows; i++) {
         let j = 0;
-        while (j < size && words[at + i * down + j * across] === 0) j++;
+        while (j < size && heap.modulus(at + i * down + j * across) === 0) j++;
         if (j < size) rowOf[first + i] = 1;
       }
     }
@@ -121,21 +121,23 @@ export class PanelGatherer {
 
   private addEntries(s: number, { diagonal, sides }: Panel): void {
     const { level, rowOf, firstOf } = this;
-    const { job, rows, tree } = this.context;
-    const { entryStart, column, values, mirrored = values, scaling, leaf, offsetInLeaf, base } = rows;
-    const { words } = job.heap;
+    const { heap, rows, tree } = this.context;
+    const { entryStart, column, values, mirrored = values, imaginary, scaling, leaf, offsetInLeaf, base } = rows;
     const [below, beside] = sides;
     for (let j = 0, own = tree.start[s] - base; j < diagonal.rows; j++, own++) {
       for (let e = entryStart[own], end = entryStart[own + 1]; e < end; e++) {
         const other = column[e];
         const c = leaf[other];
         const entry = scaling.row[other] * mirrored[e] * scaling.column[own];
+        const turning = imaginary ? scaling.row[other] * imaginary.mirrored[e] * scaling.column[own] : 0;
         if (c === s) {
-          words[diagonal.at + offsetInLeaf[other] + j * diagonal.stride] += entry;
+          heap.add(diagonal.at + offsetInLeaf[other] + j * diagonal.stride, entry, turning);
         } else if (level.goesBefore(s, c)) {
           const at = rowOf[firstOf[c] + offsetInLeaf[other]] + j * below.stride;
-          words[below.at + at] += entry;
-          if (beside) words[beside.at + at] += scaling.row[own] * values[e] * scaling.column[other];
+          heap.add(below.at + at, entry, turning);
+          if (!beside) continue;
+          const conjugated = imaginary ? -scaling.row[own] * imaginary.values[e] * scaling.column[other] : 0;
+          heap.add(beside.at + at, scaling.row[own] * values[e] * scaling.column[other], conjugated);
         }
       }
     }
@@ -143,8 +145,7 @@ export class PanelGatherer {
 
   private copyBlocks(s: number, { diagonal, sides, near, count, index }: Panel): void {
     const { level } = this;
-    const { job, kernels } = this.context;
-    const { words } = job.heap;
+    const { heap, kernels } = this.context;
     const { start, items, distance, pair } = level.reach;
     const size = diagonal.rows;
     for (let e = start[s], nextNear = 0, nextFar = near; e < start[s + 1]; e++) {
@@ -157,6 +158,7 @@ export class PanelGatherer {
         continue;
       }
       const rows = level.sizeAt(c, s);
+      const form = c > s ? "N" : "T";
       const row = distance[e] === Distance.near ? nextNear : nextFar;
       if (distance[e] === Distance.near) nextNear += taken;
       else nextFar += taken;
@@ -165,14 +167,14 @@ export class PanelGatherer {
           c > s ? level.side(pair[e], side, rows, size) : level.side(pair[e], sides.length - 1 - side, size, rows);
         const to = subBlock(sides[side], row, 0, taken, size);
         if (taken === rows) {
-          kernels.copy(c > s ? "N" : "T", from, to);
+          kernels.copy(form, from, to);
           continue;
         }
         const down = c > s ? 1 : size;
         const across = c > s ? rows : 1;
         for (let j = 0; j < size; j++) {
           for (let i = 0; i < taken; i++)
-            words[to.at + i + j * to.stride] = words[from.at + index[row + i] * down + j * across];
+            heap.copy(form, from.at + index[row + i] * down + j * across, to.at + i + j * to.stride);
         }
       }
     }

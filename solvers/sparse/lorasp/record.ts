@@ -1,5 +1,5 @@
 /**
- * A cluster's share of the factor, as one run of heap words that holds no heap position: the number of its border
+ * A cluster's share of the factor, as one run of heap elements that holds no heap position: the number of its border
  * rows, those rows in its subdomain's segment, and the operands of its steps for the `sweep` kernel.
  *
  * A cluster that splits has a change of basis, and then an elimination of its fine unknowns, whose own block is the
@@ -27,7 +27,7 @@ export class ClusterRecord {
   }
 
   static of(context: Context, level: Level, c: number): ClusterRecord {
-    return new ClusterRecord(context, level.size[c], level.kept[c], context.heap.words[level.recordAt[c]] | 0);
+    return new ClusterRecord(context, level.size[c], level.kept[c], context.heap.real(level.recordAt[c]) | 0);
   }
 
   get steps(): number {
@@ -68,6 +68,7 @@ export class ClusterRecord {
     if (this.splits) writer.changeBasis(start, size, at + this.basis);
     const [lower, upper] = [at + this.front(0), at + this.front(context.sides - 1)];
     const front = { size: pivots, border, lower, upper, pivotsAt: this.hasRowSwaps ? at + this.rowSwaps : 0 };
-    writer.eliminatePacked(start + size - pivots, front, border > 0 ? context.heap.words : undefined, at + 1);
+    const rows = new Int32Array(border).map((_, i) => context.heap.real(at + 1 + i));
+    writer.eliminatePacked(start + size - pivots, front, border > 0 ? rows : undefined, 0);
   }
 }

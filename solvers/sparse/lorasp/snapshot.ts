@@ -13,7 +13,7 @@ import { ClusterRecord } from "./record.js";
 export function saveLevel(context: Context, level: Level, writer: Writer): void {
   writer.put("outline", { kept: level.kept, totals: level.tally.toRecord() } satisfies LoraspOutlineRecord);
   writer.putPieces("clusters", range(level.first, level.end), (c): ClusterFactorRecord => [
-    context.heap.words.subarray(level.recordAt[c], level.recordAt[c] + ClusterRecord.of(context, level, c).length),
+    context.heap.run(level.recordAt[c], ClusterRecord.of(context, level, c).length),
   ]);
 }
 
@@ -32,13 +32,13 @@ export function restoreLevel(context: Context, level: Level, reader: Reader): vo
 }
 
 /** The blocks between the coarse unknowns. */
-export function saveRemainder({ job }: Context, level: Level, writer: Writer): void {
+export function saveRemainder({ heap }: Context, level: Level, writer: Writer): void {
   const { reach, blockAt, kept } = level;
   writer.putPieces("blocks", range(level.first, level.end), (a): BlocksRecord => {
     const entries = [...range(reach.start[a], reach.start[a + 1])].filter((e) => blockAt[e] !== 0);
     const blocks = entries.map((e) => {
       const b = reach.items[e];
-      return job.heap.words.subarray(blockAt[e], blockAt[e] + level.blockWords(kept[a], kept[b], a === b));
+      return heap.run(blockAt[e], level.blockWords(kept[a], kept[b], a === b));
     });
     return [Int32Array.from(entries, (e) => e - reach.start[a]), ...blocks];
   });

@@ -33,13 +33,13 @@ export class Sparsifier {
 
   sparsify(s: number): Outcome {
     const { context, level } = this;
-    const { job, kernels } = context;
+    const { heap, kernels } = context;
     const size = level.size[s];
     const entries = level.reach.start[s + 1] - level.reach.start[s];
     mergeAround(context, level, s);
     const panel = this.gatherer.gather(s);
     const { near, far } = panel;
-    const q = block(job.heap.allocate(size * size + Scaler.words(context, size)), size, size);
+    const q = block(heap.allocate(size * size + Scaler.words(context, size)), size, size);
     const scaler = new Scaler(context, wordAfter(q), size);
 
     const isScaled = this.factorDiagonal(s, panel.diagonal, scaler);
@@ -62,14 +62,14 @@ export class Sparsifier {
       rotate(subBlock(side, near, 0, far, size), outcome.farRows(i));
     });
 
-    const at = (level.recordAt[s] = job.heap.allocate(record.length));
+    const at = (level.recordAt[s] = heap.allocate(record.length));
     this.writeBorder(s, panel, record);
     if (record.splits) scaler.writeBases(q, at + record.basis);
     this.writeFronts(at, record, outcome, scaler, q);
     level.tally.add(s, Count.kept, kept);
     level.tally.add(s, Count.entries, record.entries);
-    job.heap.free(q.at);
-    job.heap.free(panel.at);
+    heap.free(q.at);
+    heap.free(panel.at);
     return outcome;
   }
 
@@ -97,32 +97,29 @@ export class Sparsifier {
   private scale({ sides: [below, beside] }: Panel, scaler: Scaler): void {
     scaler.scaleColumns(below);
     if (!beside) return;
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     for (let j = 0; j < beside.columns; j++) {
-      const apart = (words[scaler.pivotsAt + j] - j) * beside.stride;
-      for (let i = beside.at + j * beside.stride, end = i + beside.rows; apart !== 0 && i < end; i++) {
-        const value = words[i];
-        words[i] = words[i + apart];
-        words[i + apart] = value;
-      }
+      const apart = (heap.real(scaler.pivotsAt + j) - j) * beside.stride;
+      for (let i = beside.at + j * beside.stride, end = i + beside.rows; apart !== 0 && i < end; i++)
+        heap.swap(i, i + apart);
     }
     this.context.kernels.trsm("RLTN", scaler.lower, beside);
   }
 
   private writeBorder(s: number, { count, index }: Panel, { border }: ClusterRecord): void {
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     const { reach, segments, recordAt } = this.level;
     const at = recordAt[s];
-    words[at] = border;
+    heap.set(at, border);
     for (let e = reach.start[s], row = 0; row < border; e++) {
       if (reach.distance[e] !== Distance.near) continue;
       const end = row + count[e - reach.start[s]];
-      for (; row < end; row++) words[at + 1 + row] = segments.neighbourRow[e] + index[row];
+      for (; row < end; row++) heap.set(at + 1 + row, segments.neighbourRow[e] + index[row]);
     }
   }
 
   private writeFronts(at: number, record: ClusterRecord, outcome: Outcome, scaler: Scaler, spare: Block): void {
-    const { job, kernels, sides } = this.context;
+    const { heap, kernels, sides } = this.context;
     const { pivots, border, splits } = record;
     const identity = block(spare.at, pivots, pivots);
     if (splits) setIdentity(this.context, identity);
@@ -131,6 +128,6 @@ export class Sparsifier {
       const below = border > 0 ? outcome.fine(side, 0, border) : block(at, 0, pivots);
       kernels.pack("lower", triangle, below, at + record.front(side));
     }
-    if (record.hasRowSwaps) job.heap.words.copyWithin(at + record.rowSwaps, scaler.pivotsAt, scaler.pivotsAt + pivots);
+    if (record.hasRowSwaps) heap.run(at + record.rowSwaps, pivots).set(heap.run(scaler.pivotsAt, pivots));
   }
 }

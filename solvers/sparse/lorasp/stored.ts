@@ -3,9 +3,10 @@ import { lengthsOf, startsOf } from "../../../matrix/arrays.js";
 import type { Job } from "../../../runtime/index.js";
 import { cellsOf, entriesAt, inCell } from "../../distributed/stored.js";
 import { restoreBalancing, storedBalancing } from "../../prepare/balance.js";
+import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
 import { gatherVector } from "../../prepare/problem.js";
 import { getJoined } from "../../store/pieces.js";
-import type { LoraspCell, LoraspOrders, LoraspOutline } from "../../store/records/systems.js";
+import type { LoraspCell, LoraspImaginaryParts, LoraspOrders, LoraspOutline } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import { takeRows, type Rows } from "./clusters/rows.js";
 import { mapToRanks, type ClusterLayout, type Distribution } from "./distribution.js";
@@ -23,6 +24,12 @@ function saveRows({ tree, unknowns }: ClusterLayout, rows: Rows, name: string, w
       inCell(unknowns, cell, rows.scaling.column),
     ];
   });
+  const { imaginary } = rows;
+  if (!imaginary) return;
+  writer.putPieces(`${name}, imaginary parts`, cellsOf(unknowns), (cell): LoraspImaginaryParts => {
+    const [from, to] = [cell, cell + 1].map((c) => rows.entryStart[unknowns.firstPlace(c)]);
+    return [imaginary.values.subarray(from, to), imaginary.mirrored.subarray(from, to)];
+  });
 }
 
 export function saveDistribution(job: Job, distribution: Distribution, writer: Writer): void {
@@ -35,7 +42,11 @@ export function saveDistribution(job: Job, distribution: Distribution, writer: W
   if (denseRows > 0) saveRows(partition, factored, "factored rows", writer);
 }
 
-export function restoreDistribution(job: Job, reader: Reader, starts: Int32Array): Distribution {
+export function restoreDistribution(
+  job: Job,
+  reader: Reader,
+  { rowStarts: starts, width }: DistributedMatrix,
+): Distribution {
   const { tree, symmetric, denseRows, outdated } = reader.get<LoraspOutline>("outline");
   const orders = reader.getOnRoot<LoraspOrders>("orders");
   const partition = mapToRanks(job, tree, orders?.order, starts);
@@ -46,7 +57,11 @@ export function restoreDistribution(job: Job, reader: Reader, starts: Int32Array
       { name, wanted: cellsOf(partition.unknowns) },
       [Int32Array, Int32Array, Float64Array, Float64Array, Float64Array, Float64Array],
     );
-    const slice = { entryStart: job.once(() => startsOf(lengths)), column, values, rowScale, columnScale };
+    const pieces = { name: `${name}, imaginary parts`, wanted: cellsOf(partition.unknowns) };
+    const parts =
+      width === 2 ? getJoined<LoraspImaginaryParts>(job, reader, pieces, [Float64Array, Float64Array]) : undefined;
+    const imaginary = parts && { values: parts[0], mirrored: parts[1] };
+    const slice = { entryStart: job.once(() => startsOf(lengths)), column, values, imaginary, rowScale, columnScale };
     return takeRows(job, tree, partition.firstPosition, symmetric ? slice : { ...slice, mirrored });
   };
   const rows = restoreRows("rows");

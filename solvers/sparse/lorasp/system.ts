@@ -25,7 +25,7 @@ class LoraspSystem extends SquareSystem implements System {
     this.options = setup.options;
     const previous = setup.previous instanceof LoraspSystem ? setup.previous.distribution : undefined;
     this.distribution = setup.saved
-      ? restoreDistribution(job, setup.saved, problem.matrix.rowStarts)
+      ? restoreDistribution(job, setup.saved, problem.matrix)
       : distribute(job, problem, setup, previous);
   }
 
@@ -51,7 +51,7 @@ class LoraspSystem extends SquareSystem implements System {
     const { maxRank = Infinity, skip = 0 } = this.options;
     const symmetric = this.factorization === "cholesky";
     const context: Context = {
-      ...workspaceOf(job),
+      ...workspaceOf(job, this.element),
       job,
       tree: partition.tree,
       mapping: partition.mapping,
@@ -66,7 +66,7 @@ class LoraspSystem extends SquareSystem implements System {
   }
 
   operator(job: Job, factor: Factor, columns: number): Operator {
-    const space = new CellSpace(job, this.distribution.partition.unknowns, columns);
+    const space = new CellSpace(job, this.distribution.partition.unknowns, columns, this.width);
     const applyInverse = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
     const multiply = (x: Vector, y: Vector): void => this.multiply(job, x, y);
     return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };
@@ -79,10 +79,10 @@ class LoraspSystem extends SquareSystem implements System {
   private multiply(job: Job, x: Vector, y: Vector): void {
     const { rows, partition } = this.distribution;
     const { unknowns } = partition;
-    const withHalo = job.ranks === 1 ? x : allocateVector(job, rows.leaf.length, x.columns);
+    const withHalo = job.ranks === 1 ? x : allocateVector(job, this.width * rows.leaf.length, x.columns);
     if (withHalo !== x) {
       job.once(() => kernelsOf(job).copy("N", x, { ...withHalo, rows: x.rows }));
-      exchangeColumns(job, withHalo, rows.halo);
+      exchangeColumns(job, withHalo, rows.halo, this.width);
     }
     const columns = Array.from({ length: x.columns }, (_, c) => [columnOf(job, withHalo, c), columnOf(job, y, c)]);
     job.forEach("sparse product", unknowns.cellCount, (index) => {

@@ -73,7 +73,7 @@ export class Updater {
 
   private shrink(s: number, e: number, outcome: Outcome, row: number): void {
     const { level, index } = this;
-    const { job, kernels, sides } = this.context;
+    const { heap, kernels, sides } = this.context;
     const { reach } = level;
     const c = reach.items[e];
     const pair = reach.pair[e];
@@ -83,21 +83,21 @@ export class Updater {
     level.discard(pair);
     if (taken * kept === 0) return;
     if (taken < rows) level.open(pair, sides * rows * kept);
-    else level.blockAt[pair] = job.heap.allocate(sides * rows * kept);
-    const { words } = job.heap;
+    else level.blockAt[pair] = heap.allocate(sides * rows * kept);
+    const form = c > s ? "N" : "T";
     for (let side = 0; side < sides; side++) {
       const all = reach.distance[e] === Distance.near ? outcome.nearRows(side) : outcome.farRows(side);
       const from = subBlock(all, row, 0, taken, kept);
       const to = c > s ? level.side(pair, side, rows, kept) : level.side(pair, sides - 1 - side, kept, rows);
       if (taken === rows) {
-        kernels.copy(c > s ? "N" : "T", from, to);
+        kernels.copy(form, from, to);
         continue;
       }
       const down = c > s ? 1 : kept;
       const across = c > s ? rows : 1;
       for (let j = 0; j < kept; j++) {
         for (let i = 0; i < taken; i++)
-          words[to.at + index[row + i] * down + j * across] = words[from.at + i + j * from.stride];
+          heap.copy(form, from.at + i + j * from.stride, to.at + index[row + i] * down + j * across);
       }
     }
   }
@@ -105,14 +105,14 @@ export class Updater {
   /** The Schur complement's block of two neighbours, of which a is not the lesser. */
   private subtractProduct(a: Neighbour, b: Neighbour, outcome: Outcome): void {
     const { level } = this;
-    const { job, kernels, sides, symmetric } = this.context;
+    const { heap, kernels, sides, symmetric } = this.context;
     const { start, items } = level.reach;
     const pair = lowerBound(items, start[a.cluster], start[a.cluster + 1], b.cluster);
     const isWhole = a.rows === a.size && b.rows === b.size;
     const lowerOnly = symmetric && a === b;
     if (level.blockAt[pair] === 0) mergeChildren(this.context, level, pair, a.cluster);
     level.open(pair, level.blockWords(a.size, b.size, a === b));
-    const spareAt = isWhole ? 0 : job.heap.allocate(a.rows * b.rows);
+    const spareAt = isWhole ? 0 : heap.allocate(a.rows * b.rows);
     for (let side = 0; side < (a === b ? 1 : sides); side++) {
       const target = level.side(pair, side, a.size, b.size);
       const product: Block = isWhole ? target : block(spareAt, a.rows, b.rows);
@@ -130,6 +130,6 @@ export class Updater {
       };
       kernels.extendAdd(product, target, placement);
     }
-    if (!isWhole) job.heap.free(spareAt);
+    if (!isWhole) heap.free(spareAt);
   }
 }

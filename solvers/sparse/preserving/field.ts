@@ -76,7 +76,9 @@ export class Field {
     return placeColumns(job, layout, this.problem.coordinates);
   }
 
-  nearNull(job: Job, layout: Layout): Column[] {
-    return placeColumns(job, layout, this.problem.nearNull);
+  nearNull(job: Job, layout: Layout): [real: Column[], imaginary: Column[]] {
+    const { nearNull } = this.problem;
+    const imaginary = nearNull?.imaginary && { ...nearNull, values: nearNull.imaginary };
+    return [placeColumns(job, layout, nearNull), placeColumns(job, layout, imaginary)];
   }
 }

@@ -8,6 +8,7 @@ import { longestColumn } from "../../blocks/measures.js";
 import { allocateBlock, setIdentity } from "../../blocks/operations.js";
 import { columnRange, wordAfter } from "../../blocks/views.js";
 import type { Compression } from "../levels/compression.js";
+import { unitaryOf } from "../levels/context.js";
 import { joinCoupling } from "../levels/coupling.js";
 import type { Pieces } from "../levels/pieces.js";
 import { Rotation, scaleAndRotate, type ScaledLevel } from "../levels/rotation.js";
@@ -87,7 +88,7 @@ class Filter extends Rotation {
 
   protected override findBasis(p: number, pieces: Pieces, q: Block, firstRow: number): number {
     const { context } = this.scaled;
-    const { job, kernels } = context;
+    const { kernels } = unitaryOf(context);
     const size = q.rows;
     const whole = this.assembleFiltered(p, pieces);
     const [n, tauAt] = [subBlock(whole, firstRow, 0, size, whole.columns), wordAfter(whole)];
@@ -97,7 +98,7 @@ class Filter extends Rotation {
     let kept = required.columns;
     if (this.hasTolerance && kept < size) kept += this.spanRemainder(p, pieces, { required, tauAt, firstRow }, q);
     if (kept < size) kernels.ormqr("LN", required, tauAt, q);
-    job.heap.free(whole.at);
+    context.heap.free(whole.at);
     return kept;
   }
 
@@ -107,7 +108,7 @@ class Filter extends Rotation {
    */
   private spanRemainder(p: number, pieces: Pieces, first: Reflectors, q: Block): number {
     const { context } = this.scaled;
-    const { job, kernels } = context;
+    const { kernels } = unitaryOf(context);
     const [size, done] = [q.rows, first.required.columns];
     const coupling = joinCoupling(context, pieces, p, size, first.firstRow);
     kernels.ormqr("LT", first.required, first.tauAt, coupling);
@@ -119,7 +120,7 @@ class Filter extends Rotation {
     const rank = kernels.geqp3(rest, tauAt, tauAt + size, coupling.tol);
     const corner = subBlock(q, done, done, rest.rows, rest.rows);
     if (rank < rest.rows) kernels.ormqr("LN", subBlock(rest, 0, 0, rest.rows, rank), tauAt, corner);
-    job.heap.free(coupling.at);
+    context.heap.free(coupling.at);
     return rank;
   }
 

@@ -2,6 +2,7 @@
 import type { Block } from "../../../kernels/index.js";
 import { InputError } from "../../../matrix/errors.js";
 import type { Job } from "../../../runtime/index.js";
+import type { ElementHeap } from "../../blocks/element-heap.js";
 import type { MethodOptions } from "../../common/options.js";
 import type { PreservedVectors } from "../levels/compression.js";
 import type { Distribution } from "../spand/distribution.js";
@@ -59,17 +60,18 @@ export class FieldVectors implements PreservedVectors {
   private readonly component: Float64Array | undefined;
   private readonly coordinates: readonly Column[];
   private readonly own: readonly Column[];
+  /** The imaginary parts of those, if they have any. */
+  private readonly imaginary: readonly Column[];
   /** Half the longest side of the bounding box. One unit for all axes keeps rotations rigid. */
   private readonly radius: number;
   private readonly columnScale: Float64Array;
-  private readonly words: Float64Array;
 
   /** Throws an InputError on all threads where the field lacks what the vectors need. */
   constructor(job: Job, { layout, scaling }: Distribution, field: Field, wanted: Wanted) {
     this.coordinates = needsCoordinates(wanted) ? field.coordinates(job, layout) : [];
-    this.own = field.nearNull(job, layout);
+    [this.own, this.imaginary] = field.nearNull(job, layout);
     requireFinite("coordinates", this.coordinates);
-    requireFinite("near-null vectors", this.own);
+    for (const part of [this.own, this.imaginary]) requireFinite("near-null vectors", part);
     this.modes = chooseModes(wanted, this.coordinates, field.census.components);
     this.count = this.modes.length + this.own.length;
     if (this.count > MOST_VECTORS) {
@@ -78,17 +80,22 @@ export class FieldVectors implements PreservedVectors {
     this.component = this.modes.length > 0 ? field.components(job, layout) : undefined;
     this.radius = Math.max(...this.coordinates.map(({ low, high }) => high / 2 - low / 2)) || 1;
     this.columnScale = scaling.column;
-    this.words = job.heap.words;
   }
 
-  write(firstPlace: number, { at, rows, stride }: Block): void {
-    const { words, modes, own, columnScale } = this;
+  write(heap: ElementHeap, firstPlace: number, { at, rows, stride }: Block): void {
+    const { modes, own, imaginary, columnScale } = this;
+    const extentOf = (part?: Column): number => (part ? Math.max(-part.low, part.high) : 0);
     for (let i = 0, place = firstPlace; i < rows; i++, place++) {
-      for (let j = 0; j < modes.length; j++)
-        words[at + i + j * stride] = this.valueOf(modes[j], place) / columnScale[place];
+      const scale = columnScale[place];
+      for (let j = 0; j < modes.length; j++) heap.set(at + i + j * stride, this.valueOf(modes[j], place) / scale);
       for (let j = 0; j < own.length; j++) {
-        const largest = Math.max(-own[j].low, own[j].high) || 1;
-        words[at + i + (modes.length + j) * stride] = own[j].values[place] / largest / columnScale[place];
+        const largest = Math.max(extentOf(own[j]), extentOf(imaginary.at(j))) || 1;
+        const turning = imaginary.at(j)?.values[place] ?? 0;
+        heap.set(
+          at + i + (modes.length + j) * stride,
+          own[j].values[place] / largest / scale,
+          turning / largest / scale,
+        );
       }
     }
   }

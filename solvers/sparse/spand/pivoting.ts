@@ -78,18 +78,18 @@ export class Pivots {
 
   /** Notes a panel that Cholesky took, for a front whose other panels have a D. */
   noteCholesky({ first, end }: Taken): void {
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     for (let i = first; i < end; i++) {
-      words[this.at + i] = i - first;
-      words[this.diagonalAt(i)] = 1;
-      words[this.diagonalAt(i) + 1] = 0;
+      heap.set(this.at + i, i - first);
+      heap.set(this.diagonalAt(i), 1);
+      heap.set(this.diagonalAt(i) + 1, 0);
     }
   }
 
   countSwaps({ first, end }: Taken): number {
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     let swaps = 0;
-    for (let i = first; i < end; i++) if (words[this.at + i] !== i - first) swaps++;
+    for (let i = first; i < end; i++) if (heap.real(this.at + i) !== i - first) swaps++;
     return swaps;
   }
 
@@ -100,9 +100,9 @@ export class Pivots {
   }
 
   private swap(at: number, { first, end }: Taken, labels: Int32Array): void {
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     for (let i = first; i < end; i++) {
-      const other = first + words[at + i];
+      const other = first + heap.real(at + i);
       const label = labels[i];
       labels[i] = labels[other];
       labels[other] = label;
@@ -111,10 +111,10 @@ export class Pivots {
 
   /** LU cannot tell which row goes with a null column, so it gives that a small pivot, and the iteration mends the rest. */
   private replaceNullPivots({ tally }: Level, domain: number, { at, columns, stride }: Block): void {
-    const { words } = this.context.heap;
+    const { heap } = this.context;
     for (let i = 0; i < columns; i++) {
-      if (words[at + i * (stride + 1)] !== 0) continue;
-      words[at + i * (stride + 1)] = this.context.smallestPivot;
+      if (heap.modulus(at + i * (stride + 1)) !== 0) continue;
+      heap.set(at + i * (stride + 1), this.context.smallestPivot);
       tally.add(domain, Count.perturbed, 1);
     }
   }

@@ -42,7 +42,7 @@ function projectDelayed({ heap, kernels, symmetric }: Context, level: Level, bas
 }
 
 export function projectStrip(context: Context, level: Level, bases: Projection, s: number): void {
-  const { job, kernels, symmetric } = context;
+  const { kernels, symmetric } = context;
   const { elements, topology } = level;
   const strip = elements.strip(s);
   const domain = elements.domainOf(s);
@@ -90,7 +90,7 @@ export function projectStrip(context: Context, level: Level, bases: Projection, 
     else kernels.fill(diagonal, 0);
     column += kept(side);
   }
-  job.heap.free(half.at);
-  job.heap.free(strip.at);
+  context.heap.free(half.at);
+  context.heap.free(strip.at);
   elements.at[s] = coarse.at;
 }

@@ -6,7 +6,7 @@ import { restoreBalancing, storedBalancing } from "../../prepare/balance.js";
 import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
 import { restoreForm, storedForm } from "../../prepare/triangular/form.js";
 import { getJoined } from "../../store/pieces.js";
-import type { SpandCell, SpandOutline, StoredBalancing } from "../../store/records/systems.js";
+import type { SpandCell, SpandImaginaryParts, SpandOutline, StoredBalancing } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import type { Distribution } from "./distribution.js";
 
@@ -40,6 +40,13 @@ export function saveDistribution(job: Job, distribution: Distribution, writer: W
       inCell(unknowns, cell, scaling.column),
     ];
   });
+  const { imaginary } = matrices;
+  if (!imaginary) return;
+  writer.putPieces("imaginary parts", cellsOf(unknowns), (cell): SpandImaginaryParts => {
+    const [from, to] = [cell, cell + 1].map((c) => matrices.entryStart[unknowns.firstPlace(c)]);
+    const { lower, upper, diagonal } = imaginary;
+    return [lower.subarray(from, to), upper.subarray(from, to), inCell(unknowns, cell, diagonal)];
+  });
 }
 
 export function restoreDistribution(job: Job, reader: Reader, a: DistributedMatrix): Distribution {
@@ -53,10 +60,14 @@ export function restoreDistribution(job: Job, reader: Reader, a: DistributedMatr
     { name: isBlockTriangular ? "core cells" : "cells", wanted: cellsOf(layout.unknowns) },
     [Int32Array, Int32Array, Uint8Array, Float64Array, Float64Array, Float64Array, Float64Array, Float64Array],
   );
+  const pieces = { name: "imaginary parts", wanted: cellsOf(layout.unknowns) };
+  const parts =
+    a.own.imaginary && getJoined<SpandImaginaryParts>(job, reader, pieces, [Float64Array, Float64Array, Float64Array]);
+  const imaginary = parts && { lower: parts[0], upper: parts[1], diagonal: parts[2] };
   const entryStart = job.once(() => startsOf(lengths));
   return {
     layout,
-    matrices: { entryStart, later, startsFront, lower, upper: symmetric ? undefined : upper, diagonal },
+    matrices: { entryStart, later, startsFront, lower, upper: symmetric ? undefined : upper, diagonal, imaginary },
     scaling: { row: oneScale ? column : row, column },
     balancing,
     form: isBlockTriangular && restoreForm(job, a, balancing, reader.getOnRoot("triangular form")),

@@ -7,6 +7,7 @@ import { updateGhosts } from "../../../partition/exchange/halo.js";
 import { inChunks } from "../../../partition/exchange/team.js";
 import { fetch, reversed, transfer, type Plan } from "../../../partition/exchange/transfer.js";
 import type { Job } from "../../../runtime/index.js";
+import type { Width } from "../../blocks/element-heap.js";
 import type { Spread } from "../../distributed/spread.js";
 import { allocateVector, columnOf, freeVectors, type Vector } from "../../distributed/vector.js";
 import type { TriangularForm } from "../../prepare/triangular/form.js";
@@ -22,8 +23,12 @@ function columnsOf(job: Job, vector: Vector): Columns {
   return Array.from({ length: vector.columns }, (_, c) => columnOf(job, vector, c));
 }
 
-function transferColumns(job: Job, plan: Plan, from: Columns, to: Columns): void {
-  from.forEach((column, c) => transfer(job, plan, column, to[c]));
+function widthOf({ rest }: TriangularForm): Width {
+  return rest.imaginary ? 2 : 1;
+}
+
+function transferColumns(job: Job, plan: Plan, from: Columns, to: Columns, width: Width): void {
+  from.forEach((column, c) => transfer(job, plan, column, to[c], width));
 }
 
 /** Lends `work` some vectors of these lengths. */
@@ -38,9 +43,18 @@ function withScratch(
   freeVectors(job, vectors);
 }
 
-function rowTimes({ rowStart, columnIndex, values }: SparseMatrix, i: number, x: Float64Array): number {
+/** One word of the product with x. */
+function rowTimes({ rowStart, columnIndex, values, imaginary }: SparseMatrix, word: number, x: Float64Array): number {
   let sum = 0;
-  for (let e = rowStart[i], end = rowStart[i + 1]; e < end; e++) sum += values[e] * x[columnIndex[e]];
+  if (!imaginary) {
+    for (let e = rowStart[word], end = rowStart[word + 1]; e < end; e++) sum += values[e] * x[columnIndex[e]];
+    return sum;
+  }
+  const part = word & 1;
+  for (let e = rowStart[word >> 1], end = rowStart[(word >> 1) + 1]; e < end; e++) {
+    const at = 2 * columnIndex[e];
+    sum += values[e] * x[at + part] + (2 * part - 1) * imaginary[e] * x[at + 1 - part];
+  }
   return sum;
 }
 
@@ -68,18 +82,21 @@ export class PlacedForm {
     const { stepAt, form, unknowns } = this;
     const { rest, halo } = form;
     const { plan } = unknowns.places;
-    withScratch(job, [rest.columns, rest.rows, unknowns.length], x.columns, (run, product, placed) => {
-      transferColumns(job, reversed(plan), columnsOf(job, x), run);
-      for (const column of run) updateGhosts(job, halo, column);
-      inChunks(job, "product with the rest", rest.rows, (first, end) =>
+    const width = widthOf(form);
+    const lengths = [rest.columns, rest.rows, unknowns.length].map((length) => width * length);
+    withScratch(job, lengths, x.columns, (run, product, placed) => {
+      transferColumns(job, reversed(plan), columnsOf(job, x), run, width);
+      for (const column of run) updateGhosts(job, halo, column, width);
+      inChunks(job, "product with the rest", width * rest.rows, (first, end) =>
         product.forEach((to, c) => {
           for (let i = first; i < end; i++) to[i] = rowTimes(rest, i, run[c]);
         }),
       );
-      transferColumns(job, plan, product, placed);
-      inChunks(job, "add the rest", unknowns.length, (first, end) =>
+      transferColumns(job, plan, product, placed, width);
+      inChunks(job, "add the rest", width * unknowns.length, (first, end) =>
         columnsOf(job, y).forEach((to, c) => {
-          for (let i = first; i < end; i++) to[i] = isStage(stepAt[i]) ? to[i] + placed[c][i] : placed[c][i];
+          for (let i = first; i < end; i++)
+            to[i] = isStage(stepAt[i >> (width - 1)]) ? to[i] + placed[c][i] : placed[c][i];
         }),
       );
     });
@@ -102,31 +119,36 @@ export class SubstitutionFactor implements Factor {
     this.perturbedPivots = swept.perturbedPivots + (core?.perturbedPivots ?? 0);
     this.pivots = core?.pivots ?? NO_PIVOTS;
     this.exact = core?.exact ?? true;
-    const { sign, log } = core?.determinant ?? { sign: 1, log: 0 };
-    this.determinant = { sign: sign * swept.determinant.sign, log: log + swept.determinant.log };
+    const { sign, log, phase = 0 } = core?.determinant ?? { sign: 1, log: 0 };
+    this.determinant = {
+      sign: sign * swept.determinant.sign,
+      log: log + swept.determinant.log,
+      phase: phase + swept.determinant.phase!,
+    };
   }
 
   applyInverse(job: Job, b: Vector, x: Vector): void {
     const { form, unknowns } = this.placed;
     const { rest, halo, lastStep } = form;
     const { plan } = unknowns.places;
-    const lengths = [rest.rows, rest.rows, rest.columns, this.swept.scratchLength];
+    const width = widthOf(form);
+    const lengths = [rest.rows, rest.rows, rest.columns, this.swept.scratchLength].map((length) => width * length);
     withScratch(job, lengths, b.columns, (given, part, solution, onRoot) => {
       const onPlaces = columnsOf(job, x);
-      transferColumns(job, reversed(plan), columnsOf(job, b), given);
+      transferColumns(job, reversed(plan), columnsOf(job, b), given, width);
       job.forEach("clear", solution.length, (c) => void solution[c].fill(0));
       for (let t = 0; t <= lastStep; t++) {
         if (!isStage(t) && !this.swept.has(t)) continue;
         this.subtractKnown(job, t, { given, solution }, part);
         if (isStage(t)) {
-          transferColumns(job, plan, part, onPlaces);
+          transferColumns(job, plan, part, onPlaces, width);
           this.core!.applyInverse(job, x, x);
-          transferColumns(job, reversed(plan), onPlaces, part);
+          transferColumns(job, reversed(plan), onPlaces, part, width);
         } else this.swept.solve(job, t, part, onRoot);
         this.keep(job, t, part, solution);
-        if (t < lastStep) for (const column of solution) updateGhosts(job, halo, column);
+        if (t < lastStep) for (const column of solution) updateGhosts(job, halo, column, width);
       }
-      transferColumns(job, plan, solution, onPlaces);
+      transferColumns(job, plan, solution, onPlaces, width);
     });
   }
 
@@ -142,11 +164,14 @@ export class SubstitutionFactor implements Factor {
   /** The right-hand side of step t, and zero in the other rows. The core's factor does its own scaling. */
   private subtractKnown(job: Job, t: number, { given, solution }: Record<string, Columns>, part: Columns): void {
     const { rest, step, rowScale } = this.placed.form;
-    inChunks(job, "subtract known", rest.rows, (first, end) =>
+    const half = widthOf(this.placed.form) - 1;
+    inChunks(job, "subtract known", rest.rows << half, (first, end) =>
       part.forEach((to, c) => {
         for (let i = first; i < end; i++) {
-          if (step[i] !== t) to[i] = 0;
-          else to[i] = (isStage(t) ? 1 : rowScale[i]) * (given[c][i] - (t > 0 ? rowTimes(rest, i, solution[c]) : 0));
+          if (step[i >> half] !== t) to[i] = 0;
+          else
+            to[i] =
+              (isStage(t) ? 1 : rowScale[i >> half]) * (given[c][i] - (t > 0 ? rowTimes(rest, i, solution[c]) : 0));
         }
       }),
     );
@@ -154,9 +179,11 @@ export class SubstitutionFactor implements Factor {
 
   private keep(job: Job, t: number, part: Columns, solution: Columns): void {
     const { step, columnScale } = this.placed.form;
-    inChunks(job, "keep solved", step.length, (first, end) =>
+    const half = widthOf(this.placed.form) - 1;
+    inChunks(job, "keep solved", step.length << half, (first, end) =>
       solution.forEach((to, c) => {
-        for (let i = first; i < end; i++) if (step[i] === t) to[i] = (isStage(t) ? 1 : columnScale[i]) * part[c][i];
+        for (let i = first; i < end; i++)
+          if (step[i >> half] === t) to[i] = (isStage(t) ? 1 : columnScale[i >> half]) * part[c][i];
       }),
     );
   }

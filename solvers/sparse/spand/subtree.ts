@@ -165,19 +165,24 @@ class SubtreeEliminator {
     return block(this.frontAt[front] + (order - rest) * (order + 1), rest, rest, order);
   }
 
-  private addEntries(front: number, delayed: number, { at, stride }: Block): void {
+  private addEntries(front: number, delayed: number, whole: Block): void {
     const { indexOf, base, firstPivot } = this.tree;
     const { heap, scaling, symmetric } = this.context;
-    const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
+    const { entryStart, later } = this.matrices;
     const { row, column } = scaling;
-    const { words } = heap;
-    for (let j = base + firstPivot[front], c = delayed; j < base + firstPivot[front + 1]; j++, c++) {
-      words[at + c + c * stride] = row[j] * diagonal[j] * column[j];
-      for (let e = entryStart[j], end = entryStart[j + 1]; e < end; e++) {
-        const i = base + later[e];
-        const r = indexOf[later[e]];
-        words[at + r + c * stride] = row[i] * lower[e] * column[j];
-        if (!symmetric) words[at + c + r * stride] = row[j] * upper[e] * column[i];
+    const { words, width } = heap;
+    const stride = width * whole.stride;
+    for (let part = 0; part < width; part++) {
+      const { lower, upper = lower, diagonal } = part === 0 ? this.matrices : this.matrices.imaginary!;
+      const at = width * whole.at + part;
+      for (let j = base + firstPivot[front], c = delayed; j < base + firstPivot[front + 1]; j++, c++) {
+        words[at + width * c + c * stride] = row[j] * diagonal[j] * column[j];
+        for (let e = entryStart[j], end = entryStart[j + 1]; e < end; e++) {
+          const i = base + later[e];
+          const r = indexOf[later[e]];
+          words[at + width * r + c * stride] = row[i] * lower[e] * column[j];
+          if (!symmetric) words[at + width * c + r * stride] = row[j] * upper[e] * column[i];
+        }
       }
     }
   }
@@ -202,22 +207,25 @@ class SubtreeEliminator {
     const { columnAt } = this;
     const { base } = this.tree;
     const { heap, scaling, symmetric } = this.context;
-    const { entryStart, later, lower, upper = lower, diagonal } = this.matrices;
+    const { entryStart, later } = this.matrices;
     const { row, column } = scaling;
     let columns = 0;
     for (const strip of strips) {
       for (let c = 0; c < strip.columns; c++) columnAt[strip.column + c] = strip.at + c * strip.stride - strip.row;
       columns += strip.columns;
     }
-    const { words } = heap;
-    for (let c = 0; c < columns; c++) {
-      const j = base + interior + c;
-      words[columnAt[c] + c] = row[j] * diagonal[j] * column[j];
-      for (let e = entryStart[j]; e < entryStart[j + 1]; e++) {
-        const i = base + later[e];
-        const r = later[e] - interior;
-        words[columnAt[c] + r] = row[i] * lower[e] * column[j];
-        if (!symmetric) words[columnAt[r] + c] = row[j] * upper[e] * column[i];
+    const { words, width } = heap;
+    for (let part = 0; part < width; part++) {
+      const { lower, upper = lower, diagonal } = part === 0 ? this.matrices : this.matrices.imaginary!;
+      for (let c = 0; c < columns; c++) {
+        const j = base + interior + c;
+        words[width * (columnAt[c] + c) + part] = row[j] * diagonal[j] * column[j];
+        for (let e = entryStart[j]; e < entryStart[j + 1]; e++) {
+          const i = base + later[e];
+          const r = later[e] - interior;
+          words[width * (columnAt[c] + r) + part] = row[i] * lower[e] * column[j];
+          if (!symmetric) words[width * (columnAt[r] + c) + part] = row[j] * upper[e] * column[i];
+        }
       }
     }
   }

@@ -59,7 +59,7 @@ export class SpandSystem extends SquareSystem implements System {
 
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
     const { scaling, matrices } = this.distribution;
-    const context = contextFor(job, this.analysis, scaling, options);
+    const context = contextFor(job, this.analysis, scaling, { ...options, element: this.element });
     const method: Method = {
       cellEliminator: (level) => cellEliminator(context, level, matrices),
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
@@ -75,7 +75,7 @@ export class SpandSystem extends SquareSystem implements System {
   operator(job: Job, factor: Factor, columns: number): Operator {
     const { layout, matrices } = this.distribution;
     const { unknowns } = layout;
-    const space = new CellSpace(job, unknowns, columns);
+    const space = new CellSpace(job, unknowns, columns, this.width);
     const applyInverse = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
     const multiply = (x: Vector, y: Vector): void => {
       space.sumOverCells(x, y, (cell, from, to) =>

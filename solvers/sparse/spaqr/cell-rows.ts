@@ -26,7 +26,8 @@ export interface CellRows extends CellPattern {
   readonly firstRow: Int32Array;
   readonly rowStart: Int32Array;
   readonly values: Float64Array;
-  /** The rows that are set aside, one after the other, each with a value per place. */
+  readonly imaginary?: Float64Array;
+  /** The conjugates of the rows that are set aside, one after the other, each as a vector has its places. */
   readonly dense: Float64Array;
   readonly denseCount: number;
 }
@@ -86,23 +87,27 @@ function planRows(
 
 /** Each of the rows with these numbers, by place. */
 function placeDenseRows(job: Job, { matrix, rowScale }: TallForm, numbers: Int32Array, unknowns: Spread): Float64Array {
-  const dense = job.once(() => sharedFloat64(numbers.length * unknowns.length));
+  const { width } = matrix;
+  const dense = job.once(() => sharedFloat64(numbers.length * width * unknowns.length));
   if (numbers.length === 0) return dense;
   const slice = matrix.ownColumns(job);
-  const { rows, columns, rowStart, columnIndex, values } = slice.matrix;
+  const { rows, columns, rowStart, columnIndex, values, imaginary } = slice.matrix;
   const [numberOf, scaleOf] = [
     matrix.ofRows(job, slice, numbersOf(job, matrix.rowStarts)),
     matrix.ofRows(job, slice, rowScale),
   ];
-  const run = job.once(() => sharedFloat64(columns));
+  const run = job.once(() => sharedFloat64(width * columns));
   numbers.forEach((number, d) => {
     job.once(() => {
       const row = lowerBound(numberOf, 0, rows, number);
       run.fill(0);
       if (numberOf[row] !== number) return;
-      for (let e = rowStart[row]; e < rowStart[row + 1]; e++) run[columnIndex[e]] = scaleOf[row] * values[e];
+      for (let e = rowStart[row]; e < rowStart[row + 1]; e++) {
+        run[width * columnIndex[e]] = scaleOf[row] * values[e];
+        if (imaginary) run[2 * columnIndex[e] + 1] = -scaleOf[row] * imaginary[e];
+      }
     });
-    transfer(job, unknowns.places.plan, run, dense.subarray(d * unknowns.length));
+    transfer(job, unknowns.places.plan, run, dense.subarray(d * width * unknowns.length), width);
   });
   return dense;
 }
@@ -121,14 +126,15 @@ export function extractRows(
   const count = firstRow[unknowns.length];
   const {
     start: rowStart,
-    items: [later, values],
-  } = transferLists<[Int32Array, Float64Array]>(job, plan, count, {
-    allocate: (length) => [sharedInt32(length), sharedFloat64(length)],
+    items: [later, values, parts],
+  } = transferLists<[Int32Array, Float64Array, Float64Array]>(job, plan, count, {
+    allocate: (length) => [sharedInt32(length), sharedFloat64(length), sharedFloat64(a.imaginary ? length : 0)],
     lengthOf: (row) => a.rowStart[row + 1] - a.rowStart[row],
     write(row, into, at) {
       for (let e = a.rowStart[row]; e < a.rowStart[row + 1]; e++, at++) {
         into[0][at] = placeIn(placement, cellOfRow[row], a.columnIndex[e]);
         into[1][at] = rowScale[row] * a.values[e];
+        if (a.imaginary) into[2][at] = rowScale[row] * a.imaginary[e];
       }
     },
   });
@@ -149,7 +155,17 @@ export function extractRows(
   });
   const [dense, denseCount] = [placeDenseRows(job, form, denseRows, unknowns), denseRows.length];
   return {
-    matrix: { firstRow, entryStart, rowStart, later, values, dense, denseCount, startsFront: copies.startsFront },
+    matrix: {
+      firstRow,
+      entryStart,
+      rowStart,
+      later,
+      values,
+      imaginary: a.imaginary && parts,
+      dense,
+      denseCount,
+      startsFront: copies.startsFront,
+    },
     rows: spreadOfRows(job, layout, { ...places, starts: rowStarts, plan: request(job, rowStarts, rowAt) }, denseCount),
   };
 }

@@ -11,16 +11,15 @@ import type { Context } from "../levels/context.js";
 const ROW_TOLERANCE = 1e-2;
 
 /** Without a small pivot, a rank-revealing QR would rarely find a row to drop, and it is slow. */
-function hasSmallPivot({ job, tol }: Context, { at, rows, stride }: Block): boolean {
-  for (let i = 0; i < rows; i++)
-    if (Math.abs(job.heap.words[at + i * (stride + 1)]) <= ROW_TOLERANCE * tol) return true;
+function hasSmallPivot({ heap, tol }: Context, { at, rows, stride }: Block): boolean {
+  for (let i = 0; i < rows; i++) if (heap.modulus(at + i * (stride + 1)) <= ROW_TOLERANCE * tol) return true;
   return false;
 }
 
 /** Drops rows below the tolerance from an upper trapezoid, in place, and returns what is left of it. */
 export function truncateRows(context: Context, trapezoid: Block): Block {
   if (!hasSmallPivot(context, trapezoid)) return trapezoid;
-  const { job, kernels, tol } = context;
+  const { heap, kernels, tol } = context;
   const { rows, columns } = trapezoid;
   const pivoted = allocateBlock(context, rows, columns, rows + columns);
   const tauAt = wordAfter(pivoted);
@@ -31,11 +30,11 @@ export function truncateRows(context: Context, trapezoid: Block): Block {
   if (rank < rows) {
     clearBelowDiagonal(context, subBlock(pivoted, 0, 0, rank, columns));
     for (let j = 0; j < columns; j++) {
-      kernels.copy("N", subBlock(pivoted, 0, j, rank, 1), subBlock(kept, 0, job.heap.words[orderAt + j], rank, 1));
+      kernels.copy("N", subBlock(pivoted, 0, j, rank, 1), subBlock(kept, 0, heap.real(orderAt + j), rank, 1));
     }
     kernels.geqrf(kept, tauAt);
     clearBelowDiagonal(context, kept);
   }
-  job.heap.free(pivoted.at);
+  heap.free(pivoted.at);
   return kept;
 }

@@ -17,7 +17,7 @@ type PanelKey = readonly [domain: number, j: number];
 type TileKey = readonly [domain: number, j: number, i: number];
 
 export function frontEliminator(context: Context, level: Level, eliminated: (domain: number) => void): FrontEliminator {
-  const { job } = context;
+  const { job, heap } = context;
   const { domains } = level.topology;
   const children = level.below!.trailing;
   const stack = new RowStack(context);
@@ -75,7 +75,7 @@ export function frontEliminator(context: Context, level: Level, eliminated: (dom
         );
       front.dropReflectors();
       storeElement(context, level, { domain, rows: front.leftover });
-      job.heap.free(front.matrix.at);
+      heap.free(front.matrix.at);
     },
     fulfill: eliminated,
   });

@@ -49,7 +49,7 @@ export class ColumnSteps implements InterfaceSteps {
     const tall = allocateBlock(context, size * this.level.sideCount(p), size, size);
     pieces.consume(p, (piece, i) => context.kernels.copy("T", piece, subBlock(tall, i * size, 0, size, size)));
     reduceToTriangle(context, tall, lower);
-    const pivots = Array.from({ length: size }, (_, i) => Math.abs(context.job.heap.words[lower.at + i * (size + 1)]));
+    const pivots = Array.from({ length: size }, (_, i) => context.heap.modulus(lower.at + i * (size + 1)));
     const largest = pivots.reduce((most, pivot) => Math.max(most, pivot), 0);
     return pivots.every((pivot) => pivot > Math.max(context.smallestPivot, SMALLEST_SCALING_PIVOT * largest));
   }
@@ -77,11 +77,11 @@ export class ColumnSteps implements InterfaceSteps {
     const end = start + columns.columns;
     visit("T", rowRange(products, 0, start));
     visit("T", rowRange(products, end, products.rows - end));
-    context.job.heap.free(products.at);
+    context.heap.free(products.at);
   }
 
   projectStrip(s: number, bases: CoarseBases): void {
-    const { job, kernels } = this.context;
+    const { heap, kernels } = this.context;
     const { elements } = this.level;
     for (let side = elements.firstSide(s); side < elements.endSide(s); side++) this.kept[side] = bases.kept(side);
     const coarse = allocateBlock(this.context, elements.strip(s).rows, this.keptIn(s));
@@ -93,7 +93,7 @@ export class ColumnSteps implements InterfaceSteps {
       if (q) kernels.gemm("NN", 1, from, q, 0, to);
       else kernels.copy("N", from, to);
     }
-    job.heap.free(elements.at[s]);
+    heap.free(elements.at[s]);
     elements.at[s] = coarse.at;
   }
 
@@ -133,13 +133,13 @@ export class ColumnSteps implements InterfaceSteps {
     for (let s = elements.firstStrip(domain), column = 0; s < elements.endStrip(domain); column += this.keptIn(s++)) {
       const strip = block(elements.at[s], rows, this.keptIn(s), elements.height[domain]);
       context.kernels.copy("N", strip, subBlock(front.matrix, 0, column, rows, strip.columns));
-      context.job.heap.free(strip.at);
+      context.heap.free(strip.at);
     }
     front.factor();
     front.dropReflectors();
     // The tolerance means nothing to an unscaled column.
     const shrunk = allScaled ? truncateRows(context, front.leftover) : front.leftover;
     storeElement(context, level, { domain, rows: shrunk }, (s) => this.keptIn(s));
-    context.job.heap.free(front.matrix.at);
+    context.heap.free(front.matrix.at);
   }
 }

@@ -10,13 +10,13 @@ import type { FactoredFront } from "../levels/step-writer.js";
 
 const PANEL = 32;
 
-/** A view of one block of the heap: the front, then four lists with a word per column. */
+/** A view of one block of the heap: the front, then four lists with an entry per column. */
 export class Staircase {
   readonly matrix: Block;
   private readonly words: Float64Array;
-  /** How many rows start at or before each column. */
-  private readonly stairAt: number;
   private readonly tauAt: number;
+  /** How many rows start at or before each column. This list and the next two are words, whatever the elements are. */
+  private readonly stairAt: number;
   /** At the first column of a run of reflectors, its length; 0 at a column that has none. */
   private readonly runAt: number;
   /** How many rows the columns before each one have taken. */
@@ -29,11 +29,11 @@ export class Staircase {
     readonly pivots: number,
   ) {
     const { rows, columns } = shape;
-    this.words = context.job.heap.words;
+    this.words = context.heap.words;
     this.matrix = block(at, rows, columns);
-    this.stairAt = at + rows * columns;
-    this.tauAt = this.stairAt + columns;
-    this.runAt = this.tauAt + columns;
+    this.tauAt = at + rows * columns;
+    this.stairAt = context.heap.width * (this.tauAt + columns);
+    this.runAt = this.stairAt + columns;
     this.takenAt = this.runAt + columns;
   }
 
@@ -85,7 +85,7 @@ export class Staircase {
         );
       } else {
         context.kernels.fill(subBlock(lower, j, j, rest, 1), 0);
-        words[lower.at + j * (lower.stride + 1)] = 1;
+        context.heap.set(lower.at + j * (lower.stride + 1), 1);
       }
       j += Math.max(run, 1);
     }
@@ -112,7 +112,7 @@ export class Staircase {
 
   /** Finds the reflectors up to the panel's first dead column, and how many of its columns have seen them. */
   private factorPanel(j: number, width: number, row: number): { run: number; updated: number } {
-    const { context, words } = this;
+    const { context } = this;
     const { kernels, smallestPivot } = context;
     const panel = this.panel(j, width, row);
     const run = Math.min(width, panel.rows);
@@ -128,14 +128,14 @@ export class Staircase {
     let live = 0;
     while (
       live < run &&
-      (j + live >= this.pivots || Math.abs(words[panel.at + live * (panel.stride + 1)]) > smallestPivot)
+      (j + live >= this.pivots || context.heap.modulus(panel.at + live * (panel.stride + 1)) > smallestPivot)
     )
       live++;
     if (live < run) {
       const rest = width - live;
       kernels.copy("N", subBlock(saved, 0, live, panel.rows, rest), subBlock(panel, 0, live, panel.rows, rest));
     }
-    context.job.heap.free(saved.at);
+    context.heap.free(saved.at);
     return { run: live, updated: live < run ? live : width };
   }
 

@@ -8,7 +8,7 @@ import { Count } from "../levels/tally.js";
 import type { Staircase } from "./staircase.js";
 
 export function storePivotRows(
-  { job }: Context,
+  { heap }: Context,
   { tally }: Level,
   { domain, front }: { domain: number; front: Staircase },
   write: (factored: FactoredFront) => void,
@@ -17,7 +17,7 @@ export function storePivotRows(
   tally.add(domain, Count.perturbed, front.deadPivots);
   tally.addPivots(domain, factored.pivotBlock, 0);
   write(factored);
-  job.heap.free(factored.pivotBlock.at);
+  heap.free(factored.pivotBlock.at);
 }
 
 /** Copies `rows` into fresh strips, of the planned widths unless `widthOf` gives others. */

@@ -9,7 +9,7 @@ import { cellsOf, inCell, restoreLayout, restoreRuns, saveEntries, saveLayout } 
 import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
 import { gatherVector, scatterVector } from "../../prepare/problem.js";
 import { getJoined } from "../../store/pieces.js";
-import type { SpaqrCell, SpaqrOutline, SpaqrScales } from "../../store/records/systems.js";
+import type { SpaqrCell, SpaqrImaginaryParts, SpaqrOutline, SpaqrScales } from "../../store/records/systems.js";
 import type { Reader, Writer } from "../../store/types.js";
 import { spreadOfRows } from "./cell-rows.js";
 import type { RowDistribution } from "./distribution.js";
@@ -46,20 +46,33 @@ export function saveRows(job: Job, distribution: RowDistribution, writer: Writer
       inCell(unknowns, cell, columnScale),
     ];
   });
+  const { imaginary } = matrix;
+  if (imaginary) {
+    writer.putPieces("imaginary parts", cellsOf(unknowns), (cell): SpaqrImaginaryParts => [
+      imaginary.subarray(entryStart[unknowns.firstPlace(cell)], entryStart[unknowns.firstPlace(cell + 1)]),
+    ]);
+  }
+  const width = imaginary ? 2 : 1;
   writer.putPieces("dense rows", cellsOf(unknowns), (cell) =>
-    Array.from({ length: denseCount }, (_, d) => inCell(unknowns, cell, matrix.dense.subarray(d * unknowns.length))),
+    Array.from({ length: denseCount }, (_, d) =>
+      inCell(unknowns, cell, matrix.dense.subarray(d * width * unknowns.length), width),
+    ),
   );
 }
 
-function restoreDenseRows(job: Job, unknowns: Spread, count: number, reader: Reader): Float64Array {
-  const dense = job.once(() => sharedFloat64(count * unknowns.length));
+function restoreDenseRows(job: Job, unknowns: Spread, count: number, width: number, reader: Reader): Float64Array {
+  const dense = job.once(() => sharedFloat64(count * width * unknowns.length));
   reader.getPieces<Float64Array[]>("dense rows", cellsOf(unknowns), (cell, rows) =>
-    rows.forEach((row, d) => dense.set(row, d * unknowns.length + unknowns.firstPlace(cell))),
+    rows.forEach((row, d) => dense.set(row, width * (d * unknowns.length + unknowns.firstPlace(cell)))),
   );
   return dense;
 }
 
-export function restoreRows(job: Job, reader: Reader, { rowStarts, columnStarts }: DistributedMatrix): RowDistribution {
+export function restoreRows(
+  job: Job,
+  reader: Reader,
+  { rowStarts, columnStarts, width }: DistributedMatrix,
+): RowDistribution {
   const { isTall, denseCount, rowPlaces, hasCappedRows } = reader.get<SpaqrOutline>("outline");
   const scales = reader.getOnRoot<SpaqrScales>("scales");
   const [logOfScales, uniform] = fromRoot(job, () => [scales!.logOfScales, scales!.solutionScale[0]]);
@@ -77,12 +90,14 @@ export function restoreRows(job: Job, reader: Reader, { rowStarts, columnStarts 
   const [firstRow, entryStart, rowStart] = [rowsAtPlace, entriesAtPlace, rowLengths].map((of) =>
     job.once(() => startsOf(of)),
   );
-  const dense = restoreDenseRows(job, layout.unknowns, denseCount, reader);
+  const dense = restoreDenseRows(job, layout.unknowns, denseCount, width, reader);
+  const parts = { name: "imaginary parts", wanted: cellsOf(layout.unknowns) };
+  const [imaginary] = width === 2 ? getJoined<SpaqrImaginaryParts>(job, reader, parts, [Float64Array]) : [];
   return {
     isTall,
     layout,
     rows: spreadOfRows(job, layout, { ...rowPlaces, ...source }, denseCount),
-    matrix: { firstRow, entryStart, rowStart, later, startsFront, values, dense, denseCount },
+    matrix: { firstRow, entryStart, rowStart, later, startsFront, values, imaginary, dense, denseCount },
     columnScale,
     rowWeights: hasCappedRows && scatterVector(job, rowStarts, reader.getOnRoot<Float64Array>("row weights")),
     solutionScale,

@@ -35,13 +35,13 @@ class SubtreeEliminator {
         steps.eliminate(tree.firstPivot[f], factored, tree.rows, tree.firstRow[f]),
       );
       if (tree.border(f) > 0) this.waiting.set(f, front);
-      else context.job.heap.free(front.matrix.at);
+      else context.heap.free(front.matrix.at);
     }
 
     steps.close(level, cell);
     const last = this.factor(tree.count, 0);
     storeElement(context, level, { domain: cell, rows: last.leftover });
-    context.job.heap.free(last.matrix.at);
+    context.heap.free(last.matrix.at);
   }
 
   /** A front of its children's leftovers and the rows that start in its leading places, with `pivots` pivots. */
@@ -63,7 +63,7 @@ class SubtreeEliminator {
     for (let child = tree.firstChild[f]; child !== NO_FRONT; child = tree.nextSibling[child]) {
       const { leftover, matrix } = waiting.get(child)!;
       stack.placeTrapezoid([leftover], tree.mapOf(child));
-      this.context.job.heap.free(matrix.at);
+      this.context.heap.free(matrix.at);
       waiting.delete(child);
     }
     this.placeRows(first, leading, front.matrix);
@@ -78,15 +78,16 @@ class SubtreeEliminator {
 
   private placeRows(first: number, count: number, { at, stride }: Block): void {
     const { base, indexOf } = this.tree;
-    const { firstRow, rowStart, later, values } = this.rows;
-    const { words } = this.context.job.heap;
+    const { firstRow, rowStart, later, values, imaginary } = this.rows;
+    const { heap } = this.context;
     const scale = this.context.scaling.column;
     for (let j = 0; j < count; j++) {
-      if (this.shiftRows(first + j) > 0) words[at + this.stack.takeRow(j) + j * stride] = this.context.shift!;
+      if (this.shiftRows(first + j) > 0) heap.set(at + this.stack.takeRow(j) + j * stride, this.context.shift!);
       for (let row = firstRow[first + j]; row < firstRow[first + j + 1]; row++) {
         const rowAt = at + this.stack.takeRow(j);
         for (let e = rowStart[row]; e < rowStart[row + 1]; e++) {
-          words[rowAt + indexOf[later[e]] * stride] = values[e] * scale[base + later[e]];
+          const factor = scale[base + later[e]];
+          heap.set(rowAt + indexOf[later[e]] * stride, values[e] * factor, imaginary ? imaginary[e] * factor : 0);
         }
       }
     }

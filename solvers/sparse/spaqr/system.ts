@@ -56,7 +56,11 @@ class SpaqrSystem implements System {
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
     const shift = options.shift ?? (this.omittedRank > 0 ? SHIFT_FOR_DENSE_ROWS : 0);
     const { layout, matrix } = this.distribution;
-    const context = contextFor(job, this.analysis, this.scaling, { ...options, shift });
+    const context = contextFor(job, this.analysis, this.scaling, {
+      ...options,
+      shift,
+      element: matrix.imaginary ? "complex" : "real",
+    });
     const method: Method = {
       cellEliminator: (level) => cellEliminator(context, level, matrix),
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),
@@ -73,8 +77,9 @@ class SpaqrSystem implements System {
   operator(job: Job, factor: Factor, columns: number): Operator {
     const { layout, matrix, rows } = this.distribution;
     const { unknowns } = layout;
-    const ofColumns = new CellSpace(job, unknowns, columns);
-    const ofRows = new CellSpace(job, rows, columns);
+    const width = matrix.imaginary ? 2 : 1;
+    const ofColumns = new CellSpace(job, unknowns, columns, width);
+    const ofRows = new CellSpace(job, rows, columns, width);
     const products = new CellProducts(matrix, unknowns, rows);
     const times = (x: Vector, y: Vector): void => ofRows.sumOverCells(x, y, products.multiply.bind(products));
     const transposeTimes = (y: Vector, x: Vector): void =>

@@ -1,5 +1,6 @@
-/** The tall matrix T that is factored: a tall A itself, and else its transpose. */
+/** The tall matrix T that is factored: a tall A itself, and else its conjugate transpose. */
 import { lengthsOf } from "../../../matrix/arrays.js";
+import { moduliOf } from "../../../matrix/complex.js";
 import { extentOf } from "../../../matrix/points.js";
 import { sharedFloat64 } from "../../../matrix/shared.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
@@ -10,7 +11,7 @@ import { sharedCopy } from "../../../partition/graph/sets.js";
 import type { Job } from "../../../runtime/index.js";
 import { matchRows } from "../../prepare/balance.js";
 import type { Hints, SparseProblem } from "../../prepare/problem.js";
-import { normalizerOver } from "../../prepare/residual.js";
+import { normalizerOfMatrix } from "../../prepare/residual.js";
 import { sumOfLogs } from "../../prepare/row-blocks.js";
 import type { Rung } from "../factor/system.js";
 import { heavyRowWeights } from "./heavy-rows.js";
@@ -49,7 +50,7 @@ function hintsForRows(job: Job, { matrix, coordinates, parts }: SparseProblem): 
   const plan = request(
     job,
     starts,
-    job.once(() => sharedCopy(homesOfRows(matrix.own, starts[job.ranks]))),
+    job.once(() => sharedCopy(homesOfRows(moduliOf(matrix.own), starts[job.ranks]))),
   );
   return {
     coordinates: coordinates && fetchColumns(job, plan, coordinates, rows),
@@ -65,9 +66,9 @@ export function tallForm(job: Job, problem: SparseProblem, { withoutMatching, wi
   const a = problem.matrix;
   const filled = (starts: Int32Array, scale: number): Float64Array =>
     job.once(() => sharedFloat64(runLength(job, starts)).fill(scale));
-  const uniform = normalizerOver(job, a.own.values);
+  const uniform = normalizerOfMatrix(job, a);
   if (a.rows > a.columns) {
-    const rowWeights = withHeavyRows ? undefined : heavyRowWeights(job, a);
+    const rowWeights = withHeavyRows ? undefined : heavyRowWeights(job, a.moduli(job));
     const scale = rowWeights ? uniform / reduce(job, "min", () => [extentOf(rowWeights).low])[0] : uniform;
     const rowScale = filled(a.rowStarts, scale);
     job.once(() => rowWeights?.forEach((weight, row) => (rowScale[row] *= weight)));
@@ -80,10 +81,10 @@ export function tallForm(job: Job, problem: SparseProblem, { withoutMatching, wi
     };
   }
   const isMatched = a.rows === a.columns && !withoutMatching;
-  const scale = isMatched ? matchRows(job, a).columnScale : filled(a.columnStarts, uniform);
+  const scale = isMatched ? matchRows(job, a.moduli(job)).columnScale : filled(a.columnStarts, uniform);
   const logOfRowScales = isMatched ? sumOfLogs(job, a.columnStarts, scale).log : a.rows * Math.log(uniform);
   return {
-    matrix: a.transposed(job),
+    matrix: a.transposed(job, true),
     ...hintsForRows(job, problem),
     rowScale: scale,
     solutionScale: scale,
@@ -100,7 +101,7 @@ export function columnScaleOf(job: Job, { matrix, rowScale }: TallForm, longest:
     job.once(() => lengthsOf(matrix.own.rowStart, 0, matrix.own.rows)),
   );
   const scales = matrix.ofRows(job, slice, rowScale);
-  return job.once(() => inverseNorms(slice.matrix, scales, (row) => lengths[row] > longest));
+  return job.once(() => inverseNorms(moduliOf(slice.matrix), scales, (row) => lengths[row] > longest));
 }
 
 function inverseNorms(a: SparseMatrix, rowScale: Float64Array, isAside: (row: number) => boolean): Float64Array {

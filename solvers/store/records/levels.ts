@@ -1,6 +1,7 @@
 /**
  * What is stored of a level: its share of the factor, and in a checkpoint the remainder that it left.
  * Files that are out there have these shapes, so no type here follows a change in memory. Matrices go by columns.
+ * In a complex factor, which came with version 2, a word here is two doubles: a real part and an imaginary one.
  */
 
 /** Sums over all ranks. */
@@ -15,6 +16,8 @@ export interface TotalsRecord {
   readonly negative?: number;
   readonly weakNegative?: number;
   readonly delayed?: number;
+  /** The sum of the arguments of complex pivots. */
+  readonly phase?: number;
   /** Of the elements of QR. LoRaSp leaves it out. */
   readonly rows?: number;
 }

@@ -16,6 +16,8 @@ export interface StoredCheckpoint {
   readonly fingerprint: string;
   readonly options: StoredOptions;
   readonly rung: StoredRung;
+  /** As in "step". */
+  readonly isComplex?: true;
 }
 
 /** "options". */
@@ -48,8 +50,16 @@ export interface StoredRung {
 /** "step": where a saved factor stands on the ladder. */
 export interface StoredStep {
   readonly rung: StoredRung;
-  readonly traits: { square: boolean; symmetric: boolean; mayBeDefinite: boolean; mayFloat?: boolean };
+  readonly traits: {
+    square: boolean;
+    symmetric: boolean;
+    mayBeDefinite: boolean;
+    mayFloat?: boolean;
+    isComplexSymmetric?: boolean;
+  };
   readonly levels: number;
+  /** Since version 2. Without it, the factor of a complex matrix is that of its real form. */
+  readonly isComplex?: true;
 }
 
 /**
@@ -148,6 +158,9 @@ export type SpandCell = [
   columnScale: Float64Array,
 ];
 
+/** "imaginary parts" of a complex cell. */
+export type SpandImaginaryParts = [lower: Float64Array, upper: Float64Array, diagonal: Float64Array];
+
 /** With `hasCappedRows`, there is a record "row weights". "dense rows" has each of those, cell by cell. */
 export interface SpaqrOutline {
   readonly isTall: boolean;
@@ -172,6 +185,9 @@ export type SpaqrCell = [
   columnScale: Float64Array,
 ];
 
+/** "imaginary parts" of a complex cell's values. Its "dense rows" are conjugated, and have two words to a place. */
+export type SpaqrImaginaryParts = [values: Float64Array];
+
 export interface LoraspOutline {
   readonly tree: { readonly depth: number; readonly start: Int32Array; readonly neighbours: StoredSets };
   readonly symmetric: boolean;
@@ -193,6 +209,9 @@ export type LoraspCell = [
   rowScale: Float64Array,
   columnScale: Float64Array,
 ];
+
+/** "rows, imaginary parts" and "factored rows, imaginary parts" of a complex cell. */
+export type LoraspImaginaryParts = [values: Float64Array, mirrored: Float64Array];
 
 /** "choices", of a dense factor. */
 export interface StoredChoices {

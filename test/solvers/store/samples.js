@@ -9,6 +9,7 @@ import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { factorize, readMatrix } from "../../../dist/index.js";
 import { VERSION } from "../../../dist/solvers/store/format.js";
+import { stacked, twisted, unstacked } from "../complex.js";
 import { chainOfBlocks } from "../reducible.js";
 import { Random } from "../support.js";
 import { CASES } from "./cases.js";
@@ -20,6 +21,13 @@ function withMethod(options, n = 8) {
   return async () => {
     const sample = await CASES.cholesky(n);
     return { a: sample.a, options: { ...sample.options, ...options } };
+  };
+}
+
+function complex(name, symmetry) {
+  return async () => {
+    const { a, options } = await CASES[name](8);
+    return { a: twisted(a, symmetry, 0.3), options };
   };
 }
 
@@ -45,13 +53,20 @@ export const SAMPLES = {
     ),
     options: {},
   }),
+  // Version 1 has these in real form.
+  hermitian: complex("cholesky", "hermitian"),
+  "complex-symmetric": complex("cholesky", "symmetric"),
+  "complex-qr": complex("qr-tall", "none"),
   floats: async () => {
     const a = await readMatrix("gallery:poisson3d,n=12");
     return { a, options: { coords: a.coords } };
   },
 };
 
-export const probeFor = (a) => Float64Array.from({ length: a.rows }, (_, i) => Math.sin(i * i));
+export function probeFor(a) {
+  const b = Float64Array.from({ length: (a.imaginary ? 2 : 1) * a.rows }, (_, i) => Math.sin(i * i));
+  return a.imaginary ? unstacked(b) : b;
+}
 
 export function unpack(sample, into) {
   mkdirSync(into, { recursive: true });
@@ -71,7 +86,7 @@ async function write(name, sample, interrupter) {
   for (const file of readdirSync(scratch)) {
     writeFileSync(join(sample, `${file}.gz`), gzipSync(readFileSync(join(scratch, file))));
   }
-  const applied = [...(await factor.applyInverse(probeFor(a))).subarray(0, 8)];
+  const applied = [...stacked(await factor.applyInverse(probeFor(a))).subarray(0, 8)];
   writeFileSync(join(sample, "applied.json"), `${JSON.stringify(applied)}\n`);
   await factor.close();
   rmSync(scratch, { recursive: true });

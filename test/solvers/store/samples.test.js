@@ -5,6 +5,7 @@ import { test } from "node:test";
 import { factorize, loadFactor } from "../../../dist/index.js";
 import { VERSION } from "../../../dist/solvers/store/format.js";
 import { scratchFolder } from "../../launcher/processes.js";
+import { realFormOf, stacked } from "../complex.js";
 import { assertBelow, assertClose, floatingGrid, residual } from "../support.js";
 import { probeFor, SAMPLES, SAMPLES_FOLDER, unpack } from "./samples.js";
 
@@ -21,14 +22,14 @@ for (const version of readdirSync(SAMPLES_FOLDER)) {
       const b = probeFor(a);
       const assertSolves = async (factor) => {
         const { x, report } = await factor.solve(b);
-        if (!options.damp) assertBelow(residual(a, x, b), 1e-9);
+        if (!options.damp) assertBelow(residual(realFormOf(a), stacked(x), stacked(b)), 1e-9);
         await factor.close();
         return report.iterations;
       };
 
       const loaded = await loadFactor(join(folder, "factor"), { threads: 1 });
       const applied = JSON.parse(readFileSync(join(sample, "applied.json"), "utf8"));
-      assertClose((await loaded.applyInverse(b)).subarray(0, applied.length), applied, 1e-10);
+      assertClose(stacked(await loaded.applyInverse(b)).subarray(0, applied.length), applied, 1e-10);
       const iterations = await assertSolves(loaded);
 
       if (!readdirSync(folder).includes("step-0-system.spandrel")) return;

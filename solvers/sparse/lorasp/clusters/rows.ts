@@ -1,4 +1,5 @@
 /** A rank's rows of the matrix, in the order of the tree, and the sparse product with them. */
+import { addProduct } from "../../../../matrix/complex.js";
 import { sharedFloat64, sharedInt32 } from "../../../../matrix/shared.js";
 import { localize } from "../../../../partition/exchange/halo.js";
 import { transferLists } from "../../../../partition/exchange/lists.js";
@@ -6,6 +7,7 @@ import { sharedCopy } from "../../../../partition/graph/sets.js";
 import type { HaloPlan, Job } from "../../../../runtime/index.js";
 import type { Spread } from "../../../distributed/spread.js";
 import type { Balanced } from "../../../prepare/balance.js";
+import type { ImaginaryParts } from "../../../prepare/scaling/symmetrize.js";
 import type { Scaling } from "../../levels/context.js";
 import type { Tree } from "./tree.js";
 
@@ -16,6 +18,7 @@ export interface Slice {
   readonly column: Int32Array;
   readonly values: Float64Array;
   readonly mirrored?: Float64Array;
+  readonly imaginary?: ImaginaryParts;
   readonly rowScale: Float64Array;
   readonly columnScale: Float64Array;
 }
@@ -38,25 +41,38 @@ export function sliceOf(
   unknowns: Spread,
   positions: Int32Array,
 ): Slice {
-  const { start, neighbours, values, mirrored } = graph;
-  const { start: entryStart, items } = transferLists<[Int32Array, Float64Array, Float64Array]>(
+  const { start, neighbours, values, mirrored, imaginary } = graph;
+  const { start: entryStart, items } = transferLists<[Int32Array, ...Float64Array[]]>(
     job,
     unknowns.places.plan,
     unknowns.length,
     {
-      allocate: (length) => [sharedInt32(length), sharedFloat64(length), sharedFloat64(mirrored ? length : 0)],
+      allocate: (length) => [
+        sharedInt32(length),
+        ...[values, mirrored, imaginary, imaginary].map((part) => sharedFloat64(part ? length : 0)),
+      ],
       lengthOf: (v) => start[v + 1] - start[v],
       write(v, into, at) {
         for (let e = start[v], end = start[v + 1]; e < end; e++, at++) {
           into[0][at] = positions[neighbours[e]];
           into[1][at] = values[e];
           if (mirrored) into[2][at] = mirrored[e];
+          if (!imaginary) continue;
+          into[3][at] = imaginary.values[e];
+          into[4][at] = imaginary.mirrored[e];
         }
       },
     },
   );
   const scales = { rowScale: unknowns.toPlaces(job, rowScale), columnScale: unknowns.toPlaces(job, columnScale) };
-  return { entryStart, column: items[0], values: items[1], mirrored: mirrored && items[2], ...scales };
+  return {
+    entryStart,
+    column: items[0],
+    values: items[1],
+    mirrored: mirrored && items[2],
+    imaginary: imaginary && { values: items[3], mirrored: items[4] },
+    ...scales,
+  };
 }
 
 /** Turns the slice's positions into places. Rank r has the positions from firstPosition[r] up to firstPosition[r + 1]. */
@@ -88,8 +104,14 @@ export function takeRows(job: Job, tree: Tree, firstPosition: Int32Array, slice:
 
 /** y = A x for the rows from `first` up to `end`. x has all places. */
 export function multiplyRows(a: Rows, first: number, end: number, x: Float64Array, y: Float64Array): void {
-  const { entryStart, column, values } = a;
+  const { entryStart, column, values, imaginary } = a;
+  if (imaginary) y.fill(0, 2 * first, 2 * end);
   for (let i = first; i < end; i++) {
+    if (imaginary) {
+      for (let e = entryStart[i], last = entryStart[i + 1]; e < last; e++)
+        addProduct(y, 2 * i, values[e], imaginary.values[e], x, 2 * column[e]);
+      continue;
+    }
     let sum = 0;
     for (let e = entryStart[i], last = entryStart[i + 1]; e < last; e++) sum += values[e] * x[column[e]];
     y[i] = sum;

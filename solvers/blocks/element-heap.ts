@@ -1,0 +1,99 @@
+import { block, type Block, type ElementType } from "../../kernels/index.js";
+import { modulus, type Complex } from "../../matrix/complex.js";
+import type { Heap } from "../../runtime/index.js";
+
+/** The words of one number. */
+export type Width = 1 | 2;
+
+/** The heap as the kernels of one element type see it: every position and length counts elements. */
+export class ElementHeap {
+  /** Element `at` starts at word `width * at`, with its real part. */
+  readonly words: Float64Array;
+  readonly width: Width;
+  /** What the kernels' transposition multiplies an imaginary part by. */
+  readonly mirrorSign: 1 | -1;
+
+  constructor(
+    private readonly heap: Heap,
+    readonly element: ElementType,
+  ) {
+    this.words = heap.words;
+    this.width = element === "real" ? 1 : 2;
+    this.mirrorSign = element === "complex" ? -1 : 1;
+  }
+
+  allocate(length: number): number {
+    return this.heap.allocate(this.width * length) / this.width;
+  }
+
+  free(at: number): void {
+    this.heap.free(this.width * at);
+  }
+
+  /** A view of the 32-bit integers that start at an element. */
+  integers(at: number, count: number): Uint32Array {
+    return new Uint32Array(this.words.buffer, 8 * this.width * at, count);
+  }
+
+  /** The elements that so many of those take. */
+  lengthOfIntegers(count: number): number {
+    return Math.ceil(count / (2 * this.width));
+  }
+
+  /** A view of the words of consecutive elements. */
+  run(at: number, length: number): Float64Array {
+    return this.words.subarray(this.width * at, this.width * (at + length));
+  }
+
+  /** The same numbers as a real block, in which each row of imaginary parts follows that of their real parts. */
+  inWords(a: Block): Block {
+    const { width } = this;
+    return width === 1 ? a : block(width * a.at, width * a.rows, a.columns, width * a.stride);
+  }
+
+  /** The reverse of `inWords`. */
+  inElements(a: Block): Block {
+    const { width } = this;
+    return width === 1 ? a : block(a.at / width, a.rows / width, a.columns, a.stride / width);
+  }
+
+  /** An index or a count in the heap is the real part of an element. */
+  real(at: number): number {
+    return this.words[this.width * at];
+  }
+
+  imaginary(at: number): number {
+    return this.width === 1 ? 0 : this.words[2 * at + 1];
+  }
+
+  complex(at: number): Complex {
+    return [this.real(at), this.imaginary(at)];
+  }
+
+  modulus(at: number): number {
+    const { words } = this;
+    return this.width === 1 ? Math.abs(words[at]) : modulus(words[2 * at], words[2 * at + 1]);
+  }
+
+  set(at: number, real: number, imaginary: number = 0): void {
+    this.words[this.width * at] = real;
+    if (this.width === 2) this.words[2 * at + 1] = imaginary;
+  }
+
+  add(at: number, real: number, imaginary: number = 0): void {
+    this.words[this.width * at] += real;
+    if (this.width === 2) this.words[2 * at + 1] += imaginary;
+  }
+
+  /** One element, as the kernel `copy` would. */
+  copy(form: "N" | "T", from: number, to: number): void {
+    this.set(to, this.real(from), (form === "N" ? 1 : this.mirrorSign) * this.imaginary(from));
+  }
+
+  swap(one: number, other: number): void {
+    const real = this.real(one);
+    const imaginary = this.imaginary(one);
+    this.copy("N", other, one);
+    this.set(other, real, imaginary);
+  }
+}
