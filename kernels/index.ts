@@ -73,9 +73,7 @@ export function bindKernels(
   if (!ELEMENT_TYPES.includes(element)) throw new RangeError(`bindKernels: "${element}" is not an element type`);
   const name = chooseSet(set);
   const addon = name === "typescript" ? undefined : findAddon();
-  if (addon !== undefined) return bindNative(addon, name, words, element);
-  if (element === "real" && words instanceof Float64Array) return bindTwins(words);
-  throw new RangeError("bindKernels: the TypeScript kernels take real doubles only");
+  return addon === undefined ? bindTwins(words, element) : bindNative(addon, name, words, element);
 }
 
 let nativeGraph: GraphKernels | undefined;

@@ -1,6 +1,7 @@
 /** The checks on one kernel's arguments. kernels/c/boundary.c makes the same, in the same words. */
 import type { Threshold } from "../contract/api.js";
 import type { Block } from "../contract/block.js";
+import type { Elements } from "./view.js";
 
 const LARGEST_SIDE = 2 ** 31 - 1;
 const LARGEST_ADDRESS = 2 ** 52 - 1;
@@ -12,7 +13,7 @@ function isCount(value: number, limit: number): boolean {
 export class Boundary {
   constructor(
     private readonly kernel: string,
-    private readonly heapLength: number,
+    private readonly heap: Elements,
   ) {}
 
   require(holds: boolean, argument: string, fault: string): void {
@@ -33,7 +34,14 @@ export class Boundary {
 
   span(argument: string, at: number, length: number): void {
     this.count(argument, at, LARGEST_ADDRESS);
-    this.require(length === 0 || at + length <= this.heapLength, argument, "reaches outside the heap");
+    this.require(length === 0 || at + length <= this.heap.length, argument, "reaches outside the heap");
+  }
+
+  /** Room for `length` indices below `limit`. */
+  list(argument: string, at: number, length: number, limit: number): void {
+    const fits = limit <= 2 ** 24 || this.heap.words instanceof Float64Array;
+    this.require(fits, argument, "would hold an index that is too large for a float");
+    this.span(argument, at, length);
   }
 
   block(argument: string, { at, rows, columns, stride }: Block): void {
@@ -57,10 +65,10 @@ export class Boundary {
   threshold({ ratio, tiny, swapsAt }: Threshold, columns: number): void {
     this.require(ratio > 0 && ratio <= 0.5, "ratio", "is not above 0 and at most 1/2");
     this.require(tiny >= 0, "tiny", "is negative or not a number");
-    this.span("swapsAt", swapsAt, columns);
+    this.list("swapsAt", swapsAt, columns, columns);
   }
 
-  pivots(argument: string, list: Float64Array, rows: number): void {
+  pivots(argument: string, list: readonly number[], rows: number): void {
     for (const row of list) this.require(isCount(row, rows - 1), argument, "holds a pivot that is not a row");
   }
 }

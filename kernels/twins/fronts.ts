@@ -1,68 +1,99 @@
 /**
- * Packed fronts. The triangle and its border form a lower trapezoid, an upper one being transposed, which is stored in
+ * Packed fronts. The triangle and its border form a lower trapezoid, an upper one being mirrored, which is stored in
  * panels of PANEL columns. A panel is its small triangle, column by column with the reciprocal of the diagonal first,
  * and then the rectangle below that, column by column.
  */
-import { address, type View } from "./view.js";
+import { storedWords } from "../contract/api.js";
+import { addTerms } from "./products.js";
+import { minus, MINUS_ONE, ONE, over, times } from "./scalar.js";
+import {
+  blockIn,
+  columnOf,
+  Elements,
+  fill,
+  get,
+  mirrored,
+  part,
+  reversed,
+  set,
+  transposed,
+  type View,
+} from "./view.js";
 
-const PANEL = 8;
+export const PANEL = 8;
 
-export type Stored = Float64Array | Float32Array;
-
-export function storedAt(words: Float64Array, at: number, length: number, isSingle: boolean): Stored {
-  if (length === 0 || !isSingle) return words.subarray(at, at + length);
-  return new Float32Array(words.buffer, words.byteOffset + 8 * at, length);
+/** Floats are stored as they are. */
+function isNarrowed(heap: Elements, isSingle: boolean): boolean {
+  return isSingle && heap.words instanceof Float64Array;
 }
 
-export interface Front {
-  size: number;
-  border: number;
+export function storedLength(heap: Elements, length: number, isSingle: boolean): number {
+  return storedWords(isNarrowed(heap, isSingle), length);
 }
 
-export function packFront(words: Float64Array, triangle: View, border: View, unit: boolean, packed: Stored): void {
+export function storedAt(heap: Elements, at: number, length: number, isSingle: boolean): View {
+  if (length === 0 || !isNarrowed(heap, isSingle)) return heap.list(at, length);
+  const floats = new Float32Array(
+    heap.words.buffer,
+    heap.words.byteOffset + heap.elementBytes * at,
+    heap.width * length,
+  );
+  return new Elements(floats, heap.type).list(0, length);
+}
+
+export function packFront(triangle: View, border: View, unit: boolean, packed: View): void {
   let to = 0;
   const size = triangle.rows;
   for (let first = 0; first < size; first += PANEL) {
     const end = Math.min(first + PANEL, size);
     for (let j = first; j < end; j++) {
-      packed[to++] = unit ? 1 : 1 / words[address(triangle, j, j)];
-      for (let i = j + 1; i < end; i++) packed[to++] = words[address(triangle, i, j)];
+      set(packed, to++, 0, unit ? ONE : over(ONE, get(triangle, j, j)));
+      for (let i = j + 1; i < end; i++) set(packed, to++, 0, get(triangle, i, j));
     }
     for (let j = first; j < end; j++) {
-      for (let i = end; i < size; i++) packed[to++] = words[address(triangle, i, j)];
-      for (let i = 0; i < border.rows; i++) packed[to++] = words[address(border, i, j)];
+      for (let i = end; i < size; i++) set(packed, to++, 0, get(triangle, i, j));
+      for (let i = 0; i < border.rows; i++) set(packed, to++, 0, get(border, i, j));
     }
   }
 }
 
-/** `x` is the segment followed by the border rows. */
-export function substituteForward(packed: Stored, { size, border }: Front, x: Float64Array): void {
-  let at = 0;
-  for (let first = 0; first < size; first += PANEL) {
+/** x[i] -= packed[at] x[j]. This and the next are small enough for V8 to allocate nothing in them. */
+function subtractTerm(x: View, i: number, packed: View, at: number, j: number): void {
+  set(x, i, 0, minus(get(x, i), times(get(packed, at), get(x, j))));
+}
+
+function multiplyEntry(x: View, i: number, packed: View, at: number): void {
+  set(x, i, 0, times(get(x, i), get(packed, at)));
+}
+
+/** `x` is the segment, of `size` rows, followed by the border rows. */
+export function substituteForward(packed: View, size: number, x: View): void {
+  for (let first = 0, at = 0; first < size; first += PANEL) {
     const end = Math.min(first + PANEL, size);
     for (let j = first; j < end; j++) {
-      x[j] *= packed[at++];
-      for (let i = j + 1; i < end; i++) x[i] -= packed[at++] * x[j];
+      multiplyEntry(x, j, packed, at++);
+      for (let i = j + 1; i < end; i++) subtractTerm(x, i, packed, at++, j);
     }
-    for (let j = first; j < end; j++) {
-      const known = x[j];
-      for (let i = end; i < size + border; i++) x[i] -= packed[at++] * known;
-    }
+    const below = blockIn(packed, at, x.rows - end, end - first);
+    addTerms(MINUS_ONE, below, part(x, first, 0, below.columns, 1), columnOf(x, 0, end));
+    at += below.rows * below.columns;
   }
 }
 
-export function substituteBackward(packed: Stored, { size, border }: Front, x: Float64Array): void {
-  let at = packed.length;
-  for (let first = PANEL * Math.floor((size - 1) / PANEL); first >= 0; first -= PANEL) {
+/** `spare` has room for a panel's rows. */
+export function substituteBackward(packed: View, size: number, x: View, spare: View): void {
+  const entries = transposed(mirrored(packed));
+  for (let first = PANEL * Math.floor((size - 1) / PANEL), at = packed.rows; first >= 0; first -= PANEL) {
     const end = Math.min(first + PANEL, size);
+    const sums = part(spare, 0, 0, end - first, 1);
+    at -= (x.rows - end) * sums.rows;
+    const beside = transposed(blockIn(entries, at, x.rows - end, sums.rows));
+    fill(sums, 0);
+    addTerms(ONE, reversed(beside), reversed(columnOf(x, 0, end)), reversed(sums));
     for (let j = end - 1; j >= first; j--) {
-      let sum = 0;
-      for (let i = size + border - 1; i >= end; i--) sum += packed[--at] * x[i];
-      x[j] -= sum;
-    }
-    for (let j = end - 1; j >= first; j--) {
-      for (let i = end - 1; i > j; i--) x[j] -= packed[--at] * x[i];
-      x[j] *= packed[--at];
+      set(x, j, 0, minus(get(x, j), get(sums, j - first)));
+      for (let i = end - 1; i > j; i--) subtractTerm(x, j, entries, --at, i);
+      multiplyEntry(x, j, entries, --at);
     }
   }
 }

@@ -1,5 +1,5 @@
 /** The kernels in TypeScript, for machines without a C compiler. */
-import { packedLength, storedWords, type Kernels } from "../contract/api.js";
+import { packedLength, type ElementType, type Kernels, type Words } from "../contract/api.js";
 import {
   DIRECTIONS,
   PACK_FORMS,
@@ -13,16 +13,18 @@ import { STEP_FIELDS } from "../contract/steps.js";
 import { Boundary } from "./boundary.js";
 import { cholesky, lu } from "./eliminations.js";
 import { extendAdd } from "./extend-add.js";
-import { packFront, storedAt } from "./fronts.js";
+import { packFront, storedAt, storedLength } from "./fronts.js";
 import { addProduct, scale, solveLower, solveUpper } from "./products.js";
 import { radial } from "./radial.js";
 import { applyQ, pivotedQr, qr } from "./reflections.js";
+import { real } from "./scalar.js";
 import { Sweep } from "./sweep.js";
 import { delayingLu, ldl, subtractLdl } from "./threshold.js";
-import { address, swapRows, transposed, viewOf } from "./view.js";
+import { copy, Elements, fill, indicesIn, mirrored, swapRows, transposed } from "./view.js";
 
-export function bindTwins(words: Float64Array): Kernels {
-  const boundary = (kernel: keyof Kernels): Boundary => new Boundary(kernel, words.length);
+export function bindTwins(words: Words, element: ElementType): Kernels {
+  const heap = new Elements(words, element);
+  const boundary = (kernel: keyof Kernels): Boundary => new Boundary(kernel, heap);
 
   return {
     name: "typescript",
@@ -33,12 +35,12 @@ export function bindTwins(words: Float64Array): Kernels {
       check.block("a", a);
       check.block("b", b);
       check.block("c", c);
-      const left = viewOf(a, form[0] === "T");
-      const right = viewOf(b, form[1] === "T");
+      const left = heap.view(a, form[0]);
+      const right = heap.view(b, form[1]);
       check.shape("b", right.rows === left.columns);
       check.shape("c", c.rows === left.rows && c.columns === right.columns);
-      scale(words, viewOf(c), beta, false);
-      addProduct(words, alpha, left, right, viewOf(c));
+      scale(heap.view(c), beta, false);
+      addProduct(real(alpha), left, right, heap.view(c));
     },
 
     syrk(form, alpha, a, beta, c) {
@@ -46,10 +48,10 @@ export function bindTwins(words: Float64Array): Kernels {
       check.form("form", form, TRANSPOSITIONS);
       check.block("a", a);
       check.block("c", c);
-      const left = viewOf(a, form === "T");
+      const left = heap.view(a, form);
       check.shape("c", c.rows === left.rows && c.columns === left.rows);
-      scale(words, viewOf(c), beta, true);
-      addProduct(words, alpha, left, transposed(left), viewOf(c), true);
+      scale(heap.view(c), beta, true);
+      addProduct(real(alpha), left, mirrored(left), heap.view(c), true);
     },
 
     trsm(form, t, b) {
@@ -59,12 +61,11 @@ export function bindTwins(words: Float64Array): Kernels {
       check.block("b", b);
       // A solve from the right is the transpose of one from the left.
       const right = form[0] === "R";
-      const transpose = (form[2] === "T") !== right;
-      const unknowns = viewOf(b, right);
+      const [triangle, unknowns] = [heap.view(t, form[2]), heap.view(b)].map((a) => (right ? transposed(a) : a));
       check.shape("t", t.rows === t.columns);
       check.shape("b", unknowns.rows === t.rows);
-      const solve = (form[1] === "U") !== transpose ? solveUpper : solveLower;
-      solve(words, viewOf(t, transpose), unknowns, form[3] === "U");
+      const solve = (form[1] === "U") !== ((form[2] === "T") !== right) ? solveUpper : solveLower;
+      solve(triangle, unknowns, form[3] === "U");
     },
 
     potrf(a, count, tiny) {
@@ -73,7 +74,7 @@ export function bindTwins(words: Float64Array): Kernels {
       check.shape("a", a.rows === a.columns);
       check.count("count", count, a.rows);
       check.require(tiny >= 0, "tiny", "is negative or not a number");
-      return cholesky(words, viewOf(a), count, tiny);
+      return cholesky(heap.view(a), count, tiny);
     },
 
     getrf(a, count, candidates, pivotsAt, tiny) {
@@ -82,9 +83,9 @@ export function bindTwins(words: Float64Array): Kernels {
       check.count("count", count, Math.min(a.rows, a.columns));
       check.count("candidates", candidates, a.rows);
       check.require(candidates >= count, "candidates", "are fewer than count");
-      check.span("pivotsAt", pivotsAt, count);
+      check.list("pivotsAt", pivotsAt, count, candidates);
       check.require(tiny >= 0, "tiny", "is negative or not a number");
-      return lu(words, viewOf(a), count, { candidates, pivotsAt, tiny });
+      return lu(heap.view(a), candidates, heap.list(pivotsAt, count), tiny);
     },
 
     getrfDelaying(a, firstRow, candidates, pivotsAt, rule) {
@@ -93,9 +94,9 @@ export function bindTwins(words: Float64Array): Kernels {
       check.count("firstRow", firstRow, a.rows);
       check.count("candidates", candidates, a.rows - firstRow);
       check.require(candidates >= a.columns, "candidates", "are fewer than the columns");
-      check.span("pivotsAt", pivotsAt, a.columns);
+      check.list("pivotsAt", pivotsAt, a.columns, candidates);
       check.threshold(rule, a.columns);
-      return delayingLu(words, viewOf(a), { firstRow, candidates, pivotsAt }, rule);
+      return delayingLu(heap.view(a), { firstRow, candidates, pivots: heap.list(pivotsAt, a.columns) }, rule);
     },
 
     sytrf(a, diagonalAt, rule) {
@@ -104,7 +105,7 @@ export function bindTwins(words: Float64Array): Kernels {
       check.shape("a", a.rows >= a.columns);
       check.span("diagonalAt", diagonalAt, 2 * a.columns);
       check.threshold(rule, a.columns);
-      return ldl(words, viewOf(a), diagonalAt, rule);
+      return ldl(heap.view(a), heap.list(diagonalAt, 2 * a.columns), rule);
     },
 
     syrkd(l, diagonalAt, c) {
@@ -113,7 +114,7 @@ export function bindTwins(words: Float64Array): Kernels {
       check.span("diagonalAt", diagonalAt, 2 * l.columns);
       check.block("c", c);
       check.shape("c", c.rows === l.rows && c.columns <= c.rows);
-      subtractLdl(words, viewOf(l), diagonalAt, viewOf(c));
+      subtractLdl(heap.view(l), heap.list(diagonalAt, 2 * l.columns), heap.view(c));
     },
 
     laswp(a, pivotsAt, count) {
@@ -121,25 +122,30 @@ export function bindTwins(words: Float64Array): Kernels {
       check.block("a", a);
       check.count("count", count, a.rows);
       check.span("pivotsAt", pivotsAt, count);
-      const pivots = words.slice(pivotsAt, pivotsAt + count);
+      const pivots = indicesIn(heap.list(pivotsAt, count));
       check.pivots("pivotsAt", pivots, a.rows);
-      pivots.forEach((other, row) => swapRows(words, viewOf(a), row, other));
+      pivots.forEach((other, row) => swapRows(heap.view(a), row, other));
     },
 
     geqrf(a, tauAt) {
       const check = boundary("geqrf");
       check.block("a", a);
       check.span("tauAt", tauAt, Math.min(a.rows, a.columns));
-      qr(words, viewOf(a), tauAt);
+      qr(heap.view(a), heap.list(tauAt, Math.min(a.rows, a.columns)));
     },
 
     geqp3(a, tauAt, orderAt, threshold) {
       const check = boundary("geqp3");
       check.block("a", a);
       check.span("tauAt", tauAt, Math.min(a.rows, a.columns));
-      check.span("orderAt", orderAt, a.columns);
+      check.list("orderAt", orderAt, a.columns, a.columns);
       check.require(threshold >= -Infinity, "threshold", "is not a number");
-      return pivotedQr(words, viewOf(a), tauAt, orderAt, threshold);
+      return pivotedQr(
+        heap.view(a),
+        heap.list(tauAt, Math.min(a.rows, a.columns)),
+        heap.list(orderAt, a.columns),
+        threshold,
+      );
     },
 
     ormqr(form, reflectors, tauAt, c) {
@@ -150,14 +156,14 @@ export function bindTwins(words: Float64Array): Kernels {
       check.span("tauAt", tauAt, reflectors.columns);
       check.block("c", c);
       const right = form[0] === "R";
-      const reflected = viewOf(c, right);
+      const reflected = right ? transposed(heap.view(c), true) : heap.view(c);
       check.shape("c", reflected.rows === reflectors.rows);
-      applyQ(words, viewOf(reflectors), tauAt, reflected, (form[1] === "T") !== right);
+      applyQ(heap.view(reflectors), heap.list(tauAt, reflectors.columns), reflected, (form[1] === "T") !== right);
     },
 
     fill(a, value) {
       boundary("fill").block("a", a);
-      for (let j = 0, at = a.at; j < a.columns; j++, at += a.stride) words.fill(value, at, at + a.rows);
+      fill(heap.view(a), value);
     },
 
     copy(form, from, to) {
@@ -165,15 +171,13 @@ export function bindTwins(words: Float64Array): Kernels {
       check.form("form", form, TRANSPOSITIONS);
       check.block("from", from);
       check.block("to", to);
-      const source = viewOf(from, form === "T");
+      const source = heap.view(from, form);
       check.shape("to", to.rows === source.rows && to.columns === source.columns);
-      for (let j = 0; j < to.columns; j++) {
-        for (let i = 0; i < to.rows; i++) words[to.at + i + j * to.stride] = words[address(source, i, j)];
-      }
+      copy(source, heap.view(to));
     },
 
     extendAdd(source, target, placement) {
-      extendAdd(words, boundary("extendAdd"), source, target, placement);
+      extendAdd(heap, boundary("extendAdd"), source, target, placement);
     },
 
     pack(form, triangle, border, to, isSingle = false) {
@@ -181,35 +185,36 @@ export function bindTwins(words: Float64Array): Kernels {
       check.form("form", form, PACK_FORMS);
       check.block("triangle", triangle);
       check.block("border", border);
-      const below = viewOf(border, form === "upper");
+      const turn = form === "upper" ? "T" : "N";
+      const below = heap.view(border, turn);
       check.shape("triangle", triangle.rows === triangle.columns);
       check.shape("border", below.rows === 0 || below.columns === triangle.rows);
       const length = packedLength(triangle.rows, below.rows);
-      check.span("to", to, storedWords(isSingle, length));
-      if (length === 0) return;
-      const packed = storedAt(words, to, length, isSingle);
-      packFront(words, viewOf(triangle, form === "upper"), below, form === "unitLower", packed);
+      check.span("to", to, storedLength(heap, length, isSingle));
+      const packed = storedAt(heap, to, length, isSingle);
+      packFront(heap.view(triangle, turn), below, form === "unitLower", packed);
     },
 
     narrow(fromAt, count, toAt) {
       const check = boundary("narrow");
       check.count("count", count);
       check.span("fromAt", fromAt, count);
-      check.span("toAt", toAt, storedWords(true, count));
-      if (count > 0) storedAt(words, toAt, count, true).set(words.subarray(fromAt, fromAt + count));
+      check.span("toAt", toAt, storedLength(heap, count, true));
+      copy(heap.list(fromAt, count), storedAt(heap, toAt, count, true));
     },
 
     sweep(direction, stepsAt, count, x) {
       const check = boundary("sweep");
       check.form("direction", direction, DIRECTIONS);
       check.count("count", count);
-      check.span("stepsAt", stepsAt, (count * STEP_FIELDS) / 2);
+      check.span("stepsAt", stepsAt, (count * STEP_FIELDS * 4) / heap.elementBytes);
       check.block("x", x);
-      if (count > 0) new Sweep(words, check, direction === "forward", stepsAt, x).run(count);
+      if (count > 0) new Sweep(heap, check, direction === "forward", stepsAt, x).run(count);
     },
 
     radial(f, targets, sources, to) {
       const check = boundary("radial");
+      check.require(element === "real" && words instanceof Float64Array, "the heap", "does not hold real doubles");
       check.form("profile", f.profile, PROFILES);
       check.block("targets", targets);
       check.block("sources", sources);

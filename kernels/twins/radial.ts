@@ -1,4 +1,4 @@
-import type { Profile, Radial } from "../contract/api.js";
+import type { Profile, Radial, Words } from "../contract/api.js";
 import type { Block } from "../contract/block.js";
 
 const SMALLEST_NORMAL = 2 ** -1022;
@@ -21,7 +21,7 @@ const PROFILES: Record<Profile, (q: number) => number> = {
 };
 
 export function radial(
-  words: Float64Array,
+  words: Words,
   { profile, scale, stretch }: Radial,
   targets: Block,
   sources: Block,

@@ -1,7 +1,12 @@
-/** Householder QR, one reflector at a time. */
-import { address, corner, swapRows, transposed, type View } from "./view.js";
+/** Householder QR, one reflector at a time. Here ' always conjugates. Every tau is real. */
+import { divide } from "./columns.js";
+import { addTerms } from "./products.js";
+import { inDirectionOf, minus, MINUS_ONE, modulus, ONE, real, scaled } from "./scalar.js";
+import { columnOf, copy, corner, get, part, set, swapRows, transposed, type View } from "./view.js";
 
-function norm(words: Float64Array, at: number, length: number): number {
+/** Of a column whose words are consecutive. */
+function norm({ of: { words, width }, at, rows }: View): number {
+  const length = width * rows;
   let squares = 0;
   for (let i = 0; i < length; i++) squares += words[at + i] * words[at + i];
   if (Number.isNaN(squares) || (squares > 1e-280 && squares < Infinity)) return Math.sqrt(squares);
@@ -13,49 +18,50 @@ function norm(words: Float64Array, at: number, length: number): number {
 }
 
 /** Turns a column into its diagonal entry of R and the tail of its reflector. Returns tau. */
-function makeReflector(words: Float64Array, at: number, length: number): number {
-  const tail = norm(words, at + 1, length - 1);
-  if (tail === 0) return 0;
-  const head = words[at];
-  const diagonal = head < 0 ? Math.hypot(head, tail) : -Math.hypot(head, tail);
-  for (let i = 1; i < length; i++) words[at + i] /= head - diagonal;
-  words[at] = diagonal;
-  return (diagonal - head) / diagonal;
+function makeReflector(x: View): number {
+  const [head, tail] = [get(x, 0), columnOf(x, 0, 1)];
+  const rest = norm(tail);
+  if (rest === 0) return 0;
+  const length = Math.hypot(modulus(head), rest);
+  const diagonal = inDirectionOf(head, -length);
+  divide(tail, minus(head, diagonal));
+  set(x, 0, 0, diagonal);
+  return (length + modulus(head)) / length;
 }
 
-/** c = (I - tau v v') c, where v is at `at` and its first entry counts as 1. */
-function reflect(words: Float64Array, at: number, tau: number, c: View): void {
+/** c = (I - tau v v') c, where v is 1 followed by `tail`. */
+function reflect(tail: View, tau: number, c: View, work: View): void {
   if (tau === 0) return;
-  const { rows, down } = c;
+  const [head, rest] = [part(c, 0, 0, 1, c.columns), corner(c, 1, 0)];
+  const weights = transposed(part(work, 0, 0, c.columns, 1));
+  copy(head, weights);
+  addTerms(ONE, transposed(tail, true), rest, weights);
   for (let j = 0; j < c.columns; j++) {
-    const column = address(c, 0, j);
-    let weight = words[column];
-    for (let i = 1; i < rows; i++) weight += words[at + i] * words[column + i * down];
-    weight *= tau;
-    words[column] -= weight;
-    for (let i = 1; i < rows; i++) words[column + i * down] -= weight * words[at + i];
+    set(weights, 0, j, scaled(get(weights, 0, j), tau));
+    set(head, 0, j, minus(get(head, 0, j), get(weights, 0, j)));
   }
+  addTerms(MINUS_ONE, tail, weights, rest);
 }
 
-function reduceColumn(words: Float64Array, a: View, j: number, tauAt: number): void {
-  const tau = makeReflector(words, address(a, j, j), a.rows - j);
-  words[tauAt + j] = tau;
-  reflect(words, address(a, j, j), tau, corner(a, j, j + 1));
+function reduceColumn(a: View, j: number, tau: View, work: View): void {
+  set(tau, j, 0, real(makeReflector(columnOf(a, j, j))));
+  reflect(columnOf(a, j, j + 1), get(tau, j).re, corner(a, j, j + 1), work);
 }
 
-export function qr(words: Float64Array, a: View, tauAt: number): void {
-  for (let j = 0; j < Math.min(a.rows, a.columns); j++) reduceColumn(words, a, j, tauAt);
+export function qr(a: View, tau: View): void {
+  const work = a.of.scratch(a.columns);
+  for (let j = 0; j < tau.rows; j++) reduceColumn(a, j, tau, work);
 }
 
-export function pivotedQr(words: Float64Array, a: View, tauAt: number, orderAt: number, threshold: number): number {
-  const order: View = { at: orderAt, rows: a.columns, columns: 1, down: 1, across: 0 };
-  for (let j = 0; j < a.columns; j++) words[orderAt + j] = j;
+export function pivotedQr(a: View, tau: View, order: View, threshold: number): number {
+  for (let j = 0; j < a.columns; j++) set(order, j, 0, real(j));
+  const work = a.of.scratch(a.columns);
   let rank = 0;
-  for (; rank < Math.min(a.rows, a.columns); rank++) {
+  for (; rank < tau.rows; rank++) {
     let best = rank;
     let largest = -1;
     for (let j = rank; j < a.columns; j++) {
-      const size = norm(words, address(a, rank, j), a.rows - rank);
+      const size = norm(columnOf(a, j, rank));
       // A NaN is taken as a pivot, so that it shows in the result and does not pass for a low rank.
       if (size > largest || Number.isNaN(size)) {
         best = j;
@@ -63,17 +69,18 @@ export function pivotedQr(words: Float64Array, a: View, tauAt: number, orderAt: 
       }
     }
     if (largest <= threshold) break;
-    swapRows(words, transposed(a), rank, best);
-    swapRows(words, order, rank, best);
-    reduceColumn(words, a, rank, tauAt);
+    swapRows(transposed(a), rank, best);
+    swapRows(order, rank, best);
+    reduceColumn(a, rank, tau, work);
   }
   return rank;
 }
 
 /** c = Q c, or Q' c. */
-export function applyQ(words: Float64Array, reflectors: View, tauAt: number, c: View, transpose: boolean): void {
+export function applyQ(reflectors: View, tau: View, c: View, transpose: boolean): void {
+  const work = c.of.scratch(c.columns);
   for (let step = 0; step < reflectors.columns; step++) {
     const j = transpose ? step : reflectors.columns - 1 - step;
-    reflect(words, address(reflectors, j, j), words[tauAt + j], corner(c, j, 0));
+    reflect(columnOf(reflectors, j, j + 1), get(tau, j).re, corner(c, j, 0), work);
   }
 }

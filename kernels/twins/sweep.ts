@@ -1,26 +1,48 @@
 /** Follows a table of steps, checking each as it is reached. */
-import { packedLength, storedWords } from "../contract/api.js";
+import { packedLength } from "../contract/api.js";
 import type { Block } from "../contract/block.js";
 import { SINGLE, STEP_FIELDS, StepField, StepKind } from "../contract/steps.js";
 import type { Boundary } from "./boundary.js";
-import { storedAt, substituteBackward, substituteForward, type Stored } from "./fronts.js";
+import { PANEL, storedAt, storedLength, substituteBackward, substituteForward } from "./fronts.js";
+import { addTerms, scale } from "./products.js";
+import { ONE, plus } from "./scalar.js";
 import { divideByDiagonal } from "./threshold.js";
+import {
+  blockIn,
+  columnOf,
+  copy,
+  fill,
+  get,
+  indicesIn,
+  mirrored,
+  part,
+  set,
+  swapRows,
+  type Elements,
+  type View,
+} from "./view.js";
 
 const KINDS: readonly number[] = Object.values(StepKind);
 
 export class Sweep {
   private readonly table: Uint32Array;
-  private work = new Float64Array(256);
+  private readonly x: View;
+  private readonly spare: View;
+  private work: View;
 
   constructor(
-    private readonly words: Float64Array,
+    private readonly heap: Elements,
     private readonly check: Boundary,
     private readonly forward: boolean,
     stepsAt: number,
-    private readonly x: Block,
+    x: Block,
   ) {
-    const integers = Math.min(2 * (words.length - stepsAt), 2 ** 32 - 1);
-    this.table = new Uint32Array(words.buffer, words.byteOffset + 8 * stepsAt, integers);
+    const { words, elementBytes } = heap;
+    const integers = Math.min((elementBytes / 4) * (heap.length - stepsAt), 2 ** 32 - 1);
+    this.table = new Uint32Array(words.buffer, words.byteOffset + elementBytes * stepsAt, integers);
+    this.x = heap.view(x);
+    this.spare = heap.scratch(PANEL);
+    this.work = heap.scratch(256);
   }
 
   run(count: number): void {
@@ -42,16 +64,16 @@ export class Sweep {
     }
   }
 
-  private operand(step: number, length: number): Stored {
+  private operand(step: number, length: number): View {
     const isSingle = (this.table[step + StepField.kind] & SINGLE) !== 0;
     const at = this.table[step + (this.forward ? StepField.lower : StepField.upper)];
-    this.check.span(this.forward ? "a step's lower" : "a step's upper", at, storedWords(isSingle, length));
-    return storedAt(this.words, at, length, isSingle);
+    this.check.span(this.forward ? "a step's lower" : "a step's upper", at, storedLength(this.heap, length, isSingle));
+    return storedAt(this.heap, at, length, isSingle);
   }
 
-  private workspace(length: number): Float64Array {
-    if (this.work.length < length) this.work = new Float64Array(2 * length);
-    return this.work;
+  private workspace(length: number): View {
+    if (this.work.rows < length) this.work = this.heap.scratch(2 * length);
+    return part(this.work, 0, 0, length, 1);
   }
 
   private checkBorder(rows: number, start: number, size: number, border: number): void {
@@ -67,40 +89,36 @@ export class Sweep {
   }
 
   private eliminate(step: number, start: number, size: number): void {
-    const { words, table, x, forward } = this;
+    const { heap, table, x, forward } = this;
     const border = table[step + StepField.border];
     const rows = table[step + StepField.rows];
     const pivots = forward ? table[step + StepField.pivots] : 0;
     this.checkBorder(rows, start, size, border);
-    const [packed, front] = [this.operand(step, packedLength(size, border)), { size, border }];
-    if (pivots !== 0) {
-      this.check.span("a step's pivots", pivots, size);
-      this.check.pivots("a step's pivots", words.subarray(pivots, pivots + size), size);
-    }
+    const packed = this.operand(step, packedLength(size, border));
+    if (pivots !== 0) this.check.span("a step's pivots", pivots, size);
+    const swaps = pivots === 0 ? [] : indicesIn(heap.list(pivots, size));
+    this.check.pivots("a step's pivots", swaps, size);
     const work = this.workspace(size + border);
     const borderRow = (i: number): number => (rows === 0 ? start + size + i : table[rows + i]);
 
     for (let j = 0; j < x.columns; j++) {
-      const column = x.at + j * x.stride;
-      for (let i = 0; i < size; i++) work[i] = words[column + start + i];
-      for (let i = 0; pivots !== 0 && i < size; i++) {
-        const other = words[pivots + i];
-        [work[i], work[other]] = [work[other], work[i]];
-      }
+      const segment = part(x, start, j, size, 1);
+      copy(segment, part(work, 0, 0, size, 1));
+      swaps.forEach((other, i) => swapRows(work, i, other));
       if (forward) {
-        work.fill(0, size, size + border);
-        substituteForward(packed, front, work);
-        for (let i = 0; i < border; i++) words[column + borderRow(i)] += work[size + i];
+        fill(columnOf(work, 0, size), 0);
+        substituteForward(packed, size, work);
+        for (let i = 0; i < border; i++) set(x, borderRow(i), j, plus(get(x, borderRow(i), j), get(work, size + i)));
       } else {
-        for (let i = 0; i < border; i++) work[size + i] = words[column + borderRow(i)];
-        substituteBackward(packed, front, work);
+        for (let i = 0; i < border; i++) set(work, size + i, 0, get(x, borderRow(i), j));
+        substituteBackward(packed, size, work, this.spare);
       }
-      for (let i = 0; i < size; i++) words[column + start + i] = work[i];
+      copy(work, segment);
     }
   }
 
   private eliminateListed(step: number, moved: number, size: number): void {
-    const { words, table, check, x, forward } = this;
+    const { heap, table, check, x, forward } = this;
     const [border, first, diagonalAt] = [StepField.border, StepField.rows, StepField.pivots].map(
       (at) => table[step + at],
     );
@@ -114,29 +132,26 @@ export class Sweep {
     const work = this.workspace(count);
 
     for (let j = 0; j < x.columns; j++) {
-      const column = x.at + j * x.stride;
-      for (let i = 0; i < count; i++) work[i] = words[column + rows[forward && i < moved ? count + i : i]];
-      if (!forward && diagonalAt !== 0) divideByDiagonal(words.subarray(diagonalAt, diagonalAt + 2 * size), work);
-      (forward ? substituteForward : substituteBackward)(packed, { size, border }, work);
-      for (let i = 0; i < (forward ? count : size); i++) words[column + rows[i]] = work[i];
+      for (let i = 0; i < count; i++) set(work, i, 0, get(x, rows[forward && i < moved ? count + i : i], j));
+      if (!forward && diagonalAt !== 0) divideByDiagonal(heap.list(diagonalAt, 2 * size), work);
+      if (forward) substituteForward(packed, size, work);
+      else substituteBackward(packed, size, work, this.spare);
+      for (let i = 0; i < (forward ? count : size); i++) set(x, rows[i], j, get(work, i));
     }
   }
 
   private changeBasis(step: number, start: number, size: number): void {
-    const { words, x } = this;
+    const { x } = this;
     const negated = this.table[step + StepField.border];
     this.check.require(negated <= size, "a step's border", "is larger than its segment");
-    const basis = this.operand(step, size * size);
+    const basis = blockIn(this.operand(step, size * size), 0, size, size);
     const work = this.workspace(size);
     for (let j = 0; j < x.columns; j++) {
-      const segment = x.at + j * x.stride + start;
-      work.fill(0, 0, size);
-      for (let l = size - negated; !this.forward && l < size; l++) words[segment + l] *= -1;
-      for (let l = 0, column = 0; l < size; l++, column += size) {
-        if (this.forward) for (let i = 0; i < size; i++) work[l] += basis[column + i] * words[segment + i];
-        else for (let i = 0; i < size; i++) work[i] += basis[column + i] * words[segment + l];
-      }
-      for (let i = 0; i < size; i++) words[segment + i] = work[i];
+      const segment = part(x, start, j, size, 1);
+      fill(work, 0);
+      if (!this.forward) scale(columnOf(segment, 0, size - negated), -1, false);
+      addTerms(ONE, this.forward ? mirrored(basis) : basis, segment, work);
+      copy(work, segment);
     }
   }
 }

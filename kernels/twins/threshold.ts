@@ -1,26 +1,61 @@
 /** L D L' and LU with threshold pivoting (Duff and Reid, 1983). Each pivot updates all later columns at once. */
 import type { Threshold } from "../contract/api.js";
+import { divide, positionOfLargest } from "./columns.js";
 import { addProduct } from "./products.js";
-import { address, corner, part, swapRows, transposed, type View } from "./view.js";
+import {
+  isZero,
+  minus,
+  MINUS_ONE,
+  modulus,
+  ONE,
+  over,
+  plus,
+  real,
+  scaled,
+  times,
+  ZERO,
+  type Scalar,
+} from "./scalar.js";
+import {
+  columnOf,
+  corner,
+  fill,
+  get,
+  mirrored,
+  part,
+  set,
+  swapRows,
+  transposed,
+  type Elements,
+  type View,
+} from "./view.js";
 
-/** The symmetric block [a, b; b, c]. */
-type Pair = readonly [a: number, b: number, c: number];
+/** The block [a, b'; b, c]. */
+type Pair = readonly [a: Scalar, b: Scalar, c: Scalar];
 
-/** Divided by b first, so that no square leaves the range of doubles. */
-function inverseOf([a, b, c]: Pair): Pair {
-  const scale = 1 / (b * ((a / b) * (c / b) - 1));
-  return [(c / b) * scale, -scale, (a / b) * scale];
+/** Over b b'. Divided by b first, so that no square leaves the range of the numbers. */
+function relativeDeterminant(of: Elements, [a, b, c]: Pair): Scalar {
+  return of.onDiagonal(minus(times(over(a, b), over(c, of.mirror(b))), ONE));
 }
 
-/** The first entry of the largest magnitude, or `first` where there is none. */
-function positionOfLargest(x: Float64Array, first: number, end: number): number {
-  let [best, largest] = [first, 0];
-  for (let i = first; i < end; i++) if (Math.abs(x[i]) > largest) [best, largest] = [i, Math.abs(x[i])];
-  return best;
+function inverseOf(of: Elements, pair: Pair): Pair {
+  const [a, b, c] = pair;
+  const scale = over(ONE, times(b, relativeDeterminant(of, pair)));
+  return [times(over(c, of.mirror(b)), scale), scaled(of.mirror(scale), -1), times(over(a, b), of.mirror(scale))];
 }
 
-function largestOf(x: Float64Array, first: number): number {
-  return first < x.length ? Math.abs(x[positionOfLargest(x, first, x.length)]) : 0;
+/** Multiplies rows i and i + 1 of x by the pair. */
+function multiplyRows([a, b, c]: Pair, x: View, i: number): void {
+  for (let j = 0; j < x.columns; j++) {
+    const first = get(x, i, j);
+    const second = get(x, i + 1, j);
+    set(x, i, j, plus(times(a, first), times(x.of.mirror(b), second)));
+    set(x, i + 1, j, plus(times(b, first), times(c, second)));
+  }
+}
+
+function largestOf(x: View, first: number): number {
+  return first < x.rows ? modulus(get(x, positionOfLargest(x, first, x.rows))) : 0;
 }
 
 /** Tries the remaining columns in a circle, until each has failed since the last success. `take` counts its pivots. */
@@ -36,81 +71,83 @@ function search(columns: number, take: (done: number, j: number) => number): num
 }
 
 /** c -= l D l', on a lower trapezoid. */
-export function subtractLdl(words: Float64Array, l: View, diagonalAt: number, c: View): void {
+export function subtractLdl(l: View, d: View, c: View): void {
+  const subtract = (weight: Scalar, left: number, right: number): void =>
+    addProduct(scaled(weight, -1), columnOf(l, left), mirrored(part(l, 0, right, c.columns, 1)), c, true);
   for (let j = 0; j < l.columns; j++) {
-    const add = (weight: number, left: number, right: number): void => {
-      const beside = transposed(part(l, 0, right, c.columns, 1));
-      addProduct(words, -weight, part(l, 0, left, l.rows, 1), beside, c, true);
-    };
-    add(words[diagonalAt + 2 * j], j, j);
+    subtract(get(d, 2 * j), j, j);
     if (j + 1 === l.columns) break;
-    add(words[diagonalAt + 2 * j + 1], j, j + 1);
-    add(words[diagonalAt + 2 * j + 1], j + 1, j);
+    subtract(d.of.mirror(get(d, 2 * j + 1)), j, j + 1);
+    subtract(get(d, 2 * j + 1), j + 1, j);
   }
 }
 
-export function ldl(words: Float64Array, a: View, diagonalAt: number, { ratio, tiny, swapsAt }: Threshold): number {
-  const at = (i: number, j: number): number => (i >= j ? address(a, i, j) : address(a, j, i));
-  const [u, v] = [new Float64Array(a.rows), new Float64Array(a.rows)];
+export function ldl(a: View, d: View, { ratio, tiny, swapsAt }: Threshold): number {
+  const { of } = a;
+  const [u, v, swaps, above] = [of.scratch(a.rows), of.scratch(a.rows), of.list(swapsAt, a.columns), mirrored(a)];
+  const read = (i: number, j: number): Scalar => get(i >= j ? a : above, i, j);
+  const write = (i: number, j: number, value: Scalar): void => set(i >= j ? a : above, i, j, value);
 
-  function load(done: number, j: number, column: Float64Array): number {
-    for (let i = done; i < a.rows; i++) column[i] = i === j ? 0 : words[at(i, j)];
-    return words[at(j, j)];
+  function load(done: number, j: number, column: View): Scalar {
+    for (let i = done; i < a.rows; i++) set(column, i, 0, i === j ? ZERO : read(i, j));
+    return of.onDiagonal(read(j, j));
   }
 
   function swap(i: number, j: number): void {
-    words[swapsAt + i] = j;
+    set(swaps, i, 0, real(j));
+    if (i === j) return;
     for (let l = 0; l < a.rows; l++) {
       if (l === j) continue;
-      const [p, q] = [at(i, l), l === i ? at(j, j) : at(j, l)];
-      [words[p], words[q]] = [words[q], words[p]];
+      const [kept, column] = [read(i, l), l === i ? j : l];
+      write(i, l, read(j, column));
+      write(j, column, kept);
     }
+    write(j, i, read(i, j));
   }
 
-  function finish(done: number, entries: number[]): number {
+  function finish(done: number, entries: Scalar[]): number {
     const count = entries.length / 2;
-    words.set(entries, diagonalAt + 2 * done);
-    for (let j = done; j < done + count; j++) for (let i = j; i < done + count; i++) words[at(i, j)] = Number(i === j);
+    entries.forEach((entry, i) => set(d, 2 * done + i, 0, entry));
+    for (let j = done; j < done + count; j++) for (let i = j; i < done + count; i++) write(i, j, i === j ? ONE : ZERO);
     const l = part(a, done + count, done, a.rows - done - count, count);
-    subtractLdl(words, l, diagonalAt + 2 * done, corner(a, done + count, done + count));
+    subtractLdl(l, columnOf(d, 0, 2 * done), corner(a, done + count, done + count));
     return count;
   }
 
-  function takeSingle(done: number, j: number, pivot: number): number {
+  function takeSingle(done: number, j: number, pivot: Scalar): number {
     swap(done, j);
-    for (let i = done + 1; i < a.rows; i++) words[at(i, done)] = pivot === 0 ? 0 : words[at(i, done)] / pivot;
-    return finish(done, [pivot, 0]);
+    if (isZero(pivot)) fill(columnOf(a, done, done + 1), 0);
+    else divide(columnOf(a, done, done + 1), pivot);
+    return finish(done, [pivot, ZERO]);
   }
 
   function takePair(done: number, j: number, partner: number, pivot: Pair): number {
     swap(done, j);
     swap(done + 1, partner === done ? j : partner);
-    const [p, q, r] = inverseOf(pivot);
-    for (let i = done + 2; i < a.rows; i++) {
-      const [x, y] = [words[at(i, done)], words[at(i, done + 1)]];
-      [words[at(i, done)], words[at(i, done + 1)]] = [p * x + q * y, q * x + r * y];
-    }
-    return finish(done, [...pivot, 0]);
+    multiplyRows(inverseOf(of, pivot), corner(above, 0, done + 2), done);
+    return finish(done, [...pivot, ZERO]);
   }
 
   // What is not finite passes as a single pivot, so that it shows in the result.
   return search(a.columns, (done, j) => {
     const [own, largest] = [load(done, j, u), largestOf(u, done)];
-    if (largest <= tiny && Math.abs(own) <= tiny) return takeSingle(done, j, 0);
-    if (largest === Infinity || !(Math.abs(own) < ratio * largest)) return takeSingle(done, j, own);
+    if (largest <= tiny && modulus(own) <= tiny) return takeSingle(done, j, ZERO);
+    if (largest === Infinity || !(modulus(own) < ratio * largest)) return takeSingle(done, j, own);
 
     const partner = positionOfLargest(u, done, a.columns);
-    const beside = u[partner];
-    if (beside === 0) return 0;
+    const beside = get(u, partner);
+    if (isZero(beside)) return 0;
     const other = load(done, partner, v);
-    u[partner] = v[j] = 0;
+    set(u, partner, 0, ZERO);
+    set(v, j, 0, ZERO);
     const [restOfU, restOfV] = [largestOf(u, done), largestOf(v, done)];
-    const [p, q, r] = inverseOf([own, beside, other]).map(Math.abs);
-    const determinant = Math.abs((own / beside) * (other / beside) - 1);
+    const pair: Pair = [own, beside, other];
+    const [p, q, r] = inverseOf(of, pair).map(modulus);
+    const determinant = modulus(relativeDeterminant(of, pair));
     const isAccurate = determinant >= 0.5 && determinant < Infinity;
     if (isAccurate && ratio * Math.max(p * restOfU + q * restOfV, q * restOfU + r * restOfV) <= 1)
-      return takePair(done, j, partner, [own, beside, other]);
-    const isUnstable = Math.abs(other) < ratio * Math.max(restOfV, Math.abs(beside)) || Math.abs(other) <= tiny;
+      return takePair(done, j, partner, pair);
+    const isUnstable = modulus(other) < ratio * Math.max(restOfV, modulus(beside)) || modulus(other) <= tiny;
     return isUnstable ? 0 : takeSingle(done, partner, other);
   });
 }
@@ -118,38 +155,39 @@ export function ldl(words: Float64Array, a: View, diagonalAt: number, { ratio, t
 export interface RowSearch {
   readonly firstRow: number;
   readonly candidates: number;
-  readonly pivotsAt: number;
+  readonly pivots: View;
 }
 
-export function delayingLu(words: Float64Array, whole: View, rows: RowSearch, rule: Threshold): number {
-  const a = corner(whole, rows.firstRow, 0);
+export function delayingLu(whole: View, rows: RowSearch, rule: Threshold): number {
+  const [a, swaps] = [corner(whole, rows.firstRow, 0), whole.of.list(rule.swapsAt, whole.columns)];
   return search(a.columns, (done, j) => {
-    const tried = words.subarray(address(a, 0, j), address(a, a.rows, j));
+    const tried = columnOf(a, j);
     const best = positionOfLargest(tried, done, rows.candidates);
-    const [pivot, beyond] = [tried[best], largestOf(tried, rows.candidates)];
-    const isNull = Math.abs(pivot) <= rule.tiny && beyond <= rule.tiny;
-    if (!isNull && Math.abs(pivot) < rule.ratio * beyond) return 0;
+    const [pivot, beyond] = [get(tried, best), largestOf(tried, rows.candidates)];
+    const isNull = modulus(pivot) <= rule.tiny && beyond <= rule.tiny;
+    if (!isNull && modulus(pivot) < rule.ratio * beyond) return 0;
 
-    [words[rule.swapsAt + done], words[rows.pivotsAt + done]] = [j, best];
-    swapRows(words, transposed(whole), done, j);
-    swapRows(words, a, done, best);
-    const [below, at] = [part(a, done + 1, done, a.rows - done - 1, 1), address(a, done, done)];
-    if (isNull) words.fill(0, at, at + 1 + below.rows);
-    else for (let i = 0; i < below.rows; i++) words[below.at + i] /= pivot;
-    addProduct(words, -1, below, part(a, done, done + 1, 1, a.columns - done - 1), corner(a, done + 1, done + 1));
+    set(swaps, done, 0, real(j));
+    set(rows.pivots, done, 0, real(best));
+    swapRows(transposed(whole), done, j);
+    swapRows(a, done, best);
+    const below = columnOf(a, done, done + 1);
+    if (isNull) fill(columnOf(a, done, done), 0);
+    else divide(below, pivot);
+    addProduct(MINUS_ONE, below, part(a, done, done + 1, 1, a.columns - done - 1), corner(a, done + 1, done + 1));
     return 1;
   });
 }
 
 /** x = D^-1 x, with 1 in the place of a null pivot. */
-export function divideByDiagonal(d: Float64Array, x: Float64Array): void {
-  for (let i = 0; 2 * i < d.length; i++) {
-    if (d[2 * i + 1] === 0 || 2 * i + 2 === d.length) {
-      if (d[2 * i] !== 0) x[i] /= d[2 * i];
+export function divideByDiagonal(d: View, x: View): void {
+  for (let i = 0; 2 * i < d.rows; i++) {
+    const pivot = get(d, 2 * i);
+    if (isZero(get(d, 2 * i + 1)) || 2 * i + 2 === d.rows) {
+      if (!isZero(pivot)) set(x, i, 0, over(get(x, i), pivot));
       continue;
     }
-    const [p, q, r] = inverseOf([d[2 * i], d[2 * i + 1], d[2 * i + 2]]);
-    [x[i], x[i + 1]] = [p * x[i] + q * x[i + 1], q * x[i] + r * x[i + 1]];
+    multiplyRows(inverseOf(d.of, [pivot, get(d, 2 * i + 1), get(d, 2 * i + 2)]), x, i);
     i++;
   }
 }
