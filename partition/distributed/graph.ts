@@ -16,6 +16,8 @@ export interface DistributedGraph extends LocalGraph {
   readonly coordinates?: DenseMatrix;
   /** A non-negative part number per vertex, which the levels above the cells follow. */
   readonly parts?: Int32Array;
+  /** Labels, as for `quotientBy`, of vertices that are best kept together where the pattern shows no mesh nodes. */
+  readonly findPairs?: () => Int32Array | undefined;
 }
 
 /**

@@ -4,6 +4,7 @@ import type { Team } from "../exchange/team.js";
 import { fetchColumns, type Plan } from "../exchange/transfer.js";
 import { consecutive } from "../../matrix/arrays.js";
 import { findNodes } from "../quotient/nodes.js";
+import { quotientBy, type Quotient } from "../quotient/quotient.js";
 import type { DistributedGraph } from "./graph.js";
 import type { Spots } from "./placement.js";
 
@@ -42,13 +43,18 @@ function spotsOfMembers(team: Team, { send, receive }: Plan, spots: Spots, membe
   });
 }
 
+function mergePairs(team: Team, unknowns: DistributedGraph): Quotient | undefined {
+  const labels = unknowns.findPairs?.();
+  return labels && quotientBy(team, unknowns, labels);
+}
+
 /** The user's parts may cut through a node, so with those the unknowns stay apart. */
 export function graphOfNodes(
   team: Team,
   unknowns: DistributedGraph,
 ): DistributedGraph & { toUnknowns: (spots: Spots) => Spots } {
   const { graph, halo, coordinates, parts } = unknowns;
-  const nodes = parts ? undefined : findNodes(team, unknowns);
+  const nodes = parts ? undefined : (findNodes(team, unknowns) ?? mergePairs(team, unknowns));
   if (!nodes) return { graph, halo, coordinates, parts, toUnknowns: (spots) => spots };
   const { leaders, toMembers } = nodes;
   const toNodes = picking(

@@ -1,5 +1,6 @@
 /** Brings a square matrix into the form that is factored: large entries on the diagonal, and none much above 1. */
 import { sameEntries } from "../../matrix/arrays.js";
+import type { DistributedGraph } from "../../partition/distributed/graph.js";
 import { localize, withGhosts, type Halo } from "../../partition/exchange/halo.js";
 import { transferRows } from "../../partition/exchange/lists.js";
 import { holdsEverywhere } from "../../partition/exchange/team.js";
@@ -16,6 +17,7 @@ import { definiteScaling, dominantScaling } from "./scaling/diagonal.js";
 import { equilibrate, type Scales } from "./scaling/equilibrate.js";
 import { indefiniteScaling, lacksPartners } from "./scaling/indefinite.js";
 import { matchAndScale } from "./scaling/matching.js";
+import { labelPairs } from "./scaling/pairs.js";
 import type { ScaledRows } from "./scaling/partners.js";
 import { graphOfSymmetric, withTranspose, type WeightedGraph } from "./scaling/symmetrize.js";
 
@@ -36,7 +38,7 @@ export interface Balancing {
 }
 
 /** The rank's own rows of the permuted matrix, unscaled and with local numbers, and their scales. */
-export interface Balanced extends Scales {
+export interface Balanced extends Scales, Pick<DistributedGraph, "findPairs"> {
   readonly graph: WeightedGraph;
   readonly halo: Halo;
   readonly balancing: Balancing;
@@ -140,11 +142,16 @@ export interface Purpose {
   readonly isSymmetric: boolean;
 }
 
-function bestBalance(job: Job, a: DistributedMatrix, { kind, isSymmetric }: Purpose): ReturnType<typeof matchRows> {
+function bestBalance(
+  job: Job,
+  a: DistributedMatrix,
+  { kind, isSymmetric }: Purpose,
+): ReturnType<typeof matchRows> & Pick<Balanced, "findPairs"> {
   if (kind === "general") return matchRows(job, a, isSymmetric);
   if (kind === "definite") return definiteScaling(job, a.own, a.rowStarts[job.rank]);
-  const scale = scaleIndefinite(job, a).scale.subarray(0, a.own.rows);
-  return { rowScale: scale, columnScale: scale };
+  const rows = scaleIndefinite(job, a);
+  const scale = rows.scale.subarray(0, a.own.rows);
+  return { rowScale: scale, columnScale: scale, findPairs: () => labelPairs(job, rows) };
 }
 
 /** `kept` holds the rows to the order of an earlier balancing, which a partition depends on. */
@@ -160,7 +167,12 @@ export function balance(job: Job, a: DistributedMatrix, purpose: Purpose, kept?:
   const scales = { rowScale: permuted(job, rowScale, permutation), columnScale };
   const moved = permutedRows(job, a, permutation);
   const balancing = { permutation, outdated, determinant: determinantOf(rowStarts, scales, permutation) };
-  return { ...graphOf(job, moved, purpose.isSymmetric && !permutation), ...scales, balancing };
+  return {
+    ...graphOf(job, moved, purpose.isSymmetric && !permutation),
+    ...scales,
+    balancing,
+    findPairs: best.findPairs,
+  };
 }
 
 export function storedBalancing(

@@ -42,7 +42,11 @@ function bestOffer({ matrix, scale }: ScaledRows, worth: Float64Array, i: number
 }
 
 /** The local number of the partner of each own unknown that is weak, and how many on all ranks have found none. */
-export function findPartners(team: Team, rows: ScaledRows): { partner: Int32Array; unmatched: number } {
+export function findPartners(
+  team: Team,
+  rows: ScaledRows,
+  rounds: number = MOST_ROUNDS,
+): { partner: Int32Array; unmatched: number } {
   const { halo, scale } = rows;
   const { own, first } = halo;
   const { partner, bid, holder, worth } = team.once(() => {
@@ -53,7 +57,7 @@ export function findPartners(team: Team, rows: ScaledRows): { partner: Int32Arra
   });
   const isMatched = (i: number): boolean => partner[i] !== NO_PARTNER && holder[partner[i]] === first + i;
 
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     inChunks(team, "bid for partners", own, (begin, end) => {
       for (let i = begin; i < end; i++) {
         bid[i] = NO_PARTNER;

@@ -71,7 +71,12 @@ export function distribute(
     sameOrder(job, balancing.permutation, previous.balancing.permutation) &&
     sameCore(job, form, previous.form)
       ? previous.partition
-      : layOut(job, halo, place(job, { ...problem, graph, halo }, setup), setup.rung.tol === 0);
+      : layOut(
+          job,
+          halo,
+          place(job, { ...problem, graph, halo, findPairs: balanced.findPairs }, setup),
+          setup.rung.tol === 0,
+        );
   const { layout } = partition;
   const column = layout.unknowns.toPlaces(job, columnScale);
   const row = rowScale === columnScale ? column : layout.unknowns.toPlaces(job, rowScale);
