@@ -163,6 +163,14 @@ export class CellSpace implements Space<Vector> {
     });
   }
 
+  /** Of a complex vector. */
+  conjugate(v: Vector): void {
+    const columns = this.columnsOf(v);
+    this.eachCell("conjugate", (first, end) => {
+      for (const column of columns) for (let i = first + 1; i < end; i += 2) column[i] = -column[i];
+    });
+  }
+
   /** y = weights x, or x / weights, word by word. */
   weigh(x: Vector, how: "times" | "over", weights: Vector, y: Vector): void {
     const [sources, factors, targets] = [x, weights, y].map((vector) => this.columnsOf(vector));

@@ -76,7 +76,7 @@ function deflated(operator: Operator, nullSpace: NullSpace, probe: Probe): Opera
     ...operator,
     precondition(y, x) {
       operator.residuals.combine(inRange, 0, [1], [y]);
-      for (const column of columnsOf(inRange)) nullSpace.deflate(probe, column);
+      for (const column of columnsOf(inRange)) nullSpace.onLeft(probe, column, () => nullSpace.deflate(probe, column));
       operator.precondition(inRange, x);
       for (const column of columnsOf(x)) nullSpace.deflate(probe, column);
     },
@@ -142,7 +142,8 @@ export function improve(
     let outside: Scalars | undefined;
     if (nullSpace.isLeft) {
       const [inside, rest] = [block.b, block.b].map((b) => copyOf(residuals, b));
-      project(nullSpace, probe, inside, TOLERANCE.ofRtol * goal.rtol);
+      for (const column of columnsOf(inside))
+        nullSpace.onLeft(probe, column, () => nullSpace.project(probe, column, TOLERANCE.ofRtol * goal.rtol));
       residuals.combine(rest, 1, [-1], [inside]);
       outside = ratios(norms(residuals, rest), norms(residuals, block.b));
       // The matrix may be regular after all, if only just. A damped one always has a best fit.

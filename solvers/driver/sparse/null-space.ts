@@ -42,8 +42,14 @@ export class NullSpace {
   private readonly isSpanned: boolean;
   /** Whether the factor is symmetric, so that M^-1 v leads to the null vectors that v has a part along. */
   private readonly canSearch: boolean;
+  /** Whether it is the conjugates of its vectors that solve A'z = 0. */
+  private readonly isConjugate: boolean;
 
-  constructor(job: Job, probe: Probe, { system, factor, matrix, isSymmetric, isShifted }: Factored) {
+  constructor(
+    job: Job,
+    probe: Probe,
+    { system, factor, matrix, isSymmetric, isComplexSymmetric, isShifted }: Factored,
+  ) {
     const isQr = system.factorization === "qr";
     const isDirect = (isQr && factor.exact) || probe.isStationary;
     let deadColumns = isDirect ? factor.perturbedPivots : 0;
@@ -73,7 +79,9 @@ export class NullSpace {
     // LU has a null pivot for each null vector only if its rows happen to come in the right order.
     const due = system.factorization === "lu" ? 1 : isDirect ? Infinity : LARGEST_BASIS;
     this.explainsPivots = this.dimension >= Math.min(factor.perturbedPivots, due);
-    this.canSearch = isQr || isSymmetric;
+    this.isConjugate = isComplexSymmetric && !isQr;
+    // A complex symmetric factor leads there only if the null space has a real basis, as that of eddy currents has.
+    this.canSearch = isQr || (isSymmetric && (!this.isConjugate || found.every((v) => isConjugateNull(probe, v))));
     this.isRight = !isQr || matrix.rows > matrix.columns;
     this.isLeft = isQr ? !this.isRight : isSymmetric;
 
@@ -115,6 +123,13 @@ export class NullSpace {
     probe.orthogonalize(v, this.basis);
   }
 
+  /** Runs `work`, which projects or deflates v, for the null space of A' instead. */
+  onLeft(probe: Probe, v: Vector, work: () => unknown): void {
+    if (this.isConjugate) probe.space.conjugate(v);
+    work();
+    if (this.isConjugate) probe.space.conjugate(v);
+  }
+
   release(job: Job): void {
     freeVectors(job, this.basis);
   }
@@ -138,6 +153,13 @@ export class NullSpace {
     }
     space.release(recent);
   }
+}
+
+function isConjugateNull(probe: Probe, v: Vector): boolean {
+  probe.space.conjugate(v);
+  const gain = probe.gain(v);
+  probe.space.conjugate(v);
+  return gain <= HARMLESS_CHANGE;
 }
 
 /** Makes a scaled vector plain, and orthonormal to `basis`. False where it adds nothing to that. */

@@ -27,6 +27,8 @@ export interface Factored {
   readonly step: StepReport;
   /** Whether the matrix is symmetric or Hermitian, and the system has its rows in their order. */
   readonly isSymmetric: boolean;
+  /** Whether its symmetry is without conjugation. */
+  readonly isComplexSymmetric: boolean;
   readonly isDamped: boolean;
   /** Whether the factor is that of a regularized matrix. */
   readonly isShifted: boolean;

@@ -175,11 +175,36 @@ test("a singular matrix gives its rank and the least solution, or is called sing
     const { x, report } = await solve(a, unstacked(times(real, least)));
     assertClose(stacked(x), least, 1e-7);
     assert.equal(report.numericalRank, 80);
-    await assert.rejects(solve(a, unstacked(rhsFor(a))), /singular/);
+    await assert.rejects(solve(a, unstacked(rhsFor(a))), (error) => {
+      assert.match(error.message, /singular/);
+      if (symmetry !== "none") assert.equal(error.report.steps.length, 1);
+      return true;
+    });
   }
   await using(await factorize(turned(new Random(3), floatingGrid(9), "hermitian")), async (factor) =>
     assert.deepEqual(await factor.inertia(), { positive: 80, negative: 0, zero: 1 }),
   );
+});
+
+test("ungauged eddy currents keep their symmetric factor, and any large null space gives the least solution", async () => {
+  const curl = tripletsOf(await gallery("maxwell3d,n=4,k=0"));
+  const eddy = {
+    ...curl,
+    imaginary: curl.values.map((value, k) =>
+      curl.rowIndex[k] === curl.columnIndex[k] && curl.rowIndex[k] < 40 ? 0.1 * value : 0,
+    ),
+  };
+  for (const a of [eddy, turned(new Random(1), curl, "symmetric")]) {
+    const real = realFormOf(a);
+    const least = times(transposed(real), rhsFor(a));
+    const { x, report } = await solve(a, unstacked(times(real, least)), { tol: 0 });
+    assertClose(stacked(x), least, 1e-6);
+    if (a === eddy)
+      assert.deepEqual(
+        report.steps.map((step) => step.factorization),
+        ["ldlt"],
+      );
+  }
 });
 
 test("least squares agree with a dense solve: tall, wide, damped, and with a dense row", async () => {
