@@ -7,7 +7,7 @@ WORKDIR /opt/spandrel
 COPY . .
 # The kernels are built for every vector set of the architecture, so the image may run on another processor.
 RUN npm ci --ignore-scripts --no-audit --no-fund \
-  && npm run prepare && node dist/kernels/prebuild.js && ls build/*.node \
+  && npm run prepare && node dist/kernels/prebuild.js --all && ls build/*.node \
   && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
   && chmod -R a+rX . && chmod a+x dist/launcher/cli.js
 

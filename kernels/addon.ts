@@ -1,21 +1,21 @@
-/** Finds the compiled addon, or builds it in the first folder that will take it. */
+/** Finds the compiled addon of a set, or builds it in the first folder that will take it. */
 import { randomUUID } from "node:crypto";
 import { existsSync, lstatSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { homedir, tmpdir } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { addonFileName, compileAddon, PACKAGE_ROOT } from "./compile.js";
+import { addonFileName, compileAddon, NATIVE_SETS, PACKAGE_ROOT } from "./compile.js";
 import type { Kernels, KernelSet, Words } from "./contract/api.js";
 import type { NativeGraphCalls } from "./native-graph.js";
 
 export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Array) => void>;
 
-/** What kernels/c/addon.c exports. */
+/** What kernels/c/module.c exports. Any processor of the architecture can load it. */
 export interface Addon {
   readonly sets: readonly KernelSet[];
   readonly graph: NativeGraphCalls;
-  bind(setIndex: number, elementIndex: number, words: Words, slots: Float64Array): NativeCalls;
+  bind(elementIndex: number, words: Words, slots: Float64Array): NativeCalls;
 }
 
 const PACKAGE_CACHE = join(PACKAGE_ROOT, "build");
@@ -49,19 +49,27 @@ function load(file: string): Addon {
   return createRequire(import.meta.url)(file) as Addon;
 }
 
-let loaded: Addon | undefined;
+const loaded = new Map<KernelSet, Addon>();
 
-export function findAddon(): Addon | undefined {
-  if (loaded !== undefined) return loaded;
-  const name = addonFileName();
+export function findAddon(set: KernelSet): Addon | undefined {
+  if (loaded.has(set) || !NATIVE_SETS.includes(set)) return loaded.get(set);
+  const name = addonFileName(set);
   for (const folder of cacheFolders()) {
     try {
-      if (existsSync(join(folder, name)) && isTrusted(folder)) return (loaded = load(join(folder, name)));
+      if (existsSync(join(folder, name)) && isTrusted(folder))
+        return loaded.set(set, load(join(folder, name))).get(set);
     } catch {
       // A file that is damaged, or was made for another C library, is built anew.
     }
   }
   return undefined;
+}
+
+/** The native sets that this processor runs, best first. None are known until one has been built. */
+export function runnableSets(): readonly KernelSet[] {
+  if (loaded.size === 0) NATIVE_SETS.some(findAddon);
+  const [any] = loaded.values();
+  return any?.sets ?? [];
 }
 
 /** Hears of a work folder before it exists, so that it can be removed if this process is killed. */
@@ -76,21 +84,33 @@ async function makeWorkFolder(folder: string, onWork?: WorkListener): Promise<st
   return work;
 }
 
-/** Each build has a work folder of its own and ends with a rename, so any number may run at once. */
-export async function buildAddon(onWork?: WorkListener): Promise<{ warning?: string }> {
+/**
+ * Builds the set that `pick` names, given those that the processor runs. Each build has a work folder of its own and
+ * ends with a rename, so any number may run at once.
+ */
+export async function buildAddon(
+  pick: (runnable: readonly KernelSet[]) => KernelSet,
+  onWork?: WorkListener,
+): Promise<{ warning?: string }> {
   const obstacles: string[] = [];
   const note = (error: Error): undefined => void obstacles.push(error.message);
   for (const folder of cacheFolders()) {
     const work = await makeWorkFolder(folder, onWork).catch(note);
     if (work === undefined) continue;
     try {
-      const file = join(folder, addonFileName());
-      const { path, warning } = await compileAddon(work);
+      const probe = await compileAddon("probe", work);
       // Loading fails on a file system that is mounted noexec; the next folder may be on another.
-      loaded = await rename(path, file)
+      const processor = await Promise.resolve(probe.path).then(load).catch(note);
+      if (processor === undefined) continue;
+      const set = pick(processor.sets);
+      const file = join(folder, addonFileName(set));
+      const { path, warning } = await compileAddon(set, work);
+      const addon = await rename(path, file)
         .then(() => load(file))
         .catch(note);
-      if (loaded !== undefined) return { warning };
+      if (addon === undefined) continue;
+      loaded.set(set, addon);
+      return { warning };
     } finally {
       await rm(work, { recursive: true, force: true });
     }

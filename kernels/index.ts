@@ -1,5 +1,6 @@
 /** Chooses a set of kernels, and binds it to a heap. */
-import { buildAddon, findAddon, type WorkListener } from "./addon.js";
+import { buildAddon, findAddon, runnableSets, type WorkListener } from "./addon.js";
+import { NATIVE_SETS } from "./compile.js";
 import type { ElementType, Kernels, KernelSet, Words } from "./contract/api.js";
 import { ELEMENT_TYPES } from "./contract/forms.js";
 import type { GraphKernels } from "./contract/graph.js";
@@ -19,9 +20,17 @@ export * from "./contract/steps.js";
 const KERNEL_SETS: readonly KernelSet[] = ["avx512", "avx2", "neon", "generic", "typescript"];
 const SLOW = "Using the TypeScript kernels, which are many times slower than the native ones";
 
-/** The sets that can be bound now, best first. The native ones appear once they have been built. */
+function isAvailable(set: KernelSet): boolean {
+  return set === "typescript" || (runnableSets().includes(set) && findAddon(set) !== undefined);
+}
+
+function bestAvailable(): KernelSet {
+  return KERNEL_SETS.find(isAvailable)!;
+}
+
+/** The sets that can be bound now, best first. A native one appears once it has been built. */
 export function availableKernelSets(): KernelSet[] {
-  return [...(findAddon()?.sets ?? []), "typescript"];
+  return KERNEL_SETS.filter(isAvailable);
 }
 
 function requestedSet(): KernelSet | undefined {
@@ -33,32 +42,51 @@ function requestedSet(): KernelSet | undefined {
 }
 
 function unavailable(set: KernelSet, cause: string): RangeError {
-  const choices = availableKernelSets().join(", ");
+  const choices = [...runnableSets(), "typescript"].filter((other) => other !== set).join(", ");
   return new RangeError(
     `The ${set} kernels cannot be used: ${cause}. Unset SPANDREL_KERNELS, or use one of ${choices}.`,
   );
 }
 
 function chooseSet(wanted: KernelSet | undefined): KernelSet {
-  if (wanted === "typescript") return wanted;
-  const available = availableKernelSets();
-  if (wanted === undefined || available.includes(wanted)) return wanted ?? available[0];
-  throw unavailable(wanted, available.length > 1 ? "this processor does not run them" : "they have not been built");
+  if (wanted === undefined || isAvailable(wanted)) return wanted ?? bestAvailable();
+  const isForeign = runnableSets().length > 0 && !runnableSets().includes(wanted);
+  throw unavailable(wanted, isForeign ? "this processor does not run them" : "they have not been built");
+}
+
+/** Whether `prepareKernels` would call the compiler. */
+export function mustBuildKernels(): boolean {
+  const requested = requestedSet();
+  if (requested === "typescript") return false;
+  const runnable = runnableSets();
+  const wanted = requested ?? runnable[0];
+  return runnable.length === 0 || (runnable.includes(wanted) && !isAvailable(wanted));
 }
 
 /** Shared by all callers, so that a process compiles at most once. */
 let building: Promise<{ failure?: string; warning?: string }> | undefined;
 
-/** Builds the native kernels if need be, and tells which set `bindKernels` will pick. Prints nothing. */
+/** Builds the one set that `bindKernels` should pick, if need be, and tells which it will pick. Prints nothing. */
 export async function prepareKernels(onWork?: WorkListener): Promise<{ name: KernelSet; warning?: string }> {
   const requested = requestedSet();
   if (requested === "typescript") return { name: requested, warning: `${SLOW}: SPANDREL_KERNELS asks for them.` };
-  if (findAddon() !== undefined) return { name: chooseSet(requested) };
-  building ??= buildAddon(onWork).catch((error: Error) => ({ failure: error.message }));
+  if (!mustBuildKernels()) return { name: chooseSet(requested) };
+  const pick = (runnable: readonly KernelSet[]): KernelSet => runnable.find((set) => set === requested) ?? runnable[0];
+  building ??= buildAddon(pick, onWork).catch((error: Error) => ({ failure: error.message }));
   const { failure, warning } = await building;
   if (failure === undefined) return { name: chooseSet(requested), warning };
   if (requested !== undefined) throw unavailable(requested, failure);
-  return { name: "typescript", warning: `${SLOW}: ${failure}. Install gcc or clang, or name a compiler in CC.` };
+  const name = bestAvailable();
+  const loss = name === "typescript" ? SLOW : `Using the ${name} kernels, since faster ones could not be built`;
+  return { name, warning: `${loss}: ${failure}. Install gcc or clang, or name a compiler in CC.` };
+}
+
+/** As `prepareKernels`, and then builds the architecture's other sets: for an image that may move, and for tests. */
+export async function prepareAllKernels(): ReturnType<typeof prepareKernels> {
+  const prepared = await prepareKernels();
+  if (prepared.name === "typescript") return prepared;
+  for (const set of NATIVE_SETS) if (findAddon(set) === undefined) await buildAddon(() => set);
+  return prepared;
 }
 
 /** The kernels for one heap, in the calling thread. The heap's buffer must never be transferred or shrunk. */
@@ -72,7 +100,7 @@ export function bindKernels(
   }
   if (!ELEMENT_TYPES.includes(element)) throw new RangeError(`bindKernels: "${element}" is not an element type`);
   const name = chooseSet(set);
-  const addon = name === "typescript" ? undefined : findAddon();
+  const addon = findAddon(name);
   return addon === undefined ? bindTwins(words, element) : bindNative(addon, name, words, element);
 }
 
@@ -80,6 +108,6 @@ let nativeGraph: GraphKernels | undefined;
 
 /** The native ones wherever `bindKernels` would pick native kernels. */
 export function graphKernels(set: KernelSet | undefined = requestedSet()): GraphKernels {
-  const addon = set === "typescript" ? undefined : findAddon();
+  const addon = findAddon(set !== undefined && isAvailable(set) ? set : bestAvailable());
   return addon === undefined ? GRAPH_TWINS : (nativeGraph ??= bindNativeGraph(addon.graph));
 }

@@ -56,7 +56,7 @@ export function bindNative(addon: Addon, name: KernelSet, words: Words, element:
     narrow,
     sweep,
     radial,
-  } = addon.bind(addon.sets.indexOf(name), ELEMENT_TYPES.indexOf(element), words, slots);
+  } = addon.bind(ELEMENT_TYPES.indexOf(element), words, slots);
 
   return {
     name,

@@ -1,50 +1,27 @@
 /*
- * The Node-API module. It exports `sets`, the names of the sets that this processor runs, best first, and
- * `bind(setIndex, element, words, slots)`, which returns a function for each kernel. Such a function takes its numbers
- * from `slots` and leaves its result in the first of them, which is several times quicker than converting arguments.
- * It also exports `graph`, with a function for each graph kernel. Those run for longer, and take plain arguments.
+ * The kernels as the module exports them. `bind(element, words, slots)` returns a function for each block kernel, which
+ * takes its numbers from `slots` and leaves its result in the first of them. That is several times quicker than
+ * converting arguments. `graph` has a function for each graph kernel. Those run for longer, and take plain arguments.
  */
-#define NAPI_VERSION 8
-#include <node_api.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
 
 #include "boundary.h"
 #include "graph.h"
+#include "module.h"
 
 /* As ELEMENT_TYPES in forms.ts. */
 enum { REAL_ELEMENTS, HERMITIAN_ELEMENTS, SYMMETRIC_ELEMENTS };
 
-/* These tables go by whether the elements are floats, and then by whether they are complex. */
+extern const KernelSet d_kernels, z_kernels, s_kernels, c_kernels;
+
+/* These go by whether the elements are floats, and then by whether they are complex. */
 static const Entry *const ENTRIES[2][2] = {{d_entries, z_entries}, {s_entries, c_entries}};
-
-typedef struct {
-  const char *name;
-  const KernelSet *kernels[2][2];
-} Set;
-
-#define DECLARE_SET(set) extern const KernelSet d_##set, z_##set, s_##set, c_##set
-#define SET_NAMED(set) (Set){#set, {{&d_##set, &z_##set}, {&s_##set, &c_##set}}}
-DECLARE_SET(avx512);
-DECLARE_SET(avx2);
-DECLARE_SET(neon);
-DECLARE_SET(generic);
-
-enum { MOST_SETS = 3 };
-
-static uint32_t list_supported_sets(Set sets[MOST_SETS]) {
-  uint32_t count = 0;
-#if defined(__x86_64__)
-  bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
-  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) sets[count++] = SET_NAMED(avx512);
-  if (avx2) sets[count++] = SET_NAMED(avx2);
-#elif defined(__aarch64__)
-  sets[count++] = SET_NAMED(neon);
-#endif
-  sets[count++] = SET_NAMED(generic);
-  return count;
-}
+static const KernelSet *const KERNELS[2][2] = {{&d_kernels, &z_kernels}, {&s_kernels, &c_kernels}};
 
 /* What one bound function knows. */
 typedef struct {
@@ -52,7 +29,23 @@ typedef struct {
   const KernelSet *set;
   Context context;
   double *slots;
+  bool floats;
 } Binding;
+
+/*
+ * Fill decays with distance, so a factor in floats is full of numbers near underflow. On many x86 processors an
+ * operation on a subnormal one takes a hundred cycles, so here they count as zero.
+ */
+static void run_without_subnormals(const Entry *entry, Call *call) {
+#ifdef __x86_64__
+  const unsigned mode = _mm_getcsr(), flush_results = 0x8000, flush_operands = 0x40;
+  _mm_setcsr(mode | flush_results | flush_operands);
+  entry->run(call);
+  _mm_setcsr(mode);
+#else
+  entry->run(call);
+#endif
+}
 
 /* The length of a typed array of the given type, or -1. */
 static Index read_array(napi_env env, napi_value array, napi_typedarray_type wanted, void **data) {
@@ -73,7 +66,8 @@ static napi_value call_kernel(napi_env env, napi_callback_info info) {
     call.map_length = read_array(env, map, napi_int32_array, &data);
     call.map = data;
   }
-  binding->entry->run(&call);
+  if (binding->floats) run_without_subnormals(binding->entry, &call);
+  else binding->entry->run(&call);
   binding->slots[0] = call.result;
   if (call.context.fault) {
     char message[160];
@@ -106,11 +100,6 @@ static void free_scratch(napi_env env, void *scratch, void *hint) {
   scratch_destroy(scratch);
 }
 
-static napi_value fail(napi_env env, const char *message) {
-  napi_throw_error(env, NULL, message);
-  return NULL;
-}
-
 /* The function holds on to the arrays whose memory it uses. */
 static bool add_kernel(napi_env env, napi_value kernels, Binding pattern, napi_value words, napi_value slots) {
   Binding *binding = malloc(sizeof *binding);
@@ -128,43 +117,30 @@ static bool add_kernel(napi_env env, napi_value kernels, Binding pattern, napi_v
 }
 
 static napi_value bind_heap(napi_env env, napi_callback_info info) {
-  Set sets[MOST_SETS];
-  size_t count = 4;
-  napi_value arguments[4], kernels;
-  uint32_t set, element;
+  size_t count = 3;
+  napi_value arguments[3], kernels;
+  uint32_t element;
   void *scratch, *words, *slots;
   if (napi_get_cb_info(env, info, &count, arguments, NULL, &scratch) != napi_ok ||
-      napi_get_value_uint32(env, arguments[0], &set) != napi_ok || set >= list_supported_sets(sets) ||
-      napi_get_value_uint32(env, arguments[1], &element) != napi_ok || element > SYMMETRIC_ELEMENTS ||
-      read_array(env, arguments[3], napi_float64_array, &slots) < MOST_ARGUMENTS) {
-    return fail(env, "bind takes the index of a set, that of an element type, the heap and the argument slots");
+      napi_get_value_uint32(env, arguments[0], &element) != napi_ok || element > SYMMETRIC_ELEMENTS ||
+      read_array(env, arguments[2], napi_float64_array, &slots) < MOST_ARGUMENTS) {
+    return fail(env, "bind takes the index of an element type, the heap and the argument slots");
   }
-  const bool floats = read_array(env, arguments[2], napi_float32_array, &words) >= 0;
-  const Index length = read_array(env, arguments[2], floats ? napi_float32_array : napi_float64_array, &words);
+  const bool floats = read_array(env, arguments[1], napi_float32_array, &words) >= 0;
+  const Index length = read_array(env, arguments[1], floats ? napi_float32_array : napi_float64_array, &words);
   if (length < 0) return fail(env, "the heap holds neither doubles nor floats");
   advise_huge_pages(words, length * (floats ? 4 : 8));
   const bool is_complex = element != REAL_ELEMENTS, hermitian = element == HERMITIAN_ELEMENTS;
   /* An empty array has no memory, but empty blocks in it still need an address. */
   Context heap = {length > 0 ? words : slots, is_complex ? length / 2 : length, hermitian, scratch, NULL, NULL};
   const Entry *entries = ENTRIES[floats][is_complex];
-  const KernelSet *table = sets[set].kernels[floats][is_complex];
+  const KernelSet *table = KERNELS[floats][is_complex];
 
   bool made = napi_create_object(env, &kernels) == napi_ok;
   for (int i = 0; made && i < ENTRY_COUNT; i++) {
-    made = add_kernel(env, kernels, (Binding){&entries[i], table, heap, slots}, arguments[2], arguments[3]);
+    made = add_kernel(env, kernels, (Binding){&entries[i], table, heap, slots, floats}, arguments[1], arguments[2]);
   }
   return made ? kernels : fail(env, "the kernels could not be bound");
-}
-
-static bool export_sets(napi_env env, napi_value exports) {
-  Set sets[MOST_SETS];
-  napi_value names, name;
-  bool made = napi_create_array(env, &names) == napi_ok;
-  for (uint32_t i = 0, count = list_supported_sets(sets); made && i < count; i++) {
-    made = napi_create_string_utf8(env, sets[i].name, NAPI_AUTO_LENGTH, &name) == napi_ok &&
-           napi_set_element(env, names, i, name) == napi_ok;
-  }
-  return made && napi_set_named_property(env, exports, "sets", names) == napi_ok;
 }
 
 static bool read_argument(napi_env env, napi_value value, char kind, Argument *into) {
@@ -210,14 +186,12 @@ static bool export_graph_kernels(napi_env env, napi_value exports) {
   return made && napi_set_named_property(env, exports, "graph", kernels) == napi_ok;
 }
 
-/* Runs once in each thread that loads the module. The thread's scratch is freed when the thread ends. */
-NAPI_MODULE_INIT() {
+/* Each thread has a scratch, which is freed when the thread ends. */
+bool export_kernels(napi_env env, napi_value exports) {
   Scratch *scratch = scratch_create();
-  if (!scratch) return fail(env, "the kernels' working memory could not be allocated");
+  if (!scratch) return fail(env, "the kernels' working memory could not be allocated"), false;
   napi_value bind;
-  bool made = napi_set_instance_data(env, scratch, free_scratch, NULL) == napi_ok && export_sets(env, exports) &&
-              export_graph_kernels(env, exports) &&
-              napi_create_function(env, "bind", NAPI_AUTO_LENGTH, bind_heap, scratch, &bind) == napi_ok &&
-              napi_set_named_property(env, exports, "bind", bind) == napi_ok;
-  return made ? exports : fail(env, "the kernels could not be set up");
+  return napi_set_instance_data(env, scratch, free_scratch, NULL) == napi_ok && export_graph_kernels(env, exports) &&
+         napi_create_function(env, "bind", NAPI_AUTO_LENGTH, bind_heap, scratch, &bind) == napi_ok &&
+         napi_set_named_property(env, exports, "bind", bind) == napi_ok;
 }

@@ -1,5 +1,8 @@
 /* potrf, by halving the columns, so that nearly all of the work is in solves and products. */
 
+/* The side of a triangle that the registers hold. */
+enum { SMALL_SIDE = PANEL / PARTS };
+
 /* The roots are taken aside: from one pivot to the next there is only a division to wait for. */
 INLINE bool cholesky_in_registers(const int size, bool hermitian, Element *a, Index stride, double tiny) {
   Element rest[PANEL][PANEL];
@@ -24,7 +27,7 @@ INLINE bool cholesky_in_registers(const int size, bool hermitian, Element *a, In
 }
 
 OUT_OF_LINE bool cholesky_of_panel(bool hermitian, Element *a, Index size, Index stride, double tiny) {
-#define CALL(width) return cholesky_in_registers(width, hermitian, a, stride, tiny)
+#define CALL(width) return width <= SMALL_SIDE && cholesky_in_registers(width, hermitian, a, stride, tiny)
   WITH_CONSTANT_WIDTH(size, CALL)
 #undef CALL
 }
@@ -33,10 +36,10 @@ static bool cholesky(Context *context, Block a, Index count, double tiny) {
   if (count == 0) return true;
   const bool hermitian = context->hermitian;
   const Block pivots = part(a, 0, 0, count, count), below = part(a, count, 0, a.rows - count, count);
-  if (count <= PANEL) {
+  if (count <= SMALL_SIDE) {
     if (!cholesky_of_panel(hermitian, a.at, count, a.stride, tiny)) return false;
   } else {
-    Index half = round_up(count / 2, PANEL);
+    Index half = round_up(count / 2, SMALL_SIDE);
     if (!cholesky(context, pivots, half, tiny)) return false;
     if (!cholesky(context, corner(pivots, half, half), count - half, tiny)) return false;
   }

@@ -75,7 +75,8 @@ static Index position_of_largest(const Element *x, Index length) {
     Mask found = equal_slots(sizes_of(load(x + i) * scale), largest);
     if (found) return i + __builtin_ctz(found) / PARTS;
   }
-  const Mask tail = first_lanes(length - i), found = equal_slots(sizes_of(load_masked(x + i, tail) * scale), largest) & tail;
+  const Mask tail = first_lanes(length - i);
+  const Mask found = equal_slots(sizes_of(load_masked(x + i, tail) * scale), largest) & tail;
   return found ? i + __builtin_ctz(found) / PARTS : 0;
 }
 
@@ -114,14 +115,17 @@ INLINE void subtract_panel(const int width, Stored a, Index rows, Index stride, 
 }
 
 /* dots = a' x, for a panel a of `width` columns, which may be conjugated. Writes up to PANEL elements. */
-INLINE void dot_panel(const int width, bool conjugate, Stored a, Index rows, Index stride, const Element *x, Element *dots) {
+INLINE void dot_panel(const int width, bool conjugate, Stored a, Index rows, Index stride, const Element *x,
+                      Element *dots) {
   enum { SUMS = LANES > PANEL ? LANES : PANEL };
   Vector sums[SUMS];
   UNROLLED for (int j = 0; j < SUMS; j++) sums[j] = splat(0);
   Index i = 0;
   for (; i + LANES <= rows; i += LANES) {
     Vector known = load(x + i);
-    UNROLLED for (int j = 0; j < width; j++) sums[j] = plus_lane_products(sums[j], conjugate, load_stored(a, i + j * stride), known);
+    UNROLLED for (int j = 0; j < width; j++) {
+      sums[j] = plus_lane_products(sums[j], conjugate, load_stored(a, i + j * stride), known);
+    }
   }
   Mask tail = first_lanes(rows - i);
   Vector known = load_masked(x + i, tail);

@@ -70,7 +70,8 @@ static inline Element square_root_of(Element a) {
 
 /* C's own operators call a library to sort out infinities. */
 static inline Element times(Element a, Element b) {
-  return element_of(__real__ a * __real__ b - __imag__ a * __imag__ b, __real__ a * __imag__ b + __imag__ a * __real__ b);
+  return element_of(__real__ a * __real__ b - __imag__ a * __imag__ b,
+                    __real__ a * __imag__ b + __imag__ a * __real__ b);
 }
 
 /* By Smith's method (1962), in which nothing is squared. */

@@ -14,7 +14,9 @@ static Index find_windows(const int32_t *rows, Index count, Window *windows) {
       window.mask = ALL_LANES;
       i += LANES;
     }
-    for (; i < count && rows[i] - window.target_row < LANES; i++) window.mask |= first_lanes(1) << PARTS * (rows[i] - window.target_row);
+    for (; i < count && rows[i] - window.target_row < LANES; i++) {
+      window.mask |= first_lanes(1) << PARTS * (rows[i] - window.target_row);
+    }
     windows[found] = window;
   }
   return found;

@@ -24,7 +24,10 @@ typedef struct {
   Vector real, imaginary;
 } Factor;
 
-INLINE Factor factor_of(Element a) { return (Factor){splat(real_part(a)), flipped(splat(imaginary_part(a)), repeated(element_of(-0.0, 0)))}; }
+INLINE Factor factor_of(Element a) {
+  return (Factor){splat(real_part(a)), flipped(splat(imaginary_part(a)), repeated(element_of(-0.0, 0)))};
+}
+
 INLINE Vector multiple(Vector a, Factor f) { return plus_product(a * f.real, swapped(a), f.imaginary); }
 
 INLINE Vector plus_multiple(Vector sum, Vector a, Factor f) {
@@ -37,11 +40,14 @@ INLINE Vector minus_multiple(Vector sum, Vector a, Factor f) {
 
 /* sum + a b, or sum + conj(a) b, lane by lane. */
 INLINE Vector plus_lane_products(Vector sum, bool conjugate, Vector a, Vector b) {
-  return plus_product(plus_product(sum, SHUFFLE(a, a, FIRST_PART), b), SHUFFLE(a, a, SECOND_PART), turned(conjugate, b));
+  sum = plus_product(sum, SHUFFLE(a, a, FIRST_PART), b);
+  return plus_product(sum, SHUFFLE(a, a, SECOND_PART), turned(conjugate, b));
 }
 
 /* Takes the squared modulus from both parts of a lane. */
-INLINE Vector minus_squares(Vector sum, Vector a) { return minus_product(minus_product(sum, a, a), swapped(a), swapped(a)); }
+INLINE Vector minus_squares(Vector sum, Vector a) {
+  return minus_product(minus_product(sum, a, a), swapped(a), swapped(a));
+}
 
 /* Numbers that are in the order of the lanes' moduli. */
 INLINE Vector sizes_of(Vector a) { return a * a + swapped(a * a); }
@@ -56,7 +62,9 @@ INLINE Factor factor_of(Element a) { return splat(a); }
 INLINE Vector multiple(Vector a, Factor f) { return a * f; }
 INLINE Vector plus_multiple(Vector sum, Vector a, Factor f) { return plus_product(sum, a, f); }
 INLINE Vector minus_multiple(Vector sum, Vector a, Factor f) { return minus_product(sum, a, f); }
-INLINE Vector plus_lane_products(Vector sum, bool conjugate, Vector a, Vector b) { return (void)conjugate, plus_product(sum, a, b); }
+INLINE Vector plus_lane_products(Vector sum, bool conjugate, Vector a, Vector b) {
+  return (void)conjugate, plus_product(sum, a, b);
+}
 INLINE Vector minus_squares(Vector sum, Vector a) { return minus_product(sum, a, a); }
 INLINE Vector sizes_of(Vector a) { return magnitude(a); }
 

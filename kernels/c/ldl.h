@@ -4,6 +4,7 @@
  */
 
 enum { PIVOT_ROUND = 24, UPDATE_COLUMNS = 256 };
+
 /* The remaining columns are tried in a circle, until each has failed since the last success. */
 typedef struct {
   Index done, next, failures;
@@ -144,14 +145,15 @@ static bool try_symmetric_pivot(Ldl *f, Index j) {
 
 static Index ldl(Context *context, Block a, Element *d, Threshold rule) {
   const Index stride = round_up(a.rows, LINE_LENGTH) | LINE_LENGTH, width = smaller(a.columns, PIVOT_ROUND) + 2;
-  Ldl f = {a, 0, {reserve_numbers(context, stride * width), a.rows, width, stride}, d, rule, {0, 0, 0}, context->hermitian};
+  const Block w = {reserve_numbers(context, stride * width), a.rows, width, stride};
+  Ldl f = {a, 0, w, d, rule, {0, 0, 0}, context->hermitian};
   Search *s = &f.search;
-  for (; f.w.at && goes_on(s, a.columns); f.first = s->done) {
+  for (; w.at && goes_on(s, a.columns); f.first = s->done) {
     while (goes_on(s, a.columns) && s->done - f.first < PIVOT_ROUND) {
       s->failures = try_symmetric_pivot(&f, next_to_try(s, a.columns)) ? 0 : s->failures + 1;
     }
-    const Operand l = plain(corner(a, s->done, f.first)), w = plain(corner(f.w, s->done, 0));
-    const Product update = {l, mirrored(f.hermitian, w), s->done - f.first, -1, 1, true};
+    const Operand l = plain(corner(a, s->done, f.first)), scaled = plain(corner(w, s->done, 0));
+    const Product update = {l, mirrored(f.hermitian, scaled), s->done - f.first, -1, 1, true};
     multiply(context->scratch, &update, corner(a, s->done, s->done));
   }
   return s->done;

@@ -21,9 +21,11 @@ typedef struct {
 INLINE void begin_next_step(Lookahead *ahead) {
   const Step step = step_at(ahead->steps, ahead->begun++);
   const Index size = step.size & 0xffffff, border = step.border & 0xffffff;
-  ahead->left = stored_length(is_narrowed(step.kind & SINGLE), step.kind & CHANGE_OF_BASIS ? size * size : packed_length(size, border));
+  const Index length = step.kind & CHANGE_OF_BASIS ? size * size : packed_length(size, border);
+  const Index list_length = smaller(border, 512) * 4 / (Index)sizeof(Element) + 1;
+  ahead->left = stored_length(is_narrowed(step.kind & SINGLE), length);
   ahead->at = ahead->steps.forward ? step.lower : step.upper + ahead->left;
-  if (step.rows) prefetch_run((const Element *)(ahead->steps.table + step.rows), smaller(border, 512) * 4 / (Index)sizeof(Element) + 1);
+  if (step.rows) prefetch_run((const Element *)(ahead->steps.table + step.rows), list_length);
 }
 
 /* Notes that the sweep is about to read this many elements. */

@@ -1,5 +1,5 @@
 /*
- * One set of kernels. This file is compiled for each set and element type, with SET as its name.
+ * One set of kernels. This file is compiled for each element type, with SET_avx2 or the like defined.
  * The parts are one translation unit, so that the small functions inline across them. Each uses those before it.
  */
 #include "simd.h"
@@ -30,9 +30,7 @@
 #include "radial.h"
 #endif
 
-#define TABLE_OF(set) TYPED(set)
-
-const KernelSet TABLE_OF(SET) = {
+const KernelSet TYPED(kernels) = {
     .multiply = multiply,
     .solve = solve,
     .cholesky = cholesky,

@@ -34,7 +34,8 @@
 #elif SLOTS == 8
 #define EACH_SLOT(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
 #else
-#define EACH_SLOT(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), f(15)
+#define EACH_SLOT(f) \
+  f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), f(15)
 #endif
 
 /* Called with constant sizes, such a function has its loops unrolled and its arrays kept in registers. */
@@ -98,11 +99,19 @@ INLINE __m256i widened(Mask mask) {
   return _mm256_sllv_epi32(_mm256_set1_epi32((int)mask), (__m256i)(Integers){EACH_SLOT(TO_SIGN_BIT)});
 }
 #else
-INLINE __m256i widened(Mask mask) { return _mm256_sllv_epi64(_mm256_set1_epi64x(mask), (__m256i){EACH_SLOT(TO_SIGN_BIT)}); }
+INLINE __m256i widened(Mask mask) {
+  return _mm256_sllv_epi64(_mm256_set1_epi64x(mask), (__m256i){EACH_SLOT(TO_SIGN_BIT)});
+}
 #endif
 
-INLINE Vector load_masked(const Element *at, Mask mask) { return INTRINSIC(_mm256_maskload)((const Real *)at, widened(mask)); }
-INLINE void store_masked(Element *at, Mask mask, Vector value) { INTRINSIC(_mm256_maskstore)((Real *)at, widened(mask), value); }
+INLINE Vector load_masked(const Element *at, Mask mask) {
+  return INTRINSIC(_mm256_maskload)((const Real *)at, widened(mask));
+}
+
+INLINE void store_masked(Element *at, Mask mask, Vector value) {
+  INTRINSIC(_mm256_maskstore)((Real *)at, widened(mask), value);
+}
+
 INLINE Vector plus_product(Vector sum, Vector a, Vector b) { return INTRINSIC(_mm256_fmadd)(a, b, sum); }
 INLINE Vector minus_product(Vector sum, Vector a, Vector b) { return INTRINSIC(_mm256_fnmadd)(a, b, sum); }
 INLINE Vector raised_to(Vector best, Vector candidate) { return INTRINSIC(_mm256_max)(candidate, best); }

@@ -117,7 +117,8 @@ static void solve_halves(Scratch *scratch, Side side, const Triangle *t, const B
   Block halves[2];
   for (int h = 0; h < 2; h++) {
     triangles[h].entries = shifted(t->entries, starts[h], starts[h]);
-    halves[h] = side == RIGHT ? part(*b, 0, starts[h], b->rows, sizes[h]) : part(*b, starts[h], 0, sizes[h], b->columns);
+    halves[h] = side == RIGHT ? part(*b, 0, starts[h], b->rows, sizes[h])
+                              : part(*b, starts[h], 0, sizes[h], b->columns);
   }
   const int early = t->upper ? 0 : 1, late = 1 - early;
   const Operand coupling = shifted(t->entries, starts[early], starts[late]), known = plain(halves[early]);

@@ -47,7 +47,8 @@ INLINE Vector widen(const void *at) { return _mm256_cvtps_pd(_mm_loadu_ps(at)); 
 INLINE Floats narrowed(Vector a) { return _mm256_cvtpd_ps(a); }
 
 INLINE Vector widen_masked(const void *at, Mask mask) {
-  return _mm256_cvtps_pd(_mm_maskload_ps(at, _mm_sllv_epi32(_mm_set1_epi32((int)mask), _mm_setr_epi32(31, 30, 29, 28))));
+  const __m128i signs = _mm_sllv_epi32(_mm_set1_epi32((int)mask), _mm_setr_epi32(31, 30, 29, 28));
+  return _mm256_cvtps_pd(_mm_maskload_ps(at, signs));
 }
 
 #else

@@ -89,9 +89,9 @@ static void eliminate_backward(const Sweep *s, const Step *step, Block x, Block 
 }
 
 static bool check_elimination(const Sweep *s, const Step *step) {
-  const Index rows = (Index)step->size + step->border;
+  const Index end = (step->rows ? 0 : (Index)step->start) + step->size + step->border;
   const bool listed = step->border == 0 || (Index)step->rows + step->border <= s->table_length;
-  return require(s->context, (step->rows ? 0 : step->start) + rows <= s->x.rows, "a step's border", "reaches outside x") &&
+  return require(s->context, end <= s->x.rows, "a step's border", "reaches outside x") &&
          require(s->context, !step->rows || listed, "a step's rows", "reach outside the heap") &&
          require_operand(s, step, packed_length(step->size, step->border)) &&
          (!s->steps.forward || !step->pivots || require_in_heap(s, "a step's pivots", step->pivots, step->size));
@@ -111,7 +111,8 @@ static void eliminate(const Sweep *s, const Step *step, Block x) {
 }
 
 /* Reads the listed rows of a column of x into `values`, or else writes those to them. */
-INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, Index count, Element *x, Element *values) {
+INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, Index count, Element *x,
+                        Element *values) {
   for (Index i = 0; i < count; i++) {
     const Index row = rows[i];
     if (row >= s->x.rows) return require(s->context, false, "a step's rows", "are not rows of x");
@@ -124,8 +125,9 @@ INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, 
 static void eliminate_listed(const Sweep *s, const Step *step, Block x) {
   const bool forward = s->steps.forward, hermitian = s->context->hermitian;
   const Index count = (Index)step->size + step->border, moved = forward ? step->start : 0;
+  const Index end_of_lists = step->rows + count + step->start;
   if (!require(s->context, step->start <= count && count <= s->x.rows, "a step's border", "reaches outside x") ||
-      !require(s->context, step->rows + count + step->start <= s->table_length, "a step's rows", "reach outside the heap") ||
+      !require(s->context, end_of_lists <= s->table_length, "a step's rows", "reach outside the heap") ||
       !require_operand(s, step, packed_length(step->size, step->border)) ||
       !require_in_heap(s, "a step's pivots", step->pivots, step->pivots ? 2 * (Index)step->size : 0)) {
     return;
@@ -138,7 +140,8 @@ static void eliminate_listed(const Sweep *s, const Step *step, Block x) {
     Element *column = entry(x, 0, j), *values = entry(work, 0, j);
     if (!move_listed(true, s, rows + count, moved, column, values)) return;
     if (!move_listed(true, s, rows + moved, count - moved, column, values + moved)) return;
-    if (!forward && step->pivots) divide_by_diagonal(hermitian, element_at(s->context, step->pivots), step->size, values);
+    if (forward || !step->pivots) continue;
+    divide_by_diagonal(hermitian, element_at(s->context, step->pivots), step->size, values);
   }
   if (forward) substitute_forward(stored_operand(s, step), step->size, &work, s->ahead);
   else substitute_backward(hermitian, stored_operand(s, step), step->size, &work, s->ahead);
@@ -192,7 +195,8 @@ static void sweep(Context *context, Steps steps, Block x) {
     const Step step = step_at(steps, done);
     const uint32_t kind = step.kind & ~(uint32_t)SINGLE;
     require(context, kind <= CHANGE_OF_BASIS || kind == LISTED, "a step's kind", "is unknown");
-    require(context, kind == LISTED || (Index)step.start + step.size <= x.rows, "a step's segment", "reaches outside x");
+    const bool is_inside = kind == LISTED || (Index)step.start + step.size <= x.rows;
+    require(context, is_inside, "a step's segment", "reaches outside x");
     for (Index j = 0; j < x.columns && !context->fault; j += SWEEP_COLUMNS) {
       const Block columns = part(x, 0, j, x.rows, smaller(SWEEP_COLUMNS, x.columns - j));
       if (step.kind & CHANGE_OF_BASIS) change_basis(&s, &step, columns);

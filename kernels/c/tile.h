@@ -25,6 +25,8 @@ INLINE Element *advanced(Element *at, Index step) {
   return at;
 }
 
+INLINE Vector part_of(const Element *at, int part) { return splat(((const Real *)at)[part]); }
+
 /* sums = a b. Each is added up in order of depth, so its bits do not depend on the tile in which it falls. */
 INLINE void accumulate(const int vectors, const int columns, Sums sums, Panels a, Mask last, Operand b, Index depth) {
   FOR_EACH_SUM(j, v) sums[j][v] = splat(0);
@@ -39,9 +41,9 @@ INLINE void accumulate(const int vectors, const int columns, Sums sums, Panels a
       const Element *at = a.at + v * a.vector_step;
       left[v] = v < vectors - 1 || (__builtin_constant_p(last) && last == ALL_LANES) ? load(at) : load_masked(at, last);
     }
-    FOR_EACH_SUM(j, v) sums[j][v] = plus_product(sums[j][v], left[v], splat(((const Real *)(b.at + j * b.across))[0]));
+    FOR_EACH_SUM(j, v) sums[j][v] = plus_product(sums[j][v], left[v], part_of(b.at + j * b.across, 0));
 #if COMPLEX
-    FOR_EACH_SUM(j, v) others[j][v] = plus_product(others[j][v], left[v], splat(((const Real *)(b.at + j * b.across))[1]));
+    FOR_EACH_SUM(j, v) others[j][v] = plus_product(others[j][v], left[v], part_of(b.at + j * b.across, 1));
 #endif
   }
 #if COMPLEX

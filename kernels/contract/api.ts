@@ -1,22 +1,25 @@
 /**
  * Dense kernels that work in place on one heap. A result depends on the values and shapes alone, never on addresses,
- * strides or the calling thread: that is what lets any layout of a job give the same bits.
- * Addresses, strides and lengths count elements. Pivot lists are in the heap too: an index is the real part of an element,
- * counted from 0. What a kernel writes must not overlap its other arguments.
- * Any shape may be empty. An argument that does not fit the heap or the other arguments is refused with a RangeError.
+ * strides or the calling thread: that is what lets any layout of a job give the same bits. Addresses, strides and
+ * lengths count elements. Pivot lists are in the heap too: an index is the real part of an element, counted from 0.
+ * What a kernel writes must not overlap its other arguments. Any shape may be empty. An argument that does not fit the
+ * heap or the other arguments is refused with a RangeError.
  */
 import type { Block } from "./block.js";
 
 export type KernelSet = "avx512" | "avx2" | "neon" | "generic" | "typescript";
 
 /**
- * A complex element is two words, the real part first. A transposition, written "T" or ', also conjugates for `complex`,
- * and does not for `complexSymmetric`. So the symmetric kernels take a Hermitian matrix in the first, where they
- * disregard the imaginary parts of its diagonal, and a complex symmetric one in the second. Sizes are moduli.
+ * A complex element is two words, the real part first. A transposition, written "T" or ', also conjugates for
+ * `complex`, and does not for `complexSymmetric`. So the symmetric kernels take a Hermitian matrix in the first, where
+ * they disregard the imaginary parts of its diagonal, and a complex symmetric one in the second. Sizes are moduli.
  */
 export type ElementType = "real" | "complex" | "complexSymmetric";
 
-/** A heap. Its type is the precision of the kernels that are bound to it. */
+/**
+ * A heap. Its type is the precision of the kernels that are bound to it. In a heap of floats, an index is below 2^24,
+ * and a kernel may take subnormal numbers for zero.
+ */
 export type Words = Float64Array | Float32Array;
 
 type Transposition = "N" | "T";
@@ -50,7 +53,8 @@ export interface Radial {
 
 /**
  * A pivot is stable where it leaves no entry of L above 1 / `ratio`, which is in (0, 1/2]. A column with no entry above
- * `tiny` is null: its pivot, and its part of L, become 0. Pivot i is the column that was at `swaps[i]`, swapped with it.
+ * `tiny` is null: its pivot, and its part of L, become 0. Pivot i is the column that was at `swaps[i]`, swapped with
+ * it.
  */
 export interface Threshold {
   readonly ratio: number;
@@ -81,15 +85,16 @@ export interface Kernels {
    */
   getrf(a: Block, count: number, candidates: number, pivotsAt: number, tiny: number): number;
   /**
-   * LU of as many columns of a tall block as have a stable pivot among the `candidates` rows from `firstRow` on. Returns
-   * how many they are, and leaves the others' Schur complement behind them. Rows are swapped as by `getrf`, counted from
-   * `firstRow`. Those above it only follow the swaps of columns.
+   * LU of as many columns of a tall block as have a stable pivot among the `candidates` rows from `firstRow` on.
+   * Returns how many they are, and leaves the others' Schur complement behind them. Rows are swapped as by `getrf`,
+   * counted from `firstRow`. Those above it only follow the swaps of columns.
    */
   getrfDelaying(a: Block, firstRow: number, candidates: number, pivotsAt: number, rule: Threshold): number;
   /**
-   * L D L' of as many columns of a lower trapezoid as have a stable pivot, 1 x 1 or 2 x 2. Returns how many they are, and
-   * leaves the others' Schur complement behind them. Rows are swapped with their columns, and L has its ones written.
-   * D takes two elements a column at `diagonalAt`: its diagonal entry, and the one below that, which is 0 but within a pair.
+   * L D L' of as many columns of a lower trapezoid as have a stable pivot, 1 x 1 or 2 x 2. Returns how many they are,
+   * and leaves the others' Schur complement behind them. Rows are swapped with their columns, and L has its ones
+   * written. D takes two elements a column at `diagonalAt`: its diagonal entry, and the one below that, which is 0 but
+   * within a pair.
    */
   sytrf(a: Block, diagonalAt: number, rule: Threshold): number;
   /** c -= l D l', on the lower trapezoid c, which has the first columns of that product. D is as `sytrf` leaves it. */
@@ -98,8 +103,8 @@ export interface Kernels {
   laswp(a: Block, pivotsAt: number, count: number): void;
 
   /**
-   * Householder QR in LAPACK's storage, with min(rows, columns) elements at `tauAt`. Q is unitary for both complex types.
-   * Unlike LAPACK's, every tau is real, and the diagonal of R is complex.
+   * Householder QR in LAPACK's storage, with min(rows, columns) elements at `tauAt`. Q is unitary for both complex
+   * types. Unlike LAPACK's, every tau is real, and the diagonal of R is complex.
    */
   geqrf(a: Block, tauAt: number): void;
   /**

@@ -1,5 +1,5 @@
 import { fork } from "node:child_process";
-import { availableKernelSets, type KernelSet } from "../../kernels/index.js";
+import { mustBuildKernels, type KernelSet } from "../../kernels/index.js";
 import { InputError } from "../../matrix/errors.js";
 import { prepareKernelsGuarded } from "./kernels-build.js";
 import type { BuildOutcome } from "./kernels-process.js";
@@ -28,9 +28,10 @@ function buildApart(): Promise<BuildOutcome | undefined> {
 
 /** Builds the native kernels before any rank looks for them. `onLongBuild` is called once the compiler is at work. */
 export async function readyKernels(onLongBuild?: () => void): Promise<ReadyKernels> {
-  const mustBuild = process.env.SPANDREL_KERNELS !== "typescript" && availableKernelSets().length === 1;
-  const notice = mustBuild && onLongBuild ? setTimeout(onLongBuild, NOTICE_MILLISECONDS) : undefined;
+  let notice: NodeJS.Timeout | undefined;
   try {
+    const mustBuild = mustBuildKernels();
+    if (mustBuild && onLongBuild) notice = setTimeout(onLongBuild, NOTICE_MILLISECONDS);
     const outcome = (mustBuild ? await (building ??= buildApart()) : undefined) ?? (await prepareKernelsGuarded());
     if ("refusal" in outcome) throw new InputError(outcome.refusal);
     return { name: outcome.name, warnings: outcome.warning === undefined ? [] : [outcome.warning] };

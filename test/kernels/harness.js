@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Matrix } from "ml-matrix";
-import { availableKernelSets, bindKernels, block, prepareKernels } from "../../dist/kernels/index.js";
+import { availableKernelSets, bindKernels, block, prepareAllKernels } from "../../dist/kernels/index.js";
 
-export const prepared = await prepareKernels();
+export const prepared = await prepareAllKernels();
 export const SETS = availableKernelSets();
 
 let seed = 20240607;

@@ -104,6 +104,7 @@ test("the C uses no built-in function that gcc 8 lacks", () => {
 test("the first use builds into the package, once for each version of the sources", needsCompiler, async (t) => {
   const { root, run } = install(t);
   assert.deepEqual([(await run()).name, (await run(NO_COMPILER)).name], [SETS[0], SETS[0]]);
+  assert.match(readdirSync(join(root, "build")).join(), new RegExp(`^kernels-[\\w-]+-${SETS[0]}-\\w+\\.node$`));
 
   for (const name of SETS) assert.equal((await run({ SPANDREL_KERNELS: name })).name, name);
   const foreign = process.arch === "arm64" ? "avx2" : "neon";
@@ -112,6 +113,14 @@ test("the first use builds into the package, once for each version of the source
 
   writeFileSync(join(root, "kernels/c/scratch.c"), "\n", { flag: "a" });
   assert.equal((await run(NO_COMPILER)).name, "typescript");
+});
+
+test("a slower set that was built first serves only until the best can be built", needsCompiler, async (t) => {
+  if (SETS[0] === "generic") return t.skip("this processor runs no faster set");
+  const { run } = install(t);
+  await run({ SPANDREL_KERNELS: "generic" });
+  assert.match((await run(NO_COMPILER)).warning, /^Using the generic kernels, since faster ones .* was not found/);
+  assert.equal((await run()).name, SETS[0]);
 });
 
 test("a read-only install builds into the user's cache, also twice at once", needsCompiler, async (t) => {

@@ -31,9 +31,9 @@ function evaluate(program) {
 }
 
 const build = evaluate(`
-  import { prepareKernels } from "${KERNELS}";
+  import { prepareAllKernels } from "${KERNELS}";
   delete process.env.LD_PRELOAD;
-  console.log((await prepareKernels()).warning ?? "");`);
+  console.log((await prepareAllKernels()).warning ?? "");`);
 if (build.status !== 0 || build.stdout.trim() !== "") fail(`the build failed\n${build.stdout}${build.stderr}`);
 
 // A clean run proves nothing unless a real fault is caught: here, a write to a heap that has been freed.
