@@ -2,6 +2,7 @@
 import { test } from "node:test";
 import { bindKernels, prepareKernels } from "../../../dist/kernels/index.js";
 import { fillNormal } from "../../../dist/matrix/random.js";
+import { ElementHeap } from "../../../dist/solvers/blocks/element-heap.js";
 import { wordsOf } from "../../../dist/solvers/blocks/operations.js";
 import { Scratch } from "../../../dist/solvers/blocks/scratch.js";
 import { addedNothing, estimateFrobeniusNorm, extendQr } from "../../../dist/solvers/dense/hss/stopping.js";
@@ -34,7 +35,7 @@ const MATRICES = [
 await prepareKernels();
 const words = new Float64Array(2 ** 20);
 let [top, seed] = [8, 0];
-const heap = { words, allocate: (length) => (top += length) - length, free() {} };
+const heap = new ElementHeap({ words, allocate: (length) => (top += length) - length, free() {} }, "real");
 const scratch = new Scratch({ heap, kernels: bindKernels(words) });
 
 /** Normal vectors and the rules are both blind to rotations, so the matrix may as well be diagonal. */
