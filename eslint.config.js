@@ -17,7 +17,7 @@ const FLOORS = {
   solvers: `driver driver/sparse driver/dense driver/climb driver/verdict driver/methods
     sparse/hif sparse/sgf sparse/lorasp sparse/lorasp/clusters sparse/preserving sparse/spaqr sparse/spand
     sparse/factor sparse/levels sparse/analysis dense/rsrs dense/skeleton dense/skeleton/boxes dense/hbs dense/hss dense
-    prepare/triangular prepare prepare/scaling distributed store store/records krylov blocks common`,
+    prepare/triangular prepare/symmetry prepare prepare/scaling distributed store store/records krylov blocks common`,
   trace: "viewer output page forecast analysis reading .",
   partition: "distributed cells dissect quotient bisect exchange graph",
   matrix: "files structured/named gallery/dense gallery structured formats text io .",

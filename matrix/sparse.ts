@@ -1,4 +1,5 @@
-import { assemble, sharedRoom } from "./assemble.js";
+import { sameEntries } from "./arrays.js";
+import { assemble, sharedRoom, trimmed } from "./assemble.js";
 import { sharedInt32 } from "./shared.js";
 import type { Matrix, SparseMatrix } from "./types.js";
 
@@ -16,6 +17,12 @@ export function fromTriplets(
 
 export function isSparse(a: Matrix): a is SparseMatrix {
   return "rowStart" in a;
+}
+
+export type Pattern = Pick<SparseMatrix, "rowStart" | "columnIndex">;
+
+export function samePattern(a: Pattern, b: Pattern): boolean {
+  return sameEntries(a.rowStart, b.rowStart) && sameEntries(a.columnIndex, b.columnIndex);
 }
 
 /** The plain transpose: a complex matrix is not conjugated. */
@@ -85,6 +92,41 @@ export function multiply(a: SparseMatrix, x: Float64Array, y: Float64Array): voi
     for (const end = rowStart[row + 1]; k < end; k++) sum += values[k] * x[columnIndex[k]];
     y[row] = sum;
   }
+}
+
+/** One word of the product with x. A complex vector has two for each entry. */
+export function rowTimes(
+  { rowStart, columnIndex, values, imaginary }: SparseMatrix,
+  word: number,
+  x: Float64Array,
+): number {
+  let sum = 0;
+  if (!imaginary) {
+    for (let e = rowStart[word], end = rowStart[word + 1]; e < end; e++) sum += values[e] * x[columnIndex[e]];
+    return sum;
+  }
+  const part = word & 1;
+  for (let e = rowStart[word >> 1], end = rowStart[(word >> 1) + 1]; e < end; e++) {
+    const at = 2 * columnIndex[e];
+    sum += values[e] * x[at + part] + (2 * part - 1) * imaginary[e] * x[at + 1 - part];
+  }
+  return sum;
+}
+
+/** Zeros are left out. */
+export function filtered(a: SparseMatrix, keep: (row: number, column: number) => boolean): SparseMatrix {
+  const rowStart = sharedInt32(a.rows + 1);
+  const room = sharedRoom(a.rowStart[a.rows], a.imaginary !== undefined);
+  const { columnIndex, values, imaginary } = room;
+  for (let i = 0, next = 0; i < a.rows; rowStart[++i] = next) {
+    for (let e = a.rowStart[i], end = a.rowStart[i + 1]; e < end; e++) {
+      if ((a.values[e] === 0 && !a.imaginary?.[e]) || !keep(i, a.columnIndex[e])) continue;
+      if (imaginary) imaginary[next] = a.imaginary![e];
+      columnIndex[next] = a.columnIndex[e];
+      values[next++] = a.values[e];
+    }
+  }
+  return trimmed({ rows: a.rows, columns: a.columns, rowStart, ...room });
 }
 
 export function frobeniusNorm({ values, imaginary }: Matrix): number {

@@ -20,25 +20,43 @@ async function gather(path: string): Promise<InfoJson> {
     import("../../matrix/files/describe.js"),
   ]);
   const { matrix, format, rhs, coordinates, skipped = [] } = await readContents(path, { purpose: "matrix" });
+  const a = toSparse(path, matrix);
+  const description = describe(a);
+  const mayBeNear = description.symmetry === "general" && a.rows === a.columns;
   return {
     format,
-    ...describe(toSparse(path, matrix)),
+    ...description,
+    nearSymmetry: mayBeNear
+      ? (await import("../../solvers/prepare/symmetry/stand-in.js")).nearSymmetryOf(a)
+      : undefined,
     rightHandSides: rhs?.columns ?? 0,
     coordinateDimensions: coordinates?.columns ?? 0,
     skipped,
   };
 }
 
+function symmetryInWords({ symmetry, nearSymmetry, patternSymmetry = 1 }: InfoJson): string {
+  if (!nearSymmetry) return symmetry;
+  const { nearest, asymmetry, dirichletRows, isWithinRounding } = nearSymmetry;
+  const size = asymmetry.toExponential(1);
+  if (!isWithinRounding)
+    return `none; ${Math.floor(100 * patternSymmetry)} % of the pattern is mirrored, and the asymmetry is ${size}`;
+  const exceptions = [
+    dirichletRows > 0 && `${dirichletRows} Dirichlet ${dirichletRows === 1 ? "row" : "rows"}`,
+    asymmetry > 0 && `rounding of ${size}`,
+  ];
+  return `${nearest} but for ${exceptions.filter(Boolean).join(" and ") || "rows that have only a diagonal"}`;
+}
+
 function summary(info: InfoJson): string {
-  const { diagonal, bandwidth, patternSymmetry = 1 } = info;
+  const { diagonal, bandwidth } = info;
   const short = (value: number): string =>
     value >= 1e-3 && value < 1e6 ? String(Number(value.toPrecision(6))) : value.toExponential(5);
-  const mirrored = info.symmetry === "general" && info.rows === info.columns;
   const lines: [label: string, text: string | number | false | undefined][] = [
     ["format", info.format],
     ["size", `${info.rows} x ${info.columns}, ${info.field}`],
     ["nonzeros", `${info.nonzeros}, at most ${info.longestRow} in a row and ${info.longestColumn} in a column`],
-    ["symmetry", mirrored ? `none; ${Math.floor(100 * patternSymmetry)} % of the pattern is mirrored` : info.symmetry],
+    ["symmetry", symmetryInWords(info)],
     ["Frobenius norm", short(info.frobeniusNorm)],
     ["magnitudes", info.nonzeros > 0 && `${short(info.smallestMagnitude)} to ${short(info.largestMagnitude)}`],
     ["diagonal", `${diagonal.positive} positive, ${diagonal.negative} negative, ${diagonal.zero} zero`],

@@ -1,6 +1,7 @@
 /** What each command prints with `--json`. These fields are public: add to them, but never change one. */
 import type { Description } from "../../matrix/files/describe.js";
 import type { RankReport, Report } from "../../solvers/common/report.js";
+import type { NearSymmetry } from "../../solvers/prepare/symmetry/stand-in.js";
 import type { Summary } from "../../trace/analysis/report.js";
 import type { InputFacts } from "../solve/inputs.js";
 
@@ -9,6 +10,8 @@ export interface SolveJson extends Report, InputFacts {}
 export interface InfoJson extends Description {
   /** In words, such as "Matrix Market coordinate real symmetric, gzip". */
   readonly format: string;
+  /** Of a square matrix whose `symmetry` is general. */
+  readonly nearSymmetry?: NearSymmetry;
   readonly rightHandSides: number;
   readonly coordinateDimensions: number;
   /** The parts of the file that were not read. */

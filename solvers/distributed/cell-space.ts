@@ -74,7 +74,7 @@ export class CellSpace implements Space<Vector> {
 
   constructor(
     private readonly job: Job,
-    private readonly spread: Spread,
+    readonly spread: Spread,
     private readonly columns: number,
     readonly width: Width,
   ) {

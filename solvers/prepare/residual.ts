@@ -52,6 +52,16 @@ export function normalizerOfMatrix(team: Team, { own: { values, imaginary } }: D
   return normalizerOf(Math.max(largestOver(team, values), imaginary ? largestOver(team, imaginary) : 0));
 }
 
+export function normOver(team: Team, starts: Int32Array, values: Float64Array, width: number): number {
+  const scale = normalizerOver(team, values);
+  const [squares] = sumOverBlocks(team, starts, 1, (first, end) => {
+    let sum = 0;
+    for (let i = width * first; i < width * end; i++) sum += (scale * values[i]) ** 2;
+    return [sum];
+  });
+  return Math.sqrt(squares) / scale;
+}
+
 const SPLITTER = 2 ** 27 + 1;
 
 /** What rounding took from the product p = a b (Dekker, 1971). */
@@ -290,14 +300,7 @@ export class Checker {
   }
 
   private norm(starts: Int32Array, values: Float64Array): number {
-    const { width } = this.a;
-    const scale = normalizerOver(this.team, values);
-    const [squares] = sumOverBlocks(this.team, starts, 1, (first, end) => {
-      let sum = 0;
-      for (let i = width * first; i < width * end; i++) sum += (scale * values[i]) ** 2;
-      return [sum];
-    });
-    return Math.sqrt(squares) / scale;
+    return normOver(this.team, starts, values, this.a.width);
   }
 
   private withGhosts(x: Float64Array): Float64Array {

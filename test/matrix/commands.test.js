@@ -37,6 +37,7 @@ test("info describes a matrix", () => {
     emptyRows: 2,
     emptyColumns: 2,
     components: 3,
+    nearSymmetry: { nearest: "symmetric", dirichletRows: 1, asymmetry: 0, isWithinRounding: true },
     rightHandSides: 0,
     coordinateDimensions: 0,
     skipped: [],
@@ -45,6 +46,18 @@ test("info describes a matrix", () => {
     spandrel(["info", "gallery:poisson2d,n=3"]).stdout,
     /size +9 x 9, real\nnonzeros +33,.*\nsymmetry +symmetric/,
   );
+});
+
+test("info says how near to symmetric a matrix is", () => {
+  const cases = {
+    "4 1 0\n1.0000000000000009 4 1\n0 0 7\n": "symmetric but for 1 Dirichlet row and rounding of 2.2e-16",
+    "4 1 1e-16\n1 4 1\n0 1 4\n": "symmetric but for rounding of 2.5e-17",
+    "4 1 0\n3 4 1\n0 1 4\n": "none; 100 % of the pattern is mirrored, and the asymmetry is 5.0e-1",
+    // A penalty does not make the other entries of its row negligible.
+    "1e30 0 1\n2 4 1\n1 1 4\n": "none; 80 % of the pattern is mirrored, and the asymmetry is 5.0e-1",
+  };
+  for (const [rows, words] of Object.entries(cases))
+    assert.equal(/symmetry +(.*)/.exec(spandrel(["info", fileOf(`# dense\n${rows}`)]).stdout)[1], words);
 });
 
 test("bad input exits with 2 and a message, and writes nothing", () => {

@@ -39,9 +39,12 @@ export function sparseDeterminant(monitor: Monitor, factorizer: Factorizer, isRe
     factorizer.matrixTraits,
     () => factorizer.examine(monitor).nullSpace!,
   );
-  const { system, factor, matrix } = factorizer.factorize(monitor);
-  const { mayBeDefinite } = factorizer.matrixTraits;
-  const found = system.determinant(factor, monitor.job);
+  const { system, factor, matrix, standIn } = factorizer.factorize(monitor);
+  const dirichlet = standIn?.dirichlet;
+  const mayBeDefinite =
+    factorizer.matrixTraits.mayBeDefinite && (!dirichlet || dirichlet.extraNegatives(monitor.job) === 0);
+  const factored = system.determinant(factor, monitor.job);
+  const found = factored && dirichlet ? dirichlet.determinant(monitor.job, factored) : factored;
   const checked = checkedDeterminant(found && { log: found.log, ...(found.sign && { sign: found.sign }) }, {
     complex: isRealForm,
     mayBeDefinite,

@@ -1,12 +1,15 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
 import type { ElementType } from "../../../kernels/index.js";
+import { samePattern, type Pattern } from "../../../matrix/sparse.js";
 import { LARGEST_DENSE_FACTOR } from "../../../partition/dissect/column-graph.js";
+import { holdsEverywhere } from "../../../partition/exchange/team.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Monitor } from "../../common/monitor.js";
 import type { MethodOptions, SparseMethodName } from "../../common/options.js";
 import type { LevelReport, StepReport } from "../../common/report.js";
 import { collectGarbage } from "../../prepare/garbage.js";
 import type { SparseProblem } from "../../prepare/problem.js";
+import { standInFor, type StandIn } from "../../prepare/symmetry/stand-in.js";
 import { traitsOf, type Traits } from "../../prepare/traits.js";
 import { chooseDepth } from "../../sparse/factor/depth.js";
 import { NO_PIVOTS, type Factor, type Rung, type System, type SystemMaker } from "../../sparse/factor/system.js";
@@ -30,9 +33,13 @@ export class Factorizer {
   levels: LevelReport[] = [];
   private readonly ladder: Ladder;
   private readonly tree: ReturnType<typeof chooseDepth>;
+  /** Of the stand-in, if there is one. */
   private traits: Traits | undefined;
+  private standIn: StandIn | undefined;
   private rung: Rung | undefined;
   private system: System | undefined;
+  /** Where that is of a stand-in, whose pattern depends on the values. */
+  private systemPattern: Pattern | undefined;
   /** Whether `system` holds the present values, and holds them balanced as the rung needs. */
   private systemState: "current" | "old values" | "outdated" = "old values";
   /** A system that was read lacks what partitioning knew, so the next cannot start from it. */
@@ -57,14 +64,14 @@ export class Factorizer {
   setValues(job: Job, problem: SparseProblem): void {
     this.release(job);
     this.problem = problem;
-    [this.traits, this.systemState, this.steps] = [undefined, "old values", []];
+    [this.traits, this.standIn, this.systemState, this.steps] = [undefined, undefined, "old values", []];
     this.checkpoint = undefined;
   }
 
   /** Factors, unless that is done. */
   factorize(monitor: Monitor): Factored {
     if (!this.traits) {
-      this.traits = monitor.time("partition", () => traitsOf(monitor.job, this.problem.matrix));
+      this.traits = monitor.time("partition", () => this.survey(monitor.job));
       this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits);
     }
     while (!this.factor) {
@@ -112,13 +119,20 @@ export class Factorizer {
   /** Writes the present factor. */
   save(job: Job, writer: Writer): void {
     const isComplex = this.problem.matrix.shape.complex || undefined;
-    writer.put<StoredStep>("step", { rung: this.rung!, traits: this.traits!, levels: this.levels.length, isComplex });
+    writer.put<StoredStep>("step", {
+      rung: this.rung!,
+      traits: this.traits!,
+      levels: this.levels.length,
+      isComplex,
+      hasStandIn: this.standIn && true,
+    });
     this.system!.save(job, writer.section("system"));
     this.factor!.save(job, (level) => writer.section(`level ${level}`));
   }
 
   restore(monitor: Monitor, reader: Reader): void {
-    const { rung, traits, levels: count } = reader.get<StoredStep>("step");
+    const { rung, traits, levels: count, hasStandIn } = reader.get<StoredStep>("step");
+    if (hasStandIn) this.standIn = standInFor(monitor.job, this.problem.matrix, Infinity);
     // Not every file of version 1 records it.
     const mayFloat = traits.mayFloat ?? traitsOf(monitor.job, this.problem.matrix).mayFloat;
     [this.rung, this.traits] = [rung, { ...traits, mayFloat }];
@@ -174,14 +188,30 @@ export class Factorizer {
       factor: this.factor!,
       krylov: this.system!.krylov(this.factor!.pivots),
       matrix,
+      standIn: this.standInOf(this.rung!),
       step: this.steps[this.steps.length - 1],
-      isSymmetric: this.traits!.symmetric && !this.system!.balancing?.permutation,
-      isComplexSymmetric: this.traits!.isComplexSymmetric === true,
+      isSymmetric: this.isSymmetricAt(this.rung!) && !this.system!.balancing?.permutation,
+      isComplexSymmetric: this.isSymmetricAt(this.rung!) && this.traits!.isComplexSymmetric === true,
       isDamped: Boolean(this.options.damp),
       isShifted: shift !== undefined || (factorization === "qr" && this.system!.omittedRank > 0),
       isMatched: factorization === "qr" && matrix.rows === matrix.columns && !withoutMatching,
       nullSpace: this.nullSpace,
     };
+  }
+
+  private survey(job: Job): Traits {
+    const traits = traitsOf(job, this.problem.matrix);
+    if (traits.square && !traits.symmetric) this.standIn = standInFor(job, this.problem.matrix);
+    return this.standIn?.traits ?? traits;
+  }
+
+  /** LU and QR take the matrix as it was given. */
+  private standInOf({ factorization }: Rung): StandIn | undefined {
+    return factorization === "cholesky" || factorization === "ldlt" ? this.standIn : undefined;
+  }
+
+  private isSymmetricAt(rung: Rung): boolean {
+    return this.traits!.symmetric && this.standIn === this.standInOf(rung);
   }
 
   /** Gives up a factor that has taken a weak pivot for a null one. */
@@ -223,17 +253,28 @@ export class Factorizer {
   }
 
   private distribute(job: Job, rung: Rung, store?: StepStore): System {
-    const system = this.makers[this.methodOf(rung)]!(job, this.problem, {
-      rung,
-      options: this.options,
-      symmetric: this.traits!.symmetric,
-      element: this.elementOf(rung),
-      depth: this.tree.depth,
-      mayBeOneCell: this.ladder.climbs,
-      previous: this.isSystemRead ? undefined : this.system,
-      keepOrder: this.systemState === "old values",
-      saved: store?.system,
-    });
+    const given = this.problem.matrix;
+    const matrix = this.standInOf(rung)?.matrix ?? given;
+    const before = this.systemPattern;
+    const { rowStart, columnIndex } = matrix.own;
+    this.systemPattern = matrix === given ? undefined : { rowStart, columnIndex };
+    if ((before || this.systemPattern) && !holdsEverywhere(job, () => samePattern(before ?? given.own, matrix.own)))
+      this.system = undefined;
+    const system = this.makers[this.methodOf(rung)]!(
+      job,
+      { ...this.problem, matrix },
+      {
+        rung,
+        options: this.options,
+        symmetric: this.isSymmetricAt(rung),
+        element: this.elementOf(rung),
+        depth: this.tree.depth,
+        mayBeOneCell: this.ladder.climbs,
+        previous: this.isSystemRead ? undefined : this.system,
+        keepOrder: this.systemState === "old values",
+        saved: store?.system,
+      },
+    );
     collectGarbage(this.problem.matrix.own.values.length);
     this.isSystemRead = store?.system !== undefined;
     if (!this.isSystemRead) store?.saveSystem?.((writer) => system.save(job, writer));

@@ -127,8 +127,26 @@ function convergeToLeast(
   return { ...result, mayBeLong: true };
 }
 
-/** Sets the block's x. */
+/** Sets the block's x. The goal and the result are relative to the right-hand sides that were given. */
 export function improve(
+  job: Job,
+  factored: Factored,
+  operator: Operator,
+  block: PlacedBlock,
+  goal: SolveGoal,
+): Improvement {
+  const { growth } = block;
+  if (!growth) return improvePlaced(job, factored, operator, block, goal);
+  const rtol = Math.max(goal.rtol / Math.max(1, ...growth), Math.min(goal.rtol, Number.EPSILON));
+  const result = improvePlaced(job, factored, operator, block, { ...goal, rtol });
+  // A larger part is no excuse for a residual.
+  const outside = result.outside?.map((part, c) =>
+    part * growth[c] <= LARGEST_ROUNDING_RESIDUAL ? part * growth[c] : 0,
+  );
+  return { ...result, outside };
+}
+
+function improvePlaced(
   job: Job,
   factored: Factored,
   operator: Operator,

@@ -19,19 +19,22 @@ function negativeByRounding({ factor, matrix }: Factored, count: number): [numbe
 
 export function sparseInertia(monitor: Monitor, factorizer: Factorizer, { rows, complex }: Shape): CheckedInertia {
   factorizer.factorize(monitor);
-  if (!factorizer.matrixTraits.symmetric || factorizer.matrixTraits.isComplexSymmetric)
-    throw new InputError(`only a ${complex ? "Hermitian" : "symmetric"} matrix has an inertia, and this one is not`);
+  const refusal = `only a ${complex ? "Hermitian" : "symmetric"} matrix has an inertia, and this one is not`;
+  if (!factorizer.matrixTraits.symmetric || factorizer.matrixTraits.isComplexSymmetric) throw new InputError(refusal);
   if (!factorizer.factorizeForInertia(monitor))
     throw new InputError("this method gives the matrix no symmetric factor, and so no inertia. Use spand or auto");
 
   const factored = factorizer.examine(monitor);
-  const { system, factor, matrix, nullSpace } = factored;
+  const { system, factor, matrix, nullSpace, standIn } = factored;
+  const flipped = standIn?.dirichlet ? standIn.dirichlet.extraNegatives(monitor.job) : 0;
+  if (flipped === undefined) throw new InputError(refusal);
   const zero = Math.max(factor.perturbedPivots, nullSpace!.dimension);
   const [fewest, most] = negativeByRounding(factored, zero - factor.perturbedPivots);
   const negative = factor.pivots.negative - most;
   const signs = [matrix.rows - zero - negative, negative];
   // A matrix with a negative diagonal is factored with its sign changed.
   if (reduce(monitor.job, "max", () => [Number(system.scaling.row[0] < 0)])[0] > 0) signs.reverse();
+  [signs[0], signs[1]] = [signs[0] - flipped, signs[1] + flipped];
 
   const warnings: string[] = [];
   if (!factor.exact)

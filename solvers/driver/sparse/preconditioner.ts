@@ -8,7 +8,8 @@ import { uncertaintyOf } from "../../krylov/refine.js";
 import type { KrylovMethod } from "../../krylov/space.js";
 import { permuted } from "../../prepare/balance.js";
 import type { DistributedMatrix } from "../../prepare/distributed-matrix.js";
-import { Checker, normalizerOver } from "../../prepare/residual.js";
+import { Checker, normalizerOver, normOver } from "../../prepare/residual.js";
+import type { StandIn } from "../../prepare/symmetry/stand-in.js";
 import type { Factor, Operator, System } from "../../sparse/factor/system.js";
 import type { Iterate, Preconditioner } from "../climb/attempt.js";
 import type { Goal } from "../climb/effort.js";
@@ -17,15 +18,17 @@ import type { Measure } from "../verdict/acceptance.js";
 import { limitsOf, quietGoal } from "./goals.js";
 import { improve } from "./improve.js";
 import type { NullSpace } from "./null-space.js";
-import { withOperator } from "./probe.js";
+import { operatorOf, withOperator } from "./probe.js";
 
 export interface Factored {
   readonly system: System;
   readonly factor: Factor;
   readonly krylov: KrylovMethod;
   readonly matrix: DistributedMatrix;
+  /** Where the system is of this, and not of `matrix`. */
+  readonly standIn?: StandIn;
   readonly step: StepReport;
-  /** Whether the matrix is symmetric or Hermitian, and the system has its rows in their order. */
+  /** Whether the system's matrix is symmetric or Hermitian, with its rows in their order. */
   readonly isSymmetric: boolean;
   /** Whether its symmetry is without conjugation. */
   readonly isComplexSymmetric: boolean;
@@ -38,15 +41,20 @@ export interface Factored {
   readonly nullSpace?: NullSpace;
 }
 
+export type FactoredSystem = Pick<Factored, "system" | "factor" | "standIn">;
+
 export interface PlacedBlock {
   readonly b: Vector;
   readonly x: Vector;
   readonly guess?: Vector;
   /** For each equation. */
   readonly weights?: Vector;
+  /** Where known unknowns were moved into b: the length of each column, relative to the given one's. */
+  readonly growth?: readonly number[];
 }
 
 type Columns = readonly Float64Array[];
+type WeightedBlock = ColumnBlock & { readonly weights?: Columns };
 
 /** The backward error up to which a capped equation counts as satisfied. */
 const SATISFIED = 1000 * Number.EPSILON;
@@ -64,20 +72,40 @@ function weighed(job: Job, columns: Columns, how: "times" | "over", weights: Flo
   return results;
 }
 
-/** Runs `work` from right-hand sides to solutions on the system's places. */
+/** Runs `work` from right-hand sides to solutions on the system's places. It sees no Dirichlet row of a stand-in. */
 export function onPlaces<T>(
   job: Job,
-  { system, factor }: Pick<Factored, "system" | "factor">,
-  { b, guess, weights }: ColumnBlock & { weights?: Columns },
+  factored: FactoredSystem,
+  block: WeightedBlock,
   work: (operator: Operator, block: PlacedBlock) => T,
 ): { x: Columns; result: T } {
-  const { balancing, rowWeights, solutionScale } = system;
+  const dirichlet = factored.standIn?.dirichlet;
+  if (!dirichlet) return place(job, factored, block, work);
+  const lifted = block.b.map((column) => dirichlet.lift(job, column));
+  const b = lifted.map(({ rest }) => rest);
+  const guess = block.guess?.map((column) => dirichlet.withKnown(job, column));
+  const { rowStarts, width } = dirichlet.decoupled;
+  const lengthOf = (column: Float64Array): number => normOver(job, rowStarts, column, width);
+  const growth = b.map((column, c) => lengthOf(column) / lengthOf(block.b[c]) || 0);
+  const { x, result } = place(job, factored, { ...block, b, guess }, (operator, placed) =>
+    work(operator, { ...placed, growth }),
+  );
+  return { x: x.map((column, c) => dirichlet.withKnown(job, column, lifted[c].known)), result };
+}
+
+function place<T>(
+  job: Job,
+  factored: FactoredSystem,
+  { b, guess, weights }: WeightedBlock,
+  work: (operator: Operator, block: PlacedBlock) => T,
+): { x: Columns; result: T } {
+  const { balancing, rowWeights, solutionScale } = factored.system;
   const inOrder = (columns: Columns): Columns =>
     columns.map((column) => permuted(job, column, balancing?.permutation, residuals.width));
   const capped = weighed(job, b, "times", rowWeights);
   // Inner products would overflow or vanish for a right-hand side far from 1.
   const scales = capped.map((column) => normalizerOver(job, column));
-  const operator = system.operator(job, factor, b.length);
+  const operator = operatorOf(job, factored, b.length);
   const { solutions, residuals } = operator;
   const placed = {
     b: residuals.scatter(inOrder(capped), scales),

@@ -5,13 +5,14 @@
 import type { Job } from "../../../runtime/index.js";
 import { Cancelled } from "../../common/monitor.js";
 import type { CellSpace } from "../../distributed/cell-space.js";
+import { multiplyByRows } from "../../distributed/row-product.js";
 import type { Vector } from "../../distributed/vector.js";
 import { cgls } from "../../krylov/cgls.js";
 import { gmres } from "../../krylov/gmres.js";
 import { iterate, type IterationGoal } from "../../krylov/iterate.js";
 import { negated, norms, type KrylovMethod, type Problem } from "../../krylov/space.js";
 import type { Operator } from "../../sparse/factor/system.js";
-import type { Factored } from "./preconditioner.js";
+import type { Factored, FactoredSystem } from "./preconditioner.js";
 
 /** A vector is null where the matrix shrinks it by this, as rounding in the entries and the product may account for. */
 export const NULL_GAIN = 32 * Number.EPSILON;
@@ -50,11 +51,12 @@ export class Probe {
 
   constructor(
     job: Job,
-    { system, factor, isSymmetric }: Factored,
+    factored: Factored,
     private readonly goal: ProbeGoal,
   ) {
+    const { system, factor, isSymmetric } = factored;
     const isQr = system.factorization === "qr";
-    this.operator = system.operator(job, factor, 1);
+    this.operator = operatorOf(job, factored, 1);
     const t = this.operator.transposed ?? this.operator;
     const { solutions, residuals } = t;
     const [columnScale, rowScale] = [system.scaling.column, system.scaling.row].map((of) => solutions.fromPlaces(of));
@@ -196,6 +198,14 @@ export class Probe {
     this.space.release([v]);
     return (this.sizes = { scaled: Math.max(1, scaled), plain });
   }
+}
+
+/** Its product has the entries that were given, even where the factor is of their symmetric mean. */
+export function operatorOf(job: Job, { system, factor, standIn }: FactoredSystem, columns: number): Operator {
+  const operator = system.operator(job, factor, columns);
+  const rows = standIn?.unrounded?.local(job);
+  if (!rows) return operator;
+  return { ...operator, multiply: (x, y) => multiplyByRows(job, operator.solutions.spread, rows, x, y) };
 }
 
 /** Frees the vectors of the operator's spaces after `work`. */

@@ -1,6 +1,6 @@
-import { sameEntries } from "../../../matrix/arrays.js";
 import { withValues } from "../../../matrix/complex.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
+import { samePattern } from "../../../matrix/sparse.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 import type { Graph } from "../../../partition/graph/types.js";
 
@@ -28,7 +28,7 @@ export function withTranspose(a: SparseMatrix, t: SparseMatrix): WeightedGraph {
     const real = withTranspose(withValues(a, a.values), withValues(t, t.values));
     return { ...real, imaginary: { values, mirrored: mirrored! } };
   }
-  if (sameEntries(a.rowStart, t.rowStart) && sameEntries(a.columnIndex, t.columnIndex)) {
+  if (samePattern(a, t)) {
     return { ...graphOfSymmetric(a), mirrored: t.values };
   }
   // Pages that the union leaves untouched cost nothing.

@@ -1,8 +1,8 @@
 /** Splits a block triangular matrix into the core, which the hierarchical factor gets, and the rest. */
 import { largestOf } from "../../../matrix/arrays.js";
-import { sharedRoom, trimmed } from "../../../matrix/assemble.js";
 import { moduli } from "../../../matrix/complex.js";
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
+import { filtered } from "../../../matrix/sparse.js";
 import type { SparseMatrix } from "../../../matrix/types.js";
 import { globalOf, localize, withGhosts, type Halo } from "../../../partition/exchange/halo.js";
 import { holdsEverywhere, reduce } from "../../../partition/exchange/team.js";
@@ -27,22 +27,6 @@ export interface TriangularForm extends Steps {
   /** The nonzeros outside the core, unscaled, with the local column numbers of `halo`. */
   readonly rest: SparseMatrix;
   readonly halo: Halo;
-}
-
-/** Zeros are left out. */
-function filtered(a: SparseMatrix, keep: (row: number, column: number) => boolean): SparseMatrix {
-  const rowStart = sharedInt32(a.rows + 1);
-  const room = sharedRoom(a.rowStart[a.rows], a.imaginary !== undefined);
-  const { columnIndex, values, imaginary } = room;
-  for (let i = 0, next = 0; i < a.rows; rowStart[++i] = next) {
-    for (let e = a.rowStart[i], end = a.rowStart[i + 1]; e < end; e++) {
-      if ((a.values[e] === 0 && !a.imaginary?.[e]) || !keep(i, a.columnIndex[e])) continue;
-      if (imaginary) imaginary[next] = a.imaginary![e];
-      columnIndex[next] = a.columnIndex[e];
-      values[next++] = a.values[e];
-    }
-  }
-  return trimmed({ rows: a.rows, columns: a.columns, rowStart, ...room });
 }
 
 function triangularForm(job: Job, a: DistributedMatrix, { permutation }: Balancing, steps: Steps): TriangularForm {

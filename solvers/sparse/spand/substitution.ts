@@ -2,12 +2,13 @@
  * The product with a block triangular matrix, and its factor: a block substitution, whose stages apply the factor of the
  * core and whose sweeps run on rank 0. Between the steps, vectors lie as the rows do, and each rank has its own sums.
  */
-import type { SparseMatrix } from "../../../matrix/types.js";
+import { rowTimes } from "../../../matrix/sparse.js";
 import { updateGhosts } from "../../../partition/exchange/halo.js";
 import { inChunks } from "../../../partition/exchange/team.js";
 import { fetch, reversed, transfer, type Plan } from "../../../partition/exchange/transfer.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Width } from "../../blocks/element-heap.js";
+import { multiplyByRows } from "../../distributed/row-product.js";
 import type { Spread } from "../../distributed/spread.js";
 import { allocateVector, columnOf, freeVectors, type Vector } from "../../distributed/vector.js";
 import type { TriangularForm } from "../../prepare/triangular/form.js";
@@ -43,21 +44,6 @@ function withScratch(
   freeVectors(job, vectors);
 }
 
-/** One word of the product with x. */
-function rowTimes({ rowStart, columnIndex, values, imaginary }: SparseMatrix, word: number, x: Float64Array): number {
-  let sum = 0;
-  if (!imaginary) {
-    for (let e = rowStart[word], end = rowStart[word + 1]; e < end; e++) sum += values[e] * x[columnIndex[e]];
-    return sum;
-  }
-  const part = word & 1;
-  for (let e = rowStart[word >> 1], end = rowStart[(word >> 1) + 1]; e < end; e++) {
-    const at = 2 * columnIndex[e];
-    sum += values[e] * x[at + part] + (2 * part - 1) * imaginary[e] * x[at + 1 - part];
-  }
-  return sum;
-}
-
 /** A triangular form on the places of its core's layout. */
 export class PlacedForm {
   /** Of the whole matrix. The core's own is 1 outside the core. */
@@ -80,26 +66,16 @@ export class PlacedForm {
   /** Turns y from the core's product with x into the whole matrix's. */
   addRest(job: Job, x: Vector, y: Vector): void {
     const { stepAt, form, unknowns } = this;
-    const { rest, halo } = form;
-    const { plan } = unknowns.places;
-    const width = widthOf(form);
-    const lengths = [rest.columns, rest.rows, unknowns.length].map((length) => width * length);
-    withScratch(job, lengths, x.columns, (run, product, placed) => {
-      transferColumns(job, reversed(plan), columnsOf(job, x), run, width);
-      for (const column of run) updateGhosts(job, halo, column, width);
-      inChunks(job, "product with the rest", width * rest.rows, (first, end) =>
-        product.forEach((to, c) => {
-          for (let i = first; i < end; i++) to[i] = rowTimes(rest, i, run[c]);
-        }),
-      );
-      transferColumns(job, plan, product, placed, width);
-      inChunks(job, "add the rest", width * unknowns.length, (first, end) =>
-        columnsOf(job, y).forEach((to, c) => {
-          for (let i = first; i < end; i++)
-            to[i] = isStage(stepAt[i >> (width - 1)]) ? to[i] + placed[c][i] : placed[c][i];
-        }),
-      );
-    });
+    const half = widthOf(form) - 1;
+    const product = allocateVector(job, x.rows, x.columns);
+    multiplyByRows(job, unknowns, { matrix: form.rest, halo: form.halo }, x, product);
+    const placed = columnsOf(job, product);
+    inChunks(job, "add the rest", unknowns.length << half, (first, end) =>
+      columnsOf(job, y).forEach((to, c) => {
+        for (let i = first; i < end; i++) to[i] = isStage(stepAt[i >> half]) ? to[i] + placed[c][i] : placed[c][i];
+      }),
+    );
+    freeVectors(job, [product]);
   }
 }
 

@@ -49,6 +49,8 @@ export interface StoredRung {
 
 /** "step": where a saved factor stands on the ladder. */
 export interface StoredStep {
+  /** The traits, and any symmetric factor, are those of the given matrix's symmetric stand-in, which is not stored. */
+  readonly hasStandIn?: true;
   readonly rung: StoredRung;
   readonly traits: {
     square: boolean;
