@@ -44,7 +44,11 @@ function byColumns({ rows: m, columns: n, values }: DenseMatrix, goal: Goal): In
     rank,
     order,
     coefficients: t,
-  } = interpolateColumns({ heap: new ElementHeap(heap, "real"), kernels: bindKernels(heap.words) }, a, goal);
+  } = interpolateColumns(
+    { heap: new ElementHeap(heap, "real", heap.words), kernels: bindKernels(heap.words) },
+    a,
+    goal,
+  );
   const right = new Float64Array(rank * n);
   order.forEach((column, j) => {
     if (j < rank) right[j + column * rank] = 1;

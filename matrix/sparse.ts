@@ -138,7 +138,7 @@ export function frobeniusNorm({ values, imaginary }: Matrix): number {
   return Math.sqrt(parts.reduce((sum, part) => sum + sumOfSquares(part, scale), 0)) / scale;
 }
 
-export function largestMagnitude(values: Float64Array): number {
+export function largestMagnitude(values: ArrayLike<number>): number {
   let largest = 0;
   for (let k = 0; k < values.length; k++) largest = Math.max(largest, Math.abs(values[k]));
   return largest;

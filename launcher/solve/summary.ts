@@ -10,6 +10,7 @@ import { levelTable } from "./level-table.js";
 const OUTCOMES: Record<StepOutcome, string> = {
   factored: "factored",
   solved: "solved",
+  "weak-pivots": "its pivots need double precision",
   "not-definite": "the matrix, or what compression left of it, is not definite",
   slow: "too slow",
   stagnated: "stagnated",
@@ -18,6 +19,7 @@ const OUTCOMES: Record<StepOutcome, string> = {
 
 const FACTORIZATIONS: Record<string, string> = {
   cholesky: " Cholesky",
+  ldlt: " LDL'",
   lu: " LU",
   ulv: " ULV",
   shifted: " of the shifted matrix",
@@ -32,9 +34,10 @@ function describeStep(step: StepReport): string {
   const limits = [
     ...(tol === 0 ? [] : [tol === undefined ? "no tolerance" : `tol ${tol}`]),
     ...(maxRank ? [`rank at most ${maxRank}`] : []),
+    ...(step.precision ? ["single precision"] : []),
   ];
   const method = `${title}${FACTORIZATIONS[factorization] ?? ""}, ${limits.join(", ") || "exact"}`;
-  if (outcome === "not-definite") return `${method}: ${OUTCOMES[outcome]}`;
+  if (outcome === "not-definite" || outcome === "weak-pivots") return `${method}: ${OUTCOMES[outcome]}`;
   const pivots = perturbedPivots > 0 ? `, ${plural(perturbedPivots, "small pivot")} replaced` : "";
   const vectors = step.preservedVectors ? `, ${plural(step.preservedVectors, "vector")} preserved` : "";
   const stored = step.storedLevels ? `, ${plural(step.storedLevels, "stored level")} read` : "";

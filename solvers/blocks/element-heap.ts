@@ -1,14 +1,20 @@
-import { block, type Block, type ElementType } from "../../kernels/index.js";
+import { block, type Block, type ElementType, type Words } from "../../kernels/index.js";
 import { modulus, type Complex } from "../../matrix/complex.js";
 import type { Heap } from "../../runtime/index.js";
 
 /** The words of one number. */
 export type Width = 1 | 2;
 
-/** The heap as the kernels of one element type see it: every position and length counts elements. */
-export class ElementHeap {
-  /** Element `at` starts at word `width * at`, with its real part. */
-  readonly words: Float64Array;
+export type Precision = "single" | "double";
+
+/** No typed array is longer, so floats reach only this far into a heap. */
+export const MOST_FLOATS = 2 ** 32;
+
+/** The heap as the kernels of one element type and precision see it: every position and length counts elements. */
+export class ElementHeap<W extends Words = Words> {
+  readonly precision: Precision;
+  /** The elements in the room of a double one. A position among doubles is so many times as large here. */
+  readonly density: 1 | 2;
   readonly width: Width;
   /** What the kernels' transposition multiplies an imaginary part by. */
   readonly mirrorSign: 1 | -1;
@@ -16,33 +22,47 @@ export class ElementHeap {
   constructor(
     private readonly heap: Heap,
     readonly element: ElementType,
+    /** A view of the heap. Element `at` starts at word `width * at`, with its real part. */
+    readonly words: W,
   ) {
-    this.words = heap.words;
+    [this.precision, this.density] = words instanceof Float32Array ? ["single", 2] : ["double", 1];
     this.width = element === "real" ? 1 : 2;
     this.mirrorSign = element === "complex" ? -1 : 1;
   }
 
   allocate(length: number): number {
-    return this.heap.allocate(this.width * length) / this.width;
+    const { width, density } = this;
+    const first = density * this.heap.allocate(Math.ceil((width * length) / density));
+    if (first + width * length > this.words.length)
+      throw new RangeError(
+        "out of memory: single precision reaches only the first 16 GiB of a rank. Add ranks, or set tol",
+      );
+    return first / width;
   }
 
   free(at: number): void {
-    this.heap.free(this.width * at);
+    this.heap.free((this.width * at) / this.density);
   }
 
   /** A view of the 32-bit integers that start at an element. */
   integers(at: number, count: number): Uint32Array {
-    return new Uint32Array(this.words.buffer, 8 * this.width * at, count);
+    return new Uint32Array(this.words.buffer, (8 / this.density) * this.width * at, count);
   }
 
   /** The elements that so many of those take. */
   lengthOfIntegers(count: number): number {
-    return Math.ceil(count / (2 * this.width));
+    return Math.ceil((this.density * count) / (2 * this.width));
   }
 
   /** A view of the words of consecutive elements. */
-  run(at: number, length: number): Float64Array {
-    return this.words.subarray(this.width * at, this.width * (at + length));
+  run(at: number, length: number): W {
+    return this.words.subarray(this.width * at, this.width * (at + length)) as W;
+  }
+
+  /** Likewise, but a copy where they are floats. */
+  doubles(at: number, length: number): Float64Array {
+    const words = this.run(at, length);
+    return words instanceof Float64Array ? words : Float64Array.from(words);
   }
 
   /** The same numbers as a real block, in which each row of imaginary parts follows that of their real parts. */

@@ -3,7 +3,7 @@
  * 2005): some columns of a block, its skeleton, span the others. It comes from a pivoted QR, mended by the swaps of Gu
  * and Eisenstat (1996) where that leaves a coefficient large. O(mnk) for rank k, and O(mn^2) for a tall block.
  */
-import { subBlock, type Block } from "../../kernels/index.js";
+import { subBlock, type Block, type Words } from "../../kernels/index.js";
 import { columnNorm, longestColumn } from "./measures.js";
 import { allocateBlock, clearBelowDiagonal, setIdentity } from "./operations.js";
 import type { Workspace } from "./workspace.js";
@@ -126,7 +126,7 @@ class PivotedQr {
     const added = kernels.geqp3(r22, tauAt, orderAt, this.threshold);
     this.clearReflectors(rank, rank + added);
 
-    const permute = (at: (j: number) => number, list: Float64Array | Int32Array): void => {
+    const permute = (at: (j: number) => number, list: Words | Int32Array): void => {
       const before = Float64Array.from({ length: r22.columns }, (_, j) => list[at(j)]);
       for (let j = 0; j < r22.columns; j++) list[at(j)] = before[heap.real(orderAt + j)];
     };

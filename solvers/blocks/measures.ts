@@ -12,7 +12,7 @@ export function columnNorm({ heap }: Words, a: Block, column: number): number {
   let sum = 0;
   for (let i = start; i < start + rows; i++) sum += words[i] * words[i];
   if (sum > 1e-280 && sum < 1e280) return Math.sqrt(sum);
-  return words.subarray(start, start + rows).reduce((norm, value) => Math.hypot(norm, value), 0);
+  return [...words.subarray(start, start + rows)].reduce((norm, value) => Math.hypot(norm, value), 0);
 }
 
 export function longestColumn(workspace: Words, a: Block): number {

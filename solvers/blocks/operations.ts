@@ -1,5 +1,5 @@
 /** Small operations on blocks that have no kernel of their own. */
-import { block, type Block } from "../../kernels/index.js";
+import { block, type Block, type Words } from "../../kernels/index.js";
 import { columnAt, diagonalAt, wordAfter } from "./views.js";
 import type { Workspace } from "./workspace.js";
 
@@ -9,14 +9,14 @@ export function allocateBlock({ heap }: Workspace, rows: number, columns: number
 }
 
 /** Returns the position of the copy. */
-export function copyToHeap({ heap }: Pick<Workspace, "heap">, values: Float64Array): number {
+export function copyToHeap({ heap }: Pick<Workspace, "heap">, values: Words): number {
   const at = heap.allocate(values.length / heap.width);
   heap.words.set(values, heap.width * at);
   return at;
 }
 
 /** A view of a block without gaps. */
-export function wordsOf({ heap }: Pick<Workspace, "heap">, a: Block): Float64Array {
+export function wordsOf<W extends Words>({ heap }: Pick<Workspace<W>, "heap">, a: Block): W {
   return heap.run(a.at, a.rows * a.columns);
 }
 

@@ -14,12 +14,12 @@ export interface Qr {
 
 const byHeap = new WeakMap<ArrayBufferLike, Scratch>();
 
-export class Scratch implements Workspace {
-  readonly heap: ElementHeap;
+export class Scratch implements Workspace<Float64Array> {
+  readonly heap: ElementHeap<Float64Array>;
   readonly kernels: Kernels;
   private readonly held: Block[] = [];
 
-  constructor({ heap, kernels }: Workspace) {
+  constructor({ heap, kernels }: Workspace<Float64Array>) {
     this.heap = heap;
     this.kernels = kernels;
   }

@@ -22,7 +22,8 @@ export interface LevelReport {
   readonly seconds: number;
 }
 
-export type StepOutcome = "factored" | "solved" | "not-definite" | "slow" | "stagnated" | "iteration-limit";
+export type StepOutcome =
+  "factored" | "solved" | "not-definite" | "weak-pivots" | "slow" | "stagnated" | "iteration-limit";
 
 /** A factorization that was tried, and what came of it. */
 export interface StepReport {
@@ -35,6 +36,8 @@ export interface StepReport {
   readonly tol?: number;
   /** Where one was set. The factor is then not exact, even at `tol` 0. */
   readonly maxRank?: number;
+  /** Where the factor was computed in single precision. */
+  readonly precision?: "single";
   outcome: StepOutcome;
   iterations: number;
   factorEntries: number;

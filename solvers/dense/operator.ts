@@ -15,7 +15,7 @@ const TILE = { rows: 192, columns: 256 };
 export class DenseOperator {
   private readonly refusal: DeferredRefusal;
   private readonly everyIndex: Int32Array;
-  private readonly workspace: Workspace;
+  private readonly workspace: Workspace<Float64Array>;
 
   constructor(
     job: Job,

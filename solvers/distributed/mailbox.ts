@@ -1,3 +1,4 @@
+import type { Words } from "../../kernels/index.js";
 import { sharedUint32 } from "../../matrix/shared.js";
 import type { Job, Message, Place } from "../../runtime/index.js";
 import { copyToHeap } from "../blocks/operations.js";
@@ -40,7 +41,7 @@ export const SAME_SLOTS: Addresses = { addressOf: (slot) => slot, slotOf: (addre
 
 /** Brings blocks to the ranks that need them, and calls `arrived` there, so that it can fulfill their tasks. */
 export class Mailbox {
-  private readonly message: Message<[number, number, Float64Array]>;
+  private readonly message: Message<[number, number, Words]>;
   private readonly job: Job;
   private readonly heap: Workspace["heap"];
 
@@ -52,7 +53,7 @@ export class Mailbox {
     private readonly arrived?: (slot: number, tag: number) => void,
   ) {
     [this.job, this.heap] = [job, heap];
-    this.message = job.message(name, (address: number, tag: number, words: Float64Array) => {
+    this.message = job.message(name, (address: number, tag: number, words: Words) => {
       this.deliver({
         slot: addresses.slotOf(address),
         at: copyToHeap({ heap }, words),
@@ -87,7 +88,7 @@ export class Mailbox {
   }
 
   private deliver({ slot, at, length, tag = 0, from }: Parcel): void {
-    this.job.trace.carry(8 * this.heap.width * length, from);
+    this.job.trace.carry(this.heap.words.BYTES_PER_ELEMENT * this.heap.width * length, from);
     this.at[slot] = at;
     this.arrived?.(slot, tag);
   }

@@ -32,7 +32,7 @@ export function recordOfSteps(heap: ElementHeap, at: number, count: number): Eli
   const table = heap.integers(at, integers).slice();
   shiftSteps(table, count, -at);
   const valuesAt = at + heap.lengthOfIntegers(integers);
-  return [Int32Array.of(count), table, heap.run(valuesAt, end - valuesAt)];
+  return [Int32Array.of(count), table, heap.doubles(valuesAt, end - valuesAt)];
 }
 
 /** Returns the position of a fresh block. */

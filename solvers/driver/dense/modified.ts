@@ -5,7 +5,11 @@ import { allocateBlock, scaleRows } from "../../blocks/operations.js";
 import type { Workspace } from "../../blocks/workspace.js";
 
 /** A + shift I. Its factor has a bounded inverse where A is singular, and still preconditions A on its range. */
-export function shifted({ heap: { words } }: Workspace, matrix: StructuredMatrix, shift: number): StructuredMatrix {
+export function shifted(
+  { heap: { words } }: Workspace<Float64Array>,
+  matrix: StructuredMatrix,
+  shift: number,
+): StructuredMatrix {
   const { entries, product } = matrix;
   return {
     ...matrix,
@@ -28,7 +32,11 @@ export function shifted({ heap: { words } }: Workspace, matrix: StructuredMatrix
 }
 
 /** diag(weights) A. It has no proxy, since that would not hold for its transpose. */
-export function weighted(workspace: Workspace, matrix: StructuredMatrix, weights: Float64Array): StructuredMatrix {
+export function weighted(
+  workspace: Workspace<Float64Array>,
+  matrix: StructuredMatrix,
+  weights: Float64Array,
+): StructuredMatrix {
   const { heap, kernels } = workspace;
   const { entries, product, symmetric } = matrix;
   return {

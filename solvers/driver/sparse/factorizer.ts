@@ -287,7 +287,7 @@ export class Factorizer {
       this.system = monitor.time("partition", () => this.distribute(monitor.job, rung, store));
       this.systemState = "current";
     }
-    rung = this.rung = this.ladder.suit(rung, this.system.firstTol);
+    rung = this.rung = this.ladder.suit(monitor.job, rung, this.system);
     const stored = store?.levels();
     const system = this.system;
     const levels: LevelReport[] = [];
@@ -309,7 +309,8 @@ export class Factorizer {
       krylov: system.krylov(pivots).name,
       ...tolerance,
       ...(this.options.maxRank !== undefined && { maxRank: this.options.maxRank }),
-      outcome: factor ? "factored" : "not-definite",
+      ...(rung.precision === "single" && { precision: rung.precision }),
+      outcome: factor ? "factored" : rung.precision === "single" ? "weak-pivots" : "not-definite",
       iterations: 0,
       factorEntries: factor?.entries ?? 0,
       perturbedPivots: factor?.perturbedPivots ?? 0,

@@ -1,7 +1,8 @@
 /** The order in which `auto` tries factorizations: from the cheapest that may work to the most robust. */
+import type { Job } from "../../../runtime/index.js";
 import { DEFAULT_TOL, type MethodOptions } from "../../common/options.js";
 import type { Traits } from "../../prepare/traits.js";
-import type { Rung } from "../../sparse/factor/system.js";
+import type { Rung, System } from "../../sparse/factor/system.js";
 import { SPARSE_METHODS, type SparseMethod } from "../methods/sparse.js";
 import type { Flaw } from "./null-space.js";
 import { NULL_GAIN } from "./probe.js";
@@ -19,8 +20,6 @@ export interface Shortfall {
 }
 
 const TOLERANCES = [DEFAULT_TOL, 1e-4, 1e-6, 0];
-/** The interfaces of an indefinite matrix resonate, and a loose factor is then of no use. */
-const FIRST_INDEFINITE_TOL = 1e-4;
 const SMALLEST_CHOLESKY_PIVOT = 1e-14;
 /** As for QR below: the first line is generous, and stands only if the pivots under it prove to be null. */
 const NULL_PIVOTS = [1e-10, SMALLEST_CHOLESKY_PIVOT];
@@ -47,30 +46,33 @@ export class Ladder {
     this.climbs = this.choosesMethod && options.tol === undefined && options.skip === undefined;
   }
 
-  first({ square, symmetric, mayBeDefinite }: Traits): Rung {
+  first({ square, symmetric, mayBeDefinite, mayFloat }: Traits): Rung {
     const { method = "auto" } = this.options;
     const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
     const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
     if (!square || chosen?.squareOnly === false) return qr(tol);
     const rung = mayBeDefinite ? this.cholesky(tol) : this.indefinite(tol, symmetric);
-    return this.climbs && rung.tol === tol ? { ...rung, isProvisional: true } : rung;
+    // Null pivots show only in double precision.
+    return this.climbs ? { ...rung, isProvisional: true, ...(!mayFloat && { precision: "single" }) } : rung;
   }
 
   /** Once the system is known. */
-  suit(rung: Rung, firstTol?: number): Rung {
+  suit(job: Job, rung: Rung, system: System): Rung {
     const { isProvisional, ...settled } = rung;
-    return isProvisional ? { ...settled, tol: firstTol ?? rung.tol } : rung;
+    if (!isProvisional) return rung;
+    const suited = { ...settled, tol: system.firstTol ?? rung.tol };
+    return rung.precision === "single" && system.suitsFloats?.(job) ? suited : inDouble(suited);
   }
 
   /** Where the values have changed: what worked before, if it still can. */
-  resume(previous: Rung, { symmetric, mayBeDefinite }: Traits): Rung {
+  resume(previous: Rung, { symmetric, mayBeDefinite, mayFloat }: Traits): Rung {
     if (previous.factorization === "qr") return { ...qr(previous.tol), withDenseRows: previous.withDenseRows };
     const suits = { cholesky: mayBeDefinite, ldlt: symmetric, lu: true }[previous.factorization];
-    return suits ? previous : this.indefinite(previous.tol, symmetric);
+    return suits ? (mayFloat ? inDouble(previous) : previous) : this.indefinite(previous.tol, symmetric);
   }
 
   afterBreakdown(rung: Rung): Rung {
-    return this.indefinite(rung.tol, true);
+    return rung.precision === "single" ? inDouble(rung) : this.indefinite(rung.tol, true);
   }
 
   /** The same with a lower line under which a pivot is null, if there is one. */
@@ -83,7 +85,7 @@ export class Ladder {
   forInertia(rung: Rung): Rung {
     const tol = this.climbs ? 0 : rung.tol;
     if (rung.factorization === "lu" || rung.factorization === "qr") return this.indefinite(tol, true);
-    return { ...rung, tol };
+    return { ...inDouble(rung), tol };
   }
 
   /** What to try next, if anything. */
@@ -118,22 +120,23 @@ export class Ladder {
   private cholesky(tol: number): Rung {
     const rung: Rung = { factorization: "cholesky", tol, smallestPivot: SMALLEST_CHOLESKY_PIVOT };
     if (!this.hasLdlt) return rung;
-    return { ...rung, nullPivot: NULL_PIVOTS[0], ...(this.climbs && { indefiniteTol: FIRST_INDEFINITE_TOL }) };
+    return { ...rung, nullPivot: NULL_PIVOTS[0] };
   }
 
   private indefinite(tol: number, symmetric: boolean): Rung {
-    const pivoted = {
-      tol: this.climbs && symmetric ? Math.min(tol, FIRST_INDEFINITE_TOL) : tol,
-      nullPivot: NULL_PIVOTS[0],
-    };
+    const pivoted = { tol, nullPivot: NULL_PIVOTS[0] };
     return symmetric && this.hasLdlt
       ? { ...pivoted, factorization: "ldlt", smallestPivot: SMALLEST_CHOLESKY_PIVOT }
       : { ...pivoted, factorization: "lu", smallestPivot: SMALLEST_LU_PIVOT };
   }
 }
 
+function inDouble({ precision: _precision, ...rung }: Rung): Rung {
+  return rung;
+}
+
 function tighter(rung: Rung): Rung {
-  return { ...rung, tol: TOLERANCES.find((tol) => tol < rung.tol) ?? 0 };
+  return { ...inDouble(rung), tol: TOLERANCES.find((tol) => tol < rung.tol) ?? 0 };
 }
 
 function qr(tol: number): Rung {

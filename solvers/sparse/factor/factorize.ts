@@ -19,8 +19,7 @@ import type { Factor, LevelWatch } from "./system.js";
 function factorLevel(context: Context, method: Method, level: Level): void {
   const { job, compression = LOW_RANK } = context;
   if (compression.vectors) mergeVectors(context, level, compression.vectors);
-  const tol = Math.min(context.tol, (level.isKnownIndefinite && context.indefiniteTol) || Infinity);
-  const stage = level.sparsified ? compression.declare({ ...context, tol }, method, level) : undefined;
+  const stage = level.sparsified ? compression.declare(context, method, level) : undefined;
   eliminateInteriors(context, method, level, (domain) => stage?.start(domain));
   job.join();
   if (stage) job.once(stage.release);

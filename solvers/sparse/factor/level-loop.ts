@@ -1,5 +1,6 @@
 /** The loop of every hierarchical factorization: factor a level, and go on with what it leaves. */
 import type { Job } from "../../../runtime/index.js";
+import { inDoubles } from "../../blocks/workspace.js";
 import { isShared } from "../../common/monitor.js";
 import { freeSlots } from "../../distributed/mailbox.js";
 import { Count } from "../levels/tally.js";
@@ -7,7 +8,7 @@ import { HierarchicalFactor } from "./factor.js";
 import type { AnyContext, AnyLevel, Family } from "./family.js";
 import type { Factor, LevelWatch } from "./system.js";
 
-/** Undefined where Cholesky breaks down, and so the matrix is not definite. */
+/** Undefined where it breaks down: the matrix is not definite, or needs double precision. */
 export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
   context: C,
   family: Family<C, L>,
@@ -16,6 +17,7 @@ export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
   const { job } = context;
   const { snapshots } = family;
   const levels: L[] = [];
+  const ofFactor = inDoubles(context);
   try {
     for (let index = 0, below: L | undefined; !below?.isLast; below = levels[index++]) {
       const started = performance.now();
@@ -25,14 +27,14 @@ export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
       levels.push(level);
 
       if (reader) {
-        snapshots.restoreLevel(context, level, reader);
+        snapshots.restoreLevel(ofFactor, level, reader);
         const resumesHere = index + 1 === stored?.count && !level.isLast;
         if (resumesHere) snapshots.restoreRemainder(context, level, stored.remainder());
       } else {
         family.factorLevel(context, level);
-        if (level.tally.total(Count.breakdowns) > 0) return abandon(context, levels);
+        if (level.tally.hasFailed) return abandon(context, levels);
         stored?.append?.(
-          (writer) => snapshots.saveLevel(context, level, writer),
+          (writer) => snapshots.saveLevel(ofFactor, level, writer),
           (writer) => snapshots.saveRemainder(context, level, writer),
         );
       }
@@ -51,12 +53,14 @@ export function factorByLevels<C extends AnyContext, L extends AnyLevel>(
   } finally {
     job.trace.level(undefined);
   }
-  return new HierarchicalFactor(context, family, levels);
+  return new HierarchicalFactor<C, L>(ofFactor, family, levels);
 }
 
 function abandon(context: AnyContext, levels: readonly AnyLevel[]): undefined {
-  const tables = levels.flatMap((level) => [...level.remainderTables, ...level.factorTables]);
-  context.job.once(() => tables.forEach((table) => freeSlots(context, table)));
+  context.job.once(() => {
+    for (const table of levels.flatMap((level) => level.remainderTables)) freeSlots(context, table);
+    for (const table of levels.flatMap((level) => level.factorTables)) freeSlots(inDoubles(context), table);
+  });
 }
 
 function plotSizes(job: Job, title: string, { index, before, after }: AnyLevel): void {

@@ -55,7 +55,7 @@ function sharedInterfaces({ job }: Context, level: Level): Units {
 }
 
 function wordsAt({ heap }: Context, at: number, length: number): Float64Array {
-  return heap.run(at, at === 0 ? 0 : length);
+  return heap.doubles(at, at === 0 ? 0 : length);
 }
 
 export function saveLevel(context: Context, level: Level, writer: Writer): void {

@@ -91,6 +91,8 @@ export interface System {
   readonly mostLevels: number;
   /** Where `auto` does best to start from another tolerance than the usual. */
   readonly firstTol?: number;
+  /** Whether it does best to compute that factor in single precision. */
+  suitsFloats?(job: Job): boolean;
   /** The number of vectors that its factors are exact on. */
   readonly preservedVectors?: number;
   /** Of a square system, whose rows may be in another order than the given ones. */

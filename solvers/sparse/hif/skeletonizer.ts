@@ -13,8 +13,8 @@ import { condenseCoupling, joinCoupling } from "../levels/coupling.js";
 import type { Level } from "../levels/level.js";
 import type { Pieces } from "../levels/pieces.js";
 import { within } from "../levels/region.js";
+import { ROUNDING } from "../levels/rounding.js";
 import type { Coarse, CoarseTable, Compressor } from "../levels/sparsify.js";
-import { ROUNDING } from "../levels/vectors.js";
 import { couplingBetween, forEachCoupling } from "../spand/interfaces.js";
 import { projectStrip } from "../spand/project.js";
 import { eliminateRedundant, Skeleton } from "./redundant.js";
@@ -126,7 +126,7 @@ export class Skeletonizer implements Compressor {
     kernels.copy("T", n, heavy);
     kernels.copy("T", coupling, light);
     const absolute = coupling.tol * longestColumn(context, light);
-    scaleBlock(context, heavy, absolute / ROUNDING / (longestColumn(context, heavy) || 1));
+    scaleBlock(context, heavy, absolute / ROUNDING.double.outsideSpan / (longestColumn(context, heavy) || 1));
     const interpolation = interpolateColumns(context, decomposed, { tol: 0, absolute });
     for (const { at } of [n, coupling, decomposed]) heap.free(at);
     return interpolation;

@@ -1,11 +1,14 @@
 /** What the sizes of the interfaces decide: whether to compress them, how tightly, and the precision of the factor. */
 import { SMALLEST_WORTHWHILE_INTERFACE } from "../../../partition/cells/fronts.js";
+import { holdsEverywhere } from "../../../partition/exchange/team.js";
+import type { Job } from "../../../runtime/index.js";
+import { MOST_FLOATS } from "../../blocks/element-heap.js";
 import type { Analysis } from "../analysis/analysis.js";
 import type { Context } from "./context.js";
 
 export interface Choices {
   readonly sparsified: boolean;
-  /** Whether the factor's numbers are rounded to floats, once the level has been computed in doubles. */
+  /** Whether the factor's numbers are kept as floats. */
   readonly isSingle: boolean;
 }
 
@@ -42,9 +45,36 @@ export function tolForThinSeparators({ levels, layout }: Analysis): number | und
   return isThin ? SMALLEST_TOL_FOR_FLOATS : undefined;
 }
 
+/** Whether every rank has so many floats in a row, among those that can be addressed. Other factors may be in the way. */
+function hasRoomForFloats(job: Job, count: number): boolean {
+  const { heap } = job;
+  return holdsEverywhere(job, () => {
+    if (2 * heap.words.length <= MOST_FLOATS) return true;
+    try {
+      const at = heap.allocate(Math.ceil(count / 2));
+      heap.free(at);
+      return 2 * at + count <= MOST_FLOATS;
+    } catch {
+      return false; // A compressed factor may still fit.
+    }
+  });
+}
+
+/**
+ * Floats halve the time of large fronts. Plane meshes have none, and often a condition beyond floats. The factor has
+ * `copies` real numbers for each entry of a Cholesky factor, and its fronts take up to as many again.
+ */
+export function suitsFloats(job: Job, analysis: Analysis, copies: number): boolean {
+  const { levels } = analysis;
+  const floats = 2 * copies * levels.reduce((sum, level) => sum + level.entries, 0);
+  const isLarge = levels.some((level) => level.domains > 2 && level.typicalInterface >= SMALLEST_WORTHWHILE_INTERFACE);
+  return isLarge && !tolForThinSeparators(analysis) && floats < MOST_FLOATS && hasRoomForFloats(job, floats);
+}
+
 /** A factor that would be exact stays in doubles, since it then needs no iteration. */
 function shouldRound(context: Context): boolean {
-  const { mayBeSingle, factorization, tol } = context;
+  const { mayBeSingle, factorization, tol, precision } = context;
+  if (precision === "single") return true;
   return (
     mayBeSingle === true && factorization !== "qr" && tol >= SMALLEST_TOL_FOR_FLOATS && sparsifiesAnyLevel(context)
   );

@@ -1,5 +1,6 @@
 import type { ElementType } from "../../../kernels/index.js";
 import type { Job } from "../../../runtime/index.js";
+import type { Precision } from "../../blocks/element-heap.js";
 import { workspaceOf, type Workspace } from "../../blocks/workspace.js";
 import type { Layout } from "../../distributed/layout.js";
 import type { Analysis } from "../analysis/analysis.js";
@@ -22,6 +23,8 @@ export interface FactorOptions {
   readonly firstSparsified?: number;
   /** Whether the factor may be kept in single precision. */
   readonly mayBeSingle?: boolean;
+  /** Of the arithmetic, by default double. In single, many weak pivots are a breakdown. */
+  readonly precision?: Precision;
   /** A smaller pivot ends Cholesky, and is replaced in LU and QR. */
   readonly smallestPivot: number;
   /**
@@ -29,8 +32,6 @@ export interface FactorOptions {
    * the fronts where it would end.
    */
   readonly nullPivot?: number;
-  /** For the levels after one in which Cholesky has met a negative pivot. */
-  readonly indefiniteTol?: number;
   /** QR gives each column a further row with this entry, which bounds the inverse of the factor. */
   readonly shift?: number;
   /** By default, low-rank. */
@@ -59,7 +60,7 @@ export function contextFor(
   const { layout } = analysis;
   return {
     ...options,
-    ...workspaceOf(job, element),
+    ...workspaceOf(job, element, options.precision ?? "double"),
     job,
     layout,
     analysis,
@@ -70,5 +71,5 @@ export function contextFor(
 
 /** Where the transposition conjugates, as lengths and angles need, also in a complex symmetric factor. */
 export function unitaryOf({ job, heap }: Pick<Context, "job" | "heap">): Workspace {
-  return workspaceOf(job, heap.width === 1 ? "real" : "complex");
+  return workspaceOf(job, heap.width === 1 ? "real" : "complex", heap.precision);
 }

@@ -9,12 +9,15 @@ import type { Workspace } from "../../blocks/workspace.js";
 import { unitaryOf, type Context } from "./context.js";
 import type { CouplingVisitor } from "./method.js";
 import type { Pieces } from "./pieces.js";
+import { ROUNDING } from "./rounding.js";
 
 /**
  * The piece is the Gram matrix B B', which is the quickest to get but squares the singular values. For tolerances
  * whose square would drown in its rounding, it is the triangle of a QR of B'.
  */
-export const SMALLEST_GRAM_TOL = 1e-6;
+function takesGram({ tol, heap }: Context): boolean {
+  return tol >= ROUNDING[heap.precision].smallestGramTol;
+}
 
 /** Visits the parts of B. */
 export type Coupling = (visit: CouplingVisitor) => void;
@@ -52,7 +55,7 @@ export function formTriangle(context: Workspace, coupling: Coupling, width: numb
 
 /** `coupling` visits a side's part of B, which has `width` columns. */
 export function condenseCoupling(context: Context, coupling: Coupling, width: number, piece: Block): void {
-  if (context.tol >= SMALLEST_GRAM_TOL) formGram(context, coupling, piece);
+  if (takesGram(context)) formGram(context, coupling, piece);
   else formTriangle(context, coupling, width, piece);
 }
 
@@ -67,7 +70,7 @@ export interface Condensed extends Block {
 /** Joins the squares that the pieces start with, for `size` of the interface's unknowns from `first` on. */
 export function joinCoupling(context: Context, pieces: Pieces, p: number, size: number, first: number = 0): Condensed {
   const { tol } = context;
-  const isGram = tol >= SMALLEST_GRAM_TOL;
+  const isGram = takesGram(context);
   // The triangles have nothing to the right of these rows' diagonal.
   const width = first + size;
   const columns = isGram ? size : width * pieces.count(p);

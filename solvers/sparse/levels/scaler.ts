@@ -5,10 +5,8 @@ import { allocateBlock, clearBelowDiagonal, setIdentity, undoRowSwaps, wordsOf }
 import { createSlots, freeSlots, type Slots } from "../../distributed/mailbox.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
+import { ROUNDING } from "./rounding.js";
 import { SignatureScaler } from "./signature.js";
-
-/** A block with a smaller pivot, relative to its largest entry, is left unscaled. */
-export const SMALLEST_SCALING_PIVOT = 1e-7;
 
 /** A view of L, then for LU of U' and the row swaps, one after the other in the heap. */
 export class Scaler {
@@ -43,7 +41,7 @@ export class Scaler {
   /** The pivot below which the block in `lower`, unless it is definite, is too near singular to be scaled. */
   floor(smallestPivot: number): number {
     const largest = largestMagnitude(wordsOf(this.context, this.lower));
-    return Math.max(smallestPivot, SMALLEST_SCALING_PIVOT * largest);
+    return Math.max(smallestPivot, ROUNDING[this.context.heap.precision].smallestScalingPivot * largest);
   }
 
   /** Shares the pivots of LU evenly between L and U, so that rows and columns are compressed on one scale. */

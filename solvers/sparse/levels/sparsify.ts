@@ -3,6 +3,7 @@
  * couplings gather in its last, fine, unknowns. Those couplings are dropped, and the fine unknowns leave the system.
  */
 import { storedWords, type Block } from "../../../kernels/index.js";
+import { inDoubles, workspaceOf } from "../../blocks/workspace.js";
 import { createSlots, freeSlots, Mailbox, type Slots } from "../../distributed/mailbox.js";
 import { ofInterfaces } from "./addresses.js";
 import { Priority, type Context } from "./context.js";
@@ -44,14 +45,14 @@ export interface Sparsification {
   readonly release: () => void;
 }
 
-function roundBasis(context: Context, level: Level, p: number): void {
-  const { kernels, symmetric } = context;
-  const wide = level.basisAt[p];
-  level.basisAt[p] = context.heap.allocate(level.storedBasisWords(p));
+/** Moves it from the precision of the arithmetic to the factor's. */
+function roundBasis({ job, heap, kernels, symmetric }: Context, level: Level, p: number): void {
+  const computed = level.basisAt[p];
+  const at = (level.basisAt[p] = workspaceOf(job, heap.element).heap.allocate(level.storedBasisWords(p)));
   const count = level.elements.size[p] ** 2;
-  kernels.narrow(wide, count, level.basisAt[p]);
-  if (!symmetric) kernels.narrow(wide + count, count, level.basisAt[p] + storedWords(true, count));
-  context.heap.free(wide);
+  kernels.narrow(computed, count, heap.density * at);
+  if (!symmetric) kernels.narrow(computed + count, count, heap.density * (at + storedWords(true, count)));
+  heap.free(computed);
 }
 
 export function sparsifyInterfaces(context: Context, level: Level, compressor: Compressor): Sparsification {
@@ -108,7 +109,7 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     columns: (side) => compressor.pieceColumns(side),
     arrived: (p) => geqp3.fulfill(p),
   });
-  const changes = new Mailbox(context, "change of basis", level.basisAt, ofInterfaces(topology));
+  const changes = new Mailbox(inDoubles(context), "change of basis", level.basisAt, ofInterfaces(topology));
   const coarse = new Mailbox(context, "coarse basis", table.at, ofInterfaces(topology), (p, kept) => {
     table.kept[p] = kept;
     level.forEachStripAround(p, (s) => project.fulfill(s));

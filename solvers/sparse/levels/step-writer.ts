@@ -11,6 +11,7 @@ import {
 } from "../../../kernels/index.js";
 import type { ElementHeap } from "../../blocks/element-heap.js";
 import { allocateBlock } from "../../blocks/operations.js";
+import { workspaceOf, type Workspace } from "../../blocks/workspace.js";
 import { shiftSteps } from "../../store/steps.js";
 import type { Context } from "./context.js";
 import type { FrontTree } from "./front-tree.js";
@@ -91,12 +92,15 @@ export class StepWriter {
   private rows: number = 0;
   private words: number = 0;
   private entries: number = 0;
+  /** Where the block is. The fronts are in the context's precision. */
+  private readonly kept: Workspace;
 
   constructor(
-    private readonly context: Pick<Context, "heap" | "kernels" | "symmetric">,
+    private readonly context: Pick<Context, "job" | "heap" | "kernels" | "symmetric">,
     room: Room,
     private readonly isSingle: boolean = false,
   ) {
+    this.kept = workspaceOf(context.job, context.heap.element);
     this.moveTo(room);
   }
 
@@ -121,7 +125,7 @@ export class StepWriter {
 
   /** Where the next step will be, as long as the room suffices. */
   get position(): number {
-    return this.at + this.context.heap.lengthOfIntegers(STEP_FIELDS * this.steps);
+    return this.at + this.kept.heap.lengthOfIntegers(STEP_FIELDS * this.steps);
   }
 
   /** Packs a front into the block. The border's rows are rows[firstRow...], or else follow the pivots. */
@@ -174,7 +178,7 @@ export class StepWriter {
   }
 
   private get valuesAt(): number {
-    return this.at + this.context.heap.lengthOfIntegers(this.table.length);
+    return this.at + this.kept.heap.lengthOfIntegers(this.table.length);
   }
 
   /** For one more step. */
@@ -190,7 +194,7 @@ export class StepWriter {
   }
 
   private moveTo(room: Room): void {
-    const { heap, kernels } = this.context;
+    const { heap, kernels } = this.kept;
     const old = { at: this.at, table: this.table, valuesAt: this.valuesAt, firstRow: STEP_FIELDS * this.room.steps };
     const firstRow = STEP_FIELDS * room.steps;
     const tableLength = heap.lengthOfIntegers(firstRow + room.rows);
@@ -218,9 +222,10 @@ export class StepWriter {
     const lower = this.valuesAt + this.words;
     const upper = symmetric ? lower : lower + storedWords(this.isSingle, packedLength(size, border));
     const pivotsAt = notes === 0 ? 0 : lower + words - notes * size;
-    kernels.pack(symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, lower, this.isSingle);
-    if (!symmetric) this.packUpper(front, upper);
-    for (let i = 0; i < notes * size; i++) heap.copy("N", front.pivotsAt + i, pivotsAt + i);
+    kernels.pack(symmetric ? "lower" : "unitLower", front.pivotBlock, front.below, heap.density * lower, this.isSingle);
+    if (!symmetric) this.packUpper(front, heap.density * upper);
+    for (let i = 0, from = front.pivotsAt; i < notes * size; i++, from++)
+      this.kept.heap.set(pivotsAt + i, heap.real(from), heap.imaginary(from));
     this.words += words;
     this.entries += frontEntries(symmetric, size, border);
     return { size, border, lower, upper, pivotsAt };

@@ -6,6 +6,7 @@ import type { ElementHeap } from "../../blocks/element-heap.js";
 import { FixedSums } from "../../distributed/fixed-sums.js";
 import type { TotalsRecord } from "../../store/records/levels.js";
 import { forEachCongruent, forEachEigenpair } from "./eigenpairs.js";
+import { ROUNDING } from "./rounding.js";
 
 export const Count = {
   entries: 0,
@@ -34,8 +35,8 @@ const STORED = [
   "delayed",
   "phase",
 ] as const;
-/** A smaller pivot may be all rounding, given the growth in a large factor. */
-export const WEAK_PIVOT = 1e-8;
+/** The iteration mends so many pivots that single precision got wrong, at about one step each. */
+const MOST_WEAK_FLOATS = 16;
 
 /**
  * Counts for each domain and interface of a level that this rank knows. Only the tasks of one unit write to its row, one
@@ -46,13 +47,14 @@ export class Tally {
   private totals: Float64Array = new Float64Array(COUNTS);
   private readonly job: Job;
   private readonly heap: ElementHeap;
+  private readonly weakPivot: number;
 
   constructor({ job, heap }: { job: Job; heap: ElementHeap }, units: number) {
     this.rows = job.once(() => sharedFloat64(COUNTS * units + 1));
-    [this.job, this.heap] = [job, heap];
+    [this.job, this.heap, this.weakPivot] = [job, heap, ROUNDING[heap.precision].weakPivot];
   }
 
-  /** Whether Cholesky has failed on this rank, after which further arithmetic is wasted. */
+  /** Whether the level has broken down on this rank, after which further arithmetic is wasted. */
   get broken(): boolean {
     return this.rows[this.rows.length - 1] !== 0;
   }
@@ -79,7 +81,7 @@ export class Tally {
       if (heap.width === 2 && pivotsAt !== 0)
         this.add(unit, Count.phase, Math.atan2(heap.imaginary(at), heap.real(at)));
       product *= pivot;
-      if (Math.abs(pivotsAt === 0 ? pivot * pivot : pivot) < WEAK_PIVOT) weak++;
+      if (Math.abs(pivotsAt === 0 ? pivot * pivot : pivot) < this.weakPivot) weak++;
       if (pivotsAt !== 0 && heap.real(pivotsAt + i) !== i) swaps++;
       // A logarithm per pivot would cost as much as a small front.
       if (Math.abs(product) < 1e-100 || Math.abs(product) > 1e100) {
@@ -88,7 +90,7 @@ export class Tally {
       }
     }
     this.add(unit, Count.logDeterminant, (pivotsAt === 0 ? 2 : 1) * (log + Math.log(Math.abs(product))));
-    this.add(unit, Count.weak, weak);
+    this.addWeak(unit, weak);
     this.add(unit, Count.signChanges, swaps + (product < 0 ? 1 : 0));
   }
 
@@ -101,8 +103,8 @@ export class Tally {
       log += Math.log(size);
       if (value < 0) this.addNegative(unit, 1);
       largest = Math.max(largest, size);
-      if (size < WEAK_PIVOT) this.add(unit, Count.weak, 1);
-      if (size < WEAK_PIVOT && value < 0) this.add(unit, Count.weakNegative, 1);
+      if (size < this.weakPivot) this.addWeak(unit, 1);
+      if (size < this.weakPivot && value < 0) this.add(unit, Count.weakNegative, 1);
     };
     if (this.heap.element !== "complexSymmetric") forEachEigenpair(this.heap, diagonalAt, count, take);
     else {
@@ -118,6 +120,11 @@ export class Tally {
   addNegative(unit: number, count: number): void {
     this.add(unit, Count.negative, count);
     this.add(unit, Count.signChanges, count);
+  }
+
+  /** Once it is shared: whether the factorization must be given up. */
+  get hasFailed(): boolean {
+    return this.total(Count.breakdowns) > 0 || this.areTooWeak(this.total(Count.weak));
   }
 
   /** Once it is shared: whether there is a negative pivot that rounding does not explain. */
@@ -154,5 +161,14 @@ export class Tally {
     for (const name of [...STORED, "rows"] as const) {
       this.totals[Count[name]] = totals[name] ?? 0;
     }
+  }
+
+  private addWeak(unit: number, count: number): void {
+    this.add(unit, Count.weak, count);
+    if (this.areTooWeak(this.of(unit, Count.weak))) this.addBreakdown(unit);
+  }
+
+  private areTooWeak(count: number): boolean {
+    return count > MOST_WEAK_FLOATS && this.heap.precision === "single";
   }
 }

@@ -12,9 +12,6 @@ import type { PreservedVectors } from "./compression.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 
-/** Relative to the longest of some vectors, what rounding alone may leave of one outside the span of the others. */
-export const ROUNDING = 1e-13;
-
 function readFromCells(context: Context, level: Level, vectors: PreservedVectors): void {
   const { elements, topology } = level;
   context.job.forEach("read vectors", level.end - level.first, (i) => {

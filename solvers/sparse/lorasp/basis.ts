@@ -2,11 +2,13 @@
 import { block, type Block } from "../../../kernels/index.js";
 import { allocateBlock, mirrorLower, setIdentity } from "../../blocks/operations.js";
 import { wordAfter } from "../../blocks/views.js";
-import { formGram, formTriangle, SMALLEST_GRAM_TOL, type Coupling } from "../levels/coupling.js";
+import { formGram, formTriangle, type Coupling } from "../levels/coupling.js";
+import { ROUNDING } from "../levels/rounding.js";
 import type { Context, Truncation } from "./context.js";
 
 /** A coupling this small is rounding, since the blocks on the diagonal are the identity. */
-const ROUNDING = 2 * Number.EPSILON;
+const SMALLEST_TOL = 2 * Number.EPSILON;
+const SMALLEST_GRAM_TOL = ROUNDING.double.smallestGramTol;
 
 /** Returns how many directions to keep. If that is some but not all, q is orthogonal and has them first. */
 export function findBasis(context: Context, far: readonly Block[], { tol, maxRank }: Truncation, q: Block): number {
@@ -26,7 +28,7 @@ export function findBasis(context: Context, far: readonly Block[], { tol, maxRan
   }
   if (tol < SMALLEST_GRAM_TOL && rank < maxRank) {
     formTriangle(context, coupling, far.length * far[0].rows, condensed);
-    rank = rankAbove(Math.max(tol, ROUNDING));
+    rank = rankAbove(Math.max(tol, SMALLEST_TOL));
   }
   if (rank > 0 && rank < size) {
     setIdentity(context, q);

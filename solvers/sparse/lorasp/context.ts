@@ -12,7 +12,7 @@ export interface Truncation {
 }
 
 /** What every task of a factorization may use. */
-export interface Context extends Workspace {
+export interface Context extends Workspace<Float64Array> {
   readonly job: Job;
   readonly tree: Tree;
   readonly mapping: Mapping;

@@ -12,8 +12,8 @@ import { unitaryOf } from "../levels/context.js";
 import { joinCoupling } from "../levels/coupling.js";
 import type { Pieces } from "../levels/pieces.js";
 import { Rotation, scaleAndRotate, type ScaledLevel } from "../levels/rotation.js";
+import { ROUNDING } from "../levels/rounding.js";
 import type { Coarse } from "../levels/sparsify.js";
-import { ROUNDING } from "../levels/vectors.js";
 import { couplingBetween } from "../spand/interfaces.js";
 
 export interface FilterRules {
@@ -92,7 +92,11 @@ class Filter extends Rotation {
     const size = q.rows;
     const whole = this.assembleFiltered(p, pieces);
     const [n, tauAt] = [subBlock(whole, firstRow, 0, size, whole.columns), wordAfter(whole)];
-    const required = columnRange(n, 0, kernels.geqp3(n, tauAt, tauAt + size, ROUNDING * longestColumn(context, n)));
+    const required = columnRange(
+      n,
+      0,
+      kernels.geqp3(n, tauAt, tauAt + size, ROUNDING[context.heap.precision].outsideSpan * longestColumn(context, n)),
+    );
 
     setIdentity(context, q);
     let kept = required.columns;

@@ -5,7 +5,8 @@
 import { subBlock, type Block, type Threshold } from "../../../kernels/index.js";
 import type { Context } from "../levels/context.js";
 import type { Level } from "../levels/level.js";
-import { Count, WEAK_PIVOT } from "../levels/tally.js";
+import { ROUNDING } from "../levels/rounding.js";
+import { Count } from "../levels/tally.js";
 
 /** No entry of L is above the inverse of this. A larger one would delay more, for accuracy that one iteration gives. */
 const PIVOT_RATIO = 0.01;
@@ -18,8 +19,8 @@ export function triesCholesky({ factorization }: Context, level: Level): boolean
 }
 
 /** Cholesky fails below this. Where it may go on as L D L', that decides on every pivot that rounding could explain. */
-export function choleskyFloor({ nullPivot, smallestPivot }: Context): number {
-  return nullPivot === undefined ? smallestPivot : WEAK_PIVOT;
+export function choleskyFloor({ heap, nullPivot, smallestPivot }: Context): number {
+  return nullPivot === undefined ? smallestPivot : ROUNDING[heap.precision].weakPivot;
 }
 
 /** The pivots that a panel took: those from `first` up to `end`. */

@@ -13,7 +13,7 @@ import { Analysis } from "../analysis/analysis.js";
 import { factorLevels } from "../factor/factorize.js";
 import { SquareSystem } from "../factor/square.js";
 import type { Factor, LevelWatch, Operator, System } from "../factor/system.js";
-import { tolForThinSeparators } from "../levels/choices.js";
+import { suitsFloats, tolForThinSeparators } from "../levels/choices.js";
 import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
 import type { Method } from "../levels/method.js";
 import { multiplyCell } from "./cell-matrices.js";
@@ -47,6 +47,10 @@ export class SpandSystem extends SquareSystem implements System {
 
   get firstTol(): number | undefined {
     return tolForThinSeparators(this.analysis);
+  }
+
+  suitsFloats(job: Job): boolean {
+    return suitsFloats(job, this.analysis, this.factorization === "lu" ? 2 * this.width : this.width);
   }
 
   get scaling(): Scaling {

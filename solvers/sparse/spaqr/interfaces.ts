@@ -12,7 +12,8 @@ import type { Level } from "../levels/level.js";
 import type { CoarseBases, CouplingVisitor, InterfaceSteps } from "../levels/method.js";
 import type { Pieces } from "../levels/pieces.js";
 import { within } from "../levels/region.js";
-import { SMALLEST_SCALING_PIVOT, type Scaler, type Scalers } from "../levels/scaler.js";
+import { ROUNDING } from "../levels/rounding.js";
+import { type Scaler, type Scalers } from "../levels/scaler.js";
 import { truncateRows } from "./compress-rows.js";
 import { Staircase } from "./staircase.js";
 import { storeElement } from "./store.js";
@@ -51,7 +52,9 @@ export class ColumnSteps implements InterfaceSteps {
     reduceToTriangle(context, tall, lower);
     const pivots = Array.from({ length: size }, (_, i) => context.heap.modulus(lower.at + i * (size + 1)));
     const largest = pivots.reduce((most, pivot) => Math.max(most, pivot), 0);
-    return pivots.every((pivot) => pivot > Math.max(context.smallestPivot, SMALLEST_SCALING_PIVOT * largest));
+    return pivots.every(
+      (pivot) => pivot > Math.max(context.smallestPivot, ROUNDING.double.smallestScalingPivot * largest),
+    );
   }
 
   scaleStrip(s: number): void {

@@ -3,7 +3,7 @@
  * only down its step of the staircase. A pivot column that depends on the earlier ones is dead (Heath, 1982): it takes
  * no row, and its row of R is that of the identity. R'R then differs from A'A by one in rank, and stays well conditioned.
  */
-import { block, subBlock, type Block } from "../../../kernels/index.js";
+import { block, subBlock, type Block, type Words } from "../../../kernels/index.js";
 import { allocateBlock, clearBelowDiagonal } from "../../blocks/operations.js";
 import type { Context } from "../levels/context.js";
 import type { FactoredFront } from "../levels/step-writer.js";
@@ -13,7 +13,7 @@ const PANEL = 32;
 /** A view of one block of the heap: the front, then four lists with an entry per column. */
 export class Staircase {
   readonly matrix: Block;
-  private readonly words: Float64Array;
+  private readonly words: Words;
   private readonly tauAt: number;
   /** How many rows start at or before each column. This list and the next two are words, whatever the elements are. */
   private readonly stairAt: number;

@@ -39,7 +39,7 @@ export interface StoredRung {
   readonly tol: number;
   readonly smallestPivot: number;
   readonly nullPivot?: number;
-  readonly indefiniteTol?: number;
+  readonly precision?: "single" | "double";
   readonly shift?: number;
   readonly withDenseRows?: boolean;
   readonly withHeavyRows?: boolean;
