@@ -299,7 +299,7 @@ export class Factorizer {
       levels.push(level);
       announce();
     };
-    const options = { ...rung, firstSparsified: this.tree.firstSparsified, mayBeSingle: this.ladder.climbs };
+    const options = { ...rung, firstSparsified: this.tree.firstSparsified, isAutomatic: this.ladder.climbs };
     const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel, stored }));
     this.levels = levels;
     const pivots = factor?.pivots ?? NO_PIVOTS;

@@ -72,7 +72,8 @@ export class Ladder {
   }
 
   afterBreakdown(rung: Rung): Rung {
-    return rung.precision === "single" ? inDouble(rung) : this.indefinite(rung.tol, true);
+    // Compression spoils weak pivots as rounding does.
+    return rung.precision === "single" ? tighter(rung) : this.indefinite(rung.tol, true);
   }
 
   /** The same with a lower line under which a pivot is null, if there is one. */

@@ -114,7 +114,7 @@ export interface System {
   save(job: Job, writer: Writer): void;
 }
 
-export interface Rung extends Omit<FactorOptions, "firstSparsified" | "mayBeSingle"> {
+export interface Rung extends Omit<FactorOptions, "firstSparsified" | "isAutomatic" | "hasMovedRows"> {
   /** Whether QR factors dense rows like the others. */
   readonly withDenseRows?: boolean;
   /** Whether QR leaves very heavy rows their weight. */

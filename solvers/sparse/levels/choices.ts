@@ -3,7 +3,8 @@ import { SMALLEST_WORTHWHILE_INTERFACE } from "../../../partition/cells/fronts.j
 import { holdsEverywhere } from "../../../partition/exchange/team.js";
 import type { Job } from "../../../runtime/index.js";
 import { MOST_FLOATS } from "../../blocks/element-heap.js";
-import type { Analysis } from "../analysis/analysis.js";
+import { DEFAULT_TOL } from "../../common/options.js";
+import type { Analysis, LevelAnalysis } from "../analysis/analysis.js";
 import type { Context } from "./context.js";
 
 export interface Choices {
@@ -20,17 +21,46 @@ const SMALLEST_TOL_FOR_FLOATS = 1e-4;
 /** Over the root of its domain's unknowns. It is about 1.4 for five points and 2.8 for a plate, and grows in 3D. */
 const THICKEST_PLANE_INTERFACE = 3.5;
 
-function shouldSparsify({ analysis, tol, firstSparsified }: Context, index: number, typicalInterface: number): boolean {
-  // The one interface between the last two domains has no neighbour to be compressed against.
-  if (tol === 0 || analysis.levels[index].domains <= 2) return false;
-  if (firstSparsified !== undefined) return index >= firstSparsified;
-  return typicalInterface >= SMALLEST_WORTHWHILE_INTERFACE;
+/** Where `auto` starts to sparsify a solid mesh. Below that, the bases take as many entries as they save. */
+const FIRST_INTERFACE = { ofLowRank: 100, ofHighRank: 250 } as const;
+/** At high ranks, exact fronts are quicker until the factor takes so many flops for each of its entries. */
+const LEAST_FLOPS_AT_HIGH_RANK = 2500;
+
+/** What is known of the levels that are done. */
+export interface Past {
+  readonly isKnownIndefinite: boolean;
+  readonly hasSparsified: boolean;
 }
 
-function sparsifiesAnyLevel(context: Context): boolean {
-  return context.analysis.levels.some(({ typicalInterface }, index) =>
-    shouldSparsify(context, index, typicalInterface),
-  );
+function total({ levels }: Analysis, cost: "entries" | "flops"): number {
+  return levels.reduce((sum, level) => sum + level[cost], 0);
+}
+
+/** The one interface between the last two domains has no neighbour to be compressed against. */
+function canCompress({ domains }: LevelAnalysis, typicalInterface: number): boolean {
+  return domains > 2 && typicalInterface >= SMALLEST_WORTHWHILE_INTERFACE;
+}
+
+function canCompressAny({ levels }: Analysis): boolean {
+  return levels.some((level) => canCompress(level, level.typicalInterface));
+}
+
+/** The interfaces of an indefinite matrix resonate, and keep most of their unknowns. So do any at a tight tolerance. */
+function firstThatRepays(context: Context, { isKnownIndefinite }: Past): number {
+  const { analysis, factorization, hasMovedRows, tol } = context;
+  const isIndefinite = isKnownIndefinite || factorization === "ldlt" || hasMovedRows;
+  if (factorization === "qr" || (!isIndefinite && tolForThinSeparators(analysis))) return 0;
+  if (!isIndefinite && tol >= DEFAULT_TOL) return FIRST_INTERFACE.ofLowRank;
+  const isCostly = total(analysis, "flops") >= LEAST_FLOPS_AT_HIGH_RANK * total(analysis, "entries");
+  return isCostly ? FIRST_INTERFACE.ofHighRank : Infinity;
+}
+
+function shouldSparsify(context: Context, index: number, typicalInterface: number, past: Past): boolean {
+  const { analysis, tol, firstSparsified, isAutomatic } = context;
+  if (tol === 0) return false;
+  if (firstSparsified !== undefined) return index >= firstSparsified && canCompress(analysis.levels[index], Infinity);
+  if (!canCompress(analysis.levels[index], typicalInterface)) return false;
+  return !isAutomatic || past.hasSparsified || typicalInterface >= firstThatRepays(context, past);
 }
 
 /**
@@ -65,24 +95,18 @@ function hasRoomForFloats(job: Job, count: number): boolean {
  * `copies` real numbers for each entry of a Cholesky factor, and its fronts take up to as many again.
  */
 export function suitsFloats(job: Job, analysis: Analysis, copies: number): boolean {
-  const { levels } = analysis;
-  const floats = 2 * copies * levels.reduce((sum, level) => sum + level.entries, 0);
-  const isLarge = levels.some((level) => level.domains > 2 && level.typicalInterface >= SMALLEST_WORTHWHILE_INTERFACE);
-  return isLarge && !tolForThinSeparators(analysis) && floats < MOST_FLOATS && hasRoomForFloats(job, floats);
-}
-
-/** A factor that would be exact stays in doubles, since it then needs no iteration. */
-function shouldRound(context: Context): boolean {
-  const { mayBeSingle, factorization, tol, precision } = context;
-  if (precision === "single") return true;
+  const floats = 2 * copies * total(analysis, "entries");
   return (
-    mayBeSingle === true && factorization !== "qr" && tol >= SMALLEST_TOL_FOR_FLOATS && sparsifiesAnyLevel(context)
+    canCompressAny(analysis) && !tolForThinSeparators(analysis) && floats < MOST_FLOATS && hasRoomForFloats(job, floats)
   );
 }
 
-export function choose(context: Context, index: number, typicalInterface: number, below?: Choices): Choices {
-  return {
-    sparsified: shouldSparsify(context, index, typicalInterface),
-    isSingle: below?.isSingle ?? shouldRound(context),
-  };
+/** A small factor stays in doubles, since it then needs no iteration. */
+function shouldRound({ isAutomatic, factorization, tol, precision, analysis }: Context): boolean {
+  if (precision === "single") return true;
+  return isAutomatic === true && factorization !== "qr" && tol >= SMALLEST_TOL_FOR_FLOATS && canCompressAny(analysis);
+}
+
+export function choose(context: Context, index: number, typicalInterface: number, past: Past): Choices {
+  return { sparsified: shouldSparsify(context, index, typicalInterface, past), isSingle: shouldRound(context) };
 }

@@ -21,8 +21,10 @@ export interface FactorOptions {
   readonly tol: number;
   /** The first level to sparsify, counted from the cells. By default, each level's interfaces decide. */
   readonly firstSparsified?: number;
-  /** Whether the factor may be kept in single precision. */
-  readonly mayBeSingle?: boolean;
+  /** Whether nothing was asked for. The factor may then be kept in floats, and is sparsified only where that repays. */
+  readonly isAutomatic?: boolean;
+  /** Whether a matching has moved the rows, as those of a saddle point. */
+  readonly hasMovedRows?: boolean;
   /** Of the arithmetic, by default double. In single, many weak pivots are a breakdown. */
   readonly precision?: Precision;
   /** A smaller pivot ends Cholesky, and is replaced in LU and QR. */

@@ -8,7 +8,7 @@ import type { Place } from "../../../runtime/index.js";
 import { createSlots, freeSlots, type Slots } from "../../distributed/mailbox.js";
 import type { Owners } from "../../distributed/owners.js";
 import type { DissectionOutlineRecord } from "../../store/records/levels.js";
-import { choose, type Choices } from "./choices.js";
+import { choose, type Choices, type Past } from "./choices.js";
 import type { Context } from "./context.js";
 import { Elements } from "./elements.js";
 import { sizesOf, type Sizes } from "./sizes.js";
@@ -18,7 +18,7 @@ import { Count, Tally } from "./tally.js";
  * The shape of one level of the factorization, and the tables of what its tasks leave for the factor. Domains,
  * interfaces and sides are those that this rank knows, by their local numbers.
  */
-export class Level implements Choices {
+export class Level implements Choices, Past {
   readonly index: number;
   readonly topology: LocalLevel;
   readonly owners: Owners;
@@ -32,6 +32,7 @@ export class Level implements Choices {
   readonly isStars: boolean;
   /** Whether a level below has had a negative pivot that rounding does not explain. */
   readonly isKnownIndefinite: boolean;
+  readonly hasSparsified: boolean;
   /** The number of unknowns in each interface. */
   readonly size: Int32Array;
   /** The elements that elimination leaves. */
@@ -78,10 +79,11 @@ export class Level implements Choices {
       this.interior[domain] = below.trailing.delayed[left] + below.trailing.delayed[left + 1];
     }
     this.isKnownIndefinite = below !== undefined && (below.isKnownIndefinite || below.tally.isIndefinite);
+    this.hasSparsified = below !== undefined && (below.hasSparsified || below.sparsified);
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
     const [sum, squares] = this.sumSizes();
     this.sumOfSizes = sum;
-    choices ??= choose(context, this.index, typicalSize(sum, squares), below);
+    choices ??= choose(context, this.index, typicalSize(sum, squares), this);
     ({ sparsified: this.sparsified, isSingle: this.isSingle } = choices);
     this.isStars = context.factorization === "cholesky" && context.compression?.onStars === true;
     const cut = this.isStars ? "first side only" : this.sparsified ? "between sides" : "evenly";

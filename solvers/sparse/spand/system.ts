@@ -63,7 +63,11 @@ export class SpandSystem extends SquareSystem implements System {
 
   factorize(job: Job, options: FactorOptions, watch: LevelWatch): Factor | undefined {
     const { scaling, matrices } = this.distribution;
-    const context = contextFor(job, this.analysis, scaling, { ...options, element: this.element });
+    const context = contextFor(job, this.analysis, scaling, {
+      ...options,
+      hasMovedRows: this.balancing.permutation !== undefined,
+      element: this.element,
+    });
     const method: Method = {
       cellEliminator: (level) => cellEliminator(context, level, matrices),
       frontEliminator: (level, eliminated) => frontEliminator(context, level, eliminated),

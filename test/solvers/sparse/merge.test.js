@@ -14,10 +14,11 @@ function jsonOf(...args) {
 for (const [name, factorization] of [
   ["poisson3d,n=30", "cholesky"],
   ["helmholtz3d,n=30", "ldlt"],
-  ["advection3d,n=30", "lu"],
+  ["poisson3d,n=30", "lu"],
 ]) {
   test(`fronts that are merged tile by tile give an exact factor on any layout: ${factorization}`, async () => {
     const a = await readMatrix(`gallery:${name}`);
+    if (factorization === "lu") a.values.forEach((value, k) => (a.values[k] = value + 0.1 * Math.sin(k) * (value < 0)));
     const expected = new Random(3).vector(a.rows);
     const [rhs, out] = [`${freshPath()}.mtx`, `${freshPath()}.mtx`];
     await writeMarket(rhs, { rows: a.rows, columns: 1, values: times(a, expected) });
