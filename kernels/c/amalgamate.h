@@ -17,27 +17,29 @@ typedef struct {
   int32_t *zeros, *own, *size, *next, *copy;
 } Fronts;
 
+/* What a front costs, counted in stored zeros: a fixed overhead, and the passing of its update to its parent. */
+static double cost_of_front(double border) { return 40 + border * border / 24; }
+
 /*
- * A child joins its parent if the front then stores few zeros: a larger share of a small one, whose overhead is what
- * counts. Trees with no border may join each other.
+ * A child joins its parent if its columns then hold no more zeros than its front cost. The last child, which as a rule
+ * is the largest, goes first. Trees with no border may join each other.
  */
-static void amalgamate(Elimination tree, int32_t *zeros) {
+static void amalgamate(Elimination tree, int32_t *zeros, int32_t *last_child, int32_t *sibling) {
   for (int32_t step = tree.steps - 1, root = NONE; step >= 0; step--) {
     int32_t p = tree.sequence[step];
-    zeros[p] = 0;
+    zeros[p] = 0, last_child[p] = NONE;
     if (tree.border[p] == 0) tree.parent[p] = root, root = p;
   }
   for (int32_t step = 0; step < tree.steps; step++) {
-    int32_t c = tree.sequence[step], p = tree.parent[c];
-    if (p == NONE) continue;
-    double k = (double)tree.pivots[c] + tree.pivots[p], entries = k * (k / 2 + tree.border[p]);
-    double added = (double)tree.pivots[c] * (tree.pivots[p] + tree.border[p] - tree.border[c]);
-    double all = added + zeros[c] + zeros[p];
-    double allowed = fmin(24 + entries / 6, 200 + entries / 32);
-    if (added > 0 && all > fmin(allowed, INT32_MAX)) continue;
-    zeros[p] = all < INT32_MAX ? (int32_t)all : INT32_MAX;
-    tree.pivots[p] += tree.pivots[c];
-    tree.pivots[c] = 0;
+    int32_t p = tree.sequence[step];
+    for (int32_t c = last_child[p]; c != NONE; c = sibling[c]) {
+      double added = tree.pivots[c] * ((double)tree.pivots[p] + tree.border[p] - tree.border[c]);
+      if (added > 0 && added + zeros[c] > cost_of_front(tree.border[c])) continue;
+      zeros[p] = (int32_t)fmin(added + zeros[c] + zeros[p], INT32_MAX);
+      tree.pivots[p] += tree.pivots[c];
+      tree.pivots[c] = 0;
+    }
+    if (tree.parent[p] != NONE) sibling[p] = last_child[tree.parent[p]], last_child[tree.parent[p]] = p;
   }
 }
 
@@ -50,7 +52,7 @@ static int32_t front_of(Elimination tree, int32_t i) {
 }
 
 static void order_by_fronts(Elimination tree, Fronts f, int32_t *list, uint8_t *starts_front) {
-  amalgamate(tree, f.zeros);
+  amalgamate(tree, f.zeros, f.own, f.size);
   for (int32_t i = 0; i < tree.count; i++) f.own[i] = f.size[i] = 0;
   for (int32_t i = 0; i < tree.count; i++) f.own[front_of(tree, i)]++;
   for (int32_t step = 0; step < tree.steps; step++) {

@@ -15,17 +15,18 @@ function amalgamate({ sequence, parent, pivots, border }: Elimination): void {
     parent[sequence[step]] = root;
     root = sequence[step];
   }
-  for (const c of sequence) {
-    const p = parent[c];
-    if (p === NONE) continue;
-    const k = pivots[c] + pivots[p];
-    const entries = k * (k / 2 + border[p]);
-    const added = pivots[c] * (pivots[p] + border[p] - border[c]);
-    const all = added + zeros[c] + zeros[p];
-    if (added > 0 && all > Math.min(24 + entries / 6, 200 + entries / 32, 2 ** 31 - 1)) continue;
-    zeros[p] = Math.min(all, 2 ** 31 - 1);
-    pivots[p] += pivots[c];
-    pivots[c] = 0;
+  const [lastChild, sibling] = [0, 1].map(() => new Int32Array(parent.length).fill(NONE));
+  for (const p of sequence) {
+    for (let c = lastChild[p]; c !== NONE; c = sibling[c]) {
+      const added = pivots[c] * (pivots[p] + border[p] - border[c]);
+      if (added > 0 && added + zeros[c] > 40 + (border[c] * border[c]) / 24) continue;
+      zeros[p] = Math.min(added + zeros[c] + zeros[p], 2 ** 31 - 1);
+      pivots[p] += pivots[c];
+      pivots[c] = 0;
+    }
+    if (parent[p] === NONE) continue;
+    sibling[p] = lastChild[parent[p]];
+    lastChild[parent[p]] = p;
   }
 }
 
