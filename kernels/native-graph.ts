@@ -27,20 +27,18 @@ export function bindNativeGraph(c: NativeGraphCalls): GraphKernels {
       into.start, into.neighbours, into.weights,
       walls,
     ),
-    restrict: (coarse, fine, slot, into, holder) => c.restrict(
-      coarse.start, coarse.neighbours, coarse.holder,
-      fine.vertices, fine.list, slot, fine.weights,
-      into.start, into.neighbours, into.weights, into.list, holder,
+    restrict: (fine, holder, into, side) => c.restrict(
+      fine.vertices, fine.list, fine.weights, holder, into.list, into.weights, side,
     ),
     search: (graph, seeds, reach, found) => c.search(
       graph.vertices, graph.start, graph.neighbours, graph.weights,
       seeds, reach,
       found.queue, found.seen, found.levelEnd, found.levelWeight,
     ),
-    refine: (graph, sides, patience, work) => c.refine(
+    refine: (graph, sides, patience, place, work) => c.refine(
       graph.vertices, graph.start, graph.neighbours, graph.weights,
       sides.side, sides.weight, sides.separator, sides.separatorSize,
-      patience, work,
+      patience, place, work,
     ),
     minimumDegree: (graph, { list, slot }, startsFront, local, mostFlops) => c.minimumDegree(
       graph.start, graph.neighbours, graph.weights,
@@ -53,7 +51,19 @@ export function bindNativeGraph(c: NativeGraphCalls): GraphKernels {
       found.queue, found.seen, found.levelEnd, found.levelWeight,
       sides.side, sides.weight, sides.separator,
     ),
-    project: (coarseSide, holder, vertices, sides) => c.project(coarseSide, holder, vertices, sides.side, sides.separator),
+    project: (coarseSide, holder, fine, sides) => c.project(
+      coarseSide, holder, fine.vertices, fine.list, fine.weights, sides.side, sides.separator,
+    ),
+    release: ({ vertices, list, weights }, side, byPosition) => c.release(vertices, list, weights, side, byPosition),
+    countSpans: ({ order, spans, stride }, { begin, end }, offset, into) => c.countSpans(
+      order, spans, stride, begin, end, offset,
+      into.base, into.shift, into.last, into.counts,
+    ),
+    cutAtPlane: (graph, { begin, end }, { offset, plane }, side, tally) => c.cutAtPlane(
+      graph.order, graph.spans, graph.stride, begin, end, offset,
+      graph.start, graph.neighbours, graph.slot,
+      plane, side, tally,
+    ),
     split: ({ order, slot }, { begin, end, level }, side, spare) => c.split(order, slot, begin, end, level, side, spare),
     surveyRows: (rows, origin, { begin, end }, totals) => c.surveyRows(
       rows.start, rows.neighbours, rows.values,
@@ -74,6 +84,33 @@ export function bindNativeGraph(c: NativeGraphCalls): GraphKernels {
       pattern.entryStart, pattern.later, pattern.startsFront,
       cell.base, cell.interior, cell.places,
       record, record.length, work,
+    ),
+    countItems: (start, chosen) => c.countItems(start, chosen.length, chosen),
+    renameNeighbours: (graph, chosen, names, into) => c.renameNeighbours(
+      graph.start, graph.neighbours, chosen.length, chosen, names, into,
+    ),
+    groupByKey: (keys, { start, items }) => c.groupByKey(keys.length, keys, start.length - 1, start, items),
+    groupByOwner: (numbers, starts, { start, items }, offsets) => c.groupByOwner(
+      numbers.length, numbers, starts, start.length - 1, start, items, offsets,
+    ),
+    numberDistinct: (values, work, distinct) => c.numberDistinct(values.length, values, work.length, work, distinct),
+    numberLists: ({ count, start, items, tags }, table, into) => c.numberLists(
+      count, start, items, tags, table.length, table, into.numberOf, into.first,
+    ),
+    copyEntries: ({ from, to, sources, targets }, width, { begin, end }) => from instanceof Int32Array
+      ? c.copyEntries(from, to, undefined, undefined, sources, targets, 4 * width, begin, end)
+      : c.copyEntries(undefined, undefined, from, to, sources, targets, 8 * width, begin, end),
+    markGhosts: (numbers, { first, own, marks }) => c.markGhosts(numbers.length, numbers, first, own, marks),
+    localize: (numbers, { first, own, marks }, { begin, end }, into) => c.localize(numbers, first, own, marks, begin, end, into),
+    shareSeparator: (graph, { vertices, firstList, spareCell }, done, shared) => c.shareSeparator(
+      graph.start, graph.neighbours,
+      vertices.length, vertices, firstList, firstList + done, spareCell,
+      shared.joinedBy.length, shared.items.length, shared.start, shared.items, shared.label, shared.joinedBy,
+    ),
+    listCopies: (where, count, next, into) => c.listCopies(
+      where.spots, where.sideStart, where.cellsOf.start, where.cellsOf.items,
+      where.sides, where.rankOf, where.firstPlace,
+      count, next, into?.vertices, into?.cells, into?.places,
     ),
   };
 }

@@ -65,35 +65,3 @@ static int32_t extract(Graph graph, Selection region, int32_t level, Graph into,
   }
   return total;
 }
-
-typedef struct {
-  int32_t *start, *neighbours, *holder;
-} Coarse;
-
-typedef struct {
-  Graph graph;
-  int32_t *list, *holder;
-} Excerpt;
-
-/* `fine.slot` goes by the coarse vertices. */
-static int32_t restrict_to(Coarse coarse, Selection fine, const int32_t *fine_weights, Excerpt into) {
-  int32_t count = 0, next = 0, *slot = fine.slot;
-  for (int32_t k = 0; k < fine.count; k++) {
-    int32_t c = coarse.holder[fine.list[k]], at = slot[c], is_new = at >> 31;
-    at = (at & ~is_new) | (count & is_new);
-    slot[c] = into.holder[k] = at;
-    into.list[at] = c;
-    into.graph.weights[at] = (into.graph.weights[at] & ~is_new) + fine_weights[k];
-    count -= is_new;
-  }
-  into.graph.start[0] = 0;
-  for (int32_t k = 0; k < count; k++) {
-    for (int32_t e = coarse.start[into.list[k]], last = coarse.start[into.list[k] + 1]; e < last; e++) {
-      int32_t u = slot[coarse.neighbours[e]];
-      if (u >= 0) into.graph.neighbours[next++] = u;
-    }
-    into.graph.start[k + 1] = next;
-  }
-  for (int32_t k = 0; k < count; k++) slot[into.list[k]] = -1;
-  return count;
-}

@@ -1,4 +1,7 @@
 /* The passes over a matrix's entries on their way into the cells. */
+#ifndef SPANDREL_ENTRIES_H
+#define SPANDREL_ENTRIES_H
+
 #include <string.h>
 
 #include "graph.h"
@@ -152,3 +155,5 @@ static void list_cell_entries(Rows rows, Whereabouts where, CopyBatch batch, int
     else start[list + 1] = list_copy(rows, &where, batch.sources[k], batch.cells[k], (CellEntries){0}, 0);
   }
 }
+
+#endif

@@ -1,4 +1,4 @@
-/* The kernels of contract/graph.ts and entries.ts, which say what each does. They are the same for every set. */
+/* The kernels of contract/graph.ts, and of the files that it takes in, which say what each does. */
 #ifndef SPANDREL_GRAPH_H
 #define SPANDREL_GRAPH_H
 
@@ -13,7 +13,7 @@ typedef union {
   double *doubles, number;
 } Argument;
 
-enum { MOST_GRAPH_ARGUMENTS = 20, GRAPH_ENTRY_COUNT = 15 };
+enum { MOST_GRAPH_ARGUMENTS = 20, GRAPH_ENTRY_COUNT = 29 };
 
 /* A loop that jumps about in memory prefetches this many steps ahead. */
 enum { AHEAD = 8 };

@@ -2,8 +2,6 @@
  * Fiduccia-Mattheyses refinement of a vertex separator. A pass pushes the separator one way only: a vertex leaves it
  * for one side, and its neighbours on the other side enter. It climbs over worse states, then returns to the best.
  */
-#include <string.h>
-
 #include "sides.h"
 
 enum { MOST_PASSES = 12 };
@@ -41,27 +39,28 @@ static inline int32_t pop(Heap *heap) {
 
 /* Takes u into the separator, which makes it cheaper for its neighbours there to leave. */
 static inline void admit(Graph graph, uint8_t *side, Heap *heap, int32_t u) {
-  int32_t shrinking = side[u], weight = graph.weights[u], growth = -weight;
-  side[u] = SEPARATOR;
+  int32_t shrinking = side[u], weight = weight_of(graph.weights, u), growth = -weight;
+  side[u] = OUTSIDE; /* For now, since it may be its own neighbour. */
   for (int32_t e = graph.start[u], last = graph.start[u + 1]; e < last; e++) {
     int32_t w = graph.neighbours[e];
-    growth += graph.weights[w] & -(side[w] == shrinking);
+    growth += weight_of(graph.weights, w) & -(side[w] == shrinking);
     if (side[w] == SEPARATOR) offer(heap, w, heap->keys[heap->place[w] - 1] - weight);
   }
+  side[u] = SEPARATOR;
   offer(heap, u, growth);
 }
 
 /* One pass. Its log has v for a vertex that entered the separator, ~v for one that left. True if it did better. */
-static bool push(Graph graph, Sides *sides, int32_t growing, int32_t patience, int32_t *work) {
+static bool push(Graph graph, Sides *sides, int32_t growing, int32_t patience, int32_t *place, int32_t *work) {
   size_t n = (size_t)graph.vertices;
-  Heap heap = {0, work, work + n, work + 2 * n};
-  int32_t *log = work + 3 * n, *weight = sides->weight, *separator = sides->separator;
+  Heap heap = {0, place, work, work + n};
+  int32_t *log = work + 2 * n, *weight = sides->weight, *separator = sides->separator;
   int32_t shrinking = LEFT + RIGHT - growing, total = weight[LEFT] + weight[RIGHT] + weight[SEPARATOR];
   uint8_t *side = sides->side;
   for (int32_t k = 0; k < sides->size; k++) {
-    int32_t v = separator[k], growth = -graph.weights[v];
+    int32_t v = separator[k], growth = -weight_of(graph.weights, v);
     for (int32_t e = graph.start[v], last = graph.start[v + 1]; e < last; e++) {
-      growth += graph.weights[graph.neighbours[e]] & -(side[graph.neighbours[e]] == shrinking);
+      growth += weight_of(graph.weights, graph.neighbours[e]) & -(side[graph.neighbours[e]] == shrinking);
     }
     offer(&heap, v, growth);
   }
@@ -72,14 +71,14 @@ static bool push(Graph graph, Sides *sides, int32_t growing, int32_t patience, i
   double best_cost = split_cost(grown, shrunk, weight[SEPARATOR]);
   for (int32_t fruitless = 0; heap.size > 0 && fruitless < patience; fruitless++) {
     int32_t v = pop(&heap);
-    if (!is_balanced(grown + graph.weights[v], 0, total - grown - graph.weights[v])) break;
+    grown += weight_of(graph.weights, v);
+    if (!is_balanced(grown, 0, total - grown)) break;
     side[v] = (uint8_t)growing;
-    grown += graph.weights[v];
     log[length++] = ~v;
     for (int32_t e = graph.start[v], last = graph.start[v + 1]; e < last; e++) {
       int32_t u = graph.neighbours[e];
       if (side[u] != shrinking) continue;
-      shrunk -= graph.weights[u];
+      shrunk -= weight_of(graph.weights, u);
       log[length++] = u;
       admit(graph, side, &heap, u);
     }
@@ -107,12 +106,11 @@ static bool push(Graph graph, Sides *sides, int32_t growing, int32_t patience, i
   return true;
 }
 
-static int32_t refine(Graph graph, Sides sides, int32_t patience, int32_t *work) {
+static int32_t refine(Graph graph, Sides sides, int32_t patience, int32_t *place, int32_t *work) {
   if (sides.size == 0) return 0;
-  memset(work, 0, sizeof(int32_t) * (size_t)graph.vertices);
   int32_t growing = sides.weight[LEFT] < sides.weight[RIGHT] ? LEFT : RIGHT;
   for (int32_t pass = 0; pass < MOST_PASSES; pass++, growing = LEFT + RIGHT - growing) {
-    if (!push(graph, &sides, growing, patience, work) && pass > 0) break;
+    if (!push(graph, &sides, growing, patience, place, work) && pass > 0) break;
   }
   return sides.size;
 }

@@ -6,7 +6,12 @@
 
 #include "graph.h"
 
-enum { LEFT, RIGHT, SEPARATOR };
+enum { LEFT, RIGHT, SEPARATOR, OUTSIDE };
+
+typedef struct {
+  int32_t count;
+  int32_t *list, *weights;
+} Excerpt;
 
 typedef struct {
   uint8_t *side;
@@ -24,13 +29,32 @@ static double split_cost(double left, double right, double separator) {
   return (separator + 0.5) * (1 + 2 * imbalance * imbalance);
 }
 
-static int32_t project(const uint8_t *coarse_side, const int32_t *holder, int32_t vertices, Sides sides) {
+static int32_t restrict_to(Excerpt fine, const int32_t *holder, Excerpt into, uint8_t *side) {
+  int32_t count = 0;
+  for (int32_t k = 0; k < fine.count; k++) {
+    int32_t v = fine.list[k], c = holder[v], is_new = side[c] == OUTSIDE;
+    side[c] = RIGHT;
+    into.list[count] = c;
+    into.weights[c] = (into.weights[c] & (is_new - 1)) + weight_of(fine.weights, v);
+    count += is_new;
+  }
+  return count;
+}
+
+static int32_t project(const uint8_t *coarse_side, const int32_t *holder, Excerpt fine, Sides sides) {
   int32_t size = 0;
-  for (int32_t v = 0; v < vertices; v++) {
-    sides.separator[size] = v;
+  for (int32_t k = 0; k < fine.count; k++) {
+    int32_t v = sides.separator[size] = fine.list[k];
     size += (sides.side[v] = coarse_side[holder[v]]) == SEPARATOR;
   }
   return size;
+}
+
+static void release(Excerpt excerpt, uint8_t *side, uint8_t *by_position) {
+  for (int32_t k = 0; k < excerpt.count; k++) {
+    if (by_position) by_position[k] = side[excerpt.list[k]];
+    side[excerpt.list[k]] = OUTSIDE;
+  }
 }
 
 static int32_t split(Selection region, int32_t level, const uint8_t *side, int32_t *spare) {

@@ -2,6 +2,9 @@
  * The symbolic factorization of a cell's interior. A front's border is the union of its pivots' entries and of its
  * children's borders (Liu, 1990). One pass over the entries, and then time that goes with the borders' words.
  */
+#ifndef SPANDREL_SYMBOLIC_H
+#define SPANDREL_SYMBOLIC_H
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -102,3 +105,5 @@ static int64_t factor_symbolically(Cell cell, int32_t *record, int64_t room, int
   }
   return tables + fronts.first_word[count];
 }
+
+#endif

@@ -4,6 +4,8 @@
  */
 import type { SymbolicKernels } from "./cell-fronts.js";
 import type { Adjacency, EntryKernels, Range } from "./entries.js";
+import type { ListKernels } from "./lists.js";
+import type { PlaneKernels } from "./planes.js";
 
 /** Where weights are absent, each is 1. */
 export interface Weighted extends Adjacency {
@@ -33,8 +35,9 @@ export interface Selection {
   readonly level: number;
 }
 
-/** The part of a graph that lies in a region, renumbered: its vertex k is list[k]. */
-export interface Excerpt extends ClosedGraph {
+/** The vertices list[0, vertices) of a larger graph, with its edges. All its other vertices have the side OUTSIDE. */
+export interface Excerpt extends Weighted {
+  readonly vertices: number;
   readonly list: Int32Array;
 }
 
@@ -55,6 +58,7 @@ export interface Search {
 export const LEFT = 0;
 export const RIGHT = 1;
 export const SEPARATOR = 2;
+export const OUTSIDE = 3;
 
 /** A vertex separator, whose vertices are separator[0, separatorSize). */
 export interface Sides {
@@ -81,7 +85,7 @@ export function splitCost(left: number, right: number, separator: number): numbe
   return (separator + 0.5) * (1 + IMBALANCE_PENALTY * imbalance * imbalance);
 }
 
-export interface GraphKernels extends EntryKernels, SymbolicKernels {
+export interface GraphKernels extends EntryKernels, ListKernels, PlaneKernels, SymbolicKernels {
   /** Pairs each vertex in turn with a free neighbour, by heavy edges, within a weight. Returns the number of groups. */
   match(graph: ClosedGraph, heaviest: number, pairs: Grouping): number;
 
@@ -105,10 +109,15 @@ export interface GraphKernels extends EntryKernels, SymbolicKernels {
   extract(graph: Weighted, selection: Selection, into: ClosedGraph, walls: Uint8Array): number;
 
   /**
-   * The excerpt of a coarse graph that holds `fine`, weighed by it alone. `holder` gets the numbers in `into`. `slot` is
-   * negative for each coarse vertex, before and after. Returns the number of vertices.
+   * Lists the holders of `fine`, and weighs them by it alone. Their sides must be OUTSIDE, and become RIGHT. Returns
+   * their number.
    */
-  restrict(coarse: Coarse, fine: Excerpt, slot: Int32Array, into: Excerpt, holder: Int32Array): number;
+  restrict(
+    fine: Excerpt,
+    holder: Int32Array,
+    into: Required<Pick<Excerpt, "list" | "weights">>,
+    side: Uint8Array,
+  ): number;
 
   /**
    * Searches breadth first from queue[0, seeds), and then from the first vertex that is unseen, until the levels weigh
@@ -124,7 +133,10 @@ export interface GraphKernels extends EntryKernels, SymbolicKernels {
   sweep(graph: ClosedGraph & { readonly walls?: Uint8Array }, seed: number, found: Search, sides: Sides): number;
 
   /** Gives each vertex the side of its holder. Returns the new `separatorSize`, and leaves the weights. */
-  project(coarseSide: Uint8Array, holder: Int32Array, vertices: number, sides: Sides): number;
+  project(coarseSide: Uint8Array, holder: Int32Array, fine: Excerpt, sides: Sides): number;
+
+  /** Makes the sides of an excerpt OUTSIDE again. `byPosition` gets what they were. */
+  release(excerpt: Excerpt, side: Uint8Array, byPosition?: Uint8Array): void;
 
   /**
    * Rearranges order[begin, end) as left, right, separator, each in its old order, and sets the separator's slots.
@@ -139,9 +151,10 @@ export interface GraphKernels extends EntryKernels, SymbolicKernels {
 
   /**
    * Fiduccia-Mattheyses refinement, by `splitCost`. A pass gives up after `patience` moves that bring nothing. `work` has
-   * 5 entries a vertex. Returns the new `separatorSize`.
+   * 4 entries for each of the `vertices`. `place` goes by vertex, as the sides do, and is zero before and after. Returns
+   * the new `separatorSize`.
    */
-  refine(graph: ClosedGraph, sides: Sides, patience: number, work: Int32Array): number;
+  refine(graph: ClosedGraph | Excerpt, sides: Sides, patience: number, place: Int32Array, work: Int32Array): number;
 
   /**
    * Reorders `selection.list` to keep fill low, and marks where its fronts begin. The separators around it count as its

@@ -28,12 +28,17 @@ export class AlgebraicBisector {
   private readonly graph = new Subgraph();
   private readonly sweeper = new Sweeper();
   private readonly coarsener = new Coarsener();
-  private readonly multilevel = new MultilevelBisector(this.sweeper);
+  private readonly multilevel: MultilevelBisector;
   private readonly best = new Bisection();
   private readonly trial = new Bisection();
   private own: Coarsening | undefined;
 
-  constructor(private readonly ordering: Ordering) {}
+  /** The region that `graph` is a copy of. */
+  private copied: Region | undefined;
+
+  constructor(private readonly ordering: Ordering) {
+    this.multilevel = new MultilevelBisector(ordering, this.sweeper);
+  }
 
   get side(): Uint8Array {
     return this.best.side;
@@ -41,8 +46,9 @@ export class AlgebraicBisector {
 
   /** Puts a region in breadth-first order, so that neighbours lie close together. Returns the weight of its widest level. */
   arrange(region: Region): number {
-    const { graph, sweeper } = this;
-    graph.extract(this.ordering, region);
+    const { sweeper } = this;
+    const graph = this.copyOf(region);
+    this.copied = undefined;
     const levels = sweeper.searchAll(graph);
     const { queue, levelWeight } = sweeper;
     for (let k = 0; k < graph.vertices; k++) queue[k] = graph.list[queue[k]];
@@ -51,26 +57,25 @@ export class AlgebraicBisector {
   }
 
   coarsen(region: Region, into: Coarsening): void {
-    this.graph.extract(this.ordering, region);
-    this.coarsener.coarsen(this.graph, into);
+    this.coarsener.coarsen(this.copyOf(region), into);
   }
 
   /** Fills `side`, and returns the advice for the two halves. Without `levels`, the region is coarsened anew. */
   bisect(region: Region, { trustedLevels, trustedWeight }: Advice, levels?: readonly Coarse[]): Advice {
-    const { graph, best, trial } = this;
-    graph.extract(this.ordering, region);
-    if (trustedLevels < 0 && graph.vertices >= SMALLEST_MULTILEVEL) {
-      this.multilevel.bisect(graph, levels ?? this.coarsenAnew(), best);
+    const { best, trial } = this;
+    const isSmall = region.end - region.begin < SMALLEST_MULTILEVEL;
+    if (trustedLevels < 0 && !isSmall) {
+      this.multilevel.bisect(region, levels ?? this.coarsenAnew(region), best);
       return { trustedLevels: trustedLevels + 1, trustedWeight: 0 };
     }
-    this.sweep();
+    this.sweep(this.copyOf(region));
     const weight = best.weight[SEPARATOR];
     if (trustedLevels > 0 && weight <= trustedWeight) {
       return { trustedLevels: trustedLevels - 1, trustedWeight: shrink(trustedWeight) };
     }
-    if (best.separatorSize <= 1 || graph.vertices < SMALLEST_MULTILEVEL) return NO_ADVICE;
+    if (best.separatorSize <= 1 || isSmall) return NO_ADVICE;
 
-    this.multilevel.bisect(graph, levels ?? this.coarsenAnew(), trial);
+    this.multilevel.bisect(region, levels ?? this.coarsenAnew(region), trial);
     if (best.cost <= trial.cost) return { trustedLevels: TRUSTED_LEVELS, trustedWeight: shrink(weight) };
     best.swap(trial);
     return { trustedLevels: trial.cost > CLEAR_LOSS * best.cost ? -MOST_LEVELS : -TRUSTED_LEVELS, trustedWeight: 0 };
@@ -81,19 +86,27 @@ export class AlgebraicBisector {
    * right. Refinement alone stays near the given sides, so a new bisection competes. False if neither keeps those two.
    */
   improveBand(region: Region, side: Int32Array): boolean {
-    const { graph, best, trial } = this;
-    graph.extract(this.ordering, region);
+    const { best, trial } = this;
+    const graph = this.copyOf(region);
     best.reset(graph);
     for (let v = 0; v < graph.vertices; v++) best.take(v, graph.weights[v], side[v]);
     best.refine(graph);
     const keepsAnchors = ({ side }: Bisection): boolean => side[LEFT] === LEFT && side[RIGHT] === RIGHT;
-    this.multilevel.bisect(graph, this.coarsenAnew(), trial, LEFT);
+    this.multilevel.bisect(region, this.coarsenAnew(region), trial, 1);
     if (keepsAnchors(trial) && (trial.cost < best.cost || !keepsAnchors(best))) best.swap(trial);
     return keepsAnchors(best);
   }
 
-  private coarsenAnew(): Coarse[] {
-    const { graph } = this;
+  private copyOf(region: Region): Subgraph {
+    const { copied, graph } = this;
+    if (copied?.begin !== region.begin || copied.end !== region.end || copied.level !== region.level)
+      graph.extract(this.ordering, region);
+    this.copied = region;
+    return graph;
+  }
+
+  private coarsenAnew(region: Region): Coarse[] {
+    const graph = this.copyOf(region);
     const length = wordsFor(graph.vertices, graph.start[graph.vertices]);
     if (!this.own || this.own.words.length < length) {
       const holder = this.own?.holder ?? new Int32Array(this.ordering.graph.vertices);
@@ -106,8 +119,8 @@ export class AlgebraicBisector {
   }
 
   /** Sets `best` by the components, or else by the best sweep from the rim or from a recent separator. */
-  private sweep(): void {
-    const { graph, sweeper, best, trial } = this;
+  private sweep(graph: Subgraph): void {
+    const { sweeper, best, trial } = this;
     if (sweeper.splitComponents(graph, best)) return;
     sweeper.fromVertex(graph, sweeper.farVertex, best);
     for (let wall = 0; wall < WALLS; wall++) {

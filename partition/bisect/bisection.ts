@@ -1,11 +1,19 @@
-import { graphKernels, LEFT, RIGHT, SEPARATOR, splitCost } from "../../kernels/index.js";
+import {
+  graphKernels,
+  LEFT,
+  RIGHT,
+  SEPARATOR,
+  splitCost,
+  type ClosedGraph,
+  type Excerpt,
+} from "../../kernels/index.js";
 import { withSlack, type WeightedGraph } from "./subgraph.js";
 
 /** A pass of refinement gives up after this many moves that bring nothing. */
 const PATIENCE = 70;
 
 /** A thread refines one bisection at a time. */
-let work = new Int32Array(0);
+let [place, work] = [new Int32Array(0), new Int32Array(0)];
 
 /** A vertex separator of a weighted graph. Its arrays are reused. */
 export class Bisection {
@@ -37,16 +45,11 @@ export class Bisection {
     if (side === SEPARATOR) this.separator[this.separatorSize++] = v;
   }
 
-  /** Gives each vertex the side of its holder in a coarser graph. */
-  project(coarse: Bisection, holder: Int32Array, vertices: number): void {
-    this.reserve(vertices);
-    this.separatorSize = this.kernels.project(coarse.side, holder, vertices, this);
-    this.weight.set(coarse.weight);
-  }
-
-  refine(graph: WeightedGraph): void {
-    if (work.length < 5 * graph.vertices) work = new Int32Array(5 * withSlack(graph.vertices));
-    this.separatorSize = this.kernels.refine(graph, this, PATIENCE, work);
+  /** The sides go by the numbers in `graph`, of which there are `numbers`. */
+  refine(graph: ClosedGraph | Excerpt, numbers: number = graph.vertices): void {
+    if (place.length < numbers) place = new Int32Array(withSlack(numbers));
+    if (work.length < 4 * graph.vertices) work = new Int32Array(4 * withSlack(graph.vertices));
+    this.separatorSize = this.kernels.refine(graph, this, PATIENCE, place, work);
   }
 
   swap(other: Bisection): void {

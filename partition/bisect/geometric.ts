@@ -1,8 +1,8 @@
 /** Bisection by a plane across one of the directions of spans.ts. O(vertices), and edges are read only next to the plane. */
 import type { Ordering, Region } from "./ordering.js";
 import { PlaneFinder, type Plane } from "./plane.js";
-import { isBalanced, LEFT, RIGHT, SEPARATOR, splitCost } from "../../kernels/index.js";
-import { HEIGHT_LIMIT, type Spans } from "./spans.js";
+import { graphKernels, isBalanced, splitCost, type Range } from "../../kernels/index.js";
+import type { Spans } from "./spans.js";
 
 /** A later axis must be this much better, so that boxes of nearly one shape are cut alike and their cuts line up. */
 const AXIS_PREFERENCE = 0.92;
@@ -63,53 +63,22 @@ export class Cutter implements Cut {
   separator = 0;
   edge = 0;
   outermost = 0;
-  private readonly spans: Int32Array;
-  private readonly stride: number;
+  private readonly graph;
+  private readonly tally = new Int32Array(4);
+  private readonly kernels = graphKernels();
 
-  constructor(
-    private readonly ordering: Ordering,
-    { values, stride }: Spans,
-  ) {
-    this.spans = values;
-    this.stride = stride;
+  constructor({ graph: { start, neighbours }, order, slot }: Ordering, { values, stride }: Spans) {
+    this.graph = { start, neighbours, order, slot, spans: values, stride };
   }
 
-  /** `side` goes by position, from `begin`. */
-  cut(begin: number, end: number, { offset, plane }: Pick<Choice, "offset" | "plane">, side: Uint8Array): void {
-    this.separator = this.outermost = 0;
-    this.edge = -HEIGHT_LIMIT;
-    this.above = this.markSides(begin, end, offset, plane, side);
-  }
-
-  private markSides(begin: number, end: number, offset: number, plane: number, side: Uint8Array): number {
-    const { spans, stride } = this;
-    const { order } = this.ordering;
-    let above = 0;
-    for (let k = 0; k < end - begin; k++) {
-      const v = order[begin + k];
-      const at = v * stride + offset;
-      // Sign bits, since the processor could not predict a branch on the side.
-      const isAbove = (plane - 1 - spans[at]) >>> 31;
-      const reachesAbove = (plane - 1 - spans[at + 1]) >>> 31;
-      side[k] = reachesAbove === isAbove ? LEFT + isAbove * (RIGHT - LEFT) : this.sideOfCrossing(v, offset, plane);
-      above += isAbove;
-    }
-    return above;
-  }
-
-  /** Its neighbours above may all be in separators by now. */
-  private sideOfCrossing(v: number, offset: number, plane: number): number {
-    const { spans, stride } = this;
-    const { slot, graph } = this.ordering;
-    const { start, neighbours } = graph;
-    let e = start[v + 1] - 1;
-    while (e >= start[v] && (slot[neighbours[e]] < 0 || spans[neighbours[e] * stride + offset] < plane)) e--;
-    if (e < start[v]) return LEFT;
-    const height = spans[v * stride + offset];
-    this.separator++;
-    this.outermost = (height > this.edge ? 0 : this.outermost) + (height >= this.edge ? 1 : 0);
-    this.edge = Math.max(this.edge, height);
-    return SEPARATOR;
+  /** `side` goes by position, from the start of the range. */
+  cut(range: Range, choice: Pick<Choice, "offset" | "plane">, side: Uint8Array): void {
+    const { tally } = this;
+    this.kernels.cutAtPlane(this.graph, range, choice, side, tally);
+    this.above = tally[0];
+    this.separator = tally[1];
+    this.edge = tally[2];
+    this.outermost = tally[3];
   }
 }
 
@@ -140,7 +109,7 @@ export class GeometricBisector {
       choice.consider(size, offset, finder);
     }
     if (choice.offset < 0) return false;
-    cutter.cut(region.begin, region.end, choice, this.side);
+    cutter.cut(region, choice, this.side);
     this.isFlat = isFlat(cutter);
     return isGood(cutter, size, choice, spans);
   }

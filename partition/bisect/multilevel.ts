@@ -1,53 +1,110 @@
-/** Multilevel vertex separators (Karypis and Kumar, 1998): bisect a coarse graph, and refine on the way back. O(edges). */
-import { graphKernels, type Coarse, type Excerpt } from "../../kernels/index.js";
+/**
+ * Multilevel vertex separators (Karypis and Kumar, 1998): bisect a coarse graph, and refine on the way back. Only the
+ * coarsest graph of a region is copied. At the other levels the region is marked in the whole graph, so the time goes with
+ * its vertices and with the edges near the separator.
+ */
+import { graphKernels, OUTSIDE, type Coarse, type Excerpt, type Weighted } from "../../kernels/index.js";
 import { Bisection } from "./bisection.js";
 import { COARSEST_VERTICES } from "./coarsen.js";
-import { WeightedGraph, withSlack } from "./subgraph.js";
+import type { Ordering, Region } from "./ordering.js";
+import { Subgraph, withSlack } from "./subgraph.js";
 import type { Sweeper } from "./sweep.js";
 
 const SEEDS = 5;
+const NONE = new Int32Array(0);
 
-/** The part of a coarse graph that holds a region. */
-class CoarseExcerpt extends WeightedGraph {
-  list = new Int32Array(0);
-  /** For each vertex of the finer excerpt. */
-  holder = new Int32Array(0);
-  readonly trial = new Bisection();
-  private slot = new Int32Array(0);
+/** A region at one level, and its sides. */
+class Layer implements Excerpt {
+  vertices = 0;
+  list: Int32Array = NONE;
+  start: Int32Array = NONE;
+  neighbours: Int32Array = NONE;
+  weights: Int32Array | undefined;
+  /** Of the whole graph of this level. */
+  numbers = 0;
+  readonly sides = new Bisection();
   private readonly kernels = graphKernels();
 
-  restrict(coarse: Coarse, fine: Excerpt & WeightedGraph): void {
-    const vertices = coarse.start.length - 1;
-    this.reserve(vertices, coarse.neighbours.length);
-    if (this.slot.length < vertices) {
-      this.slot = new Int32Array(withSlack(vertices)).fill(-1);
-      this.list = new Int32Array(this.slot.length);
-    }
-    if (this.holder.length < fine.vertices) this.holder = new Int32Array(withSlack(fine.vertices));
-    this.vertices = this.kernels.restrict(coarse, fine, this.slot, this, this.holder);
-    this.totalWeight = fine.totalWeight;
+  /** The finest. */
+  select({ graph, order, slot }: Ordering, { begin, end }: Region): void {
+    this.enter(graph, slot.length, end - begin);
+    [this.list, this.vertices, this.weights] = [order.subarray(begin, end), end - begin, graph.weights];
+  }
+
+  restrict(coarse: Coarse, fine: Layer): void {
+    this.enter(coarse, coarse.start.length - 1, fine.vertices);
+    if (this.list.length <= this.numbers) this.list = new Int32Array(withSlack(this.numbers + 1));
+    if (this.weights?.length !== this.list.length) this.weights = new Int32Array(this.list.length);
+    const into = { list: this.list, weights: this.weights };
+    this.vertices = this.kernels.restrict(fine, coarse.holder, into, this.sides.side);
+  }
+
+  /** Takes over the sides of the next coarser layer, which is then done with. */
+  project(coarse: Layer, holder: Int32Array): void {
+    const { sides, kernels } = this;
+    sides.separatorSize = kernels.project(coarse.sides.side, holder, this, sides);
+    sides.weight.set(coarse.sides.weight);
+    kernels.release(coarse, coarse.sides.side);
+  }
+
+  private enter({ start, neighbours }: Weighted, numbers: number, mostVertices: number): void {
+    const { sides } = this;
+    this.start = start;
+    this.neighbours = neighbours;
+    this.numbers = numbers;
+    if (sides.side.length < numbers) sides.side = new Uint8Array(withSlack(numbers)).fill(OUTSIDE);
+    if (sides.separator.length < mostVertices) sides.separator = new Int32Array(withSlack(mostVertices));
   }
 }
 
 export class MultilevelBisector {
-  private readonly excerpts: CoarseExcerpt[] = [];
+  private readonly layers = [new Layer()];
+  private readonly coarsest = new Subgraph();
+  private readonly trial = new Bisection();
+  /** Negative, but while the coarsest graph is copied. */
+  private slot = new Int32Array(0);
+  private readonly kernels = graphKernels();
 
-  constructor(private readonly sweeper: Sweeper) {}
+  constructor(
+    private readonly ordering: Ordering,
+    private readonly sweeper: Sweeper,
+  ) {}
 
-  /** `levels` is a coarsening of a graph that has all of this one. The left grows from `seed`, if that is given. */
-  bisect(graph: Excerpt & WeightedGraph, levels: readonly Coarse[], result: Bisection, seed?: number, level = 0): void {
-    const coarse = (this.excerpts[level] ??= new CoarseExcerpt());
-    const { trial } = coarse;
-    if (graph.vertices > COARSEST_VERTICES && level < levels.length) {
-      coarse.restrict(levels[level], graph);
-      this.bisect(coarse, levels, trial, seed === undefined ? seed : coarse.holder[seed], level + 1);
-      result.project(trial, coarse.holder, graph.vertices);
-      return result.refine(graph);
+  /**
+   * Gives `result` its weights, and its sides by position. `levels` is a coarsening of a graph that has all of the region.
+   * With one seed, the left grows from the region's first vertex.
+   */
+  bisect(region: Region, levels: readonly Coarse[], result: Bisection, seeds: number = SEEDS): void {
+    const { layers } = this;
+    layers[0].select(this.ordering, region);
+    let level = 0;
+    for (; layers[level].vertices > COARSEST_VERTICES && level < levels.length; level++) {
+      (layers[level + 1] ??= new Layer()).restrict(levels[level], layers[level]);
     }
-    for (let k = 0; k < (seed === undefined ? SEEDS : 1); k++) {
-      this.sweeper.fromVertex(graph, seed ?? Math.floor((k * (graph.vertices - 1)) / (SEEDS - 1)), trial);
-      trial.refine(graph);
-      if (k === 0 || trial.cost < result.cost) result.swap(trial);
+    this.bisectCoarsest(layers[level], result, seeds);
+    while (level-- > 0) {
+      layers[level].project(layers[level + 1], levels[level].holder);
+      layers[level].sides.refine(layers[level], layers[level].numbers);
     }
+    result.reserve(layers[0].vertices);
+    result.weight.set(layers[0].sides.weight);
+    this.kernels.release(layers[0], layers[0].sides.side, result.side);
+  }
+
+  private bisectCoarsest(layer: Layer, best: Bisection, seeds: number): void {
+    const { coarsest, trial } = this;
+    const { list, vertices, sides } = layer;
+    if (this.slot.length < layer.numbers) this.slot = new Int32Array(withSlack(layer.numbers)).fill(-1);
+    coarsest.extract({ graph: layer, order: list, slot: this.slot }, { begin: 0, end: vertices, level: 1 });
+    for (let k = 0; k < seeds; k++) {
+      this.sweeper.fromVertex(coarsest, Math.floor((k * (vertices - 1)) / (SEEDS - 1)), trial);
+      trial.refine(coarsest);
+      if (k === 0 || trial.cost < best.cost) best.swap(trial);
+    }
+    for (let k = 0; k < vertices; k++) {
+      this.slot[list[k]] = -1;
+      sides.side[list[k]] = best.side[k];
+    }
+    sides.weight.set(best.weight);
   }
 }

@@ -1,3 +1,4 @@
+import { graphKernels, type Range } from "../../kernels/index.js";
 import type { Region } from "./ordering.js";
 import { HEIGHT_LIMIT } from "./spans.js";
 
@@ -27,14 +28,15 @@ export class PlaneFinder implements Plane {
   low = 0;
   high = 0;
   /** Bucket k starts at the height base + (k << shift). */
-  private base = 0;
-  private shift = 0;
-  private last = 0;
+  base = 0;
+  shift = 0;
+  last = 0;
+  private readonly kernels = graphKernels();
 
   constructor(
-    private readonly order: Int32Array,
-    private readonly spans: Int32Array,
-    private readonly stride: number,
+    readonly order: Int32Array,
+    readonly spans: Int32Array,
+    readonly stride: number,
   ) {}
 
   /** `offset` is the place of the direction among a vertex's spans. */
@@ -45,7 +47,7 @@ export class PlaneFinder implements Plane {
     this.sampleWindow(region, offset);
     do {
       this.setWindow(this.low, this.high, buckets);
-      this.count(region.begin, region.end, offset);
+      this.count(region, offset);
     } while (!this.narrow(size));
   }
 
@@ -73,16 +75,8 @@ export class PlaneFinder implements Plane {
     this.high = high;
   }
 
-  count(begin: number, end: number, offset: number): void {
-    const { order, spans, stride, counts, base, shift, last } = this;
-    for (let k = 0; k < 2 * last + 2; k++) counts[k] = 0;
-    for (let k = begin; k < end; k++) {
-      const at = order[k] * stride + offset;
-      const starts = clamp((spans[at] - base) >> shift, last);
-      const ends = clamp((spans[at + 1] - base) >> shift, last);
-      counts[starts << 1]++;
-      counts[(ends << 1) | 1]++;
-    }
+  count(range: Range, offset: number): void {
+    this.kernels.countSpans(this, range, offset, this);
   }
 
   /** Takes the better border of the bucket where the balance tips, and makes that bucket the window. True if that will do. */
@@ -108,10 +102,4 @@ export class PlaneFinder implements Plane {
     this.across = started - ended;
     return Math.abs(size - started - ended) <= this.across + TOLERATED_IMBALANCE * size || this.low === this.high;
   }
-}
-
-/** Into [0, last], without a branch. */
-function clamp(value: number, last: number): number {
-  const excess = (value & ~(value >> 31)) - last;
-  return last + (excess & (excess >> 31));
 }

@@ -32,8 +32,7 @@ export class Subgraph extends WeightedGraph {
 
   extract({ graph, order, slot }: Ordering, { begin, end, level }: Region): void {
     const list = (this.list = order.subarray(begin, end));
-    const hasRoom = this.neighbours.length >= graph.start[graph.vertices];
-    this.reserve(list.length, hasRoom ? 0 : countEdges(graph.start, list));
+    this.reserve(list.length, countEdges(graph.start, list));
     if (this.walls.length < list.length) this.walls = new Uint8Array(withSlack(list.length));
     this.vertices = list.length;
     this.totalWeight = this.kernels.extract(graph, { list, slot, level }, this, this.walls);
@@ -41,7 +40,5 @@ export class Subgraph extends WeightedGraph {
 }
 
 export function countEdges(start: Int32Array, list: Int32Array): number {
-  let edges = 0;
-  for (let k = 0; k < list.length; k++) edges += start[list[k] + 1] - start[list[k]];
-  return edges;
+  return graphKernels().countItems(start, list);
 }

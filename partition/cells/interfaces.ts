@@ -4,7 +4,7 @@
  * that domain's interior.
  */
 import { sharedInt32 } from "../../matrix/shared.js";
-import { distinctShared, positionsByKey, SetsBuilder, sharedCopy, sizeOf, type Sets } from "../graph/sets.js";
+import { numberSets, pickSets, positionsByKey, SetsBuilder, sharedCopy, sizeOf, type Sets } from "../graph/sets.js";
 
 /** The parent of an interface that the next level eliminates. */
 export const INTERIOR = -1;
@@ -23,6 +23,15 @@ export interface InterfaceLevel {
   /** The sides of each interface, in the order of their domains. */
   readonly sidesOf: Sets;
   readonly parent: Int32Array;
+}
+
+/** The different sets of two or more items, and which of them each given set is: -1 for a smaller one. */
+function distinctShared(sets: Sets): { distinct: Sets; indexOf: Int32Array } {
+  const { numberOf, first } = numberSets(sets);
+  let count = 0;
+  const indices = first.map((s) => (sizeOf(sets, s) < 2 ? -1 : count++));
+  const shared = first.filter((_, number) => indices[number] >= 0);
+  return { distinct: pickSets(sets, shared), indexOf: numberOf.map((number) => indices[number]) };
 }
 
 function mergedDomains(sets: Sets): Sets {

@@ -1,5 +1,6 @@
 /** Decides which cells share each separator vertex, so that both ends of every edge have a cell in common. */
-import { contains, SetsBuilder, sharedCopy, toSharedSets, type Sets } from "../graph/sets.js";
+import { graphKernels } from "../../kernels/index.js";
+import { SetsBuilder, sharedCopy, toSharedSets, withRoomFor, type Sets } from "../graph/sets.js";
 import type { Dissection, Graph } from "../graph/types.js";
 
 export interface Sharing {
@@ -22,8 +23,8 @@ export function firstCellBelow(node: number, cellCount: number): number {
  */
 export class Sharer {
   /** The separator vertices that are decided, ghosts among them, and their cells. */
-  readonly vertices: Int32Array;
-  readonly cells: SetsBuilder;
+  private readonly vertices: Int32Array;
+  private readonly cells: { count: number; readonly start: Int32Array; items: Int32Array };
   private readonly cellCount: number;
   /** For an interior vertex its cell; for a decided separator vertex, cellCount plus its place in `vertices`. */
   private readonly label: Int32Array;
@@ -44,16 +45,24 @@ export class Sharer {
       most -= end[node] - begin[node];
     }
     this.vertices = new Int32Array(most);
-    this.cells = new SetsBuilder(most);
+    this.cells = { count: 0, start: new Int32Array(most + 1), items: new Int32Array(4 * most) };
     this.joinedBy = new Int32Array(cellCount).fill(-1);
   }
 
   /** The levels go up to the root, which has level 1. */
   shareLevel(level: number): void {
     const { order, begin, end } = this.dissection;
+    const { cells, cellCount, label, joinedBy } = this;
+    const kernels = graphKernels();
     for (let node = 2 ** level - 1; node >= 2 ** (level - 1); node--) {
-      const firstOfNode = this.cells.count;
-      for (let i = begin[node]; i < end[node]; i++) this.share(order[i], node, firstOfNode);
+      const vertices = order.subarray(begin[node], end[node]);
+      const separator = { vertices, firstList: cells.count, spareCell: firstCellBelow(node, cellCount) };
+      for (let done = 0; done < vertices.length;) {
+        cells.items = withRoomFor(cells.items, cells.start[cells.count + done] + cellCount);
+        done = kernels.shareSeparator(this.graph, separator, done, { ...cells, label, joinedBy });
+      }
+      this.vertices.set(vertices, cells.count);
+      cells.count += vertices.length;
     }
   }
 
@@ -67,62 +76,27 @@ export class Sharer {
   adopt(ghost: number, description: Int32Array): void {
     if (this.label[ghost] !== UNDECIDED) return;
     if (description[0] < 0) return void (this.label[ghost] = ~description[0]);
-    for (const cell of description) this.cells.add(cell);
-    this.close(ghost);
+    const { cells } = this;
+    const at = cells.start[cells.count];
+    cells.items = withRoomFor(cells.items, at + description.length);
+    cells.items.set(description, at);
+    this.label[ghost] = this.cellCount + cells.count;
+    this.vertices[cells.count] = ghost;
+    cells.start[++cells.count] = at + description.length;
   }
 
   /** Without the ghosts, and in shared memory. */
   ownSharing(): Sharing {
-    const own = this.vertices.subarray(0, this.cells.count).filter((v) => v < this.graph.vertices);
-    if (own.length === this.cells.count) return { vertices: sharedCopy(own), cells: toSharedSets(this.cells) };
+    const all = this.vertices.subarray(0, this.cells.count);
+    if (this.label.length === this.graph.vertices)
+      return { vertices: sharedCopy(all), cells: toSharedSets(this.cells) };
+    const own = all.filter((v) => v < this.graph.vertices);
     const cells = new SetsBuilder(own.length);
     for (const v of own) {
       for (const cell of this.describe(v)) cells.add(cell);
       cells.close();
     }
     return { vertices: sharedCopy(own), cells: toSharedSets(cells) };
-  }
-
-  private share(v: number, node: number, firstOfNode: number): void {
-    const { label, cells, cellCount } = this;
-    const { start, neighbours } = this.graph;
-    for (let e = start[v]; e < start[v + 1]; e++) {
-      const cell = label[neighbours[e]];
-      if (cell >= 0 && cell < cellCount) this.join(cell);
-    }
-    for (let e = start[v]; e < start[v + 1]; e++) {
-      const other = label[neighbours[e]] - cellCount;
-      if (other < 0 || other >= firstOfNode || this.meets(other)) continue;
-      for (let j = cells.start[other]; j < cells.start[other + 1]; j++) this.join(cells.items[j]);
-    }
-    for (let e = start[v]; e < start[v + 1]; e++) {
-      const other = label[neighbours[e]] - cellCount;
-      if (other >= firstOfNode && !this.meets(other)) this.join(cells.items[cells.start[other]]);
-    }
-    if (cells.openSize === 0) this.join(firstCellBelow(node, cellCount));
-    this.close(v);
-  }
-
-  private join(cell: number): void {
-    if (this.joinedBy[cell] === this.cells.count) return;
-    this.joinedBy[cell] = this.cells.count;
-    this.cells.add(cell);
-  }
-
-  private meets(other: number): boolean {
-    const { start, items, count, openSize } = this.cells;
-    if (start[other + 1] - start[other] > 4 * openSize) {
-      for (let i = 0; i < openSize; i++) if (contains(this.cells, other, items[start[count] + i])) return true;
-    } else {
-      for (let i = start[other]; i < start[other + 1]; i++) if (this.joinedBy[items[i]] === count) return true;
-    }
-    return false;
-  }
-
-  private close(v: number): void {
-    this.label[v] = this.cellCount + this.cells.count;
-    this.vertices[this.cells.count] = v;
-    this.cells.close();
   }
 }
 

@@ -42,7 +42,7 @@ function countHistograms(team: Team, finder: PlaneFinder, searches: readonly Sea
   team.forEach("histogram", chunks.length, (index) => {
     const chunk = chunks[index];
     const used = finder.setWindow(chunk.low, chunk.high, MOST_BUCKETS);
-    finder.count(chunk.begin, chunk.end, chunk.offset);
+    finder.count(chunk, chunk.offset);
     addCounts(finder.counts, used, sums, chunk.at);
   });
   return searches.map(({ size, low, high }, index) => {
@@ -109,7 +109,7 @@ export function cutByPlanes(
   const cutter = new Cutter(ordering, spans);
   team.forEach("cut", chunks.length, (index) => {
     const { node, begin, end } = chunks[index];
-    cutter.cut(begin, end, choices.get(node)!, side.subarray(begin));
+    cutter.cut({ begin, end }, choices.get(node)!, side.subarray(begin));
     tallies.set([cutter.above, cutter.separator, cutter.edge, cutter.outermost], 4 * index);
   });
   const questions = chunks.map(({ node, leader }, index) => {

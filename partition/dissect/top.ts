@@ -8,7 +8,7 @@
 import { LEFT, RIGHT, SEPARATOR } from "../../kernels/index.js";
 import { sharedInt32, sharedUint8 } from "../../matrix/shared.js";
 import { isFlat, isGood } from "../bisect/geometric.js";
-import type { Ordering, Region } from "../bisect/ordering.js";
+import { Splitter, type Ordering, type Region } from "../bisect/ordering.js";
 import type { Spans } from "../bisect/spans.js";
 import { totalOf, updateGhosts, type Halo } from "../exchange/halo.js";
 import { reduce, type Team } from "../exchange/team.js";
@@ -136,14 +136,15 @@ class TopCutter {
   /** Orders each region as left, right, separator, and returns the sizes of these on this rank. */
   private rearrange(regions: readonly SpreadRegion[]): Map<number, number[]> {
     const { team, side, spare } = this;
-    const { order, slot } = this.ordering;
+    const { order } = this.ordering;
     const chunks = chunksOf(regions);
     const sizes = team.once(() => sharedInt32(3 * chunks.length));
-    team.forEach("count sides", chunks.length, (index) => {
+    const splitter = new Splitter({ ...this.ordering, order: spare });
+    team.forEach("split", chunks.length, (index) => {
       const { begin, end } = chunks[index];
       spare.set(order.subarray(begin, end), begin);
-      const [right, separator] = [RIGHT, SEPARATOR].map((bit) => sumOfBits(side, begin, end, bit) / bit);
-      sizes.set([end - begin - right - separator, right, separator], 3 * index);
+      splitter.split(chunks[index], side.subarray(begin));
+      sizes.set([splitter.left, splitter.right, end - begin - splitter.left - splitter.right], 3 * index);
     });
 
     const counts = new Map(regions.map(({ node }) => [node, [0, 0, 0]]));
@@ -156,28 +157,12 @@ class TopCutter {
       return sofar;
     });
     const beginOf = new Map(regions.map(({ node, begin }) => [node, begin]));
-    team.forEach("split", chunks.length, (index) => {
-      const { node, level, begin, end } = chunks[index];
-      const [left, right] = counts.get(node)!;
-      const next = Int32Array.from(
-        [0, left, left + right],
-        (start, s) => beginOf.get(node)! + start + before[index][s],
-      );
-      const firstOfSeparator = next[SEPARATOR];
-      distribute(spare.subarray(begin, end), side.subarray(begin, end), order, next);
-      for (let k = firstOfSeparator; k < next[SEPARATOR]; k++) slot[order[k]] = ~level;
+    team.forEach("join sides", chunks.length, (index) => {
+      const { node, begin } = chunks[index];
+      for (let s = LEFT, from = begin, first = beginOf.get(node)!; s <= SEPARATOR; first += counts.get(node)![s++]) {
+        order.set(spare.subarray(from, (from += sizes[3 * index + s])), first + before[index][s]);
+      }
     });
     return counts;
   }
-}
-
-function sumOfBits(side: Uint8Array, begin: number, end: number, bit: number): number {
-  let sum = 0;
-  for (let k = begin; k < end; k++) sum += side[k] & bit;
-  return sum;
-}
-
-/** Writes each vertex to the next position of its side. */
-function distribute(vertices: Int32Array, side: Uint8Array, order: Int32Array, next: Int32Array): void {
-  for (let k = 0; k < vertices.length; k++) order[next[side[k]]++] = vertices[k];
 }

@@ -1,4 +1,5 @@
 /** From a graph of unknowns to that of their mesh nodes, which is the one that is dissected, and back. */
+import { graphKernels } from "../../kernels/index.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Team } from "../exchange/team.js";
 import { fetchColumns, type Plan } from "../exchange/transfer.js";
@@ -34,10 +35,8 @@ function spotsOfMembers(team: Team, { send, receive }: Plan, spots: Spots, membe
   return team.once(() => {
     const result = sharedInt32(2 * members);
     receive.forEach((targets, rank) => {
-      for (let k = 0, pack = arrived[rank]!; targets && k < targets.length; k++) {
-        result[2 * targets[k]] = pack[2 * k];
-        result[2 * targets[k] + 1] = pack[2 * k + 1];
-      }
+      if (targets)
+        graphKernels().copyEntries({ from: arrived[rank]!, to: result, targets }, 2, { begin: 0, end: targets.length });
     });
     return result;
   });

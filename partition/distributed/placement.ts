@@ -1,12 +1,14 @@
 /** Where each vertex lies in the cells, found without any rank's knowing of all vertices. */
+import { concatenate, largestOf, lengthsOf, startsOf } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Job } from "../../runtime/index.js";
 import { weightOf } from "../bisect/ordering.js";
 import { measureHierarchy, type Hierarchy } from "../cells/hierarchy.js";
 import { buildInterfaces, INTERIOR } from "../cells/interfaces.js";
+import { pick } from "../cells/restrict.js";
 import type { Sharing } from "../cells/sharing.js";
 import { reduce } from "../exchange/team.js";
-import { distinctShared, SetsBuilder, sharedCopy, toSharedSets, type Sets } from "../graph/sets.js";
+import { numberSets, pickSets, positionsByKey, sharedCopy, type Sets } from "../graph/sets.js";
 import type { Dissection, Graph, Loop } from "../graph/types.js";
 
 /**
@@ -45,50 +47,45 @@ export function placeInteriors(loop: Loop, { dissection, graph: { weights } }: D
 
 /** A rank's separator vertices that have the same cells and the same turn. */
 interface Groups {
-  /** The cells of each group, and then its turn plus the number of cells. */
-  readonly sets: Sets;
+  readonly cells: Sets;
+  readonly turns: Int32Array;
   readonly sizes: Int32Array;
 }
 
 function findGroups(
   { vertices, cells }: Sharing,
-  cellCount: number,
   turnOf: (v: number) => number,
   weights: Int32Array | undefined,
 ): { groups: Groups; groupOf: Int32Array } {
-  const marked = new SetsBuilder(vertices.length);
-  vertices.forEach((v, s) => {
-    for (let i = cells.start[s]; i < cells.start[s + 1]; i++) marked.add(cells.items[i]);
-    marked.add(cellCount + turnOf(v));
-    marked.close();
-  });
-  const { distinct, indexOf } = distinctShared(marked);
-  const sizes = sharedInt32(distinct.count);
-  indexOf.forEach((group, s) => (sizes[group] += weights?.[vertices[s]] ?? 1));
-  return { groups: { sets: toSharedSets(distinct), sizes }, groupOf: sharedCopy(indexOf) };
+  const turns = vertices.map(turnOf);
+  const { numberOf: groupOf, first } = numberSets(cells, turns);
+  const sizes = sharedInt32(first.length);
+  for (let s = 0; s < groupOf.length; s++) sizes[groupOf[s]] += weights ? weights[vertices[s]] : 1;
+  return { groups: { cells: pickSets(cells, first), turns: pick(turns, first), sizes }, groupOf };
 }
 
 /** For each rank's groups: the cell or ~interface, and the first place among its strays or members. */
 function numberGroups(all: readonly Groups[], cellSizes: Float64Array): { hierarchy: Hierarchy; firsts: Int32Array[] } {
-  const entries = all.flatMap(({ sets }, rank) =>
-    Array.from({ length: sets.count }, (_, group) => ({ rank, group, turn: sets.items[sets.start[group + 1] - 1] })),
+  const [turns, sizes] = [concatenate(all.map(({ turns }) => turns)), concatenate(all.map(({ sizes }) => sizes))];
+  const start = startsOf(concatenate(all.map(({ cells }) => lengthsOf(cells.start, 0, cells.count))));
+  const inTurn = positionsByKey(turns, largestOf(turns) + 1).items;
+  const cells = pickSets(
+    { count: turns.length, start, items: concatenate(all.map(({ cells }) => cells.items)) },
+    inTurn,
   );
-  entries.sort((a, b) => a.turn - b.turn);
-  const cells = new SetsBuilder(entries.length);
-  for (const { rank, group } of entries) {
-    const { start, items } = all[rank].sets;
-    for (let i = start[group]; i < start[group + 1] - 1; i++) cells.add(items[i]);
-    cells.close();
-  }
   const { levels, interfaceOf } = buildInterfaces(cellSizes.length, cells);
   const [interfaceSize, strays] = [sharedInt32(levels[0].interfaces), sharedInt32(cellSizes.length)];
-  const firsts = all.map(({ sets }) => sharedInt32(2 * sets.count));
-  entries.forEach(({ rank, group }, k) => {
+  const joined = sharedInt32(2 * turns.length);
+  for (let k = 0; k < inTurn.length; k++) {
     const isStray = interfaceOf[k] === INTERIOR;
-    const [counts, index] = isStray ? [strays, cells.items[cells.start[k]]] : [interfaceSize, interfaceOf[k]];
-    firsts[rank].set([isStray ? index : ~index, counts[index]], 2 * group);
-    counts[index] += all[rank].sizes[group];
-  });
+    const counts = isStray ? strays : interfaceSize;
+    const index = isStray ? cells.items[cells.start[k]] : interfaceOf[k];
+    joined[2 * inTurn[k]] = isStray ? index : ~index;
+    joined[2 * inTurn[k] + 1] = counts[index];
+    counts[index] += sizes[inTurn[k]];
+  }
+  let at = 0;
+  const firsts = all.map(({ sizes }) => joined.subarray(at, (at += 2 * sizes.length)));
   const interiorSize = sharedCopy(cellSizes.map((size, cell) => size + strays[cell]));
   return { hierarchy: measureHierarchy(levels, interfaceSize, interiorSize), firsts };
 }
@@ -111,7 +108,7 @@ export function placeSeparators(
       weightOf(graph, order, begin[cellCount + cell], end[cellCount + cell]),
     ),
   );
-  const { groups, groupOf } = job.once(() => findGroups(sharing, cellCount, turnOf, weights));
+  const { groups, groupOf } = job.once(() => findGroups(sharing, turnOf, weights));
   const all = job.gather(groups);
   const numbered = all && job.once(() => numberGroups(all, cellSizes));
   const hierarchy = job.broadcast(numbered?.hierarchy);

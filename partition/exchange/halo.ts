@@ -1,5 +1,5 @@
 /** A rank numbers its own vertices from 0, and after them its ghosts: the vertices of other ranks that it refers to. */
-import { countBits } from "../../kernels/index.js";
+import { countBits, graphKernels } from "../../kernels/index.js";
 import { consecutive } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import type { Graph } from "../graph/types.js";
@@ -55,9 +55,7 @@ function findGhosts(
   total: number,
 ): { marks: Int32Array; ghosts: Int32Array } {
   const marks = sharedInt32(2 * Math.ceil(total / 32));
-  for (let e = 0; e < indices.length; e++) {
-    if ((indices[e] - first) >>> 0 >= own && indices[e] >= 0) marks[2 * (indices[e] >> 5)] |= 1 << indices[e];
-  }
+  graphKernels().markGhosts(indices, { first, own, marks });
   let count = 0;
   for (let k = 0; k < marks.length; k += 2) {
     if (marks[k] === 0) continue;
@@ -97,17 +95,10 @@ export function numberLocally(
   const [first, own] = [starts[team.rank], starts[team.rank + 1] - starts[team.rank]];
   const { marks, ghosts } = team.once(() => findGhosts(indices, { first, own }, starts[team.ranks]));
   const local = into ?? team.once(() => sharedInt32(indices.length));
-  inChunks(team, "localize", indices.length, (from, to) => {
-    for (let e = from; e < to; e++) {
-      const v = indices[e] - first;
-      if (indices[e] < 0) {
-        local[e] = indices[e];
-        continue;
-      }
-      const k = 2 * (indices[e] >> 5);
-      local[e] = v >= 0 && v < own ? v : own + marks[k + 1] + countBits(marks[k] & ~(-1 << indices[e]));
-    }
-  });
+  const kernels = graphKernels();
+  inChunks(team, "localize", indices.length, (begin, end) =>
+    kernels.localize(indices, { first, own, marks }, { begin, end }, local),
+  );
   return { numbering: { first, own, ghosts }, local };
 }
 

@@ -1,4 +1,5 @@
 /** Moves entries of arrays between ranks, along a plan. Only ranks that the plan pairs get anything from each other. */
+import { graphKernels } from "../../kernels/index.js";
 import { consecutive } from "../../matrix/arrays.js";
 import { sharedFloat64, sharedInt32 } from "../../matrix/shared.js";
 import type { DenseMatrix } from "../../matrix/types.js";
@@ -37,6 +38,13 @@ export function listsByRank(
   return lists;
 }
 
+/** Views of an array in which the list for rank r begins at start[r]. */
+export function cutByRank(items: Int32Array, start: Int32Array): Plan["send"] {
+  return Array.from(start.subarray(1), (end, rank) =>
+    end > start[rank] ? items.subarray(start[rank], end) : undefined,
+  );
+}
+
 /** The plan that sends what `forEach` names, and puts the `count` items that arrive in the order of their ranks. */
 export function push(team: Team, forEach: Parameters<typeof listsByRank>[1]): { plan: Plan; count: number } {
   const send = team.once(() => listsByRank(team.ranks, forEach));
@@ -51,56 +59,26 @@ export function push(team: Team, forEach: Parameters<typeof listsByRank>[1]): { 
 /** The plan that brings entry wanted[k] of an array, whose parts begin at `starts`, to position k here, unless it is negative. */
 export function request(team: Team, starts: Int32Array, wanted: Int32Array): Plan {
   const { receive, asked } = team.once(() => {
-    const receive = listsByRank(team.ranks, (visit) => {
-      for (let k = 0, owner = 0; k < wanted.length; k++) {
-        if (wanted[k] < 0) continue;
-        if (wanted[k] < starts[owner] || wanted[k] >= starts[owner + 1]) owner = ownerOf(starts, wanted[k]);
-        visit(k, owner);
-      }
-    });
-    const asked = receive.map((list, rank) => {
-      if (!list) return undefined;
-      const there = sharedInt32(list.length);
-      for (let k = 0; k < list.length; k++) there[k] = wanted[list[k]] - starts[rank];
-      return there;
-    });
-    return { receive, asked };
+    const [start, items, offsets] = [team.ranks + 1, wanted.length, wanted.length].map(sharedInt32);
+    graphKernels().groupByOwner(wanted, starts, { start, items }, offsets);
+    return { receive: cutByRank(items, start), asked: cutByRank(offsets, start) };
   });
   return { send: team.allToAll(asked), receive };
-}
-
-/** Entry sources[k] of `from` goes to entry targets[k] of `to`. A list that is absent stands for k itself. */
-interface Copy {
-  readonly from: Numbers;
-  readonly sources?: Int32Array;
-  readonly to: Numbers;
-  readonly targets?: Int32Array;
-}
-
-function copyEntries({ from, sources, to, targets }: Copy, width: number, first: number, end: number): void {
-  if (width === 1 && sources && targets) {
-    for (let k = first; k < end; k++) to[targets[k]] = from[sources[k]];
-    return;
-  }
-  for (let k = first; k < end; k++) {
-    const source = width * (sources ? sources[k] : k);
-    const target = width * (targets ? targets[k] : k);
-    for (let i = 0; i < width; i++) to[target + i] = from[source + i];
-  }
 }
 
 /** An entry is `width` consecutive numbers. Both arrays are in shared memory. */
 export function transfer<T extends Numbers>(team: Team, plan: Plan, from: T, to: T, width: number = 1): void {
   const { send, receive } = plan;
+  const kernels = graphKernels();
   const outward = send.with(team.rank, undefined);
   const packs = team.once(() => outward.map((list) => list && sharedLike(from, width * list.length)));
-  inChunksOfLists(team, "pack", outward, (rank, first, end) =>
-    copyEntries({ from, sources: send[rank], to: packs[rank]!, targets: undefined }, width, first, end),
+  inChunksOfLists(team, "pack", outward, (rank, begin, end) =>
+    kernels.copyEntries({ from, sources: send[rank], to: packs[rank]! }, width, { begin, end }),
   );
   const arrived = team.allToAll(packs);
-  inChunksOfLists(team, "unpack", receive, (rank, first, end) => {
+  inChunksOfLists(team, "unpack", receive, (rank, begin, end) => {
     const sources = rank === team.rank ? send[rank] : undefined;
-    copyEntries({ from: arrived[rank] ?? from, sources, to, targets: receive[rank] }, width, first, end);
+    kernels.copyEntries({ from: arrived[rank] ?? from, sources, to, targets: receive[rank] }, width, { begin, end });
   });
 }
 

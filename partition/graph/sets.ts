@@ -1,4 +1,5 @@
 /** Lists of small sets of integers, kept flat. */
+import { graphKernels } from "../../kernels/index.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 
 /** Set s is items[start[s], start[s + 1]), in increasing order. */
@@ -78,51 +79,32 @@ export function lowerBound(values: Int32Array, begin: number, end: number, wante
   return begin;
 }
 
-export function contains(sets: Sets, s: number, item: number): boolean {
-  const position = lowerBound(sets.items, sets.start[s], sets.start[s + 1], item);
-  return position < sets.start[s + 1] && sets.items[position] === item;
+/** Numbers the sets that differ in their items or their tags. `first` has the first set with each number. */
+export function numberSets(sets: Sets, tags?: Int32Array): { numberOf: Int32Array; first: Int32Array } {
+  const { count, start, items } = sets;
+  const [numberOf, first] = [sharedInt32(count), new Int32Array(count)];
+  const table = new Int32Array(2 ** (33 - Math.clz32(count)));
+  const distinct = graphKernels().numberLists({ count, start, items, tags }, table, { numberOf, first });
+  return { numberOf, first: first.subarray(0, distinct) };
 }
 
-function equal({ start, items }: Sets, a: number, b: number): boolean {
-  const size = start[a + 1] - start[a];
-  if (size !== start[b + 1] - start[b]) return false;
-  for (let i = 0; i < size; i++) if (items[start[a] + i] !== items[start[b] + i]) return false;
-  return true;
-}
-
-/** The different sets of two or more items, and which of them each given set is: -1 for a smaller one. */
-export function distinctShared(sets: Sets): { distinct: Sets; indexOf: Int32Array } {
-  const distinct = new SetsBuilder(sets.count);
-  const indexOf = new Int32Array(sets.count).fill(-1);
-  const bits = 33 - Math.clz32(sets.count + 1);
-  const table = new Int32Array(2 ** bits).fill(-1);
-  for (let s = 0; s < sets.count; s++) {
-    if (sizeOf(sets, s) < 2) continue;
-    let hash = 0;
-    for (let i = sets.start[s]; i < sets.start[s + 1]; i++) {
-      hash = Math.imul((hash ^ (hash >>> 15)) + sets.items[i] + 1, 0x9e3779b1);
-    }
-    let slot = hash >>> (32 - bits);
-    while (table[slot] >= 0 && !equal(sets, table[slot], s)) slot = (slot + 1) % table.length;
-    if (table[slot] >= 0) {
-      indexOf[s] = indexOf[table[slot]];
-      continue;
-    }
-    table[slot] = s;
-    indexOf[s] = distinct.count;
-    for (let i = sets.start[s]; i < sets.start[s + 1]; i++) distinct.add(sets.items[i]);
-    distinct.close();
+/** The chosen sets one after the other, in shared memory. */
+export function pickSets({ start, items }: Sets, chosen: Int32Array): Sets {
+  const picked = { count: chosen.length, start: sharedInt32(chosen.length + 1) };
+  const into = sharedInt32(graphKernels().countItems(start, chosen));
+  for (let k = 0, next = 0; k < chosen.length; picked.start[++k] = next) {
+    for (let i = start[chosen[k]], end = start[chosen[k] + 1]; i < end; i++) into[next++] = items[i];
   }
-  return { distinct, indexOf };
+  return { ...picked, items: into };
 }
 
 /** For each key below `count`, the positions that hold it. Negative keys are left out. */
-export function positionsByKey(keys: Int32Array, count: number): Sets {
-  const start = new Int32Array(count + 1);
-  for (let i = 0; i < keys.length; i++) if (keys[i] >= 0) start[keys[i] + 1]++;
-  for (let key = 0; key < count; key++) start[key + 1] += start[key];
-  const next = start.slice();
-  const items = new Int32Array(start[count]);
-  for (let i = 0; i < keys.length; i++) if (keys[i] >= 0) items[next[keys[i]]++] = i;
-  return { count, start, items };
+export function positionsByKey(
+  keys: Int32Array,
+  count: number,
+  allocate = (length: number): Int32Array => new Int32Array(length),
+): Sets {
+  const [start, items] = [allocate(count + 1), allocate(keys.length)];
+  graphKernels().groupByKey(keys, { start, items });
+  return { count, start, items: items.subarray(0, start[count]) };
 }

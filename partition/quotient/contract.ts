@@ -3,10 +3,10 @@ import { graphKernels } from "../../kernels/index.js";
 import { concatenate, consecutive, startsOf } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import { countEdges } from "../bisect/subgraph.js";
-import { globalOf, localize, noHalo, numberLocally, withGhosts, type Halo, type Numbering } from "../exchange/halo.js";
+import { localize, noHalo, numberLocally, withGhosts, type Halo, type Numbering } from "../exchange/halo.js";
 import type { Team } from "../exchange/team.js";
-import { listsByRank, ownerOf } from "../exchange/transfer.js";
-import { positionsByKey, toSharedSets, type Sets } from "../graph/sets.js";
+import { cutByRank } from "../exchange/transfer.js";
+import { positionsByKey, type Sets } from "../graph/sets.js";
 import type { Graph } from "../graph/types.js";
 
 /** A rank's run of the vertices of a graph, with local numbers. */
@@ -15,19 +15,19 @@ export interface LocalGraph {
   readonly halo: Halo;
 }
 
-/** A task takes groups until their members have this many edges. */
+/** A task takes so many groups that their members have about this many edges. */
 const EDGES_PER_TASK = 2 ** 17;
 
 /** Runs of groups, each with the place where its edges start if none are lost. */
-function planRuns({ start }: Graph, groups: Sets): { begin: number; end: number; at: number; room: number }[] {
+function planRuns(
+  fine: Graph,
+  { count, start, items }: Sets,
+): { begin: number; end: number; at: number; room: number }[] {
+  const length = Math.ceil(count / Math.ceil((1 + countEdges(fine.start, items)) / EDGES_PER_TASK));
   const runs = [];
-  for (let begin = 0, end = 0, at = 0; begin < groups.count; begin = end) {
-    let room = 0;
-    for (; end < groups.count && room < EDGES_PER_TASK; end++) {
-      for (let m = groups.start[end]; m < groups.start[end + 1]; m++) {
-        room += start[groups.items[m] + 1] - start[groups.items[m]];
-      }
-    }
+  for (let begin = 0, at = 0; begin < count; begin += length) {
+    const end = Math.min(count, begin + length);
+    const room = countEdges(fine.start, items.subarray(start[begin], start[end]));
     runs.push({ begin, end, at, room });
     at += room;
   }
@@ -44,7 +44,7 @@ function contractHere(
   holders: number,
 ): Required<Graph> {
   const { groups, runs, loose } = team.once(() => {
-    const groups = toSharedSets(positionsByKey(groupOf, count));
+    const groups = positionsByKey(groupOf, count, sharedInt32);
     const runs = planRuns(fine, groups);
     // Of this upper bound, only the pages that get written take memory.
     const neighbours = sharedInt32(runs.reduce((edges, { room }) => edges + room, 0));
@@ -75,21 +75,27 @@ type Pack = Record<"groups" | "weights" | "lengths" | "neighbours", Int32Array>;
 
 function packParts({ ranks }: Team, part: Required<Graph>, met: Numbering, starts: Int32Array): (Pack | undefined)[] {
   const { vertices, start } = part;
-  const byOwner = listsByRank(ranks, (visit) => {
-    for (let c = 0; c < vertices; c++) if (part.weights[c] > 0) visit(c, ownerOf(starts, globalOf(met, c)));
-  });
-  return byOwner.map((list, rank) => {
+  const kernels = graphKernels();
+  const names = consecutive(met.first, vertices);
+  names.set(met.ghosts, met.own);
+  const [present, lengths] = [names.slice(), new Int32Array(vertices)];
+  for (let c = 0; c < vertices; c++) {
+    lengths[c] = start[c + 1] - start[c];
+    if (part.weights[c] === 0) present[c] = -1;
+  }
+  const [firsts, items, groups] = [ranks + 1, vertices, vertices].map(sharedInt32);
+  kernels.groupByOwner(present, starts, { start: firsts, items }, groups);
+  return cutByRank(items, firsts).map((list, rank) => {
     if (!list) return undefined;
-    const [groups, weights, lengths] = [0, 1, 2].map(() => sharedInt32(list.length));
+    const pick = (from: Int32Array): Int32Array => {
+      const to = sharedInt32(list.length);
+      kernels.copyEntries({ from, sources: list, to }, 1, { begin: 0, end: list.length });
+      return to;
+    };
     const neighbours = sharedInt32(countEdges(start, list));
-    for (let k = 0, at = 0; k < list.length; k++) {
-      const c = list[k];
-      groups[k] = globalOf(met, c) - starts[rank];
-      weights[k] = part.weights[c];
-      lengths[k] = start[c + 1] - start[c];
-      for (let e = start[c]; e < start[c + 1]; e++) neighbours[at++] = globalOf(met, part.neighbours[e]);
-    }
-    return { groups, weights, lengths, neighbours };
+    kernels.renameNeighbours(part, list, names, neighbours);
+    const own = groups.subarray(firsts[rank], firsts[rank + 1]);
+    return { groups: own, weights: pick(part.weights), lengths: pick(lengths), neighbours };
   });
 }
 

@@ -1,8 +1,10 @@
 /** The graph whose vertices are groups of another's, and the ways between the two. */
+import { graphKernels } from "../../kernels/index.js";
+import { concatenate, consecutive, startsOf } from "../../matrix/arrays.js";
 import { sharedInt32 } from "../../matrix/shared.js";
 import { startsOfRuns } from "../exchange/runs.js";
 import type { Team } from "../exchange/team.js";
-import { fetch, request, type Plan } from "../exchange/transfer.js";
+import { cutByRank, request, transfer, type Plan } from "../exchange/transfer.js";
 import { contract, type LocalGraph } from "./contract.js";
 
 export interface Quotient extends LocalGraph {
@@ -18,25 +20,21 @@ export interface Quotient extends LocalGraph {
 export function quotientBy(team: Team, fine: LocalGraph, labels: Int32Array): Quotient {
   const { own } = fine.halo;
   const asked = request(team, fine.halo.starts, labels);
-  const leaders = team.once(() => {
-    const [groupOf, leaders] = [new Int32Array(own), sharedInt32(own)];
-    for (const list of asked.send) for (let k = 0; list && k < list.length; k++) groupOf[list[k]] = 1;
-    let count = 0;
-    for (let v = 0; v < own; v++) if (groupOf[v] !== 0) leaders[(groupOf[v] = count++)] = v;
-    for (const list of asked.send) for (let k = 0; list && k < list.length; k++) list[k] = groupOf[list[k]];
-    return leaders.subarray(0, count);
+  const { leaders, send } = team.once(() => {
+    const lists = asked.send.map((list) => list ?? new Int32Array(0));
+    const [groups, leaders] = [concatenate(lists, sharedInt32), sharedInt32(own)];
+    const count = graphKernels().numberDistinct(groups, new Int32Array(own), leaders);
+    const start = startsOf(Int32Array.from(lists, ({ length }) => length));
+    return { leaders: leaders.subarray(0, count), send: cutByRank(groups, start) };
   });
+  const toMembers = { send, receive: asked.receive };
   const starts = Int32Array.from(startsOfRuns(team, leaders.length));
-  const numbers = team.once(() => {
-    const numbers = sharedInt32(leaders.length);
-    for (let c = 0; c < numbers.length; c++) numbers[c] = starts[team.rank] + c + 1;
-    return numbers;
-  });
-  const holder = fetch(team, asked, numbers, own);
-  team.once(() => {
-    for (let v = 0; v < own; v++) holder[v]--;
-  });
-  return { ...contract(team, fine, holder, starts), leaders, toMembers: asked, holder };
+  const [numbers, holder] = team.once(() => [
+    consecutive(starts[team.rank], leaders.length),
+    sharedInt32(own).fill(-1),
+  ]);
+  transfer(team, toMembers, numbers, holder);
+  return { ...contract(team, fine, holder, starts), leaders, toMembers, holder };
 }
 
 /** Mixes the bits of a vertex's number, one to one. */

@@ -79,30 +79,3 @@ export const extract: GraphKernels["extract"] = (
   }
   return total;
 };
-
-export const restrict: GraphKernels["restrict"] = (
-  coarse,
-  fine,
-  slot,
-  { list, start, neighbours, weights },
-  holder,
-) => {
-  let count = 0;
-  for (let k = 0; k < fine.vertices; k++) {
-    const c = coarse.holder[fine.list[k]];
-    if (slot[c] < 0) {
-      weights[count] = 0;
-      list[(slot[c] = count++)] = c;
-    }
-    weights[(holder[k] = slot[c])] += fine.weights[k];
-  }
-  start[0] = 0;
-  for (let k = 0, next = 0; k < count; start[++k] = next) {
-    for (let e = coarse.start[list[k]], last = coarse.start[list[k] + 1]; e < last; e++) {
-      const u = slot[coarse.neighbours[e]];
-      if (u >= 0) neighbours[next++] = u;
-    }
-  }
-  for (let k = 0; k < count; k++) slot[list[k]] = -1;
-  return count;
-};

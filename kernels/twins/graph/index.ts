@@ -1,14 +1,17 @@
 /** The graph kernels in TypeScript, for machines without a compiler. kernels/c/ explains the methods. */
 import type { GraphKernels } from "../../contract/graph.js";
-import { contract, extract, match, restrict } from "./coarsen.js";
+import { contract, extract, match } from "./coarsen.js";
 import { hashRows, labelTwins, listCellEntries, surveyRows } from "./entries.js";
+import * as lists from "./lists.js";
 import { minimumDegree } from "./minimum-degree.js";
+import { countSpans, cutAtPlane } from "./planes.js";
 import { refine } from "./refine.js";
 import { search, sweep } from "./search.js";
-import { project, split } from "./sides.js";
+import { project, release, restrict, split } from "./sides.js";
 import { factorSymbolically } from "./symbolic.js";
 
 export const GRAPH_TWINS: GraphKernels = {
+  ...lists,
   surveyRows,
   hashRows,
   labelTwins,
@@ -20,6 +23,9 @@ export const GRAPH_TWINS: GraphKernels = {
   search,
   sweep,
   project,
+  release,
+  countSpans,
+  cutAtPlane,
   split,
   refine,
   minimumDegree,

@@ -1,4 +1,13 @@
-import { isBalanced, LEFT, RIGHT, SEPARATOR, splitCost, type ClosedGraph, type Sides } from "../../contract/graph.js";
+import {
+  isBalanced,
+  LEFT,
+  RIGHT,
+  SEPARATOR,
+  splitCost,
+  type ClosedGraph,
+  type Excerpt,
+  type Sides,
+} from "../../contract/graph.js";
 
 const MOST_PASSES = 12;
 
@@ -6,26 +15,25 @@ class Refinement {
   separatorSize: number;
   /** A binary heap. `place` is one more than a vertex's position in it. */
   private size = 0;
-  private readonly place: Int32Array;
   private readonly items: Int32Array;
   private readonly keys: Int32Array;
   private readonly log: Int32Array;
 
   constructor(
-    private readonly graph: ClosedGraph,
+    private readonly graph: ClosedGraph | Excerpt,
     private readonly sides: Sides,
+    private readonly place: Int32Array,
     work: Int32Array,
   ) {
     const n = graph.vertices;
     this.separatorSize = sides.separatorSize;
-    this.place = work.subarray(0, n).fill(0);
-    this.items = work.subarray(n);
-    this.keys = work.subarray(2 * n);
-    this.log = work.subarray(3 * n);
+    this.items = work;
+    this.keys = work.subarray(n);
+    this.log = work.subarray(2 * n);
   }
 
   push(growing: number, patience: number): boolean {
-    const { start, neighbours, weights } = this.graph;
+    const { start, neighbours } = this.graph;
     const { side, weight, separator } = this.sides;
     const { log } = this;
     const shrinking = LEFT + RIGHT - growing;
@@ -40,13 +48,13 @@ class Refinement {
     let length = 0;
     for (let fruitless = 0; this.size > 0 && fruitless < mostFruitless; fruitless++) {
       const v = this.pop();
-      if (!isBalanced(grown + weights[v], 0, total - grown - weights[v])) break;
+      if (!isBalanced(grown + this.weightOf(v), 0, total - grown - this.weightOf(v))) break;
       side[v] = growing;
-      grown += weights[v];
+      grown += this.weightOf(v);
       log[length++] = ~v;
       for (let e = start[v], last = start[v + 1]; e < last; e++) {
         if (side[neighbours[e]] !== shrinking) continue;
-        shrunk -= weights[(log[length++] = neighbours[e])];
+        shrunk -= this.weightOf((log[length++] = neighbours[e]));
         this.admit(neighbours[e], shrinking);
       }
       const cost = splitCost(grown, shrunk, total - grown - shrunk);
@@ -72,24 +80,28 @@ class Refinement {
     return true;
   }
 
+  private weightOf(v: number): number {
+    return this.graph.weights ? this.graph.weights[v] : 1;
+  }
+
   private growthOf(v: number, shrinking: number): number {
-    const { start, neighbours, weights } = this.graph;
+    const { start, neighbours } = this.graph;
     const { side } = this.sides;
-    let growth = -weights[v];
+    let growth = -this.weightOf(v);
     for (let e = start[v], last = start[v + 1]; e < last; e++) {
-      if (side[neighbours[e]] === shrinking) growth += weights[neighbours[e]];
+      if (side[neighbours[e]] === shrinking) growth += this.weightOf(neighbours[e]);
     }
     return growth;
   }
 
   private admit(u: number, shrinking: number): void {
-    const { start, neighbours, weights } = this.graph;
+    const { start, neighbours } = this.graph;
     const { side } = this.sides;
-    side[u] = SEPARATOR;
     for (let e = start[u], last = start[u + 1]; e < last; e++) {
       const w = neighbours[e];
-      if (side[w] === SEPARATOR) this.offer(w, this.keys[this.place[w] - 1] - weights[u]);
+      if (side[w] === SEPARATOR) this.offer(w, this.keys[this.place[w] - 1] - this.weightOf(u));
     }
+    side[u] = SEPARATOR;
     this.offer(u, this.growthOf(u, shrinking));
   }
 
@@ -123,9 +135,15 @@ class Refinement {
   }
 }
 
-export function refine(graph: ClosedGraph, sides: Sides, patience: number, work: Int32Array): number {
+export function refine(
+  graph: ClosedGraph | Excerpt,
+  sides: Sides,
+  patience: number,
+  place: Int32Array,
+  work: Int32Array,
+): number {
   if (sides.separatorSize === 0) return 0;
-  const refinement = new Refinement(graph, sides, work);
+  const refinement = new Refinement(graph, sides, place, work);
   let growing = sides.weight[LEFT] < sides.weight[RIGHT] ? LEFT : RIGHT;
   for (let pass = 0; pass < MOST_PASSES; pass++, growing = LEFT + RIGHT - growing) {
     if (!refinement.push(growing, patience) && pass > 0) break;

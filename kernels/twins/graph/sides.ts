@@ -1,9 +1,29 @@
-import { RIGHT, SEPARATOR, type GraphKernels } from "../../contract/graph.js";
+import { OUTSIDE, RIGHT, SEPARATOR, type GraphKernels } from "../../contract/graph.js";
 
-export const project: GraphKernels["project"] = (coarseSide, holder, vertices, { side, separator }) => {
+export const restrict: GraphKernels["restrict"] = (fine, holder, { list, weights }, side) => {
+  let count = 0;
+  for (let k = 0; k < fine.vertices; k++) {
+    const c = holder[fine.list[k]];
+    if (side[c] === OUTSIDE) weights[(list[count++] = c)] = 0;
+    side[c] = RIGHT;
+    weights[c] += fine.weights ? fine.weights[fine.list[k]] : 1;
+  }
+  return count;
+};
+
+export const project: GraphKernels["project"] = (coarseSide, holder, { vertices, list }, { side, separator }) => {
   let size = 0;
-  for (let v = 0; v < vertices; v++) if ((side[v] = coarseSide[holder[v]]) === SEPARATOR) separator[size++] = v;
+  for (let k = 0; k < vertices; k++) {
+    if ((side[list[k]] = coarseSide[holder[list[k]]]) === SEPARATOR) separator[size++] = list[k];
+  }
   return size;
+};
+
+export const release: GraphKernels["release"] = ({ vertices, list }, side, byPosition) => {
+  for (let k = 0; k < vertices; k++) {
+    if (byPosition) byPosition[k] = side[list[k]];
+    side[list[k]] = OUTSIDE;
+  }
 };
 
 export const split: GraphKernels["split"] = ({ order, slot }, { begin, end, level }, side, spare) => {
