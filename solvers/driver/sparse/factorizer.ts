@@ -18,7 +18,7 @@ import type { Reader, StepStore, StoredLevels, Writer } from "../../store/types.
 import type { Iterate } from "../climb/attempt.js";
 import { quietGoal } from "./goals.js";
 import { Ladder } from "./ladder.js";
-import { NullSpace } from "./null-space.js";
+import { LARGEST_BASIS, NullSpace } from "./null-space.js";
 import type { Factored } from "./preconditioner.js";
 import { withProbe } from "./probe.js";
 
@@ -214,11 +214,14 @@ export class Factorizer {
     return this.traits!.symmetric && this.standIn === this.standInOf(rung);
   }
 
-  /** Gives up a factor that has taken a weak pivot for a null one. */
+  /** Gives up a factor that has taken a weak pivot for a null one, or is too rough for so many. */
   private checkNullPivots(monitor: Monitor): void {
-    const next = this.ladder.withFewerNullPivots(this.rung!);
-    if (!next || this.examine(monitor).nullSpace!.explainsPivots) return;
-    this.moveTo(next);
+    const fewer = this.ladder.withFewerNullPivots(this.rung!);
+    if (!fewer) return;
+    const isRough = !this.factor!.exact && this.factor!.perturbedPivots > LARGEST_BASIS;
+    const exact = isRough ? this.ladder.forLargeNullSpace(this.rung!) : undefined;
+    if (!exact && this.examine(monitor).nullSpace!.explainsPivots) return;
+    this.moveTo(exact ?? fewer);
     this.release(monitor.job);
   }
 

@@ -20,6 +20,8 @@ export interface Shortfall {
 }
 
 const TOLERANCES = [DEFAULT_TOL, 1e-4, 1e-6, 0];
+/** Loose compression spoils weak pivots as single precision does. */
+const TOL_FOR_WEAK_PIVOTS = 1e-4;
 const SMALLEST_CHOLESKY_PIVOT = 1e-14;
 /** As for QR below: the first line is generous, and stands only if the pivots under it prove to be null. */
 const NULL_PIVOTS = [1e-10, SMALLEST_CHOLESKY_PIVOT];
@@ -72,8 +74,13 @@ export class Ladder {
   }
 
   afterBreakdown(rung: Rung): Rung {
-    // Compression spoils weak pivots as rounding does.
-    return rung.precision === "single" ? tighter(rung) : this.indefinite(rung.tol, true);
+    if (rung.precision !== "single") return this.indefinite(rung.tol, true);
+    return { ...inDouble(rung), tol: Math.min(rung.tol, TOL_FOR_WEAK_PIVOTS) };
+  }
+
+  /** Only an exact factor counts a large null space, and projects on it at a fair cost. */
+  forLargeNullSpace(rung: Rung): Rung | undefined {
+    return this.climbs && rung.factorization !== "lu" && rung.tol > 0 ? { ...inDouble(rung), tol: 0 } : undefined;
   }
 
   /** The same with a lower line under which a pivot is null, if there is one. */

@@ -6,7 +6,7 @@ import type { Factored } from "./preconditioner.js";
 import { NULL_GAIN, type Probe } from "./probe.js";
 
 /** Twice the rigid-body modes of a solid. Of a larger null space, each vector's own part is sought. */
-const LARGEST_BASIS = 12;
+export const LARGEST_BASIS = 12;
 /** A random vector has so small a part along a given direction about once in a thousand. */
 const NEGLIGIBLE_PART = 1e-3;
 /** With an exact factor that shows its null pivots, more certainty costs next to nothing. */
