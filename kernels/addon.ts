@@ -8,6 +8,7 @@ import { isAbsolute, join } from "node:path";
 import { addonFileName, compileAddon, NATIVE_SETS, PACKAGE_ROOT } from "./compile.js";
 import type { Kernels, KernelSet, Words } from "./contract/api.js";
 import type { NativeGraphCalls } from "./native-graph.js";
+import type { NativeIterationCalls } from "./native-iteration.js";
 
 export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Array) => void>;
 
@@ -15,6 +16,7 @@ export type NativeCalls = Record<Exclude<keyof Kernels, "name">, (map?: Int32Arr
 export interface Addon {
   readonly sets: readonly KernelSet[];
   readonly graph: NativeGraphCalls;
+  readonly iteration: NativeIterationCalls;
   bind(elementIndex: number, words: Words, slots: Float64Array): NativeCalls;
 }
 

@@ -46,9 +46,12 @@ function commonFlags(): string[] {
 /** The source and flags of each object file. */
 function units(target: Target): string[][] {
   if (target === "probe") return [["module.c", "-DPROBE"]];
-  const typed = [["set.c", `-DSET_${target}`, ...(SET_FLAGS[target] ?? [])], ["boundary.c"]];
+  // The vectorizer of gcc 12 fuses complex products, although it is told to fuse nothing.
+  const ofSet = [`-DSET_${target}`, ...(SET_FLAGS[target] ?? []), "-fno-tree-vectorize", "-fno-tree-slp-vectorize"];
+  const typed = [["set.c", ...ofSet], ["boundary.c"]];
   return [
     ...typed.flatMap((unit) => TYPE_FLAGS.map((flags) => [...unit, ...flags])),
+    ["iteration.c", ...ofSet],
     ...["addon.c", "graph.c", "module.c", "scratch.c"].map((source) => [source]),
   ];
 }

@@ -4,10 +4,13 @@ import { NATIVE_SETS } from "./compile.js";
 import type { ElementType, Kernels, KernelSet, Words } from "./contract/api.js";
 import { ELEMENT_TYPES } from "./contract/forms.js";
 import type { GraphKernels } from "./contract/graph.js";
+import type { IterationKernels } from "./contract/iteration.js";
 import { bindNativeGraph } from "./native-graph.js";
+import { bindNativeIteration } from "./native-iteration.js";
 import { bindNative } from "./native.js";
 import { GRAPH_TWINS } from "./twins/graph/index.js";
 import { bindTwins } from "./twins/index.js";
+import { ITERATION_TWINS } from "./twins/iteration/index.js";
 
 export * from "./contract/api.js";
 export * from "./contract/bits.js";
@@ -15,6 +18,7 @@ export * from "./contract/block.js";
 export * from "./contract/cell-fronts.js";
 export * from "./contract/entries.js";
 export * from "./contract/graph.js";
+export * from "./contract/iteration.js";
 export * from "./contract/steps.js";
 
 const KERNEL_SETS: readonly KernelSet[] = ["avx512", "avx2", "neon", "generic", "typescript"];
@@ -110,4 +114,13 @@ let nativeGraph: GraphKernels | undefined;
 export function graphKernels(set: KernelSet | undefined = requestedSet()): GraphKernels {
   const addon = findAddon(set !== undefined && isAvailable(set) ? set : bestAvailable());
   return addon === undefined ? GRAPH_TWINS : (nativeGraph ??= bindNativeGraph(addon.graph));
+}
+
+const nativeIteration: Partial<Record<KernelSet, IterationKernels>> = {};
+
+/** Of the set that `bindKernels` would pick. */
+export function iterationKernels(set: KernelSet | undefined = requestedSet()): IterationKernels {
+  const name = chooseSet(set);
+  const addon = findAddon(name);
+  return addon === undefined ? ITERATION_TWINS : (nativeIteration[name] ??= bindNativeIteration(addon.iteration));
 }

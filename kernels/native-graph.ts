@@ -1,10 +1,9 @@
 /** The C kernels behind the `GraphKernels` interface. kernels/c/graph.c takes the arguments apart. */
 import type { GraphKernels } from "./contract/graph.js";
 
-export type NativeGraphCalls = Record<
-  keyof GraphKernels,
-  (...parts: (Int32Array | Uint8Array | Float64Array | number | undefined)[]) => number
->;
+export type PlainCall = (...parts: (Int32Array | Uint8Array | Float64Array | number | undefined)[]) => number;
+
+export type NativeGraphCalls = Record<keyof GraphKernels, PlainCall>;
 
 // prettier-ignore
 export function bindNativeGraph(c: NativeGraphCalls): GraphKernels {

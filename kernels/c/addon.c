@@ -1,7 +1,7 @@
 /*
  * The kernels as the module exports them. `bind(element, words, slots)` returns a function for each block kernel, which
  * takes its numbers from `slots` and leaves its result in the first of them. That is several times quicker than
- * converting arguments. `graph` has a function for each graph kernel. Those run for longer, and take plain arguments.
+ * converting arguments. The functions in `graph` and `iteration` run for longer, and take plain arguments.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -175,15 +175,15 @@ static napi_value call_graph_kernel(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
-static bool export_graph_kernels(napi_env env, napi_value exports) {
+static bool export_plain(napi_env env, napi_value exports, const char *name, const GraphEntry *entries, int count) {
   napi_value kernels, function;
   bool made = napi_create_object(env, &kernels) == napi_ok;
-  for (const GraphEntry *entry = graph_entries; made && entry < graph_entries + GRAPH_ENTRY_COUNT; entry++) {
+  for (const GraphEntry *entry = entries; made && entry < entries + count; entry++) {
     made = napi_create_function(env, entry->name, NAPI_AUTO_LENGTH, call_graph_kernel, (void *)entry, &function) ==
                napi_ok &&
            napi_set_named_property(env, kernels, entry->name, function) == napi_ok;
   }
-  return made && napi_set_named_property(env, exports, "graph", kernels) == napi_ok;
+  return made && napi_set_named_property(env, exports, name, kernels) == napi_ok;
 }
 
 /* Each thread has a scratch, which is freed when the thread ends. */
@@ -191,7 +191,9 @@ bool export_kernels(napi_env env, napi_value exports) {
   Scratch *scratch = scratch_create();
   if (!scratch) return fail(env, "the kernels' working memory could not be allocated"), false;
   napi_value bind;
-  return napi_set_instance_data(env, scratch, free_scratch, NULL) == napi_ok && export_graph_kernels(env, exports) &&
+  return napi_set_instance_data(env, scratch, free_scratch, NULL) == napi_ok &&
+         export_plain(env, exports, "graph", graph_entries, GRAPH_ENTRY_COUNT) &&
+         export_plain(env, exports, "iteration", iteration_entries, ITERATION_ENTRY_COUNT) &&
          napi_create_function(env, "bind", NAPI_AUTO_LENGTH, bind_heap, scratch, &bind) == napi_ok &&
          napi_set_named_property(env, exports, "bind", bind) == napi_ok;
 }

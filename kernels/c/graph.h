@@ -30,6 +30,10 @@ typedef struct {
 
 extern const GraphEntry graph_entries[GRAPH_ENTRY_COUNT];
 
+/* The kernels of contract/iteration.ts are called in the same way. */
+enum { ITERATION_ENTRY_COUNT = 7 };
+extern const GraphEntry iteration_entries[ITERATION_ENTRY_COUNT];
+
 typedef struct {
   int32_t vertices;
   int32_t *start, *neighbours, *weights, *edge_weights;

@@ -116,7 +116,7 @@ typedef struct {
 /* One thread's working memory. No result depends on what an earlier call left in it. */
 typedef struct {
   void *packed_a, *packed_b, *solved, *triangle;
-  Buffer numbers, indices;
+  Buffer numbers, indices, interleaved;
 } Scratch;
 
 typedef struct {

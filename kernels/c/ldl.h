@@ -180,16 +180,16 @@ static void subtract_ldl(Context *context, Block l, const Element *d, Block c) {
   }
 }
 
-/* x = D^-1 x, with 1 in the place of a null pivot. */
-static void divide_by_diagonal(bool hermitian, const Element *d, Index size, Element *x) {
+/* x = D^-1 x, with 1 in the place of a null pivot. The entries of x are `step` apart. */
+static void divide_by_diagonal(bool hermitian, const Element *d, Index size, Element *x, Index step) {
   for (Index i = 0; i < size; i++) {
     if (d[2 * i + 1] == 0 || i + 1 == size) {
-      if (d[2 * i] != 0) x[i] = over(x[i], d[2 * i]);
+      if (d[2 * i] != 0) x[i * step] = over(x[i * step], d[2 * i]);
       continue;
     }
     const Pair inverse = inverse_of(hermitian, (Pair){d[2 * i], d[2 * i + 1], d[2 * i + 2]});
-    const Element first = x[i], second = x[i + 1];
-    x[i] = times(inverse.a, first) + times(conjugate_if(hermitian, inverse.b), second);
-    x[++i] = times(inverse.b, first) + times(inverse.c, second);
+    const Element first = x[i * step], second = x[(i + 1) * step];
+    x[i * step] = times(inverse.a, first) + times(conjugate_if(hermitian, inverse.b), second);
+    x[++i * step] = times(inverse.b, first) + times(inverse.c, second);
   }
 }

@@ -37,6 +37,7 @@ void scratch_destroy(Scratch *scratch) {
   free(scratch->triangle);
   free(scratch->numbers.at);
   free(scratch->indices.at);
+  free(scratch->interleaved.at);
   free(scratch);
 }
 

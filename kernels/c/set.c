@@ -24,6 +24,7 @@
 #include "extend_add.h"
 #include "lookahead.h"
 #include "front.h"
+#include "interleaved.h"
 #include "sweep.h"
 
 #if !COMPLEX && !FLOATS

@@ -4,12 +4,17 @@
  */
 
 /* The most columns of x that share one pass over a front. */
-enum { SWEEP_COLUMNS = 16 };
+enum { SWEEP_COLUMNS = 32 };
+
+/* Fewer columns do not repay being interleaved. */
+enum { FEWEST_INTERLEAVED = LANES / 4 + 2 };
 
 typedef struct {
   Context *context;
   Steps steps;
-  Block x;
+  Index rows;
+  /* The elements in a row of a column: 1, or LANES where a column stands for an interleaved group. */
+  Index lanes;
   /* The number of integers from the start of the table to the end of the heap. */
   Index table_length;
   Lookahead *ahead;
@@ -38,13 +43,15 @@ static bool swap_by_pivots(const Sweep *s, const Step *step, Element *segment) {
     if (!is_count(other, (Index)step->size - 1)) {
       return require(s->context, false, "a step's pivots", "holds a pivot that is not a row");
     }
-    swap_elements(segment + i, segment + (Index)other);
+    Element *row = segment + i * s->lanes, *other_row = segment + (Index)other * s->lanes;
+    for (Index l = 0; l < s->lanes; l++) swap_elements(row + l, other_row + l);
   }
   return true;
 }
 
 /* Adds `values` to the listed rows of a column of x, or else reads those rows into them. */
-INLINE bool exchange_listed(const bool add, const Sweep *s, const Step *step, Element *column, Element *values) {
+INLINE bool exchange_listed(const bool add, const Index lanes, const Sweep *s, const Step *step, Element *column,
+                            Element *values) {
   const uint32_t *rows = s->steps.table + step->rows;
   const Index count = step->border;
   Index i = 0, least = 0, limit = step->start;
@@ -53,61 +60,78 @@ INLINE bool exchange_listed(const bool add, const Sweep *s, const Step *step, El
     for (; i < count; i++) {
       const Index row = rows[i];
       if (row < least || row >= limit) break;
-      if (add) column[row] += values[i];
+      if (lanes > 1 && add) store(ROW(column, row), load(ROW(column, row)) + load(ROW(values, i)));
+      else if (lanes > 1) store(ROW(values, i), load(ROW(column, row)));
+      else if (add) column[row] += values[i];
       else values[i] = column[row];
       least = row + 1;
     }
     least = (Index)step->start + step->size;
-    limit = s->x.rows;
+    limit = s->rows;
   }
   return require(s->context, i == count, "a step's rows", "are not increasing rows of x outside its segment");
 }
 
-static void eliminate_forward(const Sweep *s, const Step *step, Block x, Block work) {
+/* Working columns of so many rows. Behind interleaved ones there is room for a panel. */
+INLINE Block reserve_work(const Sweep *s, Index rows, Index columns) {
+  const Index stride = round_up(rows * s->lanes, larger(LINE_LENGTH, PANEL));
+  const Index room = s->lanes > 1 ? PANEL * rows : 0;
+  return (Block){reserve_numbers(s->context, stride * columns + room), rows * s->lanes, columns, stride};
+}
+
+INLINE Element *room_behind(Block work) { return entry(work, 0, work.columns); }
+
+INLINE void substitute(const Sweep *s, const Step *step, const Block *work, Element *room) {
+  const bool forward = s->steps.forward, hermitian = s->context->hermitian;
+  const Stored front = stored_operand(s, step);
+  if (s->lanes > 1) substitute_interleaved(forward, hermitian, front, step->size, work, room, s->ahead);
+  else if (forward) substitute_forward(front, step->size, work, s->ahead);
+  else substitute_backward(hermitian, front, step->size, work, s->ahead);
+}
+
+INLINE void eliminate_forward(const Index lanes, const Sweep *s, const Step *step, Block x, Block work, Element *room) {
+  const Index start = step->start * lanes, size = step->size * lanes;
   for (Index j = 0; j < x.columns; j++) {
-    if (step->pivots && !swap_by_pivots(s, step, entry(x, step->start, j))) return;
+    if (step->pivots && !swap_by_pivots(s, step, entry(x, start, j))) return;
     if (!step->rows) continue;
-    fill_column(entry(work, step->size, j), step->border, 0);
-    copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
+    fill_column(entry(work, size, j), step->border * lanes, 0);
+    copy_column(entry(x, start, j), size, entry(work, 0, j));
   }
-  substitute_forward(stored_operand(s, step), step->size, &work, s->ahead);
+  substitute(s, step, &work, room);
   for (Index j = 0; step->rows && j < x.columns; j++) {
-    if (!exchange_listed(true, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
-    copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
+    if (!exchange_listed(true, lanes, s, step, entry(x, 0, j), entry(work, size, j))) return;
+    copy_column(entry(work, 0, j), size, entry(x, start, j));
   }
 }
 
-static void eliminate_backward(const Sweep *s, const Step *step, Block x, Block work) {
+INLINE void eliminate_backward(const Index lanes, const Sweep *s, const Step *step, Block x, Block work,
+                               Element *room) {
+  const Index start = step->start * lanes, size = step->size * lanes;
   for (Index j = 0; step->rows && j < x.columns; j++) {
-    copy_column(entry(x, step->start, j), step->size, entry(work, 0, j));
-    if (!exchange_listed(false, s, step, entry(x, 0, j), entry(work, step->size, j))) return;
+    copy_column(entry(x, start, j), size, entry(work, 0, j));
+    if (!exchange_listed(false, lanes, s, step, entry(x, 0, j), entry(work, size, j))) return;
   }
-  substitute_backward(s->context->hermitian, stored_operand(s, step), step->size, &work, s->ahead);
-  for (Index j = 0; step->rows && j < x.columns; j++) {
-    copy_column(entry(work, 0, j), step->size, entry(x, step->start, j));
-  }
+  substitute(s, step, &work, room);
+  for (Index j = 0; step->rows && j < x.columns; j++) copy_column(entry(work, 0, j), size, entry(x, start, j));
 }
 
 static bool check_elimination(const Sweep *s, const Step *step) {
   const Index end = (step->rows ? 0 : (Index)step->start) + step->size + step->border;
   const bool listed = step->border == 0 || (Index)step->rows + step->border <= s->table_length;
-  return require(s->context, end <= s->x.rows, "a step's border", "reaches outside x") &&
+  return require(s->context, end <= s->rows, "a step's border", "reaches outside x") &&
          require(s->context, !step->rows || listed, "a step's rows", "reach outside the heap") &&
          require_operand(s, step, packed_length(step->size, step->border)) &&
          (!s->steps.forward || !step->pivots || require_in_heap(s, "a step's pivots", step->pivots, step->size));
 }
 
-static void eliminate(const Sweep *s, const Step *step, Block x) {
+INLINE void eliminate(const Index lanes, const Sweep *s, const Step *step, Block x) {
   if (!check_elimination(s, step)) return;
+  const Block reserved = reserve_work(s, (Index)step->size + step->border, step->rows ? x.columns : 0);
+  if (!reserved.at) return;
   /* A border that follows its segment is worked on where it lies. */
-  Block work = part(x, step->start, 0, (Index)step->size + step->border, x.columns);
-  if (step->rows) {
-    work.stride = round_up(work.rows, LINE_LENGTH);
-    work.at = reserve_numbers(s->context, work.stride * work.columns);
-    if (!work.at) return;
-  }
-  if (s->steps.forward) eliminate_forward(s, step, x, work);
-  else eliminate_backward(s, step, x, work);
+  const Block work = step->rows ? reserved : part(x, step->start * lanes, 0, reserved.rows, x.columns);
+  if (s->steps.forward) eliminate_forward(lanes, s, step, x, work, room_behind(reserved));
+  else eliminate_backward(lanes, s, step, x, work, room_behind(reserved));
 }
 
 /* Reads the listed rows of a column of x into `values`, or else writes those to them. */
@@ -115,8 +139,9 @@ INLINE bool move_listed(const bool reads, const Sweep *s, const uint32_t *rows, 
                         Element *values) {
   for (Index i = 0; i < count; i++) {
     const Index row = rows[i];
-    if (row >= s->x.rows) return require(s->context, false, "a step's rows", "are not rows of x");
-    if (reads) values[i] = x[row];
+    if (row >= s->rows) return require(s->context, false, "a step's rows", "are not rows of x");
+    if (s->lanes > 1) store(reads ? ROW(values, i) : ROW(x, row), load(reads ? ROW(x, row) : ROW(values, i)));
+    else if (reads) values[i] = x[row];
     else x[row] = values[i];
   }
   return true;
@@ -126,25 +151,24 @@ static void eliminate_listed(const Sweep *s, const Step *step, Block x) {
   const bool forward = s->steps.forward, hermitian = s->context->hermitian;
   const Index count = (Index)step->size + step->border, moved = forward ? step->start : 0;
   const Index end_of_lists = step->rows + count + step->start;
-  if (!require(s->context, step->start <= count && count <= s->x.rows, "a step's border", "reaches outside x") ||
+  if (!require(s->context, step->start <= count && count <= s->rows, "a step's border", "reaches outside x") ||
       !require(s->context, end_of_lists <= s->table_length, "a step's rows", "reach outside the heap") ||
       !require_operand(s, step, packed_length(step->size, step->border)) ||
       !require_in_heap(s, "a step's pivots", step->pivots, step->pivots ? 2 * (Index)step->size : 0)) {
     return;
   }
   const uint32_t *rows = s->steps.table + step->rows;
-  const Index stride = round_up(count, LINE_LENGTH);
-  const Block work = {reserve_numbers(s->context, stride * x.columns), count, x.columns, stride};
+  const Block work = reserve_work(s, count, x.columns);
   if (!work.at) return;
   for (Index j = 0; j < x.columns; j++) {
     Element *column = entry(x, 0, j), *values = entry(work, 0, j);
     if (!move_listed(true, s, rows + count, moved, column, values)) return;
-    if (!move_listed(true, s, rows + moved, count - moved, column, values + moved)) return;
-    if (forward || !step->pivots) continue;
-    divide_by_diagonal(hermitian, element_at(s->context, step->pivots), step->size, values);
+    if (!move_listed(true, s, rows + moved, count - moved, column, values + moved * s->lanes)) return;
+    for (Index l = 0; !forward && step->pivots && l < s->lanes; l++) {
+      divide_by_diagonal(hermitian, element_at(s->context, step->pivots), step->size, values + l, s->lanes);
+    }
   }
-  if (forward) substitute_forward(stored_operand(s, step), step->size, &work, s->ahead);
-  else substitute_backward(hermitian, stored_operand(s, step), step->size, &work, s->ahead);
+  substitute(s, step, &work, room_behind(work));
   for (Index j = 0; j < x.columns; j++) {
     if (!move_listed(false, s, rows, forward ? count : step->size, entry(x, 0, j), entry(work, 0, j))) return;
   }
@@ -170,38 +194,79 @@ INLINE void multiply_by_basis(const Sweep *s, Stored basis, Block old, Block seg
   }
 }
 
+static void multiply_interleaved(const Sweep *s, Stored basis, Block old, Block segment) {
+  const Index size = old.rows / LANES;
+  for (Index first = 0; first < size; first += PANEL) {
+    const Index columns = smaller(PANEL, size - first);
+    look_ahead(s->ahead, stored_length(basis.narrowed, size * columns));
+    const Element *panel = widened_run(after(basis, first * size), size * columns, room_behind(old));
+    for (Index j = 0; j < old.columns; j++) {
+      Element *from = entry(old, 0, j), *to = entry(segment, 0, j);
+      if (s->steps.forward) dot_interleaved(columns, s->context->hermitian, panel, size, from, ROW(to, first));
+      else subtract_interleaved(columns, panel, size, ROW(from, first), to);
+    }
+  }
+}
+
 static void change_basis(const Sweep *s, const Step *step, Block x) {
-  const Index size = step->size, stride = round_up(size, PANEL);
+  const Index size = step->size, lanes = s->lanes;
   if (!require(s->context, step->border <= size, "a step's border", "is larger than its segment")) return;
   if (!require_operand(s, step, size * size)) return;
   const Stored basis = stored_operand(s, step);
-  const Block segment = part(x, step->start, 0, size, x.columns);
-  const Block old = {reserve_numbers(s->context, stride * x.columns), size, x.columns, stride};
+  const Block segment = part(x, step->start * lanes, 0, size * lanes, x.columns);
+  const Block old = reserve_work(s, size, x.columns);
   if (!old.at) return;
 
   copy(plain(segment), old);
   for (Index j = 0; !s->steps.forward && j < x.columns; j++) {
-    scale_column(entry(old, 0, j), size - step->border, -1);
-    fill_column(entry(segment, 0, j), size, 0);
+    scale_column(entry(old, 0, j), (size - step->border) * lanes, -1);
+    fill_column(entry(segment, 0, j), size * lanes, 0);
   }
-  if (basis.narrowed) multiply_by_basis(s, (Stored){basis.at, true}, old, segment);
+  if (lanes > 1) multiply_interleaved(s, basis, old, segment);
+  else if (basis.narrowed) multiply_by_basis(s, (Stored){basis.at, true}, old, segment);
   else multiply_by_basis(s, (Stored){basis.at, false}, old, segment);
 }
 
-static void sweep(Context *context, Steps steps, Block x) {
+static void take_steps(Context *context, Steps steps, Block x, Index lanes) {
   Lookahead ahead = {steps, context->heap, 0, 0, 0, LOOKAHEAD};
-  const Sweep s = {context, steps, x, (const uint32_t *)element_at(context, context->length) - steps.table, &ahead};
+  const Index table_length = (const uint32_t *)element_at(context, context->length) - steps.table;
+  const Sweep s = {context, steps, x.rows / lanes, lanes, table_length, &ahead};
   for (Index done = 0; done < steps.count && !context->fault; done++) {
     const Step step = step_at(steps, done);
     const uint32_t kind = step.kind & ~(uint32_t)SINGLE;
     require(context, kind <= CHANGE_OF_BASIS || kind == LISTED, "a step's kind", "is unknown");
-    const bool is_inside = kind == LISTED || (Index)step.start + step.size <= x.rows;
+    const bool is_inside = kind == LISTED || (Index)step.start + step.size <= s.rows;
     require(context, is_inside, "a step's segment", "reaches outside x");
-    for (Index j = 0; j < x.columns && !context->fault; j += SWEEP_COLUMNS) {
-      const Block columns = part(x, 0, j, x.rows, smaller(SWEEP_COLUMNS, x.columns - j));
-      if (step.kind & CHANGE_OF_BASIS) change_basis(&s, &step, columns);
-      else if (kind == LISTED) eliminate_listed(&s, &step, columns);
-      else eliminate(&s, &step, columns);
-    }
+    if (context->fault || x.columns == 0) continue;
+    if (step.kind & CHANGE_OF_BASIS) change_basis(&s, &step, x);
+    else if (kind == LISTED) eliminate_listed(&s, &step, x);
+    else if (lanes > 1) eliminate(LANES, &s, &step, x);
+    else eliminate(1, &s, &step, x);
   }
+}
+
+static void sweep_interleaved(Context *context, Steps steps, Block x) {
+  const Index count = round_up(x.columns, LANES) / LANES, length = x.rows * LANES;
+  const size_t bytes = sizeof(Element) * (size_t)(length * count);
+  const Block groups = {reserve(context, &context->scratch->interleaved, bytes), length, count, length};
+  if (!groups.at) return;
+  if (x.columns % LANES != 0) fill_column(entry(groups, 0, count - 1), length, 0);
+  for (Index j = 0; j < x.columns; j += LANES) {
+    const Block group = {entry(groups, 0, j / LANES), smaller(LANES, x.columns - j), x.rows, LANES};
+    copy(transposed(plain(corner(x, 0, j))), group);
+  }
+  take_steps(context, steps, groups, LANES);
+  for (Index j = 0; j < x.columns; j += LANES) {
+    const Block group = {entry(groups, 0, j / LANES), smaller(LANES, x.columns - j), x.rows, LANES};
+    copy(transposed(plain(group)), part(x, 0, j, x.rows, group.rows));
+  }
+}
+
+static void sweep(Context *context, Steps steps, Block x) {
+  Index j = 0;
+  do {
+    const Block columns = part(x, 0, j, x.rows, smaller(SWEEP_COLUMNS, x.columns - j));
+    if (LANES > 1 && columns.columns >= FEWEST_INTERLEAVED) sweep_interleaved(context, steps, columns);
+    else take_steps(context, steps, columns, 1);
+  } while ((j += SWEEP_COLUMNS) < x.columns);
 }

@@ -1,4 +1,4 @@
-import { addProduct } from "../../matrix/complex.js";
+import type { IterationKernels } from "../../kernels/index.js";
 import { fillNormal } from "../../matrix/random.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { runLength } from "../../partition/exchange/runs.js";
@@ -9,54 +9,7 @@ import type { Scalars, Space } from "../krylov/space.js";
 import { sumOverlap } from "./overlap.js";
 import type { Spread } from "./spread.js";
 import { TreeSum } from "./tree-sum.js";
-import { allocateVector, columnOf, freeVectors, type Vector } from "./vector.js";
-
-function dot(x: Float64Array, y: Float64Array, first: number, end: number): number {
-  // Four sums, since one would wait on each addition in turn.
-  let a = 0;
-  let b = 0;
-  let c = 0;
-  let d = 0;
-  let i = first;
-  for (; i + 3 < end; i += 4) {
-    a += x[i] * y[i];
-    b += x[i + 1] * y[i + 1];
-    c += x[i + 2] * y[i + 2];
-    d += x[i + 3] * y[i + 3];
-  }
-  for (; i < end; i++) a += x[i] * y[i];
-  return a + b + (c + d);
-}
-
-function ownedDot(x: Float64Array, y: Float64Array, owned: Uint8Array, first: number, end: number): number {
-  let sum = 0;
-  for (let i = first; i < end; i++) if (owned[i] !== 0) sum += x[i] * y[i];
-  return sum;
-}
-
-/** y = beta y + alpha x. A zero factor hides what it multiplies, which may be anything. */
-function update(y: Float64Array, beta: number, alpha: number, x: Float64Array, first: number, end: number): void {
-  if (alpha === 0 && beta === 0) y.fill(0, first, end);
-  else if (beta === 0) for (let i = first; i < end; i++) y[i] = alpha * x[i];
-  else if (alpha !== 0) for (let i = first; i < end; i++) y[i] = beta * y[i] + alpha * x[i];
-  else if (beta !== 1) for (let i = first; i < end; i++) y[i] *= beta;
-}
-
-/** The complex x'y over the places from `first` up to `end`, of which those from `boundary` on count if `owned`. */
-function complexDot(x: Float64Array, y: Float64Array, owned: Uint8Array, [first, boundary, end]: number[]): number[] {
-  let real = 0;
-  let imaginary = 0;
-  for (let i = first; i < end; i++) {
-    if (i >= boundary && owned[i] === 0) continue;
-    real += x[2 * i] * y[2 * i] + x[2 * i + 1] * y[2 * i + 1];
-    imaginary += x[2 * i] * y[2 * i + 1] - x[2 * i + 1] * y[2 * i];
-  }
-  return [real, imaginary];
-}
-
-function addMultiple(y: Float64Array, [real, imaginary]: number[], x: Float64Array, first: number, end: number): void {
-  for (let i = first; i < end; i += 2) addProduct(y, i, real, imaginary, x, i);
-}
+import { allocateVector, columnOf, freeVectors, vectorKernels, type Vector } from "./vector.js";
 
 function scalarAt(scalars: Scalars | number, column: number): number {
   return typeof scalars === "number" ? scalars : scalars[column];
@@ -68,6 +21,7 @@ function imaginaryAt(scalars: Scalars | number, column: number, columns: number)
 
 /** Distributed vectors and the sparse product, with a task per cell. */
 export class CellSpace implements Space<Vector> {
+  private readonly kernels: IterationKernels;
   private readonly treeSum: TreeSum;
   private readonly live: Set<Vector> = new Set();
   private terms: Float64Array = new Float64Array(0);
@@ -78,6 +32,7 @@ export class CellSpace implements Space<Vector> {
     private readonly columns: number,
     readonly width: Width,
   ) {
+    this.kernels = vectorKernels(job);
     this.treeSum = new TreeSum(job, spread.mapping);
   }
 
@@ -126,40 +81,31 @@ export class CellSpace implements Space<Vector> {
     if (this.terms.length < count * spread.cellCount) {
       this.terms = job.once(() => sharedFloat64(2 * count * spread.cellCount));
     }
-    const { terms } = this;
-    const left = xs.flatMap((x) => this.columnsOf(x));
-    const right = this.columnsOf(y);
+    const { terms, kernels } = this;
+    const { owned, cellCount: step } = spread;
     this.eachCell("dot", (first, end, cell) => {
-      const boundary = spread.firstShared(cell);
-      const setTerm = (k: number, term: number): number =>
-        (terms[k * spread.cellCount + cell - spread.firstCell] = term);
-      left.forEach((u, k) => {
-        const c = k % columns;
-        const v = right[c];
-        if (width === 1) return setTerm(k, dot(u, v, first, boundary) + ownedDot(u, v, spread.owned, boundary, end));
-        const [real, imaginary] = complexDot(u, v, spread.owned, [first / 2, boundary, end / 2]);
-        const at = ((k - c) / columns) * length + c;
-        if (withImaginary) setTerm(at + columns, imaginary);
-        return setTerm(at, real);
-      });
+      const places = { begin: first / width, shared: spread.firstShared(cell), end: end / width, owned, width };
+      for (let k = 0; k < xs.length; k++) {
+        const at = k * length * step + cell - spread.firstCell;
+        kernels.dots(places, job.heap.words, xs[k], y, { values: terms, at, step, withImaginary });
+      }
     });
     const sums = this.treeSum.total(terms, count);
     return xs.map((_, k) => sums.subarray(k * length, (k + 1) * length));
   }
 
   combine(y: Vector, beta: Scalars | number, alphas: readonly (Scalars | number)[], xs: readonly Vector[]): void {
-    const targets = this.columnsOf(y);
-    const sources = xs.map((x) => this.columnsOf(x));
-    this.eachCell("axpy", (first, end) => {
-      for (let c = 0; c < targets.length; c++) {
-        if (sources.length === 0) update(targets[c], scalarAt(beta, c), 0, targets[c], first, end);
-        for (let k = 0; k < sources.length; k++) {
-          const real = scalarAt(alphas[k], c);
-          const imaginary = imaginaryAt(alphas[k], c, targets.length);
-          update(targets[c], k === 0 ? scalarAt(beta, c) : 1, imaginary === 0 ? real : 0, sources[k][c], first, end);
-          if (imaginary !== 0) addMultiple(targets[c], [real, imaginary], sources[k][c], first, end);
-        }
+    if (xs.length === 0) return this.combine(y, beta, [0], [y]);
+    const scalars = alphas.map((alpha, k) => {
+      const all = new Float64Array(3 * y.columns);
+      for (let c = 0; c < y.columns; c++) {
+        all.set([k === 0 ? scalarAt(beta, c) : 1, scalarAt(alpha, c), imaginaryAt(alpha, c, y.columns)], 3 * c);
       }
+      return all;
+    });
+    this.eachCell("axpy", (begin, end) => {
+      for (let k = 0; k < xs.length; k++)
+        this.kernels.update({ begin, end }, this.job.heap.words, y, scalars[k], xs[k]);
     });
   }
 
@@ -183,13 +129,9 @@ export class CellSpace implements Space<Vector> {
     });
   }
 
-  /** A sparse product into this space: `term` sets a cell's places of one column of y from that column of x. */
-  sumOverCells(x: Vector, y: Vector, term: (cell: number, x: Float64Array, y: Float64Array) => void): void {
-    const sources = this.columnsOf(x);
-    const targets = this.columnsOf(y);
-    this.eachCell("sparse product", (_first, _end, cell) => {
-      for (let c = 0; c < sources.length; c++) term(cell, sources[c], targets[c]);
-    });
+  /** A sparse product into this space: `term` sets a cell's places of y. */
+  sumOverCells(y: Vector, term: (cell: number) => void): void {
+    this.eachCell("sparse product", (_first, _end, cell) => term(cell));
     sumOverlap(this.job, this.spread.overlap, y, this.width);
   }
 

@@ -1,15 +1,12 @@
 /** Sums the pieces that several domains hold of the same unknowns, and leaves the total in each piece. */
+import type { PieceGroups } from "../../kernels/index.js";
 import { sharedCopy } from "../../partition/graph/sets.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
 import type { Width } from "../blocks/element-heap.js";
 import { HaloBuilder } from "./halo.js";
-import { columnOf, exchangeColumns, type Vector } from "./vector.js";
+import { exchangeColumns, vectorKernels, type Vector } from "./vector.js";
 
-export interface Overlap {
-  /** Group g has the pieces from firstPiece[g] up to firstPiece[g + 1], each of length[g] entries. */
-  readonly firstPiece: Int32Array;
-  readonly length: Int32Array;
-  readonly pieceStart: Int32Array;
+export interface Overlap extends PieceGroups {
   readonly halo: HaloPlan;
   /** The length of a vector with room for the pieces of other ranks. */
   readonly rows: number;
@@ -67,28 +64,19 @@ export class OverlapBuilder {
   }
 }
 
-function sumGroups(overlap: Overlap, x: Float64Array, width: Width, first: number, end: number): void {
-  const { firstPiece, length, pieceStart } = overlap;
-  for (let group = first; group < end; group++) {
-    const total = width * pieceStart[firstPiece[group]];
-    const count = width * length[group];
-    // Summed in the order of the domains, wherever they live, so that the result is the same on any layout.
-    for (let piece = firstPiece[group] + 1; piece < firstPiece[group + 1]; piece++) {
-      for (let i = 0, start = width * pieceStart[piece]; i < count; i++) x[total + i] += x[start + i];
-    }
-    for (let piece = firstPiece[group] + 1; piece < firstPiece[group + 1]; piece++) {
-      for (let i = 0, start = width * pieceStart[piece]; i < count; i++) x[start + i] = x[total + i];
-    }
-  }
-}
-
 export function sumOverlap(job: Job, overlap: Overlap, vector: Vector, width: Width): void {
   exchangeColumns(job, vector, overlap.halo, width);
   const groups = overlap.length.length;
+  const kernels = vectorKernels(job);
+  // Summed in the order of the domains, wherever they live, so that the result is the same on any layout.
   job.forEach("sum overlap", Math.ceil(groups / GROUPS_PER_TASK), (task) => {
-    const first = task * GROUPS_PER_TASK;
-    for (let column = 0; column < vector.columns; column++) {
-      sumGroups(overlap, columnOf(job, vector, column), width, first, Math.min(groups, first + GROUPS_PER_TASK));
-    }
+    const begin = task * GROUPS_PER_TASK;
+    kernels.sumPieces(
+      overlap,
+      { begin, end: Math.min(groups, begin + GROUPS_PER_TASK) },
+      width,
+      job.heap.words,
+      vector,
+    );
   });
 }

@@ -1,6 +1,7 @@
-import { block, type Block } from "../../kernels/index.js";
+import { block, iterationKernels, type Block, type IterationKernels } from "../../kernels/index.js";
 import type { HaloPlan, Job } from "../../runtime/index.js";
 import type { Width } from "../blocks/element-heap.js";
+import { kernelsOf } from "../blocks/workspace.js";
 import { inWords } from "./halo.js";
 
 /**
@@ -27,4 +28,8 @@ export function exchangeColumns(job: Job, vector: Vector, ofEntries: HaloPlan, w
   if (job.ranks === 1) return;
   const plan = inWords(ofEntries, width);
   for (let column = 0; column < vector.columns; column++) job.exchangeHalo(columnOf(job, vector, column), plan);
+}
+
+export function vectorKernels(job: Job): IterationKernels {
+  return iterationKernels(kernelsOf(job).name);
 }

@@ -2,6 +2,7 @@
  * The check of an answer against the given matrix. It has its own products, not those of the solver. A complex row
  * counts as two real equations, and a complex vector has the real and imaginary parts of its entries in turn.
  */
+import { INTERLEAVED, iterationKernels, type IterationKernels, type Residuals } from "../../kernels/index.js";
 import { sharedFloat64 } from "../../matrix/shared.js";
 import { largestMagnitude } from "../../matrix/sparse.js";
 import type { SparseMatrix } from "../../matrix/types.js";
@@ -62,81 +63,39 @@ export function normOver(team: Team, starts: Int32Array, values: Float64Array, w
   return Math.sqrt(squares) / scale;
 }
 
-const SPLITTER = 2 ** 27 + 1;
-
-/** What rounding took from the product p = a b (Dekker, 1971). */
-function productError(a: number, b: number, p: number): number {
-  const aHigh = SPLITTER * a - (SPLITTER * a - a);
-  const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  const error = aLow * bLow - (p - aHigh * bHigh - aLow * bHigh - aHigh * bLow);
-  // The split overflows near the largest doubles.
-  return Number.isFinite(error) ? error : 0;
-}
-
-/** b - (Ax)_equation, as if in twice the precision (Ogita, Rump and Oishi, 2005). */
-function carefulResidual(a: SparseMatrix, equation: number, x: Float64Array, b: number): number {
-  const { rowStart, columnIndex, values, imaginary } = a;
-  const width = imaginary ? 2 : 1;
-  const part = equation % width;
-  const row = (equation - part) / width;
-  let sum = b;
-  let lost = 0;
-  for (let e = rowStart[row]; e < rowStart[row + 1]; e++) {
-    for (let k = 0; k < width; k++) {
-      const factor = k === part ? -values[e] : (k - part) * imaginary![e];
-      const unknown = x[width * columnIndex[e] + k];
-      const term = factor * unknown;
-      const next = sum + term;
-      const taken = next - sum;
-      lost += sum - (next - taken) + (term - taken) + productError(factor, unknown, term);
-      sum = next;
-    }
-  }
-  return sum + lost;
-}
-
 /** The rounding of a longer sum, such as a hub's, can pass for a residual far above rounding level. */
 const LONGEST_PLAIN_SUM = 1000;
+/** Fewer answers do not repay being interleaved. */
+const FEWEST_INTERLEAVED = 3;
 
-/** x has its ghosts. */
-interface Answer {
-  readonly x: Float64Array;
-  readonly b: Float64Array;
+type Columns = readonly Float64Array[];
+
+/** One or several. x has its ghosts, and is interleaved as the kernel takes it. */
+interface Answers extends Pick<Residuals, "count" | "x"> {
+  readonly b: Columns;
   readonly careful: boolean;
 }
 
-/** Calls `visit` with b - Ax, |A| |x| + |b| and the largest entry, for each equation of some rows. */
-function forEachResidual(
-  a: SparseMatrix,
-  { x, b, careful }: Answer,
-  first: number,
-  end: number,
-  visit: (equation: number, r: number, bound: number, largest: number) => void,
-): void {
-  const { rowStart, columnIndex, values, imaginary } = a;
-  const shift = imaginary ? 1 : 0;
-  for (let equation = first << shift; equation < end << shift; equation++) {
-    const row = equation >> shift;
-    const part = equation & shift;
-    let r = b[equation];
-    let bound = Math.abs(r);
-    let largest = 0;
-    for (let e = rowStart[row], last = rowStart[row + 1]; e < last; e++) {
-      const term = values[e] * x[(columnIndex[e] << shift) + part];
-      r -= term;
-      bound += Math.abs(term);
-      largest = Math.max(largest, Math.abs(values[e]));
-    }
-    for (let e = rowStart[row], last = rowStart[row + 1]; imaginary && e < last; e++) {
-      const term = imaginary[e] * x[2 * columnIndex[e] + 1 - part];
-      r += part === 0 ? term : -term;
-      bound += Math.abs(term);
-      largest = Math.max(largest, Math.abs(imaginary[e]));
-    }
-    const isLong = rowStart[row + 1] - rowStart[row] > LONGEST_PLAIN_SUM;
-    visit(equation, careful || isLong ? carefulResidual(a, equation, x, b[equation]) : r, bound, largest);
+function interleave(columns: Columns, first: number, end: number, into: Float64Array, count: number): void {
+  for (let c = 0; c < columns.length; c++) {
+    const column = columns[c];
+    for (let i = first, at = c; i < end; i++, at += count) into[at] = column[i];
+  }
+}
+
+/** Sets five sums of squares for one answer, in the order of `Norms`. `b` starts at the equations' first. */
+function sumSquares(found: Residuals, c: number, b: Float64Array, scales: number[], into: Float64Array): void {
+  const { count, r, bound, largest } = found;
+  const scale = scales[0];
+  const evenScale = scales[1];
+  const square = (value: number): number => value * value;
+  for (let i = 0, at = c; i < b.length; i++, at += count) {
+    into[0] += square(scale * r[at]);
+    into[1] += square(scale * b[i]);
+    into[2] += square(scale * bound[at]);
+    if (largest[i] === 0) continue;
+    into[3] += square(evenScale * (r[at] / largest[i]));
+    into[4] += square(evenScale * (bound[at] / largest[i]));
   }
 }
 
@@ -147,6 +106,9 @@ const UNBOUNDED: Residual = { residual: Infinity, backwardError: Infinity, growt
 
 /** Each rank of the team gives its own entries of x and b, and all get the same numbers, on any layout. */
 export class Checker {
+  private readonly kernels: IterationKernels = iterationKernels();
+  private scratch: Float64Array[] = [0, 1, 2].map(() => new Float64Array(0));
+
   constructor(
     private readonly team: Team,
     private readonly a: DistributedMatrix,
@@ -154,23 +116,33 @@ export class Checker {
     private readonly rowWeights?: Float64Array,
   ) {}
 
-  /** Where rounding in the check itself could decide it, the check is repeated in higher precision. */
-  residual(ownX: Float64Array, b: Float64Array): Residual {
-    const largest = largestOver(this.team, ownX);
-    if (!(largest < Infinity)) return UNBOUNDED;
-    const x = this.withGhosts(ownX);
-    const evenScale = normalizerOf(largest);
-    const plain = this.measure({ x, b, careful: false }, evenScale);
-    return plain.backwardError > 10 * Number.EPSILON ? plain : this.measure({ x, b, careful: true }, evenScale);
+  /** Of each column. b - Ax is summed in higher precision, so that rounding in the check itself decides nothing. */
+  residuals(x: Columns, b: Columns): Residual[] {
+    const isInterleaved = x.length >= FEWEST_INTERLEAVED && this.a.rows <= this.a.columns;
+    const count = isInterleaved ? INTERLEAVED : 1;
+    const room = isInterleaved ? this.team.once(() => sharedFloat64(count * x[0].length)) : undefined;
+    const results: Residual[] = [];
+    for (let first = 0; first < x.length; first += count) {
+      const own = x.slice(first, first + count);
+      const largest = own.map((column) => largestOver(this.team, column));
+      if (room) {
+        inChunks(this.team, "interleave", own[0].length, (begin, end) =>
+          interleave(own, begin, end, room.subarray(count * begin), count),
+        );
+      }
+      const answers = this.answers(room ?? own[0], b.slice(first, first + count), count);
+      results.push(...this.measure({ ...answers, careful: true }, largest));
+    }
+    return results;
   }
 
   /** Weights w under which a relative residual of rtol / 2 brings both the residual and the even error within rtol. */
   evenWeights(x: Float64Array, b: Float64Array): Float64Array {
     const { team, a } = this;
-    const answer = { x: this.withGhosts(x), b, careful: false };
+    const answer = this.answers(x, [b]);
     const evenScale = normalizerOver(team, x);
     const size = this.norm(a.rowStarts, b);
-    const evenBound = this.plainNorms(answer, evenScale)[4] / evenScale;
+    const evenBound = this.plainNorms(answer, [evenScale])[0][4] / evenScale;
     const weights = team.once(() => sharedFloat64(b.length));
     this.eachRow(answer, (row, _r, _bound, largest) => {
       const weight = size / evenBound / largest;
@@ -185,7 +157,7 @@ export class Checker {
     if (!rowWeights) return 0;
     const size = largestOver(team, x);
     const errors = team.once(() => sharedFloat64(b.length));
-    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound, largest) => {
+    this.eachRow(this.answers(x, [b]), (row, r, bound, largest) => {
       if (this.isCapped(row) && r !== 0) errors[row] = r / (bound + largest * size);
     });
     return largestOver(team, errors);
@@ -194,7 +166,7 @@ export class Checker {
   leastSquaresNorms(damp: number, x: Float64Array, b: Float64Array): FitNorms {
     const { team, a } = this;
     const [residuals, bounds] = team.once(() => [0, 1].map(() => sharedFloat64(b.length)));
-    this.eachRow({ x: this.withGhosts(x), b, careful: false }, (row, r, bound) => {
+    this.eachRow(this.answers(x, [b]), (row, r, bound) => {
       residuals[row] = r;
       bounds[row] = bound;
     });
@@ -207,45 +179,42 @@ export class Checker {
     };
   }
 
-  private measure(answer: Answer, evenScale: number): Residual {
+  /** `largest` has the largest magnitude in each x. */
+  private measure(answers: Answers, largest: readonly number[]): Residual[] {
     const isTall = this.a.rows > this.a.columns;
-    const [residual, size, bound, evenResidual, evenBound, noise] = isTall
-      ? this.normalNorms(answer)
-      : this.plainNorms(answer, evenScale);
-    if (!(residual < Infinity)) return UNBOUNDED;
+    const norms = isTall ? [this.normalNorms(answers)] : this.plainNorms(answers, largest.map(normalizerOf));
     const ratio = (part: number, whole: number): number => (part === 0 ? 0 : part / whole);
-    return {
-      residual: ratio(residual, size),
-      backwardError: ratio(residual, bound),
-      growth: ratio(bound, size),
-      evenError: ratio(evenResidual, evenBound),
-      ...(noise !== undefined && { noiseError: ratio(residual, noise) }),
-    };
+    return norms.map(([residual, size, bound, evenResidual, evenBound, noise], c) => {
+      if (!(largest[c] < Infinity && residual < Infinity)) return UNBOUNDED;
+      return {
+        residual: ratio(residual, size),
+        backwardError: ratio(residual, bound),
+        growth: ratio(bound, size),
+        evenError: ratio(evenResidual, evenBound),
+        ...(noise !== undefined && { noiseError: ratio(residual, noise) }),
+      };
+    });
   }
 
-  private plainNorms(answer: Answer, evenScale: number): Norms {
+  private plainNorms(answers: Answers, evenScales: readonly number[]): Norms[] {
     const { team, a } = this;
-    const { b } = answer;
-    const scale = normalizerOver(team, b);
+    const { b } = answers;
+    const scales = b.map((column, c) => [normalizerOver(team, column), evenScales[c]]);
     const { matrix } = a.local(team);
-    const sums = sumOverBlocks(team, a.rowStarts, 5, (first, end) => {
-      const squares = new Float64Array(5);
-      forEachResidual(matrix, answer, first, end, (row, r, bound, largest) => {
-        squares[0] += (scale * r) ** 2;
-        squares[1] += (scale * b[row]) ** 2;
-        squares[2] += (scale * bound) ** 2;
-        if (largest === 0) return;
-        squares[3] += (evenScale * (r / largest)) ** 2;
-        squares[4] += (evenScale * (bound / largest)) ** 2;
-      });
+    const sums = sumOverBlocks(team, a.rowStarts, 5 * b.length, (first, end) => {
+      const squares = new Float64Array(5 * b.length);
+      const found = this.residualsOf(matrix, answers, first, end);
+      for (let c = 0; c < b.length; c++) {
+        sumSquares(found, c, b[c].subarray(a.width * first, a.width * end), scales[c], squares.subarray(5 * c));
+      }
       return squares;
     });
-    return sums.map(Math.sqrt) as Norms;
+    return b.map((_, c) => sums.slice(5 * c, 5 * (c + 1)).map(Math.sqrt) as Norms);
   }
 
-  private normalNorms(answer: Answer): Norms {
+  private normalNorms(answer: Answers): Norms {
     const { team, a, rowWeights } = this;
-    const { b } = answer;
+    const [b] = answer.b;
     const scale = normalizerOver(team, b);
     const ys = team.once(() => [0, 1, 2, 3].map(() => sharedFloat64(b.length)));
     const length = rowWeights ? largestOver(team, answer.x) : 0;
@@ -294,16 +263,33 @@ export class Checker {
     return this.rowWeights !== undefined && this.rowWeights[equation >> (this.a.width - 1)] < 1;
   }
 
-  private eachRow(answer: Answer, visit: Parameters<typeof forEachResidual>[4]): void {
+  /** Calls `visit` with b - Ax, |A| |x| + |b| and the largest entry, for each equation of one answer. */
+  private eachRow(answer: Answers, visit: (equation: number, r: number, bound: number, largest: number) => void): void {
+    const { width } = this.a;
     const { matrix } = this.a.local(this.team);
-    inChunks(this.team, "residual", matrix.rows, (first, end) => forEachResidual(matrix, answer, first, end, visit));
+    inChunks(this.team, "residual", matrix.rows, (first, end) => {
+      const { r, bound, largest } = this.residualsOf(matrix, answer, first, end);
+      for (let i = 0; i < width * (end - first); i++) visit(width * first + i, r[i], bound[i], largest[i]);
+    });
+  }
+
+  /** For some rows. What it returns lasts until its next call. */
+  private residualsOf(matrix: SparseMatrix, { count, x, b, careful }: Answers, begin: number, end: number): Residuals {
+    const { width } = this.a;
+    const length = count * width * (end - begin);
+    if (this.scratch[0].length < length) this.scratch = this.scratch.map(() => new Float64Array(length));
+    const found = { count, x, r: this.scratch[0], bound: this.scratch[1], largest: this.scratch[2] };
+    interleave(b, width * begin, width * end, found.r, count);
+    this.kernels.residuals(matrix, { begin, end }, careful ? 0 : LONGEST_PLAIN_SUM, found);
+    return found;
   }
 
   private norm(starts: Int32Array, values: Float64Array): number {
     return normOver(this.team, starts, values, this.a.width);
   }
 
-  private withGhosts(x: Float64Array): Float64Array {
-    return withGhosts(this.team, this.a.local(this.team).halo, x, this.a.width);
+  private answers(ownX: Float64Array, b: Columns, count: Answers["count"] = 1): Answers {
+    const x = withGhosts(this.team, this.a.local(this.team).halo, ownX, count * this.a.width);
+    return { count, x, b, careful: false };
   }
 }

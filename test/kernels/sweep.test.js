@@ -1,13 +1,22 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Matrix, solve } from "ml-matrix";
-import { bindKernels, block, packedLength, STEP_FIELDS, StepField, StepKind } from "../../dist/kernels/index.js";
+import {
+  bindKernels,
+  block,
+  packedLength,
+  STEP_FIELDS,
+  StepField,
+  SINGLE,
+  StepKind,
+} from "../../dist/kernels/index.js";
 import {
   assertClose,
   build,
   increasing,
   lower,
   randomInteger,
+  random,
   randomMatrix,
   randomTriangle,
   runOnEverySet,
@@ -141,18 +150,51 @@ test("steps run in order forward and in reverse backward, on any number of colum
 });
 
 test("a column's bits do not depend on the columns swept with it", () => {
-  const [size, border, columns] = [21, 30, 19];
-  const x = block(4000, size + border, columns);
-  for (const set of SETS) {
-    const together = Float64Array.from(randomMatrix(6000, 1).to1DArray());
-    new Uint32Array(together.buffer).set([StepKind.elimination, 0, size, border, 0, 100, 100, 0]);
+  const [size, border, start, listAt, operandAt, pivotsAt] = [21, 30, 4, 100, 1000, 2000];
+  const behind = Array.from({ length: border }, (_, i) => start + size + 1 + i);
+  const scattered = Array.from({ length: size + border + start }, (_, i) => (i * 11) % 60);
+  const steps = [
+    { kind: StepKind.elimination },
+    { kind: StepKind.elimination, list: behind, pivot: (i) => Math.min(size - 1, 2 * i) },
+    { kind: StepKind.listed, list: scattered, pivot: (i) => (i % 2 === 0 || i % 6 === 1 ? 2 + random() : 0) },
+    { kind: StepKind.changeOfBasis, border: 5 },
+  ];
+  const check = (set, element, single, { kind, list, pivot, ...step }, x) => {
+    const width = element === "real" ? 1 : 2;
+    const together = Float64Array.from({ length: width * 6000 }, () => random() - 0.5);
+    if (single)
+      new Float32Array(together.buffer, 8 * width * operandAt, 2000).forEach((_, i, all) => (all[i] = random() - 0.5));
+    for (let i = 0; pivot && i < 2 * size; i++) together.set([pivot(i), 0].slice(0, width), width * (pivotsAt + i));
+    const table = new Uint32Array(together.buffer);
+    table.set([
+      kind + single,
+      start,
+      size,
+      step.border ?? border,
+      list ? listAt : 0,
+      operandAt,
+      operandAt,
+      pivot ? pivotsAt : 0,
+    ]);
+    table.set(list ?? [], listAt);
     const alone = together.slice();
+    const [onAll, onOne] = [together, alone].map((words) => bindKernels(words, set, element));
     for (const direction of ["forward", "backward"]) {
-      bindKernels(together, set).sweep(direction, 0, 1, x);
-      for (let j = 0; j < columns; j++)
-        bindKernels(alone, set).sweep(direction, 0, 1, block(x.at + j * x.stride, x.rows, 1));
+      onAll.sweep(direction, 0, 1, x);
+      for (let j = 0; j < x.columns; j++) onOne.sweep(direction, 0, 1, block(x.at + j * x.stride, x.rows, 1));
     }
-    assert.deepEqual(alone, together, set);
+    assert.ok(
+      Buffer.from(alone.buffer).equals(Buffer.from(together.buffer)),
+      `${set}, ${element}, kind ${kind + single}`,
+    );
+  };
+  for (const set of SETS) {
+    for (const element of ["real", "complex", "complexSymmetric"]) {
+      for (const step of steps) {
+        for (const columns of [19, 33])
+          for (const single of [0, SINGLE]) check(set, element, single, step, block(3000, 60, columns));
+      }
+    }
   }
 });
 

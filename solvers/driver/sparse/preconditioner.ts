@@ -149,7 +149,7 @@ export class SparsePreconditioner implements Preconditioner {
   }
 
   measure({ b }: ColumnBlock, x: Columns): Measure[] {
-    return x.map((column, c) => this.checker.residual(column, b[c]));
+    return this.checker.residuals(x, b);
   }
 
   uncertainties({ b }: ColumnBlock, { x, uncertainties }: Iterate): ArrayLike<number> {

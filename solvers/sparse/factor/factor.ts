@@ -1,57 +1,20 @@
 /** The factor of any family of methods. It is applied by a sweep up the stages of its plan, and one down. */
+import type { Block, RunList } from "../../../kernels/index.js";
 import { reversed } from "../../../partition/exchange/transfer.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Width } from "../../blocks/element-heap.js";
 import { rowRange } from "../../blocks/views.js";
 import { freeSlots } from "../../distributed/mailbox.js";
 import { sumOverlap } from "../../distributed/overlap.js";
-import { allocateVector, columnOf, exchangeColumns, freeVectors, type Vector } from "../../distributed/vector.js";
+import { allocateVector, exchangeColumns, freeVectors, vectorKernels, type Vector } from "../../distributed/vector.js";
 import type { Writer } from "../../store/types.js";
 import { Count } from "../levels/tally.js";
 import type { AnyContext, AnyLevel, Family } from "./family.js";
 import type { Runs, SweepPlan, SweepStage } from "./sweep-plan.js";
 import type { Factor, PivotCounts } from "./system.js";
 
-/** The words of one column, of which an entry has `width`. */
-type Column = Record<"x" | "y" | "work", Float64Array>;
-
-function addLinked({ first, source, target, length }: Runs, domain: number, work: Float64Array, width: Width): void {
-  for (let run = first[domain]; run < first[domain + 1]; run++) {
-    const from = width * source[run];
-    const to = width * target[run];
-    for (let i = 0, n = width * length[run]; i < n; i++) work[to + i] += work[from + i];
-  }
-}
-
-function copyToLinked({ first, source, target, length }: Runs, domain: number, work: Float64Array, width: Width): void {
-  for (let run = first[domain]; run < first[domain + 1]; run++) {
-    const to = width * source[run];
-    const from = width * target[run];
-    for (let i = 0, n = width * length[run]; i < n; i++) work[to + i] = work[from + i];
-  }
-}
-
-function load({ places, scaling, owned }: SweepPlan, domain: number, { x, work }: Column, width: Width): void {
-  const scale = scaling.row;
-  const half = width - 1;
-  for (let run = places.first[domain]; run < places.first[domain + 1]; run++) {
-    const first = width * places.source[run];
-    const end = first + width * places.length[run];
-    const shift = width * places.target[run] - first;
-    if (owned) for (let i = first; i < end; i++) work[i + shift] = owned[i >> half] * scale[i >> half] * x[i];
-    else for (let i = first; i < end; i++) work[i + shift] = scale[i >> half] * x[i];
-  }
-}
-
-function unload({ places, scaling }: SweepPlan, domain: number, { work, y }: Column, width: Width): void {
-  const scale = scaling.column;
-  const half = width - 1;
-  for (let run = places.first[domain]; run < places.first[domain + 1]; run++) {
-    const first = width * places.source[run];
-    const shift = width * places.target[run] - first;
-    for (let i = first, end = first + width * places.length[run]; i < end; i++)
-      y[i] = scale[i >> half] * work[i + shift];
-  }
+function runsOf({ first, source, target, length }: Runs, domain: number, width: Width): RunList {
+  return { begin: first[domain], end: first[domain + 1], source, target, length, width };
 }
 
 export class HierarchicalFactor<C extends AnyContext, L extends AnyLevel> implements Factor {
@@ -90,21 +53,17 @@ export class HierarchicalFactor<C extends AnyContext, L extends AnyLevel> implem
     const { stages, overlap } = plan;
     const { width } = this.context.heap;
     const work = allocateVector(job, width * plan.rows, x.columns);
-    const columns = Array.from({ length: x.columns }, (_, c) => ({
-      x: columnOf(job, x, c),
-      y: columnOf(job, y, c),
-      work: columnOf(job, work, c),
-    }));
+    const { words } = job.heap;
+    const kernels = vectorKernels(job);
+    const [inward, outward] = [{ scale: plan.scaling.row, owned: plan.owned }, { scale: plan.scaling.column }];
 
     for (const stage of stages) {
       job.trace.level(stage.level);
       exchangeColumns(job, work, stage.halo, width);
       job.forEach("forward sweep", stage.start.length - 1, (domain) => {
-        for (const column of columns) {
-          if (stage.clears) column.work.fill(0, width * stage.start[domain], width * stage.start[domain + 1]);
-          if (stage === stages[0]) load(plan, domain, column, width);
-          addLinked(stage.links, domain, column.work, width);
-        }
+        if (stage.clears) this.context.kernels.fill(this.segmentOf(stage, domain, work), 0);
+        if (stage === stages[0]) kernels.weighRuns(true, runsOf(plan.places, domain, width), inward, words, [x, work]);
+        kernels.link(true, runsOf(stage.links, domain, width), words, work);
         this.takeSteps("forward", stage, domain, work);
       });
     }
@@ -114,10 +73,9 @@ export class HierarchicalFactor<C extends AnyContext, L extends AnyLevel> implem
       job.trace.level(stage.level);
       job.forEach("backward sweep", stage.start.length - 1, (domain) => {
         this.takeSteps("backward", stage, domain, work);
-        for (const column of columns) {
-          copyToLinked(stage.links, domain, column.work, width);
-          if (stage === stages[0]) unload(plan, domain, column, width);
-        }
+        kernels.link(false, runsOf(stage.links, domain, width), words, work);
+        if (stage === stages[0])
+          kernels.weighRuns(false, runsOf(plan.places, domain, width), outward, words, [y, work]);
       });
       exchangeColumns(job, work, reversed(stage.halo), width);
     }
@@ -137,9 +95,13 @@ export class HierarchicalFactor<C extends AnyContext, L extends AnyLevel> implem
     });
   }
 
+  private segmentOf({ start }: SweepStage, domain: number, work: Vector): Block {
+    return rowRange(this.context.heap.inElements(work), start[domain], start[domain + 1] - start[domain]);
+  }
+
   private takeSteps(direction: "forward" | "backward", stage: SweepStage, domain: number, work: Vector): void {
-    const { start, tables } = stage;
-    const segment = rowRange(this.context.heap.inElements(work), start[domain], start[domain + 1] - start[domain]);
+    const { tables } = stage;
+    const segment = this.segmentOf(stage, domain, work);
     for (let i = 0; i < tables.length; i++) {
       const { at, count } = tables[direction === "forward" ? i : tables.length - 1 - i];
       if (count[domain] > 0) this.context.kernels.sweep(direction, at[domain], count[domain], segment);

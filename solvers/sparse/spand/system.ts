@@ -4,7 +4,7 @@
  */
 import type { Job } from "../../../runtime/index.js";
 import { CellSpace } from "../../distributed/cell-space.js";
-import type { Vector } from "../../distributed/vector.js";
+import { vectorKernels, type Vector } from "../../distributed/vector.js";
 import type { Balancing } from "../../prepare/balance.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import { SweptBlocks } from "../../prepare/triangular/sweeps.js";
@@ -16,7 +16,6 @@ import type { Factor, LevelWatch, Operator, System } from "../factor/system.js";
 import { suitsFloats, tolForThinSeparators } from "../levels/choices.js";
 import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
 import type { Method } from "../levels/method.js";
-import { multiplyCell } from "./cell-matrices.js";
 import { distribute, type Distribution, type DistributionSetup } from "./distribution.js";
 import { frontEliminator } from "./eliminate.js";
 import { TwoSidedSteps } from "./interfaces.js";
@@ -84,11 +83,13 @@ export class SpandSystem extends SquareSystem implements System {
     const { layout, matrices } = this.distribution;
     const { unknowns } = layout;
     const space = new CellSpace(job, unknowns, columns, this.width);
+    const kernels = vectorKernels(job);
     const applyInverse = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
     const multiply = (x: Vector, y: Vector): void => {
-      space.sumOverCells(x, y, (cell, from, to) =>
-        multiplyCell(matrices, unknowns.firstPlace(cell), unknowns.firstPlace(cell + 1), from, to),
-      );
+      space.sumOverCells(y, (cell) => {
+        const places = { begin: unknowns.firstPlace(cell), end: unknowns.firstPlace(cell + 1) };
+        kernels.multiplyCell(matrices, places, job.heap.words, x, y);
+      });
       this.blocks?.addRest(job, x, y);
     };
     return { solutions: space, residuals: space, multiply, precondition: applyInverse, applyInverse };

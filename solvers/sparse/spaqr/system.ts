@@ -6,7 +6,7 @@
 import type { Job } from "../../../runtime/index.js";
 import type { Determinant } from "../../common/types.js";
 import { CellSpace } from "../../distributed/cell-space.js";
-import type { Vector } from "../../distributed/vector.js";
+import { columnOf, type Vector } from "../../distributed/vector.js";
 import { cgls } from "../../krylov/cgls.js";
 import { gmres } from "../../krylov/gmres.js";
 import type { KrylovMethod } from "../../krylov/space.js";
@@ -81,9 +81,14 @@ class SpaqrSystem implements System {
     const ofColumns = new CellSpace(job, unknowns, columns, width);
     const ofRows = new CellSpace(job, rows, columns, width);
     const products = new CellProducts(matrix, unknowns, rows);
-    const times = (x: Vector, y: Vector): void => ofRows.sumOverCells(x, y, products.multiply.bind(products));
-    const transposeTimes = (y: Vector, x: Vector): void =>
-      ofColumns.sumOverCells(y, x, products.multiplyTransposed.bind(products));
+    const byColumns =
+      (space: CellSpace, verb: "multiply" | "multiplyTransposed") =>
+      (from: Vector, to: Vector): void =>
+        space.sumOverCells(to, (cell) => {
+          for (let c = 0; c < from.columns; c++) products[verb](cell, columnOf(job, from, c), columnOf(job, to, c));
+        });
+    const times = byColumns(ofRows, "multiply");
+    const transposeTimes = byColumns(ofColumns, "multiplyTransposed");
     const solveNormal = (from: Vector, to: Vector): void => factor.applyInverse(job, from, to);
     const leastSquares = {
       solutions: ofColumns,

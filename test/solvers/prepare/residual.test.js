@@ -13,5 +13,5 @@ test("the rounding of a hub's long sum is not taken for a residual", () => {
   const x = new Float64Array(a.rows).fill(0.1);
   const team = alone(serial);
   const checker = new Checker(team, new DistributedMatrix(team, assemble(a), a.rows));
-  assertBelow(checker.residual(x, x.with(0, 0)).backwardError, Number.EPSILON);
+  assertBelow(checker.residuals([x], [x.with(0, 0)])[0].backwardError, Number.EPSILON);
 });
