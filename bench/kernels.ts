@@ -4,6 +4,7 @@ import { printRow } from "./figures.support.js";
 import { withFolder } from "./folder.support.js";
 import { CASES, flopsOf, timeCase } from "./kernels/cases.js";
 import { FRONTS, measureSweeps } from "./kernels/sweeps.js";
+import { compareTypes } from "./kernels/types.js";
 import { buildPeer, peerOutput, runPeer } from "./peer.support.js";
 
 function compareDense(kernels: Kernels, words: Float64Array, peer: string | undefined): void {
@@ -39,4 +40,6 @@ export default async function benchKernels(): Promise<void> {
   await withFolder((folder) => compareDense(kernels, words, buildPeer("kernels", ["openblas"], folder)));
   console.log();
   compareSweeps(kernels, words);
+  console.log();
+  compareTypes();
 }
