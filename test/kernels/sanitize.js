@@ -7,6 +7,9 @@ import { spawnSync } from "../launcher/waits.js";
 const KERNELS = new URL("../../dist/kernels/index.js", import.meta.url);
 const FOLDER = fileURLToPath(new URL(".", import.meta.url));
 
+/** For all the builds together, and for all the tests. Sanitizers make both several times slower. */
+const timeout = 30 * 60 * 1000;
+
 function fail(message) {
   console.error(`error: ${message}`);
   process.exit(1);
@@ -27,14 +30,19 @@ const env = {
 };
 
 function evaluate(program) {
-  return spawnSync(process.execPath, ["--expose-gc", "--input-type=module", "-e", program], { env, encoding: "utf8" });
+  return spawnSync(process.execPath, ["--expose-gc", "--input-type=module", "-e", program], {
+    env,
+    timeout,
+    encoding: "utf8",
+  });
 }
 
 const build = evaluate(`
   import { prepareAllKernels } from "${KERNELS}";
   delete process.env.LD_PRELOAD;
   console.log((await prepareAllKernels()).warning ?? "");`);
-if (build.status !== 0 || build.stdout.trim() !== "") fail(`the build failed\n${build.stdout}${build.stderr}`);
+if (build.status !== 0 || build.stdout.trim() !== "")
+  fail(`the build failed\n${build.error ?? ""}${build.stdout}${build.stderr}`);
 
 // A clean run proves nothing unless a real fault is caught: here, a write to a heap that has been freed.
 const canary = evaluate(`
@@ -50,6 +58,7 @@ if (!canary.stderr.includes("heap-use-after-free")) fail(`the sanitizer missed a
 const files = readdirSync(FOLDER).filter((file) => file.endsWith(".test.js") && file !== "install.test.js");
 const tests = spawnSync(process.execPath, ["--test", ...files.map((file) => join(FOLDER, file))], {
   env,
+  timeout,
   stdio: "inherit",
 });
 process.exitCode = tests.status ?? 1;
