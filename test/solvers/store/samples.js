@@ -57,6 +57,8 @@ export const SAMPLES = {
   hermitian: complex("cholesky", "hermitian"),
   "complex-symmetric": complex("cholesky", "symmetric"),
   "complex-qr": complex("qr-tall", "none"),
+  // The first is computed in floats, and the second only stored in them.
+  "single-precision": async () => ({ a: await readMatrix("gallery:maxwell3d,n=7"), options: {} }),
   floats: async () => {
     const a = await readMatrix("gallery:poisson3d,n=12");
     return { a, options: { coords: a.coords } };
