@@ -35,7 +35,7 @@ const MATRICES = [
 await prepareKernels();
 const words = new Float64Array(2 ** 20);
 let [top, seed] = [8, 0];
-const heap = new ElementHeap({ words, allocate: (length) => (top += length) - length, free() {} }, "real");
+const heap = new ElementHeap({ words, allocate: (length) => (top += length) - length, free() {} }, "real", words);
 const scratch = new Scratch({ heap, kernels: bindKernels(words) });
 
 /** Normal vectors and the rules are both blind to rotations, so the matrix may as well be diagonal. */
