@@ -15,7 +15,7 @@ import { gatherVector, scatterVector } from "./problem.js";
 import { sumOfLogs } from "./row-blocks.js";
 import { definiteScaling, dominantScaling } from "./scaling/diagonal.js";
 import { equilibrate, type Scales } from "./scaling/equilibrate.js";
-import { indefiniteScaling, lacksPartners } from "./scaling/indefinite.js";
+import { indefiniteScaling, lacksPartners, symmetricEquilibration } from "./scaling/indefinite.js";
 import { matchAndScale } from "./scaling/matching.js";
 import { labelPairs } from "./scaling/pairs.js";
 import type { ScaledRows } from "./scaling/partners.js";
@@ -140,16 +140,18 @@ function determinantOf(starts: Int32Array, scales: Scales, permutation?: RowPerm
 export interface Purpose {
   readonly kind: "definite" | "indefinite" | "general";
   readonly isSymmetric: boolean;
+  /** For an indefinite one. */
+  readonly onlyEquilibrates?: boolean;
 }
 
 function bestBalance(
   job: Job,
   a: DistributedMatrix,
-  { kind, isSymmetric }: Purpose,
+  { kind, isSymmetric, onlyEquilibrates }: Purpose,
 ): ReturnType<typeof matchRows> & Pick<Balanced, "findPairs"> {
   if (kind === "general") return matchRows(job, a, isSymmetric);
   if (kind === "definite") return definiteScaling(job, a.own, a.rowStarts[job.rank]);
-  const rows = scaleIndefinite(job, a);
+  const rows = onlyEquilibrates ? symmetricEquilibration(job, a.own, a.local(job)) : scaleIndefinite(job, a);
   const scale = rows.scale.subarray(0, a.own.rows);
   return { rowScale: scale, columnScale: scale, findPairs: () => labelPairs(job, rows) };
 }

@@ -1,8 +1,9 @@
 /** A matrix, and its factor at the present rung of the ladder. Every thread of every rank makes the same calls. */
 import type { ElementType } from "../../../kernels/index.js";
+import { largestOf } from "../../../matrix/arrays.js";
 import { samePattern, type Pattern } from "../../../matrix/sparse.js";
 import { LARGEST_DENSE_FACTOR } from "../../../partition/dissect/column-graph.js";
-import { holdsEverywhere } from "../../../partition/exchange/team.js";
+import { holdsEverywhere, reduce } from "../../../partition/exchange/team.js";
 import type { Job } from "../../../runtime/index.js";
 import type { Monitor } from "../../common/monitor.js";
 import type { MethodOptions, SparseMethodName } from "../../common/options.js";
@@ -27,6 +28,16 @@ export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
 
 type Missed = Pick<Iterate, "missesHeavyRows">;
 
+/** Rounding may have made a smaller singular value of a factor in floats, and so hide a null space or a sign. */
+const SMALL_FOR_FLOATS = 1e-6;
+/** A pivot goes with the square of the scales' spread. */
+const WIDEST_TRUSTED_SCALES = 1e5;
+
+function spreadOf(job: Job, scales: Float64Array): number {
+  const [largest, inverse] = reduce(job, "max", () => [largestOf(scales), largestOf(scales.map((scale) => 1 / scale))]);
+  return largest * inverse;
+}
+
 export class Factorizer {
   /** The factorizations that were tried on the present values, and the levels of the last. */
   steps: StepReport[] = [];
@@ -46,6 +57,8 @@ export class Factorizer {
   private isSystemRead: boolean = false;
   private factor: Factor | undefined;
   private nullSpace: NullSpace | undefined;
+  /** Of the present values under their other scaling, once that has been tried. */
+  private nullPivotsBefore: number | undefined;
 
   constructor(
     private problem: SparseProblem,
@@ -65,7 +78,7 @@ export class Factorizer {
     this.release(job);
     this.problem = problem;
     [this.traits, this.standIn, this.systemState, this.steps] = [undefined, undefined, "old values", []];
-    this.checkpoint = undefined;
+    [this.checkpoint, this.nullPivotsBefore] = [undefined, undefined];
   }
 
   /** Factors, unless that is done. */
@@ -83,6 +96,7 @@ export class Factorizer {
         store?.close?.();
       }
       if (!this.factor) this.rung = this.ladder.afterBreakdown(this.rung!);
+      else if (this.isBeyondFloats(monitor)) this.abandon(monitor.job, "weak-pivots");
       else if (this.factor.perturbedPivots > 0) this.checkNullPivots(monitor);
     }
     return this.factored;
@@ -152,8 +166,8 @@ export class Factorizer {
   }
 
   /** Goes on as if the present factorization had broken down. */
-  abandonCholesky(job: Job): void {
-    this.steps[this.steps.length - 1].outcome = "not-definite";
+  abandon(job: Job, outcome: "not-definite" | "weak-pivots"): void {
+    this.steps[this.steps.length - 1].outcome = outcome;
     this.moveTo(this.ladder.afterBreakdown(this.rung!));
     this.release(job);
   }
@@ -214,8 +228,19 @@ export class Factorizer {
     return this.traits!.symmetric && this.standIn === this.standInOf(rung);
   }
 
+  /** No pivot need be small for that, since a smooth mode spreads its rounding over all unknowns. */
+  private isBeyondFloats(monitor: Monitor): boolean {
+    if (this.rung!.precision !== "single") return false;
+    const { factored } = this;
+    const goal = quietGoal(monitor, factored, false);
+    return monitor.time("factor", () =>
+      withProbe(monitor.job, factored, goal, (probe) => probe.misjudgesWeakestMode(SMALL_FOR_FLOATS)),
+    );
+  }
+
   /** Gives up a factor that has taken a weak pivot for a null one, or is too rough for so many. */
   private checkNullPivots(monitor: Monitor): void {
+    if (this.triesOtherScaling(monitor.job)) return;
     const fewer = this.ladder.withFewerNullPivots(this.rung!);
     if (!fewer) return;
     const isRough = !this.factor!.exact && this.factor!.perturbedPivots > LARGEST_BASIS;
@@ -223,6 +248,24 @@ export class Factorizer {
     if (!exact && this.examine(monitor).nullSpace!.explainsPivots) return;
     this.moveTo(exact ?? fewer);
     this.release(monitor.job);
+  }
+
+  /**
+   * Scales that bring a tiny diagonal to one can make a regular saddle point look singular, as late in an interior-point
+   * method. A true null vector shows under any scales, so those with fewer null pivots stand.
+   */
+  private triesOtherScaling(job: Job): boolean {
+    const { rung, nullPivotsBefore } = this;
+    if (rung!.factorization !== "ldlt") return false;
+    const count = this.factor!.perturbedPivots;
+    const isBetterElsewhere = rung!.withoutMatching
+      ? count > (nullPivotsBefore ?? Infinity)
+      : nullPivotsBefore === undefined && spreadOf(job, this.system!.scaling.column) > WIDEST_TRUSTED_SCALES;
+    if (!isBetterElsewhere) return false;
+    this.nullPivotsBefore = count;
+    this.moveTo({ ...rung!, withoutMatching: !rung!.withoutMatching });
+    this.release(job);
+    return true;
   }
 
   private above({ missesHeavyRows = false }: Missed = {}): Rung | undefined {

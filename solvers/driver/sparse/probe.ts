@@ -20,6 +20,8 @@ export const NULL_GAIN = 32 * Number.EPSILON;
 const BEST_GAIN = 2 * Number.EPSILON;
 /** Before scaling, a few heavy rows make the size of the matrix harder to estimate. */
 const UNSCALED_SLACK = 32;
+/** M^-1 T keeps this much of a mode that the factor has about right, and nothing of a null vector. */
+const LEAST_SHARE_OF_MODE = 0.1;
 const MOST_PASSES = 10;
 const TIGHTEST_RTOL = 1e-8;
 /** Keeps clear of the seeds of random right-hand sides and model problems. */
@@ -116,6 +118,19 @@ export class Probe {
   amplify(v: Vector): void {
     this.scaled.precondition(v, v);
     this.normalize(v);
+  }
+
+  /**
+   * Whether the factor has a singular value below `small`, along which the matrix is far weaker still, or has the other
+   * sign. It takes one application of the factor, or two where there is such a value.
+   */
+  misjudgesWeakestMode(small: number): boolean {
+    const [v, back] = [this.random(0), this.space.create()];
+    this.scaled.precondition(v, v);
+    if (this.normalize(v) < 1 / small) return false;
+    this.scaled.multiply(v, this.image);
+    this.scaled.precondition(this.image, back);
+    return !(this.space.dots([v], back)[0][0] > LEAST_SHARE_OF_MODE);
   }
 
   /** v = D v, where D scales the columns. It takes scaled unknowns to plain ones, and plain gradients to scaled ones. */

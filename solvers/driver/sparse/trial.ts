@@ -116,7 +116,7 @@ export function tryFactor(
   const climb = (): ColumnBlock => {
     // Compression can hide from Cholesky that the matrix is indefinite. That is no fault of the user's options.
     if (canClimb) factorizer.climb(job, answer);
-    else factorizer.abandonCholesky(job);
+    else factorizer.abandon(job, "not-definite");
     return block;
   };
   const isStuck = Boolean(answer.isOutOfRange) || (isAtFloor(answer) && answer.residual >= SINGULAR_RESIDUAL);

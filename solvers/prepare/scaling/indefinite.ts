@@ -30,6 +30,14 @@ export function indefiniteScaling(team: Team, own: SparseMatrix, local: LocalRow
   return rows;
 }
 
+/** Likewise, but from the units that were given. */
+export function symmetricEquilibration(team: Team, own: SparseMatrix, local: LocalRows): ScaledRows {
+  const rows = byDiagonal(team, own, local);
+  rescale(team, rows, () => 1);
+  equilibrateRows(team, rows);
+  return rows;
+}
+
 /** Whether some constraints may all lean on a few unknowns with tiny diagonals, and so look dependent once scaled. */
 export function lacksPartners(team: Team, rows: ScaledRows): boolean {
   return !holdsEverywhere(team, () => !hasSmallLinks(rows)) && findPartners(team, rows).unmatched > 0;

@@ -14,7 +14,8 @@ import type { Factor, PivotCounts, SystemSetup } from "./system.js";
 const KINDS = { cholesky: "definite", ldlt: "indefinite", lu: "general", qr: "general" } as const;
 
 export function balanceFor(job: Job, { matrix }: SparseProblem, setup: SystemSetup, previous?: Balancing): Balanced {
-  const purpose = { kind: KINDS[setup.rung.factorization], isSymmetric: setup.symmetric };
+  const { factorization, withoutMatching } = setup.rung;
+  const purpose = { kind: KINDS[factorization], isSymmetric: setup.symmetric, onlyEquilibrates: withoutMatching };
   return balance(job, matrix, purpose, setup.keepOrder ? previous : undefined);
 }
 

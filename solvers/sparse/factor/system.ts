@@ -119,7 +119,10 @@ export interface Rung extends Omit<FactorOptions, "firstSparsified" | "isAutomat
   readonly withDenseRows?: boolean;
   /** Whether QR leaves very heavy rows their weight. */
   readonly withHeavyRows?: boolean;
-  /** A matching's scales can make a singular matrix look regular, with a solution too large to compute. */
+  /**
+   * Whether the matrix is only equilibrated. For QR, a matching's scales can make a singular matrix look regular, with a
+   * solution too large to compute. For L D L', scales that start from the diagonal can do the opposite.
+   */
   readonly withoutMatching?: boolean;
   /** Whether nobody has chosen the tolerance yet, and the system may. */
   readonly isProvisional?: boolean;

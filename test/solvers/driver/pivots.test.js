@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { factorize, InputError, readMatrix, solve } from "../../../dist/index.js";
 import { lattice, latticeEigenvalues, withSignedRows } from "../lattice.js";
-import { assertBelow, floatingGrid, Random, residual, times, tripletsOf } from "../support.js";
+import { assertBelow, floatingGrid, Random, residual, times, Triplets, tripletsOf } from "../support.js";
 
 const LAYOUTS = [
   { ranks: 1, threads: 1 },
@@ -128,5 +128,30 @@ test("a floating grid keeps its symmetric factor, whether or not its load is bal
     for (const step of report.steps) assert.equal(step.factorization, "cholesky");
     const spent = report.steps.reduce((sum, step) => sum + step.factorEntries, 0);
     assertBelow(spent, (report === balanced.report ? 1.3 : 3) * held.report.factorEntries);
+  }
+});
+
+/** [H B'; B -1e-8 I] for the flow on a grid's edges, with H as late in an interior-point method. It is quasi-definite. */
+function lateInteriorPoint(random, n) {
+  const [edges, nodes] = [2 * n * (n - 1), n * n];
+  const a = new Triplets(edges + nodes);
+  for (let node = 0, edge = 0; node < nodes; node++) {
+    a.add(edges + node, edges + node, -1e-8);
+    for (const next of [node % n < n - 1 && node + 1, node + n < nodes && node + n].filter(Boolean)) {
+      a.add(edge, edge, random.signed() > 0 ? 1e8 : 1e-8);
+      if (node > 0) a.addSymmetric(edge, edges + node, 1);
+      a.addSymmetric(edge++, edges + next, -1);
+    }
+  }
+  return { a, inertia: { positive: edges, negative: nodes, zero: 0 } };
+}
+
+test("a regular saddle point whose diagonal spans sixteen decades is not taken for singular", async (t) => {
+  for (const seed of [1, 2, 3]) {
+    const { a, inertia } = lateInteriorPoint(new Random(seed), 20);
+    const b = new Random(seed).vector(a.rows);
+    const factor = await open(t, a, LAYOUTS[seed - 1]);
+    assertBelow(residual(a, (await factor.solve(b)).x, b), 1e-6);
+    assert.deepEqual(await factor.inertia(), inertia);
   }
 });

@@ -80,6 +80,18 @@ test("an eigenvalue that floats cannot see has the right sign in the inertia", a
   }
 });
 
+test("a null vector that floats hide is found, though the entries do not add up to zero", async () => {
+  const sides = [16, 16, 16]; // Too small to be compressed.
+  const a = lattice(sides, Math.min(...latticeEigenvalues(sides)));
+  const coords = [1, 16, 16 * 16].flatMap((stride, axis) =>
+    Array.from({ length: a.rows }, (_, i) => Math.floor(i / stride) % sides[axis]),
+  );
+  const options = { ...FIRST, coords: { rows: a.rows, columns: 3, values: coords } };
+  const { report } = await solve(a, times(a, new Random(1).vector(a.rows)), options);
+  assert.deepEqual([report.steps[0].precision, report.steps[0].outcome], ["single", "weak-pivots"]);
+  assert.equal(report.numericalRank, a.rows - 1);
+});
+
 test("ungauged curl-curl leaves floats for an exact symmetric factor, which counts the gradients", async () => {
   const n = 12;
   const a = await readMatrix(`gallery:maxwell3d,n=${n},k=0`);
