@@ -1,11 +1,11 @@
 /** From the entries of a file, of which each rank has a run in the file's order, to each rank's rows. */
+import { graphKernels } from "../../kernels/index.js";
 import { assembleRows, type EntryList } from "../../matrix/assemble.js";
 import { anyGreater, refuseMirrorPairs, settleRows, type Declaration } from "../../matrix/formats/entries.js";
 import type { Values } from "../../matrix/formats/stores.js";
 import type { SparseMatrix } from "../../matrix/types.js";
 import { runLength } from "../../partition/exchange/runs.js";
 import { reduce } from "../../partition/exchange/team.js";
-import { listsByRank, ownerOf } from "../../partition/exchange/transfer.js";
 import type { Job } from "../../runtime/index.js";
 import { refusalOf, shareRefusal, type Refusal } from "../../solvers/common/refusal.js";
 import { DistributedMatrix } from "../../solvers/prepare/distributed-matrix.js";
@@ -48,21 +48,38 @@ function stretchOf(
   };
 }
 
-/** For each other rank, the entries that it has the row of, or that of the mirror image. */
+/** By rank, the positions in a list of the entries that it has the row of, or that of the mirror image. */
+function positionsByOwner(
+  { rowIndex, columnIndex }: HeapTriplets,
+  starts: Int32Array,
+  hasMirrors: boolean,
+): Int32Array[] {
+  const rows = hasMirrors ? new Int32Array(2 * rowIndex.length) : rowIndex;
+  for (let k = 0; hasMirrors && k < rowIndex.length; k++) {
+    rows[2 * k] = rowIndex[k];
+    rows[2 * k + 1] = columnIndex[k];
+  }
+  const [start, items, offsets] = [starts.length, rows.length, rows.length].map((length) => new Int32Array(length));
+  graphKernels().groupByOwner(rows, starts, { start, items }, offsets);
+  return Array.from(start.subarray(1), (end, rank) => {
+    const list = items.subarray(start[rank], end);
+    return hasMirrors ? distinctHalves(list) : list;
+  });
+}
+
+/** Of increasing numbers, which it overwrites. */
+function distinctHalves(list: Int32Array): Int32Array {
+  let count = 0;
+  for (let k = 0, last = -1; k < list.length; k++) {
+    if (list[k] >> 1 !== last) list[count++] = last = list[k] >> 1;
+  }
+  return list.subarray(0, count);
+}
+
 function packByOwner(job: Job, list: HeapTriplets, starts: Int32Array, { symmetry, complex }: Declaration): Piece[] {
   const { rowIndex, columnIndex, values, imaginary } = list;
-  const [first, length] = [starts[job.rank], runLength(job, starts)];
-  const positions = listsByRank(job.ranks, (visit) => {
-    for (let k = 0; k < values.length; k++) {
-      if ((rowIndex[k] - first) >>> 0 < length && (columnIndex[k] - first) >>> 0 < length) continue;
-      const owner = ownerOf(starts, rowIndex[k]);
-      const other = symmetry === "general" ? owner : ownerOf(starts, columnIndex[k]);
-      if (owner !== job.rank) visit(k, owner);
-      if (other !== job.rank && other !== owner) visit(k, other);
-    }
-  });
-  return positions.map((from) => {
-    if (!from) return { at: 0, count: 0 };
+  return positionsByOwner(list, starts, symmetry !== "general").map((from, rank) => {
+    if (from.length === 0 || rank === job.rank) return { at: 0, count: 0 };
     const piece = { at: job.heap.allocate(wordsPerEntry(complex) * from.length), count: from.length };
     const to = tripletsAt(job, piece, complex);
     for (let k = 0; k < from.length; k++) {
