@@ -1,9 +1,17 @@
 import { InputError } from "../errors.js";
-import { requireCount, requireSparseSize } from "../limits.js";
-import { parseSettings, splitDescription } from "../parameters.js";
+import { requireCount, requireMemory, requireSparseSize } from "../limits.js";
+import { parseSettings, splitDescription, type Settings } from "../parameters.js";
 import type { DenseMatrix, LinearSystem, SparseMatrix } from "../types.js";
+import { Assembler } from "./assembler.js";
 import { gridCoordinates, pointCount, type Range } from "./grid.js";
-import { PROBLEMS } from "./problems.js";
+import { meshSolid, mostVertices } from "./mesh.js";
+import { PROBLEMS, type GridProblem } from "./problems.js";
+import type { MeshProblem } from "./unstructured.js";
+
+/** For the cells around a vertex while they are made, and then for their unknowns. */
+const BYTES_PER_VERTEX = 2000;
+/** The mesher's growing arrays are on V8's heap, and to fill that would end the process. */
+const MOST_VERTICES = 1e6;
 
 /** A model problem, of which any part can be built without the rest. */
 export interface ModelProblem {
@@ -34,6 +42,33 @@ export function openProblem(description: string): ModelProblem {
   }
   const problem = PROBLEMS[name];
   const settings = parseSettings(description, name, problem.parameters, assignments);
+  return "solid" in problem ? openOnMesh(description, problem, settings) : openOnGrid(description, problem, settings);
+}
+
+/** The mesh is made whole, and only the matrix in parts. */
+function openOnMesh(description: string, problem: MeshProblem, settings: Settings): ModelProblem {
+  const [solid, spacing] = [problem.solid(settings), 1 / settings.n];
+  const vertices = Math.ceil(mostVertices(solid, spacing));
+  const what = `a mesh of up to ${vertices} vertices`;
+  if (vertices > MOST_VERTICES) throw new InputError(`${description}: ${what} is past the limit of ${MOST_VERTICES}`);
+  requireMemory(description, BYTES_PER_VERTEX * vertices, what);
+  const mesh = meshSolid(solid, spacing, settings.seed);
+  const element = problem.element(mesh, settings);
+  const assembler = new Assembler(mesh, element);
+  return {
+    rows: assembler.unknowns,
+    columns: assembler.unknowns,
+    buildRows(range) {
+      const rows = range.end - range.first;
+      return assembler.rows(range, (entries) =>
+        requireSparseSize(description, rows, rows, entries, element.isComplex ? 20 : 12),
+      );
+    },
+    buildCoordinates: (unknowns) => assembler.coordinates(unknowns),
+  };
+}
+
+function openOnGrid(description: string, problem: GridProblem, settings: Settings): ModelProblem {
   const shape = problem.shape(settings);
   const columns = pointCount(shape) * problem.unknownsPerPoint;
   requireCount(description, columns, "rows");

@@ -9,8 +9,9 @@ import { inversePoisson, inversePoissonRows } from "./inverse-poisson.js";
 import { maxwell, MAXWELL_ROW } from "./maxwell.js";
 import { checkerboard, periodic, periodicBlobs } from "./periodic.js";
 import { absorbingHelmholtz, advection, biharmonic, helmholtz, helmholtz3d } from "./stencils.js";
+import { MESH_PROBLEMS, notNegative, type MeshProblem } from "./unstructured.js";
 
-export interface Problem {
+export interface GridProblem {
   readonly parameters: Readonly<Record<string, Parameter>>;
   readonly shape: (settings: Settings) => Shape;
   readonly unknownsPerPoint: number;
@@ -44,18 +45,13 @@ const SQUARE = { shape: ({ n }: Settings) => [n, n], unknownsPerPoint: 1, longes
 const CUBE = { shape: ({ n }: Settings) => [n, n, n], unknownsPerPoint: 1, longestRow: 7 };
 const PERIODIC = { n: whole(3), b: positive(0.1) };
 const ASPECT = { fallback: 2, accepts: (value: number) => value >= 1 && value <= 2, expected: "a number from 1 to 2" };
-const WAVENUMBER = {
-  fallback: 0.2,
-  accepts: (k: number) => k >= 0 && k <= 1e100,
-  expected: "a number from 0 to 1e100",
-};
 const INVERSE = {
   parameters: { ...SIZE, aspect: ASPECT, seed: whole(0, 1) },
   rows: ({ aspect }: Settings, shape: Shape) => inversePoissonRows(shape, aspect),
   build: ({ aspect, seed }: Settings, shape: Shape, range: Range) => inversePoisson(shape, aspect, seed, range),
 };
 
-export const PROBLEMS: Readonly<Record<string, Problem>> = {
+export const PROBLEMS: Readonly<Record<string, GridProblem | MeshProblem>> = {
   poisson2d: { ...SQUARE, parameters: SIZE, build: poisson },
   poisson3d: { ...CUBE, parameters: SIZE, build: poisson },
   contrast2d: { ...SQUARE, parameters: MEDIUM, build: highContrast },
@@ -103,7 +99,7 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
     ...CUBE,
     unknownsPerPoint: 3,
     longestRow: MAXWELL_ROW,
-    parameters: { ...SIZE, k: WAVENUMBER },
+    parameters: { ...SIZE, k: notNegative(0.2) },
     build: ({ n, k }, _, range) => maxwell(n, k, range),
   },
   darcy3d: {
@@ -124,4 +120,5 @@ export const PROBLEMS: Readonly<Record<string, Problem>> = {
     longestRow: 81,
     build: ({ n, nu, contrast }, _, range) => beam(n, nu, contrast, range),
   },
+  ...MESH_PROBLEMS,
 };

@@ -5,7 +5,7 @@ import { PROBLEMS } from "../../dist/matrix/gallery/problems.js";
 import { seededRandom } from "../../dist/matrix/random.js";
 
 const DESCRIPTIONS = [
-  ...Object.keys(PROBLEMS).map((name) => `gallery:${name},n=${/beam/.test(name) ? 3 : 12}`),
+  ...Object.entries(PROBLEMS).map(([name, { solid }]) => `gallery:${name},n=${solid ? 5 : name === "beam" ? 3 : 12}`),
   ...["1", "1.3"].flatMap((aspect) => ["2d", "3d"].map((d) => `gallery:invpoisson${d},n=7,aspect=${aspect}`)),
   "gallery:contrast3d,n=2",
   "gallery:contrast2d,n=30,width=2.5",
