@@ -28,9 +28,11 @@ export interface CommandCost extends Cost {
   readonly wallSeconds: number;
 }
 
-export async function timeSolve(args: readonly string[]): Promise<CommandCost> {
+/** `wrapper` is a command to run it under. */
+export async function timeSolve(args: readonly string[], wrapper: readonly string[] = []): Promise<CommandCost> {
   const started = performance.now();
-  const { stdout } = await promisify(execFile)(process.execPath, [CLI, "solve", ...args, "--json"]);
+  const [command, ...rest] = [...wrapper, process.execPath, CLI, "solve", ...args, "--json"];
+  const { stdout } = await promisify(execFile)(command, rest);
   const report = JSON.parse(stdout) as Report;
   const bytes = Math.max(...report.ranks.map((rank) => rank.peakBytes));
   const wallSeconds = (performance.now() - started) / 1000;

@@ -32,3 +32,15 @@ export function solverSeconds({ seconds }: Report): number {
 export function printRow(label: string, cells: readonly string[]): void {
   console.log(label.padEnd(44) + cells.map((cell) => cell.padStart(12)).join(""));
 }
+
+/** Aligned as Prettier would. The keys of the first row are the headings. */
+export function markdownTable(rows: readonly Readonly<Record<string, string>>[]): string {
+  const headings = Object.keys(rows[0]);
+  const widths = headings.map((heading) => Math.max(3, heading.length, ...rows.map((row) => row[heading].length)));
+  const lines = [
+    headings,
+    widths.map((width) => "-".repeat(width)),
+    ...rows.map((row) => headings.map((key) => row[key])),
+  ];
+  return lines.map((cells) => `| ${cells.map((cell, k) => cell.padEnd(widths[k])).join(" | ")} |`).join("\n");
+}

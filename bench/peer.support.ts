@@ -4,11 +4,14 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withFolder } from "./folder.support.js";
 
-export function peerOutput(peer: string, args: readonly string[], threads: number = 1): string {
+export function peerEnvironment(threads: number): NodeJS.ProcessEnv {
   // Variables that pin OpenBLAS to older kernels would flatter us.
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_"));
-  const env = { ...Object.fromEntries(inherited), OPENBLAS_NUM_THREADS: `${threads}`, OMP_NUM_THREADS: `${threads}` };
-  return execFileSync(peer, args, { encoding: "utf8", env }).trim();
+  return { ...Object.fromEntries(inherited), OPENBLAS_NUM_THREADS: `${threads}`, OMP_NUM_THREADS: `${threads}` };
+}
+
+export function peerOutput(peer: string, args: readonly string[], threads: number = 1): string {
+  return execFileSync(peer, args, { encoding: "utf8", env: peerEnvironment(threads) }).trim();
 }
 
 /** The numbers that a peer prints, on one thread. */
@@ -20,17 +23,16 @@ export function runPeer(peer: string, args: readonly string[]): number[] {
 export function buildPeer(name: string, libraries: readonly string[], folder: string): string | undefined {
   const source = fileURLToPath(new URL(`../../bench/${name}.peer.c`, import.meta.url));
   const peer = join(folder, "peer");
-  const [compiler, packages] = libraries.includes("HYPRE")
-    ? ["mpicc", "libsuitesparse-dev, libhypre-dev and libopenmpi-dev"]
-    : ["cc", "libsuitesparse-dev and libopenblas-dev"];
-  const flags = ["-O2", "-I/usr/include/suitesparse", "-I/usr/include/hypre"];
+  const flags = ["-O2", "-I/usr/include/suitesparse"];
   try {
-    execFileSync(compiler, [...flags, source, "-o", peer, ...libraries.map((library) => `-l${library}`)], {
+    execFileSync("cc", [...flags, source, "-o", peer, ...libraries.map((library) => `-l${library}`)], {
       stdio: "inherit",
     });
     return peer;
   } catch {
-    console.error(`the peer of this benchmark needs a C compiler, and on Debian ${packages}`);
+    console.error(
+      "the peer of this benchmark needs a C compiler, and on Debian libsuitesparse-dev and libopenblas-dev",
+    );
     return undefined;
   }
 }
