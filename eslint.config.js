@@ -22,7 +22,7 @@ const FLOORS = {
   partition: "distributed cells dissect quotient bisect exchange graph",
   matrix: "files structured/named gallery/dense gallery structured formats text io .",
   runtime: "host job tasks network threads control recording memory .",
-  kernels: ". twins twins/graph contract",
+  kernels: ". twins twins/graph twins/iteration contract",
   machine: ".",
 };
 

@@ -17,7 +17,8 @@ export interface Addon {
   readonly sets: readonly KernelSet[];
   readonly graph: NativeGraphCalls;
   readonly iteration: NativeIterationCalls;
-  bind(elementIndex: number, words: Words, slots: Float64Array): NativeCalls;
+  readonly pages: { discard(words: Float64Array, at: number, length: number): void };
+  bind(elementIndex: number, words: Words, slots: Float64Array, bytesInSmallPages?: number): NativeCalls;
 }
 
 const PACKAGE_CACHE = join(PACKAGE_ROOT, "build");

@@ -124,3 +124,9 @@ export function iterationKernels(set: KernelSet | undefined = requestedSet()): I
   const addon = findAddon(name);
   return addon === undefined ? ITERATION_TWINS : (nativeIteration[name] ??= bindNativeIteration(addon.iteration));
 }
+
+/** Lets the system take back the memory of some words, whose values are then lost. Without native kernels it keeps it. */
+export function discardPages(words: Float64Array, at: number, length: number): void {
+  if (!(at >= 0 && at + length <= words.length)) throw new RangeError("discardPages: the range is outside the array");
+  findAddon(bestAvailable())?.pages.discard(words, at, length);
+}

@@ -1,4 +1,5 @@
 /** The C kernels behind the `Kernels` interface. Arguments travel in `slots`, and are checked on the other side. */
+import { bytesInSmallPages } from "../machine/pages.js";
 import type { Addon } from "./addon.js";
 import type { ElementType, Kernels, KernelSet, Threshold, Words } from "./contract/api.js";
 import type { Block } from "./contract/block.js";
@@ -56,7 +57,7 @@ export function bindNative(addon: Addon, name: KernelSet, words: Words, element:
     narrow,
     sweep,
     radial,
-  } = addon.bind(ELEMENT_TYPES.indexOf(element), words, slots);
+  } = addon.bind(ELEMENT_TYPES.indexOf(element), words, slots, bytesInSmallPages());
 
   return {
     name,

@@ -50,6 +50,11 @@ export interface Heap {
   /** The position of `length` fresh words, which is a multiple of 8 and never 0. They are not zeroed. */
   allocate(length: number): number;
   free(at: number): void;
+  /**
+   * Visits the gaps of at least `shortest` words between the blocks in use. Nothing needs their contents, so native code
+   * may give their pages back to the system. The heap is locked meanwhile, and `visit` must not call it.
+   */
+  forEachGap?(shortest: number, visit: (at: number, length: number) => void): void;
 }
 
 /** For each rank, which entries of a local array go to it and which come from it, in matching order. */

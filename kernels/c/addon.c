@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
@@ -78,17 +79,33 @@ static napi_value call_kernel(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
-/* One fault then maps 2 MiB instead of 4 KiB. The start is left alone, so that a tiny job stays tiny. */
-static void advise_huge_pages(const char *words, Index bytes) {
+#define HUGE_PAGE ((uintptr_t)2 << 20)
+
+/* One fault then maps 2 MiB instead of 4 KiB. The first `skipped` bytes are left alone. */
+static void advise_huge_pages(const char *words, Index bytes, uint32_t skipped) {
 #ifdef MADV_HUGEPAGE
-  const uintptr_t huge_page = 2 << 20;
-  uintptr_t start = ((uintptr_t)words + 2 * huge_page) & -huge_page;
-  uintptr_t end = (uintptr_t)(words + bytes) & -huge_page;
+  uintptr_t start = ((uintptr_t)words + skipped) & -HUGE_PAGE;
+  uintptr_t end = (uintptr_t)(words + bytes) & -HUGE_PAGE;
   if (start < end) madvise((void *)start, end - start, MADV_HUGEPAGE);
 #else
-  (void)words, (void)bytes;
+  (void)words, (void)bytes, (void)skipped;
 #endif
 }
+
+/* Takes an array, and the start and length of a part of it. Only whole pages go. */
+static double run_discard(const Argument *a) {
+#ifdef __linux__
+  const uintptr_t first = (uintptr_t)(a[0].doubles + (Index)a[1].number);
+  const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE), start = (first + page - 1) & -page;
+  const uintptr_t end = (first + sizeof(double) * (uintptr_t)a[2].number) & -page;
+  if (start < end) madvise((void *)start, end - start, MADV_DONTNEED);
+#else
+  (void)a;
+#endif
+  return 0;
+}
+
+static const GraphEntry page_entries[] = {{"discard", "dnn", run_discard}};
 
 static void free_binding(napi_env env, void *binding, void *hint) {
   (void)env, (void)hint;
@@ -117,9 +134,9 @@ static bool add_kernel(napi_env env, napi_value kernels, Binding pattern, napi_v
 }
 
 static napi_value bind_heap(napi_env env, napi_callback_info info) {
-  size_t count = 3;
-  napi_value arguments[3], kernels;
-  uint32_t element;
+  size_t count = 4;
+  napi_value arguments[4], kernels;
+  uint32_t element, small_bytes;
   void *scratch, *words, *slots;
   if (napi_get_cb_info(env, info, &count, arguments, NULL, &scratch) != napi_ok ||
       napi_get_value_uint32(env, arguments[0], &element) != napi_ok || element > SYMMETRIC_ELEMENTS ||
@@ -129,7 +146,9 @@ static napi_value bind_heap(napi_env env, napi_callback_info info) {
   const bool floats = read_array(env, arguments[1], napi_float32_array, &words) >= 0;
   const Index length = read_array(env, arguments[1], floats ? napi_float32_array : napi_float64_array, &words);
   if (length < 0) return fail(env, "the heap holds neither doubles nor floats");
-  advise_huge_pages(words, length * (floats ? 4 : 8));
+  if (napi_get_value_uint32(env, arguments[3], &small_bytes) == napi_ok) {
+    advise_huge_pages(words, length * (floats ? 4 : 8), small_bytes);
+  }
   const bool is_complex = element != REAL_ELEMENTS, hermitian = element == HERMITIAN_ELEMENTS;
   /* An empty array has no memory, but empty blocks in it still need an address. */
   Context heap = {length > 0 ? words : slots, is_complex ? length / 2 : length, hermitian, scratch, NULL, NULL};
@@ -194,6 +213,7 @@ bool export_kernels(napi_env env, napi_value exports) {
   return napi_set_instance_data(env, scratch, free_scratch, NULL) == napi_ok &&
          export_plain(env, exports, "graph", graph_entries, GRAPH_ENTRY_COUNT) &&
          export_plain(env, exports, "iteration", iteration_entries, ITERATION_ENTRY_COUNT) &&
+         export_plain(env, exports, "pages", page_entries, 1) &&
          napi_create_function(env, "bind", NAPI_AUTO_LENGTH, bind_heap, scratch, &bind) == napi_ok &&
          napi_set_named_property(env, exports, "bind", bind) == napi_ok;
 }

@@ -1,5 +1,6 @@
 /** How the process of a rank is tuned. The library leaves its caller's process as it is. */
 import { availableParallelism } from "node:os";
+import { reportsFreePages } from "../../machine/pages.js";
 import type { RankSettings } from "../../runtime/control/protocol.js";
 
 /**
@@ -18,12 +19,16 @@ export function engineFlags({ isSolver, ranksOnHost, threads }: RankSettings): s
 }
 
 /**
- * Large arrays outside the heap get huge pages, where glibc has them, and go back to the system when they are freed. A
- * setting of the user's comes last, and wins.
+ * Large arrays outside the heap get huge pages, where glibc has them and they are quick, and go back to the system when
+ * they are freed. A setting of the user's comes last, and wins.
  */
 export function allocatorSettings({ GLIBC_TUNABLES }: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   return {
-    GLIBC_TUNABLES: ["glibc.malloc.hugetlb=1", `glibc.malloc.mmap_threshold=${2 ** 20}`, GLIBC_TUNABLES]
+    GLIBC_TUNABLES: [
+      !reportsFreePages() && "glibc.malloc.hugetlb=1",
+      `glibc.malloc.mmap_threshold=${2 ** 20}`,
+      GLIBC_TUNABLES,
+    ]
       .filter(Boolean)
       .join(":"),
   };

@@ -15,6 +15,7 @@ const SIZE_BELOW = -2;
 const SIZE = -1;
 const NEXT = 0;
 const PREVIOUS = 1;
+const LINK_WORDS = 2;
 
 // Added to the size of a block that a thread has taken, and of one that it has handed on to the program.
 // Data is unlikely to look like the latter sum, which is how a bad `free` is caught.
@@ -72,6 +73,23 @@ export class Blocks {
     lock(this.cells, LOCK);
     for (let i = first; i < first + count; i++) this.release(list[i], size);
     unlock(this.cells, LOCK);
+  }
+
+  /** In words, and without those that link the free blocks. */
+  forEachGap(shortest: number, visit: (at: number, length: number) => void): void {
+    const { cells, words } = this;
+    const least = Math.min(this.granules, Math.max(1, Math.floor(shortest / GRANULE)));
+    lock(cells, LOCK);
+    try {
+      for (let list = listOf(least); list < LEVELS * CLASSES; list++) {
+        for (let block = cells[LISTS + list]; block !== 0; block = words[block * GRANULE + NEXT]) {
+          const length = words[block * GRANULE + SIZE] * GRANULE - HEADER_WORDS - LINK_WORDS;
+          if (length >= shortest) visit(block * GRANULE + LINK_WORDS, length);
+        }
+      }
+    } finally {
+      unlock(cells, LOCK);
+    }
   }
 
   // These two need no lock. Only a block's holder writes its size, and its neighbours ask only whether it is free.

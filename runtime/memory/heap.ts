@@ -70,6 +70,10 @@ export class SharedHeap implements Heap {
     this.isFlushed = false;
   }
 
+  forEachGap(shortest: number, visit: (at: number, length: number) => void): void {
+    this.blocks.forEachGap(shortest, visit);
+  }
+
   /** Empties the bins, so that their blocks can merge with their neighbours. */
   flush(): void {
     if (this.isFlushed) return;

@@ -1,4 +1,4 @@
-import { block, type Block, type ElementType, type Words } from "../../kernels/index.js";
+import { block, discardPages, type Block, type ElementType, type Words } from "../../kernels/index.js";
 import { modulus, type Complex } from "../../matrix/complex.js";
 import type { Heap } from "../../runtime/index.js";
 
@@ -9,6 +9,10 @@ export type Precision = "single" | "double";
 
 /** No typed array is longer, so floats reach only this far into a heap. */
 export const MOST_FLOATS = 2 ** 32;
+
+/** In words: 4 MiB, and 128 KiB. */
+const LARGE_WORDS = 2 ** 19;
+const SHORTEST_GAP = 2 ** 14;
 
 /** The heap as the kernels of one element type and precision see it: every position and length counts elements. */
 export class ElementHeap<W extends Words = Words> {
@@ -38,6 +42,15 @@ export class ElementHeap<W extends Words = Words> {
         "out of memory: single precision reaches only the first 16 GiB of a rank. Add ranks, or set tol",
       );
     return first / width;
+  }
+
+  /** For a block that may fit in no gap. The system then gets the gaps back, so that the rank holds no more than it uses. */
+  allocateLarge(length: number): number {
+    const { heap } = this;
+    const at = this.allocate(length);
+    if (this.width * length >= this.density * LARGE_WORDS)
+      heap.forEachGap?.(SHORTEST_GAP, (gap, words) => discardPages(heap.words, gap, words));
+    return at;
   }
 
   free(at: number): void {

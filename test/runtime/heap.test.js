@@ -71,3 +71,25 @@ test("the heap outlives a run, and far views of it cross threads and ranks", () 
       Float64Array.of(1, 2, 3),
     ]);
   }));
+
+test("the gaps cover what was freed, and may be overwritten", () => {
+  const heap = newHeap();
+  const blocks = [5000, 100, 3000, 3000, 100, 900, 100].map((length) => ({ at: heap.allocate(length), length }));
+  const held = blocks.filter(({ length }) => length === 100);
+  for (const { at, length } of blocks) {
+    if (length === 100) heap.words.fill(1, at, at + length);
+    else heap.free(at);
+  }
+  const lengths = [];
+  heap.forEachGap(2000, (at, length) => {
+    heap.words.fill(NaN, at, at + length);
+    lengths.push(Math.round(length / 100));
+  });
+  assert.deepEqual(lengths.sort(), [50, 60]);
+  for (const { at, length } of held) {
+    assert.ok(heap.words.subarray(at, at + length).every((word) => word === 1));
+    heap.free(at);
+  }
+  heap.flush();
+  assert.equal(heap.allocate(WORDS / 2), blocks[0].at);
+});

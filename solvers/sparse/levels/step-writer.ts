@@ -199,7 +199,7 @@ export class StepWriter {
     const firstRow = STEP_FIELDS * room.steps;
     const tableLength = heap.lengthOfIntegers(firstRow + room.rows);
     this.room = room;
-    this.at = heap.allocate(tableLength + room.words);
+    this.at = heap.allocateLarge(tableLength + room.words);
     const table = (this.table = heap.integers(this.at, 2 * heap.width * tableLength));
     table.fill(0, 0, firstRow);
     if (old.at === 0) return;

@@ -88,7 +88,7 @@ export class Fronts {
   /** Gives storage to all of a front but its element. */
   open(domain: number): void {
     const left = this.left(domain);
-    this.at[domain] = this.context.heap.allocate(
+    this.at[domain] = this.context.heap.allocateLarge(
       (left.rows + this.top(domain).columns) * left.columns + Pivots.words(left.columns),
     );
   }
