@@ -4,6 +4,7 @@ import { ofDomains, ofStrips } from "./addresses.js";
 import type { Context } from "./context.js";
 import type { Level } from "./level.js";
 import type { Method } from "./method.js";
+import { priorityInSweep } from "./wavefront.js";
 
 const PIVOT_KERNEL = { cholesky: "potrf", ldlt: "sytrf", lu: "getrf", qr: "geqrf" } as const;
 
@@ -17,7 +18,7 @@ function eliminateCells(context: Context, method: Method, level: Level, eliminat
     keys: level.topology.domains,
     indegree: () => 0,
     mapping: (cell) => level.threadOf(cell),
-    priority: (cell) => -cell,
+    priority: priorityInSweep(level),
     place: (cell) => level.placeOf(cell),
     task: method.cellEliminator(level),
     fulfill: eliminated,
@@ -36,7 +37,7 @@ function mergeAndEliminate(context: Context, method: Method, level: Level, elimi
     keys: level.topology.domains,
     indegree: (domain) => 1 + parcelsOf(level.childOf(domain)) + parcelsOf(level.childOf(domain) + 1),
     mapping: (domain) => level.threadOf(domain),
-    priority: (domain) => -domain,
+    priority: priorityInSweep(level),
     place: (domain) => level.placeOf(domain),
     task: (domain) => fronts.assemble(domain),
     fulfill: (domain) => fronts.start(domain),

@@ -1,6 +1,7 @@
 /** spaND's and spaQR's compression: scale each interface, and rotate it by a rank-revealing QR of its coupling. */
 import { block, subBlock, type Block } from "../../../kernels/index.js";
 import { allocateBlock, setIdentity } from "../../blocks/operations.js";
+import { freeSlots } from "../../distributed/mailbox.js";
 import type { Compression } from "./compression.js";
 import type { Context } from "./context.js";
 import { condenseCoupling, findBasis } from "./coupling.js";
@@ -41,7 +42,8 @@ export class Rotation implements Compressor {
     const { context, level, scalers } = this.scaled;
     const size = level.elements.size[p];
     const q = allocateBlock(context, size, size);
-    const isWhole = scalers.refused[p] !== 0 || level.tally.broken || !this.mayCompress(p, pieces);
+    const isWhole =
+      scalers.refused[p] !== 0 || level.tally.broken || !this.isCompressed(p) || this.isPinned?.(p, pieces);
     if (isWhole) setIdentity(context, q);
     const kept = isWhole ? size : this.rotateBySign(p, pieces, q);
     pieces.discard(p);
@@ -67,9 +69,12 @@ export class Rotation implements Compressor {
     this.scaled.steps.projected?.(strip);
   }
 
-  protected mayCompress(p: number, _pieces: Pieces): boolean {
-    return this.isCompressed(p);
+  retire(p: number): void {
+    freeSlots(this.scaled.context, this.scaled.scalers.at.subarray(p, p + 1));
   }
+
+  /** Whether an interface that is to be compressed must stay whole after all. */
+  protected isPinned?(p: number, pieces: Pieces): boolean;
 
   /**
    * Sets the unitary q for the unknowns from `first` on, and returns how many of its first columns stay. Where all

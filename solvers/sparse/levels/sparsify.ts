@@ -37,6 +37,8 @@ export interface Compressor {
   /** Replaces a strip by its coarse part. */
   project(strip: number, coarse: CoarseTable): void;
   projected?(strip: number): void;
+  /** Once this rank has projected every strip around an interface. */
+  retire?(p: number): void;
 }
 
 export interface Sparsification {
@@ -59,6 +61,18 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
   const { job } = context;
   const { elements, topology, tally } = level;
   const table = { kept: createSlots(job, topology.interfaces), at: createSlots(job, topology.interfaces) };
+  const unprojected = createSlots(job, topology.interfaces);
+
+  const projectStrip = (s: number): void => {
+    compressor.project(s, table);
+    const domain = elements.domainOf(s);
+    for (let side = topology.firstSide[domain]; side < topology.firstSide[domain + 1]; side++) {
+      const p = topology.sideInterface[side];
+      if (Atomics.sub(unprojected, p, 1) > 1) continue;
+      freeSlots(context, table.at.subarray(p, p + 1));
+      compressor.retire?.(p);
+    }
+  };
 
   const condense = job.flow("condense", {
     keys: elements.stripCount,
@@ -100,7 +114,7 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
     indegree: (s) => level.interfaceCount(elements.domainOf(s)),
     priority: () => Priority.sparsify,
     place: (s) => level.placeOf(elements.domainOf(s)),
-    task: (s) => compressor.project(s, table),
+    task: projectStrip,
     fulfill: (s) => compressor.projected?.(s),
   });
 
@@ -112,6 +126,7 @@ export function sparsifyInterfaces(context: Context, level: Level, compressor: C
   const changes = new Mailbox(inDoubles(context), "change of basis", level.basisAt, ofInterfaces(topology));
   const coarse = new Mailbox(context, "coarse basis", table.at, ofInterfaces(topology), (p, kept) => {
     table.kept[p] = kept;
+    level.forEachStripAround(p, () => unprojected[p]++);
     level.forEachStripAround(p, (s) => project.fulfill(s));
   });
 

@@ -82,8 +82,8 @@ class Filter extends Rotation {
   }
 
   /** The vectors are not carried along on delayed unknowns, so N is not known beside those. */
-  protected override mayCompress(p: number, pieces: Pieces): boolean {
-    return super.mayCompress(p, pieces) && !pieces.touchesDelayed(p);
+  protected override isPinned(p: number, pieces: Pieces): boolean {
+    return pieces.touchesDelayed(p);
   }
 
   protected override findBasis(p: number, pieces: Pieces, q: Block, firstRow: number): number {
