@@ -140,7 +140,10 @@ export function frobeniusNorm({ values, imaginary }: Matrix): number {
 
 export function largestMagnitude(values: ArrayLike<number>): number {
   let largest = 0;
-  for (let k = 0; k < values.length; k++) largest = Math.max(largest, Math.abs(values[k]));
+  for (let k = 0; k < values.length; k++) {
+    const size = Math.abs(values[k]);
+    if (!(size <= largest)) largest = Math.max(largest, size);
+  }
   return largest;
 }
 

@@ -74,7 +74,7 @@ OUT_OF_LINE void subtract_interleaved(Index columns, const Element *a, Index row
 
 /* A lone column has a sum in each lane, for every LANES-th row. Here each of those is a vector. */
 INLINE void dot_rows(const int width, bool conjugate, const Element *a, Index rows, const Element *x, Element *dots) {
-  Vector sums[2][LANES];
+  Vector sums[3][LANES];
   UNROLLED for (int j = 0; j < width; j++) UNROLLED for (int r = 0; r < LANES; r++) sums[j][r] = splat(0);
 #define ADD_ROW(r)                         \
   UNROLLED for (int j = 0; j < width; j++) \
@@ -99,8 +99,9 @@ INLINE void dot_rows(const int width, bool conjugate, const Element *a, Index ro
 OUT_OF_LINE void dot_interleaved(Index columns, bool conjugate, const Element *a, Index rows, const Element *x,
                                  Element *dots) {
   Index j = 0;
-  for (; j + 2 <= columns; j += 2) dot_rows(2, conjugate, a + j * rows, rows, x, ROW(dots, j));
-  if (j < columns) dot_rows(1, conjugate, a + j * rows, rows, x, ROW(dots, j));
+  for (; j + 3 <= columns; j += 3) dot_rows(3, conjugate, a + j * rows, rows, x, ROW(dots, j));
+  if (j + 2 == columns) dot_rows(2, conjugate, a + j * rows, rows, x, ROW(dots, j));
+  else if (j < columns) dot_rows(1, conjugate, a + j * rows, rows, x, ROW(dots, j));
 }
 
 /* As `forward_panel`. */

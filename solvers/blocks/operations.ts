@@ -1,5 +1,5 @@
 /** Small operations on blocks that have no kernel of their own. */
-import { block, type Block, type Words } from "../../kernels/index.js";
+import { block, subBlock, type Block, type Words } from "../../kernels/index.js";
 import { columnAt, diagonalAt, wordAfter } from "./views.js";
 import type { Workspace } from "./workspace.js";
 
@@ -39,9 +39,21 @@ export function clearAboveDiagonal({ heap }: Workspace, square: Block): void {
   }
 }
 
+/** A kernel's call costs as much as the entries of such a square. */
+const SMALL_SQUARE = 6;
+
 /** Makes a square its own transpose, from its lower triangle. */
-export function mirrorLower({ heap }: Workspace, { at, rows, stride }: Block): void {
-  for (let j = 0; j < rows; j++) for (let i = 0; i < j; i++) heap.copy("T", at + j + i * stride, at + i + j * stride);
+export function mirrorLower(workspace: Workspace, square: Block): void {
+  const { at, rows, stride } = square;
+  if (rows <= SMALL_SQUARE) {
+    for (let j = 0; j < rows; j++)
+      for (let i = 0; i < j; i++) workspace.heap.copy("T", at + j + i * stride, at + i + j * stride);
+    return;
+  }
+  const [half, rest] = [rows >> 1, rows - (rows >> 1)];
+  workspace.kernels.copy("T", subBlock(square, half, 0, rest, half), subBlock(square, 0, half, half, rest));
+  mirrorLower(workspace, subBlock(square, 0, 0, half, half));
+  mirrorLower(workspace, subBlock(square, half, half, rest, rest));
 }
 
 export function scaleBlock({ heap }: Workspace, of: Block, factor: number): void {

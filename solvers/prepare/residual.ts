@@ -83,20 +83,33 @@ function interleave(columns: Columns, first: number, end: number, into: Float64A
   }
 }
 
-/** Sets five sums of squares for one answer, in the order of `Norms`. `b` starts at the equations' first. */
-function sumSquares(found: Residuals, c: number, b: Float64Array, scales: number[], into: Float64Array): void {
+/** For each answer, its right-hand side and two scales: that of b, and that of x. */
+interface Scaled {
+  readonly b: Columns;
+  readonly scales: Float64Array;
+}
+
+/** Sets five sums of squares for each answer, in the order of `Norms`, over the equations from `first` up to `end`. */
+function sumSquares(found: Residuals, { b, scales }: Scaled, first: number, end: number, into: Float64Array): void {
   const { count, r, bound, largest } = found;
-  const scale = scales[0];
-  const evenScale = scales[1];
-  const square = (value: number): number => value * value;
-  for (let i = 0, at = c; i < b.length; i++, at += count) {
-    into[0] += square(scale * r[at]);
-    into[1] += square(scale * b[i]);
-    into[2] += square(scale * bound[at]);
-    if (largest[i] === 0) continue;
-    into[3] += square(evenScale * (r[at] / largest[i]));
-    into[4] += square(evenScale * (bound[at] / largest[i]));
+  into.fill(0);
+  for (let c = 0, to = 0; c < b.length; c++, to += 5) {
+    const column = b[c];
+    const scale = scales[2 * c];
+    const evenScale = scales[2 * c + 1];
+    for (let i = 0, at = c; i < end - first; i++, at += count) {
+      into[to] += square(scale * r[at]);
+      into[to + 1] += square(scale * column[first + i]);
+      into[to + 2] += square(scale * bound[at]);
+      if (largest[i] === 0) continue;
+      into[to + 3] += square(evenScale * (r[at] / largest[i]));
+      into[to + 4] += square(evenScale * (bound[at] / largest[i]));
+    }
   }
+}
+
+function square(value: number): number {
+  return value * value;
 }
 
 /** Only the ratios of the two even ones count, and those of the others. */
@@ -199,14 +212,11 @@ export class Checker {
   private plainNorms(answers: Answers, evenScales: readonly number[]): Norms[] {
     const { team, a } = this;
     const { b } = answers;
-    const scales = b.map((column, c) => [normalizerOver(team, column), evenScales[c]]);
+    const scales = Float64Array.from(b.flatMap((column, c) => [normalizerOver(team, column), evenScales[c]]));
+    const squares = new Float64Array(5 * b.length);
     const { matrix } = a.local(team);
     const sums = sumOverBlocks(team, a.rowStarts, 5 * b.length, (first, end) => {
-      const squares = new Float64Array(5 * b.length);
-      const found = this.residualsOf(matrix, answers, first, end);
-      for (let c = 0; c < b.length; c++) {
-        sumSquares(found, c, b[c].subarray(a.width * first, a.width * end), scales[c], squares.subarray(5 * c));
-      }
+      sumSquares(this.residualsOf(matrix, answers, first, end), { b, scales }, a.width * first, a.width * end, squares);
       return squares;
     });
     return b.map((_, c) => sums.slice(5 * c, 5 * (c + 1)).map(Math.sqrt) as Norms);

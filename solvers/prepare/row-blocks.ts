@@ -47,9 +47,9 @@ export function sumOverBlocks(
   const terms = team.once(() => sharedFloat64(count * Math.ceil(length / blockLength(length))));
   team.forEach("sum blocks", own.length, (k) => terms.set(termsOf(own[k].first, own[k].end), count * own[k].index));
   // Each term is zero on all ranks but one, so this adds nothing to the rounding.
-  const sums = new Array<number>(count).fill(0);
-  team.allReduce(terms, "sum").forEach((term, k) => (sums[k % count] += term));
-  return sums;
+  const [all, sums] = [team.allReduce(terms, "sum"), new Float64Array(count)];
+  for (let k = 0; k < all.length; k += count) for (let i = 0; i < count; i++) sums[i] += all[k + i];
+  return [...sums];
 }
 
 export function largestOver(team: Team, values: Float64Array): number {
