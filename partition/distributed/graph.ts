@@ -17,7 +17,7 @@ export interface DistributedGraph extends LocalGraph {
   /** A non-negative part number per vertex, which the levels above the cells follow. */
   readonly parts?: Int32Array;
   /** Labels, as for `quotientBy`, of vertices that are best kept together where the pattern shows no mesh nodes. */
-  readonly findPairs?: () => Int32Array | undefined;
+  readonly findGroups?: () => Int32Array | undefined;
 }
 
 /**

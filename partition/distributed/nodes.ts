@@ -42,8 +42,8 @@ function spotsOfMembers(team: Team, { send, receive }: Plan, spots: Spots, membe
   });
 }
 
-function mergePairs(team: Team, unknowns: DistributedGraph): Quotient | undefined {
-  const labels = unknowns.findPairs?.();
+function mergeGroups(team: Team, unknowns: DistributedGraph): Quotient | undefined {
+  const labels = unknowns.findGroups?.();
   return labels && quotientBy(team, unknowns, labels);
 }
 
@@ -53,7 +53,7 @@ export function graphOfNodes(
   unknowns: DistributedGraph,
 ): DistributedGraph & { toUnknowns: (spots: Spots) => Spots } {
   const { graph, halo, coordinates, parts } = unknowns;
-  const nodes = parts ? undefined : (findNodes(team, unknowns) ?? mergePairs(team, unknowns));
+  const nodes = parts ? undefined : (findNodes(team, unknowns) ?? mergeGroups(team, unknowns));
   if (!nodes) return { graph, halo, coordinates, parts, toUnknowns: (spots) => spots };
   const { leaders, toMembers } = nodes;
   const toNodes = picking(

@@ -71,7 +71,7 @@ export class Session {
   solve(monitor: Monitor, vectors: Vectors, options: IterationOptions): Solved {
     const { solver } = this;
     const blocks: Omit<BlockSolution, "x">[] = [];
-    solver.factorize(monitor);
+    solver.factorize(monitor, vectors.b.columns);
     const descend = solver.mark?.();
     const x = inColumnBlocks(monitor.job, solver, vectors, (block, isFirst) => {
       const { x, ...outcome } = solveAndClimb(monitor, solver, block, new Effort(monitor, options, isFirst));

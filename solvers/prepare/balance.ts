@@ -13,12 +13,14 @@ import type { StoredBalancing } from "../store/records/systems.js";
 import { DistributedMatrix } from "./distributed-matrix.js";
 import { gatherVector, scatterVector } from "./problem.js";
 import { sumOfLogs } from "./row-blocks.js";
+import { labelComponents } from "./scaling/components.js";
 import { definiteScaling, dominantScaling } from "./scaling/diagonal.js";
 import { equilibrate, type Scales } from "./scaling/equilibrate.js";
 import { indefiniteScaling, lacksPartners, symmetricEquilibration } from "./scaling/indefinite.js";
 import { matchAndScale } from "./scaling/matching.js";
 import { labelPairs } from "./scaling/pairs.js";
 import type { ScaledRows } from "./scaling/partners.js";
+import { saddleScaling } from "./scaling/saddle.js";
 import { graphOfSymmetric, withTranspose, type WeightedGraph } from "./scaling/symmetrize.js";
 
 /** Row i of the permuted matrix is row order[i]. Each rank has its run of `order`, and `plan` brings it those rows. */
@@ -38,7 +40,7 @@ export interface Balancing {
 }
 
 /** The rank's own rows of the permuted matrix, unscaled and with local numbers, and their scales. */
-export interface Balanced extends Scales, Pick<DistributedGraph, "findPairs"> {
+export interface Balanced extends Scales, Pick<DistributedGraph, "findGroups"> {
   readonly graph: WeightedGraph;
   readonly halo: Halo;
   readonly balancing: Balancing;
@@ -95,7 +97,7 @@ export function matchRows(
 
 /** Where the quick scaling may mislead, rank 0 takes the scales of a best matching. */
 export function scaleIndefinite(job: Job, a: DistributedMatrix): ScaledRows {
-  const rows = indefiniteScaling(job, a.own, a.local(job));
+  const rows = indefiniteScaling(job, a.local(job));
   if (!lacksPartners(job, rows)) return rows;
   const whole = a.onRoot(job, "matching rows to columns, on one rank", (matrix) => {
     const { rowScale, columnScale, unmatched } = matchAndScale(matrix, true);
@@ -136,9 +138,9 @@ function determinantOf(starts: Int32Array, scales: Scales, permutation?: RowPerm
   };
 }
 
-/** What a matrix is balanced for. Only a general one has its rows moved. */
+/** What a matrix is balanced for. Only a general one has its rows moved, and a saddle point that proves general. */
 export interface Purpose {
-  readonly kind: "definite" | "indefinite" | "general";
+  readonly kind: "definite" | "indefinite" | "saddle" | "general";
   readonly isSymmetric: boolean;
   /** For an indefinite one. */
   readonly onlyEquilibrates?: boolean;
@@ -148,16 +150,34 @@ function bestBalance(
   job: Job,
   a: DistributedMatrix,
   { kind, isSymmetric, onlyEquilibrates }: Purpose,
-): ReturnType<typeof matchRows> & Pick<Balanced, "findPairs"> {
+): ReturnType<typeof matchRows> & Pick<Balanced, "findGroups"> {
   if (kind === "general") return matchRows(job, a, isSymmetric);
   if (kind === "definite") return definiteScaling(job, a.own, a.rowStarts[job.rank]);
-  const rows = onlyEquilibrates ? symmetricEquilibration(job, a.own, a.local(job)) : scaleIndefinite(job, a);
-  const scale = rows.scale.subarray(0, a.own.rows);
-  return { rowScale: scale, columnScale: scale, findPairs: () => labelPairs(job, rows) };
+  return bothSides(job, onlyEquilibrates ? symmetricEquilibration(job, a.local(job)) : scaleIndefinite(job, a));
+}
+
+function bothSides(job: Job, rows: ScaledRows): Scales & Pick<Balanced, "findGroups"> {
+  const scale = rows.scale.subarray(0, rows.halo.own);
+  return { rowScale: scale, columnScale: scale, findGroups: () => labelComponents(job, rows) ?? labelPairs(job, rows) };
+}
+
+/** A matching would make the pattern unsymmetric, and hide the mesh nodes. Delayed pivots do with less fill. */
+function balanceSaddle(job: Job, a: DistributedMatrix): Balanced | undefined {
+  const { graph, halo } = graphOf(job, a, false);
+  const rows = saddleScaling(job, graph, halo);
+  if (!rows) return undefined;
+  const scales = bothSides(job, rows);
+  const { rowScale, columnScale } = scales;
+  const determinant = determinantOf(a.rowStarts, { rowScale, columnScale });
+  return { graph, halo, ...scales, balancing: { outdated: false, determinant } };
 }
 
 /** `kept` holds the rows to the order of an earlier balancing, which a partition depends on. */
 export function balance(job: Job, a: DistributedMatrix, purpose: Purpose, kept?: Balancing): Balanced {
+  if (purpose.kind === "saddle") {
+    const unmoved = kept?.permutation ? undefined : balanceSaddle(job, a);
+    return unmoved ?? balance(job, a, { ...purpose, kind: "general" }, kept);
+  }
   const { rowStarts } = a;
   const moduli = a.moduli(job);
   const best = bestBalance(job, moduli, purpose);
@@ -173,7 +193,7 @@ export function balance(job: Job, a: DistributedMatrix, purpose: Purpose, kept?:
     ...graphOf(job, moved, purpose.isSymmetric && !permutation),
     ...scales,
     balancing,
-    findPairs: best.findPairs,
+    findGroups: best.findGroups,
   };
 }
 

@@ -56,8 +56,8 @@ export interface Solver<Problem = never> {
   /** Of the real columns of a block, with any rows and unknowns that damping adds. */
   readonly starts: VectorStarts;
   readonly blockColumns: number;
-  /** Factors, unless that is done. */
-  factorize(monitor: Monitor): void;
+  /** Factors, unless that is done. `columns` is the number of right-hand sides that are waiting. */
+  factorize(monitor: Monitor, columns?: number): void;
   refactor(monitor: Monitor, next: Problem): void | Promise<void>;
   /** Runs `work` on a block in the form that the verbs below take. */
   withBlock(job: Job, block: ColumnBlock, work: (block: ColumnBlock) => BlockResult): readonly Float64Array[];

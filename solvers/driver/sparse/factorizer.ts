@@ -82,10 +82,10 @@ export class Factorizer {
   }
 
   /** Factors, unless that is done. */
-  factorize(monitor: Monitor): Factored {
+  factorize(monitor: Monitor, columns: number = 1): Factored {
     if (!this.traits) {
       this.traits = monitor.time("partition", () => this.survey(monitor.job));
-      this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits);
+      this.rung = this.rung ? this.ladder.resume(this.rung, this.traits) : this.ladder.first(this.traits, columns);
     }
     while (!this.factor) {
       const store = this.checkpoint && monitor.time("read", () => this.checkpoint!.step(monitor.job, this.rung!));
@@ -128,6 +128,11 @@ export class Factorizer {
   /** Once it is factored. */
   get matrixTraits(): Traits {
     return this.traits!;
+  }
+
+  /** Likewise. */
+  get present(): Factor {
+    return this.factor!;
   }
 
   /** Writes the present factor. */
@@ -313,6 +318,7 @@ export class Factorizer {
         rung,
         options: this.options,
         symmetric: this.isSymmetricAt(rung),
+        isSaddle: this.traits!.isSaddle,
         element: this.elementOf(rung),
         depth: this.tree.depth,
         mayBeOneCell: this.ladder.climbs,
@@ -345,7 +351,8 @@ export class Factorizer {
       levels.push(level);
       announce();
     };
-    const options = { ...rung, firstSparsified: this.tree.firstSparsified, isAutomatic: this.ladder.climbs };
+    const { firstSparsified } = this.tree;
+    const options = { ...rung, firstSparsified, isAutomatic: this.ladder.climbs, isSaddle: this.traits!.isSaddle };
     const factor = monitor.time("factor", () => system.factorize(monitor.job, options, { onLevel, stored }));
     this.levels = levels;
     const pivots = factor?.pivots ?? NO_PIVOTS;

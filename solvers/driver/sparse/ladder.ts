@@ -48,20 +48,22 @@ export class Ladder {
     this.climbs = this.choosesMethod && options.tol === undefined && options.skip === undefined;
   }
 
-  first({ square, symmetric, mayBeDefinite, mayFloat }: Traits): Rung {
+  first({ square, symmetric, mayBeDefinite, mayFloat }: Traits, columns: number = 1): Rung {
     const { method = "auto" } = this.options;
     const chosen: SparseMethod | undefined = method === "auto" ? undefined : SPARSE_METHODS[method];
     const tol = this.options.tol ?? chosen?.defaultTol?.(this.options) ?? DEFAULT_TOL;
     if (!square || chosen?.squareOnly === false) return qr(tol);
     const rung = mayBeDefinite ? this.cholesky(tol) : this.indefinite(tol, symmetric);
+    if (!this.climbs) return rung;
     // Null pivots show only in double precision.
-    return this.climbs ? { ...rung, isProvisional: true, ...(!mayFloat && { precision: "single" }) } : rung;
+    return { ...rung, isProvisional: true, ...(columns > 1 && { columns }), ...(!mayFloat && { precision: "single" }) };
   }
 
   /** Once the system is known. */
   suit(job: Job, rung: Rung, system: System): Rung {
-    const { isProvisional, ...settled } = rung;
+    const { isProvisional, columns = 1, ...settled } = rung;
     if (!isProvisional) return rung;
+    if (system.repaysExact?.(columns)) return { ...inDouble(settled), tol: 0 };
     const suited = { ...settled, tol: system.firstTol ?? rung.tol };
     return rung.precision === "single" && system.suitsFloats?.(job) ? suited : inDouble(suited);
   }
@@ -139,8 +141,9 @@ export class Ladder {
   }
 }
 
-function inDouble({ precision: _precision, ...rung }: Rung): Rung {
-  return rung;
+function inDouble(rung: Rung): Rung {
+  const { precision, ...rest } = rung;
+  return precision ? rest : rung;
 }
 
 function tighter(rung: Rung): Rung {

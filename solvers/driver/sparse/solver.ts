@@ -27,6 +27,8 @@ import { tryFactor } from "./trial.js";
 
 /** More columns at once would save little more of the factor's memory traffic, and multiply the Krylov basis. */
 const BLOCK_COLUMNS = 8;
+/** An exact factor needs no basis, so it takes more where it is large beside the vectors. */
+const WIDE_BLOCKS = { columns: 32, leastEntriesPerUnknown: 128 };
 
 async function loadMakers({ method = "auto" }: MethodOptions): Promise<Makers> {
   const makers: Makers = {};
@@ -62,7 +64,6 @@ function startsInWords({ rowStarts, columnStarts, width }: DistributedMatrix): V
 
 export class SparseSolver implements Solver<DistributedMatrix> {
   readonly kind = "sparse" as const;
-  readonly blockColumns: number = BLOCK_COLUMNS;
   readonly shape: Shape;
   readonly nonzeros: number;
   readonly starts: VectorStarts;
@@ -121,8 +122,15 @@ export class SparseSolver implements Solver<DistributedMatrix> {
     this.factorizer = new Factorizer(solved, { ...options, unknownsPerNode }, makers, checkpoint);
   }
 
-  factorize(monitor: Monitor): void {
-    this.factorizer.factorize(monitor);
+  /** Once it is factored. */
+  get blockColumns(): number {
+    const { exact, entries } = this.factorizer.present;
+    const isWide = exact && entries >= WIDE_BLOCKS.leastEntriesPerUnknown * this.shape.columns;
+    return isWide ? WIDE_BLOCKS.columns : BLOCK_COLUMNS;
+  }
+
+  factorize(monitor: Monitor, columns?: number): void {
+    this.factorizer.factorize(monitor, columns);
   }
 
   refactor(monitor: Monitor, matrix: DistributedMatrix): void {

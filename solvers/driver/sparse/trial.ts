@@ -19,8 +19,10 @@ import { onPlaces, SparsePreconditioner, type Factored, type PlacedBlock } from 
 const SUSPECT_GROWTH = 1e3;
 const FAR_BELOW = 30;
 
-function isSuspect({ system, factor }: Factored): boolean {
-  return factor.perturbedPivots + factor.pivots.weak > 0 || (system.factorization === "qr" && factor.exact);
+/** A factor in single precision has had its weakest mode tested already. */
+function isSuspect({ system, factor, step }: Factored): boolean {
+  const weak = step.precision === "single" ? 0 : factor.pivots.weak;
+  return factor.perturbedPivots + weak > 0 || (system.factorization === "qr" && factor.exact);
 }
 
 /**

@@ -5,10 +5,8 @@
  */
 import { sharedFloat64, sharedInt32 } from "../../../matrix/shared.js";
 import { largestMagnitude } from "../../../matrix/sparse.js";
-import type { SparseMatrix } from "../../../matrix/types.js";
 import { updateGhosts, withGhosts } from "../../../partition/exchange/halo.js";
 import { holdsEverywhere, inChunks, type Team } from "../../../partition/exchange/team.js";
-import { diagonalEntry } from "./diagonal.js";
 import { LARGEST_SCALE } from "./equilibrate.js";
 import { findPartners, isWeak, SMALLEST_LINK, type ScaledRows } from "./partners.js";
 
@@ -22,8 +20,8 @@ const MOST_LAYERS = 4;
 const MOST_PASSES = 16;
 
 /** No scaled entry is much above one, and each row that is not empty has one near it. */
-export function indefiniteScaling(team: Team, own: SparseMatrix, local: LocalRows): ScaledRows {
-  const rows = byDiagonal(team, own, local);
+export function indefiniteScaling(team: Team, local: LocalRows): ScaledRows {
+  const rows = byDiagonal(team, local);
   giveWay(team, rows);
   scaleZeroDiagonals(team, rows);
   equilibrateRows(team, rows);
@@ -31,8 +29,8 @@ export function indefiniteScaling(team: Team, own: SparseMatrix, local: LocalRow
 }
 
 /** Likewise, but from the units that were given. */
-export function symmetricEquilibration(team: Team, own: SparseMatrix, local: LocalRows): ScaledRows {
-  const rows = byDiagonal(team, own, local);
+export function symmetricEquilibration(team: Team, local: LocalRows): ScaledRows {
+  const rows = byDiagonal(team, local);
   rescale(team, rows, () => 1);
   equilibrateRows(team, rows);
   return rows;
@@ -44,11 +42,13 @@ export function lacksPartners(team: Team, rows: ScaledRows): boolean {
 }
 
 /** The scale is 0 where the diagonal is. */
-function byDiagonal(team: Team, own: SparseMatrix, { matrix, halo }: LocalRows): ScaledRows {
+function byDiagonal(team: Team, { matrix, halo }: LocalRows): ScaledRows {
+  const { rowStart, columnIndex, values } = matrix;
   const [diagonal, scale] = team.once(() => [sharedFloat64(halo.own), sharedFloat64(halo.own)]);
   inChunks(team, "scale diagonal", halo.own, (begin, end) => {
     for (let i = begin; i < end; i++) {
-      diagonal[i] = Math.abs(diagonalEntry(own, i, halo.first));
+      for (let e = rowStart[i], last = rowStart[i + 1]; e < last; e++)
+        if (columnIndex[e] === i) diagonal[i] = Math.abs(values[e]);
       if (diagonal[i] > 0) scale[i] = 1 / Math.sqrt(diagonal[i]);
     }
   });

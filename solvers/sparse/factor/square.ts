@@ -6,16 +6,23 @@ import type { Determinant } from "../../common/types.js";
 import { cg } from "../../krylov/cg.js";
 import { gmres } from "../../krylov/gmres.js";
 import type { KrylovMethod } from "../../krylov/space.js";
-import { balance, type Balanced, type Balancing } from "../../prepare/balance.js";
+import { balance, type Balanced, type Balancing, type Purpose } from "../../prepare/balance.js";
 import type { SparseProblem } from "../../prepare/problem.js";
 import type { Factorization } from "../levels/context.js";
 import type { Factor, PivotCounts, SystemSetup } from "./system.js";
 
 const KINDS = { cholesky: "definite", ldlt: "indefinite", lu: "general", qr: "general" } as const;
 
-export function balanceFor(job: Job, { matrix }: SparseProblem, setup: SystemSetup, previous?: Balancing): Balanced {
+/** With `delaysPivots`, LU can do without a full diagonal. */
+export function balanceFor(
+  job: Job,
+  { matrix }: SparseProblem,
+  setup: SystemSetup & { readonly delaysPivots?: boolean },
+  previous?: Balancing,
+): Balanced {
   const { factorization, withoutMatching } = setup.rung;
-  const purpose = { kind: KINDS[factorization], isSymmetric: setup.symmetric, onlyEquilibrates: withoutMatching };
+  const kind = factorization === "lu" && setup.isSaddle && setup.delaysPivots ? "saddle" : KINDS[factorization];
+  const purpose: Purpose = { kind, isSymmetric: setup.symmetric, onlyEquilibrates: withoutMatching };
   return balance(job, matrix, purpose, setup.keepOrder ? previous : undefined);
 }
 

@@ -67,6 +67,8 @@ export interface SystemSetup {
   readonly rung: Rung;
   readonly options: MethodOptions;
   readonly symmetric: boolean;
+  /** As in the matrix's traits. */
+  readonly isSaddle?: boolean;
   /** Of the factor's blocks. */
   readonly element: ElementType;
   /** Of the partition tree, above the cells. */
@@ -93,6 +95,8 @@ export interface System {
   readonly firstTol?: number;
   /** Whether it does best to compute that factor in single precision. */
   suitsFloats?(job: Job): boolean;
+  /** Whether so many right-hand sides are solved sooner with an exact factor. */
+  repaysExact?(columns: number): boolean;
   /** The number of vectors that its factors are exact on. */
   readonly preservedVectors?: number;
   /** Of a square system, whose rows may be in another order than the given ones. */
@@ -114,7 +118,7 @@ export interface System {
   save(job: Job, writer: Writer): void;
 }
 
-export interface Rung extends Omit<FactorOptions, "firstSparsified" | "isAutomatic" | "hasMovedRows"> {
+export interface Rung extends Omit<FactorOptions, "firstSparsified" | "isAutomatic" | "isSaddle" | "hasMovedRows"> {
   /** Whether QR factors dense rows like the others. */
   readonly withDenseRows?: boolean;
   /** Whether QR leaves very heavy rows their weight. */
@@ -126,4 +130,6 @@ export interface Rung extends Omit<FactorOptions, "firstSparsified" | "isAutomat
   readonly withoutMatching?: boolean;
   /** Whether nobody has chosen the tolerance yet, and the system may. */
   readonly isProvisional?: boolean;
+  /** For that choice: the right-hand sides that are known. */
+  readonly columns?: number;
 }

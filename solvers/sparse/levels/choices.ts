@@ -21,15 +21,23 @@ const SMALLEST_TOL_FOR_FLOATS = 1e-4;
 /** Over the root of its domain's unknowns. It is about 1.4 for five points and 2.8 for a plate, and grows in 3D. */
 const THICKEST_PLANE_INTERFACE = 3.5;
 
-/** Where `auto` starts to sparsify a solid mesh. Below that, the bases take as many entries as they save. */
-const FIRST_INTERFACE = { ofLowRank: 100, ofHighRank: 250 } as const;
-/** At high ranks, exact fronts are quicker until the factor takes so many flops for each of its entries. */
-const LEAST_FLOPS_AT_HIGH_RANK = 2500;
+/**
+ * Where `auto` starts to sparsify a solid mesh. Smaller interfaces have bases of as many entries as they save. And exact
+ * fronts are quicker than the iterations that compression adds, until the factor takes so many flops for each entry.
+ */
+const AT_LOW_RANK = { interfaceSize: 100, flopsPerEntry: 900 };
+const AT_HIGH_RANK = { interfaceSize: 250, flopsPerEntry: 2500 };
+/** For each unknown. */
+const MANY_SMALL_PIVOTS = 0.01;
+
+/** 2 GiB. A larger factor is not made exact for speed alone, since a compressed one may fit where that does not. */
+const MOST_EXACT_ENTRIES = 2 ** 28;
 
 /** What is known of the levels that are done. */
 export interface Past {
   readonly isKnownIndefinite: boolean;
   readonly hasSparsified: boolean;
+  readonly smallPivots: number;
 }
 
 function total({ levels }: Analysis, cost: "entries" | "flops"): number {
@@ -45,14 +53,17 @@ function canCompressAny({ levels }: Analysis): boolean {
   return levels.some((level) => canCompress(level, level.typicalInterface));
 }
 
-/** The interfaces of an indefinite matrix resonate, and keep most of their unknowns. So do any at a tight tolerance. */
-function firstThatRepays(context: Context, { isKnownIndefinite }: Past): number {
-  const { analysis, factorization, hasMovedRows, tol } = context;
-  const isIndefinite = isKnownIndefinite || factorization === "ldlt" || hasMovedRows;
+/**
+ * The interfaces of an indefinite matrix resonate, and keep most of their unknowns. So do any at a tight tolerance, and a
+ * matrix with many small pivots, as of eddy currents, needs one.
+ */
+function firstThatRepays(context: Context, { isKnownIndefinite, smallPivots }: Past): number {
+  const { analysis, factorization, isSaddle, hasMovedRows, tol } = context;
+  const isIndefinite = isKnownIndefinite || factorization === "ldlt" || isSaddle || hasMovedRows;
   if (factorization === "qr" || (!isIndefinite && tolForThinSeparators(analysis))) return 0;
-  if (!isIndefinite && tol >= DEFAULT_TOL) return FIRST_INTERFACE.ofLowRank;
-  const isCostly = total(analysis, "flops") >= LEAST_FLOPS_AT_HIGH_RANK * total(analysis, "entries");
-  return isCostly ? FIRST_INTERFACE.ofHighRank : Infinity;
+  const isDelicate = smallPivots > MANY_SMALL_PIVOTS * analysis.layout.unknowns.wholeLength;
+  const { interfaceSize, flopsPerEntry } = isIndefinite || isDelicate || tol < DEFAULT_TOL ? AT_HIGH_RANK : AT_LOW_RANK;
+  return total(analysis, "flops") >= flopsPerEntry * total(analysis, "entries") ? interfaceSize : Infinity;
 }
 
 function shouldSparsify(context: Context, index: number, typicalInterface: number, past: Past): boolean {
@@ -99,6 +110,15 @@ export function suitsFloats(job: Job, analysis: Analysis, copies: number): boole
   return (
     canCompressAny(analysis) && !tolForThinSeparators(analysis) && floats < MOST_FLOATS && hasRoomForFloats(job, floats)
   );
+}
+
+/**
+ * An exact factor saves each right-hand side several sweeps. It costs the first few of them its larger memory, and one
+ * more for every hundred flops that it takes for an entry.
+ */
+export function repaysExact(analysis: Analysis, copies: number, columns: number): boolean {
+  const entries = total(analysis, "entries");
+  return copies * entries <= MOST_EXACT_ENTRIES && columns >= 8 + total(analysis, "flops") / (100 * entries);
 }
 
 /** A small factor stays in doubles, since it then needs no iteration. */

@@ -23,7 +23,9 @@ export interface FactorOptions {
   readonly firstSparsified?: number;
   /** Whether nothing was asked for. The factor may then be kept in floats, and is sparsified only where that repays. */
   readonly isAutomatic?: boolean;
-  /** Whether a matching has moved the rows, as those of a saddle point. */
+  /** As in the matrix's traits. */
+  readonly isSaddle?: boolean;
+  /** Whether a matching has moved the rows. */
   readonly hasMovedRows?: boolean;
   /** Of the arithmetic, by default double. In single, many weak pivots are a breakdown. */
   readonly precision?: Precision;

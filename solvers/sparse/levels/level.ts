@@ -33,6 +33,7 @@ export class Level implements Choices, Past {
   /** Whether a level below has had a negative pivot that rounding does not explain. */
   readonly isKnownIndefinite: boolean;
   readonly hasSparsified: boolean;
+  readonly smallPivots: number;
   /** The number of unknowns in each interface. */
   readonly size: Int32Array;
   /** The elements that elimination leaves. */
@@ -79,6 +80,7 @@ export class Level implements Choices, Past {
       this.interior[domain] = below.trailing.delayed[left] + below.trailing.delayed[left + 1];
     }
     this.isKnownIndefinite = below !== undefined && (below.isKnownIndefinite || below.tally.isIndefinite);
+    this.smallPivots = below ? below.smallPivots + below.tally.total(Count.small) : 0;
     this.hasSparsified = below !== undefined && (below.hasSparsified || below.sparsified);
     const offsetInParent = below && this.mergeInterfaces(below.trailing, size);
     const [sum, squares] = this.sumSizes();

@@ -14,5 +14,5 @@ interface Rounding {
 
 export const ROUNDING: Record<Precision, Rounding> = {
   double: { weakPivot: 1e-8, smallestScalingPivot: 1e-7, smallestGramTol: 1e-6, outsideSpan: 1e-13 },
-  single: { weakPivot: 1e-5, smallestScalingPivot: 1e-4, smallestGramTol: 1e-3, outsideSpan: 1e-6 },
+  single: { weakPivot: 1e-6, smallestScalingPivot: 1e-4, smallestGramTol: 1e-3, outsideSpan: 1e-6 },
 };

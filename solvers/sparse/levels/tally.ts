@@ -21,6 +21,7 @@ export const Count = {
   weakNegative: 9,
   delayed: 10,
   phase: 11,
+  small: 12,
 } as const;
 export type Count = (typeof Count)[keyof typeof Count];
 const COUNTS = Object.keys(Count).length;
@@ -34,7 +35,10 @@ const STORED = [
   "weakNegative",
   "delayed",
   "phase",
+  "small",
 ] as const;
+/** Compression at a loose tolerance drops more than such a pivot is worth. */
+const SMALL_PIVOT = 1e-4;
 /** The iteration mends so many pivots that single precision got wrong, at about one step each. */
 const MOST_WEAK_FLOATS = 16;
 
@@ -75,13 +79,16 @@ export class Tally {
     let product = 1;
     let swaps = 0;
     let weak = 0;
+    let small = 0;
     for (let i = 0; i < factored.columns; i++) {
       const at = factored.at + i * (factored.stride + 1);
       const pivot = heap.width === 1 ? heap.real(at) : heap.modulus(at);
       if (heap.width === 2 && pivotsAt !== 0)
         this.add(unit, Count.phase, Math.atan2(heap.imaginary(at), heap.real(at)));
       product *= pivot;
-      if (Math.abs(pivotsAt === 0 ? pivot * pivot : pivot) < this.weakPivot) weak++;
+      const size = Math.abs(pivotsAt === 0 ? pivot * pivot : pivot);
+      if (size < this.weakPivot) weak++;
+      if (size < SMALL_PIVOT) small++;
       if (pivotsAt !== 0 && heap.real(pivotsAt + i) !== i) swaps++;
       // A logarithm per pivot would cost as much as a small front.
       if (Math.abs(product) < 1e-100 || Math.abs(product) > 1e100) {
@@ -91,6 +98,7 @@ export class Tally {
     }
     this.add(unit, Count.logDeterminant, (pivotsAt === 0 ? 2 : 1) * (log + Math.log(Math.abs(product))));
     this.addWeak(unit, weak);
+    this.add(unit, Count.small, small);
     this.add(unit, Count.signChanges, swaps + (product < 0 ? 1 : 0));
   }
 
@@ -103,6 +111,7 @@ export class Tally {
       log += Math.log(size);
       if (value < 0) this.addNegative(unit, 1);
       largest = Math.max(largest, size);
+      if (size < SMALL_PIVOT) this.add(unit, Count.small, 1);
       if (size < this.weakPivot) this.addWeak(unit, 1);
       if (size < this.weakPivot && value < 0) this.add(unit, Count.weakNegative, 1);
     };

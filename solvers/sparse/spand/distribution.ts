@@ -35,6 +35,7 @@ export interface DistributionSetup extends SystemSetup {
   readonly alongAxes?: boolean;
   /** Whether to seek a block triangular form. */
   readonly splitsBlocks?: boolean;
+  readonly delaysPivots?: boolean;
   /** Makes the cells from the whole graph, on one rank. By default, they overlap in the separators. */
   readonly cluster?: (graph: Graph, dissection: Dissection) => Placement;
 }
@@ -74,7 +75,7 @@ export function distribute(
       : layOut(
           job,
           halo,
-          place(job, { ...problem, graph, halo, findPairs: balanced.findPairs }, setup),
+          place(job, { ...problem, graph, halo, findGroups: balanced.findGroups }, setup),
           setup.rung.tol === 0,
         );
   const { layout } = partition;

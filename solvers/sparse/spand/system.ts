@@ -13,7 +13,7 @@ import { Analysis } from "../analysis/analysis.js";
 import { factorLevels } from "../factor/factorize.js";
 import { SquareSystem } from "../factor/square.js";
 import type { Factor, LevelWatch, Operator, System } from "../factor/system.js";
-import { suitsFloats, tolForThinSeparators } from "../levels/choices.js";
+import { repaysExact, suitsFloats, tolForThinSeparators } from "../levels/choices.js";
 import { contextFor, type FactorOptions, type Scaling } from "../levels/context.js";
 import type { Method } from "../levels/method.js";
 import { distribute, type Distribution, type DistributionSetup } from "./distribution.js";
@@ -49,7 +49,11 @@ export class SpandSystem extends SquareSystem implements System {
   }
 
   suitsFloats(job: Job): boolean {
-    return suitsFloats(job, this.analysis, this.factorization === "lu" ? 2 * this.width : this.width);
+    return suitsFloats(job, this.analysis, this.copies);
+  }
+
+  repaysExact(columns: number): boolean {
+    return repaysExact(this.analysis, this.copies, columns);
   }
 
   get scaling(): Scaling {
@@ -97,5 +101,10 @@ export class SpandSystem extends SquareSystem implements System {
 
   save(job: Job, writer: Writer): void {
     saveDistribution(job, this.distribution, writer);
+  }
+
+  /** The real numbers of its factor for each entry that the analysis counts. */
+  private get copies(): number {
+    return this.factorization === "lu" ? 2 * this.width : this.width;
   }
 }

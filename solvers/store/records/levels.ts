@@ -18,6 +18,7 @@ export interface TotalsRecord {
   readonly delayed?: number;
   /** The sum of the arguments of complex pivots. */
   readonly phase?: number;
+  readonly small?: number;
   /** Of the elements of QR. LoRaSp leaves it out. */
   readonly rows?: number;
 }

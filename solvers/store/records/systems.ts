@@ -45,6 +45,7 @@ export interface StoredRung {
   readonly withHeavyRows?: boolean;
   readonly withoutMatching?: boolean;
   readonly isProvisional?: boolean;
+  readonly columns?: number;
 }
 
 /** "step": where a saved factor stands on the ladder. */
@@ -57,6 +58,7 @@ export interface StoredStep {
     symmetric: boolean;
     mayBeDefinite: boolean;
     mayFloat?: boolean;
+    isSaddle?: boolean;
     isComplexSymmetric?: boolean;
   };
   readonly levels: number;

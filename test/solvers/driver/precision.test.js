@@ -9,7 +9,7 @@ import { Interrupter } from "../store/interrupt.js";
 import { FIRST, SECOND } from "../store/layouts.js";
 import { assertBelow, assertClose, Random, residual, times } from "../support.js";
 
-/** Large enough to be dissected, and for its definite factor to be compressed. */
+/** Large enough to be dissected. */
 const SIDES = [22, 24, 26];
 const LEAST_EIGENVALUE = Math.min(...latticeEigenvalues(SIDES));
 const interrupter = new Interrupter();
@@ -101,4 +101,16 @@ test("ungauged curl-curl leaves floats for an exact symmetric factor, which coun
   assert.deepEqual([report.steps[0].precision, report.steps[0].outcome], ["single", "weak-pivots"]);
   assert.ok(report.steps.every((step) => ["cholesky", "ldlt"].includes(step.factorization)));
   assert.equal(report.numericalRank, a.rows - n ** 3);
+});
+
+test("many right-hand sides get an exact factor, and each is solved", async () => {
+  const [a, columns] = [MATRICES.cholesky(), 40];
+  const values = new Random(1).vector(a.rows * columns);
+  const { x, report } = await solve(a, { rows: a.rows, columns, values }, FIRST);
+  assert.deepEqual(
+    report.steps.map(({ tol, precision, iterations }) => [tol, precision, iterations]),
+    [[0, undefined, 1]],
+  );
+  const column = (of, c) => of.slice(c * a.rows, (c + 1) * a.rows);
+  for (let c = 0; c < columns; c++) assertBelow(residual(a, column(x.values, c), column(values, c)), 1e-10);
 });
