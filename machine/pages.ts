@@ -24,5 +24,6 @@ export function reportsFreePages(balloons: string = BALLOONS): boolean {
 
 /** How much of a heap has small pages: enough that a tiny job stays tiny, or about what such a machine may keep. */
 export function bytesInSmallPages(): number {
-  return (known ??= reportsFreePages()) ? 2 ** 30 : 2 ** 22;
+  known ??= reportsFreePages();
+  return known ? 2 ** 30 : 2 ** 22;
 }

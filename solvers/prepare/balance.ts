@@ -153,29 +153,30 @@ function bestBalance(
 ): ReturnType<typeof matchRows> & Pick<Balanced, "findGroups"> {
   if (kind === "general") return matchRows(job, a, isSymmetric);
   if (kind === "definite") return definiteScaling(job, a.own, a.rowStarts[job.rank]);
-  return bothSides(job, onlyEquilibrates ? symmetricEquilibration(job, a.local(job)) : scaleIndefinite(job, a));
-}
-
-function bothSides(job: Job, rows: ScaledRows): Scales & Pick<Balanced, "findGroups"> {
+  const rows = onlyEquilibrates ? symmetricEquilibration(job, a.local(job)) : scaleIndefinite(job, a);
   const scale = rows.scale.subarray(0, rows.halo.own);
   return { rowScale: scale, columnScale: scale, findGroups: () => labelComponents(job, rows) ?? labelPairs(job, rows) };
 }
 
-/** A matching would make the pattern unsymmetric, and hide the mesh nodes. Delayed pivots do with less fill. */
-function balanceSaddle(job: Job, a: DistributedMatrix): Balanced | undefined {
+/**
+ * A matching would make a flow's pattern unsymmetric, and hide its mesh nodes. Other saddle points may need one to show
+ * their block triangular form.
+ */
+function balanceFlow(job: Job, a: DistributedMatrix): Balanced | undefined {
   const { graph, halo } = graphOf(job, a, false);
   const rows = saddleScaling(job, graph, halo);
-  if (!rows) return undefined;
-  const scales = bothSides(job, rows);
-  const { rowScale, columnScale } = scales;
-  const determinant = determinantOf(a.rowStarts, { rowScale, columnScale });
-  return { graph, halo, ...scales, balancing: { outdated: false, determinant } };
+  const nodes = rows && labelComponents(job, rows);
+  if (!nodes) return undefined;
+  const scale = rows.scale.subarray(0, halo.own);
+  const scales = { rowScale: scale, columnScale: scale };
+  const balancing = { outdated: false, determinant: determinantOf(a.rowStarts, scales) };
+  return { graph, halo, ...scales, balancing, findGroups: () => nodes };
 }
 
 /** `kept` holds the rows to the order of an earlier balancing, which a partition depends on. */
 export function balance(job: Job, a: DistributedMatrix, purpose: Purpose, kept?: Balancing): Balanced {
   if (purpose.kind === "saddle") {
-    const unmoved = kept?.permutation ? undefined : balanceSaddle(job, a);
+    const unmoved = kept?.permutation ? undefined : balanceFlow(job, a);
     return unmoved ?? balance(job, a, { ...purpose, kind: "general" }, kept);
   }
   const { rowStarts } = a;

@@ -62,7 +62,7 @@ function traitsOfRealPart(team: Team, matrix: DistributedMatrix): Traits {
   // The sum is x'Ax for x all ones. In a definite matrix it has the diagonal's sign; in a wave equation, the other.
   const isOpposed = (positive > 0 ? -sum : sum) > CANCELLATION * magnitude;
   const mayBeDefinite = symmetric && Math.max(positive, negative) === size && !isOpposed;
-  const isSaddle = positive + negative < size && positive + negative >= size / 2;
+  const isSaddle = positive + negative < size && positive + negative >= 0.75 * size;
   return { square: true, symmetric, mayBeDefinite, mayFloat, ...(isSaddle && { isSaddle }) };
 }
 
@@ -77,6 +77,6 @@ export interface Traits {
   readonly mayBeDefinite: boolean;
   /** Its entries, or those of its constraints, add up to zero, as where nothing holds a body or fixes a pressure. */
   readonly mayFloat?: boolean;
-  /** Some of its diagonal is zero, but no more than half. Of complex matrices, it is told only for Hermitian ones. */
+  /** Some of its diagonal is zero, but no more than a quarter. Of complex matrices, it is told only for Hermitian ones. */
   readonly isSaddle?: boolean;
 }

@@ -29,7 +29,9 @@ export type Makers = Partial<Record<SparseMethodName, SystemMaker>>;
 type Missed = Pick<Iterate, "missesHeavyRows">;
 
 /** Rounding may have made a smaller singular value of a factor in floats, and so hide a null space or a sign. */
-const SMALL_FOR_FLOATS = 1e-6;
+const SMALL_FOR_FLOATS = 1e-4;
+/** Compression misjudges the larger ones too, which the iteration mends. */
+const SMALL_IF_COMPRESSED = 1e-6;
 /** A pivot goes with the square of the scales' spread. */
 const WIDEST_TRUSTED_SCALES = 1e5;
 
@@ -238,8 +240,10 @@ export class Factorizer {
     if (this.rung!.precision !== "single") return false;
     const { factored } = this;
     const goal = quietGoal(monitor, factored, false);
+    const isCompressed = this.levels.some(({ sparsified }) => sparsified > 0);
+    const small = isCompressed && factored.factor.pivots.weak === 0 ? SMALL_IF_COMPRESSED : SMALL_FOR_FLOATS;
     return monitor.time("factor", () =>
-      withProbe(monitor.job, factored, goal, (probe) => probe.misjudgesWeakestMode(SMALL_FOR_FLOATS)),
+      withProbe(monitor.job, factored, goal, (probe) => probe.misjudgesWeakestMode(small)),
     );
   }
 

@@ -7,7 +7,7 @@ import { scratchFolder } from "../../launcher/processes.js";
 import { lattice, latticeEigenvalues, withSignedRows } from "../lattice.js";
 import { Interrupter } from "../store/interrupt.js";
 import { FIRST, SECOND } from "../store/layouts.js";
-import { assertBelow, assertClose, Random, residual, times } from "../support.js";
+import { assertBelow, assertClose, forEachEntry, Random, residual, times, Triplets } from "../support.js";
 
 /** Large enough to be dissected. */
 const SIDES = [22, 24, 26];
@@ -113,4 +113,19 @@ test("many right-hand sides get an exact factor, and each is solved", async () =
   );
   const column = (of, c) => of.slice(c * a.rows, (c + 1) * a.rows);
   for (let c = 0; c < columns; c++) assertBelow(residual(a, column(x.values, c), column(values, c)), 1e-10);
+});
+
+test("one dependent equation is found in floats, wherever it lies", async () => {
+  const [regular, random] = [lattice(SIDES, 5.7), new Random(1)];
+  for (const copy of random.permutation(regular.rows).slice(0, 6)) {
+    // P A P', where P has a further row that is a multiple of another.
+    const [a, last, factor] = [new Triplets(regular.rows + 1), regular.rows, 2 + random.signed()];
+    forEachEntry(regular, (i, j, value) => {
+      a.add(i, j, value);
+      if (i === copy) a.addSymmetric(last, j, factor * value);
+      if (i === copy && j === copy) a.add(last, last, factor * factor * value);
+    });
+    const { report } = await solve(a, times(a, random.vector(a.rows)), FIRST);
+    assert.deepEqual([report.steps[0].precision, report.numericalRank], ["single", regular.rows]);
+  }
 });
