@@ -19,6 +19,8 @@ export interface Field {
   readonly components: number;
   /** The walls on which it is zero, and has no unknowns. */
   readonly heldOn: number;
+  /** By vertex: 1 where it has none either. */
+  readonly isOmitted?: Uint8Array;
 }
 
 export interface Element {
@@ -57,7 +59,7 @@ export class Assembler {
 
   /** The vertices in their order, or the edges in that of their lower ends. */
   private numberNodes(
-    { nodes, components, heldOn }: Field,
+    { nodes, components, heldOn, isOmitted }: Field,
     offset: number,
     onEdges: boolean,
     incidence: Incidence,
@@ -69,7 +71,7 @@ export class Assembler {
         for (let node = 0; node < nodes.length; node++) {
           const high = cells[4 * cell + nodes[node][1]];
           if (cells[4 * cell + nodes[node][0]] !== low || (high !== low) !== onEdges) continue;
-          if (walls[low] & walls[high] & heldOn) continue;
+          if (walls[low] & walls[high] & heldOn || isOmitted?.[low]) continue;
           if (!firstUnknowns.has(high)) {
             firstUnknowns.set(high, this.unknowns);
             for (let k = 0; k < components; k++) this.ends.push(low, high);

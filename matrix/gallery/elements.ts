@@ -137,6 +137,16 @@ export function curlCurl(mesh: Mesh, shift: (point: Point) => number, heldOn: nu
   };
 }
 
+/** Those in corners, whose cells have all their edges on the walls. A pressure there would act on no velocity. */
+function stagnantVertices({ cells, walls }: Mesh, heldOn: number): Uint8Array {
+  const isStagnant = new Uint8Array(walls.length).fill(1);
+  for (let at = 0; at < cells.length; at += 4) {
+    if (EDGES.every(([a, b]) => walls[cells[at + a]] & walls[cells[at + b]] & heldOn)) continue;
+    for (let corner = 0; corner < 4; corner++) isStagnant[cells[at + corner]] = 0;
+  }
+  return isStagnant;
+}
+
 /** -Δu + `wind` ∂u/∂x + grad p and -div u, with Taylor and Hood's quadratic velocities and linear pressures. */
 export function flow(mesh: Mesh, wind: (point: Point) => number, heldOn: number): Element {
   const [cell, size] = [new Cell(mesh), 3 * NODES + CORNERS.length];
@@ -144,7 +154,7 @@ export function flow(mesh: Mesh, wind: (point: Point) => number, heldOn: number)
   return {
     fields: [
       { nodes: QUADRATIC, components: 3, heldOn },
-      { nodes: CORNERS, components: 1, heldOn: 0 },
+      { nodes: CORNERS, components: 1, heldOn: 0, isOmitted: stagnantVertices(mesh, heldOn) },
     ],
     integrate(index, matrix) {
       cell.moveTo(index);

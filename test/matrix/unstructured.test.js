@@ -150,6 +150,11 @@ test("the problems are symmetric to the last bit but for convection, and have no
   }
 });
 
+test("a corner of the channel that no flow reaches has no pressure", () => {
+  const { rowStart } = buildProblem("gallery:channel,n=13").matrix;
+  assert.ok(rowStart.subarray(1).every((end, row) => end > rowStart[row]));
+});
+
 test("a seed names one mesh, and a mesh that is too fine is refused", () => {
   const points = (seed) => buildProblem(`gallery:cavity,n=5,seed=${seed}`).coordinates.values;
   assert.deepEqual(points(2), points(2));
