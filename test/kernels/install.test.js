@@ -42,7 +42,7 @@ function install(t) {
     rmSync(base, { recursive: true });
   });
   const [root, home, temporary] = ["package", "home", "tmp"].map((name) => join(base, name));
-  for (const part of ["package.json", "dist/kernels", "kernels/c", "node_modules/node-api-headers"]) {
+  for (const part of ["package.json", "dist/kernels", "dist/machine", "kernels/c", "node_modules/node-api-headers"]) {
     cpSync(join(ROOT, part), join(root, part), { recursive: true });
   }
   for (const folder of [home, temporary]) mkdirSync(folder);

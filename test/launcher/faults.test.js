@@ -6,6 +6,9 @@ import { allGone, CLI, pathOf, scratchFolder, startNode } from "./processes.js";
 import { sshFaultTests } from "./ssh-faults.js";
 import { firstOutput } from "./waits.js";
 
+/** In seconds. The tests beside one may block this process while they set up their hosts. */
+const LONGER_THAN_SETUP = 8;
+
 /** Starts a job of three ranks, disturbs it once it runs, and checks that nothing of it remains. */
 async function disturbed(t, seconds, disturb) {
   const folder = scratchFolder(t);
@@ -40,14 +43,14 @@ describe("a disturbed job", { concurrency: true, timeout: 180_000 }, () => {
   }
 
   test("carries on after a scheduler's SIGUSR1, and opens no debugger", async (t) => {
-    const { code, stderr } = await disturbed(t, 1, (launcher, pids) => {
+    const { code, stderr } = await disturbed(t, LONGER_THAN_SETUP, (launcher, pids) => {
       for (const pid of [launcher, ...pids]) process.kill(pid, "SIGUSR1");
     });
     assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
   });
 
   test("carries on after being suspended as a whole, for longer than a rank may be silent", async (t) => {
-    const { code, stderr } = await disturbed(t, 1, async (launcher, pids) => {
+    const { code, stderr } = await disturbed(t, LONGER_THAN_SETUP, async (launcher, pids) => {
       for (const pid of [launcher, ...pids]) process.kill(pid, "SIGSTOP");
       await sleep(22_000);
       for (const pid of [launcher, ...pids]) process.kill(pid, "SIGCONT");
