@@ -27,6 +27,11 @@ const THICKEST_PLANE_INTERFACE = 3.5;
  */
 const AT_LOW_RANK = { interfaceSize: 100, flopsPerEntry: 900 };
 const AT_HIGH_RANK = { interfaceSize: 250, flopsPerEntry: 2500 };
+/**
+ * The flops for each entry go with the largest separators, which in a bulky solid have about N^(2/3) unknowns. That
+ * compresses well at any size, where a thin wall's bending costs many iterations.
+ */
+const BULKY = 0.35;
 /** For each unknown. */
 const MANY_SMALL_PIVOTS = 0.01;
 
@@ -40,7 +45,7 @@ export interface Past {
   readonly smallPivots: number;
 }
 
-function total({ levels }: Analysis, cost: "entries" | "flops"): number {
+function total({ levels }: Analysis, cost: "pivots" | "entries" | "flops"): number {
   return levels.reduce((sum, level) => sum + level[cost], 0);
 }
 
@@ -61,9 +66,13 @@ function firstThatRepays(context: Context, { isKnownIndefinite, smallPivots }: P
   const { analysis, factorization, isSaddle, hasMovedRows, tol } = context;
   const isIndefinite = isKnownIndefinite || factorization === "ldlt" || isSaddle || hasMovedRows;
   if (factorization === "qr" || (!isIndefinite && tolForThinSeparators(analysis))) return 0;
-  const isDelicate = smallPivots > MANY_SMALL_PIVOTS * analysis.layout.unknowns.wholeLength;
-  const { interfaceSize, flopsPerEntry } = isIndefinite || isDelicate || tol < DEFAULT_TOL ? AT_HIGH_RANK : AT_LOW_RANK;
-  return total(analysis, "flops") >= flopsPerEntry * total(analysis, "entries") ? interfaceSize : Infinity;
+  const unknowns = total(analysis, "pivots");
+  const isDelicate = smallPivots > MANY_SMALL_PIVOTS * unknowns;
+  const flopsPerEntry = total(analysis, "flops") / total(analysis, "entries");
+  const isHighRank = isIndefinite || isDelicate || tol < DEFAULT_TOL;
+  if (!isHighRank && flopsPerEntry >= BULKY * unknowns ** (2 / 3)) return AT_LOW_RANK.interfaceSize;
+  const least = isHighRank ? AT_HIGH_RANK : AT_LOW_RANK;
+  return flopsPerEntry >= least.flopsPerEntry ? least.interfaceSize : Infinity;
 }
 
 function shouldSparsify(context: Context, index: number, typicalInterface: number, past: Past): boolean {
