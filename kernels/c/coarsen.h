@@ -25,23 +25,57 @@ static int32_t match(Graph graph, int32_t heaviest, Grouping pairs) {
   return count;
 }
 
+/* The coarse vertex that is being made. Its edges so far are [first, next), and `edge_to` finds one by its end. */
+typedef struct {
+  int32_t vertex, first, next;
+  const int32_t *holder;
+  int32_t *edge_to;
+} Group;
+
+static inline bool has_edge_to(Group group, int32_t d) {
+  return (uint32_t)group.edge_to[d] - (uint32_t)group.first < (uint32_t)(group.next - group.first);
+}
+
+/* Returns where the group's edges end. In a large group few are new, so the branch is predicted well. */
+static inline int32_t add_edges(Graph fine, int32_t v, Group group, Graph coarse) {
+  for (int32_t e = fine.start[v], last = fine.start[v + 1]; e < last; e++) {
+    int32_t d = group.holder[fine.neighbours[e]];
+    if (d != group.vertex && d >= 0 && !has_edge_to(group, d)) coarse.neighbours[group.edge_to[d] = group.next++] = d;
+  }
+  return group.next;
+}
+
+/* The same, and sums their weights. In a matched pair about half are new, so it goes without branches. */
+static inline int32_t add_weighted_edges(Graph fine, int32_t v, Group group, Graph coarse) {
+  for (int32_t e = fine.start[v], last = fine.start[v + 1]; e < last;) {
+    int32_t ends[PICKED], weights[PICKED], count = 0;
+    for (int32_t end = last - e > PICKED ? e + PICKED : last; e < end; e++) {
+      int32_t d = ends[count] = group.holder[fine.neighbours[e]];
+      weights[count] = weight_of(fine.edge_weights, e);
+      count += (d != group.vertex) & (d >= 0);
+    }
+    for (int32_t k = 0; k < count; k++) {
+      int32_t d = ends[k], is_old = -has_edge_to(group, d);
+      int32_t at = group.edge_to[d] = (group.edge_to[d] & is_old) | (group.next & ~is_old);
+      coarse.neighbours[at] = d;
+      coarse.edge_weights[at] = (coarse.edge_weights[at] & is_old) + weights[k];
+      group.next += 1 + is_old;
+    }
+  }
+  return group.next;
+}
+
 static int32_t contract(Graph fine, Grouping groups, Range run, int32_t next, Graph coarse, int32_t *edge_to) {
   for (int32_t c = run.begin; c < run.end; c++) {
-    int32_t first = next, weight = 0;
+    Group group = {c, next, next, groups.holder, edge_to};
+    int32_t weight = 0;
     for (int32_t m = groups.start[c]; m < groups.start[c + 1]; m++) {
       int32_t v = groups.items[m];
       weight += weight_of(fine.weights, v);
-      for (int32_t e = fine.start[v], last = fine.start[v + 1]; e < last; e++) {
-        int32_t d = groups.holder[fine.neighbours[e]];
-        if (d == c || d < 0) continue;
-        if ((uint32_t)edge_to[d] - (uint32_t)first >= (uint32_t)(next - first)) {
-          if (coarse.edge_weights) coarse.edge_weights[next] = weight_of(fine.edge_weights, e);
-          coarse.neighbours[edge_to[d] = next++] = d;
-        } else if (coarse.edge_weights) coarse.edge_weights[edge_to[d]] += weight_of(fine.edge_weights, e);
-      }
+      group.next = coarse.edge_weights ? add_weighted_edges(fine, v, group, coarse) : add_edges(fine, v, group, coarse);
     }
     coarse.weights[c] = weight;
-    coarse.start[c + 1] = next;
+    coarse.start[c + 1] = next = group.next;
   }
   return next;
 }
@@ -53,11 +87,16 @@ static int32_t extract(Graph graph, Selection region, int32_t level, Graph into,
   for (int32_t k = 0; k < region.count; k++) {
     int32_t v = region.list[k];
     uint32_t touched = 0;
-    if (k + AHEAD < region.count) __builtin_prefetch(graph.neighbours + graph.start[region.list[k + AHEAD]]);
+    if (k + 2 * AHEAD < region.count) {
+      const int32_t *ahead = graph.start + region.list[k + AHEAD];
+      __builtin_prefetch(graph.start + region.list[k + 2 * AHEAD]);
+      __builtin_prefetch(graph.neighbours + ahead[0]);
+      __builtin_prefetch(graph.neighbours + ahead[1]);
+    }
     for (int32_t e = graph.start[v], last = graph.start[v + 1]; e < last; e++) {
       int32_t u = region.slot[graph.neighbours[e]];
       if (u < 0) touched |= (uint32_t)(level + u) < WALL_BITS ? 1u << (level + u) : 0;
-      else if (u != k) into.neighbours[next++] = u;
+      else into.neighbours[next] = u, next += u != k;
     }
     into.start[k + 1] = next;
     walls[k] = (uint8_t)touched;

@@ -109,8 +109,6 @@ static inline int32_t start_in(const Whereabouts *w, int32_t cell, int32_t own, 
   return is_taken ? w->side_start[side] : -1;
 }
 
-enum { PICKED = 128 };
-
 /* Returns where the list ends. */
 static int32_t list_copy(Rows rows, const Whereabouts *w, int32_t v, int32_t cell, CellEntries into, int32_t at) {
   const int32_t *spots = w->spots;

@@ -17,6 +17,8 @@ enum { MOST_GRAPH_ARGUMENTS = 20, GRAPH_ENTRY_COUNT = 31 };
 
 /* A loop that jumps about in memory prefetches this many steps ahead. */
 enum { AHEAD = 8 };
+/* A loop that picks out edges without a branch takes this many at a time. */
+enum { PICKED = 128 };
 
 /* What a kernel returns if it could get no working memory. */
 #define NO_MEMORY (-INFINITY)

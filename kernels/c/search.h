@@ -27,9 +27,11 @@ static int32_t search(Graph graph, int32_t seeds, double reach, Search found) {
       seen[queue[tail++] = unseen] = 1;
     }
     for (; head < end; head++) {
+      if (head + AHEAD < tail) __builtin_prefetch(graph.neighbours + graph.start[queue[head + AHEAD]]);
       for (int32_t e = graph.start[queue[head]], last = graph.start[queue[head] + 1]; e < last; e++) {
-        int32_t u = graph.neighbours[e];
-        if (!seen[u]) seen[queue[tail++] = u] = 1;
+        int32_t u = queue[tail] = graph.neighbours[e];
+        tail += !seen[u];
+        seen[u] = 1;
       }
     }
   }
