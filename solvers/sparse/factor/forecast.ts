@@ -23,36 +23,47 @@ const ELEMENT_SLACK = 1.25;
 const PANELS_IN_FLIGHT = 4;
 const STORED_BYTES: Record<Storage, number> = { [Storage.full]: 8, [Storage.single]: 4, [Storage.short]: 3 };
 
-const LOAD = [
-  "entries",
-  "elementWords",
-  // The integers of its steps, and the places of its work vector.
-  "tableBytes",
-  // Where teams share the fronts: a rank's part of the entries, of the elements, and of the square of one front's order.
-  "sharedEntries",
-  "sharedElementWords",
-  "sharedFront",
-] as const;
+/** What a rank holds of each level of an exact Cholesky factorization. One reduction of `all` serves every field. */
+class Loads {
+  readonly all: Float64Array;
+  readonly entries: Float64Array;
+  readonly elementWords: Float64Array;
+  /** The integers of its steps, and the places of its work vector. */
+  readonly tableBytes: Float64Array;
+  /** Where teams share the fronts: its part of the entries, of the elements, and of the square of one front's order. */
+  readonly sharedEntries: Float64Array;
+  readonly sharedElementWords: Float64Array;
+  readonly sharedFront: Float64Array;
+  /** At most one for each thread. */
+  readonly openFronts: Float64Array;
 
-/** Of a level of an exact Cholesky factorization. */
-type Load = Record<(typeof LOAD)[number], number>;
-
-/** Of the domains whose home a rank is. Teams differ in size, so each domain is divided by its own. */
-function ownLoad(analysis: Analysis, level: number, rank: number): Load {
-  const { fronts, mapping } = analysis.layout;
-  const { pivots, border } = fronts[level];
-  const load = Object.fromEntries(LOAD.map((name) => [name, 0])) as Load;
-  for (let i = 0; i < pivots.length; i++) {
-    const { first, end } = mapping.teamOf(level, mapping.domainsOf(level, rank).first + i);
-    const cost = analysis.costOf(level, i);
-    load.entries += cost.entries;
-    load.elementWords += cost.elementWords;
-    load.tableBytes += cost.tableBytes + 8 * (pivots[i] + border[i]);
-    load.sharedEntries += cost.entries / (end - first);
-    load.sharedElementWords += cost.elementWords / (end - first);
-    load.sharedFront = Math.max(load.sharedFront, cost.largestFront ** 2 / (end - first));
+  constructor(levels: number, all: Float64Array = new Float64Array(7 * levels)) {
+    const field = (k: number): Float64Array => all.subarray(k * levels, (k + 1) * levels);
+    [this.all, this.entries, this.elementWords, this.tableBytes] = [all, field(0), field(1), field(2)];
+    [this.sharedEntries, this.sharedElementWords, this.sharedFront] = [field(3), field(4), field(5)];
+    this.openFronts = field(6);
   }
-  return load;
+}
+
+/** Of the domains whose home this rank is. Teams differ in size, so each domain is divided by its own. */
+function ownLoads({ rank, threads }: Job, analysis: Analysis): Loads {
+  const { fronts, mapping } = analysis.layout;
+  const loads = new Loads(analysis.levels.length);
+  analysis.levels.forEach(({ domains }, level) => {
+    const { pivots, border } = fronts[level];
+    loads.openFronts[level] = Math.min(threads, domains);
+    for (let i = 0; i < pivots.length; i++) {
+      const { first, end } = mapping.teamOf(level, mapping.domainsOf(level, rank).first + i);
+      const cost = analysis.costOf(level, i);
+      loads.entries[level] += cost.entries;
+      loads.elementWords[level] += cost.elementWords;
+      loads.tableBytes[level] += cost.tableBytes + 8 * (pivots[i] + border[i]);
+      loads.sharedEntries[level] += cost.entries / (end - first);
+      loads.sharedElementWords[level] += cost.elementWords / (end - first);
+      loads.sharedFront[level] = Math.max(loads.sharedFront[level], cost.largestFront ** 2 / (end - first));
+    }
+  });
+  return loads;
 }
 
 export interface FactorForecast {
@@ -72,18 +83,12 @@ export interface FactorShape extends Policy {
 }
 
 export class Forecaster {
-  /** By level, the most that any rank has. */
-  private readonly loads: Load[];
-  private readonly threads: number;
+  /** The most that any rank has. */
+  private readonly loads: Loads;
 
   constructor(job: Job, analysis: Analysis) {
-    const own = job.once(() => analysis.levels.map((_, level) => ownLoad(analysis, level, job.rank)));
-    const figures = own.flatMap((load) => LOAD.map((name) => load[name]));
-    const most = job.allReduce(Float64Array.of(...figures, job.threads), "max");
-    this.threads = most[figures.length];
-    this.loads = own.map(
-      (_, level) => Object.fromEntries(LOAD.map((name, k) => [name, most[LOAD.length * level + k]])) as Load,
-    );
+    const own = job.once(() => ownLoads(job, analysis).all);
+    this.loads = new Loads(analysis.levels.length, job.allReduce(own, "max"));
   }
 
   /** It is the same on all ranks, without a word between them. */
@@ -91,12 +96,12 @@ export class Forecaster {
     const { analysis, factorization, precision, width } = shape;
     const copies = factorization === "lu" ? 2 * width : width;
     const elementBytes = ELEMENT_SLACK * copies * (precision === "single" ? 4 : 8);
+    const { loads } = this;
     const rankOf = rankModel(shape);
     const total = { entries: 0, flops: 0, factorBytes: 0, peakBytes: 0, frontBytes: 0 };
     let [kept, below, hasSparsified] = [1, 0, false];
     analysis.levels.forEach((level, index) => {
       const { typicalInterface: size, domains } = level;
-      const load = this.loads[index];
       const past = { isKnownIndefinite: false, hasSparsified, smallPivots: 0 };
       const { sparsified, storage } = choose(shape, index, kept * size, past);
       const after = sparsified && size > 0 ? Math.min(kept, rankOf(size) / size) : kept;
@@ -106,25 +111,28 @@ export class Forecaster {
       const entries = copies * (kept ** 2 * level.entries + bases);
       const unknownsBelow = analysis.levels.slice(index).reduce((sum, { pivots }) => sum + kept * pivots, 0);
       const isShared = index > 0 && repaysTeams(unknownsBelow, domains);
-      const share = level.entries > 0 ? load.entries / level.entries : 0;
+      const share = level.entries > 0 ? loads.entries[index] / level.entries : 0;
       total.entries += entries;
       total.flops += width * copies * kept ** 3 * (level.flops + (sparsified ? 8 * level.elementWords * size : 0));
-      const ownEntries = kept ** 2 * (isShared ? load.sharedEntries : load.entries) + share * bases;
-      total.factorBytes += STORED_BYTES[storage] * copies * ownEntries + load.tableBytes;
+      const ownEntries = kept ** 2 * (isShared ? loads.sharedEntries[index] : loads.entries[index]) + share * bases;
+      total.factorBytes += STORED_BYTES[storage] * copies * ownEntries + loads.tableBytes[index];
 
       // A sparsified element has a strip for each face, and so too few to go round a large team.
-      const fewestWords = sparsified ? load.elementWords / 2 : 0;
-      const elementWords = isShared ? Math.max(load.sharedElementWords, fewestWords) : load.elementWords;
+      const fewestWords = sparsified ? loads.elementWords[index] / 2 : 0;
+      const elementWords = isShared
+        ? Math.max(loads.sharedElementWords[index], fewestWords)
+        : loads.elementWords[index];
       const elements = elementBytes * after ** 2 * elementWords;
       const order = kept * level.largestFront;
       // A panel of LU travels without its rows of U.
       const panels = (PANELS_IN_FLIGHT * WIDEST_TILE * order * width) / copies;
       const front =
-        elementBytes * Math.min(order ** 2 / 2, isShared ? (kept ** 2 * load.sharedFront) / 2 + panels : Infinity);
+        elementBytes *
+        Math.min(order ** 2 / 2, isShared ? (kept ** 2 * loads.sharedFront[index]) / 2 + panels : Infinity);
       // Elements wait at their full size until their neighbours are there to be compressed with them.
       const lag = Math.min(1, 2.5 / Math.cbrt(domains));
       const waiting = lag * elementBytes * (kept ** 2 - after ** 2) * elementWords;
-      const open = Math.min(this.threads, domains) * front;
+      const open = loads.openFronts[index] * front;
       total.peakBytes = Math.max(total.peakBytes, total.factorBytes + Math.max(below, elements + waiting) + open / 2);
       total.frontBytes = Math.max(total.frontBytes, front);
       [kept, below, hasSparsified] = [after, elements, hasSparsified || sparsified];
