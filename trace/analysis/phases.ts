@@ -47,11 +47,12 @@ export function byPhaseAndLevel(recording: Recording): Pick<Summary, "phases" | 
     const total = (field: keyof Tally): number => sumOf(tallies.map((each) => each[field]));
     // Levels that only tasks name overlap, so a phase does not last the sum of its levels' seconds.
     const seconds = total("time") / 1e6 || total("seconds");
+    const stay = total("time") > 0 ? total("stay") : 1e6 * seconds * recording.lanes.length;
     return {
       phase: phase === NONE ? null : recording.texts[phase],
       seconds,
       tasks: total("tasks"),
-      inTasks: total("inTasks") / (total("stay") || 1e6 * seconds * recording.lanes.length) || 0,
+      inTasks: total("inTasks") / stay || 0,
     };
   };
   const phases = [...tally(recording)];
