@@ -87,8 +87,7 @@ export class Signal {
   }
 
   /** Returns once the count is not `seen`. */
-  wait(seen: number, patience = 0): void {
-    if (patience > 0 && spinUntil(patience, () => this.count !== seen)) return;
+  wait(seen: number): void {
     Atomics.add(this.cells, this.waiters, 1);
     // A late notify for an earlier event can wake us with the count unchanged.
     while (this.count === seen) Atomics.wait(this.cells, this.at, seen);

@@ -101,7 +101,7 @@ export class Context {
     this.memory = memory;
     this.arena = new Arena(memory.arena);
     this.mail = new Mail(memory.mail, this.arena, settings, thread);
-    this.seat = { thread, threads, patience: this.mail.patience.brief };
+    this.seat = { thread, threads, patience: this.mail.patience };
     this.uplink = new Uplink(uplinkPort, memory.uplink, thread, settings);
     this.recorder = memory.rings && new Recorder(memory.rings, thread, settings);
     this.team = new Team(memory.team, this.seat, courier, this.uplink, this.recorder);

@@ -1,5 +1,5 @@
 /** Which threads of a rank have run out of work in a join, and how a thread waits for work or mail. */
-import { LINE, sharedCells, Signal, spinUntil, type Futex } from "../sync.js";
+import { LINE, sharedCells, Signal, type Futex } from "../sync.js";
 import type { Patience } from "./patience.js";
 import { Sleep, Sleepers } from "./sleepers.js";
 
@@ -65,7 +65,7 @@ export class Idlers {
   /** Returns false once the time is up, which it may notice as much later again. */
   waitUntil(thread: number, isDue: () => boolean, milliseconds = Infinity): boolean {
     const { sleepers, patience } = this;
-    if (patience.canWatch ? isDue() : spinUntil(patience.brief, isDue)) return true;
+    if (patience.canWatch ? isDue() : patience.spinUntil(isDue)) return true;
     const deadline = milliseconds === Infinity ? Infinity : performance.now() + milliseconds;
     for (let wasWoken = true; ;) {
       sleepers.raise(thread, Sleep.watching);

@@ -5,6 +5,7 @@ import { Fault } from "../fault.js";
 import type { Recorder } from "../recording/recorder.js";
 import { LINE, sharedCells, Signal } from "../sync.js";
 import type { Courier } from "./courier.js";
+import type { Patience } from "./patience.js";
 
 // Line 0 holds the leader's signal. Each other thread has a line for its own signal, and for what it came to do.
 const CALL = 2;
@@ -13,8 +14,7 @@ const DECLARATIONS = 3;
 export interface Seat {
   thread: number;
   threads: number;
-  /** For how many milliseconds a waiting thread spins before it sleeps. */
-  patience: number;
+  patience: Patience;
 }
 
 export class Team {
@@ -45,7 +45,7 @@ export class Team {
    */
   meet(call: Call, work?: () => void): void {
     this.checkOutside(describeCall, call);
-    const { thread, threads, patience } = this.seat;
+    const { thread, threads } = this.seat;
     this.recorder?.arrive(call);
     if (thread === 0) {
       this.lead(call, work);
@@ -54,7 +54,7 @@ export class Team {
       this.cells[thread * LINE + CALL] = call;
       this.cells[thread * LINE + DECLARATIONS] = this.declarations;
       this.signals[thread].raise();
-      this.signals[0].wait(this.meetings, patience);
+      this.waitFor(0);
     }
     this.recorder?.leave();
     this.meetings = (this.meetings + 1) | 0;
@@ -80,10 +80,15 @@ export class Team {
     throw new Fault(`${describe(subject)} needs all threads, so it cannot be inside ${describeCall(this.inside)}`);
   }
 
+  private waitFor(thread: number): void {
+    const [signal, seen] = [this.signals[thread], this.meetings];
+    if (!this.seat.patience.spinUntil(() => signal.count !== seen)) signal.wait(seen);
+  }
+
   private lead(call: Call, work?: () => void): void {
     try {
       for (let other = 1; other < this.seat.threads; other++) {
-        this.signals[other].wait(this.meetings, this.seat.patience);
+        this.waitFor(other);
         this.checkAgreement(other, call);
       }
       this.recorder?.lead(call);
