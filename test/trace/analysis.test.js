@@ -246,7 +246,7 @@ test("a level's share in tasks counts the time of all ranks there, however soon 
   near(phases.find(({ phase }) => phase === "sweep").inTasks, (1 + 7) / (10 + 10));
 });
 
-test("a task that names its level takes its time there, from the level that plain code named", async () => {
+test("a level that tasks name lasts from the first of them to the last, even if plain code names it too", async () => {
   const task = (key, from, to, level) => [
     ["task", 0, from * SECOND, key],
     ...(level === undefined ? [] : [["phase", 0, from * SECOND, level]]),
@@ -257,19 +257,21 @@ test("a task that names its level takes its time there, from the level that plai
     ["run", 0, 0],
     ["flow", 0],
     ["phase", 0, 0, 0],
-    ...[0, 1, 2].map((key) => ["seed", 0, 0, key]),
+    ...[0, 1, 2, 3].map((key) => ["seed", 0, 0, key]),
     ...meet("join", 0),
     ...task(0, 0, 1),
-    ...task(1, 1, 7, 1),
-    ...task(2, 7, 8, 2),
+    ...task(1, 1, 3, 1),
+    ...task(2, 4, 5, 2),
+    ...task(3, 6, 8, 1),
     ...meet("join", 9 * SECOND),
     ["phase", 0, 9 * SECOND, 1],
     ["end", 0, 10 * SECOND],
   ];
   const { levels, phases } = await inspect(writeTrace([{ threads: [records] }]), {});
-  const shareOf = (wanted) => levels.find(({ level }) => level === wanted).inTasks;
-  near(shareOf(0), 1 / (9 - 6 - 1));
-  near(shareOf(1), 6 / (6 + 1));
-  near(shareOf(2), 1);
-  near(phases.find(({ phase }) => phase === "sweep").inTasks, 8 / 10);
+  const rowOf = (wanted) => levels.find(({ level }) => level === wanted);
+  near(rowOf(0).inTasks, 1 / 9);
+  near(rowOf(1).seconds, 8 - 1);
+  near(rowOf(1).inTasks, (2 + 2) / (8 - 1));
+  near(rowOf(2).inTasks, 1);
+  near(phases.find(({ phase }) => phase === "sweep").inTasks, 6 / 10);
 });

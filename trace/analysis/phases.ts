@@ -15,9 +15,9 @@ class Tally {
   firstStart = Infinity;
   lastEnd = -Infinity;
 
-  /** A level that only its tasks name, or that rank 0 never entered, lasts from the first of them to the last. */
-  get seconds(): number {
-    return (this.time || Math.max(0, this.lastEnd - this.firstStart)) / 1e6;
+  /** From its first task to its last. So long lasts a level that its tasks name, or that rank 0 never entered. */
+  get extent(): number {
+    return Math.max(0, this.lastEnd - this.firstStart);
   }
 }
 
@@ -45,14 +45,15 @@ function tally({ spans, periods, stays }: Recording): Map<number, Map<number, Ta
 export function byPhaseAndLevel(recording: Recording): Pick<Summary, "phases" | "levels"> {
   const rowOf = (phase: number, tallies: readonly Tally[]): PhaseSummary => {
     const total = (field: keyof Tally): number => sumOf(tallies.map((each) => each[field]));
-    // Levels that only tasks name overlap, so a phase does not last the sum of its levels' seconds.
-    const seconds = total("time") / 1e6 || total("seconds");
-    const stay = total("time") > 0 ? total("stay") : 1e6 * seconds * recording.lanes.length;
+    const extent = total("extent");
+    // Tasks that name their own level run there while their threads stay in another.
+    const isNamedByTasks = total("inTasks") > total("stay");
+    const time = isNamedByTasks ? Math.max(extent, total("time")) : total("time") || extent;
     return {
       phase: phase === NONE ? null : recording.texts[phase],
-      seconds,
+      seconds: time / 1e6,
       tasks: total("tasks"),
-      inTasks: total("inTasks") / stay || 0,
+      inTasks: total("inTasks") / (isNamedByTasks ? time * recording.lanes.length : total("stay")) || 0,
     };
   };
   const phases = [...tally(recording)];

@@ -166,21 +166,8 @@ export class ThreadStory {
   }
 
   private endSpan(time: number): void {
-    const { span } = this;
-    if (span === NONE) return;
-    const { start, end, phase, level } = this.draft.spans.columns;
-    end[span] = time;
-    // A task that names another level takes its time there.
-    if (this.stageKind >= StageKind.loop && phase[span] === this.phase && level[span] !== this.level) {
-      this.addStay(level[span], time - start[span]);
-      this.addStay(this.level, start[span] - time);
-    }
+    if (this.span !== NONE) this.draft.spans.columns.end[this.span] = time;
     this.span = NONE;
-  }
-
-  private addStay(level: number, duration: number): void {
-    const stays = entryOf(this.draft.stays, this.phase, () => new Map<number, number>());
-    stays.set(level, (stays.get(level) ?? 0) + duration);
   }
 
   private beginStage(kind: StageKind, name: number, time: number): void {
@@ -207,7 +194,8 @@ export class ThreadStory {
   }
 
   private endPeriod(time: number): void {
-    this.addStay(this.level, time - this.periodStart);
+    const stays = entryOf(this.draft.stays, this.phase, () => new Map<number, number>());
+    stays.set(this.level, (stays.get(this.level) ?? 0) + time - this.periodStart);
     this.periodStart = time;
     if (this.lane === 0) this.draft.periods.at(-1)!.end = time;
   }
