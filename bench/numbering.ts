@@ -5,7 +5,7 @@ import { buildProblem } from "../matrix/gallery/index.js";
 import { randomNormal } from "../matrix/random.js";
 import { fromTriplets } from "../matrix/sparse.js";
 import { timeSolve, writeProblem } from "./command.support.js";
-import { rounded } from "./figures.support.js";
+import { markdownTable } from "./figures.support.js";
 import { withFolder } from "./folder.support.js";
 
 async function writeShuffled(problem: string, folder: string): ReturnType<typeof writeProblem> {
@@ -34,6 +34,7 @@ async function writeShuffled(problem: string, folder: string): ReturnType<typeof
 
 export default function (): Promise<void> {
   return withFolder(async (folder) => {
+    const rows = [];
     for (const problem of ["poisson2d,n=1400", "poisson3d,n=100"]) {
       const peaks: number[] = [];
       for (const write of [writeProblem, writeShuffled]) {
@@ -42,14 +43,13 @@ export default function (): Promise<void> {
           (await timeSolve([matrix, "--coords", coordinates, "--ranks", "16", "--threads", "1"])).bytes / 2 ** 20,
         );
       }
-      console.table([
-        {
-          problem,
-          "MiB in order": Math.round(peaks[0]),
-          "at random": Math.round(peaks[1]),
-          ratio: rounded(peaks[1] / peaks[0]),
-        },
-      ]);
+      rows.push({
+        problem: problem.replace(",", ", "),
+        "MiB in order": peaks[0].toFixed(0),
+        "MiB at random": peaks[1].toFixed(0),
+        ratio: (peaks[1] / peaks[0]).toFixed(2),
+      });
     }
+    console.log(markdownTable(rows));
   });
 }
