@@ -13,7 +13,7 @@ import { Subgraph, withSlack } from "./subgraph.js";
 import { Sweeper } from "./sweep.js";
 
 const TRUSTED_LEVELS = 3;
-/** Sweeps that cost this many times as much are not tried again below. */
+/** If the loser costs this many times as much, the winner is trusted all the way down. */
 const CLEAR_LOSS = 1.05;
 const MOST_LEVELS = 32;
 /** The fronts of so many levels of separators take most of the flops of a solid mesh. */
@@ -78,9 +78,11 @@ export class AlgebraicBisector {
     if (best.separatorSize <= 1 || isSmall) return NO_ADVICE;
 
     this.bisectByLevels(region, levels, trial);
-    if (best.cost <= trial.cost) return { trustedLevels: TRUSTED_LEVELS, trustedWeight: shrink(weight) };
-    best.swap(trial);
-    return { trustedLevels: trial.cost > CLEAR_LOSS * best.cost ? -MOST_LEVELS : -TRUSTED_LEVELS, trustedWeight: 0 };
+    const haveSweepsWon = best.cost <= trial.cost;
+    if (!haveSweepsWon) best.swap(trial);
+    const trusted = trial.cost > CLEAR_LOSS * best.cost ? MOST_LEVELS : TRUSTED_LEVELS;
+    if (haveSweepsWon) return { trustedLevels: trusted, trustedWeight: shrink(weight) };
+    return { trustedLevels: -trusted, trustedWeight: 0 };
   }
 
   /**

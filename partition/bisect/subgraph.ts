@@ -32,7 +32,8 @@ export class Subgraph extends WeightedGraph {
 
   extract({ graph, order, slot }: Ordering, { begin, end, level }: Region): void {
     const list = (this.list = order.subarray(begin, end));
-    this.reserve(list.length, countEdges(graph.start, list));
+    const holdsAnyRegion = this.neighbours.length >= graph.neighbours.length;
+    this.reserve(list.length, holdsAnyRegion ? 0 : countEdges(graph.start, list));
     if (this.walls.length < list.length) this.walls = new Uint8Array(withSlack(list.length));
     this.vertices = list.length;
     this.totalWeight = this.kernels.extract(graph, { list, slot, level }, this, this.walls);
