@@ -7,7 +7,7 @@ import { largestOf } from "../../matrix/arrays.js";
 import { NO_ADVICE, type Advice } from "./advice.js";
 import { Bisection } from "./bisection.js";
 import { Coarsener, levelsOf, wordsFor, type Coarsening } from "./coarsen.js";
-import { MultilevelBisector } from "./multilevel.js";
+import { MultilevelBisector, THOROUGH_LEVELS } from "./multilevel.js";
 import type { Ordering, Region } from "./ordering.js";
 import { Subgraph, withSlack } from "./subgraph.js";
 import { Sweeper } from "./sweep.js";
@@ -16,8 +16,6 @@ const TRUSTED_LEVELS = 3;
 /** If the loser costs this many times as much, the winner is trusted all the way down. */
 const CLEAR_LOSS = 1.05;
 const MOST_LEVELS = 32;
-/** The fronts of so many levels of separators take most of the flops of a solid mesh. */
-const THOROUGH_LEVELS = 4;
 const WALLS = 3;
 const SMALLEST_MULTILEVEL = 250;
 

@@ -10,7 +10,7 @@ import {
 import { withSlack, type WeightedGraph } from "./subgraph.js";
 
 /** A pass of refinement gives up after this many moves that bring nothing. */
-const PATIENCE = 70;
+export const PATIENCE = { thorough: 70, quick: 25 };
 
 /** A thread refines one bisection at a time. */
 let [place, work] = [new Int32Array(0), new Int32Array(0)];
@@ -46,10 +46,10 @@ export class Bisection {
   }
 
   /** The sides go by the numbers in `graph`, of which there are `numbers`. */
-  refine(graph: ClosedGraph | Excerpt, numbers: number = graph.vertices): void {
+  refine(graph: ClosedGraph | Excerpt, numbers: number = graph.vertices, patience = PATIENCE.thorough): void {
     if (place.length < numbers) place = new Int32Array(withSlack(numbers));
     if (work.length < 4 * graph.vertices) work = new Int32Array(4 * withSlack(graph.vertices));
-    this.separatorSize = this.kernels.refine(graph, this, PATIENCE, place, work);
+    this.separatorSize = this.kernels.refine(graph, this, patience, place, work);
   }
 
   swap(other: Bisection): void {

@@ -4,16 +4,20 @@
  * its vertices and with the edges near the separator.
  */
 import { graphKernels, OUTSIDE, SEPARATOR, type Coarse, type Excerpt, type Weighted } from "../../kernels/index.js";
-import { Bisection } from "./bisection.js";
+import { Bisection, PATIENCE } from "./bisection.js";
 import { COARSEST_VERTICES } from "./coarsen.js";
 import type { Ordering, Region } from "./ordering.js";
 import { Subgraph, withSlack } from "./subgraph.js";
 import type { Sweeper } from "./sweep.js";
 
+/** The fronts of so many levels of separators take most of the flops of a solid mesh. */
+export const THOROUGH_LEVELS = 4;
 /** Where a side starts to grow in the coarsest graph, from 0 for its first vertex to 1 for its last. */
 const SEEDS = [0, 0.25, 0.5, 0.75, 1];
 /** The front of a smaller one takes less time than a second try. */
 const LARGE_SEPARATOR = 1200;
+/** A separator of a smaller region, below the thorough levels, has a front that takes less time than a long search. */
+const SMALL_REGION = 4000;
 const NONE = new Int32Array(0);
 
 /** A region at one level, and its sides. */
@@ -86,9 +90,11 @@ export class MultilevelBisector {
       (layers[level + 1] ??= new Layer()).restrict(levels[level], layers[level]);
     }
     this.bisectCoarsest(layers[level], result, seeds);
+    const isMinor = region.level > THOROUGH_LEVELS && layers[0].vertices < SMALL_REGION;
+    const patience = isMinor ? PATIENCE.quick : PATIENCE.thorough;
     while (level-- > 0) {
       layers[level].project(layers[level + 1], levels[level].holder);
-      layers[level].sides.refine(layers[level], layers[level].numbers);
+      layers[level].sides.refine(layers[level], layers[level].numbers, patience);
     }
     result.reserve(layers[0].vertices);
     result.weight.set(layers[0].sides.weight);
